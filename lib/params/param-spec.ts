@@ -1,0 +1,21 @@
+/** `object` stands for any type name that is not built in: its value is passed as it is. */
+export type ParamType = 'string' | 'number' | 'integer' | 'boolean' | 'Date' | 'any' | 'object';
+
+/** One input of a script, as `@Param` declares it. */
+export interface ParamSpec {
+  name: string;
+  type: ParamType;
+  /** The type as written, without `[]`. */
+  typeName: string;
+  array: boolean;
+  /** True for `name?` and for a parameter with a default. */
+  optional: boolean;
+  /** Plain JSON data. A date is its ISO text. */
+  default?: unknown;
+  description?: string;
+  choices?: (string | number)[];
+  min?: number | string;
+  max?: number | string;
+  pattern?: string;
+  secret: boolean;
+}
