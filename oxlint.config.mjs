@@ -1,0 +1,26 @@
+// A folder of lib/ imports only from those before it. The root of lib/ comes last, so no folder imports from it.
+const LAYERS =
+  'problems params header compiler library schedule persistence injection runtime loading store triggers'.split(' ');
+
+/** `up` leads from the `files` of the layer back to lib/. */
+function restrictImports(layer, files, up) {
+  const allowed = LAYERS.slice(0, LAYERS.indexOf(layer) + 1);
+  const group = ['nestjs-fluid-script', `${up}/**`, ...allowed.map((folder) => `!${up}/${folder}/**`)];
+  const patterns = [{ group, message: `lib/${layer} may import from: ${allowed.join(', ')}.` }];
+  return { files: [`lib/${layer}/${files}`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default {
+  plugins: ['typescript', 'unicorn', 'oxc'],
+  categories: { correctness: 'error' },
+  rules: { eqeqeq: ['error', 'smart'], 'no-var': 'error', 'prefer-const': 'error' },
+  overrides: [
+    ...LAYERS.flatMap((layer) => [restrictImports(layer, '*', '..'), restrictImports(layer, '*/*', '../..')]),
+    {
+      files: ['lib/**', 'sample-app/src/**'],
+      rules: { 'typescript/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    },
+    // A script's last expression is its result.
+    { files: ['**/fluid-scripts/**', 'sample-app/examples/**'], rules: { 'no-unused-expressions': 'off' } },
+  ],
+};
