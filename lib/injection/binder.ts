@@ -1,0 +1,119 @@
+import type { DottedImport, Injection, ModuleImport, TypeRef } from '../header/header.js';
+import { messageOf } from '../problems/errors.js';
+import { FindingError, type Finding } from '../problems/problem.js';
+import type { Binding } from './binding.js';
+import { unique } from './collections.js';
+import type { HostContainer } from './host-container.js';
+import { DottedPaths } from './imports/dotted-paths.js';
+import { ImportScope } from './imports/import-scope.js';
+import { hasMember, memberOf } from './imports/members.js';
+import { ModuleLoader, type Packages } from './imports/module-loader.js';
+import { ScriptTypes } from './imports/script-types.js';
+import { resolveEjb } from './resolvers/ejb.js';
+import { resolveInject } from './resolvers/inject.js';
+import { resolvePersistenceContext, resolvePersistenceUnit } from './resolvers/persistence.js';
+import type { Resources, Surroundings } from './resolvers/resolver.js';
+import { resolveResource } from './resolvers/resource.js';
+
+export interface BindRequest {
+  file: string;
+  /** None has a relative specifier. */
+  imports: (DottedImport | ModuleImport)[];
+  injections: Injection[];
+  /** The types whose classes the caller needs. */
+  classes: TypeRef[];
+  /** The names that the script's relative imports bind. */
+  localImports: ReadonlySet<string>;
+  /** Whether a wildcard import should bind that name. */
+  wants(name: string): boolean;
+}
+
+export interface BindResult {
+  bindings: Binding[];
+  /** In the order asked for; `undefined` for a name that is unknown or ambiguous. */
+  classes: (Function | undefined)[];
+  findings: Finding[];
+}
+
+function resolveInjection(injection: Injection, surroundings: Surroundings): Promise<Binding> {
+  switch (injection.kind) {
+    case 'inject':
+      return resolveInject(injection, surroundings);
+    case 'ejb':
+      return resolveEjb(injection, surroundings);
+    case 'resource':
+      return resolveResource(injection, surroundings);
+    case 'persistence-context':
+      return resolvePersistenceContext(injection, surroundings);
+    case 'persistence-unit':
+      return resolvePersistenceUnit(injection, surroundings);
+  }
+}
+
+function mentions({ name, args }: TypeRef, names: ReadonlySet<string>): boolean {
+  return names.has(name.replace(/\..*/, '')) || args.some((argument) => mentions(argument, names));
+}
+
+/** Turns a script's imports and declarations into the values of its variables. */
+export class Binder {
+  private readonly modules: ModuleLoader;
+  private readonly paths: DottedPaths;
+
+  constructor(
+    private readonly container: HostContainer,
+    private readonly options: { packages: Packages; resources: Resources },
+  ) {
+    this.modules = new ModuleLoader(options.packages);
+    this.paths = new DottedPaths(container, this.modules);
+  }
+
+  /** Never rejects: every fault is a finding. */
+  async bind(request: BindRequest): Promise<BindResult> {
+    const { file, injections, localImports } = request;
+    const scope = new ImportScope(file, this.modules, this.paths);
+    for (const source of request.imports) await scope.add(source);
+    const declared = new Set([...localImports, ...injections.map(({ name }) => name)]);
+    const bindings = scope.bindings(declared, (name) => request.wants(name));
+    const findings = [...scope.findings];
+
+    const types = new ScriptTypes(file, scope, this.paths);
+    const { container, options } = this;
+    const surroundings: Surroundings = { container, resources: options.resources, lookUpType: (t) => types.lookUp(t) };
+    for (const injection of injections) {
+      try {
+        bindings.push(await resolveInjection(injection, surroundings));
+      } catch (error) {
+        if (mentions(injection.type, scope.broken)) continue;
+        const offset = error instanceof FindingError ? error.offset : injection.type.offset;
+        findings.push({ offset, message: messageOf(error) });
+      }
+    }
+
+    // A helper's classes are made anew for each run, so nothing outside is ever an instance of one.
+    const classes = await Promise.all(
+      request.classes.map((type) =>
+        mentions(type, localImports) ? undefined : this.findClass(type, types, file).catch(() => undefined),
+      ),
+    );
+    return { bindings, classes, findings };
+  }
+
+  /** Serves a script's `import()`. */
+  importModule(specifier: string, fromFile: string): Promise<object> {
+    return this.modules.import(specifier, fromFile);
+  }
+
+  private async findClass(type: TypeRef, types: ScriptTypes, file: string): Promise<Function | undefined> {
+    const { name, values } = await types.lookUp(type);
+    const candidates = [...values];
+    if (candidates.length === 0) {
+      for (const prefix of this.modules.prefixes()) {
+        const entry = await this.modules.fromPackages(prefix.split('.'), file).catch(() => undefined);
+        if (hasMember(entry?.root, name)) candidates.push(memberOf(entry?.root, name));
+      }
+    }
+    if (candidates.length === 0) candidates.push(...this.container.classesNamed(name).keys());
+    const [only, rival] = unique(candidates);
+    return typeof only === 'function' && rival === undefined ? only : undefined;
+  }
+}

@@ -1,0 +1,20 @@
+export function unique<T>(items: Iterable<T>): T[] {
+  return [...new Set(items)];
+}
+
+/** Lists each item under every one of its keys. */
+export function indexBy<K, T>(items: Iterable<T>, keysOf: (item: T) => K[]): Map<K, T[]> {
+  const index = new Map<K, T[]>();
+  for (const item of items) {
+    for (const key of keysOf(item)) {
+      const group = index.get(key);
+      if (group) group.push(item);
+      else index.set(key, [item]);
+    }
+  }
+  return index;
+}
+
+export function quoteAll(names: Iterable<string>): string {
+  return [...names].map((name) => `"${name}"`).join(', ');
+}

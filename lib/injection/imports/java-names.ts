@@ -1,0 +1,27 @@
+import { Level } from '../log-level.js';
+
+/** Stands for a Java name that declarations may use as a type, but that has no value. */
+export const TYPE_ONLY = Symbol('type only');
+
+const ENTERPRISE = {
+  sql: { DataSource: TYPE_ONLY },
+  persistence: { EntityManager: TYPE_ONLY, EntityManagerFactory: TYPE_ONLY },
+  transaction: { UserTransaction: TYPE_ONLY },
+  servlet: { http: { HttpSession: TYPE_ONLY } },
+};
+
+/** The Java names that need no set-up, as a tree of packages. */
+export const JAVA_NAMES = { java: { util: { logging: { Level } } }, javax: ENTERPRISE, jakarta: ENTERPRISE };
+
+export const JAVA_CLASS_NAMES = [
+  'java.util.logging.Level',
+  ...['javax', 'jakarta'].flatMap((root) =>
+    [
+      'sql.DataSource',
+      'persistence.EntityManager',
+      'persistence.EntityManagerFactory',
+      'transaction.UserTransaction',
+      'servlet.http.HttpSession',
+    ].map((name) => `${root}.${name}`),
+  ),
+];

@@ -1,0 +1,54 @@
+import { ModuleRef } from '@nestjs/core';
+import { EventEmitter2 } from '@nestjs/event-emitter';
+import type { Binding } from '../binding.js';
+import type { HostContainer } from '../host-container.js';
+import { DEFAULT_DATA_SOURCE } from '../host/data-sources.js';
+import {
+  bindChoice,
+  explainMissingName,
+  explainMissingType,
+  providersNamed,
+  providersOfType,
+} from './provider-choice.js';
+import { isRepositoryType, resolveRepository } from './repository.js';
+import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+
+/** What scripts get for these types in an app that has no provider under their class. */
+const FALLBACKS = new Map<string, (container: HostContainer) => unknown>([
+  ['EventEmitter2', (container) => container.emitter],
+  ['SchedulerRegistry', (container) => container.schedulerRegistry],
+  ['DataSource', (container) => container.dataSources().get(DEFAULT_DATA_SOURCE)],
+  ['EntityManager', (container) => container.dataSources().get(DEFAULT_DATA_SOURCE)?.manager],
+]);
+
+export async function resolveInject(injection: InjectionOf<'inject'>, surroundings: Surroundings): Promise<Binding> {
+  const { container } = surroundings;
+  const { providers } = container;
+  const { name, token, module } = injection;
+  if (token !== undefined) {
+    const candidates = providersNamed(providers, token);
+    if (candidates.length === 0 && isRepositoryType(injection.type.name, injection.type)) {
+      return resolveRepository(injection, surroundings);
+    }
+    const explainMissing = (): string => explainMissingName(providers, token);
+    return bindChoice(injection, { wanted: token, candidates, explainMissing }, providers);
+  }
+
+  if (injection.type.array) {
+    throw new Error('A list of providers has no class to be found by. Name its token, as in @Inject("TOKEN").');
+  }
+  const type = await surroundings.lookUpType(injection.type);
+  if (isRepositoryType(type.name, injection.type)) return resolveRepository(injection, surroundings);
+  const candidates = providersOfType(providers, type);
+  // Every module has a ModuleRef of its own, and the choice is of no interest to a script that names no module.
+  if (candidates[0]?.token === ModuleRef && module === undefined) return constant(name, container.moduleRef);
+  if (candidates.length === 0) {
+    // The emitter's class is called EventEmitter, so the name under which Nest exports it matches no token.
+    const fallback = FALLBACKS.get(type.values.includes(EventEmitter2) ? 'EventEmitter2' : type.name)?.(container);
+    const isExpected = (value: unknown): boolean => typeof value === 'function' && fallback instanceof value;
+    if (fallback && (!type.exact || type.values.some(isExpected))) return constant(name, fallback);
+    if (type.name === 'Repository') throw new Error('A repository needs its entity, as in Repository<Order>.');
+  }
+  const explainMissing = (): string => explainMissingType(providers, type);
+  return bindChoice(injection, { wanted: type.name, candidates, explainMissing }, providers);
+}

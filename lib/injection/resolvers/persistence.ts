@@ -1,0 +1,37 @@
+import type { EntityManager } from 'typeorm';
+import type { Binding } from '../binding.js';
+import { lookUpDataSource, providedFor } from './data-source-lookup.js';
+import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+
+/** Methods run on the host's manager itself, so that the repositories it caches never point at this view. */
+function withPersist(manager: EntityManager): EntityManager {
+  return new Proxy(manager, {
+    get(target: EntityManager, key: string | symbol): unknown {
+      const member: unknown = Reflect.get(target, key === 'persist' ? 'save' : key);
+      return typeof member === 'function' && key !== 'constructor' ? member.bind(target) : member;
+    },
+    has: (target, key) => key === 'persist' || key in target,
+  });
+}
+
+export async function resolvePersistenceContext(
+  { name, type, unitName }: InjectionOf<'persistence-context'>,
+  surroundings: Surroundings,
+): Promise<Binding> {
+  if (type.array || !/^(Mongo)?EntityManager$/.test((await surroundings.lookUpType(type)).name)) {
+    throw new Error(`@PersistenceContext gives an EntityManager. Write "EntityManager ${name}".`);
+  }
+  const unit = lookUpDataSource(surroundings, unitName);
+  const manager = providedFor(surroundings.container, unit.name, 'EntityManager') ?? unit.dataSource.manager;
+  return constant(name, withPersist(manager as EntityManager));
+}
+
+export async function resolvePersistenceUnit(
+  { name, type, unitName }: InjectionOf<'persistence-unit'>,
+  surroundings: Surroundings,
+): Promise<Binding> {
+  if (type.array || !['EntityManagerFactory', 'DataSource'].includes((await surroundings.lookUpType(type)).name)) {
+    throw new Error(`@PersistenceUnit gives an EntityManagerFactory. Write "EntityManagerFactory ${name}".`);
+  }
+  return constant(name, lookUpDataSource(surroundings, unitName).dataSource);
+}
