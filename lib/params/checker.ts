@@ -1,0 +1,69 @@
+import { type Checker, CONVERTERS, REFUSED } from './convert.js';
+import type { ParamSpec, ParamType } from './param-spec.js';
+
+/** Matches a whole value, as Java's and HTML's patterns do. Throws a SyntaxError for a bad pattern. */
+export function compilePattern(pattern: string): RegExp {
+  let alone: RegExp;
+  try {
+    alone = new RegExp(pattern, 'u');
+  } catch {
+    // Unicode mode refuses harmless escapes such as `\-`.
+    alone = new RegExp(pattern);
+  }
+  return new RegExp(`^(?:${alone.source})$`, alone.flags);
+}
+
+/** A bound as a number: a length, an amount or an instant. */
+export function boundOf(type: ParamType, bound: number | string): number {
+  return Number(type === 'Date' ? CONVERTERS.Date(bound) : bound);
+}
+
+function restrict<T>(check: Checker, accepts: (value: T) => boolean): Checker {
+  return (value) => {
+    const converted = check(value);
+    return converted !== REFUSED && accepts(converted as T) ? converted : REFUSED;
+  };
+}
+
+function restrictRange(check: Checker, { type, min, max }: ParamSpec): Checker {
+  const low = min === undefined ? -Infinity : boundOf(type, min);
+  const high = max === undefined ? Infinity : boundOf(type, max);
+  if (type === 'string') return restrict<string>(check, ({ length }) => length >= low && length <= high);
+  if (type === 'Date') return restrict<Date>(check, (date) => date.getTime() >= low && date.getTime() <= high);
+  return (value) => {
+    const number = check(value);
+    return typeof number === 'number' && number >= low && number <= high ? number : REFUSED;
+  };
+}
+
+/** Checks one value: the parameter itself, or one element when it is an array. */
+export function createElementChecker(spec: ParamSpec): Checker {
+  let check = CONVERTERS[spec.type];
+  // Length comes before the pattern, so that `max` bounds the text that a pattern has to search.
+  if (spec.min !== undefined || spec.max !== undefined) check = restrictRange(check, spec);
+  if (spec.choices !== undefined) {
+    const choices = new Set<unknown>(spec.choices);
+    check = restrict(check, (value) => choices.has(value));
+  }
+  if (spec.pattern !== undefined) {
+    const pattern = compilePattern(spec.pattern);
+    check = restrict<string>(check, (text) => pattern.test(text));
+  }
+  return check;
+}
+
+export function createChecker(spec: ParamSpec): Checker {
+  const checkElement = createElementChecker(spec);
+  if (!spec.array) return checkElement;
+  if (spec.type === 'any' || spec.type === 'object') return (value) => (Array.isArray(value) ? value : REFUSED);
+  return (value) => {
+    if (!Array.isArray(value)) return REFUSED;
+    const elements: unknown[] = [];
+    for (const element of value) {
+      const converted = checkElement(element);
+      if (converted === REFUSED) return REFUSED;
+      elements.push(converted);
+    }
+    return elements;
+  };
+}

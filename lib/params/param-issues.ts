@@ -1,0 +1,32 @@
+import type { ParamIssue } from '../problems/errors.js';
+import { didYouMean } from '../problems/suggest.js';
+import { REFUSED } from './convert.js';
+import { expectation, explainRefusal, kindOf, quote } from './refusal.js';
+import { isAbsent, type Slot } from './slot.js';
+
+function unknownName(param: string, names: readonly string[]): ParamIssue {
+  const known = names.length === 0 ? ' The script declares no @Param.' : ` The script takes: ${names.join(', ')}.`;
+  return { param, message: `There is no parameter ${quote(param)}.${didYouMean(param, names) || known}` };
+}
+
+function valueIssues(slot: Slot, value: unknown): ParamIssue[] {
+  const { name: param, spec } = slot;
+  if (isAbsent(slot, value)) {
+    return spec.optional ? [] : [{ param, message: `"${param}" is required. Pass ${expectation(spec)}.` }];
+  }
+  return slot.check(value) === REFUSED ? [{ param, message: `"${param}" ${explainRefusal(spec, value)}.` }] : [];
+}
+
+/** Everything that is wrong with an input that the reader gave up on. */
+export function listIssues(slots: readonly Slot[], tolerated: ReadonlySet<string>, input: unknown): ParamIssue[] {
+  if (typeof input !== 'object' || input === null || Array.isArray(input) || input instanceof Map) {
+    return [{ param: '', message: `They are ${kindOf(input)}. Pass an object with one property for each parameter.` }];
+  }
+  const given = new Map<string, unknown>(Object.entries(input));
+  const names = slots.map((slot) => slot.name);
+  const unknown = [...given.keys()].filter((name) => !names.includes(name) && !tolerated.has(name));
+  return [
+    ...unknown.map((name) => unknownName(name, names)),
+    ...slots.flatMap((slot) => valueIssues(slot, given.get(slot.name))),
+  ];
+}
