@@ -1,11 +1,14 @@
 import { Scope } from '@nestjs/common';
 import { ModuleRef, type ContextId, type DiscoveryService, type ModulesContainer } from '@nestjs/core';
+import { EventEmitter2 } from '@nestjs/event-emitter';
 
 export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
 export type Token = string | symbol | Function;
 type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
 
-export function tokenName(token: Token): string {
+function tokenName(token: Token): string {
+  // This class calls itself EventEmitter, but everyone knows it by the name under which it is exported.
+  if (token === EventEmitter2) return 'EventEmitter2';
   if (typeof token === 'function') return token.name;
   return typeof token === 'symbol' ? (token.description ?? '') : String(token);
 }

@@ -43,7 +43,6 @@ export async function resolveInject(injection: InjectionOf<'inject'>, surroundin
   // Every module has a ModuleRef of its own, and the choice is of no interest to a script that names no module.
   if (candidates[0]?.token === ModuleRef && module === undefined) return constant(name, container.moduleRef);
   if (candidates.length === 0) {
-    // The emitter's class is called EventEmitter, so the name under which Nest exports it matches no token.
     const fallback = FALLBACKS.get(type.values.includes(EventEmitter2) ? 'EventEmitter2' : type.name)?.(container);
     const isExpected = (value: unknown): boolean => typeof value === 'function' && fallback instanceof value;
     if (fallback && (!type.exact || type.values.some(isExpected))) return constant(name, fallback);
