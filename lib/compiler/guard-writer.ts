@@ -1,0 +1,202 @@
+import type * as ast from 'acorn';
+import type { AnyNode } from 'acorn';
+import { consumes, isCall, isMathCall } from './calls.js';
+import type { Edits } from './edits.js';
+import { awaitText, GUARD, guardedAwait, STRIDES } from './guard-calls.js';
+import { loopCounter, Scope } from './scope.js';
+import { declaredNames, forEachChild } from './syntax-tree.js';
+
+type Loop = ast.ForStatement | ast.ForInStatement | ast.ForOfStatement | ast.WhileStatement | ast.DoWhileStatement;
+
+/** The most iterations between two looks at the clock. A call may be slow, so a loop that makes one looks oftener. */
+const STRIDE_LIMIT = { withCalls: 64, plain: 4096 };
+
+/** Writes the guard's calls into a syntax tree's text: what lets a run yield, stop, and answer for its errors. */
+export class GuardWriter {
+  loopCount = 0;
+  private callCount = 0;
+
+  constructor(
+    private readonly edits: Edits,
+    private scope: Scope,
+  ) {}
+
+  /** `consumed` says that the node's value is used up where it stands. */
+  visit(node: AnyNode, consumed = false): void {
+    switch (node.type) {
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+        return this.visitFunction(node, false);
+      case 'MethodDefinition':
+        this.visit(node.key);
+        return this.visitFunction(node.value, node.kind === 'constructor');
+      case 'StaticBlock':
+        return this.visitStaticBlock(node);
+      case 'ForStatement':
+      case 'ForInStatement':
+      case 'ForOfStatement':
+      case 'WhileStatement':
+      case 'DoWhileStatement':
+        return this.visitLoop(node);
+      case 'TryStatement':
+        return this.visitTry(node);
+      case 'AwaitExpression':
+        return this.visitAwait(node);
+      case 'ExpressionStatement':
+        return this.visitExpressionStatement(node);
+      case 'ReturnStatement':
+        return node.argument ? this.visitReturned(node.argument) : undefined;
+      case 'ThrowStatement':
+        return this.wrap(node.argument, ` ${GUARD}.blame((`, '))');
+      case 'VariableDeclaration':
+        if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
+        return this.visitChildren(node);
+      case 'ParenthesizedExpression':
+        return this.visit(node.expression, consumed);
+      case 'MetaProperty':
+        if (node.meta.name === 'import') this.replace(node.start, node.end, ' $fs_meta');
+        return;
+      default:
+        return isCall(node) || node.type === 'NewExpression'
+          ? this.visitCall(node, consumed)
+          : this.visitChildren(node);
+    }
+  }
+
+  visitReturned(value: AnyNode): void {
+    if (this.scope.returnsResult) this.wrap(value, ` ${GUARD}.result=(`, ')');
+    else if (this.scope.kind === 'async') this.wrap(value, ` ${GUARD}.forward((`, '))');
+    else if (this.scope.kind === 'async-generator') this.wrap(value, ` ${GUARD}.wait(${this.scope.inFinally},(`, '))');
+    else this.visit(value);
+  }
+
+  private visitChildren(node: AnyNode): void {
+    forEachChild(node, (child) => this.visit(child, consumes(node, child)));
+  }
+
+  private wrap(node: AnyNode, before: string, after: string, consumed = false): void {
+    this.edits.insert(node.start, before);
+    this.visit(node, consumed);
+    this.edits.insert(node.end, after);
+  }
+
+  private replace(start: number, end: number, text: string): void {
+    this.edits.blank(start, end);
+    this.edits.insert(start, text);
+  }
+
+  private within(scope: Scope, visit: () => void): void {
+    const outer = this.scope;
+    this.scope = scope;
+    visit();
+    this.scope = outer;
+  }
+
+  private visitFunction(node: ast.Function, isConstructor: boolean): void {
+    const { body } = node;
+    const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync');
+    const isHalted = `--${GUARD}.fuel<0&&${GUARD}.refuel()`;
+    const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;
+    const blame = `}catch($fs_e){throw ${GUARD}.blame($fs_e)}`;
+
+    this.within(scope, () => {
+      for (const param of node.params) this.visit(param);
+      if (body.type !== 'BlockStatement') {
+        this.edits.insert(body.start, node.async ? `{${entry}try{return ` : `${isHalted}?void 0:`);
+        this.visitReturned(body);
+        if (node.async) this.edits.insert(body.end, `${blame}}`);
+        return;
+      }
+      const opening = this.edits.insert(body.start + 1, '');
+      this.visitChildren(body);
+      const blames = node.async && fitsInBlock(body, scope);
+      opening.text = entry + scope.loopCounters() + (blames ? 'try{' : '');
+      if (blames) this.edits.insert(body.end - 1, blame);
+    });
+  }
+
+  private visitStaticBlock(node: ast.StaticBlock): void {
+    const [first] = node.body;
+    if (!first) return;
+    const scope = new Scope('sync');
+    const opening = this.edits.insert(first.start, '');
+    this.within(scope, () => this.visitChildren(node));
+    opening.text = scope.loopCounters();
+  }
+
+  private visitLoop(node: Loop): void {
+    const loop = this.loopCount++;
+    const callsBefore = this.callCount;
+    const { canAwait, inFinally } = this.scope;
+    this.scope.loops.push(loop);
+
+    forEachChild(node, (child) => {
+      if (child === node.body) return;
+      const isAsyncSource = node.type === 'ForOfStatement' && node.await && child === node.right;
+      if (isAsyncSource) this.wrap(child, ` ${GUARD}.iterate(${inFinally},`, ')', true);
+      else this.visit(child, consumes(node, child));
+    });
+    const opening = this.edits.insert(node.body.start, '');
+    this.visit(node.body);
+    this.edits.insert(node.body.end, '}');
+
+    const counter = loopCounter(loop);
+    const limit = this.callCount === callsBefore ? STRIDE_LIMIT.plain : STRIDE_LIMIT.withCalls;
+    const lap = `${counter}=${GUARD}.lap(${STRIDES},${loop},${limit},${canAwait});`;
+    const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, inFinally)}` : '';
+    opening.text = `{if(--${counter}<0){${lap}${pause}}`;
+  }
+
+  private visitTry({ block, handler, finalizer }: ast.TryStatement): void {
+    this.visit(block);
+    if (handler) this.visitCatch(handler);
+    if (!finalizer) return;
+    this.scope.finallyDepth += 1;
+    this.wrap(finalizer, `{${GUARD}.beginCleanup();try`, `finally{${GUARD}.endCleanup()}}`);
+    this.scope.finallyDepth -= 1;
+  }
+
+  /** A `catch` must not swallow the signal that unwinds a stopped run, so the guard sees the error first. */
+  private visitCatch({ param, body }: ast.CatchClause): void {
+    if (!param) return this.wrap(body, `($fs_e){${GUARD}.caught($fs_e);`, '}');
+    if (param.type === 'Identifier') return this.wrap(body, `{${GUARD}.caught(${param.name});`, '}');
+    this.wrap(param, `$fs_e){${GUARD}.caught($fs_e);let `, '=($fs_e');
+    this.wrap(body, ';', '}');
+  }
+
+  private visitAwait(node: ast.AwaitExpression): void {
+    const { before, around, after } = guardedAwait(this.scope.inFinally);
+    this.edits.insert(node.start, before);
+    this.wrap(node.argument, around, after, true);
+  }
+
+  private visitExpressionStatement(node: ast.ExpressionStatement): void {
+    if (!this.scope.canAwait || !isCall(node.expression)) return this.visitChildren(node);
+    this.wrap(node.expression, '{const $fs_t=', '', true);
+    this.edits.insert(node.end, `;if(${GUARD}.isPromise($fs_t))${awaitText('$fs_t', this.scope.inFinally)}}`);
+  }
+
+  private visitCall(node: AnyNode, consumed: boolean): void {
+    if (isMathCall(node)) return this.visitChildren(node);
+    this.callCount += 1;
+    if (!consumed) this.edits.insert(node.start, ` ${GUARD}.own(`);
+    if (node.type === 'ImportExpression') this.replace(node.start, node.start + 'import'.length, ' $fs_import');
+    const executor = promiseExecutorOf(node);
+    if (executor) this.wrap(executor, `${GUARD}.executor(`, ')');
+    else this.visitChildren(node);
+    if (!consumed) this.edits.insert(node.end, ')');
+  }
+}
+
+function promiseExecutorOf(node: AnyNode): AnyNode | undefined {
+  if (node.type !== 'NewExpression' || node.callee.type !== 'Identifier' || node.callee.name !== 'Promise') return;
+  const [executor, extra] = node.arguments;
+  return extra || executor?.type === 'SpreadElement' ? undefined : executor;
+}
+
+/** A function's body may declare one function name twice, or also as a `var`. A `try` block may not. */
+function fitsInBlock(body: ast.BlockStatement, scope: Scope): boolean {
+  const names = body.body.flatMap((item) => (item.type === 'FunctionDeclaration' ? [item.id.name] : []));
+  return new Set(names).size === names.length && !names.some((name) => scope.varNames.has(name));
+}

@@ -1,0 +1,73 @@
+import type { AnyNode, Program } from 'acorn';
+import type { AnalysedBody } from './analyse.js';
+import { Edits } from './edits.js';
+import { GUARD, STRIDES } from './guard-calls.js';
+import { GuardWriter } from './guard-writer.js';
+import { eraseModuleSyntax, readModuleSyntax } from './module-syntax.js';
+import { Scope } from './scope.js';
+import { parseProgram } from './syntax-tree.js';
+
+/** The variables around a body, by where their values come from. */
+export interface Variables {
+  /** The same for every run, from the array that the factory gets. */
+  constants: string[];
+  /** From the array that each run passes. */
+  perRun: string[];
+  /** Properties of the object that each run passes. */
+  implicit: string[];
+}
+
+export interface Rewritten {
+  /** An expression: `(constants, strides) => async (guard, values, implicit) => result`. */
+  code: string;
+  loopCount: number;
+  edits: Edits;
+}
+
+const HOISTED = /^(Empty|Import|Export|FunctionDeclaration)/;
+
+export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Rewritten {
+  const program = parseProgram(plain.code, role === 'script');
+  const edits = new Edits(plain.code);
+  const scope = new Scope('top', role === 'script');
+  const writer = new GuardWriter(edits, scope);
+  const last = role === 'script' ? program.body.findLast((statement) => !HOISTED.test(statement.type)) : undefined;
+
+  const opening = edits.insert(0, '');
+  for (const statement of program.body as AnyNode[]) {
+    const closing = eraseModuleSyntax(statement, edits);
+    if (statement === last && statement.type === 'ExpressionStatement') {
+      edits.insert(statement.start, ';return');
+      writer.visitReturned(statement.expression);
+    } else {
+      writer.visit(statement);
+    }
+    if (closing) edits.insert(statement.end, closing);
+  }
+  opening.text = `${prologue(variables)}${scope.loopCounters()}try{`;
+
+  // The flags tell the caller, with no promise callback, that the body has ended without waiting.
+  const ending =
+    role === 'script'
+      ? `}catch($fs_e){${GUARD}.threw=true;throw $fs_e}finally{${GUARD}.returned=true}`
+      : `;return ${exportsObject(program)}}finally{}`;
+  return { code: `${edits.apply()}\n${ending}}})`, loopCount: writer.loopCount, edits };
+}
+
+function prologue({ constants, perRun, implicit }: Variables): string {
+  return [
+    `(function($fs_c,${STRIDES}){'use strict';`,
+    ...constants.map((name, index) => `const ${name}=$fs_c[${index}];`),
+    `return async function(${GUARD},$fs_v,$fs_i){`,
+    ...perRun.map((name, index) => `var ${name}=$fs_v[${index}];`),
+    ...implicit.map((name) => `var ${name}=$fs_i.${name};`),
+  ].join('');
+}
+
+/** Boxed, so that an export named `then` is not taken for a promise. */
+function exportsObject(program: Program): string {
+  const { exports, starExports } = readModuleSyntax(program);
+  const passedOn = starExports.map((local) => `...(({default:_,...named})=>named)(${local})`);
+  const own = [...exports].map(([name, local]) => `[${JSON.stringify(name)}]:${local}`);
+  return `{value:{${[...passedOn, ...own].join(',')}}}`;
+}

@@ -1,0 +1,66 @@
+import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap, type EncodedSourceMap } from '@jridgewell/trace-mapping';
+import { transform, type Options } from 'sucrase';
+import { messageOf } from '../problems/errors.js';
+import { FindingError, offsetAt, positionAt } from '../problems/problem.js';
+import { syntaxFinding } from './syntax-finding.js';
+
+/** JavaScript on the same lines as the source that it came from. */
+export interface PlainCode {
+  readonly code: string;
+  sourceOffset(offset: number): number;
+}
+
+const OPTIONS: Options = { transforms: ['typescript'], disableESTransforms: true };
+const NAMESPACE = /^[ \t]*(?:export[ \t]+)?namespace[ \t]+([\w$]+)[\w$.]*\s{0,80}\{/gm;
+
+export function asPlainCode(source: string): PlainCode {
+  return { code: source, sourceOffset: (offset) => offset };
+}
+
+export function stripTypes(source: string): PlainCode {
+  const code = strip(source);
+  if (code === source) return asPlainCode(source);
+  refuseValueNamespaces(source, code);
+  let map: TraceMap | undefined;
+  return {
+    code,
+    sourceOffset(offset: number): number {
+      // Only a problem or a stack trace needs the map, so loading does not pay for it.
+      map ??= sourceMapOf(source);
+      const { line, column } = positionAt(code, offset);
+      const needle = { line, column: column - 1 };
+      const before = originalPositionFor(map, needle);
+      const found = before.line === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before;
+      return offsetAt(source, { line, column: (found.column ?? 0) + 1 });
+    },
+  };
+}
+
+function strip(source: string): string {
+  try {
+    return transform(source, OPTIONS).code;
+  } catch (error) {
+    throw syntaxFinding(source, error, messageOf(error));
+  }
+}
+
+function sourceMapOf(source: string): TraceMap {
+  const options = { ...OPTIONS, filePath: 'script.ts', sourceMapOptions: { compiledFilename: 'script.js' } };
+  return new TraceMap(transform(source, options).sourceMap as EncodedSourceMap);
+}
+
+/** The stripper drops every namespace, which is right only for one that holds nothing but types. */
+function refuseValueNamespaces(source: string, code: string): void {
+  if (!source.includes('namespace')) return;
+  const namesIn = (text: string): Set<string> => new Set(Array.from(text.matchAll(NAMESPACE), (match) => match[1]!));
+  const insideStrings = namesIn(code);
+  const words = new Set(code.match(/[\w$]+/g));
+  for (const match of source.matchAll(NAMESPACE)) {
+    const name = match[1]!;
+    if (insideStrings.has(name) || !words.has(name)) continue;
+    throw new FindingError(
+      match.index + match[0].indexOf('namespace'),
+      `A namespace may hold only types, but "${name}" is used as a value. Use a plain object or a _helper file.`,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { Binder } from './injection/binder.js';
+import { HostContainer } from './injection/host-container.js';
+import { loadEvaluation } from './loading/evaluation.js';
+import { Libraries } from './loading/libraries.js';
+import { LibraryEditor } from './loading/library-editor.js';
+import { ScriptLoader } from './loading/script-loader.js';
+import { DEFAULT_LIBRARY, placesFor } from './options/library-folders.js';
+import { SETTINGS, type Settings } from './options/settings.js';
+import { catchStrayErrors } from './runtime/guard/stray-errors.js';
+import { Pipeline } from './runtime/pipeline.js';
+import { Registry } from './runtime/registry.js';
+import type { MountedScript } from './runtime/script.js';
+import { disabledReason } from './runtime/script-info.js';
+import { traceText } from './runtime/stack.js';
+
+/** How long a closing app waits for the runs in flight before it cancels them. */
+const CLOSE_PATIENCE_MS = 3000;
+const MOST_NAMES_LOGGED = 20;
+
+/** The parts that load and run one app's scripts, put together. */
+@Injectable()
+export class Engine {
+  readonly logger = new Logger('FluidScript');
+  readonly registry = new Registry();
+  readonly pipeline: Pipeline;
+  readonly libraries: Libraries;
+  readonly editor: LibraryEditor;
+  isLoaded = false;
+  private readonly loader: ScriptLoader;
+  private loading: Promise<void> | undefined;
+  private releaseStrayErrors: (() => void) | undefined;
+
+  constructor(
+    @Inject(SETTINGS) readonly settings: Settings,
+    @Inject(HostContainer) container: HostContainer,
+  ) {
+    this.pipeline = new Pipeline(this.registry, settings);
+    this.loader = new ScriptLoader(new Binder(container, settings), settings.profile, settings.limits.sourceBytes);
+    this.libraries = new Libraries(settings, this.loader, this.registry, this.logger);
+    this.editor = new LibraryEditor(this.libraries, this.loader, this.registry);
+  }
+
+  /** Loads the libraries once. Another global module's hook, or a test that never starts the app, may ask first. */
+  load(): Promise<void> {
+    return (this.loading ??= this.loadLibraries());
+  }
+
+  loadEvaluation(source: string): Promise<MountedScript> {
+    const { userLibrary, appLibraries } = this.settings;
+    return loadEvaluation(source, userLibrary ?? appLibraries[0] ?? placesFor(DEFAULT_LIBRARY)[0]!, this.loader);
+  }
+
+  async close(): Promise<void> {
+    await this.libraries.close();
+    await this.pipeline.close(CLOSE_PATIENCE_MS);
+    this.releaseStrayErrors?.();
+  }
+
+  private async loadLibraries(): Promise<void> {
+    await this.libraries.load();
+    this.releaseStrayErrors = catchStrayErrors((_error, stack) => this.logStrayError(stack));
+    this.isLoaded = true;
+    this.logSummary();
+  }
+
+  private logStrayError(stack: string): boolean {
+    const script = this.registry
+      .all()
+      .find(({ program }) => program.bodies().some(({ url }) => stack.includes(`${url}:`)));
+    const logger = script?.slot.logger ?? this.logger;
+    logger.error(`Unhandled error in a script's callback: ${traceText(stack, script?.program.bodies() ?? [])}`);
+    return true;
+  }
+
+  private logSummary(): void {
+    const { profile, appLibraries, triggers } = this.settings;
+    if (appLibraries.length === 0) {
+      const places = placesFor(DEFAULT_LIBRARY).join(' or ');
+      this.logger.warn(`There is no application library. Create ${places}, or set the \`appLibrary\` option.`);
+    }
+    const scripts = this.registry.all();
+    const names = scripts.slice(0, MOST_NAMES_LOGGED).map(({ name }) => name);
+    if (scripts.length > names.length) names.push('…');
+    const count = `${scripts.length} script${scripts.length === 1 ? '' : 's'}`;
+    this.logger.log(`Profile "${profile}": loaded ${count}${names.length > 0 ? ` (${names.join(', ')})` : ''}`);
+    for (const script of scripts) {
+      const reason = disabledReason(script);
+      if (reason) this.logger.log(`${script.name} is off: ${reason}`);
+    }
+    const off = Object.entries(triggers).flatMap(([kind, isOn]) => (isOn ? [] : [kind]));
+    if (off.length > 0) this.logger.log(`Triggers that are switched off: ${off.join(', ')}`);
+  }
+}

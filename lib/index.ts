@@ -1,0 +1,21 @@
+export { FluidScriptModule } from './fluid-script.module.js';
+export { getScriptToken, InjectScript, type ScriptFunction } from './inject-script.js';
+export type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
+export {
+  FluidScriptError,
+  InvalidOptionsError,
+  InvalidParamsError,
+  InvalidScriptNameError,
+  LibraryWriteError,
+  LimitExceededError,
+  ScriptCancelledError,
+  ScriptDisabledError,
+  ScriptLoadError,
+  ScriptNotFoundError,
+  ScriptTimeoutError,
+  StartupFailedError,
+} from './problems/errors.js';
+export type { Problem } from './problems/problem.js';
+export type { RunOptions } from './runtime/run-options.js';
+export type { ScriptInfo } from './runtime/script-info.js';
+export { ScriptService } from './script.service.js';

@@ -1,0 +1,138 @@
+import type { Logger } from '@nestjs/common';
+import { watchFolder } from '../library/watch-folder.js';
+import { ensureFolder } from '../library/write-source.js';
+import { messageOf, ScriptLoadError } from '../problems/errors.js';
+import { formatProblem, type Problem } from '../problems/problem.js';
+import type { Registry } from '../runtime/registry.js';
+import type { LibraryKind } from '../runtime/script.js';
+import { Folder, type Changes, type Entry } from './folder.js';
+import { NameClaims } from './name-claims.js';
+import type { ScriptLoader } from './script-loader.js';
+
+export interface LibrarySettings {
+  appLibraries: string[];
+  userLibrary: string | undefined;
+  watch: boolean;
+}
+
+type Watcher = Awaited<ReturnType<typeof watchFolder>>;
+
+const problemsOf = ({ latest, conflict }: Entry): Problem[] => [
+  ...(latest?.problems ?? []),
+  ...(conflict ? [conflict] : []),
+];
+
+/** Keeps the registry in step with the folders of both libraries. */
+export class Libraries {
+  readonly claims: NameClaims;
+  readonly user: Folder | undefined;
+  readonly folders: Folder[];
+  private watchers: Watcher[] = [];
+  private queue: Promise<unknown> = Promise.resolve();
+  private readonly logged = new WeakMap<Entry, string>();
+
+  constructor(
+    private readonly settings: LibrarySettings,
+    loader: ScriptLoader,
+    registry: Registry,
+    private readonly logger: Logger,
+  ) {
+    const { appLibraries, userLibrary } = settings;
+    this.claims = new NameClaims(registry);
+    this.user = userLibrary === undefined ? undefined : new Folder('user', userLibrary, loader);
+    this.folders = appLibraries.map((root) => new Folder('application', root, loader));
+    if (this.user) this.folders.push(this.user);
+  }
+
+  /** The first load. A problem in the application library rejects. */
+  load(): Promise<void> {
+    return this.inTurn(async () => {
+      for (const folder of this.folders) if (folder !== this.user) await this.refresh(folder, 'everything', 'silent');
+      const problems = this.problems('application');
+      if (problems.length > 0) {
+        const count = problems.length === 1 ? 'a problem' : `${problems.length} problems`;
+        throw new ScriptLoadError(`The application's script library has ${count}:`, problems);
+      }
+      if (!this.user) return;
+      this.createUserFolder(this.user.root);
+      await this.refresh(this.user, 'everything', 'problems');
+    });
+  }
+
+  reload(): Promise<void> {
+    return this.inTurn(async () => {
+      for (const folder of this.folders) await this.refresh(folder, 'everything');
+    });
+  }
+
+  async watch(): Promise<void> {
+    const watched = this.folders.filter((folder) => folder === this.user || this.settings.watch);
+    for (const folder of watched) {
+      const onError = (error: unknown): void => this.logger.error(`Cannot watch ${folder.root}: ${messageOf(error)}`);
+      const isSettling = (path: string): boolean => watcher.isSettling(path);
+      const update = (changes: Changes): Promise<void> =>
+        this.inTurn(() => this.refresh(folder, changes, 'all', isSettling)).catch(onError);
+      const watcher = await watchFolder(folder.root, { onChange: (changes) => void update(changes), onError });
+      this.watchers.push(watcher);
+      // What changed since the first load has raised no event.
+      await update('everything');
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.watchers.splice(0).map((watcher) => watcher.close()));
+    await this.queue;
+  }
+
+  problems(library?: LibraryKind): Problem[] {
+    const problems = this.folders
+      .filter((folder) => library === undefined || folder.library === library)
+      .flatMap(({ scanProblems, entries }) => [...scanProblems, ...[...entries.values()].flatMap(problemsOf)]);
+    // A broken helper is one problem, however many scripts import it.
+    return [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()];
+  }
+
+  /** Changes to the libraries happen one at a time, so that a slow load never overwrites a later one. */
+  inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(change);
+    this.queue = result.catch(() => {});
+    return result;
+  }
+
+  /** Call only from `inTurn`. */
+  async refresh(
+    folder: Folder,
+    changes: Changes,
+    log: 'all' | 'problems' | 'silent' = 'all',
+    isSettling?: (path: string) => boolean,
+  ): Promise<void> {
+    const update = await folder.examine(changes, isSettling);
+    const removed = [...update].flatMap(([entry, latest]) => (latest || !entry.active ? [] : [entry.active.name]));
+    folder.commit(update);
+    const settled = this.claims.settle([...update.keys()]);
+    if (log === 'silent') return;
+    if (log === 'problems') for (const problem of folder.scanProblems) this.logger.error(formatProblem(problem));
+    for (const entry of settled) this.logProblems(entry);
+    if (log !== 'all') return;
+    for (const name of removed) this.logger.log(`Removed ${name}`);
+    for (const { active, latest, file } of update.keys()) {
+      if (active && active === latest?.script) this.logger.log(`Loaded ${active.name} from ${file}`);
+    }
+  }
+
+  private logProblems(entry: Entry): void {
+    const text = problemsOf(entry).map(formatProblem).join('\n');
+    const outcome = entry.active ? 'its last good version stays in use' : 'it is left out';
+    if (text && text !== this.logged.get(entry))
+      this.logger.error(`${entry.path} does not load, so ${outcome}.\n${text}`);
+    this.logged.set(entry, text);
+  }
+
+  private createUserFolder(root: string): void {
+    try {
+      ensureFolder(root);
+    } catch (error) {
+      this.logger.error(messageOf(error));
+    }
+  }
+}

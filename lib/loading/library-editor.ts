@@ -1,0 +1,97 @@
+import { join } from 'node:path';
+import { hasTypeSyntax } from '../compiler/analyse.js';
+import { parseHeader } from '../header/parse-header.js';
+import { scriptNameFault } from '../header/script-name.js';
+import { nameFromPath } from '../library/file-kinds.js';
+import { deleteSource, pathForName, writeSource } from '../library/write-source.js';
+import { InvalidScriptNameError, LibraryWriteError, ScriptLoadError } from '../problems/errors.js';
+import { toProblem, type Problem } from '../problems/problem.js';
+import type { Registry } from '../runtime/registry.js';
+import { keyOf, type Script } from '../runtime/script.js';
+import type { Entry, Folder } from './folder.js';
+import { givenText } from './given-text.js';
+import type { Libraries } from './libraries.js';
+import type { ScriptLoader } from './script-loader.js';
+
+/** Saves and removes the scripts of the user library. */
+export class LibraryEditor {
+  constructor(
+    private readonly libraries: Libraries,
+    private readonly loader: ScriptLoader,
+    private readonly registry: Registry,
+  ) {}
+
+  async save(name: string, source: string): Promise<void> {
+    const folder = this.folderFor(name);
+    const summary = `Script "${name}" was not saved:`;
+    const text = givenText(source, name, this.loader.maxBytes, summary);
+    await this.libraries.inTurn(async () => {
+      const path = (await this.findEntry(folder, name))?.path ?? newPath(folder, name, text);
+      const file = join(folder.root, path);
+      const draft = { root: folder.root, file, text, defaultName: nameFromPath(path) };
+      const { script, problems } = await this.loader.load(draft, this.loader.newBatch());
+      const refusal = script && (wrongName(script, name) ?? this.libraries.claims.conflict(script, 'user', file));
+      if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);
+      await writeSource(folder.root, path, text);
+      await this.libraries.refresh(folder, [path]);
+    });
+  }
+
+  async remove(name: string): Promise<void> {
+    const folder = this.folderFor(name);
+    await this.libraries.inTurn(async () => {
+      const entry = await this.findEntry(folder, name);
+      if (!entry) {
+        const script = this.registry.get(name);
+        throw new LibraryWriteError(
+          `Script "${script.name}" is in the application library, which is never written. Disable it instead.`,
+        );
+      }
+      await deleteSource(folder.root, entry.path);
+      await this.libraries.refresh(folder, [entry.path]);
+    });
+  }
+
+  private folderFor(name: string): Folder {
+    const fault = typeof name === 'string' ? scriptNameFault(name) : 'A script name must be a string.';
+    if (fault) throw new InvalidScriptNameError(fault);
+    if (this.libraries.user) return this.libraries.user;
+    throw new LibraryWriteError('There is no user library to change. Set the `userLibrary` option to a folder.');
+  }
+
+  /** The file that holds a name, or else one that would if it loaded. */
+  private async findEntry(folder: Folder, name: string): Promise<Entry | undefined> {
+    const holder = this.libraries.claims.holder('user', name);
+    if (holder) return holder;
+    // A file that the watcher has not reported yet must not be overwritten unseen.
+    await this.libraries.refresh(folder, possiblePaths(name));
+    const entries = [...folder.entries.values()];
+    return this.libraries.claims.holder('user', name) ?? entries.find(({ latest }) => sameName(latest!.name, name));
+  }
+}
+
+const sameName = (a: string, b: string): boolean => keyOf(a) === keyOf(b);
+
+function possiblePaths(name: string): string[] {
+  try {
+    return [pathForName(name, '.js'), pathForName(name, '.ts')];
+  } catch {
+    // No file can be named so, though one may have the name by its @Name.
+    return [];
+  }
+}
+
+function newPath(folder: Folder, name: string, text: string): string {
+  const path = pathForName(name, hasTypeSyntax(parseHeader(text).body) ? '.ts' : '.js');
+  const occupant = [...folder.entries.values()].find((entry) => sameName(entry.path, path));
+  if (!occupant) return path;
+  throw new InvalidScriptNameError(
+    `Script "${name}" would overwrite ${occupant.file}, which holds "${occupant.latest?.name}". Choose another name.`,
+  );
+}
+
+function wrongName({ name, file, text, header }: Script, wanted: string): Problem | undefined {
+  if (sameName(name, wanted)) return undefined;
+  const message = `This text names the script "${name}", but it is being saved as "${wanted}". Write @Name("${wanted}").`;
+  return toProblem(file, text, { offset: header.name?.offset ?? 0, message });
+}

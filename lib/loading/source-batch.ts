@@ -1,0 +1,36 @@
+import { readSource } from '../library/read-source.js';
+import type { Problem } from '../problems/problem.js';
+import type { JsonModule, Program } from '../runtime/program.js';
+
+export type SourceRead = ReturnType<typeof readSource>;
+
+/** The text of each file that a load looked for, or undefined where there was none that could be read. */
+export type Dependencies = Map<string, string | undefined>;
+
+export interface LinkedHelper {
+  module: Program | JsonModule | undefined;
+  problems: Problem[];
+  dependencies: Dependencies;
+}
+
+/** What the scripts of one reload share, so that they all see the same text of a helper and link it once. */
+export class SourceBatch {
+  readonly helpers = new Map<string, LinkedHelper>();
+  private readonly reads = new Map<string, SourceRead>();
+
+  constructor(readonly maxBytes: number) {}
+
+  read(file: string): SourceRead {
+    if (!this.reads.has(file)) this.reads.set(file, readSource(file, this.maxBytes));
+    return this.reads.get(file);
+  }
+
+  textOf(file: string): string | undefined {
+    const read = this.read(file);
+    return read && 'text' in read ? read.text : undefined;
+  }
+
+  hasChanged(dependencies: Dependencies): boolean {
+    return [...dependencies].some(([file, text]) => this.textOf(file) !== text);
+  }
+}

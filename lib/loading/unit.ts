@@ -1,0 +1,34 @@
+import { messageOf } from '../problems/errors.js';
+import { FindingError, toProblem, type Finding, type Problem } from '../problems/problem.js';
+import type { Dependencies } from './source-batch.js';
+
+/** A file that is being loaded, and what has been found out about it. */
+export class Unit {
+  readonly problems: Problem[] = [];
+  readonly dependencies: Dependencies = new Map();
+
+  constructor(
+    readonly root: string,
+    readonly file: string,
+    readonly text: string,
+    readonly importer?: Unit,
+  ) {}
+
+  report(...findings: Finding[]): void {
+    this.problems.push(...findings.map((finding) => toProblem(this.file, this.text, finding)));
+  }
+
+  /** Reports the finding that `step` throws. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.report(error instanceof FindingError ? error : { offset: 0, message: `Cannot load: ${messageOf(error)}` });
+      return undefined;
+    }
+  }
+
+  isBeingLoaded(file: string): boolean {
+    return this.file === file || this.importer?.isBeingLoaded(file) === true;
+  }
+}

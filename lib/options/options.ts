@@ -1,0 +1,35 @@
+import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import type { Limits } from '../runtime/limits.js';
+
+export interface TriggerSwitches {
+  /** `@Startup` and `@Shutdown`. */
+  startup: boolean;
+  schedule: boolean;
+  events: boolean;
+}
+
+export interface FluidScriptOptions {
+  /** The folder or folders of the application library. Default: `fluid-scripts`. */
+  appLibrary?: string | string[];
+  /** The folder of the user library, which is created if it is missing. Default: none. */
+  userLibrary?: string;
+  /** Also reloads the application library when it changes. Default: false. */
+  watch?: boolean;
+  /** Dotted prefixes for `@import`, each with an object of values or a module specifier. */
+  packages?: Record<string, string | object>;
+  /** Names for `@Resource`. */
+  resources?: Record<string, { dataSource: string }>;
+  /** The active profile. Default: `NODE_ENV`, else `production`. */
+  profile?: string;
+  /** `false` mounts no trigger. In an object, a kind that is left out stays on. */
+  triggers?: boolean | Partial<TriggerSwitches>;
+  /** The limit for a run without `@Timeout`: milliseconds, a text such as `"30s"`, or `"none"`. Default: five minutes. */
+  timeout?: number | string;
+  limits?: Partial<Limits>;
+}
+
+export interface FluidScriptAsyncOptions {
+  imports?: ModuleMetadata['imports'];
+  inject?: FactoryProvider['inject'];
+  useFactory: FactoryProvider<FluidScriptOptions>['useFactory'];
+}

@@ -1,0 +1,54 @@
+import { parseDuration } from '../header/duration.js';
+import type { LibrarySettings } from '../loading/libraries.js';
+import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
+import type { PipelineSettings } from '../runtime/pipeline.js';
+import { libraryFolders } from './library-folders.js';
+import type { FluidScriptOptions, TriggerSwitches } from './options.js';
+import { count, defined, flag, isText, must, recordOf, shape, text, type Rule } from './rules.js';
+
+export const SETTINGS = Symbol('FluidScriptSettings');
+
+/** The options, checked and with every default filled in. */
+export interface Settings extends LibrarySettings, PipelineSettings {
+  packages: NonNullable<FluidScriptOptions['packages']>;
+  resources: NonNullable<FluidScriptOptions['resources']>;
+  profile: string;
+  triggers: TriggerSwitches;
+}
+
+const triggerKinds = shape({ startup: flag, schedule: flag, events: flag });
+
+const RULES: Record<keyof FluidScriptOptions, Rule> = {
+  appLibrary: must('a folder or a list of folders', (value) => [value].flat().every(isText)),
+  userLibrary: text,
+  watch: flag,
+  packages: recordOf(must('an object or a module specifier', (value) => isText(value) || Object(value) === value)),
+  resources: recordOf(shape({ dataSource: text }, ['dataSource'])),
+  profile: text,
+  triggers: (value, path) => (typeof value === 'boolean' ? undefined : triggerKinds(value, path)),
+  timeout: must('milliseconds above 0, a text such as "30s", or "none"', (value) => millisecondsOf(value) > 0),
+  limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
+};
+
+export function resolveSettings(options: FluidScriptOptions = {}): Settings {
+  shape(RULES)(options, '');
+  const { appLibraries, userLibrary } = libraryFolders(options);
+  const isOn = options.triggers !== false;
+  const switches = typeof options.triggers === 'object' ? defined(options.triggers) : {};
+  return {
+    appLibraries,
+    userLibrary,
+    watch: options.watch ?? false,
+    packages: options.packages ?? {},
+    resources: options.resources ?? {},
+    profile: options.profile ?? (process.env.NODE_ENV?.trim() || 'production'),
+    triggers: { startup: isOn, schedule: isOn, events: isOn, ...switches },
+    timeoutMs: millisecondsOf(options.timeout ?? DEFAULT_TIMEOUT_MS),
+    limits: { ...DEFAULT_LIMITS, ...defined(options.limits) },
+  };
+}
+
+function millisecondsOf(value: unknown): number {
+  if (typeof value === 'number') return value;
+  return (typeof value === 'string' ? parseDuration(value) : undefined) ?? NaN;
+}

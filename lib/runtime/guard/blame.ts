@@ -1,0 +1,39 @@
+import { setImmediate } from 'node:timers';
+
+/** Whoever answers for an error that nobody handled. */
+export interface Culprit {
+  charge(error: unknown): void;
+}
+
+/** Unwinds a stopped run through its `finally` blocks. The caller gets the reason for the stop, never this. */
+export class RunStopped extends Error {
+  constructor() {
+    super('The script run has been stopped.');
+  }
+}
+
+const objects = new WeakMap<object, Culprit>();
+const primitives = new Map<unknown, Culprit>();
+
+const isObject = (value: unknown): value is object => Object(value) === value;
+
+/** Notes that a promise or a thrown value came from a run. */
+export function blame(value: unknown, culprit: Culprit): void {
+  if (isObject(value)) {
+    objects.set(value, culprit);
+    return;
+  }
+  // Node reports an unhandled value before the next turn, and after that an equal one may be the host's.
+  if (primitives.size === 0) setImmediate(() => primitives.clear());
+  primitives.set(value, culprit);
+}
+
+/** An error that has been handed to the host is the host's to handle. */
+export function absolve(value: unknown): void {
+  if (isObject(value)) objects.delete(value);
+  else primitives.delete(value);
+}
+
+export function culpritOf(value: unknown): Culprit | undefined {
+  return isObject(value) ? objects.get(value) : primitives.get(value);
+}

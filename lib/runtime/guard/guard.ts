@@ -1,0 +1,177 @@
+import { types } from 'node:util';
+import { blame, type Culprit } from './blame.js';
+import { StopSwitch } from './stop-switch.js';
+import { turnClock } from './turn-clock.js';
+
+/** The run, as its guard sees it. */
+export interface Guarded extends Culprit {
+  /** Stops the run if its time is up. */
+  checkDeadline(now: number): void;
+  /** Stops the run, or throws, if it has held the event loop for too long. */
+  checkBlocking(heldMs: number): void;
+}
+
+type Settle = (value?: unknown) => void;
+
+const CALLS_PER_READING = 1024;
+const AWAITS_WORTH = 16;
+/** A loop aims to read the clock about this often. */
+const LAP_MS = 0.5;
+
+const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+
+/** The object that rewritten code calls at its loops, awaits, calls and function entries. One for each run. */
+export class Guard extends StopSwitch {
+  /** Set by the body as it ends, so that a run that never waited needs no promise callbacks. */
+  returned = false;
+  threw = false;
+  result: unknown = undefined;
+  private blockingTurn = 0;
+  private blockingSince = 0;
+  private abandoned: Promise<unknown>[] | undefined = undefined;
+
+  constructor(private readonly run: Guarded) {
+    super();
+  }
+
+  get succeededAtOnce(): boolean {
+    return this.returned && !this.threw && !isThenable(this.result);
+  }
+
+  /** Resolves when the calls that a stop left behind have settled. */
+  async drained(): Promise<void> {
+    await Promise.allSettled(this.abandoned ?? []);
+  }
+
+  /** At a function's entry, when the fuel is spent. True when the function must not run. */
+  refuel(): boolean {
+    if (this.halted) return true;
+    if (this.signal === undefined) this.fuel = CALLS_PER_READING;
+    this.readClock(false);
+    return false;
+  }
+
+  /** When a loop's counter is spent. Returns the next count, which each loop learns from its own pace. */
+  lap(strides: number[], loop: number, limit: number, canYield: boolean): number {
+    this.readClock(canYield);
+    const stride = strides[loop]!;
+    const took = turnClock.sinceLastReading;
+    if (took < LAP_MS / 2) return (strides[loop] = Math.min(limit, stride * 2 + 1));
+    if (took > LAP_MS * 2) return (strides[loop] = ((stride * LAP_MS) / took) | 0);
+    return stride;
+  }
+
+  mustYield(): boolean {
+    return turnClock.sliceIsSpent;
+  }
+
+  pause(): Promise<void> {
+    return turnClock.nextTurn();
+  }
+
+  isPromise(value: unknown): value is Promise<unknown> {
+    this.check();
+    if (typeof value !== 'object' || value === null) return false;
+    // Under Jest, Node's own promises come from another realm.
+    return value instanceof Promise || ('then' in value && types.isPromise(value));
+  }
+
+  /** Marks a call's promise as this run's, in case nobody ever handles it. */
+  own<T>(value: T): T {
+    if (this.isPromise(value)) blame(value, this.run);
+    return value;
+  }
+
+  blame<T>(error: T): T {
+    blame(error, this.run);
+    return error;
+  }
+
+  /** What an async function returns: its own promise, which the script may never see, rejects with the same error. */
+  forward(value: unknown): unknown {
+    if (!this.isPromise(value)) return value;
+    return value.catch((error: unknown) => Promise.reject(this.blame(error)));
+  }
+
+  /** What to await in place of `value`: the same outcome, unless the run stops first. */
+  wait(inFinally: boolean, value: unknown): unknown {
+    if (isThenable(value)) return this.interruptible(inFinally, Promise.resolve(value));
+    if ((this.fuel -= AWAITS_WORTH) >= 0) return value;
+    if (this.signal === undefined) this.fuel = CALLS_PER_READING;
+    return this.interruptible(inFinally, Promise.resolve(value));
+  }
+
+  resume<T>(value: T): T {
+    this.check();
+    return value;
+  }
+
+  /** The source of a `for await`, with each step as interruptible as an `await`. */
+  iterate(inFinally: boolean, source: AsyncIterable<unknown> | Iterable<unknown>): AsyncIterable<unknown> {
+    const iterable = Symbol.asyncIterator in Object(source) ? (source as AsyncIterable<unknown>) : toAsync(source);
+    const iterator = iterable[Symbol.asyncIterator]();
+    const close = async (): Promise<IteratorResult<unknown>> =>
+      (await iterator.return?.()) ?? { done: true, value: undefined };
+    const next = async (): Promise<IteratorResult<unknown>> => {
+      try {
+        return this.resume((await this.wait(inFinally, iterator.next())) as IteratorResult<unknown>);
+      } catch (error) {
+        // The engine does not close an iterator whose step failed, and a stream would stay open.
+        if (error === this.signal) close().catch(() => {});
+        throw error;
+      }
+    };
+    return { [Symbol.asyncIterator]: () => ({ next, return: close }) };
+  }
+
+  /** A promise that the script made would wait for ever for callbacks that a stop silences, so the stop rejects it. */
+  executor(executor: unknown): unknown {
+    if (typeof executor !== 'function') return executor;
+    return (resolve: Settle, reject: Settle): void => {
+      const withdraw = this.onStop(reject, this.inCleanup);
+      const settling = (settle: Settle): Settle => {
+        return (value) => {
+          withdraw();
+          settle(value);
+        };
+      };
+      executor(settling(resolve), settling(reject));
+    };
+  }
+
+  private interruptible(inFinally: boolean, promise: Promise<unknown>): Promise<unknown> {
+    this.run.checkDeadline(turnClock.read());
+    // A chain of settled promises never lets the event loop turn, so an await is a place to yield too.
+    const awaited = turnClock.sliceIsSpent ? promise.finally(constant(turnClock.nextTurn())) : promise;
+    return new Promise((resolve, reject) => {
+      const interrupt = (signal: unknown): void => {
+        (this.abandoned ??= []).push(awaited);
+        reject(signal);
+      };
+      const withdraw = this.onStop(interrupt, inFinally || this.signal !== undefined);
+      // Passing `resolve` itself keeps the script's frames in the async stack traces of the calls that it awaits.
+      void awaited.then(resolve, reject).then(withdraw);
+      if (this.halted) interrupt(this.signal);
+    });
+  }
+
+  private readClock(canYield: boolean): void {
+    const now = turnClock.read();
+    this.run.checkDeadline(now);
+    if (this.blockingTurn !== turnClock.turn) {
+      this.blockingTurn = turnClock.turn;
+      this.blockingSince = now;
+    } else if (!canYield) {
+      this.run.checkBlocking(now - this.blockingSince);
+    }
+    this.check();
+  }
+}
+
+function constant<T>(value: T): () => T {
+  return () => value;
+}
+
+async function* toAsync(source: unknown): AsyncIterable<unknown> {
+  yield* source as Iterable<unknown>;
+}

@@ -1,0 +1,138 @@
+import { performance } from 'node:perf_hooks';
+import { ScriptDisabledError } from '../problems/errors.js';
+import type { Limits } from './limits.js';
+import { Lineage } from './lineage.js';
+import type { Registry } from './registry.js';
+import { Run, type Origin, type RunHost } from './run.js';
+import { checkRunOptions, type RunOptions } from './run-options.js';
+import { isEnabled, type MountedScript } from './script.js';
+import { cancellation, supervise, type Outcome } from './supervise.js';
+
+export interface PipelineSettings {
+  limits: Limits;
+  timeoutMs: number;
+}
+
+export const CALL: Origin = { trigger: 'call' };
+
+/** The one way that a script runs, whatever asked for it: admission, parameters, its turn, the body, the outcome. */
+export class Pipeline implements RunHost {
+  readonly limits: Limits;
+  readonly withTimers = new Set<Run>();
+  private readonly waiting = new Map<Run, Promise<Outcome>>();
+  private readonly lineage: Lineage;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly settings: PipelineSettings,
+  ) {
+    this.limits = settings.limits;
+    this.lineage = new Lineage(settings.limits.callDepth);
+    registry.subscribe((previous, current) => {
+      if (previous && (current !== previous || !isEnabled(current))) this.endLeftoverTimers(previous);
+    });
+  }
+
+  /** Never throws: every failure is a rejection. */
+  runNamed(name: string, params: unknown, options: RunOptions | undefined, origin: Origin): Promise<unknown> {
+    try {
+      return this.begin(this.registry.get(name), params, options, origin);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** Never throws: every failure is a rejection. */
+  run(script: MountedScript, params: unknown, options: RunOptions | undefined, origin: Origin): Promise<unknown> {
+    try {
+      return this.begin(script, params, options, origin);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  runChild(parent: Run, name: string, params: unknown): Promise<unknown> {
+    parent.guard.check();
+    return this.runNamed(name, params, undefined, { trigger: 'script', parent });
+  }
+
+  /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
+  async close(patienceMs: number): Promise<void> {
+    const cancelAll = (): void => {
+      for (const run of this.waiting.keys()) run.stop(cancellation(run.script.name, ' because the app is closing'));
+    };
+    const timer = setTimeout(cancelAll, patienceMs);
+    await Promise.all(this.waiting.values());
+    clearTimeout(timer);
+    cancelAll();
+    await Promise.all(this.waiting.values());
+    for (const run of this.withTimers) run.endTimers();
+    this.lineage.switchOff();
+  }
+
+  private begin(
+    script: MountedScript,
+    params: unknown,
+    options: RunOptions | undefined,
+    origin: Origin,
+  ): Promise<unknown> {
+    if (options !== undefined) checkRunOptions(options);
+    if (!isEnabled(script)) throw disabledError(script);
+    const signal = options?.signal;
+    if (signal?.aborted) throw cancellation(script.name, ' before it started', signal.reason);
+
+    const ownLimit = options?.timeout ?? script.header.timeoutMs;
+    const timeoutMs = ownLimit ?? (origin.trigger === 'startup' ? Infinity : this.settings.timeoutMs);
+    const run = new Run(this, script, origin, this.lineage.causeOf(origin), timeoutMs);
+    if (ownLimit !== undefined) run.startedAt = performance.now();
+    this.lineage.admit(run);
+    const inputs = script.readParams(params);
+    if (!this.lineage.shouldTrace(run)) return this.execute(run, inputs, signal);
+    return this.lineage.trace(run, () => this.execute(run, inputs, signal));
+  }
+
+  private execute(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
+    const { header, slot } = run.script;
+    if (header.singleton) {
+      const work = slot.line.hold(run, () => this.startBody(run, inputs));
+      return this.awaitOutcome(run, work, signal);
+    }
+    const work = this.startBody(run, inputs);
+    if (!run.guard.succeededAtOnce || run.isStopped) return this.awaitOutcome(run, work, signal);
+    run.isFinished = true;
+    return work;
+  }
+
+  private startBody(run: Run, inputs: unknown[]): Promise<unknown> {
+    const outer = this.lineage.onStack;
+    this.lineage.onStack = run;
+    try {
+      run.guard.check();
+      return run.script.program.start(run, inputs);
+    } catch (error) {
+      return Promise.reject(error);
+    } finally {
+      this.lineage.onStack = outer;
+    }
+  }
+
+  private async awaitOutcome(run: Run, work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+    const { slot } = run.script;
+    const supervised = supervise(run, work, signal);
+    slot.running += 1;
+    this.waiting.set(run, supervised);
+    const outcome = await supervised;
+    slot.running -= 1;
+    this.waiting.delete(run);
+    if (outcome.succeeded) return outcome.value;
+    throw outcome.error;
+  }
+
+  private endLeftoverTimers({ slot }: MountedScript): void {
+    for (const run of this.withTimers) if (run.isFinished && run.script.slot === slot) run.endTimers();
+  }
+}
+
+function disabledError({ name, exclusion }: MountedScript): ScriptDisabledError {
+  return new ScriptDisabledError(`Script "${name}" is disabled${exclusion ? `: ${exclusion}.` : '. Enable it first.'}`);
+}

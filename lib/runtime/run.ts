@@ -1,0 +1,134 @@
+import { randomUUID } from 'node:crypto';
+import type { LogLevel } from '@nestjs/common';
+import type { InjectionContext } from '../injection/binding.js';
+import { LimitExceededError, ScriptTimeoutError } from '../problems/errors.js';
+import { RunStopped } from './guard/blame.js';
+import { Guard, type Guarded } from './guard/guard.js';
+import { ImplicitValues } from './implicit/implicit-names.js';
+import type { Limits } from './limits.js';
+import type { MountedScript } from './script.js';
+import { describeError, traceError } from './stack.js';
+
+export type TriggerKind = 'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event';
+
+/** How a run came about. */
+export interface Origin {
+  readonly trigger: TriggerKind;
+  readonly event?: string | symbol;
+  /** The run whose `$SCRIPTS` started this one. */
+  readonly parent?: Run;
+  readonly request?: unknown;
+}
+
+/** What a run needs of the pipeline that started it. */
+export interface RunHost {
+  readonly limits: Limits;
+  /** The runs that have a timer going, finished ones too. */
+  readonly withTimers: Set<Run>;
+  runChild(parent: Run, name: string, params: unknown): Promise<unknown>;
+}
+
+/** One execution of a script. Most end within a microsecond, so whatever they may not need is made on demand. */
+export class Run implements Guarded, InjectionContext {
+  readonly guard: Guard = new Guard(this);
+  readonly depth: number;
+  isFinished = false;
+  /** Boxed, because a script can throw `undefined`. */
+  stopReason: { error: unknown } | undefined = undefined;
+  /** Set by whoever supervises the run, once it has had to wait. */
+  onStop: (() => void) | undefined = undefined;
+  /** The first reading of the clock. Taking one at the start would cost more than a small rule does. */
+  startedAt: number | undefined = undefined;
+  private lazyId: string | undefined = undefined;
+  private lazyImplicit: ImplicitValues | undefined = undefined;
+  private controller: AbortController | undefined = undefined;
+
+  constructor(
+    readonly host: RunHost,
+    readonly script: MountedScript,
+    readonly origin: Origin,
+    /** The run that led to this one, by a call or by an event. */
+    readonly cause: Run | undefined,
+    readonly timeoutMs: number,
+  ) {
+    this.depth = cause ? cause.depth + 1 : 1;
+  }
+
+  get id(): string {
+    return (this.lazyId ??= randomUUID());
+  }
+
+  get trigger(): TriggerKind {
+    return this.origin.trigger;
+  }
+
+  get request(): unknown {
+    return this.origin.request ?? this.origin.parent?.request;
+  }
+
+  get implicit(): ImplicitValues {
+    return (this.lazyImplicit ??= new ImplicitValues(this));
+  }
+
+  get isStopped(): boolean {
+    return this.stopReason !== undefined;
+  }
+
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    if (this.stopReason) this.controller.abort(this.stopReason.error);
+    return this.controller.signal;
+  }
+
+  descendsFrom(run: Run): boolean {
+    return this.cause !== undefined && (this.cause === run || this.cause.descendsFrom(run));
+  }
+
+  log(level: LogLevel, message: string): void {
+    this.script.slot.logger[level](message);
+  }
+
+  stop(error: unknown): void {
+    if (this.stopReason || this.isFinished) return;
+    this.stopReason = { error };
+    this.guard.stop(() => this.controller?.abort(error));
+    this.onStop?.();
+  }
+
+  timeOut(): void {
+    const fix = 'Make it quicker, or raise its @Timeout.';
+    this.stop(new ScriptTimeoutError(`Script "${this.script.name}" timed out after ${this.timeoutMs} ms. ${fix}`));
+  }
+
+  endTimers(): void {
+    this.lazyImplicit?.endTimers();
+  }
+
+  checkDeadline(now: number): void {
+    this.startedAt ??= now;
+    if (now - this.startedAt >= this.timeoutMs && !this.isFinished && !this.stopReason) this.timeOut();
+  }
+
+  checkBlocking(heldMs: number): void {
+    const { blockingMs } = this.host.limits;
+    if (heldMs < blockingMs || this.stopReason) return;
+    const error = new LimitExceededError(
+      'blockingMs',
+      `Script "${this.script.name}" held the event loop for more than ${blockingMs} ms in a synchronous function. ` +
+        'Move the loop to the top level or into an async function, or raise limits.blockingMs.',
+    );
+    if (!this.isFinished) return this.stop(error);
+    // A callback has outlived its run, so there is only that callback to end.
+    this.endTimers();
+    throw this.guard.blame(error);
+  }
+
+  /** An error that the script left unhandled fails its run, or is logged when the run is over. */
+  charge(error: unknown): void {
+    if (error instanceof RunStopped || (this.stopReason && error === this.stopReason.error)) return;
+    if (!this.isFinished && !this.stopReason) return this.stop(error);
+    traceError(error, this.script.program.bodies());
+    const [message, stack] = describeError(error);
+    this.log('error', `Unhandled error after the run had ended: ${stack ?? message}`);
+  }
+}

@@ -1,0 +1,86 @@
+import type { Trigger } from '../header/header.js';
+import type { ParamSpec } from '../params/param-spec.js';
+import { isEnabled, type LibraryKind, type MountedScript } from './script.js';
+
+export type TriggerInfo =
+  | { kind: 'startup'; order?: number; required: boolean }
+  | { kind: 'shutdown'; order?: number }
+  | { kind: 'schedule'; cron: string; zone: string; next?: Date; skippedTicks: number }
+  | { kind: 'event'; event?: string; payloadType?: string };
+
+export type ParamInfo = Omit<ParamSpec, 'typeName' | 'type'> & {
+  /** A built-in type, or the name of an object's type, without `[]`. */
+  type: string;
+};
+
+export interface ScriptInfo {
+  name: string;
+  description?: string;
+  tags: string[];
+  library: LibraryKind;
+  file: string;
+  enabled: boolean;
+  /** Why it is not enabled. */
+  disabledReason?: string;
+  overridable: boolean;
+  /** Whether it is a user script that stands in for an application script. */
+  overrides: boolean;
+  singleton: boolean;
+  /** The script's own limit, in milliseconds. */
+  timeout?: number;
+  triggers: TriggerInfo[];
+  params: ParamInfo[];
+}
+
+export function describeScript(script: MountedScript): ScriptInfo {
+  const { name, file, header } = script;
+  return {
+    name,
+    description: header.description,
+    tags: [...header.tags],
+    library: script.library!,
+    file,
+    enabled: isEnabled(script),
+    disabledReason: disabledReason(script),
+    overridable: header.overridable,
+    overrides: script.original !== undefined,
+    singleton: header.singleton,
+    timeout: header.timeoutMs,
+    triggers: header.triggers.map((trigger) => describeTrigger(trigger, script)),
+    params: header.params.map(({ offset: _, typeName, ...param }) =>
+      structuredClone({
+        ...param,
+        type: param.type === 'object' ? typeName : param.type,
+        default: param.secret ? undefined : param.default,
+      }),
+    ),
+  };
+}
+
+export function disabledReason(script: MountedScript): string | undefined {
+  if (isEnabled(script)) return undefined;
+  return script.exclusion ?? (script.slot.switchedOn === false ? 'it was switched off' : 'it is marked @Disabled');
+}
+
+function describeTrigger(trigger: Trigger, script: MountedScript): TriggerInfo {
+  switch (trigger.kind) {
+    case 'startup':
+      return { kind: 'startup', order: trigger.order, required: trigger.required ?? script.library === 'application' };
+    case 'shutdown':
+      return { kind: 'shutdown', order: trigger.order };
+    case 'event':
+      return { kind: 'event', event: trigger.event, payloadType: trigger.payload?.type.name };
+    case 'schedule': {
+      const schedules = script.header.triggers.filter(({ kind }) => kind === 'schedule');
+      const timetable = script.timetables[schedules.indexOf(trigger)]!;
+      const next = isEnabled(script) ? timetable.next(new Date()) : undefined;
+      return {
+        kind: 'schedule',
+        cron: trigger.cron,
+        zone: timetable.zone,
+        next,
+        skippedTicks: script.slot.skippedTicks,
+      };
+    }
+  }
+}

@@ -1,0 +1,32 @@
+import { Logger } from '@nestjs/common';
+import { SingletonLine } from './singleton-line.js';
+
+/** What belongs to a script's name and not to one version of its text. */
+export class ScriptSlot {
+  readonly state: Record<string, unknown> = {};
+  /** Set by `enable` and `disable`. */
+  switchedOn: boolean | undefined = undefined;
+  running = 0;
+  ticking = false;
+  skippedTicks = 0;
+  /** See `Lineage`. */
+  seenRecursing = false;
+  suspicions = 0;
+  suspicionsSince = 0;
+  private lazyLogger: Logger | undefined = undefined;
+  private lazyLine: SingletonLine | undefined = undefined;
+
+  constructor(readonly name: string) {}
+
+  get logger(): Logger {
+    return (this.lazyLogger ??= new Logger(`script.${this.name}`));
+  }
+
+  get line(): SingletonLine {
+    return (this.lazyLine ??= new SingletonLine());
+  }
+
+  get holdsAnything(): boolean {
+    return this.switchedOn !== undefined || this.running > 0 || this.lazyLine?.isHeld === true;
+  }
+}

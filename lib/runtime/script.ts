@@ -1,0 +1,52 @@
+import type { Header, ObserverTrigger } from '../header/header.js';
+import type { Timetable } from '../schedule/timetable.js';
+import type { Program } from './program.js';
+import type { ScriptSlot } from './script-slot.js';
+
+export type LibraryKind = 'application' | 'user';
+
+export interface Observer {
+  trigger: ObserverTrigger;
+  /** The observed class, when the app knows one of that name. Otherwise payloads are matched by class name. */
+  payloadClass: Function | undefined;
+}
+
+/** One version of a script, as it was loaded. An edit makes a new one, and a run keeps the one that it began with. */
+export interface Script {
+  readonly name: string;
+  readonly file: string;
+  readonly text: string;
+  readonly header: Header;
+  readonly timetables: Timetable[];
+  readonly observers: Observer[];
+  /** Why the script can never run in this process, such as its `@Profile`. */
+  readonly exclusion: string | undefined;
+  readonly program: Program;
+}
+
+/** A script in its place: what a run starts from. */
+export interface MountedScript extends Script {
+  readonly library: LibraryKind | undefined;
+  /** The application script that this one stands in for. */
+  readonly original: Script | undefined;
+  readonly slot: ScriptSlot;
+  readonly readParams: (input: unknown) => unknown[];
+}
+
+/** Names are unique, letter case aside. */
+export function keyOf(name: string): string {
+  return name.toLowerCase();
+}
+
+export function isEnabled({ exclusion, slot, header }: MountedScript): boolean {
+  return exclusion === undefined && (slot.switchedOn ?? !header.disabled);
+}
+
+/** An observer's payload is an input too, so that the script can be run by hand. */
+export function payloadNames({ triggers }: Header): string[] {
+  return [...new Set(triggers.flatMap((item) => (item.kind === 'event' && item.payload ? [item.payload.name] : [])))];
+}
+
+export function inputNames(header: Header): string[] {
+  return [...header.params.map(({ name }) => name), ...payloadNames(header)];
+}

@@ -1,0 +1,72 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Engine } from './engine.js';
+import type { Problem } from './problems/problem.js';
+import { CALL } from './runtime/pipeline.js';
+import type { RunOptions } from './runtime/run-options.js';
+import { describeScript, type ScriptInfo } from './runtime/script-info.js';
+
+/** Runs, lists and changes the app's scripts. */
+@Injectable()
+export class ScriptService {
+  constructor(@Inject(Engine) private readonly engine: Engine) {}
+
+  /** Resolves with the script's value, and rejects with what it threw. */
+  run<T = unknown>(name: string, params?: object, options?: RunOptions): Promise<T> {
+    const { engine } = this;
+    if (!engine.isLoaded) return engine.load().then(() => this.run(name, params, options));
+    return engine.pipeline.runNamed(name, params, options, CALL) as Promise<T>;
+  }
+
+  /** Runs source text, header included. Its triggers are not mounted. */
+  async evaluate<T = unknown>(source: string, params?: object, options?: RunOptions): Promise<T> {
+    await this.engine.load();
+    const script = await this.engine.loadEvaluation(source);
+    return (await this.engine.pipeline.run(script, params, options, CALL)) as T;
+  }
+
+  list(): ScriptInfo[] {
+    return this.engine.registry.all().map(describeScript);
+  }
+
+  describe(name: string): ScriptInfo {
+    return describeScript(this.engine.registry.get(name));
+  }
+
+  /** What failed to load. */
+  problems(): Problem[] {
+    return this.engine.libraries.problems();
+  }
+
+  /** Writes a script to the user library. Source that does not load is refused, and nothing is written. */
+  async save(name: string, source: string): Promise<ScriptInfo> {
+    await this.engine.load();
+    await this.engine.editor.save(name, source);
+    return this.describe(name);
+  }
+
+  /** Deletes a script from the user library. An application script that it overrode comes back. */
+  async remove(name: string): Promise<void> {
+    await this.engine.load();
+    await this.engine.editor.remove(name);
+  }
+
+  enable(name: string): Promise<void> {
+    return this.setSwitch(name, true);
+  }
+
+  disable(name: string): Promise<void> {
+    return this.setSwitch(name, false);
+  }
+
+  /** Reads both libraries again. */
+  async reload(): Promise<void> {
+    await this.engine.load();
+    await this.engine.libraries.reload();
+  }
+
+  private async setSwitch(name: string, on: boolean): Promise<void> {
+    // Once loaded, the switch takes effect before this returns, awaited or not.
+    if (!this.engine.isLoaded) await this.engine.load();
+    this.engine.registry.setSwitch(name, on);
+  }
+}

@@ -1,0 +1,85 @@
+import type { EventEmitter2 } from '@nestjs/event-emitter';
+import type { Pipeline } from '../runtime/pipeline.js';
+import type { Registry } from '../runtime/registry.js';
+import { isEnabled, type MountedScript } from '../runtime/script.js';
+import { logFailure } from './log-failure.js';
+import { ObserverTable, type Subscription } from './observer-table.js';
+
+type EventName = string | symbol;
+
+interface Emitter {
+  delimiter?: string;
+  emit(event: EventName, ...values: unknown[]): boolean;
+  emitAsync(event: EventName, ...values: unknown[]): Promise<unknown[]>;
+}
+
+/**
+ * Delivers the emitter's events to `@Observes` scripts, after the host's own listeners.
+ *
+ * It wraps `emit` and `emitAsync`. A catch-all listener is the only other way to match wildcards and classes whatever
+ * the host's settings, and that would add an entry to every result of `emitAsync` and silence unhandled `error` events.
+ */
+export class EventTrigger {
+  private readonly emitter: Emitter;
+  private readonly table: ObserverTable;
+  private unsubscribe: (() => void) | undefined;
+  private isWrapped = false;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly pipeline: Pipeline,
+    emitter: EventEmitter2,
+  ) {
+    this.emitter = emitter as unknown as Emitter;
+    this.table = new ObserverTable(this.emitter.delimiter ?? '.');
+  }
+
+  start(): void {
+    this.unsubscribe = this.registry.subscribe((previous, current) => {
+      this.table.set((current ?? previous!).name, current && isEnabled(current) ? current : undefined);
+      if (current && current !== previous) warnOfUnknownClasses(current);
+      if (!this.table.isEmpty && !this.isWrapped) this.wrapEmitter();
+    });
+  }
+
+  stop(): void {
+    this.unsubscribe?.();
+    for (const { name } of this.registry.all()) this.table.set(name, undefined);
+  }
+
+  private wrapEmitter(): void {
+    const { emitter, table } = this;
+    const { emit, emitAsync } = emitter;
+    this.isWrapped = true;
+    emitter.emit = (...args) => {
+      const heard = emit.apply(emitter, args);
+      const subscriptions = table.find(args[0], args[1]);
+      for (const subscription of subscriptions) void this.deliver(subscription, args[0], args[1]);
+      return heard || subscriptions.length > 0;
+    };
+    emitter.emitAsync = (...args) => {
+      const results = emitAsync.apply(emitter, args);
+      const subscriptions = table.find(args[0], args[1]);
+      if (subscriptions.length === 0) return results;
+      const runs = subscriptions.map((subscription) => this.deliver(subscription, args[0], args[1]));
+      return Promise.all([results, ...runs]).then(() => results);
+    };
+  }
+
+  private deliver({ script, variable }: Subscription, event: EventName, payload: unknown): Promise<unknown> {
+    const params = variable === undefined ? undefined : { [variable]: payload };
+    return this.pipeline
+      .run(script, params, undefined, { trigger: 'event', event })
+      .catch((error: unknown) => logFailure(script, `on the event ${String(event)}`, error));
+  }
+}
+
+function warnOfUnknownClasses({ observers, slot }: MountedScript): void {
+  for (const { trigger, payloadClass } of observers) {
+    if (trigger.event !== undefined || payloadClass) continue;
+    slot.logger.warn(
+      `The app has registered no class "${trigger.payload?.type.name}", so events are matched by that class name. ` +
+        'Add the class to the `packages` option to have a misspelling or a rename caught at load.',
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import type { ShutdownTrigger, StartupTrigger } from '../header/header.js';
+import { messageOf, StartupFailedError } from '../problems/errors.js';
+import type { Pipeline } from '../runtime/pipeline.js';
+import type { Registry } from '../runtime/registry.js';
+import { isEnabled, type MountedScript } from '../runtime/script.js';
+import { logFailure } from './log-failure.js';
+
+interface Step<T> {
+  script: MountedScript;
+  trigger: T;
+}
+
+/** Runs the `@Startup` and `@Shutdown` scripts, one at a time. */
+export class LifecycleScripts {
+  constructor(
+    private readonly registry: Registry,
+    private readonly pipeline: Pipeline,
+  ) {}
+
+  async runStartup(): Promise<void> {
+    for (const { script, trigger } of this.steps<StartupTrigger>('startup')) {
+      try {
+        await this.run(script, 'startup');
+      } catch (error) {
+        logFailure(script, 'at startup', error);
+        if (!(trigger.required ?? script.library === 'application')) continue;
+        throw new StartupFailedError(
+          `The startup script "${script.name}" (${script.file}) failed: ${messageOf(error)}\n` +
+            'Fix it, or let the app start without it: @Startup(required = false).',
+          { cause: error },
+        );
+      }
+    }
+  }
+
+  async runShutdown(): Promise<void> {
+    for (const { script } of this.steps<ShutdownTrigger>('shutdown')) {
+      await this.run(script, 'shutdown').catch((error: unknown) => logFailure(script, 'at shutdown', error));
+    }
+  }
+
+  private async run(script: MountedScript, trigger: 'startup' | 'shutdown'): Promise<void> {
+    // An earlier step may have switched this one off.
+    if (!isEnabled(script)) return;
+    script.slot.logger.log(`Running at ${trigger}`);
+    await this.pipeline.run(script, undefined, undefined, { trigger });
+  }
+
+  /** By order and then by name, which is the registry's own order. */
+  private steps<T extends StartupTrigger | ShutdownTrigger>(kind: T['kind']): Step<T>[] {
+    const orderOf = ({ trigger }: Step<T>): number => trigger.order ?? Number.MAX_VALUE;
+    return this.registry
+      .all()
+      .flatMap((script) =>
+        script.header.triggers
+          .filter((trigger): trigger is T => trigger.kind === kind)
+          .map((trigger) => ({ script, trigger })),
+      )
+      .sort((a, b) => Math.sign(orderOf(a) - orderOf(b)));
+  }
+}

@@ -1,0 +1,76 @@
+import type { SchedulerRegistry } from '@nestjs/schedule';
+import type { Pipeline } from '../runtime/pipeline.js';
+import type { Registry } from '../runtime/registry.js';
+import { isEnabled, keyOf, type MountedScript } from '../runtime/script.js';
+import { createTimetableJob } from '../schedule/timetable-job.js';
+import { logFailure } from './log-failure.js';
+
+interface MountedJobs {
+  /** Equal for two versions of a script that tick at the same times. */
+  signature: string;
+  jobs: Map<string, ReturnType<typeof createTimetableJob>>;
+}
+
+/** Keeps a job in Nest's `SchedulerRegistry` for each `@Schedule` of each enabled script. */
+export class ScheduleTrigger {
+  private readonly mounted = new Map<string, MountedJobs>();
+  private unsubscribe: (() => void) | undefined;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly pipeline: Pipeline,
+    private readonly scheduler: SchedulerRegistry,
+  ) {}
+
+  start(): void {
+    this.unsubscribe = this.registry.subscribe((previous, current) => {
+      this.update(keyOf((current ?? previous!).name), current && isEnabled(current) ? current : undefined);
+    });
+  }
+
+  stop(): void {
+    this.unsubscribe?.();
+    for (const key of this.mounted.keys()) this.update(key, undefined);
+  }
+
+  private update(key: string, script: MountedScript | undefined): void {
+    const timetables = script?.timetables ?? [];
+    const signature = timetables.map(({ cron, zone }) => `${script?.name} ${cron} ${zone}`).join('\n');
+    const before = this.mounted.get(key);
+    // An edit that keeps the times keeps the jobs, so that no tick falls between the old and the new.
+    if (signature === (before?.signature ?? '')) return;
+
+    for (const [name, job] of before?.jobs ?? []) {
+      void job.stop();
+      if (this.scheduler.getCronJobs().get(name) === job) this.scheduler.deleteCronJob(name);
+    }
+    this.mounted.delete(key);
+    if (!script || timetables.length === 0) return;
+
+    const jobs: MountedJobs['jobs'] = new Map();
+    for (const [index, timetable] of timetables.entries()) {
+      const name = `script.${script.name}${index === 0 ? '' : `#${index + 1}`}`;
+      const job = createTimetableJob(timetable, () => this.tick(key));
+      jobs.set(name, job);
+      if (!this.scheduler.doesExist('cron', name)) this.scheduler.addCronJob(name, job);
+      job.start();
+    }
+    this.mounted.set(key, { signature, jobs });
+  }
+
+  private tick(key: string): void {
+    const script = this.registry.find(key);
+    if (!script) return;
+    const { slot } = script;
+    if (slot.ticking) {
+      slot.skippedTicks += 1;
+      slot.logger.warn(`Skipped a tick, because the previous one is still running (${slot.skippedTicks} so far).`);
+      return;
+    }
+    slot.ticking = true;
+    void this.pipeline
+      .run(script, undefined, undefined, { trigger: 'schedule' })
+      .catch((error: unknown) => logFailure(script, 'on schedule', error))
+      .finally(() => (slot.ticking = false));
+  }
+}
