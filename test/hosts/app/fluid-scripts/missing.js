@@ -1,0 +1,2 @@
+/** @import { NotFoundException } from "@nestjs/common" */
+throw new NotFoundException();

@@ -1,0 +1,5 @@
+/**
+ * @Observes("host.*") Started started
+ * @Inject Journal journal
+ */
+journal.startupListeners.push(started.by);

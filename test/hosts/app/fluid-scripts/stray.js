@@ -1,0 +1,2 @@
+void Promise.reject(new Error('nobody handles this'));
+await new Promise((resolve) => setTimeout(resolve, 20));

@@ -1,0 +1,5 @@
+/**
+ * @Schedule("* * * * * *")
+ * @Inject Journal journal
+ */
+journal.ticks += 1;

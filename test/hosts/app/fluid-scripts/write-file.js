@@ -1,0 +1,5 @@
+/** @Param string path */
+import fs from 'node:fs';
+
+fs.promises.writeFile(path, 'written');
+return fs.readFileSync(path, 'utf8');

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/hosts/*.spec.ts'],
+    globalSetup: ['test/hosts/pack.ts'],
+    // Each host installs its dependencies from the registry.
+    hookTimeout: 600_000,
+    testTimeout: 120_000,
+  },
+});
