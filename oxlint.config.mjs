@@ -1,6 +1,8 @@
 // A folder of lib/ imports only from those before it. The root of lib/ comes last, so no folder imports from it.
 const LAYERS =
-  'problems params header compiler library schedule persistence injection runtime loading store triggers'.split(' ');
+  'problems params header compiler library schedule persistence injection runtime loading store triggers options'.split(
+    ' ',
+  );
 
 /** `up` leads from the `files` of the layer back to lib/. */
 function restrictImports(layer, files, up) {
