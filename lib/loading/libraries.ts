@@ -69,10 +69,12 @@ export class Libraries {
     const watched = this.folders.filter((folder) => folder === this.user || this.settings.watch);
     for (const folder of watched) {
       const onError = (error: unknown): void => this.logger.error(`Cannot watch ${folder.root}: ${messageOf(error)}`);
-      const isSettling = (path: string): boolean => watcher.isSettling(path);
+      let watcher: Watcher | undefined = undefined;
+      // A large folder can report a change before its watch is ready.
+      const isSettling = (path: string): boolean => watcher?.isSettling(path) ?? false;
       const update = (changes: Changes): Promise<void> =>
         this.inTurn(() => this.refresh(folder, changes, 'all', isSettling)).catch(onError);
-      const watcher = await watchFolder(folder.root, { onChange: (changes) => void update(changes), onError });
+      watcher = await watchFolder(folder.root, { onChange: (changes) => void update(changes), onError });
       this.watchers.push(watcher);
       // What changed since the first load has raised no event.
       await update('everything');

@@ -11,6 +11,7 @@ import { keyOf, type Script } from '../runtime/script.js';
 import type { Entry, Folder } from './folder.js';
 import { givenText } from './given-text.js';
 import type { Libraries } from './libraries.js';
+import { isTypeScriptFile } from './local-paths.js';
 import type { ScriptLoader } from './script-loader.js';
 
 /** Saves and removes the scripts of the user library. */
@@ -26,14 +27,17 @@ export class LibraryEditor {
     const summary = `Script "${name}" was not saved:`;
     const text = givenText(source, name, this.loader.maxBytes, summary);
     await this.libraries.inTurn(async () => {
-      const path = (await this.findEntry(folder, name))?.path ?? newPath(folder, name, text);
+      const entry = await this.findEntry(folder, name);
+      const path = pathFor(folder, name, text, entry);
       const file = join(folder.root, path);
       const draft = { root: folder.root, file, text, defaultName: nameFromPath(path) };
       const { script, problems } = await this.loader.load(draft, this.loader.newBatch());
-      const refusal = script && (wrongName(script, name) ?? this.libraries.claims.conflict(script, 'user', file));
+      const { claims } = this.libraries;
+      const refusal = script && (wrongName(script, name) ?? claims.conflict(script, 'user', entry?.file ?? file));
       if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);
       await writeSource(folder.root, path, text);
-      await this.libraries.refresh(folder, [path]);
+      if (entry && entry.path !== path) await deleteSource(folder.root, entry.path);
+      await this.libraries.refresh(folder, [path, entry?.path ?? path]);
     });
   }
 
@@ -61,10 +65,11 @@ export class LibraryEditor {
 
   /** The file that holds a name, or else one that would if it loaded. */
   private async findEntry(folder: Folder, name: string): Promise<Entry | undefined> {
-    const holder = this.libraries.claims.holder('user', name);
-    if (holder) return holder;
     // A file that the watcher has not reported yet must not be overwritten unseen.
-    await this.libraries.refresh(folder, possiblePaths(name));
+    const known = this.libraries.claims.holder('user', name)?.path;
+    const paths =
+      known === undefined ? possiblePaths(name) : [known.replace(/js$/, 'ts')].filter((path) => path !== known);
+    await this.libraries.refresh(folder, paths);
     const entries = [...folder.entries.values()];
     return this.libraries.claims.holder('user', name) ?? entries.find(({ latest }) => sameName(latest!.name, name));
   }
@@ -81,9 +86,13 @@ function possiblePaths(name: string): string[] {
   }
 }
 
-function newPath(folder: Folder, name: string, text: string): string {
-  const path = pathForName(name, hasTypeSyntax(parseHeader(text).body) ? '.ts' : '.js');
-  const occupant = [...folder.entries.values()].find((entry) => sameName(entry.path, path));
+/** A script keeps its file, unless that is JavaScript and the new text needs TypeScript. */
+function pathFor(folder: Folder, name: string, text: string, entry: Entry | undefined): string {
+  if (entry && isTypeScriptFile(entry.path)) return entry.path;
+  const isTyped = hasTypeSyntax(parseHeader(text).body);
+  if (entry && !isTyped) return entry.path;
+  const path = entry?.path.replace(/js$/, 'ts') ?? pathForName(name, isTyped ? '.ts' : '.js');
+  const occupant = [...folder.entries.values()].find((other) => sameName(other.path, path));
   if (!occupant) return path;
   throw new InvalidScriptNameError(
     `Script "${name}" would overwrite ${occupant.file}, which holds "${occupant.latest?.name}". Choose another name.`,

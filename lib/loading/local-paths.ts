@@ -20,7 +20,7 @@ export function pathInLibrary(root: string, file: string): string | undefined {
 /** The files that a specifier may mean, in TypeScript's habits as well as Node's. */
 export function candidateFiles(importer: string, specifier: string): [string, ...string[]] {
   const file = resolve(dirname(importer), specifier);
-  if (MODULE_FILE.test(file)) return /js$/.test(file) ? [file, file.replace(/js$/, 'ts')] : [file];
+  if (MODULE_FILE.test(file)) return file.endsWith('js') ? [file, file.replace(/js$/, 'ts')] : [file];
   const files = [file, resolve(file, 'index')].flatMap((stem) => EXTENSIONS.map((extension) => stem + extension));
   return files as [string, ...string[]];
 }

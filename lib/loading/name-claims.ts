@@ -32,33 +32,52 @@ export class NameClaims {
 
   /** Takes in entries whose latest version has changed. Returns every entry that it looked at again. */
   settle(changed: Entry[]): Entry[] {
-    const entries = new Set([...changed, ...this.blocked, ...this.overridesOf(changed)]);
+    const candidates = [...changed, ...this.blocked];
+    const entries = new Set([...candidates, ...this.overridesOf(candidates)]);
     const keys = new Set<string>();
     const previous = new Map([...entries].map((entry) => [entry, this.release(entry, keys)]));
-    const keepsName = (entry: Entry): boolean => {
-      const before = previous.get(entry);
-      return before !== undefined && keyOf(before.name) === keyOf((entry.latest?.script ?? before).name);
-    };
-    // An application script comes before its override, and whoever had a name before any newcomer.
-    const rank = (entry: Entry): number => (entry.library === 'user' ? 2 : 0) + (keepsName(entry) ? 0 : 1);
-    const present = [...entries].filter(({ latest }) => latest).sort((a, b) => rank(a) - rank(b));
-
-    for (const entry of present) {
-      const script = entry.latest?.script ?? previous.get(entry);
-      entry.conflict = script && this.claim(entry, script, keys);
-      if (entry.conflict) this.blocked.add(entry);
+    const present = [...entries].filter(({ latest }) => latest);
+    // What a user script may be called depends on where the application's scripts have ended up.
+    for (const kind of ['application', 'user']) {
+      this.assignNames(
+        present.filter(({ library }) => library === kind),
+        previous,
+        keys,
+      );
     }
-    for (const entry of present) {
-      const lastGood = previous.get(entry);
-      if (entry.conflict && lastGood) this.claim(entry, lastGood, keys);
-    }
+    for (const entry of present) if (entry.conflict) this.blocked.add(entry);
     for (const key of keys) this.publish(key);
     return present;
   }
 
+  /**
+   * Whoever had a name comes before any newcomer. Scripts may trade names, so all let go of theirs at first; when one
+   * cannot have its new name, it takes its old one back and the others try again.
+   */
+  private assignNames(entries: Entry[], previous: Map<Entry, Script | undefined>, keys: Set<string>): void {
+    const moving = new Set<Entry>();
+    for (const entry of entries) {
+      const lastGood = previous.get(entry);
+      const script = entry.latest?.script ?? lastGood;
+      const keepsName = script && lastGood && keyOf(script.name) === keyOf(lastGood.name);
+      entry.conflict = keepsName ? this.claim(entry, script, keys) : undefined;
+      if (script && !keepsName) moving.add(entry);
+    }
+    for (;;) {
+      for (const entry of moving) entry.conflict = this.claim(entry, entry.latest!.script!, keys);
+      const stuck = [...moving].filter((entry) => entry.conflict && previous.get(entry));
+      if (stuck.length === 0) return;
+      for (const entry of moving) this.release(entry, keys);
+      for (const entry of stuck) {
+        moving.delete(entry);
+        this.claim(entry, previous.get(entry)!, keys);
+      }
+    }
+  }
+
   /** A change to an application script can take away the right to override it. */
-  private overridesOf(changed: Entry[]): Entry[] {
-    const names = changed.flatMap(({ library, latest }) => (library === 'application' && latest ? [latest.name] : []));
+  private overridesOf(entries: Entry[]): Entry[] {
+    const names = entries.flatMap(({ library, latest }) => (library === 'application' && latest ? [latest.name] : []));
     return names.flatMap((name) => this.holder('user', name) ?? []);
   }
 
