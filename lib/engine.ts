@@ -1,4 +1,5 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
 import { Binder } from './injection/binder.js';
 import { HostContainer } from './injection/host-container.js';
 import { loadEvaluation } from './loading/evaluation.js';
@@ -7,6 +8,7 @@ import { LibraryEditor } from './loading/library-editor.js';
 import { ScriptLoader } from './loading/script-loader.js';
 import { DEFAULT_LIBRARY, placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
+import { assertProvidersBuilt } from './readiness.js';
 import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
 import { Registry } from './runtime/registry.js';
@@ -34,6 +36,7 @@ export class Engine {
   constructor(
     @Inject(SETTINGS) readonly settings: Settings,
     @Inject(HostContainer) container: HostContainer,
+    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {
     this.pipeline = new Pipeline(this.registry, settings);
     this.loader = new ScriptLoader(new Binder(container, settings), settings.profile, settings.limits.sourceBytes);
@@ -41,9 +44,18 @@ export class Engine {
     this.editor = new LibraryEditor(this.libraries, this.loader, this.registry);
   }
 
-  /** Loads the libraries once. Another global module's hook, or a test that never starts the app, may ask first. */
-  load(): Promise<void> {
-    return (this.loading ??= this.loadLibraries());
+  /** For the module's own hook, which Nest calls once every provider is made. */
+  async open(): Promise<void> {
+    await (this.loading ??= this.loadLibraries());
+    this.releaseStrayErrors ??= catchStrayErrors((_error, stack) => this.logStrayError(stack));
+    this.isLoaded = true;
+  }
+
+  /** For everyone else: another global module's hook, or a test that never starts the app, may ask first. */
+  async load(): Promise<void> {
+    if (this.isLoaded) return;
+    if (!this.loading) assertProvidersBuilt(this.modules);
+    await this.open();
   }
 
   loadEvaluation(source: string): Promise<MountedScript> {
@@ -51,16 +63,22 @@ export class Engine {
     return loadEvaluation(source, userLibrary ?? appLibraries[0] ?? placesFor(DEFAULT_LIBRARY)[0]!, this.loader);
   }
 
-  async close(): Promise<void> {
+  /** Lets the runs in flight finish, within limits. */
+  async drain(): Promise<void> {
+    await this.loading?.catch(() => {});
     await this.libraries.close();
     await this.pipeline.close(CLOSE_PATIENCE_MS);
+  }
+
+  /** Cancels whatever has started since `drain`. */
+  async close(): Promise<void> {
+    await this.pipeline.close(0);
     this.releaseStrayErrors?.();
+    this.releaseStrayErrors = undefined;
   }
 
   private async loadLibraries(): Promise<void> {
     await this.libraries.load();
-    this.releaseStrayErrors = catchStrayErrors((_error, stack) => this.logStrayError(stack));
-    this.isLoaded = true;
     this.logSummary();
   }
 
@@ -74,8 +92,8 @@ export class Engine {
   }
 
   private logSummary(): void {
-    const { profile, appLibraries, triggers } = this.settings;
-    if (appLibraries.length === 0) {
+    const { profile, lacksDefaultLibrary, triggers } = this.settings;
+    if (lacksDefaultLibrary) {
       const places = placesFor(DEFAULT_LIBRARY).join(' or ');
       this.logger.warn(`There is no application library. Create ${places}, or set the \`appLibrary\` option.`);
     }

@@ -1,11 +1,13 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
 import { Engine } from './engine.js';
 import { InjectedScriptsModule } from './inject-script.js';
 import { HostContainer } from './injection/host-container.js';
-import { FluidScriptTriggersModule, Lifecycle } from './lifecycle.js';
+import { FluidScriptTriggersModule, FluidScriptLifecycle } from './lifecycle.js';
 import type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
 import { must, shape } from './options/rules.js';
 import { resolveSettings, SETTINGS } from './options/settings.js';
+import { InvalidOptionsError } from './problems/errors.js';
 import { ScriptService } from './script.service.js';
 
 const list = must('a list', Array.isArray);
@@ -13,6 +15,15 @@ const checkAsyncOptions = shape(
   { imports: list, inject: list, useFactory: must('a function', (value) => typeof value === 'function') },
   ['useFactory'],
 );
+
+/** A second copy would load the scripts again and double their triggers. */
+function assertImportedOnce(modules: ModulesContainer): void {
+  if ([...modules.values()].filter(({ providers }) => providers.has(SETTINGS)).length < 2) return;
+  throw new InvalidOptionsError(
+    'FluidScriptModule.forRoot() or forRootAsync() is imported more than once. The module is global: import it in ' +
+      'the root module only, and give `appLibrary` a list if there are several folders.',
+  );
+}
 
 @Module({})
 export class FluidScriptModule {
@@ -30,15 +41,18 @@ export class FluidScriptModule {
       providers: [
         {
           provide: SETTINGS,
-          useFactory: async (...values: unknown[]) => resolveSettings(await useFactory(...values)),
-          inject,
+          useFactory: async (modules: ModulesContainer, ...values: unknown[]) => {
+            assertImportedOnce(modules);
+            return resolveSettings(await useFactory(...values));
+          },
+          inject: [ModulesContainer, ...inject],
         },
         HostContainer,
         Engine,
-        Lifecycle,
+        FluidScriptLifecycle,
         ScriptService,
       ],
-      exports: [ScriptService, Lifecycle],
+      exports: [ScriptService, FluidScriptLifecycle],
     };
   }
 }

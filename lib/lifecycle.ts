@@ -1,17 +1,20 @@
 import { Inject, Injectable, Module } from '@nestjs/common';
 import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleDestroy, OnModuleInit } from '@nestjs/common';
+import { EventEmitterReadinessWatcher } from '@nestjs/event-emitter';
 import { Engine } from './engine.js';
 import { HostContainer } from './injection/host-container.js';
 import { EventTrigger } from './triggers/event-trigger.js';
 import { LifecycleScripts } from './triggers/lifecycle-scripts.js';
 import { ScheduleTrigger } from './triggers/schedule-trigger.js';
 
-/** Starts and stops the triggers in step with the app. */
+/** Starts and stops the triggers in step with the app. Scripts can see its name, so it is one that no app uses. */
 @Injectable()
-export class Lifecycle implements OnModuleInit, OnApplicationBootstrap {
+export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstrap {
   private readonly scripts: LifecycleScripts;
   private events: EventTrigger | undefined;
   private schedules: ScheduleTrigger | undefined;
+  /** Set from the start of the boot until the app begins to close, which may be before the boot is over. */
+  private session: AbortController | undefined;
   private hasStarted = false;
 
   constructor(
@@ -21,28 +24,34 @@ export class Lifecycle implements OnModuleInit, OnApplicationBootstrap {
     this.scripts = new LifecycleScripts(engine.registry, engine.pipeline);
   }
 
-  onModuleInit(): Promise<void> {
-    return this.engine.load();
+  async onModuleInit(): Promise<void> {
+    await this.engine.open();
+    // A global module whose hook comes between the event module's and this one's is heard by `@OnEvent` methods.
+    const readiness = this.container.singleton<EventEmitterReadinessWatcher>(EventEmitterReadinessWatcher);
+    readiness?.waitUntilReady().then(
+      () => this.startEvents(),
+      () => {},
+    );
   }
 
-  /** Scripts begin to hear events when `@OnEvent` methods do. */
   onApplicationBootstrap(): void {
-    const { registry, pipeline, settings } = this.engine;
-    if (!settings.triggers.events) return;
-    this.events = new EventTrigger(registry, pipeline, this.container.emitter);
-    this.events.start();
+    this.startEvents();
   }
 
   async start(): Promise<void> {
+    // A test that initialises its module and then an app made from it gets every hook twice.
+    if (this.session) return;
+    const { signal } = (this.session = new AbortController());
     const { registry, pipeline, settings, libraries } = this.engine;
     try {
       await libraries.watch();
-      if (settings.triggers.startup) await this.scripts.runStartup();
+      if (settings.triggers.startup) await this.scripts.runStartup(signal);
     } catch (error) {
       // A host whose boot has failed seldom closes the app.
       await this.close();
       throw error;
     }
+    if (signal.aborted) return libraries.close();
     if (settings.triggers.schedule) {
       this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry);
       this.schedules.start();
@@ -51,16 +60,32 @@ export class Lifecycle implements OnModuleInit, OnApplicationBootstrap {
   }
 
   async stop(): Promise<void> {
-    if (!this.hasStarted) return;
-    this.hasStarted = false;
-    this.schedules?.stop();
+    const { hasStarted } = this;
+    this.endSession();
     await this.engine.libraries.close();
-    if (this.engine.settings.triggers.startup) await this.scripts.runShutdown();
+    if (hasStarted && this.engine.settings.triggers.startup) await this.scripts.runShutdown();
   }
 
   async close(): Promise<void> {
-    await this.engine.close();
+    this.endSession();
+    await this.engine.drain();
     this.events?.stop();
+    this.events = undefined;
+    await this.engine.close();
+  }
+
+  private startEvents(): void {
+    const { registry, pipeline, settings } = this.engine;
+    if (this.events || !settings.triggers.events) return;
+    this.events = new EventTrigger(registry, pipeline, this.container.emitter);
+    this.events.start();
+  }
+
+  private endSession(): void {
+    this.session?.abort();
+    this.schedules?.stop();
+    this.session = this.schedules = undefined;
+    this.hasStarted = false;
   }
 }
 
@@ -70,7 +95,7 @@ export class Lifecycle implements OnModuleInit, OnApplicationBootstrap {
  */
 @Module({})
 export class FluidScriptTriggersModule implements OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
-  constructor(@Inject(Lifecycle) private readonly lifecycle: Lifecycle) {}
+  constructor(@Inject(FluidScriptLifecycle) private readonly lifecycle: FluidScriptLifecycle) {}
 
   onApplicationBootstrap(): Promise<void> {
     return this.lifecycle.start();

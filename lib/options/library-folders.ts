@@ -32,14 +32,17 @@ export function libraryFolders(options: FluidScriptOptions): { appLibraries: str
       : [options.appLibrary].flat().map(namedFolder);
   const userLibrary = options.userLibrary === undefined ? undefined : resolve(options.userLibrary);
 
-  const all = userLibrary === undefined ? appLibraries : [...appLibraries, userLibrary];
-  for (const [index, folder] of all.entries()) {
-    const other = all.slice(0, index).find((earlier) => contains(earlier, folder) || contains(folder, earlier));
-    if (other === undefined) continue;
-    const option = index < appLibraries.length ? 'appLibrary' : 'userLibrary';
-    refuse(option, `names ${folder}, which overlaps ${other}. Keep each library in a folder of its own.`);
-  }
+  for (const [index, folder] of appLibraries.entries()) keepApart('appLibrary', folder, appLibraries.slice(0, index));
+  // Creating the user library in a missing default folder would make it the application library of the next boot.
+  const reserved = options.appLibrary === undefined && appLibraries.length === 0 ? placesFor(DEFAULT_LIBRARY) : [];
+  if (userLibrary !== undefined) keepApart('userLibrary', userLibrary, [...appLibraries, ...reserved]);
   return { appLibraries, userLibrary };
+}
+
+function keepApart(option: string, folder: string, others: string[]): void {
+  const other = others.find((candidate) => contains(candidate, folder) || contains(folder, candidate));
+  if (other === undefined) return;
+  refuse(option, `names ${folder}, which overlaps the application library ${other}. Keep each in a folder of its own.`);
 }
 
 const contains = (outer: string, inner: string): boolean => pathInLibrary(outer, inner) !== undefined;

@@ -4,7 +4,7 @@ import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
 import type { PipelineSettings } from '../runtime/pipeline.js';
 import { libraryFolders } from './library-folders.js';
 import type { FluidScriptOptions, TriggerSwitches } from './options.js';
-import { count, defined, flag, isText, must, recordOf, shape, text, type Rule } from './rules.js';
+import { count, defined, flag, isRecord, isText, must, recordOf, shape, text, type Rule } from './rules.js';
 
 export const SETTINGS = Symbol('FluidScriptSettings');
 
@@ -13,10 +13,12 @@ export interface Settings extends LibrarySettings, PipelineSettings {
   packages: NonNullable<FluidScriptOptions['packages']>;
   resources: NonNullable<FluidScriptOptions['resources']>;
   profile: string;
+  lacksDefaultLibrary: boolean;
   triggers: TriggerSwitches;
 }
 
 const triggerKinds = shape({ startup: flag, schedule: flag, events: flag });
+const allTriggers = must('true, false or an object such as { schedule: false }', (value) => typeof value === 'boolean');
 
 const RULES: Record<keyof FluidScriptOptions, Rule> = {
   appLibrary: must('a folder or a list of folders', (value) => [value].flat().every(isText)),
@@ -25,7 +27,7 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   packages: recordOf(must('an object or a module specifier', (value) => isText(value) || Object(value) === value)),
   resources: recordOf(shape({ dataSource: text }, ['dataSource'])),
   profile: text,
-  triggers: (value, path) => (typeof value === 'boolean' ? undefined : triggerKinds(value, path)),
+  triggers: (value, path) => (isRecord(value) ? triggerKinds : allTriggers)(value, path),
   timeout: must('milliseconds above 0, a text such as "30s", or "none"', (value) => millisecondsOf(value) > 0),
   limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
 };
@@ -38,6 +40,7 @@ export function resolveSettings(options: FluidScriptOptions = {}): Settings {
   return {
     appLibraries,
     userLibrary,
+    lacksDefaultLibrary: options.appLibrary === undefined && appLibraries.length === 0,
     watch: options.watch ?? false,
     packages: options.packages ?? {},
     resources: options.resources ?? {},

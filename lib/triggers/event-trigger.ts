@@ -23,7 +23,7 @@ export class EventTrigger {
   private readonly emitter: Emitter;
   private readonly table: ObserverTable;
   private unsubscribe: (() => void) | undefined;
-  private isWrapped = false;
+  private unwrap: (() => void) | undefined;
 
   constructor(
     private readonly registry: Registry,
@@ -38,32 +38,50 @@ export class EventTrigger {
     this.unsubscribe = this.registry.subscribe((previous, current) => {
       this.table.set((current ?? previous!).name, current && isEnabled(current) ? current : undefined);
       if (current && current !== previous) warnOfUnknownClasses(current);
-      if (!this.table.isEmpty && !this.isWrapped) this.wrapEmitter();
+      if (!this.table.isEmpty && !this.unwrap) this.wrapEmitter();
     });
   }
 
   stop(): void {
     this.unsubscribe?.();
     for (const { name } of this.registry.all()) this.table.set(name, undefined);
+    this.unwrap?.();
   }
 
+  /** The host gets the results and errors of its own listeners, and scripts run whatever those do. */
   private wrapEmitter(): void {
-    const { emitter, table } = this;
+    const { emitter } = this;
     const { emit, emitAsync } = emitter;
-    this.isWrapped = true;
-    emitter.emit = (...args) => {
-      const heard = emit.apply(emitter, args);
-      const subscriptions = table.find(args[0], args[1]);
-      for (const subscription of subscriptions) void this.deliver(subscription, args[0], args[1]);
-      return heard || subscriptions.length > 0;
+    const emitToAll: Emitter['emit'] = (...args) => {
+      try {
+        return emit.apply(emitter, args);
+      } finally {
+        this.notify(args[0], args[1]);
+      }
     };
-    emitter.emitAsync = (...args) => {
-      const results = emitAsync.apply(emitter, args);
-      const subscriptions = table.find(args[0], args[1]);
-      if (subscriptions.length === 0) return results;
-      const runs = subscriptions.map((subscription) => this.deliver(subscription, args[0], args[1]));
-      return Promise.all([results, ...runs]).then(() => results);
+    const emitToAllAsync: Emitter['emitAsync'] = (...args) => {
+      let results: Promise<unknown[]>;
+      let runs: Promise<unknown>[] | undefined;
+      try {
+        results = emitAsync.apply(emitter, args);
+      } finally {
+        runs = this.notify(args[0], args[1]);
+      }
+      return runs ? Promise.allSettled([results, ...runs]).then(() => results) : results;
     };
+    emitter.emit = emitToAll;
+    emitter.emitAsync = emitToAllAsync;
+    this.unwrap = (): void => {
+      // A wrapper that someone else has put on top must stay.
+      if (emitter.emit === emitToAll) emitter.emit = emit;
+      if (emitter.emitAsync === emitToAllAsync) emitter.emitAsync = emitAsync;
+    };
+  }
+
+  private notify(event: EventName, payload: unknown): Promise<unknown>[] | undefined {
+    const subscriptions = this.table.find(event, payload);
+    if (subscriptions.length === 0) return undefined;
+    return subscriptions.map((subscription) => this.deliver(subscription, event, payload));
   }
 
   private deliver({ script, variable }: Subscription, event: EventName, payload: unknown): Promise<unknown> {

@@ -17,8 +17,10 @@ export class LifecycleScripts {
     private readonly pipeline: Pipeline,
   ) {}
 
-  async runStartup(): Promise<void> {
+  /** Once `closing` is aborted, no further script starts. */
+  async runStartup(closing: AbortSignal): Promise<void> {
     for (const { script, trigger } of this.steps<StartupTrigger>('startup')) {
+      if (closing.aborted) return;
       try {
         await this.run(script, 'startup');
       } catch (error) {
@@ -39,9 +41,10 @@ export class LifecycleScripts {
     }
   }
 
-  private async run(script: MountedScript, trigger: 'startup' | 'shutdown'): Promise<void> {
-    // An earlier step may have switched this one off.
-    if (!isEnabled(script)) return;
+  private async run({ name }: MountedScript, trigger: 'startup' | 'shutdown'): Promise<void> {
+    // An earlier step may have changed this one, removed it or switched it off.
+    const script = this.registry.find(name);
+    if (!script || !isEnabled(script) || !script.header.triggers.some(({ kind }) => kind === trigger)) return;
     script.slot.logger.log(`Running at ${trigger}`);
     await this.pipeline.run(script, undefined, undefined, { trigger });
   }

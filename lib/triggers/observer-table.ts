@@ -73,7 +73,8 @@ export class ObserverTable {
       const pattern = event.split(this.delimiter);
       return { ...subscription, fitsName: (segments) => matchesPattern(pattern, segments) };
     }
-    if (payloadClass) return { ...subscription, fitsPayload: (value) => value instanceof payloadClass };
+    // `instanceof` throws for an arrow function, and would do so in the host's `emit`.
+    if (payloadClass?.prototype) return { ...subscription, fitsPayload: (value) => value instanceof payloadClass };
     const className = payload!.type.name.split('.').at(-1)!;
     return { ...subscription, fitsPayload: (value) => hasClassNamed(value, className) };
   }
