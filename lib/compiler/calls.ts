@@ -28,6 +28,8 @@ export function consumes(parent: AnyNode, child: AnyNode): boolean {
     case 'CallExpression':
     case 'NewExpression':
       return parent.callee === child;
+    case 'TaggedTemplateExpression':
+      return parent.tag === child;
     case 'ForOfStatement':
       return parent.right === child;
     case 'VariableDeclarator':

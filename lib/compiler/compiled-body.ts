@@ -1,3 +1,4 @@
+import { compileFunction, runInThisContext } from 'node:vm';
 import { positionAt } from '../problems/problem.js';
 import type { AnalysedBody } from './analyse.js';
 import { rewrite, type Rewritten, type Variables } from './rewrite.js';
@@ -11,6 +12,19 @@ let compiledCount = 0;
 /** Whether a stack has a frame of any script or helper that has not been traced back yet. */
 export function hasScriptFrame(stack: string): boolean {
   return stack.includes(MARK);
+}
+
+/** False under Jest, whose modules live in a context that `node:vm` does not compile in. */
+const IS_MAIN_REALM = runInThisContext('Object') === Object;
+/** Stands before the code on its first line. */
+const PREFIX = IS_MAIN_REALM ? 'return ' : '';
+
+/** Evaluates in the app's own realm, so that `instanceof` holds. */
+function valueOf(expression: string): unknown {
+  // The engine caches what `eval` compiles, which would keep the text of old versions alive.
+  if (IS_MAIN_REALM) return compileFunction(PREFIX + expression)();
+  // oxlint-disable-next-line no-eval
+  return (0, eval)(expression);
 }
 
 /** A body as a function, and the way back from its stack frames to its source. */
@@ -29,9 +43,7 @@ export class CompiledBody {
   ) {
     this.url = `${file.replace(/[^\w./:\\-]/g, '_')}${MARK}${++compiledCount}`;
     this.rewritten = rewrite(body, variables);
-    // Unlike `node:vm`, an indirect eval compiles in the caller's realm even under Jest, so `instanceof` holds.
-    // oxlint-disable-next-line no-eval
-    const factory = (0, eval)(`${this.rewritten.code}\n//# sourceURL=${this.url}`) as Factory;
+    const factory = valueOf(`${this.rewritten.code}\n//# sourceURL=${this.url}`) as Factory;
     const strides = Array.from({ length: this.rewritten.loopCount }, () => 0);
     this.run = factory(constants, strides);
   }
@@ -50,7 +62,8 @@ export class CompiledBody {
     // The engine also ends a line at the Unicode separators, which editors do not.
     const lineEnds = /[\n\u2028\u2029]/g;
     for (let current = 1; current < line; current++) lineEnds.exec(code);
-    const offset = this.body.plain.sourceOffset(edits.sourceOffset(lineEnds.lastIndex + column - 1));
+    const lineStart = line === 1 ? -PREFIX.length : lineEnds.lastIndex;
+    const offset = this.body.plain.sourceOffset(edits.sourceOffset(lineStart + column - 1));
     const position = positionAt(this.source, Math.min(offset, this.source.length));
     return `${position.line}:${position.column}`;
   }

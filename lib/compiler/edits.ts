@@ -1,5 +1,7 @@
 export interface Insertion {
   readonly offset: number;
+  /** The place that a stack frame inside the text points to. */
+  readonly origin: number;
   text: string;
 }
 
@@ -14,10 +16,15 @@ export class Edits {
   constructor(private readonly source: string) {}
 
   /** The text of the insertion can be changed until `apply`, for what is known only after a node's children. */
-  insert(offset: number, text: string): Insertion {
-    const insertion = { offset, text };
+  insert(offset: number, text: string, origin = offset): Insertion {
+    const insertion = { offset, origin, text };
     this.insertions.push(insertion);
     return insertion;
+  }
+
+  /** Spells out a semicolon that was left out, or text inserted at a statement's end could join it to the next. */
+  terminate(statementEnd: number): void {
+    if (this.source[statementEnd - 1] !== ';') this.insert(statementEnd, ';');
   }
 
   blank(start: number, end: number): void {
@@ -36,12 +43,12 @@ export class Edits {
     return output + source.slice(copied);
   }
 
-  /** Where an offset of the applied text stood in the source. Inserted text belongs to the place that it stands at. */
+  /** Where an offset of the applied text stood in the source. */
   sourceOffset(outputOffset: number): number {
     let added = 0;
-    for (const { offset, text } of this.insertions) {
+    for (const { offset, origin, text } of this.insertions) {
       if (outputOffset < offset + added) break;
-      if (outputOffset < offset + added + text.length) return offset;
+      if (outputOffset < offset + added + text.length) return origin;
       added += text.length;
     }
     return outputOffset - added;

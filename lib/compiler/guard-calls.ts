@@ -5,12 +5,18 @@
 export const GUARD = '$fs_g';
 export const STRIDES = '$fs_s';
 
-/** The opening and closing text that turns an expression into a guarded `await` of it. */
-export function guardedAwait(inFinally: boolean): { before: string; around: string; after: string } {
-  return { before: ` ${GUARD}.resume(`, around: ` ${GUARD}.wait(${inFinally},`, after: '))' };
+/** Read before and after an operand, this tells whether the operand waits for one of the script's own functions. */
+export const WAITS = `${GUARD}.waits`;
+
+/** Opens the check on the value with which a suspended function goes on. */
+export function resuming(inFinally: boolean): string {
+  return ` ${GUARD}.resume(${inFinally ? 'true' : `${GUARD}.isStopped`},`;
 }
 
-export function awaitText(expression: string, inFinally: boolean): string {
-  const { before, around, after } = guardedAwait(inFinally);
-  return `${before}await${around}${expression}${after}`;
+export function waiting(inFinally: boolean, waitsBefore = WAITS): string {
+  return ` ${GUARD}.wait(${inFinally},${waitsBefore},`;
+}
+
+export function awaitText(expression: string, inFinally: boolean, waitsBefore = WAITS): string {
+  return `${resuming(inFinally)}await${waiting(inFinally, waitsBefore)}${expression}))`;
 }

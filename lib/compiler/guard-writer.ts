@@ -2,7 +2,7 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes, isCall, isMathCall } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, GUARD, guardedAwait, STRIDES } from './guard-calls.js';
+import { awaitText, GUARD, resuming, STRIDES, waiting, WAITS } from './guard-calls.js';
 import { loopCounter, Scope } from './scope.js';
 import { declaredNames, forEachChild } from './syntax-tree.js';
 
@@ -43,15 +43,21 @@ export class GuardWriter {
         return this.visitTry(node);
       case 'AwaitExpression':
         return this.visitAwait(node);
+      case 'YieldExpression':
+        return this.visitYield(node);
       case 'ExpressionStatement':
         return this.visitExpressionStatement(node);
       case 'ReturnStatement':
-        return node.argument ? this.visitReturned(node.argument) : undefined;
+        if (node.argument) this.visitReturned(node.argument);
+        return this.edits.terminate(node.end);
       case 'ThrowStatement':
-        return this.wrap(node.argument, ` ${GUARD}.blame((`, '))');
+        // What the top level throws is the run's outcome, and cannot stray.
+        if (this.scope.kind === 'top') this.visit(node.argument);
+        else this.wrap(node.argument, ` ${GUARD}.blame((`, '))');
+        return this.edits.terminate(node.end);
       case 'VariableDeclaration':
-        if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
-        return this.visitChildren(node);
+        this.visitDeclaration(node);
+        return this.edits.terminate(node.end);
       case 'ParenthesizedExpression':
         return this.visit(node.expression, consumed);
       case 'MetaProperty':
@@ -64,10 +70,24 @@ export class GuardWriter {
     }
   }
 
-  visitReturned(value: AnyNode): void {
+  /** The statement whose value is the script's result. */
+  visitLast(node: ast.ExpressionStatement): void {
+    if (isCall(node.expression)) {
+      return this.visitCallStatement(node, (test, awaited) => `return ${GUARD}.result=${test}?${awaited}:$fs_t`);
+    }
+    this.edits.insert(node.start, ';return');
+    this.visitReturned(node.expression);
+  }
+
+  private visitDeclaration(node: ast.VariableDeclaration): void {
+    if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
+    this.visitChildren(node);
+  }
+
+  private visitReturned(value: AnyNode): void {
     if (this.scope.returnsResult) this.wrap(value, ` ${GUARD}.result=(`, ')');
     else if (this.scope.kind === 'async') this.wrap(value, ` ${GUARD}.forward((`, '))');
-    else if (this.scope.kind === 'async-generator') this.wrap(value, ` ${GUARD}.wait(${this.scope.inFinally},(`, '))');
+    else if (this.scope.kind === 'async-generator') this.wrap(value, `${waiting(this.scope.inFinally)}(`, '))');
     else this.visit(value);
   }
 
@@ -135,6 +155,7 @@ export class GuardWriter {
       if (child === node.body) return;
       const isAsyncSource = node.type === 'ForOfStatement' && node.await && child === node.right;
       if (isAsyncSource) this.wrap(child, ` ${GUARD}.iterate(${inFinally},`, ')', true);
+      else if (child.type === 'VariableDeclaration') this.visitDeclaration(child);
       else this.visit(child, consumes(node, child));
     });
     const opening = this.edits.insert(node.body.start, '');
@@ -142,10 +163,13 @@ export class GuardWriter {
     this.edits.insert(node.body.end, '}');
 
     const counter = loopCounter(loop);
-    const limit = this.callCount === callsBefore ? STRIDE_LIMIT.plain : STRIDE_LIMIT.withCalls;
+    const makesCalls = this.callCount > callsBefore;
+    const limit = makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain;
     const lap = `${counter}=${GUARD}.lap(${STRIDES},${loop},${limit},${canAwait});`;
     const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, inFinally)}` : '';
-    opening.text = `{if(--${counter}<0){${lap}${pause}}`;
+    // A function that the loop calls may find the slice spent long before the loop's own count is.
+    const early = canAwait && makesCalls ? `||${GUARD}.mustYield()` : '';
+    opening.text = `{if(--${counter}<0${early}){${lap}${pause}}`;
   }
 
   private visitTry({ block, handler, finalizer }: ast.TryStatement): void {
@@ -166,15 +190,29 @@ export class GuardWriter {
   }
 
   private visitAwait(node: ast.AwaitExpression): void {
-    const { before, around, after } = guardedAwait(this.scope.inFinally);
-    this.edits.insert(node.start, before);
-    this.wrap(node.argument, around, after, true);
+    this.edits.insert(node.start, resuming(this.scope.inFinally));
+    this.wrap(node.argument, waiting(this.scope.inFinally), '))', true);
+  }
+
+  /** The app may go on pulling from a generator after its run was stopped. */
+  private visitYield(node: ast.YieldExpression): void {
+    this.edits.insert(node.start, resuming(true));
+    this.visitChildren(node);
+    this.edits.insert(node.end, ')');
   }
 
   private visitExpressionStatement(node: ast.ExpressionStatement): void {
-    if (!this.scope.canAwait || !isCall(node.expression)) return this.visitChildren(node);
-    this.wrap(node.expression, '{const $fs_t=', '', true);
-    this.edits.insert(node.end, `;if(${GUARD}.isPromise($fs_t))${awaitText('$fs_t', this.scope.inFinally)}}`);
+    if (this.scope.canAwait && isCall(node.expression)) {
+      return this.visitCallStatement(node, (test, awaited) => `if(${test})${awaited}`);
+    }
+    this.visitChildren(node);
+    this.edits.terminate(node.end);
+  }
+
+  private visitCallStatement(node: ast.ExpressionStatement, ending: (test: string, awaited: string) => string): void {
+    this.wrap(node.expression, `{const $fs_w=${WAITS},$fs_t=`, '', true);
+    const text = ending(`${GUARD}.isPromise($fs_t)`, awaitText('$fs_t', this.scope.inFinally, '$fs_w'));
+    this.edits.insert(node.end, `;${text}}`, node.start);
   }
 
   private visitCall(node: AnyNode, consumed: boolean): void {

@@ -36,12 +36,8 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   const opening = edits.insert(0, '');
   for (const statement of program.body as AnyNode[]) {
     const closing = eraseModuleSyntax(statement, edits);
-    if (statement === last && statement.type === 'ExpressionStatement') {
-      edits.insert(statement.start, ';return');
-      writer.visitReturned(statement.expression);
-    } else {
-      writer.visit(statement);
-    }
+    if (statement === last && statement.type === 'ExpressionStatement') writer.visitLast(statement);
+    else writer.visit(statement);
     if (closing) edits.insert(statement.end, closing);
   }
   opening.text = `${prologue(variables)}${scope.loopCounters()}try{`;

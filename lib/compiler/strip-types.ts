@@ -3,6 +3,7 @@ import { transform, type Options } from 'sucrase';
 import { messageOf } from '../problems/errors.js';
 import { FindingError, offsetAt, positionAt } from '../problems/problem.js';
 import { syntaxFinding } from './syntax-finding.js';
+import { parseProgram } from './syntax-tree.js';
 
 /** JavaScript on the same lines as the source that it came from. */
 export interface PlainCode {
@@ -54,13 +55,31 @@ function refuseValueNamespaces(source: string, code: string): void {
   if (!source.includes('namespace')) return;
   const namesIn = (text: string): Set<string> => new Set(Array.from(text.matchAll(NAMESPACE), (match) => match[1]!));
   const insideStrings = namesIn(code);
-  const words = new Set(code.match(/[\w$]+/g));
   for (const match of source.matchAll(NAMESPACE)) {
     const name = match[1]!;
-    if (insideStrings.has(name) || !words.has(name)) continue;
+    if (insideStrings.has(name) || holdsOnlyTypes(blockFrom(source, match.index + match[0].length))) continue;
     throw new FindingError(
       match.index + match[0].indexOf('namespace'),
-      `A namespace may hold only types, but "${name}" is used as a value. Use a plain object or a _helper file.`,
+      `A namespace may hold only types, but "${name}" holds code. Use a plain object or a _helper file.`,
     );
+  }
+}
+
+/** The text up to the brace that closes the block which is open at `start`. */
+function blockFrom(source: string, start: number): string {
+  const rest = source.slice(start);
+  let depth = 1;
+  for (const { 0: token, index } of rest.matchAll(/\/\/.*|\/\*[^]*?\*\/|(['"])(?:\\.|[^\\\n])*?\1|[{}]/g)) {
+    if (token === '{') depth += 1;
+    else if (token === '}' && --depth === 0) return rest.slice(0, index);
+  }
+  return rest;
+}
+
+function holdsOnlyTypes(block: string): boolean {
+  try {
+    return parseProgram(strip(block), false).body.every(({ type }) => type === 'EmptyStatement');
+  } catch {
+    return false;
   }
 }

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ScriptDisabledError } from '../problems/errors.js';
 import type { Limits } from './limits.js';
 import { Lineage } from './lineage.js';
@@ -19,6 +20,7 @@ export const CALL: Origin = { trigger: 'call' };
 export class Pipeline implements RunHost {
   readonly limits: Limits;
   readonly withTimers = new Set<Run>();
+  isClosed = false;
   private readonly waiting = new Map<Run, Promise<Outcome>>();
   private readonly lineage: Lineage;
 
@@ -68,6 +70,9 @@ export class Pipeline implements RunHost {
     await Promise.all(this.waiting.values());
     for (const run of this.withTimers) run.endTimers();
     this.lineage.switchOff();
+    this.isClosed = true;
+    // Node reports the rejections that the stops left unhandled while they can still be kept from the host.
+    await nextTurn();
   }
 
   private begin(

@@ -67,7 +67,7 @@ export class Program {
   private async prepareAndCall(run: Run, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
     const values = [...inputs];
     for (const binding of this.perRun) {
-      const box = (await run.guard.wait(false, binding.create(run))) as { value: unknown };
+      const box = (await run.guard.wait(false, run.guard.waits, binding.create(run))) as { value: unknown };
       values.push(box.value);
     }
     for (const { module, names } of this.parts.localImports) {

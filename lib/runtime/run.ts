@@ -23,10 +23,14 @@ export interface Origin {
 /** What a run needs of the pipeline that started it. */
 export interface RunHost {
   readonly limits: Limits;
+  readonly isClosed: boolean;
   /** The runs that have a timer going, finished ones too. */
   readonly withTimers: Set<Run>;
   runChild(parent: Run, name: string, params: unknown): Promise<unknown>;
 }
+
+/** As arguments, these take up more stack than stopping a run does. */
+const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
 
 /** One execution of a script. Most end within a microsecond, so whatever they may not need is made on demand. */
 export class Run implements Guarded, InjectionContext {
@@ -74,6 +78,14 @@ export class Run implements Guarded, InjectionContext {
     return this.stopReason !== undefined;
   }
 
+  get isOrphaned(): boolean {
+    return this.isFinished && this.host.isClosed;
+  }
+
+  get blockingMs(): number {
+    return this.host.limits.blockingMs;
+  }
+
   get signal(): AbortSignal {
     this.controller ??= new AbortController();
     if (this.stopReason) this.controller.abort(this.stopReason.error);
@@ -90,6 +102,8 @@ export class Run implements Guarded, InjectionContext {
 
   stop(error: unknown): void {
     if (this.stopReason || this.isFinished) return;
+    // Deep in a recursion, overflow now and not halfway through the stop. The guard asks again from higher up.
+    Reflect.apply(Function.prototype, undefined, STACK_PROBE);
     this.stopReason = { error };
     this.guard.stop(() => this.controller?.abort(error));
     this.onStop?.();
@@ -109,12 +123,10 @@ export class Run implements Guarded, InjectionContext {
     if (now - this.startedAt >= this.timeoutMs && !this.isFinished && !this.stopReason) this.timeOut();
   }
 
-  checkBlocking(heldMs: number): void {
-    const { blockingMs } = this.host.limits;
-    if (heldMs < blockingMs || this.stopReason) return;
+  stopBlocking(): void {
     const error = new LimitExceededError(
       'blockingMs',
-      `Script "${this.script.name}" held the event loop for more than ${blockingMs} ms in a synchronous function. ` +
+      `Script "${this.script.name}" held the event loop for more than ${this.blockingMs} ms in a synchronous function. ` +
         'Move the loop to the top level or into an async function, or raise limits.blockingMs.',
     );
     if (!this.isFinished) return this.stop(error);

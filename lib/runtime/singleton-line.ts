@@ -43,7 +43,7 @@ export class SingletonLine {
       const withdraw = run.guard.onStop((signal) => {
         this.waiting.delete(run);
         reject(signal);
-      }, false);
+      }, 'at-once');
       this.waiting.set(run, () => {
         withdraw();
         resolve();

@@ -14,20 +14,20 @@ export function traceText(text: string, bodies: readonly CompiledBody[]): string
   return hasScriptFrame(text) ? bodies.reduce((traced, body) => body.traceBack(traced), text) : text;
 }
 
-const MOST_CAUSES = 10;
+const MOST_RELATED = 100;
 
-/** Rewrites the stack of an error, and of its causes, to the positions in the script's own text. */
+/** Rewrites the stack of an error, and of those inside it, to the positions in the script's own text. */
 export function traceError(error: unknown, bodies: readonly CompiledBody[]): void {
-  let current = error;
-  for (let depth = 0; depth < MOST_CAUSES; depth++) {
+  const related = new Set([error]);
+  for (const current of related) {
     const stack = stackOf(current);
-    if (stack === undefined) return;
+    if (stack === undefined) continue;
     try {
       if (hasScriptFrame(stack)) (current as Error).stack = traceText(stack, bodies);
-      current = (current as Error).cause;
+      const inner = [(current as Error).cause, ...(current instanceof AggregateError ? current.errors : [])];
+      for (const item of inner) if (related.size < MOST_RELATED) related.add(item);
     } catch {
       // A frozen error keeps the stack that it has.
-      return;
     }
   }
 }

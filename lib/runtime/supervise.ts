@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks';
+import { setImmediate } from 'node:timers';
 import { ScriptCancelledError } from '../problems/errors.js';
-import { absolve } from './guard/blame.js';
+import { absolve, culpritOf } from './guard/blame.js';
 import { GRACE_MS } from './guard/stop-switch.js';
 import type { Run } from './run.js';
 import { traceError } from './stack.js';
@@ -32,13 +33,19 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
       signal?.removeEventListener('abort', abort);
       leaveParent?.();
       if (run.stopReason) run.guard.endGrace();
-      if (!outcome.succeeded) {
-        run.endTimers();
+      if (outcome.succeeded) return resolve(outcome);
+      run.endTimers();
+      const handOver = (): void => {
         traceError(outcome.error, program.bodies());
         absolve(outcome.error);
-      }
-      resolve(outcome);
+        resolve(outcome);
+      };
+      // Other promises of the script may have been rejected with this error. Node reports those within the turn.
+      if (culpritOf(outcome.error)) setImmediate(handOver);
+      else handOver();
     };
+    const finishOnceUnwound = (): void => void run.guard.unwound().then(() => finish(undefined));
+    const settle = (outcome: Outcome): void => (run.isStopped ? finishOnceUnwound() : finish(outcome));
     const abort = (): void => run.stop(cancellation(name, '', signal?.reason));
     const watchDeadline = (): void => {
       const now = performance.now();
@@ -48,16 +55,18 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
     };
     const leaveParent = parent?.guard.onStop(
       () => run.stop(cancellation(name, ` with "${parent.script.name}", which called it`)),
-      parent.isStopped,
+      parent.isStopped ? 'after-grace' : 'at-once',
     );
     run.onStop = (): void => {
       clearTimeout(timer);
       timer = setTimeout(() => finish(undefined), GRACE_MS);
+      // The body has returned a promise, which may never settle.
+      if (run.guard.returned) finishOnceUnwound();
     };
 
     work.then(
-      (value) => finish({ succeeded: true, value }),
-      (error: unknown) => finish({ succeeded: false, error }),
+      (value) => settle({ succeeded: true, value }),
+      (error: unknown) => settle({ succeeded: false, error }),
     );
     signal?.addEventListener('abort', abort);
     if (run.isStopped) run.onStop();

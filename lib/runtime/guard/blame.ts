@@ -13,6 +13,7 @@ export class RunStopped extends Error {
 }
 
 const objects = new WeakMap<object, Culprit>();
+const handedOver = new WeakSet<object>();
 const primitives = new Map<unknown, Culprit>();
 
 const isObject = (value: unknown): value is object => Object(value) === value;
@@ -30,8 +31,13 @@ export function blame(value: unknown, culprit: Culprit): void {
 
 /** An error that has been handed to the host is the host's to handle. */
 export function absolve(value: unknown): void {
-  if (isObject(value)) objects.delete(value);
-  else primitives.delete(value);
+  if (!isObject(value)) return void primitives.delete(value);
+  objects.delete(value);
+  handedOver.add(value);
+}
+
+export function wasHandedOver(value: unknown): boolean {
+  return isObject(value) && handedOver.has(value);
 }
 
 export function culpritOf(value: unknown): Culprit | undefined {

@@ -1,14 +1,17 @@
 import { types } from 'node:util';
 import { blame, type Culprit } from './blame.js';
-import { StopSwitch } from './stop-switch.js';
+import { StopSwitch, type Stage } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
 
 /** The run, as its guard sees it. */
 export interface Guarded extends Culprit {
+  /** Whether both the run and its app have ended. */
+  readonly isOrphaned: boolean;
+  readonly blockingMs: number;
   /** Stops the run if its time is up. */
   checkDeadline(now: number): void;
-  /** Stops the run, or throws, if it has held the event loop for too long. */
-  checkBlocking(heldMs: number): void;
+  /** Stops the run, or throws, because it has held the event loop for too long. */
+  stopBlocking(): void;
 }
 
 type Settle = (value?: unknown) => void;
@@ -26,6 +29,8 @@ export class Guard extends StopSwitch {
   returned = false;
   threw = false;
   result: unknown = undefined;
+  /** Counts the awaits that have begun. */
+  waits = 0;
   private blockingTurn = 0;
   private blockingSince = 0;
   private abandoned: Promise<unknown>[] | undefined = undefined;
@@ -40,14 +45,16 @@ export class Guard extends StopSwitch {
 
   /** Resolves when the calls that a stop left behind have settled. */
   async drained(): Promise<void> {
+    await this.unwound();
     await Promise.allSettled(this.abandoned ?? []);
   }
 
   /** At a function's entry, when the fuel is spent. True when the function must not run. */
   refuel(): boolean {
     if (this.halted) return true;
-    if (this.signal === undefined) this.fuel = CALLS_PER_READING;
+    // A reading that overflows the stack leaves the fuel spent, so the next entry tries again from higher up.
     this.readClock(false);
+    if (this.signal === undefined) this.fuel = CALLS_PER_READING;
     return false;
   }
 
@@ -56,6 +63,8 @@ export class Guard extends StopSwitch {
     this.readClock(canYield);
     const stride = strides[loop]!;
     const took = turnClock.sinceLastReading;
+    // A short loop may never be timed twice in one turn, and must still learn to leave the clock alone.
+    if (Number.isNaN(took)) return (strides[loop] = Math.min(limit, stride + 1));
     if (took < LAP_MS / 2) return (strides[loop] = Math.min(limit, stride * 2 + 1));
     if (took > LAP_MS * 2) return (strides[loop] = ((stride * LAP_MS) / took) | 0);
     return stride;
@@ -66,7 +75,8 @@ export class Guard extends StopSwitch {
   }
 
   pause(): Promise<void> {
-    return turnClock.nextTurn();
+    // A loop that a run left behind must not keep the process alive once the app has closed.
+    return this.run.isOrphaned ? new Promise(() => {}) : turnClock.nextTurn();
   }
 
   isPromise(value: unknown): value is Promise<unknown> {
@@ -94,27 +104,35 @@ export class Guard extends StopSwitch {
   }
 
   /** What to await in place of `value`: the same outcome, unless the run stops first. */
-  wait(inFinally: boolean, value: unknown): unknown {
-    if (isThenable(value)) return this.interruptible(inFinally, Promise.resolve(value));
-    if ((this.fuel -= AWAITS_WORTH) >= 0) return value;
-    if (this.signal === undefined) this.fuel = CALLS_PER_READING;
-    return this.interruptible(inFinally, Promise.resolve(value));
+  wait(inFinally: boolean, waitsBefore: number, value: unknown): unknown {
+    const waitsForScript = this.waits++ !== waitsBefore;
+    if (!isThenable(value)) {
+      if ((this.fuel -= AWAITS_WORTH) >= 0 && !turnClock.sliceIsSpent) return value;
+      if (this.signal === undefined) this.fuel = CALLS_PER_READING;
+    }
+    // Letting the script's own function unwind first keeps nested `finally` blocks in their order.
+    const stage = inFinally || this.isStopped ? 'after-grace' : waitsForScript ? 'after-cleanup' : 'at-once';
+    return this.interruptible(stage, Promise.resolve(value));
   }
 
-  resume<T>(value: T): T {
-    this.check();
+  /** Only code that belongs to a `finally` block goes on after a stop, whatever other blocks are still going. */
+  resume<T>(isCleanup: boolean, value: T): T {
+    if (this.signal !== undefined && (!isCleanup || this.halted)) throw this.signal;
     return value;
   }
 
   /** The source of a `for await`, with each step as interruptible as an `await`. */
   iterate(inFinally: boolean, source: AsyncIterable<unknown> | Iterable<unknown>): AsyncIterable<unknown> {
-    const iterable = Symbol.asyncIterator in Object(source) ? (source as AsyncIterable<unknown>) : toAsync(source);
+    const given = source as AsyncIterable<unknown>;
+    const iterable = typeof given?.[Symbol.asyncIterator] === 'function' ? given : toAsync(source);
     const iterator = iterable[Symbol.asyncIterator]();
     const close = async (): Promise<IteratorResult<unknown>> =>
       (await iterator.return?.()) ?? { done: true, value: undefined };
     const next = async (): Promise<IteratorResult<unknown>> => {
       try {
-        return this.resume((await this.wait(inFinally, iterator.next())) as IteratorResult<unknown>);
+        const isCleanup = inFinally || this.isStopped;
+        const step = await this.wait(inFinally, this.waits, iterator.next());
+        return this.resume(isCleanup, step as IteratorResult<unknown>);
       } catch (error) {
         // The engine does not close an iterator whose step failed, and a stream would stay open.
         if (error === this.signal) close().catch(() => {});
@@ -127,31 +145,31 @@ export class Guard extends StopSwitch {
   /** A promise that the script made would wait for ever for callbacks that a stop silences, so the stop rejects it. */
   executor(executor: unknown): unknown {
     if (typeof executor !== 'function') return executor;
-    return (resolve: Settle, reject: Settle): void => {
-      const withdraw = this.onStop(reject, this.inCleanup);
+    return (resolve: Settle, reject: Settle, ...rest: unknown[]): void => {
+      const withdraw = this.onStop(reject, this.currentStage);
       const settling = (settle: Settle): Settle => {
         return (value) => {
           withdraw();
           settle(value);
         };
       };
-      executor(settling(resolve), settling(reject));
+      executor(settling(resolve), settling(reject), ...rest);
     };
   }
 
-  private interruptible(inFinally: boolean, promise: Promise<unknown>): Promise<unknown> {
+  private interruptible(stage: Stage, promise: Promise<unknown>): Promise<unknown> {
     this.run.checkDeadline(turnClock.read());
     // A chain of settled promises never lets the event loop turn, so an await is a place to yield too.
-    const awaited = turnClock.sliceIsSpent ? promise.finally(constant(turnClock.nextTurn())) : promise;
+    const awaited = turnClock.sliceIsSpent ? promise.finally(constant(this.pause())) : promise;
     return new Promise((resolve, reject) => {
       const interrupt = (signal: unknown): void => {
-        (this.abandoned ??= []).push(awaited);
+        (this.abandoned ??= []).push(promise);
         reject(signal);
       };
-      const withdraw = this.onStop(interrupt, inFinally || this.signal !== undefined);
+      const withdraw = this.onStop(interrupt, stage);
       // Passing `resolve` itself keeps the script's frames in the async stack traces of the calls that it awaits.
       void awaited.then(resolve, reject).then(withdraw);
-      if (this.halted) interrupt(this.signal);
+      if (this.halted || (this.isStopped && stage === 'at-once')) interrupt(this.signal);
     });
   }
 
@@ -161,8 +179,10 @@ export class Guard extends StopSwitch {
     if (this.blockingTurn !== turnClock.turn) {
       this.blockingTurn = turnClock.turn;
       this.blockingSince = now;
-    } else if (!canYield) {
-      this.run.checkBlocking(now - this.blockingSince);
+    } else if (!canYield && !this.isStopped && now - this.blockingSince >= this.run.blockingMs) {
+      // The runs that this one held up are not to blame for the time.
+      this.blockingTurn = ++turnClock.turn;
+      this.run.stopBlocking();
     }
     this.check();
   }

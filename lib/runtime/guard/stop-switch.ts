@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { setImmediate } from 'node:timers';
 import { RunStopped } from './blame.js';
 
 /** How long the `finally` blocks of a stopped run may go on. */
@@ -6,22 +7,27 @@ export const GRACE_MS = 1000;
 
 type Interrupt = (signal: RunStopped) => void;
 
+/** When a stop cuts something short: at once, after the `finally` blocks under it, or at the end of the grace. */
+export type Stage = 'at-once' | 'after-cleanup' | 'after-grace';
+
 /** Whether a run's code may go on: freely, only inside `finally` blocks, or not at all. */
 export class StopSwitch {
   /** Function entries count this down. It stays negative once the run is stopped. */
   fuel = 1024;
+  isStopped = false;
   protected signal: RunStopped | undefined = undefined;
   private cleanups = 0;
   private graceEnd = Infinity;
-  /** Each with whether it belongs to a `finally` block, and so lasts until the grace is over. */
-  private interrupts: Map<Interrupt, boolean> | undefined = undefined;
+  private interrupts: Map<Interrupt, Stage> | undefined = undefined;
+  private onUnwound: (() => void)[] | undefined = undefined;
 
   get halted(): boolean {
     return this.signal !== undefined && (this.cleanups === 0 || performance.now() > this.graceEnd);
   }
 
-  get inCleanup(): boolean {
-    return this.cleanups > 0;
+  /** The stage for what the script starts now: a `finally` block may need it to the end. */
+  get currentStage(): Stage {
+    return this.cleanups > 0 ? 'after-grace' : 'at-once';
   }
 
   check(): void {
@@ -40,13 +46,15 @@ export class StopSwitch {
   /** Throws again, so that a `return` or `continue` in a `finally` block cannot revive the run. */
   endCleanup(): void {
     this.cleanups -= 1;
+    if (this.signal === undefined) return;
+    if (this.cleanups === 0) this.unwindSoon();
     this.check();
   }
 
   /** Registers something to cut short when the run stops. Returns the way to withdraw it. */
-  onStop(interrupt: Interrupt, forCleanup: boolean): () => void {
+  onStop(interrupt: Interrupt, stage: Stage): () => void {
     const interrupts = (this.interrupts ??= new Map());
-    interrupts.set(interrupt, forCleanup);
+    interrupts.set(interrupt, stage);
     return () => void interrupts.delete(interrupt);
   }
 
@@ -54,24 +62,46 @@ export class StopSwitch {
   stop(notify?: () => void): void {
     if (this.signal) return;
     this.signal = new RunStopped();
+    this.isStopped = true;
     this.fuel = -1;
     this.graceEnd = performance.now() + GRACE_MS;
-    this.interrupt(false);
+    this.interrupt('at-once');
     this.cleanups += 1;
     notify?.();
     this.cleanups -= 1;
+    this.unwindSoon();
+  }
+
+  /** Resolves when a stopped run has no `finally` block going or still to begin, or its grace is over. */
+  unwound(): Promise<void> {
+    return new Promise((resolve) => {
+      (this.onUnwound ??= []).push(resolve);
+      this.unwindSoon();
+    });
   }
 
   endGrace(): void {
     this.graceEnd = -Infinity;
-    this.interrupt(true);
+    for (const stage of ['at-once', 'after-cleanup', 'after-grace'] as const) this.interrupt(stage);
+    this.unwindSoon();
   }
 
-  private interrupt(cleanupsToo: boolean): void {
-    for (const [interrupt, forCleanup] of this.interrupts ?? []) {
-      if (forCleanup && !cleanupsToo) continue;
+  /** The signal travels by promise callbacks, so only the next turn shows whether it has met a `finally` block. */
+  private unwindSoon(): void {
+    setImmediate(() => {
+      if (!this.halted) return;
+      if (this.interrupt('after-cleanup')) return this.unwindSoon();
+      for (const resolve of this.onUnwound?.splice(0) ?? []) resolve();
+    });
+  }
+
+  /** True when there was anything to cut short. */
+  private interrupt(stage: Stage): boolean {
+    const due = [...(this.interrupts ?? [])].filter(([, itsStage]) => itsStage === stage);
+    for (const [interrupt] of due) {
       this.interrupts?.delete(interrupt);
       interrupt(this.signal!);
     }
+    return due.length > 0;
   }
 }

@@ -1,12 +1,23 @@
 import { runInThisContext } from 'node:vm';
 import { hasScriptFrame } from '../../compiler/compiled-body.js';
 import { stackOf } from '../stack.js';
-import { culpritOf, RunStopped } from './blame.js';
+import { culpritOf, RunStopped, wasHandedOver } from './blame.js';
 
 /** Reports an error that shows a script's frame but no run. */
 export type StrayReporter = (error: unknown, stack: string) => boolean;
 
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
+
+/**
+ * In this mode Node raises a rejection as an exception before it names the promise, so the exception is held back
+ * until the `unhandledRejection` event that follows at once shows whose it is.
+ */
+const IS_STRICT =
+  [process.env.NODE_OPTIONS, ...process.execArgv]
+    .join(' ')
+    .match(/(?<=--unhandled[-_]rejections[= ]"?)\w+/g)
+    ?.at(-1) === 'strict';
+let heldBack: { error: unknown } | undefined;
 
 const reporters = new Set<StrayReporter>();
 const charged = new WeakSet<object>();
@@ -18,13 +29,12 @@ let patch: { original: Emit; replacement: Emit } | undefined;
  * events are filtered on their way out, and every one that is not a script's passes untouched.
  */
 export function catchStrayErrors(reporter: StrayReporter): () => void {
-  // Jest gives its modules a copy of `process`, on which Node reports nothing.
-  const host = runInThisContext('process') as { emit: Emit };
+  const host = hostProcess() as unknown as { emit: Emit };
   reporters.add(reporter);
   if (!patch) {
     const original = host.emit;
     const replacement: Emit = function (this: unknown, event, ...args) {
-      return intercept(event, args) || original.call(this, event, ...args);
+      return intercept(event, args, original.bind(this)) || original.call(this, event, ...args);
     };
     patch = { original, replacement };
     host.emit = replacement;
@@ -37,26 +47,50 @@ export function catchStrayErrors(reporter: StrayReporter): () => void {
   };
 }
 
-function intercept(event: string | symbol, [first, second]: unknown[]): boolean {
+function intercept(event: string | symbol, [first, second]: unknown[], emit: Emit): boolean {
+  const isPremature = IS_STRICT && second === 'unhandledRejection';
   switch (event) {
-    case 'unhandledRejection':
-      if (!charge(first, second)) return false;
-      charged.add(Object(second) as object);
-      return true;
+    case 'unhandledRejection': {
+      const held = heldBack;
+      heldBack = undefined;
+      if (charge(first, second)) {
+        charged.add(Object(second) as object);
+        return true;
+      }
+      if (held) raise(held.error, emit);
+      return false;
+    }
     case 'rejectionHandled':
       return charged.has(first as object);
     case 'uncaughtExceptionMonitor':
-      return isFromScript(first);
+      return isPremature || isFromScript(first);
     case 'uncaughtException':
-      // Under --unhandled-rejections=strict this comes first, and `unhandledRejection` follows.
-      return second === 'unhandledRejection' ? isFromScript(first) : charge(first);
+      if (isPremature) heldBack = { error: first };
+      return isPremature || charge(first);
     default:
       return false;
   }
 }
 
+/** Does for a held-back rejection of the host's what Node was about to do. */
+function raise(error: unknown, emit: Emit): void {
+  if (hostProcess().listenerCount('uncaughtException') === 0) throw error;
+  emit('uncaughtExceptionMonitor', error, 'unhandledRejection');
+  emit('uncaughtException', error, 'unhandledRejection');
+}
+
+/** Jest gives its modules a copy of `process`, on which Node reports nothing. */
+function hostProcess(): NodeJS.Process {
+  return runInThisContext('process') as NodeJS.Process;
+}
+
 function isFromScript(error: unknown): boolean {
-  return error instanceof RunStopped || culpritOf(error) !== undefined || hasScriptFrame(stackOf(error) ?? '');
+  return error instanceof RunStopped || culpritOf(error) !== undefined || scriptStackOf(error) !== undefined;
+}
+
+function scriptStackOf(error: unknown): string | undefined {
+  const stack = stackOf(error);
+  return stack !== undefined && hasScriptFrame(stack) && !wasHandedOver(error) ? stack : undefined;
 }
 
 function charge(error: unknown, promise?: unknown): boolean {
@@ -66,6 +100,6 @@ function charge(error: unknown, promise?: unknown): boolean {
     culprit.charge(error);
     return true;
   }
-  const stack = stackOf(error) ?? '';
-  return hasScriptFrame(stack) && [...reporters].some((report) => report(error, stack));
+  const stack = scriptStackOf(error);
+  return stack !== undefined && [...reporters].some((report) => report(error, stack));
 }

@@ -5,47 +5,46 @@ const SLICE_MS = 10;
 
 /** Measures how long scripts have held the event loop since it last turned. There is one loop, so there is one clock. */
 class TurnClock {
-  /** Counts the turns in which the clock was read. */
+  /** Changes whenever the time held so far is no longer to be counted against the code that runs next. */
   turn = 0;
   /** The time between the last two readings, or NaN when the loop turned between them. */
   sinceLastReading = NaN;
+  /** As of the last reading. */
+  sliceIsSpent = false;
   private lastReading = 0;
-  private turnStart: number | undefined;
-  private waiting: { promise: Promise<void>; resume: () => void } | undefined;
+  private sliceEnd: number | undefined = undefined;
+  private waiting = 0;
 
   read(): number {
     const now = performance.now();
-    this.sinceLastReading = this.turnStart === undefined ? NaN : now - this.lastReading;
+    this.sinceLastReading = this.sliceEnd === undefined ? NaN : now - this.lastReading;
     this.lastReading = now;
-    if (this.turnStart === undefined) {
-      this.turnStart = now;
-      this.turn += 1;
+    if (this.sliceEnd === undefined) {
+      // First, because it can overflow the stack, and a turn that has begun must end.
       setImmediate(this.endTurn);
+      this.sliceEnd = now + SLICE_MS;
+      this.turn += 1;
     }
+    this.sliceIsSpent = now >= this.sliceEnd;
     return now;
   }
 
-  get sliceIsSpent(): boolean {
-    return this.turnStart !== undefined && this.lastReading - this.turnStart >= SLICE_MS;
-  }
-
-  /** Call only after `read`, which is what schedules the turn's end. */
+  /** Those who wait share the next slice evenly, so that an endless loop starves no other run. */
   nextTurn(): Promise<void> {
-    if (!this.waiting) {
-      let resume!: () => void;
-      const promise = new Promise<void>((resolve) => (resume = resolve));
-      this.waiting = { promise, resume };
-    }
-    return this.waiting.promise;
+    return new Promise((resolve) => {
+      setImmediate(() => {
+        this.sliceEnd = this.read() + SLICE_MS / this.waiting--;
+        this.sliceIsSpent = false;
+        this.turn += 1;
+        resolve();
+      });
+      this.waiting += 1;
+    });
   }
 
   private readonly endTurn = (): void => {
-    const { waiting } = this;
-    this.turnStart = undefined;
-    this.waiting = undefined;
-    if (!waiting) return;
-    this.read();
-    waiting.resume();
+    this.sliceEnd = undefined;
+    this.sliceIsSpent = false;
   };
 }
 

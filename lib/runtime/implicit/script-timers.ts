@@ -58,7 +58,7 @@ export class ScriptTimers {
       if (this.live.size === 0) host.withTimers.delete(this.run);
     };
     const handle = startTimer(fire, ...args);
-    const withdraw = guard.onStop(clear, guard.inCleanup);
+    const withdraw = guard.onStop(clear, guard.currentStage);
     this.live.add(clear);
     host.withTimers.add(this.run);
     releases.set(Object(handle) as object, release);
