@@ -1,0 +1,134 @@
+import fc from 'fast-check';
+
+/** What may stand in a piece of generated code. */
+interface Place {
+  canAwait: boolean;
+  canYield: boolean;
+  depth: number;
+}
+
+const EXPRESSIONS = [
+  'n++',
+  'id(n)',
+  'id(id)(n)',
+  'box?.get(n)',
+  'box.none?.(n++)',
+  'box.none?.a.b(n++).c',
+  '(box?.get)(n)',
+  'box.next',
+  'new Counter(n).twice',
+  'tag`a${id(n)}`',
+  '`${id(n)}`',
+  '(() => id(n))()',
+  '(() => ({ n }))().n',
+  'typeof id(n)',
+  '[...pair(n)].length',
+  'Math.max(id(n), 2)',
+  '(id(1), id(n))',
+  'id(n) ? id(1) : id(2)',
+  '((a = id(n)) => a)()',
+];
+const AWAITS = [
+  'await n++',
+  'await later(n)',
+  '(await later(2)) ** 2',
+  'await(await later(id))(n)',
+  'await (async () => later(n))()',
+  'await { then(resolve) { resolve(n) } }',
+  'await new Promise((resolve) => resolve(n))',
+];
+
+export const PRELUDE = `
+  const out = []; let n = 0, v;
+  const log = (value) => { out.push(value) }, id = (value) => value, later = async (value) => value;
+  const tag = (parts, value) => parts[0] + value;
+  const box = { base: 3, get(value) { return this.base + value }, get next() { return ++n } };
+  class Counter { #n; constructor(n) { this.#n = n } get twice() { return this.#n * 2 } }
+  function* pair(value) { try { yield value; yield value + 1 } finally { log('closed') } }
+`;
+
+function expression({ canAwait, canYield }: Place) {
+  return fc.constantFrom(
+    ...EXPRESSIONS,
+    ...(canAwait ? AWAITS : []),
+    ...(canYield ? ['(yield n)', '(yield* pair(n))'] : []),
+  );
+}
+
+const built = new Map<string, fc.Arbitrary<string>>();
+
+function statement(place: Place): fc.Arbitrary<string> {
+  const key = JSON.stringify(place);
+  if (!built.has(key))
+    built.set(
+      key,
+      place.depth === 0 ? simple(place) : fc.oneof(simple(place), { weight: 4, arbitrary: compound(place) }),
+    );
+  return built.get(key)!;
+}
+
+function simple(place: Place) {
+  const forms = [
+    (e) => `log(${e})`,
+    (e) => `v = ${e}`,
+    (e) => `n += Number(${e}) || 1`,
+    (e) => `if (n % 5 === 4) throw { code: ${e} }`,
+    () => 'log(v)',
+    ...(place.canYield ? [(e) => `yield ${e}`] : []),
+  ];
+  return fc
+    .tuple(fc.constantFrom(...forms), expression(place), fc.constantFrom(';', '\n', ' // note\n'))
+    .map(([form, e, end]) => form(e) + end);
+}
+
+function compound(place: Place) {
+  const depth = place.depth - 1;
+  const inner = statement({ ...place, depth });
+  const within = (canAwait, canYield) => statement({ canAwait, canYield, depth });
+  const form = (write, body = inner) => fc.tuple(body, body, expression(place)).map(([a, b, e]) => write(a, b, e));
+  const label = `outer${depth}`;
+  const forms = [
+    form((a, b) => `{${a}${b}}`),
+    form((a, b, e) => `if (${e}) {${a}} else ${b}`),
+    form((a) => `for (let i = 0; i < 2; i++) ${a}`),
+    form((a, _, e) => `for (var key in { a: ${e}, b: 2 }) ${a}`),
+    form((a, _, e) => `for (const item of pair(${e}))${a}`),
+    form((a) => `{let i = 0; while (i++ < 2) ${a}}`),
+    form((a) => `{let i = 0; do ${a} while (i++ < 1)}`),
+    form(
+      (a, b) =>
+        `${label}: for (const x of pair(0)) for (const y of [0, 1]) {${a}if (x) break ${label}\nif (y) continue ${label}\n${b}}`,
+    ),
+    form((a, b, e) => `switch (n % 3) {case 0:${a}case ${e}:${b}break\ndefault:log('other')}`),
+    form((a, b) => `try{${a}}catch({ code = id(0), ...rest }){log(code);${b}}`),
+    form((a, b) => `try{${a}throw [n]}catch{${b}}`),
+    form((a, b) => `try{${a}}catch(error){log(error)}finally{${b}}`),
+    form((a, b) => `for (const x of [0, 1]) try{${a}}finally{${b}if (x) continue}`),
+    form((a, b) => `log(function () { try {${a}return n++\n} finally {${b}} }());`, within(false, false)),
+    form((a, b) => `log({ get value() {${a}${b}return n } }.value);`, within(false, false)),
+    form(
+      (a, b) =>
+        `{class A extends Counter { static {${a}} field = id(n)\nconstructor() { super(n)\n${b}} } log(new A().field)}`,
+      within(false, false),
+    ),
+    form(
+      (a, b) => `for (const item of function* () {${a}${b}}()) { log(item); if (n % 2) break }`,
+      within(false, true),
+    ),
+  ];
+  const asyncForms = [
+    form((a, b) => `log(await (async () => {${a}${b}return later(n) })());`, within(true, false)),
+    form((a) => `for await (const item of [later(1), 2]) ${a}`),
+    form(
+      (a, b) =>
+        `for await (const item of async function* () { try {${a}return later(n) } finally {${b}} }()) { log(item); if (n % 2) break }`,
+      within(true, true),
+    ),
+  ];
+  return fc.oneof(...forms, ...(place.canAwait ? asyncForms : []));
+}
+
+/** Bodies that always end, and return everything that they observed. */
+export const programs = fc
+  .array(statement({ canAwait: true, canYield: false, depth: 3 }), { minLength: 1, maxLength: 4 })
+  .map((statements) => `${PRELUDE}try {${statements.join('')}} catch (error) { log(error) }\nreturn [out, n, v]`);
