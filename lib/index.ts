@@ -12,11 +12,11 @@ export {
   ScriptDisabledError,
   ScriptLoadError,
   ScriptNotFoundError,
+  ScriptsNotReadyError,
   ScriptTimeoutError,
   StartupFailedError,
 } from './problems/errors.js';
 export type { Problem } from './problems/problem.js';
-export { ScriptsNotReadyError } from './readiness.js';
 export type { RunOptions } from './runtime/run-options.js';
 export type { ScriptInfo } from './runtime/script-info.js';
 export { ScriptService } from './script.service.js';

@@ -1,12 +1,8 @@
 import { Scope } from '@nestjs/common';
 import { ModuleRef, type DiscoveryService, type ModulesContainer } from '@nestjs/core';
-import { FluidScriptError } from './problems/errors.js';
+import { ScriptsNotReadyError } from './problems/errors.js';
 
 type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
-
-export class ScriptsNotReadyError extends FluidScriptError {
-  readonly code = 'SCRIPTS_NOT_READY';
-}
 
 /**
  * Throws while Nest is still making providers. Until then it holds empty placeholders, to which scripts would stay

@@ -27,6 +27,10 @@ export class Edits {
     if (this.source[statementEnd - 1] !== ';') this.insert(statementEnd, ';');
   }
 
+  sourceOf({ start, end }: { start: number; end: number }): string {
+    return this.source.slice(start, end);
+  }
+
   blank(start: number, end: number): void {
     this.blanks.push([start, end]);
   }

@@ -3,6 +3,7 @@ import type { AnyNode } from 'acorn';
 import { consumes, isCall, isMathCall } from './calls.js';
 import type { Edits } from './edits.js';
 import { awaitText, GUARD, resuming, STRIDES, waiting, WAITS } from './guard-calls.js';
+import { IndexedLoop } from './indexed-loop.js';
 import { loopCounter, Scope } from './scope.js';
 import { declaredNames, forEachChild } from './syntax-tree.js';
 
@@ -33,9 +34,11 @@ export class GuardWriter {
         return this.visitFunction(node.value, node.kind === 'constructor');
       case 'StaticBlock':
         return this.visitStaticBlock(node);
+      case 'LabeledStatement':
+      case 'ForOfStatement':
+        return this.visitIndexable(node);
       case 'ForStatement':
       case 'ForInStatement':
-      case 'ForOfStatement':
       case 'WhileStatement':
       case 'DoWhileStatement':
         return this.visitLoop(node);
@@ -145,19 +148,24 @@ export class GuardWriter {
     opening.text = scope.loopCounters();
   }
 
-  private visitLoop(node: Loop): void {
+  private visitIndexable(node: ast.LabeledStatement | ast.ForOfStatement): void {
+    const indexed = this.scope.canAwait ? IndexedLoop.of(node) : undefined;
+    let statement: AnyNode = node;
+    while (statement.type === 'LabeledStatement') statement = statement.body;
+    if (statement.type !== 'ForOfStatement') return this.visit(statement);
+    if (indexed) this.edits.insert(node.start, indexed.opening);
+    this.visitLoop(statement, indexed);
+    if (indexed) this.edits.insert(node.end, indexed.closing);
+  }
+
+  private visitLoop(node: Loop, indexed?: IndexedLoop): void {
     const loop = this.loopCount++;
     const callsBefore = this.callCount;
     const { canAwait, inFinally } = this.scope;
     this.scope.loops.push(loop);
 
-    forEachChild(node, (child) => {
-      if (child === node.body) return;
-      const isAsyncSource = node.type === 'ForOfStatement' && node.await && child === node.right;
-      if (isAsyncSource) this.wrap(child, ` ${GUARD}.iterate(${inFinally},`, ')', true);
-      else if (child.type === 'VariableDeclaration') this.visitDeclaration(child);
-      else this.visit(child, consumes(node, child));
-    });
+    if (indexed) indexed.writeHead(this.edits, () => this.visit((node as ast.ForOfStatement).right, true));
+    else this.visitLoopHead(node);
     const opening = this.edits.insert(node.body.start, '');
     this.visit(node.body);
     this.edits.insert(node.body.end, '}');
@@ -169,7 +177,17 @@ export class GuardWriter {
     const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, inFinally)}` : '';
     // A function that the loop calls may find the slice spent long before the loop's own count is.
     const early = canAwait && makesCalls ? `||${GUARD}.mustYield()` : '';
-    opening.text = `{if(--${counter}<0${early}){${lap}${pause}}`;
+    opening.text = `{if(--${counter}<0${early}){${lap}${pause}}${indexed?.item ?? ''}`;
+  }
+
+  private visitLoopHead(node: Loop): void {
+    forEachChild(node, (child) => {
+      if (child === node.body) return;
+      const isAsyncSource = node.type === 'ForOfStatement' && node.await && child === node.right;
+      if (isAsyncSource) this.wrap(child, ` ${GUARD}.iterate(${this.scope.inFinally},`, ')', true);
+      else if (child.type === 'VariableDeclaration') this.visitDeclaration(child);
+      else this.visit(child, consumes(node, child));
+    });
   }
 
   private visitTry({ block, handler, finalizer }: ast.TryStatement): void {

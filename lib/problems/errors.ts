@@ -25,6 +25,10 @@ export class ScriptLoadError extends FluidScriptError {
   }
 }
 
+export class ScriptsNotReadyError extends FluidScriptError {
+  readonly code = 'SCRIPTS_NOT_READY';
+}
+
 export class ScriptNotFoundError extends FluidScriptError {
   readonly code = 'SCRIPT_NOT_FOUND';
 }

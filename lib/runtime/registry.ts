@@ -26,19 +26,19 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */
 export class Registry {
   private readonly byKey = new Map<string, MountedScript>();
-  /** Spares a run the lower-casing of its name. */
-  private readonly byName = new Map<string, MountedScript>();
+  /** Spares a run the lower-casing of its name. The engine reads an object faster than a map. */
+  private readonly byName: Record<string, MountedScript> = Object.create(null);
   private readonly slots = new Map<string, ScriptSlot>();
   private readonly listeners = new Set<RegistryListener>();
 
   find(name: string): MountedScript | undefined {
-    return this.byName.get(name) ?? this.byKey.get(keyOf(String(name)));
+    return this.byName[name] ?? this.byKey.get(keyOf(String(name)));
   }
 
   get(name: string): MountedScript {
     const script = this.find(name);
     if (script) return script;
-    const fix = didYouMean(String(name), this.byName.keys()) || ' Check list() and problems().';
+    const fix = didYouMean(String(name), Object.keys(this.byName)) || ' Check list() and problems().';
     throw new ScriptNotFoundError(`There is no script named ${JSON.stringify(String(name).slice(0, 200))}.${fix}`);
   }
 
@@ -62,8 +62,8 @@ export class Registry {
     slot.seenRecursing = false;
     this.slots.set(key, slot);
     this.byKey.set(key, current);
-    if (previous) this.byName.delete(previous.name);
-    this.byName.set(current.name, current);
+    if (previous) delete this.byName[previous.name];
+    this.byName[current.name] = current;
     this.announce(previous, current);
   }
 
@@ -71,7 +71,7 @@ export class Registry {
     const previous = this.byKey.get(key);
     if (!previous) return;
     this.byKey.delete(key);
-    this.byName.delete(previous.name);
+    delete this.byName[previous.name];
     if (!previous.slot.holdsAnything) this.slots.delete(key);
     this.announce(previous, undefined);
   }

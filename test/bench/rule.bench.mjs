@@ -31,7 +31,7 @@ const AsyncFunction = (async () => {}).constructor;
 
 class Pricing {}
 for (const [name, body] of Object.entries(RULES)) {
-  Pricing.prototype[name] = new AsyncFunction('{ order }', `'use strict';${body}`);
+  Pricing.prototype[name] = new AsyncFunction('{ order }', body);
 }
 
 const files = Object.fromEntries(

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { blame, type Culprit } from './blame.js';
+import { abandonList, closeList, stepOf, toList } from './lists.js';
 import { StopSwitch, type Stage } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
 
@@ -119,6 +120,22 @@ export class Guard extends StopSwitch {
   resume<T>(isCleanup: boolean, value: T): T {
     if (this.signal !== undefined && (!isCleanup || this.halted)) throw this.signal;
     return value;
+  }
+
+  list(source: unknown, quoted: string): ArrayLike<unknown> {
+    return toList(source, quoted);
+  }
+
+  stepOf(list: ArrayLike<unknown>): number {
+    return stepOf(list);
+  }
+
+  closeList(list: ArrayLike<unknown> | undefined): void {
+    closeList(list);
+  }
+
+  abandonList(list: ArrayLike<unknown> | undefined): void {
+    abandonList(list);
   }
 
   /** The source of a `for await`, with each step as interruptible as an `await`. */

@@ -17,12 +17,13 @@ export class StopSwitch {
   isStopped = false;
   protected signal: RunStopped | undefined = undefined;
   private cleanups = 0;
-  private graceEnd = Infinity;
+  /** Read only once the run is stopped. */
+  private graceEnd: number | undefined = undefined;
   private interrupts: Map<Interrupt, Stage> | undefined = undefined;
   private onUnwound: (() => void)[] | undefined = undefined;
 
   get halted(): boolean {
-    return this.signal !== undefined && (this.cleanups === 0 || performance.now() > this.graceEnd);
+    return this.signal !== undefined && (this.cleanups === 0 || performance.now() > this.graceEnd!);
   }
 
   /** The stage for what the script starts now: a `finally` block may need it to the end. */
@@ -39,7 +40,7 @@ export class StopSwitch {
   }
 
   beginCleanup(): void {
-    if (this.signal !== undefined && performance.now() > this.graceEnd) throw this.signal;
+    if (this.signal !== undefined && performance.now() > this.graceEnd!) throw this.signal;
     this.cleanups += 1;
   }
 
