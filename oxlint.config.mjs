@@ -15,7 +15,12 @@ function restrictImports(layer, files, up) {
 export default {
   plugins: ['typescript', 'unicorn', 'oxc'],
   categories: { correctness: 'error' },
-  rules: { eqeqeq: ['error', 'smart'], 'no-var': 'error', 'prefer-const': 'error' },
+  rules: {
+    'no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
+    eqeqeq: ['error', 'smart'],
+    'no-var': 'error',
+    'prefer-const': 'error',
+  },
   overrides: [
     ...LAYERS.flatMap((layer) => [restrictImports(layer, '*', '..'), restrictImports(layer, '*/*', '../..')]),
     {
