@@ -29,6 +29,7 @@ export class Engine {
   readonly libraries: Libraries;
   readonly editor: LibraryEditor;
   isLoaded = false;
+  private readonly binder: Binder;
   private readonly loader: ScriptLoader;
   private loading: Promise<void> | undefined;
   private releaseStrayErrors: (() => void) | undefined;
@@ -39,7 +40,8 @@ export class Engine {
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {
     this.pipeline = new Pipeline(this.registry, settings);
-    this.loader = new ScriptLoader(new Binder(container, settings), settings.profile, settings.limits.sourceBytes);
+    this.binder = new Binder(container, settings);
+    this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes);
     this.libraries = new Libraries(settings, this.loader, this.registry, this.logger);
     this.editor = new LibraryEditor(this.libraries, this.loader, this.registry);
   }
@@ -78,6 +80,7 @@ export class Engine {
   }
 
   private async loadLibraries(): Promise<void> {
+    await this.binder.defaultInterceptors();
     await this.libraries.load();
     this.logSummary();
   }

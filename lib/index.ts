@@ -2,6 +2,7 @@ export { FluidScriptModule } from './fluid-script.module.js';
 export { getScriptToken, InjectScript, type ScriptFunction } from './inject-script.js';
 export type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
 export {
+  AccessDeniedError,
   FluidScriptError,
   InvalidOptionsError,
   InvalidParamsError,
@@ -15,8 +16,11 @@ export {
   ScriptsNotReadyError,
   ScriptTimeoutError,
   StartupFailedError,
+  TransactionError,
 } from './problems/errors.js';
 export type { Problem } from './problems/problem.js';
+export type { Caller } from './runtime/access.js';
+export type { Invocation, ScriptInterceptor } from './runtime/interceptors.js';
 export type { RunOptions } from './runtime/run-options.js';
 export type { ScriptInfo } from './runtime/script-info.js';
 export { ScriptService } from './script.service.js';

@@ -26,7 +26,7 @@ export interface AnnotationUse extends Located {
 /** A row of the annotation table: all that the parser, completion and hover know about one annotation. */
 export interface AnnotationDefinition {
   name: string;
-  group: 'identity' | 'parameter' | 'injection' | 'import' | 'trigger';
+  group: 'identity' | 'behaviour' | 'security' | 'parameter' | 'injection' | 'import' | 'trigger';
   summary: string;
   example: string;
   arguments: readonly ArgumentDefinition[];

@@ -1,3 +1,4 @@
+import type { TypeRef } from './header.js';
 import { asItLooks } from './syntax/characters.js';
 import type { Value } from './syntax/value.js';
 
@@ -47,6 +48,17 @@ function keyOrConstant(value: Value): string | undefined {
   return value.kind === 'constant' ? value.name : key(value);
 }
 
+/** Without the name of its enum: `TransactionAttributeType.REQUIRED` is `REQUIRED`. */
+function constant(value: Value): string | undefined {
+  return keyOrConstant(value)?.split('.').at(-1);
+}
+
+/** `.class` may be left out, as TypeScript would. */
+function type(value: Value): TypeRef | undefined {
+  if (value.kind !== 'class' && value.kind !== 'constant') return undefined;
+  return { name: value.name, args: [], array: false, offset: value.offset };
+}
+
 function listOf<T>(convert: (value: Value) => T | undefined): (value: Value) => T[] | undefined {
   return (value) => {
     const items = (value.kind === 'list' ? value.items : [value]).map(convert);
@@ -59,6 +71,9 @@ export const ARGUMENT_KINDS = {
   key: { expected: 'a non-empty string in quotes', convert: key },
   keys: { expected: 'a non-empty string in quotes, or a list of them', convert: listOf(key), list: true },
   keyOrConstant: { expected: 'a non-empty string in quotes, or a constant', convert: keyOrConstant },
+  constant: { expected: 'a constant', convert: constant },
+  class: { expected: 'a class, as in Name.class', convert: type },
+  classes: { expected: 'a class, as in Name.class, or a list of them', convert: listOf(type), list: true },
   integer: { expected: 'a whole number', convert: integer },
   boolean: { expected: 'true or false', convert: boolean },
   scalar: { expected: 'a number or a string in quotes', convert: scalar },

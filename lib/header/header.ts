@@ -24,7 +24,7 @@ export type Injection = Declaration &
     | { kind: 'inject'; token?: string; module?: string; optional: boolean }
     | { kind: 'ejb'; beanName?: string; module?: string; optional: boolean }
     /** `lookup` is the argument `lookup` or `name`, without a `java:comp/env/` prefix. */
-    | { kind: 'resource'; lookup?: string }
+    | { kind: 'resource'; lookup?: string; default?: unknown }
     | { kind: 'persistence-context'; unitName?: string }
     | { kind: 'persistence-unit'; unitName?: string }
   );
@@ -75,7 +75,32 @@ export interface ObserverTrigger extends Located {
   payload?: Declaration;
 }
 
-export type Trigger = StartupTrigger | ShutdownTrigger | ScheduleTrigger | ObserverTrigger;
+/** `@Observes @Initialized(SessionScoped.class)` and its kin. */
+export interface ScopeTrigger extends Located {
+  kind: 'scope';
+  scope: 'session' | 'application';
+  phase: 'initialized' | 'destroyed';
+  payload?: Declaration;
+}
+
+export type Trigger = StartupTrigger | ShutdownTrigger | ScheduleTrigger | ObserverTrigger | ScopeTrigger;
+
+export const TRANSACTION_ATTRIBUTES = [
+  'REQUIRED',
+  'REQUIRES_NEW',
+  'MANDATORY',
+  'SUPPORTS',
+  'NOT_SUPPORTED',
+  'NEVER',
+] as const;
+
+export type TransactionAttribute = (typeof TRANSACTION_ATTRIBUTES)[number];
+
+export interface Security {
+  /** A list holds the roles of `@RolesAllowed`. */
+  access?: string[] | 'permit-all' | 'deny-all';
+  runAs?: string;
+}
 
 export interface Header {
   name?: Located & { value: string };
@@ -88,6 +113,11 @@ export interface Header {
   timeoutMs?: number;
   singleton: boolean;
   overridable: boolean;
+  /** Without one, `SUPPORTS`. */
+  transaction?: TransactionAttribute;
+  security: Security;
+  interceptors: TypeRef[];
+  excludeDefaultInterceptors: boolean;
   params: (ParamSpec & Located)[];
   injections: Injection[];
   imports: (DottedImport | ModuleImport)[];
@@ -101,4 +131,9 @@ export interface ParsedHeader {
   span?: { start: number; end: number };
   /** The text with the header comment and any shebang turned to spaces: same length, same lines. */
   body: string;
+}
+
+/** The variables that a script's triggers fill. */
+export function payloadsOf({ triggers }: Header): Declaration[] {
+  return triggers.flatMap((trigger) => ('payload' in trigger && trigger.payload ? [trigger.payload] : []));
 }

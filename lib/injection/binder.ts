@@ -1,3 +1,4 @@
+import type { Type } from '@nestjs/common';
 import type { DottedImport, Injection, ModuleImport, TypeRef } from '../header/header.js';
 import { messageOf } from '../problems/errors.js';
 import { FindingError, type Finding } from '../problems/problem.js';
@@ -11,6 +12,7 @@ import { ModuleLoader, type Packages } from './imports/module-loader.js';
 import { ScriptTypes } from './imports/script-types.js';
 import { resolveEjb } from './resolvers/ejb.js';
 import { resolveInject } from './resolvers/inject.js';
+import { resolveDefaultInterceptor, resolveInterceptor } from './resolvers/interceptor.js';
 import { resolvePersistenceContext, resolvePersistenceUnit } from './resolvers/persistence.js';
 import type { Resources, Surroundings } from './resolvers/resolver.js';
 import { resolveResource } from './resolvers/resource.js';
@@ -20,6 +22,7 @@ export interface BindRequest {
   /** None has a relative specifier. */
   imports: (DottedImport | ModuleImport)[];
   injections: Injection[];
+  interceptors: TypeRef[];
   /** The types whose classes the caller needs. */
   classes: TypeRef[];
   /** The names that the script's relative imports bind. */
@@ -30,6 +33,7 @@ export interface BindRequest {
 
 export interface BindResult {
   bindings: Binding[];
+  interceptors: Binding[];
   /** In the order asked for; `undefined` for a name that is unknown or ambiguous. */
   classes: (Function | undefined)[];
   findings: Finding[];
@@ -58,10 +62,11 @@ function mentions({ name, args }: TypeRef, names: ReadonlySet<string>): boolean 
 export class Binder {
   private readonly modules: ModuleLoader;
   private readonly paths: DottedPaths;
+  private defaults: Promise<Binding[]> | undefined;
 
   constructor(
     private readonly container: HostContainer,
-    private readonly options: { packages: Packages; resources: Resources },
+    private readonly options: { packages: Packages; resources: Resources; interceptors: Type[] },
   ) {
     this.modules = new ModuleLoader(options.packages);
     this.paths = new DottedPaths(container, this.modules);
@@ -79,15 +84,20 @@ export class Binder {
     const types = new ScriptTypes(file, scope, this.paths);
     const { container, options } = this;
     const surroundings: Surroundings = { container, resources: options.resources, lookUpType: (t) => types.lookUp(t) };
-    for (const injection of injections) {
+    const collect = async (type: TypeRef, resolving: Promise<Binding>, into: Binding[]): Promise<void> => {
       try {
-        bindings.push(await resolveInjection(injection, surroundings));
+        into.push(await resolving);
       } catch (error) {
-        if (mentions(injection.type, scope.broken)) continue;
-        const offset = error instanceof FindingError ? error.offset : injection.type.offset;
-        findings.push({ offset, message: messageOf(error) });
+        if (mentions(type, scope.broken)) return;
+        findings.push({
+          offset: error instanceof FindingError ? error.offset : type.offset,
+          message: messageOf(error),
+        });
       }
-    }
+    };
+    for (const item of injections) await collect(item.type, resolveInjection(item, surroundings), bindings);
+    const interceptors: Binding[] = [];
+    for (const type of request.interceptors) await collect(type, resolveInterceptor(type, surroundings), interceptors);
 
     // A helper's classes are made anew for each run, so nothing outside is ever an instance of one.
     const classes = await Promise.all(
@@ -95,7 +105,15 @@ export class Binder {
         mentions(type, localImports) ? undefined : this.findClass(type, types, file).catch(() => undefined),
       ),
     );
-    return { bindings, classes, findings };
+    return { bindings, interceptors, classes, findings };
+  }
+
+  /** Rejects when the `interceptors` option names a class that is not one. */
+  defaultInterceptors(): Promise<Binding[]> {
+    const { options, container } = this;
+    return (this.defaults ??= Promise.all(
+      options.interceptors.map((type) => resolveDefaultInterceptor(type, container)),
+    ));
   }
 
   /** Serves a script's `import()`. */

@@ -2,6 +2,7 @@ import { analyse, wordsOf, type AnalysedBody } from '../compiler/analyse.js';
 import type { DottedImport, Injection, ModuleImport, TypeRef } from '../header/header.js';
 import { parseHeader } from '../header/parse-header.js';
 import type { Binder } from '../injection/binder.js';
+import type { Binding } from '../injection/binding.js';
 import { isScriptPath } from '../library/file-kinds.js';
 import { messageOf } from '../problems/errors.js';
 import { FindingError } from '../problems/problem.js';
@@ -15,11 +16,12 @@ import { Unit } from './unit.js';
 export interface Declarations {
   imports: (DottedImport | ModuleImport)[];
   injections: Injection[];
+  interceptors: TypeRef[];
   inputs: string[];
   classes: TypeRef[];
 }
 
-const NO_DECLARATIONS: Declarations = { imports: [], injections: [], inputs: [], classes: [] };
+const NO_DECLARATIONS: Declarations = { imports: [], injections: [], interceptors: [], inputs: [], classes: [] };
 
 /** Joins a body to the app's values and to the helpers that it imports. */
 export class Linker {
@@ -31,8 +33,8 @@ export class Linker {
   async link(
     unit: Unit,
     body: AnalysedBody,
-    { imports: headerImports, injections, inputs, classes }: Declarations,
-  ): Promise<{ program: Program; classes: (Function | undefined)[] }> {
+    { imports: headerImports, injections, interceptors, inputs, classes }: Declarations,
+  ): Promise<{ program: Program; interceptors: Binding[]; classes: (Function | undefined)[] }> {
     const { file, text } = unit;
     const imports: Declarations['imports'] = [];
     const localImports: LocalImport[] = [];
@@ -51,7 +53,15 @@ export class Linker {
     const isFree = (name: string): boolean => !body.declared.has(name) && !inputs.includes(name);
     const wants = (name: string): boolean =>
       (words ??= wordsOf(body)).has(name) && isFree(name) && !localNames.has(name);
-    const bound = await this.binder.bind({ file, imports, injections, classes, localImports: localNames, wants });
+    const bound = await this.binder.bind({
+      file,
+      imports,
+      injections,
+      interceptors,
+      classes,
+      localImports: localNames,
+      wants,
+    });
     unit.report(...bound.findings);
 
     const importModule = async (specifier: string): Promise<object> => {
@@ -59,7 +69,7 @@ export class Linker {
       throw new Error(`import("${specifier}") cannot load a file of the library. Use an import statement.`);
     };
     const program = new Program({ file, text, body, inputs, bindings: bound.bindings, localImports, importModule });
-    return { program, classes: bound.classes };
+    return { program, interceptors: bound.interceptors, classes: bound.classes };
   }
 
   private async importLocal(unit: Unit, item: ModuleImport): Promise<Program | JsonModule | undefined> {

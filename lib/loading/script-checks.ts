@@ -1,5 +1,5 @@
 import type { AnalysedBody } from '../compiler/analyse.js';
-import type { Header, Located } from '../header/header.js';
+import { payloadsOf, type Header, type Located } from '../header/header.js';
 import type { Finding } from '../problems/problem.js';
 
 type Named = Located & { name: string };
@@ -8,8 +8,7 @@ const IMPLICIT = ['$LOG', '$RUN', '$SCRIPTS', '$STATE'];
 
 /** A body that declared a header's variable again would silently hide it. */
 export function nameClashes(header: Header, body: AnalysedBody): Finding[] {
-  const payloads = header.triggers.flatMap((item) => (item.kind === 'event' && item.payload ? [item.payload] : []));
-  const taken = new Set([...header.params, ...header.injections, ...payloads].map(({ name }) => name));
+  const taken = new Set([...header.params, ...header.injections, ...payloadsOf(header)].map(({ name }) => name));
   const findings: Finding[] = [];
   const clash = ({ name, offset }: Named): void => {
     const owner = IMPLICIT.includes(name) ? 'is given to every script' : 'is already declared by the header';

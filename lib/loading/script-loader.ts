@@ -64,18 +64,21 @@ export class ScriptLoader {
     const exclusion = profileExclusion(header.profiles, this.profile);
     const script = { name, file, text, header, timetables, exclusion };
     // What a script of another profile injects may not exist in this one.
-    if (exclusion) return result({ ...script, observers: [], program: Program.unbound(file, text, body) });
+    if (exclusion)
+      return result({ ...script, observers: [], interceptors: [], program: Program.unbound(file, text, body) });
 
     const events = header.triggers.filter((trigger): trigger is ObserverTrigger => trigger.kind === 'event');
     const byClass = events.filter(({ event }) => event === undefined);
-    const { program, classes } = await new Linker(this.binder, batch).link(unit, body, {
+    const { program, interceptors, classes } = await new Linker(this.binder, batch).link(unit, body, {
       imports: header.imports,
       injections: header.injections,
+      interceptors: header.interceptors,
       inputs: inputNames(header),
       classes: byClass.map(({ payload }) => payload!.type),
     });
     const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
-    return result({ ...script, observers, program });
+    const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
+    return result({ ...script, observers, interceptors: [...defaults, ...interceptors], program });
   }
 }
 

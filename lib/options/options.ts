@@ -1,4 +1,5 @@
-import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { ScriptInterceptor } from '../runtime/interceptors.js';
 import type { Limits } from '../runtime/limits.js';
 
 export interface TriggerSwitches {
@@ -21,6 +22,8 @@ export interface FluidScriptOptions {
   resources?: Record<string, { dataSource: string }>;
   /** The active profile. Default: `NODE_ENV`, else `production`. */
   profile?: string;
+  /** Providers that wrap every run, outermost first. */
+  interceptors?: Type<ScriptInterceptor>[];
   /** `false` mounts no trigger. In an object, a kind that is left out stays on. */
   triggers?: boolean | Partial<TriggerSwitches>;
   /** The limit for a run without `@Timeout`: milliseconds, a text such as `"30s"`, or `"none"`. Default: five minutes. */

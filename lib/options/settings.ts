@@ -12,6 +12,7 @@ export const SETTINGS = Symbol('FluidScriptSettings');
 export interface Settings extends LibrarySettings, PipelineSettings {
   packages: NonNullable<FluidScriptOptions['packages']>;
   resources: NonNullable<FluidScriptOptions['resources']>;
+  interceptors: NonNullable<FluidScriptOptions['interceptors']>;
   profile: string;
   lacksDefaultLibrary: boolean;
   triggers: TriggerSwitches;
@@ -27,6 +28,10 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   packages: recordOf(must('an object or a module specifier', (value) => isText(value) || Object(value) === value)),
   resources: recordOf(shape({ dataSource: text }, ['dataSource'])),
   profile: text,
+  interceptors: must(
+    'a list of classes',
+    (value) => Array.isArray(value) && value.every((item) => typeof item === 'function'),
+  ),
   triggers: (value, path) => (isRecord(value) ? triggerKinds : allTriggers)(value, path),
   timeout: must('milliseconds above 0, a text such as "30s", or "none"', (value) => millisecondsOf(value) > 0),
   limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
@@ -45,6 +50,9 @@ export function resolveSettings(options: FluidScriptOptions = {}): Settings {
     packages: options.packages ?? {},
     resources: options.resources ?? {},
     profile: options.profile ?? (process.env.NODE_ENV?.trim() || 'production'),
+    interceptors: options.interceptors ?? [],
+    roleMapping: {},
+    editorRoles: ['script-admin'],
     triggers: { startup: isOn, schedule: isOn, events: isOn, ...switches },
     timeoutMs: millisecondsOf(options.timeout ?? DEFAULT_TIMEOUT_MS),
     limits: { ...DEFAULT_LIMITS, ...defined(options.limits) },

@@ -37,6 +37,15 @@ export class ScriptDisabledError extends FluidScriptError {
   readonly code = 'SCRIPT_DISABLED';
 }
 
+export class AccessDeniedError extends FluidScriptError {
+  readonly code = 'ACCESS_DENIED';
+}
+
+/** A transaction could not begin, be joined or commit as asked, or a dry run refused a statement. */
+export class TransactionError extends FluidScriptError {
+  readonly code = 'TRANSACTION_FAILED';
+}
+
 export class InvalidScriptNameError extends FluidScriptError {
   readonly code = 'INVALID_SCRIPT_NAME';
 }

@@ -14,6 +14,8 @@ const TRACE_LINGER_MS = 250;
  * Following a run through the app's services takes an `AsyncLocalStorage`, which slows every `await` in the process
  * while it is on. So only samples are traced: of a script's event runs and overlapping calls in a minute, the 2nd,
  * 4th, 8th and so on. What a traced run leads to is traced too, and so is a script once it has led to itself.
+ *
+ * A run with a caller is always traced, and leaves tracing on: work that outlived it would otherwise act as the system.
  */
 export class Lineage {
   /** The run whose code is on the stack, until it first waits. */
@@ -21,6 +23,7 @@ export class Lineage {
   private readonly storage = new AsyncLocalStorage<Run | undefined>();
   private readonly echoes = new WeakMap<Run, number>();
   private tracing = false;
+  private staysOn = false;
   private tracedRuns = 0;
   private lingering: NodeJS.Timeout | undefined;
 
@@ -57,7 +60,8 @@ export class Lineage {
     }
   }
 
-  shouldTrace({ script, trigger }: Run): boolean {
+  shouldTrace({ script, trigger, caller }: Run): boolean {
+    if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
     if (this.tracing && this.storage.getStore() !== undefined) return true;
     if (script.header.singleton || script.slot.seenRecursing) return true;
     return (trigger === 'event' || script.slot.running > 0) && isSampled(script);
@@ -68,7 +72,7 @@ export class Lineage {
     this.tracedRuns += 1;
     const outcome = this.storage.run(run, start);
     const release = (): void => {
-      if (--this.tracedRuns > 0) return;
+      if (--this.tracedRuns > 0 || this.staysOn) return;
       // Work that the run started without waiting for it may still lead to another run.
       this.lingering ??= setTimeout(() => this.switchOff(), TRACE_LINGER_MS).unref();
       this.lingering.refresh();
@@ -76,10 +80,15 @@ export class Lineage {
     return outcome.finally(release);
   }
 
-  switchOff(): void {
+  close(): void {
+    this.staysOn = false;
+    this.switchOff();
+  }
+
+  private switchOff(): void {
     clearTimeout(this.lingering);
     this.lingering = undefined;
-    if (this.tracedRuns > 0) return;
+    if (this.tracedRuns > 0 || this.staysOn) return;
     this.tracing = false;
     this.storage.disable();
   }

@@ -1,6 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ScriptDisabledError } from '../problems/errors.js';
+import { Access, calleeIdentity, callerOf, type AccessSettings, type Caller } from './access.js';
+import { intercept } from './interceptors.js';
 import type { Limits } from './limits.js';
 import { Lineage } from './lineage.js';
 import type { Registry } from './registry.js';
@@ -9,16 +11,17 @@ import { checkRunOptions, type RunOptions } from './run-options.js';
 import { isEnabled, type MountedScript } from './script.js';
 import { cancellation, supervise, type Outcome } from './supervise.js';
 
-export interface PipelineSettings {
+export interface PipelineSettings extends AccessSettings {
   limits: Limits;
   timeoutMs: number;
 }
 
 export const CALL: Origin = { trigger: 'call' };
 
-/** The one way that a script runs, whatever asked for it: admission, parameters, its turn, the body, the outcome. */
+/** The one way that a script runs, whatever asked for it: access, parameters, its turn, interceptors, the body. */
 export class Pipeline implements RunHost {
   readonly limits: Limits;
+  readonly access: Access;
   readonly withTimers = new Set<Run>();
   isClosed = false;
   private readonly waiting = new Map<Run, Promise<Outcome>>();
@@ -29,6 +32,7 @@ export class Pipeline implements RunHost {
     private readonly settings: PipelineSettings,
   ) {
     this.limits = settings.limits;
+    this.access = new Access(settings);
     this.lineage = new Lineage(settings.limits.callDepth);
     registry.subscribe((previous, current) => {
       if (previous && (current !== previous || !isEnabled(current))) this.endLeftoverTimers(previous);
@@ -69,7 +73,7 @@ export class Pipeline implements RunHost {
     cancelAll();
     await Promise.all(this.waiting.values());
     for (const run of this.withTimers) run.endTimers();
-    this.lineage.switchOff();
+    this.lineage.close();
     this.isClosed = true;
     // Node reports the rejections that the stops left unhandled while they can still be kept from the host.
     await nextTurn();
@@ -82,13 +86,19 @@ export class Pipeline implements RunHost {
     origin: Origin,
   ): Promise<unknown> {
     if (options !== undefined) checkRunOptions(options);
+    const cause = this.lineage.causeOf(origin);
+    const caller = options?.caller ? callerOf(options.caller) : cause && inheritedCaller(origin, cause);
+    if (caller !== undefined || script.security.access !== undefined) {
+      this.access.check(script, caller, options?.caller !== undefined);
+    }
     if (!isEnabled(script)) throw disabledError(script);
     const signal = options?.signal;
     if (signal?.aborted) throw cancellation(script.name, ' before it started', signal.reason);
 
     const ownLimit = options?.timeout ?? script.header.timeoutMs;
     const timeoutMs = ownLimit ?? (origin.trigger === 'startup' ? Infinity : this.settings.timeoutMs);
-    const run = new Run(this, script, origin, this.lineage.causeOf(origin), timeoutMs);
+    const run = new Run(this, script, origin, cause, timeoutMs);
+    run.caller = caller;
     if (ownLimit !== undefined) run.startedAt = performance.now();
     this.lineage.admit(run);
     const inputs = script.readParams(params);
@@ -97,15 +107,20 @@ export class Pipeline implements RunHost {
   }
 
   private execute(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
-    const { header, slot } = run.script;
-    if (header.singleton) {
-      const work = slot.line.hold(run, () => this.startBody(run, inputs));
-      return this.awaitOutcome(run, work, signal);
+    const { header, slot, interceptors } = run.script;
+    if (header.singleton || interceptors.length > 0) {
+      const start = (): Promise<unknown> => this.startWork(run, inputs);
+      return this.awaitOutcome(run, header.singleton ? slot.line.hold(run, start) : start(), signal);
     }
     const work = this.startBody(run, inputs);
     if (!run.guard.succeededAtOnce || run.isStopped) return this.awaitOutcome(run, work, signal);
     run.isFinished = true;
     return work;
+  }
+
+  private startWork(run: Run, inputs: unknown[]): Promise<unknown> {
+    if (run.script.interceptors.length === 0) return this.startBody(run, inputs);
+    return intercept(run, inputs, (values) => this.startBody(run, values));
   }
 
   private startBody(run: Run, inputs: unknown[]): Promise<unknown> {
@@ -136,6 +151,11 @@ export class Pipeline implements RunHost {
   private endLeftoverTimers({ slot }: MountedScript): void {
     for (const run of this.withTimers) if (run.isFinished && run.script.slot === slot) run.endTimers();
   }
+}
+
+/** An observer is a trigger, so it acts as the system whoever emitted its event. */
+function inheritedCaller({ trigger }: Origin, cause: Run): Caller | undefined {
+  return trigger === 'event' ? undefined : calleeIdentity(cause.caller, cause.script.security);
 }
 
 function disabledError({ name, exclusion }: MountedScript): ScriptDisabledError {

@@ -20,7 +20,8 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
   // The app's code calls an override with the original's parameters, whether or not it needs them.
   const tolerated = original && new Set(inputNames(original.header));
   const readParams = createParamReader(script.name, [...script.header.params, ...payloads], tolerated);
-  return { ...script, library, original, slot, readParams };
+  const { security } = (original ?? script).header;
+  return { ...script, library, original, security, slot, readParams };
 }
 
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */

@@ -2,13 +2,22 @@ import { InvalidOptionsError } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
 
 export interface RunOptions {
+  /** Who asks. Without it, the caller of the run that led to this call, or else the system. */
+  caller?: { name: string; roles?: readonly string[] };
   /** Cancels the run. */
   signal?: AbortSignal;
   /** The limit for this run in milliseconds, in place of the script's own. `Infinity` lifts it. */
   timeout?: number;
 }
 
+export function isCaller(value: unknown): value is NonNullable<RunOptions['caller']> {
+  const { name, roles = [] } = (value ?? {}) as { name?: unknown; roles?: unknown };
+  const hasRoles = Array.isArray(roles) && roles.every((role) => typeof role === 'string');
+  return typeof name === 'string' && name.trim() !== '' && hasRoles;
+}
+
 const RULES: Record<keyof RunOptions, [isValid: (value: unknown) => boolean, expected: string]> = {
+  caller: [isCaller, '{ name, roles }, with a name that is not empty and a list of strings'],
   signal: [(value) => typeof (value as AbortSignal | null)?.addEventListener === 'function', 'an AbortSignal'],
   timeout: [(value) => typeof value === 'number' && value > 0, 'a number of milliseconds above 0'],
 };

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { LogLevel } from '@nestjs/common';
 import type { InjectionContext } from '../injection/binding.js';
 import { LimitExceededError, ScriptTimeoutError } from '../problems/errors.js';
+import type { Access, Caller } from './access.js';
 import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
@@ -23,6 +24,7 @@ export interface Origin {
 /** What a run needs of the pipeline that started it. */
 export interface RunHost {
   readonly limits: Limits;
+  readonly access: Access;
   readonly isClosed: boolean;
   /** The runs that have a timer going, finished ones too. */
   readonly withTimers: Set<Run>;
@@ -36,6 +38,9 @@ const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
 export class Run implements Guarded, InjectionContext {
   readonly guard: Guard = new Guard(this);
   readonly depth: number;
+  /** Undefined for the system. */
+  caller: Caller | undefined = undefined;
+  dryRun = false;
   isFinished = false;
   /** Boxed, because a script can throw `undefined`. */
   stopReason: { error: unknown } | undefined = undefined;

@@ -6,7 +6,8 @@ export type TriggerInfo =
   | { kind: 'startup'; order?: number; required: boolean }
   | { kind: 'shutdown'; order?: number }
   | { kind: 'schedule'; cron: string; zone: string; next?: Date; skippedTicks: number }
-  | { kind: 'event'; event?: string; payloadType?: string };
+  | { kind: 'event'; event?: string; payloadType?: string }
+  | { kind: 'scope'; scope: 'session' | 'application'; phase: 'initialized' | 'destroyed' };
 
 export type ParamInfo = Omit<ParamSpec, 'typeName' | 'type'> & {
   /** A built-in type, or the name of an object's type, without `[]`. */
@@ -70,6 +71,8 @@ function describeTrigger(trigger: Trigger, script: MountedScript): TriggerInfo {
       return { kind: 'shutdown', order: trigger.order };
     case 'event':
       return { kind: 'event', event: trigger.event, payloadType: trigger.payload?.type.name };
+    case 'scope':
+      return { kind: 'scope', scope: trigger.scope, phase: trigger.phase };
     case 'schedule': {
       const schedules = script.header.triggers.filter(({ kind }) => kind === 'schedule');
       const timetable = script.timetables[schedules.indexOf(trigger)]!;

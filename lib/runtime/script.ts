@@ -1,4 +1,5 @@
-import type { Header, ObserverTrigger } from '../header/header.js';
+import { payloadsOf, type Header, type ObserverTrigger, type Security } from '../header/header.js';
+import type { Binding } from '../injection/binding.js';
 import type { Timetable } from '../schedule/timetable.js';
 import type { Program } from './program.js';
 import type { ScriptSlot } from './script-slot.js';
@@ -19,6 +20,8 @@ export interface Script {
   readonly header: Header;
   readonly timetables: Timetable[];
   readonly observers: Observer[];
+  /** Outermost first, the module's defaults included. */
+  readonly interceptors: Binding[];
   /** Why the script can never run in this process, such as its `@Profile`. */
   readonly exclusion: string | undefined;
   readonly program: Program;
@@ -29,6 +32,8 @@ export interface MountedScript extends Script {
   readonly library: LibraryKind | undefined;
   /** The application script that this one stands in for. */
   readonly original: Script | undefined;
+  /** The original's, when there is one. */
+  readonly security: Security;
   readonly slot: ScriptSlot;
   readonly readParams: (input: unknown) => unknown[];
 }
@@ -43,8 +48,8 @@ export function isEnabled({ exclusion, slot, header }: MountedScript): boolean {
 }
 
 /** An observer's payload is an input too, so that the script can be run by hand. */
-export function payloadNames({ triggers }: Header): string[] {
-  return [...new Set(triggers.flatMap((item) => (item.kind === 'event' && item.payload ? [item.payload.name] : [])))];
+export function payloadNames(header: Header): string[] {
+  return [...new Set(payloadsOf(header).map(({ name }) => name))];
 }
 
 export function inputNames(header: Header): string[] {

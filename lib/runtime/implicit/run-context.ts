@@ -1,3 +1,4 @@
+import { callerOf, SYSTEM, type Caller } from '../access.js';
 import type { Run, TriggerKind } from '../run.js';
 
 /** A script's `$RUN`. */
@@ -19,6 +20,20 @@ export class RunContext {
   /** The name of the event that set the run off. */
   get event(): string | symbol | undefined {
     return this.#run.origin.event;
+  }
+
+  /** Undefined for the system. */
+  get caller(): Caller | undefined {
+    return this.#run.caller;
+  }
+
+  getCallerPrincipal(): Caller & { getName(): string } {
+    const caller = this.#run.caller ?? callerOf({ name: SYSTEM });
+    return { ...caller, getName: () => caller.name };
+  }
+
+  isCallerInRole(role: string): boolean {
+    return this.#run.host.access.isInRole(this.#run.caller, role);
   }
 
   get signal(): AbortSignal {
