@@ -1,7 +1,12 @@
+import type { UserTransaction } from '../persistence/user-transaction.js';
+
 /** What a per-run value may ask of the run that it is made for. One object per run, so it can key a WeakMap. */
 export interface InjectionContext {
   /** The HTTP request behind the run, if there is one. */
   readonly request: unknown;
+  /** The run's `$RUN`. */
+  readonly sessionContext: unknown;
+  readonly userTransaction: UserTransaction;
 }
 
 /** A variable that a script's header or imports give it. */

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { LogLevel } from '@nestjs/common';
 import type { InjectionContext } from '../injection/binding.js';
-import { LimitExceededError, ScriptTimeoutError } from '../problems/errors.js';
+import type { UserTransaction } from '../persistence/user-transaction.js';
+import { LimitExceededError, ScriptTimeoutError, TransactionError } from '../problems/errors.js';
 import type { Access, Caller } from './access.js';
 import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
@@ -77,6 +78,14 @@ export class Run implements Guarded, InjectionContext {
 
   get implicit(): ImplicitValues {
     return (this.lazyImplicit ??= new ImplicitValues(this));
+  }
+
+  get sessionContext(): unknown {
+    return this.implicit.$RUN;
+  }
+
+  get userTransaction(): UserTransaction {
+    throw new TransactionError(`Script "${this.script.name}" does not manage its own transactions.`);
   }
 
   get isStopped(): boolean {
