@@ -1,16 +1,20 @@
 import { Inject, Injectable, Module } from '@nestjs/common';
 import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleDestroy, OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
 import { EventEmitterReadinessWatcher } from '@nestjs/event-emitter';
 import { Engine } from './engine.js';
 import { HostContainer } from './injection/host-container.js';
 import { EventTrigger } from './triggers/event-trigger.js';
 import { LifecycleScripts } from './triggers/lifecycle-scripts.js';
 import { ScheduleTrigger } from './triggers/schedule-trigger.js';
+import { deliverScopeEvent, type ScopeEvent } from './triggers/scope-observers.js';
+import { SessionTrigger } from './triggers/sessions/session-trigger.js';
 
 /** Starts and stops the triggers in step with the app. Scripts can see its name, so it is one that no app uses. */
 @Injectable()
 export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstrap {
   private readonly scripts: LifecycleScripts;
+  private readonly httpSessions: SessionTrigger | undefined;
   private events: EventTrigger | undefined;
   private schedules: ScheduleTrigger | undefined;
   /** Set from the start of the boot until the app begins to close, which may be before the boot is over. */
@@ -20,12 +24,15 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
   constructor(
     @Inject(Engine) private readonly engine: Engine,
     @Inject(HostContainer) private readonly container: HostContainer,
+    @Inject(HttpAdapterHost) http: HttpAdapterHost,
   ) {
     this.scripts = new LifecycleScripts(engine.registry, engine.pipeline);
+    if (engine.settings.triggers.events) this.httpSessions = new SessionTrigger(engine.registry, engine.pipeline, http);
   }
 
   async onModuleInit(): Promise<void> {
     await this.engine.open();
+    this.httpSessions?.start();
     // A global module whose hook comes between the event module's and this one's is heard by `@OnEvent` methods.
     const readiness = this.container.singleton<EventEmitterReadinessWatcher>(EventEmitterReadinessWatcher);
     readiness?.waitUntilReady().then(
@@ -51,6 +58,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
       await this.close();
       throw error;
     }
+    await this.announce('application.initialized', signal);
     if (signal.aborted) return libraries.close();
     if (settings.triggers.schedule) {
       this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry);
@@ -64,14 +72,26 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     this.endSession();
     await this.engine.libraries.close();
     if (hasStarted && this.engine.settings.triggers.startup) await this.scripts.runShutdown();
+    if (hasStarted) await this.announce('application.destroyed');
   }
 
   async close(): Promise<void> {
     this.endSession();
     await this.engine.drain();
+    this.httpSessions?.stop();
     this.events?.stop();
     this.events = undefined;
     await this.engine.close();
+  }
+
+  /** Runs the observers one at a time. Once `closing` is aborted, no further one starts. */
+  private async announce(event: ScopeEvent, closing?: AbortSignal): Promise<void> {
+    const { registry, pipeline, settings } = this.engine;
+    if (!settings.triggers.events) return;
+    for (const { name } of registry.all()) {
+      if (closing?.aborted) return;
+      await deliverScopeEvent(pipeline, registry.find(name), event, () => ({ profile: settings.profile }));
+    }
   }
 
   private startEvents(): void {

@@ -3,6 +3,7 @@ import type { AnnotationDefinition, AnnotationUse, ArgumentDefinition } from '..
 import type { Arguments } from '../arguments.js';
 import type { HeaderDraft } from '../header-draft.js';
 import { asItLooks } from '../syntax/characters.js';
+import { observedScope, SCOPE_ANNOTATIONS } from './scopes.js';
 
 /** In cron's order, with Java EE's defaults. */
 const CALENDAR_FIELDS = [
@@ -40,15 +41,19 @@ function applySchedule({ args, offset }: AnnotationUse, { header }: HeaderDraft)
   header.triggers.push({ kind: 'schedule', offset, cron, zone: args.get('zone', 'key') });
 }
 
-function applyObserves({ args, offset, declared }: AnnotationUse, draft: HeaderDraft): void {
+function applyObserves(use: AnnotationUse, draft: HeaderDraft): void {
+  const { args, offset, declared } = use;
+  const scope = observedScope(use);
   const event = args.get('value', 'key');
   const payload = declared?.variable;
-  if (event === undefined && payload === undefined) {
+  if (scope === undefined && event === undefined && payload === undefined) {
     const fix = 'Write it like @Observes("order.placed") Order order, or @Observes OrderPlaced event.';
     throw new FindingError(offset, `@Observes names neither an event nor a class. ${fix}`);
   }
   if (payload) draft.declare(payload.name, payload.offset, true);
-  draft.header.triggers.push({ kind: 'event', offset, event, payload });
+  draft.header.triggers.push(
+    scope ? { kind: 'scope', offset, ...scope, payload } : { kind: 'event', offset, event, payload },
+  );
 }
 
 export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
@@ -98,4 +103,5 @@ export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
     repeatable: true,
     apply: applyObserves,
   },
+  ...SCOPE_ANNOTATIONS,
 ];
