@@ -125,7 +125,7 @@ describe('data sources', () => {
     ['@Resource(lookup = "jdbc/report") DataSource ds', 'Did you mean "jdbc/reports"?'],
     ['@PersistenceContext(unitName = "hr") EntityManager em', '("default", "reports")'],
     ['@PersistenceContext DataSource em', 'Write "EntityManager em"'],
-    ['@Resource UserTransaction tx', '@Resource cannot inject "UserTransaction"'],
+    ['@Resource Queue jobs', '@Resource cannot inject "Queue"'],
   ])('refuse %s', async (header, expected) => {
     expect((await problemOf(header, { imports: databases() })).message).toContain(expected);
   });

@@ -41,7 +41,8 @@ export function lookUpDataSource(
   lookup: string = DEFAULT_DATA_SOURCE,
 ): { name: string; dataSource: DataSource } {
   const { container, resources } = surroundings;
-  const mapped = Object.hasOwn(resources, lookup) ? resources[lookup]?.dataSource : undefined;
+  const entry = Object.hasOwn(resources, lookup) ? resources[lookup] : undefined;
+  const mapped = entry && 'dataSource' in entry ? entry.dataSource : undefined;
   for (const name of mapped === undefined ? [lookup, lookup.replace(/^jdbc\//, '')] : [mapped]) {
     const dataSource = find(container, name);
     if (dataSource) return { name, dataSource };

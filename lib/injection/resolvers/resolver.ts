@@ -3,7 +3,10 @@ import type { Binding } from '../binding.js';
 import type { HostContainer } from '../host-container.js';
 import type { ScriptType } from '../imports/script-types.js';
 
-export type Resources = Record<string, { dataSource: string }>;
+/** What a name stands for: a data source by its name, a value, or the provider with that token. */
+export type ResourceEntry = { dataSource: string } | { value: unknown } | { token: string | symbol | Function };
+
+export type Resources = Record<string, ResourceEntry>;
 
 export type InjectionOf<Kind extends Injection['kind']> = Extract<Injection, { kind: Kind }>;
 
