@@ -1,4 +1,5 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { ResourceEntry } from '../injection/resolvers/resolver.js';
 import type { ScriptInterceptor } from '../runtime/interceptors.js';
 import type { Limits } from '../runtime/limits.js';
 
@@ -19,7 +20,7 @@ export interface FluidScriptOptions {
   /** Dotted prefixes for `@import`, each with an object of values or a module specifier. */
   packages?: Record<string, string | object>;
   /** Names for `@Resource`. */
-  resources?: Record<string, { dataSource: string }>;
+  resources?: Record<string, ResourceEntry>;
   /** The active profile. Default: `NODE_ENV`, else `production`. */
   profile?: string;
   /** Providers that wrap every run, outermost first. */

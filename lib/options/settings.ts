@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
 import type { PipelineSettings } from '../runtime/pipeline.js';
 import { libraryFolders } from './library-folders.js';
 import type { FluidScriptOptions, TriggerSwitches } from './options.js';
+import { resourceEntry } from './resource-rule.js';
 import { count, defined, flag, isRecord, isText, must, recordOf, shape, text, type Rule } from './rules.js';
 
 export const SETTINGS = Symbol('FluidScriptSettings');
@@ -26,7 +27,7 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   userLibrary: text,
   watch: flag,
   packages: recordOf(must('an object or a module specifier', (value) => isText(value) || Object(value) === value)),
-  resources: recordOf(shape({ dataSource: text }, ['dataSource'])),
+  resources: recordOf(resourceEntry),
   profile: text,
   interceptors: must(
     'a list of classes',
