@@ -8,6 +8,7 @@ import { LibraryEditor } from './loading/library-editor.js';
 import { ScriptLoader } from './loading/script-loader.js';
 import { DEFAULT_LIBRARY, placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
+import { Transactions } from './persistence/transactions.js';
 import { assertProvidersBuilt } from './readiness.js';
 import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
@@ -29,6 +30,7 @@ export class Engine {
   readonly libraries: Libraries;
   readonly editor: LibraryEditor;
   isLoaded = false;
+  private readonly transactions: Transactions;
   private readonly binder: Binder;
   private readonly loader: ScriptLoader;
   private loading: Promise<void> | undefined;
@@ -39,7 +41,8 @@ export class Engine {
     @Inject(HostContainer) container: HostContainer,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {
-    this.pipeline = new Pipeline(this.registry, settings);
+    this.transactions = new Transactions(() => container.dataSources());
+    this.pipeline = new Pipeline(this.registry, settings, this.transactions);
     this.binder = new Binder(container, settings);
     this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes);
     this.libraries = new Libraries(settings, this.loader, this.registry, this.logger);
@@ -75,6 +78,7 @@ export class Engine {
   /** Cancels whatever has started since `drain`. */
   async close(): Promise<void> {
     await this.pipeline.close(0);
+    this.transactions.close();
     this.releaseStrayErrors?.();
     this.releaseStrayErrors = undefined;
   }

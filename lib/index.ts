@@ -1,6 +1,7 @@
 export { FluidScriptModule } from './fluid-script.module.js';
 export { getScriptToken, InjectScript, type ScriptFunction } from './inject-script.js';
 export type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
+export type { Change } from './persistence/change-log.js';
 export {
   AccessDeniedError,
   FluidScriptError,

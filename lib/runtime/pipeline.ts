@@ -1,7 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { ScriptDisabledError } from '../problems/errors.js';
+import type { Scope } from '../persistence/scope.js';
+import type { Transactions } from '../persistence/transactions.js';
+import { messageOf, ScriptDisabledError } from '../problems/errors.js';
 import { Access, calleeIdentity, callerOf, type AccessSettings, type Caller } from './access.js';
+import { Demarcation, hasUserTransaction } from './demarcation.js';
 import { intercept } from './interceptors.js';
 import type { Limits } from './limits.js';
 import { Lineage } from './lineage.js';
@@ -18,7 +21,7 @@ export interface PipelineSettings extends AccessSettings {
 
 export const CALL: Origin = { trigger: 'call' };
 
-/** The one way that a script runs, whatever asked for it: access, parameters, its turn, interceptors, the body. */
+/** The one way that a script runs, whatever asked for it: access, parameters, its turn, interceptors, transaction, body. */
 export class Pipeline implements RunHost {
   readonly limits: Limits;
   readonly access: Access;
@@ -30,6 +33,7 @@ export class Pipeline implements RunHost {
   constructor(
     private readonly registry: Registry,
     private readonly settings: PipelineSettings,
+    private readonly transactions: Transactions,
   ) {
     this.limits = settings.limits;
     this.access = new Access(settings);
@@ -85,7 +89,14 @@ export class Pipeline implements RunHost {
     options: RunOptions | undefined,
     origin: Origin,
   ): Promise<unknown> {
-    if (options !== undefined) checkRunOptions(options);
+    if (options === undefined) return this.launch(this.admit(script, options, origin), params, undefined);
+    checkRunOptions(options);
+    const run = this.admit(script, options, origin);
+    const outcome = this.launch(run, params, options?.signal);
+    return options?.onChanges ? outcome.finally(() => reportChanges(run, options)) : outcome;
+  }
+
+  private admit(script: MountedScript, options: RunOptions | undefined, origin: Origin): Run {
     const cause = this.lineage.causeOf(origin);
     const caller = options?.caller ? callerOf(options.caller) : cause && inheritedCaller(origin, cause);
     if (caller !== undefined || script.security.access !== undefined) {
@@ -101,14 +112,24 @@ export class Pipeline implements RunHost {
     run.caller = caller;
     if (ownLimit !== undefined) run.startedAt = performance.now();
     this.lineage.admit(run);
-    const inputs = script.readParams(params);
+    const scope = this.transactions.current;
+    const isDry = options?.dryRun === true;
+    const { header } = script;
+    if (isDry || scope || origin.parent?.dryRun || header.transaction !== undefined || hasUserTransaction(header)) {
+      run.demarcation = new Demarcation(run, this.transactions, inheritedScope(origin, scope), isDry);
+    }
+    return run;
+  }
+
+  private launch(run: Run, params: unknown, signal: AbortSignal | undefined): Promise<unknown> {
+    const inputs = run.script.readParams(params);
     if (!this.lineage.shouldTrace(run)) return this.execute(run, inputs, signal);
     return this.lineage.trace(run, () => this.execute(run, inputs, signal));
   }
 
   private execute(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
     const { header, slot, interceptors } = run.script;
-    if (header.singleton || interceptors.length > 0) {
+    if (header.singleton || interceptors.length > 0 || run.demarcation) {
       const start = (): Promise<unknown> => this.startWork(run, inputs);
       return this.awaitOutcome(run, header.singleton ? slot.line.hold(run, start) : start(), signal);
     }
@@ -119,8 +140,12 @@ export class Pipeline implements RunHost {
   }
 
   private startWork(run: Run, inputs: unknown[]): Promise<unknown> {
-    if (run.script.interceptors.length === 0) return this.startBody(run, inputs);
-    return intercept(run, inputs, (values) => this.startBody(run, values));
+    const { demarcation, script } = run;
+    const body = (values: unknown[]): Promise<unknown> =>
+      demarcation ? demarcation.aroundBody(() => this.startBody(run, values)) : this.startBody(run, values);
+    const work = (): Promise<unknown> =>
+      script.interceptors.length === 0 ? body(inputs) : intercept(run, inputs, body);
+    return demarcation ? demarcation.aroundRun(work) : work();
   }
 
   private startBody(run: Run, inputs: unknown[]): Promise<unknown> {
@@ -156,6 +181,17 @@ export class Pipeline implements RunHost {
 /** An observer is a trigger, so it acts as the system whoever emitted its event. */
 function inheritedCaller({ trigger }: Origin, cause: Run): Caller | undefined {
   return trigger === 'event' ? undefined : calleeIdentity(cause.caller, cause.script.security);
+}
+
+/** A schedule's timer may have been set inside a transaction, but its ticks are no part of that. */
+function inheritedScope({ trigger, parent }: Origin, ambient: Scope | undefined): Scope | undefined {
+  if (trigger !== 'call' && trigger !== 'script' && trigger !== 'event') return undefined;
+  return parent?.dryRun && !ambient?.changes ? parent.demarcation?.scope : ambient;
+}
+
+function reportChanges(run: Run, { onChanges }: RunOptions): void {
+  const log = (error: unknown): void => run.log('error', `onChanges failed: ${messageOf(error)}`);
+  new Promise((resolve) => resolve(onChanges?.(run.changes))).catch(log);
 }
 
 function disabledError({ name, exclusion }: MountedScript): ScriptDisabledError {

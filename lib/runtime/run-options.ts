@@ -1,9 +1,14 @@
+import type { Change } from '../persistence/change-log.js';
 import { InvalidOptionsError } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
 
 export interface RunOptions {
   /** Who asks. Without it, the caller of the run that led to this call, or else the system. */
   caller?: { name: string; roles?: readonly string[] };
+  /** Rolls back whatever the run writes to the app's databases. */
+  dryRun?: boolean;
+  /** Gets what a dry run wrote, once, before the promise settles. */
+  onChanges?: (changes: Change[]) => void;
   /** Cancels the run. */
   signal?: AbortSignal;
   /** The limit for this run in milliseconds, in place of the script's own. `Infinity` lifts it. */
@@ -18,6 +23,8 @@ export function isCaller(value: unknown): value is NonNullable<RunOptions['calle
 
 const RULES: Record<keyof RunOptions, [isValid: (value: unknown) => boolean, expected: string]> = {
   caller: [isCaller, '{ name, roles }, with a name that is not empty and a list of strings'],
+  dryRun: [(value) => typeof value === 'boolean', 'true or false'],
+  onChanges: [(value) => typeof value === 'function', 'a function'],
   signal: [(value) => typeof (value as AbortSignal | null)?.addEventListener === 'function', 'an AbortSignal'],
   timeout: [(value) => typeof value === 'number' && value > 0, 'a number of milliseconds above 0'],
 };

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { LogLevel } from '@nestjs/common';
 import type { InjectionContext } from '../injection/binding.js';
+import type { Change } from '../persistence/change-log.js';
 import type { UserTransaction } from '../persistence/user-transaction.js';
 import { LimitExceededError, ScriptTimeoutError, TransactionError } from '../problems/errors.js';
 import type { Access, Caller } from './access.js';
+import type { Demarcation } from './demarcation.js';
 import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
@@ -41,7 +43,8 @@ export class Run implements Guarded, InjectionContext {
   readonly depth: number;
   /** Undefined for the system. */
   caller: Caller | undefined = undefined;
-  dryRun = false;
+  /** Only a run that has to do with a transaction or a dry run has one. */
+  demarcation: Demarcation | undefined = undefined;
   isFinished = false;
   /** Boxed, because a script can throw `undefined`. */
   stopReason: { error: unknown } | undefined = undefined;
@@ -85,7 +88,18 @@ export class Run implements Guarded, InjectionContext {
   }
 
   get userTransaction(): UserTransaction {
-    throw new TransactionError(`Script "${this.script.name}" does not manage its own transactions.`);
+    const user = this.demarcation?.user;
+    if (user) return user.api;
+    throw new TransactionError(`Script "${this.script.name}" must write the type as UserTransaction, with no alias.`);
+  }
+
+  get dryRun(): boolean {
+    return this.demarcation?.changes !== undefined;
+  }
+
+  /** What the dry run that this run belongs to has written so far. */
+  get changes(): Change[] {
+    return this.demarcation?.changes?.changes ?? [];
   }
 
   get isStopped(): boolean {

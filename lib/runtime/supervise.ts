@@ -16,7 +16,7 @@ export function cancellation(name: string, why: string, cause?: unknown): Script
 
 /**
  * Waits for a run's work, and stops the run at its time limit, on abort, or with the script that called it.
- * After a stop it waits for the `finally` blocks, but no longer than their grace.
+ * After a stop it waits for the `finally` blocks, but no longer than their grace, and then for the rollback.
  */
 export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal | undefined): Promise<Outcome> {
   return new Promise((resolve) => {
@@ -33,8 +33,13 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
       signal?.removeEventListener('abort', abort);
       leaveParent?.();
       if (run.stopReason) run.guard.endGrace();
+      if (!outcome.succeeded) run.endTimers();
+      const concluding = run.demarcation?.conclude(outcome, work);
+      if (concluding) void concluding.then(report);
+      else report(outcome);
+    };
+    const report = (outcome: Outcome): void => {
       if (outcome.succeeded) return resolve(outcome);
-      run.endTimers();
       const handOver = (): void => {
         traceError(outcome.error, program.bodies());
         absolve(outcome.error);

@@ -8,10 +8,17 @@ function withPersist(manager: EntityManager): EntityManager {
   return new Proxy(manager, {
     get(target: EntityManager, key: string | symbol): unknown {
       const member: unknown = Reflect.get(target, key === 'persist' ? 'save' : key);
+      if (key === 'transaction' && typeof member === 'function') {
+        return (...args: unknown[]): unknown => member.apply(target, args.map(givingPersist));
+      }
       return typeof member === 'function' && key !== 'constructor' ? member.bind(target) : member;
     },
     has: (target, key) => key === 'persist' || key in target,
   });
+}
+
+function givingPersist(argument: unknown): unknown {
+  return typeof argument === 'function' ? (inner: EntityManager): unknown => argument(withPersist(inner)) : argument;
 }
 
 export async function resolvePersistenceContext(

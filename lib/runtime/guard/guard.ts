@@ -32,6 +32,8 @@ export class Guard extends StopSwitch {
   result: unknown = undefined;
   /** Counts the awaits that have begun. */
   waits = 0;
+  /** Called whenever the script's code goes on after an await. */
+  onResume: (() => void) | undefined = undefined;
   private blockingTurn = 0;
   private blockingSince = 0;
   private abandoned: Promise<unknown>[] | undefined = undefined;
@@ -119,6 +121,7 @@ export class Guard extends StopSwitch {
   /** Only code that belongs to a `finally` block goes on after a stop, whatever other blocks are still going. */
   resume<T>(isCleanup: boolean, value: T): T {
     if (this.signal !== undefined && (!isCleanup || this.halted)) throw this.signal;
+    this.onResume?.();
     return value;
   }
 

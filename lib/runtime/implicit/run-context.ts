@@ -1,4 +1,5 @@
 import { callerOf, SYSTEM, type Caller } from '../access.js';
+import { noTransaction } from '../demarcation.js';
 import type { Run, TriggerKind } from '../run.js';
 
 /** A script's `$RUN`. */
@@ -34,6 +35,20 @@ export class RunContext {
 
   isCallerInRole(role: string): boolean {
     return this.#run.host.access.isInRole(this.#run.caller, role);
+  }
+
+  get dryRun(): boolean {
+    return this.#run.dryRun;
+  }
+
+  setRollbackOnly(): void {
+    const { demarcation, script } = this.#run;
+    if (!demarcation) throw noTransaction(script.name);
+    demarcation.setRollbackOnly();
+  }
+
+  getRollbackOnly(): boolean {
+    return this.#run.demarcation?.transaction?.veto !== undefined;
   }
 
   get signal(): AbortSignal {

@@ -1,0 +1,113 @@
+import { rolledBack, type Connection } from './connection.js';
+import { Turn } from './turn.js';
+
+/**
+ * A connection's transaction, or a savepoint in it. A savepoint has its parent's turn for as long as it is open,
+ * because rolling back to it would also erase whatever a sibling had written meanwhile.
+ */
+export class Level {
+  /** A level is `lost` when it never opened, or one around it has ended first. */
+  state: 'opening' | 'open' | 'closed' | 'lost';
+  child: Level | undefined = undefined;
+  readonly turn = new Turn();
+
+  constructor(
+    readonly connection: Connection,
+    public parent?: Level,
+  ) {
+    this.state = parent ? 'opening' : 'open';
+    if (parent) void this.turn.take();
+  }
+
+  /** Takes the turn of the level that `find` gives, and asks again if that one ends during the wait. */
+  static async enter(find: () => Level): Promise<Level> {
+    for (;;) {
+      const level = find();
+      if (level.isOver) throw level.connection.fault ?? rolledBack();
+      await level.turn.take();
+      if (!level.isOver) return level;
+    }
+  }
+
+  get isOver(): boolean {
+    return this.state === 'closed' || this.state === 'lost';
+  }
+
+  isInside(level: Level): boolean {
+    return this.parent !== undefined && (this.parent === level || this.parent.isInside(level));
+  }
+
+  async open(findParent: () => Level): Promise<void> {
+    try {
+      const parent = await Level.enter(findParent);
+      if (this.isOver || parent.isOver) {
+        parent.turn.pass();
+        throw rolledBack();
+      }
+      this.parent = parent;
+      parent.child = this;
+      await this.send('SAVEPOINT');
+      if (this.isOver) throw rolledBack();
+    } catch (error) {
+      if (!this.isOver) {
+        this.end('lost');
+        this.leaveParent();
+      }
+      throw error;
+    }
+    this.state = 'open';
+    this.turn.pass();
+  }
+
+  /** Keeps the savepoint's work or, when the database will not, undoes it and rejects. */
+  async keep(): Promise<void> {
+    if (this.isOver) throw this.connection.fault ?? rolledBack();
+    this.end('closed');
+    try {
+      await this.send('RELEASE SAVEPOINT');
+    } catch (error) {
+      await this.rewind();
+      throw error;
+    } finally {
+      this.leaveParent();
+    }
+  }
+
+  /** Never rejects. */
+  async undo(): Promise<void> {
+    if (this.isOver) return;
+    this.end('closed');
+    if (this.parent?.child === this) await this.rewind();
+    this.leaveParent();
+  }
+
+  end(state: 'closed' | 'lost'): void {
+    this.state = state;
+    this.child?.end('lost');
+    this.turn.wakeAll();
+  }
+
+  private get depth(): number {
+    return this.parent ? this.parent.depth + 1 : 0;
+  }
+
+  private async rewind(): Promise<void> {
+    try {
+      await this.send('ROLLBACK TO SAVEPOINT');
+      await this.send('RELEASE SAVEPOINT');
+    } catch (error) {
+      // What could not be undone must not be committed.
+      this.connection.fault ??= error as Error;
+    }
+  }
+
+  private async send(command: string): Promise<void> {
+    if (this.state !== 'lost') await this.connection.use((runner) => runner.query(`${command} fluid_${this.depth}`));
+  }
+
+  private leaveParent(): void {
+    if (this.parent?.child !== this) return;
+    this.parent.child = undefined;
+    this.parent.turn.pass();
+  }
+}

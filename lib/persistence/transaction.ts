@@ -1,0 +1,151 @@
+import { messageOf, TransactionError } from '../problems/errors.js';
+import { Connection, rolledBack } from './connection.js';
+import { InFlight } from './in-flight.js';
+import { Level } from './level.js';
+import type { Scope } from './scope.js';
+import type { Source } from './source.js';
+
+/** A script's transaction, on each data source that it comes to use. Inside another one, it is made of savepoints. */
+export class Transaction {
+  state: 'active' | 'committing' | 'committed' | 'rolled-back' = 'active';
+  /** Why it can only roll back. */
+  veto: { reason: string; cause?: unknown } | undefined = undefined;
+  /** Counts the query runners that have joined. */
+  uses = 0;
+  readonly inFlight = new InFlight();
+  /** For the work that runs in it. */
+  readonly scope: Scope;
+  /** The `data` of all its runners, in which subscribers keep things until the commit. */
+  readonly data: object;
+  private readonly levels = new Map<Source, Level>();
+  private ending: Promise<void> | undefined = undefined;
+  private onEnd: (() => void)[] | undefined = undefined;
+
+  constructor(
+    traits: Pick<Scope, 'changes' | 'isHidden' | 'suspended'>,
+    /** The scope of the transaction that this one is nested in. */
+    readonly outer?: Scope,
+  ) {
+    this.data = outer?.transaction?.data ?? {};
+    this.scope = { transaction: this, changes: traits.changes, isHidden: traits.isHidden, suspended: traits.suspended };
+  }
+
+  get isOver(): boolean {
+    return this.state === 'committed' || this.state === 'rolled-back';
+  }
+
+  get isAdmitting(): boolean {
+    return this.state === 'active' && this.inFlight.isAdmitting;
+  }
+
+  get holdsConnection(): boolean {
+    const around = this.outer?.transaction ?? this.scope.suspended;
+    return !this.isOver && (this.levels.size > 0 || around?.holdsConnection === true);
+  }
+
+  /** Undefined when neither this transaction nor one around it has used the data source. */
+  knownLevelOn(source: Source): Level | undefined {
+    return this.levels.get(source) ?? this.outer?.transaction?.knownLevelOn(source);
+  }
+
+  ended(): Promise<void> {
+    return this.isOver ? Promise.resolve() : new Promise((resolve) => void (this.onEnd ??= []).push(resolve));
+  }
+
+  /** Where a statement goes: the innermost of `savepoint` and those around it that has not ended. */
+  levelOn(source: Source, savepoint?: Level): Level {
+    if (this.state !== 'active') throw rolledBack();
+    const base = this.levels.get(source) ?? this.addLevel(source);
+    let level = savepoint?.isInside(base) ? savepoint : base;
+    while (level !== base && level.isOver) level = level.parent!;
+    return level;
+  }
+
+  /** Waits for the work in flight. Undefined when there is none. */
+  drain(): Promise<void> | undefined {
+    return this.inFlight.isEmpty || this.state !== 'active' ? undefined : this.inFlight.drain(this.levels);
+  }
+
+  /** Commits, or else rolls back and rejects. */
+  commit(): Promise<void> {
+    if (this.state !== 'active') return Promise.reject(rolledBack());
+    this.state = 'committing';
+    return (this.ending = this.commitLevels());
+  }
+
+  /** Never rejects. A commit that has begun is waited for instead. */
+  rollback(): Promise<void> {
+    return this.ending?.catch(() => {}) ?? (this.ending = this.undoLevels());
+  }
+
+  private addLevel(source: Source): Level {
+    const { outer } = this;
+    let level: Level;
+    if (outer) {
+      const findParent = (): Level => outer.transaction!.levelOn(source, outer.savepoints?.get(source));
+      const parent = findParent();
+      level = new Level(parent.connection, parent);
+      // The statements that wait for the level report its failure.
+      level.open(findParent).catch(() => {});
+    } else {
+      level = new Level(new Connection(source, this.scope, this.holdsConnection));
+    }
+    this.levels.set(source, level);
+    return level;
+  }
+
+  private async commitLevels(): Promise<void> {
+    const committed: string[] = [];
+    let committing: Source | undefined;
+    try {
+      this.assertMayCommit();
+      for (const { connection } of this.outer ? [] : this.levels.values()) {
+        const doubt = connection.verify();
+        if (doubt) await doubt;
+      }
+      for (const [source, level] of this.levels) {
+        committing = source;
+        await (this.outer ? level.keep() : level.connection.commit());
+        committed.push(source.name);
+      }
+    } catch (error) {
+      await this.undoLevels();
+      throw committing ? commitFailure(committing.name, this.outer ? [] : committed, error) : error;
+    }
+    this.finish('committed');
+  }
+
+  private assertMayCommit(): void {
+    for (const { child } of this.levels.values()) {
+      if (child) this.veto ??= { reason: 'a nested transaction was left open. Commit it or roll it back' };
+    }
+    if (!this.veto) return;
+    const { reason, cause } = this.veto;
+    throw new TransactionError(`The transaction was rolled back, because ${reason}.`, cause ? { cause } : {});
+  }
+
+  private async undoLevels(): Promise<void> {
+    this.finish('rolled-back');
+    this.inFlight.stopWaiting();
+    const undo = (level: Level): Promise<void> => {
+      if (this.outer) return level.undo();
+      level.end('closed');
+      return level.connection.rollback();
+    };
+    await Promise.all([...this.levels.values()].map(undo));
+  }
+
+  private finish(state: 'committed' | 'rolled-back'): void {
+    this.state = state;
+    this.onEnd?.forEach((resolve) => resolve());
+  }
+}
+
+function commitFailure(name: string, committed: string[], cause: unknown): TransactionError {
+  const others = committed.length > 0 ? ` It had already committed on "${committed.join('", "')}".` : '';
+  return new TransactionError(
+    `The commit failed on the data source "${name}": ${messageOf(cause)}.${others} ` +
+      'If the connection was lost, check whether the database took it.',
+    { cause },
+  );
+}

@@ -1,0 +1,4 @@
+import { transactionContract } from './contract/index.js';
+import { sqlite } from './support.js';
+
+transactionContract('sqlite', sqlite);

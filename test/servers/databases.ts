@@ -1,0 +1,18 @@
+import { randomUUID } from 'node:crypto';
+import { inject, onTestFinished } from 'vitest';
+import { RECIPES } from './recipes.js';
+import { HOST, startServer } from './server.js';
+
+/** TypeORM's options for a new, empty database, by default on the server that the whole run shares. */
+export async function freshDatabase(type, port = (inject as any)('ports')[type]) {
+  const database = `test_${randomUUID().replaceAll('-', '')}`;
+  await RECIPES[type].execute(port, `CREATE DATABASE ${database}`);
+  return { type, host: HOST, port, username: RECIPES[type].username, database };
+}
+
+/** A server that one test may `kill` and `start` again. */
+export async function ownServer(type) {
+  const server = await startServer(RECIPES[type]);
+  onTestFinished(server.stop);
+  return server;
+}
