@@ -10,6 +10,7 @@ import { OrderPlaced } from './orders/order-placed.event.js';
 import { OrdersModule } from './orders/orders.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { loadShopConfig, type ShopConfig } from './shop.config.js';
+import { VisitsModule } from './visits/visits.module.js';
 
 @Module({
   imports: [
@@ -30,6 +31,7 @@ import { loadShopConfig, type ShopConfig } from './shop.config.js';
     CustomersModule,
     CartsModule,
     OrdersModule,
+    VisitsModule,
   ],
 })
 export class AppModule {}

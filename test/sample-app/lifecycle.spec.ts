@@ -10,6 +10,7 @@ test('the startup scripts run in order, before the shop opens on loopback', asyn
     '[script.Banner] *** Corner Shop (development) ***',
     '[script.Migrate] Applied CreateShop1767225600000',
     '[script.Migrate] Applied AddLoyaltyPoints1767312000000',
+    '[script.Migrate] Applied AddVisits1767398400000',
     '[script.Migrate] The schema is up to date',
     '[script.TestData] Created 4 products and 20 customers',
     'The shop is open',

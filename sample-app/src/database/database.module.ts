@@ -3,6 +3,7 @@ import { ConfigService } from '@nestjs/config';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import type { ShopConfig } from '../shop.config.js';
 import { AddLoyaltyPoints1767312000000 } from './migrations/add-loyalty-points.js';
+import { AddVisits1767398400000 } from './migrations/add-visits.js';
 import { CreateShop1767225600000 } from './migrations/create-shop.js';
 
 @Module({
@@ -14,7 +15,7 @@ import { CreateShop1767225600000 } from './migrations/create-shop.js';
         database: config.get<string>('database'),
         autoLoadEntities: true,
         // The startup script `Migrate` runs these.
-        migrations: [CreateShop1767225600000, AddLoyaltyPoints1767312000000],
+        migrations: [CreateShop1767225600000, AddLoyaltyPoints1767312000000, AddVisits1767398400000],
       }),
     }),
   ],

@@ -16,4 +16,8 @@ export class ProductsService {
     if (!product) throw new NotFoundException(`There is no product ${sku}`);
     return product;
   }
+
+  async setPrice(sku: string, priceCents: number): Promise<void> {
+    await this.products.update({ sku }, { priceCents });
+  }
 }
