@@ -59,6 +59,10 @@ function type(value: Value): TypeRef | undefined {
   return { name: value.name, args: [], array: false, offset: value.offset };
 }
 
+function annotation(value: Value): Extract<Value, { kind: 'annotation' }> | undefined {
+  return value.kind === 'annotation' ? value : undefined;
+}
+
 function listOf<T>(convert: (value: Value) => T | undefined): (value: Value) => T[] | undefined {
   return (value) => {
     const items = (value.kind === 'list' ? value.items : [value]).map(convert);
@@ -74,6 +78,7 @@ export const ARGUMENT_KINDS = {
   constant: { expected: 'a constant', convert: constant },
   class: { expected: 'a class, as in Name.class', convert: type },
   classes: { expected: 'a class, as in Name.class, or a list of them', convert: listOf(type), list: true },
+  annotations: { expected: 'a list of annotations', convert: listOf(annotation), list: true },
   integer: { expected: 'a whole number', convert: integer },
   boolean: { expected: 'true or false', convert: boolean },
   scalar: { expected: 'a number or a string in quotes', convert: scalar },

@@ -19,12 +19,19 @@ export interface Declaration extends Located {
   type: TypeRef;
 }
 
+/** The resource that `lookup` names, if there is one, and else what the header has `written`. */
+export interface Address extends Located {
+  lookup?: string;
+  written?: string;
+}
+
 export type Injection = Declaration &
   (
     | { kind: 'inject'; token?: string; module?: string; optional: boolean }
     | { kind: 'ejb'; beanName?: string; module?: string; optional: boolean }
     /** `lookup` is the argument `lookup` or `name`, without a `java:comp/env/` prefix. */
-    | { kind: 'resource'; lookup?: string; default?: unknown }
+    | { kind: 'resource'; lookup?: string; default?: Located & { value: unknown }; optional: boolean }
+    | { kind: 'web-service'; wsdl: Address; endpoint: Address; timeoutMs?: number }
     | { kind: 'persistence-context'; unitName?: string }
     | { kind: 'persistence-unit'; unitName?: string }
   );

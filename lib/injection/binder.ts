@@ -16,6 +16,7 @@ import { resolveDefaultInterceptor, resolveInterceptor } from './resolvers/inter
 import { resolvePersistenceContext, resolvePersistenceUnit } from './resolvers/persistence.js';
 import type { Resources, Surroundings } from './resolvers/resolver.js';
 import { resolveResource } from './resolvers/resource.js';
+import { resolveWebService } from './resolvers/web-service.js';
 
 export interface BindRequest {
   file: string;
@@ -47,6 +48,8 @@ function resolveInjection(injection: Injection, surroundings: Surroundings): Pro
       return resolveEjb(injection, surroundings);
     case 'resource':
       return resolveResource(injection, surroundings);
+    case 'web-service':
+      return resolveWebService(injection, surroundings);
     case 'persistence-context':
       return resolvePersistenceContext(injection, surroundings);
     case 'persistence-unit':
@@ -83,7 +86,12 @@ export class Binder {
 
     const types = new ScriptTypes(file, scope, this.paths);
     const { container, options } = this;
-    const surroundings: Surroundings = { container, resources: options.resources, lookUpType: (t) => types.lookUp(t) };
+    const surroundings: Surroundings = {
+      file,
+      container,
+      resources: options.resources,
+      lookUpType: (t) => types.lookUp(t),
+    };
     const collect = async (type: TypeRef, resolving: Promise<Binding>, into: Binding[]): Promise<void> => {
       try {
         into.push(await resolving);

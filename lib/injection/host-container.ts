@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { EventEmitter2 } from '@nestjs/event-emitter';
 import { SchedulerRegistry } from '@nestjs/schedule';
@@ -10,7 +10,8 @@ import { contenders, ProviderIndex } from './host/provider-index.js';
 
 /** What the host app offers to scripts. Ask only once Nest has made the providers: from `onModuleInit` on. */
 @Injectable()
-export class HostContainer {
+export class HostContainer implements OnApplicationShutdown {
+  private readonly closer = new AbortController();
   private providerIndex?: ProviderIndex;
   private foundDataSources?: Map<string, DataSource>;
   private entityIndex?: { connected: number; byName: Map<string, AppEntity[]> };
@@ -34,6 +35,15 @@ export class HostContainer {
   /** Importing `ScheduleModule` here would make the jobs of a host that has it too fire twice. */
   get schedulerRegistry(): SchedulerRegistry {
     return (this.foundRegistry ??= this.singleton<SchedulerRegistry>(SchedulerRegistry) ?? new SchedulerRegistry());
+  }
+
+  /** Aborted once the app has closed. */
+  get closed(): AbortSignal {
+    return this.closer.signal;
+  }
+
+  onApplicationShutdown(): void {
+    this.closer.abort(new Error('the app has closed'));
   }
 
   /** By name; the default one is `default`. */

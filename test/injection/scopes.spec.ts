@@ -70,6 +70,7 @@ describe('request scope', () => {
       file: 'probe.js',
       imports: [],
       injections: [{ kind: 'inject', name: 'tracer', type, optional: false, offset: 0 }],
+      interceptors: [],
       classes: [],
       localImports: new Set(),
       wants: () => false,

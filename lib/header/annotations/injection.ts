@@ -1,30 +1,10 @@
 import { FindingError } from '../../problems/problem.js';
 import type { AnnotationDefinition, AnnotationUse, ArgumentDefinition } from '../annotation.js';
-import type { Declaration, Injection } from '../header.js';
-
-const ENVIRONMENT_PREFIX = /^java:comp\/env\//;
+import { injection, type Description } from './injection-row.js';
+import { RESOURCE_ANNOTATIONS } from './resources.js';
 
 const MODULE: ArgumentDefinition = { name: 'module', kind: 'key', summary: 'The module to take the provider from.' };
 const UNIT_NAME: ArgumentDefinition = { name: 'unitName', kind: 'key', summary: "The data source's name." };
-
-type Description = Pick<AnnotationDefinition, 'name' | 'summary' | 'example' | 'arguments'>;
-
-function injection(
-  description: Description,
-  create: (use: AnnotationUse, variable: Declaration) => Injection,
-): AnnotationDefinition {
-  return {
-    ...description,
-    group: 'injection',
-    declaration: 'required',
-    repeatable: true,
-    apply(use, draft) {
-      const { variable } = use.declared!;
-      draft.declare(variable.name, variable.offset);
-      draft.header.injections.push(create(use, variable));
-    },
-  };
-}
 
 function qualifier(description: Description): AnnotationDefinition {
   return { ...description, group: 'injection', repeatable: true, qualifies: ['Inject', 'EJB'] };
@@ -79,19 +59,7 @@ export const INJECTION_ANNOTATIONS: readonly AnnotationDefinition[] = [
     },
     (use, variable) => ({ kind: 'ejb', beanName: providerName(use, 'beanName'), ...providerOptions(use), ...variable }),
   ),
-  injection(
-    {
-      name: 'Resource',
-      summary: 'Injects a TypeORM data source.',
-      example: '@Resource(lookup = "jdbc/Shop") DataSource dataSource',
-      arguments: [{ name: 'lookup', alias: 'name', kind: 'key', summary: "The resource's name." }],
-    },
-    ({ args }, variable) => ({
-      kind: 'resource',
-      lookup: args.get('lookup', 'key')?.replace(ENVIRONMENT_PREFIX, ''),
-      ...variable,
-    }),
-  ),
+  ...RESOURCE_ANNOTATIONS,
   injection(
     {
       name: 'PersistenceContext',

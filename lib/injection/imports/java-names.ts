@@ -7,6 +7,7 @@ const ENTERPRISE = {
   sql: { DataSource: TYPE_ONLY },
   persistence: { EntityManager: TYPE_ONLY, EntityManagerFactory: TYPE_ONLY },
   transaction: { UserTransaction: TYPE_ONLY },
+  ejb: { SessionContext: TYPE_ONLY, EJBContext: TYPE_ONLY, TimerService: TYPE_ONLY },
   servlet: { http: { HttpSession: TYPE_ONLY } },
 };
 
@@ -21,6 +22,9 @@ export const JAVA_CLASS_NAMES = [
       'persistence.EntityManager',
       'persistence.EntityManagerFactory',
       'transaction.UserTransaction',
+      'ejb.SessionContext',
+      'ejb.EJBContext',
+      'ejb.TimerService',
       'servlet.http.HttpSession',
     ].map((name) => `${root}.${name}`),
   ),

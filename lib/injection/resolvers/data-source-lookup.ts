@@ -4,7 +4,8 @@ import { quoteAll } from '../collections.js';
 import type { HostContainer } from '../host-container.js';
 import { DEFAULT_DATA_SOURCE, isTypeOrm } from '../host/data-sources.js';
 import { contenders } from '../host/provider-index.js';
-import type { Surroundings } from './resolver.js';
+import type { ResourceEntry, Surroundings } from './resolver.js';
+import { providerOf, resourceNamed } from './resource-entry.js';
 
 /** What stands under the token that `@nestjs/typeorm` uses, which in a test may be an override. */
 export function providedFor(container: HostContainer, name: string, kind: 'DataSource' | 'EntityManager'): unknown {
@@ -35,14 +36,22 @@ function explainMissing({ container, resources }: Surroundings, lookup: string, 
   return `No data source is named "${lookup}".${hint} ${choices}, or map the name in the "resources" option.`;
 }
 
+/** Only the app's own data sources will do, since a dry run could not cover any other. */
+function dataSourceNameOf(container: HostContainer, lookup: string, entry: ResourceEntry): string {
+  if ('dataSource' in entry) return entry.dataSource;
+  const { value } = 'token' in entry ? providerOf(container, lookup, entry.token) : entry;
+  for (const [name, dataSource] of container.dataSources()) if (dataSource === value) return name;
+  throw new Error(`The resource "${lookup}" is not a data source of the app. Map it with { dataSource: "name" }.`);
+}
+
 /** Follows a name through `resources`, or takes it as a data source's own, with or without `jdbc/`. */
 export function lookUpDataSource(
   surroundings: Surroundings,
   lookup: string = DEFAULT_DATA_SOURCE,
 ): { name: string; dataSource: DataSource } {
   const { container, resources } = surroundings;
-  const entry = Object.hasOwn(resources, lookup) ? resources[lookup] : undefined;
-  const mapped = entry && 'dataSource' in entry ? entry.dataSource : undefined;
+  const entry = resourceNamed(resources, lookup);
+  const mapped = entry && dataSourceNameOf(container, lookup, entry);
   for (const name of mapped === undefined ? [lookup, lookup.replace(/^jdbc\//, '')] : [mapped]) {
     const dataSource = find(container, name);
     if (dataSource) return { name, dataSource };

@@ -12,6 +12,8 @@ export type InjectionOf<Kind extends Injection['kind']> = Extract<Injection, { k
 
 /** What a resolver works with. A resolver throws to refuse, and the finding then stands at the declaration's type. */
 export interface Surroundings {
+  /** The script's. */
+  file: string;
   container: HostContainer;
   resources: Resources;
   lookUpType(type: TypeRef): Promise<ScriptType>;

@@ -1,20 +1,59 @@
+import { printType } from '../../header/syntax/declaration.js';
+import { FindingError } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
 import type { Binding } from '../binding.js';
+import { ENTRY_TYPE_NAMES, entryTypeOf } from '../environment/entry-types.js';
 import { lookUpDataSource } from './data-source-lookup.js';
+import { resolveEnvironmentEntry } from './environment-entry.js';
+import { bindProvider } from './provider-binding.js';
 import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { providerOf, refuseDataSource, resourceNamed } from './resource-entry.js';
+
+type Resolver = (injection: InjectionOf<'resource'>, surroundings: Surroundings) => Binding;
+
+const context: Resolver = ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.sessionContext }) });
+
+/** The types that the container itself supplies. */
+const SERVICES = new Map<string, Resolver>([
+  ['DataSource', ({ name, lookup }, around) => constant(name, lookUpDataSource(around, lookup).dataSource)],
+  ['UserTransaction', ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.userTransaction }) })],
+  ['SessionContext', context],
+  ['EJBContext', context],
+  ['TimerService', ({ name }, { container }) => constant(name, container.schedulerRegistry)],
+]);
+
+/** Any other type is only a label for what `resources` holds under the name. */
+async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: Surroundings): Promise<Binding> {
+  const { container, resources } = surroundings;
+  const { name, lookup = name, optional } = injection;
+  const entry = resourceNamed(resources, lookup);
+  if (entry && 'dataSource' in entry) refuseDataSource(lookup);
+  if (entry && 'token' in entry)
+    return bindProvider(name, providerOf(container, lookup, entry.token), container.providers);
+  if (entry?.value !== undefined || optional) return constant(name, entry?.value);
+  const type = printType(injection.type);
+  const hint =
+    (entry ? '' : didYouMean(lookup, Object.keys(resources))) ||
+    didYouMean(type, [...SERVICES.keys(), ...ENTRY_TYPE_NAMES]);
+  throw new Error(
+    `@Resource cannot inject "${type}": "resources" has no value named "${lookup}".${hint} ` +
+      'Add it there as { value } or { token }, or use @Inject for a provider.',
+  );
+}
 
 export async function resolveResource(injection: InjectionOf<'resource'>, around: Surroundings): Promise<Binding> {
+  const entryType = entryTypeOf(injection.type);
+  if (entryType) return resolveEnvironmentEntry(injection, entryType, around);
   const { name } = await around.lookUpType(injection.type);
-  if (name === 'UserTransaction') {
-    return { kind: 'per-run', name: injection.name, create: (run) => ({ value: run.userTransaction }) };
+  if (injection.default) {
+    throw new FindingError(
+      injection.default.offset,
+      `Only a setting takes a default, and "${name}" is not the type of one. Remove it.`,
+    );
   }
-  if (name === 'SessionContext' || name === 'EJBContext') {
-    return { kind: 'per-run', name: injection.name, create: (run) => ({ value: run.sessionContext }) };
+  if (name === 'Queue') {
+    throw new Error('@Resource cannot inject "Queue". For a queue that the app provides, use @Inject("TOKEN").');
   }
-  if (name !== 'DataSource' || injection.type.array) {
-    const written = `${name}${injection.type.array ? '[]' : ''}`;
-    const hint = didYouMean(written, ['DataSource']);
-    throw new Error(`@Resource cannot inject "${written}": it gives a DataSource.${hint} For a provider, use @Inject.`);
-  }
-  return constant(injection.name, lookUpDataSource(around, injection.lookup).dataSource);
+  const service = injection.type.array ? undefined : SERVICES.get(name);
+  return service ? service(injection, around) : resolveNamed(injection, around);
 }

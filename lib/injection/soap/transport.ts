@@ -1,0 +1,43 @@
+import type { Exchange } from './exchange.js';
+import type { HttpCallback, HttpClient, SoapPackage } from './soap-package.js';
+
+const LARGEST_ANSWER_BYTES = 16 * 1024 * 1024;
+
+/** `soap` takes some error pages for results, and quotes others at length along with the URL. */
+function checkAnswer(isCall: boolean, status: number, body: string): void {
+  if (status >= 300 && !(isCall && /[<:]Fault[\s>]/.test(body))) throw new Error(`the server answered HTTP ${status}`);
+  if (isCall && body.trim() !== '' && !/[<:]Envelope[\s>]/.test(body))
+    throw new Error('the answer is not a SOAP message');
+}
+
+/** The HTTP client for `soap`. Each request brings its exchange along in its options. */
+export function createTransport(soap: SoapPackage): Pick<HttpClient, 'request'> {
+  const http = new soap.HttpClient();
+  const findEnvelope = http.handleResponse.bind(http);
+  // The search is for multipart answers, and takes quadratic time on XML that has no prefixes.
+  http.handleResponse = (request, response, body) =>
+    typeof body === 'string' && /^\s*</.test(body) ? body.trimStart() : findEnvelope(request, response, body);
+
+  return {
+    request(url, data, callback, headers, options): void {
+      const { signal, fail } = (options as { exchange: Exchange }).exchange;
+      const onAnswer: HttpCallback = (error, response, body) => {
+        // What `soap` throws while it reads an answer would be an unhandled rejection.
+        try {
+          if (!response) throw error;
+          checkAnswer(data !== null, response.status, String(body ?? ''));
+          callback(null, response, body);
+        } catch (thrown) {
+          fail(thrown);
+        }
+      };
+      try {
+        const limits = { signal, maxContentLength: LARGEST_ANSWER_BYTES };
+        // A pooled connection would outlive the app.
+        http.request(url, data, onAnswer, { ...headers, Connection: 'close' }, limits);
+      } catch (error) {
+        fail(error);
+      }
+    },
+  };
+}
