@@ -7,8 +7,8 @@ describe('a problem has its position, its cause and its fix', () => {
   it.each<[string, RegExp]>([
     ['‸@Shedule("*/5 * * * *")', /not a known annotation\. Did you mean @Schedule\?/],
     ['‸@startpu', /Did you mean @Startup/],
-    ['‸@Transactional', /not a known annotation\. Remove it/],
-    ['‸@RolesAllowed({"a"})', /not a known annotation\. Remove it/],
+    ['‸@WebServlet', /not a known annotation\. Remove it/],
+    ['‸@XmlRootElement({"a"})', /not a known annotation\. Remove it/],
     ['‸@rolesAllowed("a")', /not a known annotation/],
     ['@Observes ‸@Priority(1) OrderPlaced e', /not a known annotation\. Remove it/],
     ['@Observes @Initialized(‸RequestScoped.class) Object o', /Use SessionScoped\.class or ApplicationScoped/],

@@ -27,7 +27,7 @@ describe('a wrong option', () => {
     [{ watch: 'true' }, /`watch` must be true or false/],
     [{ packages: [] }, /`packages` must be an object/],
     [{ packages: { shop: 1 } }, /`packages\["shop"\]` must be an object or a module specifier/],
-    [{ resources: { db: {} } }, /`resources\["db"\].dataSource` is missing/],
+    [{ resources: { db: {} } }, /`resources\["db"\]` must have exactly one of the keys dataSource, value and token/],
     [{ profile: null }, /`profile` must be a string/],
     [{ triggers: 'off' }, /`triggers` must be true, false or an object/],
     [{ triggers: { schedules: false } }, /`triggers.schedules` does not exist.*schedule/],
