@@ -1,6 +1,6 @@
 // A folder of lib/ imports only from those before it. The root of lib/ comes last, so no folder imports from it.
 const LAYERS =
-  'problems params header compiler library schedule persistence injection runtime loading store triggers options'.split(
+  'problems params header compiler library schedule persistence injection descriptor runtime loading store triggers options'.split(
     ' ',
   );
 

@@ -5,7 +5,7 @@ import { scanScripts } from '../library/scan.js';
 import type { Problem } from '../problems/problem.js';
 import type { LibraryKind, Script } from '../runtime/script.js';
 import { pathInLibrary } from './local-paths.js';
-import type { LoadResult, ScriptLoader } from './script-loader.js';
+import type { LoadResult, ScriptLoader, ScriptSource } from './script-loader.js';
 import type { SourceBatch } from './source-batch.js';
 
 /** A script file. */
@@ -37,7 +37,14 @@ export class Folder {
     readonly library: LibraryKind,
     readonly root: string,
     private readonly loader: ScriptLoader,
+    private readonly deploy: ScriptSource['deploy'],
   ) {}
+
+  /** Loads text as the script at `path`, and changes nothing. */
+  loadText(path: string, text: string, batch: SourceBatch = this.loader.newBatch()): Promise<LoadResult> {
+    const { root, deploy } = this;
+    return this.loader.load({ root, file: join(root, path), text, defaultName: nameFromPath(path), deploy }, batch);
+  }
 
   /** Loads what has changed. `isSettling` tells which files may be half written; they are reported again later. */
   async examine(changes: Changes, isSettling: (path: string) => boolean = () => false): Promise<Update> {
@@ -84,11 +91,10 @@ export class Folder {
 
   private async loadIfChanged({ file, path, latest }: Entry, batch: SourceBatch): Promise<Entry['latest']> {
     const read = readSource(file, batch.maxBytes);
-    const defaultName = nameFromPath(path);
     if (read === undefined) return undefined;
     if ('problem' in read) {
       return {
-        name: defaultName,
+        name: nameFromPath(path),
         text: undefined,
         script: undefined,
         problems: [read.problem],
@@ -98,6 +104,6 @@ export class Folder {
     const { text } = read;
     // A broken script is tried again: the package that it lacked may have been installed.
     if (latest?.script && latest.text === text && !batch.hasChanged(latest.dependencies)) return latest;
-    return { ...(await this.loader.load({ root: this.root, file, text, defaultName }, batch)), text };
+    return { ...(await this.loadText(path, text, batch)), text };
   }
 }

@@ -1,10 +1,12 @@
 import type { Logger } from '@nestjs/common';
+import type { Deployment } from '../descriptor/deployment.js';
 import { watchFolder } from '../library/watch-folder.js';
 import { ensureFolder } from '../library/write-source.js';
 import { messageOf, ScriptLoadError } from '../problems/errors.js';
 import { formatProblem, type Problem } from '../problems/problem.js';
 import type { Registry } from '../runtime/registry.js';
 import type { LibraryKind } from '../runtime/script.js';
+import { DeploymentLink } from './deployment-link.js';
 import { Folder, type Changes, type Entry } from './folder.js';
 import { NameClaims } from './name-claims.js';
 import type { ScriptLoader } from './script-loader.js';
@@ -13,6 +15,7 @@ export interface LibrarySettings {
   appLibraries: string[];
   userLibrary: string | undefined;
   watch: boolean;
+  deployment: Deployment;
 }
 
 type Watcher = Awaited<ReturnType<typeof watchFolder>>;
@@ -27,6 +30,7 @@ export class Libraries {
   readonly claims: NameClaims;
   readonly user: Folder | undefined;
   readonly folders: Folder[];
+  private readonly deployment: DeploymentLink;
   private watchers: Watcher[] = [];
   private queue: Promise<unknown> = Promise.resolve();
   private readonly logged = new WeakMap<Entry, string>();
@@ -39,9 +43,15 @@ export class Libraries {
   ) {
     const { appLibraries, userLibrary } = settings;
     this.claims = new NameClaims(registry);
-    this.user = userLibrary === undefined ? undefined : new Folder('user', userLibrary, loader);
-    this.folders = appLibraries.map((root) => new Folder('application', root, loader));
+    const open = (library: LibraryKind, root: string): Folder =>
+      new Folder(library, root, loader, (name, header) => {
+        const original = library === 'user' ? this.claims.holder('application', name)?.active : undefined;
+        return this.deployment.apply(name, header, original?.header);
+      });
+    this.user = userLibrary === undefined ? undefined : open('user', userLibrary);
+    this.folders = appLibraries.map((root) => open('application', root));
     if (this.user) this.folders.push(this.user);
+    this.deployment = new DeploymentLink(settings.deployment, this.folders, logger);
   }
 
   /** The first load. A problem in the application library rejects. */
@@ -53,7 +63,7 @@ export class Libraries {
         const count = problems.length === 1 ? 'a problem' : `${problems.length} problems`;
         throw new ScriptLoadError(`The application's script library has ${count}:`, problems);
       }
-      if (!this.user) return;
+      if (!this.user) return this.deployment.log();
       this.createUserFolder(this.user.root);
       await this.refresh(this.user, 'everything', 'problems');
     });
@@ -90,6 +100,10 @@ export class Libraries {
     const problems = this.folders
       .filter((folder) => library === undefined || folder.library === library)
       .flatMap(({ scanProblems, entries }) => [...scanProblems, ...[...entries.values()].flatMap(problemsOf)]);
+    // While there is a user library, a script that the descriptor names may yet be put there.
+    if (library === undefined || library === (this.user ? 'user' : 'application')) {
+      problems.push(...this.deployment.problems());
+    }
     // A broken helper is one problem, however many scripts import it.
     return [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()];
   }
@@ -115,6 +129,7 @@ export class Libraries {
     if (log === 'silent') return;
     if (log === 'problems') for (const problem of folder.scanProblems) this.logger.error(formatProblem(problem));
     for (const entry of settled) this.logProblems(entry);
+    this.deployment.log();
     if (log !== 'all') return;
     for (const name of removed) this.logger.log(`Removed ${name}`);
     for (const { active, latest, file } of update.keys()) {

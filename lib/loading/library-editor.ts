@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { hasTypeSyntax } from '../compiler/analyse.js';
 import { parseHeader } from '../header/parse-header.js';
 import { scriptNameFault } from '../header/script-name.js';
-import { nameFromPath } from '../library/file-kinds.js';
 import { deleteSource, pathForName, writeSource } from '../library/write-source.js';
 import { InvalidScriptNameError, LibraryWriteError, ScriptLoadError } from '../problems/errors.js';
 import { toProblem, type Problem } from '../problems/problem.js';
@@ -30,8 +29,7 @@ export class LibraryEditor {
       const entry = await this.findEntry(folder, name);
       const path = pathFor(folder, name, text, entry);
       const file = join(folder.root, path);
-      const draft = { root: folder.root, file, text, defaultName: nameFromPath(path) };
-      const { script, problems } = await this.loader.load(draft, this.loader.newBatch());
+      const { script, problems } = await folder.loadText(path, text);
       const { claims } = this.libraries;
       const refusal = script && (wrongName(script, name) ?? claims.conflict(script, 'user', entry?.file ?? file));
       if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);

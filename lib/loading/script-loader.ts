@@ -1,7 +1,9 @@
 import { analyse } from '../compiler/analyse.js';
+import { asWritten, type DeployedHeader } from '../descriptor/deployment.js';
 import type { Header, ObserverTrigger } from '../header/header.js';
 import { parseHeader } from '../header/parse-header.js';
 import type { Binder } from '../injection/binder.js';
+import type { Binding } from '../injection/binding.js';
 import { messageOf } from '../problems/errors.js';
 import type { Problem } from '../problems/problem.js';
 import { Program } from '../runtime/program.js';
@@ -20,6 +22,8 @@ export interface ScriptSource {
   text: string;
   /** The name, unless the header gives one. */
   defaultName: string;
+  /** Applies the descriptor, which holds for the scripts of a library only. */
+  deploy?: (name: string, header: Header) => DeployedHeader;
 }
 
 /** There is a script exactly when there are no problems. */
@@ -44,10 +48,14 @@ export class ScriptLoader {
     return new SourceBatch(this.maxBytes);
   }
 
-  async load({ root, file, text, defaultName }: ScriptSource, batch: SourceBatch): Promise<LoadResult> {
+  async load({ root, file, text, defaultName, deploy }: ScriptSource, batch: SourceBatch): Promise<LoadResult> {
     const unit = new Unit(root, file, text);
-    const { header, findings, body: source } = parseHeader(text);
-    const name = header.name?.value ?? defaultName;
+    const { header: written, findings, body: source } = parseHeader(text);
+    const name = written.name?.value ?? defaultName;
+    // A header with faults lacks parts, for which the descriptor would get the blame.
+    const deployed = deploy && findings.length === 0 ? deploy(name, written) : asWritten(written);
+    const { header, overrides, interceptorProblem } = deployed;
+    unit.problems.push(...deployed.problems);
     const result = (script?: Script): LoadResult => ({
       name,
       script: unit.problems.length === 0 ? script : undefined,
@@ -61,9 +69,9 @@ export class ScriptLoader {
     if (!body) return result();
     unit.report(...nameClashes(header, body).slice(0, MOST_PROBLEMS));
 
-    const exclusion = profileExclusion(header.profiles, this.profile);
-    const script = { name, file, text, header, timetables, exclusion };
-    // What a script of another profile injects may not exist in this one.
+    const exclusion = deployed.exclusion ?? profileExclusion(header.profiles, this.profile);
+    const script = { name, file, text, header, overrides, timetables, exclusion };
+    // What an excluded script injects may not exist in this process.
     if (exclusion)
       return result({ ...script, observers: [], interceptors: [], program: Program.unbound(file, text, body) });
 
@@ -72,13 +80,34 @@ export class ScriptLoader {
     const { program, interceptors, classes } = await new Linker(this.binder, batch).link(unit, body, {
       imports: header.imports,
       injections: header.injections,
-      interceptors: header.interceptors,
+      interceptors: interceptorProblem ? [] : header.interceptors,
       inputs: inputNames(header),
       classes: byClass.map(({ payload }) => payload!.type),
     });
+    if (interceptorProblem) interceptors.push(...(await this.bindApart(header, unit, interceptorProblem)));
     const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
     const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
     return result({ ...script, observers, interceptors: [...defaults, ...interceptors], program });
+  }
+
+  /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */
+  private async bindApart(
+    { interceptors }: Header,
+    unit: Unit,
+    place: (index: number, message: string) => Problem,
+  ): Promise<Binding[]> {
+    const bound = await this.binder.bind({
+      file: unit.file,
+      imports: [],
+      injections: [],
+      // A finding's offset then tells which one it is about.
+      interceptors: interceptors.map((type, index) => ({ ...type, offset: index })),
+      classes: [],
+      localImports: new Set(),
+      wants: () => false,
+    });
+    unit.problems.push(...bound.findings.map(({ offset, message }) => place(offset, message)));
+    return bound.interceptors;
   }
 }
 

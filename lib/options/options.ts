@@ -1,4 +1,5 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { Descriptor } from '../descriptor/descriptor.js';
 import type { ResourceEntry } from '../injection/resolvers/resolver.js';
 import type { ScriptInterceptor } from '../runtime/interceptors.js';
 import type { Limits } from '../runtime/limits.js';
@@ -23,6 +24,8 @@ export interface FluidScriptOptions {
   resources?: Record<string, ResourceEntry>;
   /** The active profile. Default: `NODE_ENV`, else `production`. */
   profile?: string;
+  /** Overrides headers: a YAML or JSON file's path, or an object. Default: `fluid-scripts.yaml`, if it exists. */
+  descriptor?: string | Descriptor;
   /** Providers that wrap every run, outermost first. */
   interceptors?: Type<ScriptInterceptor>[];
   /** `false` mounts no trigger. In an object, a kind that is left out stays on. */

@@ -2,6 +2,7 @@ import { parseDuration } from '../header/duration.js';
 import type { LibrarySettings } from '../loading/libraries.js';
 import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
 import type { PipelineSettings } from '../runtime/pipeline.js';
+import { deploymentFor } from './descriptor-option.js';
 import { libraryFolders } from './library-folders.js';
 import type { FluidScriptOptions, TriggerSwitches } from './options.js';
 import { resourceEntry } from './resource-rule.js';
@@ -29,6 +30,7 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   packages: recordOf(must('an object or a module specifier', (value) => isText(value) || Object(value) === value)),
   resources: recordOf(resourceEntry),
   profile: text,
+  descriptor: must('the path of a file, or a plain object', (value) => isText(value) || isPlainObject(value)),
   interceptors: must(
     'a list of classes',
     (value) => Array.isArray(value) && value.every((item) => typeof item === 'function'),
@@ -38,26 +40,34 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
 };
 
-export function resolveSettings(options: FluidScriptOptions = {}): Settings {
+export async function resolveSettings(options: FluidScriptOptions = {}): Promise<Settings> {
   shape(RULES)(options, '');
   const { appLibraries, userLibrary } = libraryFolders(options);
   const isOn = options.triggers !== false;
   const switches = typeof options.triggers === 'object' ? defined(options.triggers) : {};
+  const profile = options.profile ?? (process.env.NODE_ENV?.trim() || 'production');
+  const deployment = await deploymentFor(options.descriptor, profile);
   return {
     appLibraries,
     userLibrary,
     lacksDefaultLibrary: options.appLibrary === undefined && appLibraries.length === 0,
     watch: options.watch ?? false,
     packages: options.packages ?? {},
-    resources: options.resources ?? {},
-    profile: options.profile ?? (process.env.NODE_ENV?.trim() || 'production'),
+    resources: { ...options.resources, ...deployment.merged('resources') },
+    profile,
+    deployment,
     interceptors: options.interceptors ?? [],
-    roleMapping: {},
+    roleMapping: deployment.merged('roles'),
     editorRoles: ['script-admin'],
     triggers: { startup: isOn, schedule: isOn, events: isOn, ...switches },
     timeoutMs: millisecondsOf(options.timeout ?? DEFAULT_TIMEOUT_MS),
     limits: { ...DEFAULT_LIMITS, ...defined(options.limits) },
   };
+}
+
+/** A URL, a promise or a map has no keys, and would pass for an empty descriptor. */
+function isPlainObject(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object Object]';
 }
 
 function millisecondsOf(value: unknown): number {

@@ -1,6 +1,7 @@
-import type { Trigger } from '../header/header.js';
+import type { Security, TransactionAttribute, Trigger } from '../header/header.js';
 import type { ParamSpec } from '../params/param-spec.js';
 import { isEnabled, type LibraryKind, type MountedScript } from './script.js';
+import { sourcesOf, type ValueSources } from './value-sources.js';
 
 export type TriggerInfo =
   | { kind: 'startup'; order?: number; required: boolean }
@@ -29,8 +30,14 @@ export interface ScriptInfo {
   singleton: boolean;
   /** The script's own limit, in milliseconds. */
   timeout?: number;
+  transactionAttribute: TransactionAttribute;
+  /** For an override, its original's. */
+  security: Security;
+  /** Outermost first, the module's defaults included. A script that can never run lists only its own. */
+  interceptors: string[];
   triggers: TriggerInfo[];
   params: ParamInfo[];
+  sources: ValueSources;
 }
 
 export function describeScript(script: MountedScript): ScriptInfo {
@@ -47,6 +54,9 @@ export function describeScript(script: MountedScript): ScriptInfo {
     overrides: script.original !== undefined,
     singleton: header.singleton,
     timeout: header.timeoutMs,
+    transactionAttribute: header.transaction ?? 'SUPPORTS',
+    security: structuredClone(script.security),
+    interceptors: (script.exclusion ? header.interceptors : script.interceptors).map((item) => item.name),
     triggers: header.triggers.map((trigger) => describeTrigger(trigger, script)),
     params: header.params.map(({ offset: _, typeName, ...param }) =>
       structuredClone({
@@ -55,6 +65,7 @@ export function describeScript(script: MountedScript): ScriptInfo {
         default: param.secret ? undefined : param.default,
       }),
     ),
+    sources: sourcesOf(script),
   };
 }
 

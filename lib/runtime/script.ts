@@ -1,3 +1,4 @@
+import type { Overrides } from '../descriptor/overrides.js';
 import { payloadsOf, type Header, type ObserverTrigger, type Security } from '../header/header.js';
 import type { Binding } from '../injection/binding.js';
 import type { Timetable } from '../schedule/timetable.js';
@@ -17,7 +18,9 @@ export interface Script {
   readonly name: string;
   readonly file: string;
   readonly text: string;
+  /** With the descriptor applied. */
   readonly header: Header;
+  readonly overrides: Overrides;
   readonly timetables: Timetable[];
   readonly observers: Observer[];
   /** Outermost first, the module's defaults included. */

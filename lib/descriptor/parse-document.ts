@@ -1,0 +1,64 @@
+import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document, type YAMLError } from 'yaml';
+import { messageOf } from '../problems/errors.js';
+import { FindingError, type Finding, type Problem } from '../problems/problem.js';
+import { printFault, problemIn, type DescriptorDocument, type Path } from './document.js';
+import { checkTree, QUOTE_STARS, startOf, TOO_DEEP } from './yaml-tree.js';
+
+const SYNTAX_FIX = 'Check the indentation, brackets, commas and quotes.';
+
+/** For the faults whose own message quotes the text, which may be a secret, or speaks to a programmer. */
+const MESSAGES: Partial<Record<YAMLError['code'], string>> = {
+  BAD_ALIAS: `This is not a valid alias. ${QUOTE_STARS}`,
+  BAD_DQ_ESCAPE: 'A backslash in double quotes starts an escape. Write it twice.',
+  BAD_SCALAR_START: 'A value cannot start with this character. Put it in quotes.',
+  MULTIPLE_DOCS: 'A descriptor is one document. Remove the "---", and put what differs under "profiles".',
+  NON_STRING_KEY: `A key must be plain text. ${QUOTE_STARS}`,
+  RESOURCE_EXHAUSTION: TOO_DEEP,
+  TAB_AS_INDENT: 'YAML cannot be indented with tabs. Use spaces.',
+  TAG_RESOLVE_FAILED: 'This value cannot be read. If it is text, put it in double quotes.',
+  UNEXPECTED_TOKEN: `This text is not expected here. ${SYNTAX_FIX} ${QUOTE_STARS}`,
+};
+
+/** JSON goes through the YAML parser too, which knows positions. */
+export function parseText(file: string, text: string): DescriptorDocument<unknown> | { problems: Problem[] } {
+  const refuse = (finding: Finding): { problems: Problem[] } => ({ problems: [problemIn(file, text, finding)] });
+  try {
+    const document = parseDocument(text, {
+      schema: /\.json$/i.test(file) ? 'json' : 'core',
+      merge: true,
+      stringKeys: true,
+      resolveKnownTags: false,
+      prettyErrors: false,
+      // The parser's own check takes quadratic time. `checkTree` makes it instead.
+      uniqueKeys: false,
+    });
+    // What follows the first syntax error is mostly its echo.
+    const [error] = [...document.errors, ...document.warnings];
+    if (error)
+      return refuse({ offset: error.pos[0], message: MESSAGES[error.code] ?? `${error.message}. ${SYNTAX_FIX}` });
+    checkTree(document.contents);
+    return {
+      file,
+      content: document.toJS({ maxAliasCount: -1 }) ?? {},
+      problem: (fault) => problemIn(file, text, { offset: offsetOf(document, fault.path), message: printFault(fault) }),
+    };
+  } catch (error) {
+    return refuse(error instanceof FindingError ? error : { offset: 0, message: `${messageOf(error)}. ${SYNTAX_FIX}` });
+  }
+}
+
+/** Where the path's last key stands. For a key that was merged in, it is the mapping that took it. */
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = startOf(node);
+  for (const step of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+    const item = isSeq(node) ? node.items[Number(step)] : undefined;
+    const found = pair?.key ?? item;
+    if (!isNode(found)) break;
+    offset = startOf(found);
+    node = pair ? pair.value : item;
+  }
+  return offset;
+}

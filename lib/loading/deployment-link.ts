@@ -1,0 +1,51 @@
+import type { Logger } from '@nestjs/common';
+import { idleSettings, unknownScripts, type KnownScripts } from '../descriptor/audit.js';
+import type { DeployedHeader, Deployment } from '../descriptor/deployment.js';
+import type { Header } from '../header/header.js';
+import { formatProblem, type Problem } from '../problems/problem.js';
+import type { Folder } from './folder.js';
+import { profileExclusion } from './script-checks.js';
+
+/** Applies the deployment to the libraries' scripts, and says where the two do not meet. */
+export class DeploymentLink {
+  private logged = new Set<string>();
+
+  constructor(
+    private readonly deployment: Deployment,
+    private readonly folders: readonly Folder[],
+    private readonly logger: Logger,
+  ) {}
+
+  apply(name: string, written: Header, original: Header | undefined): DeployedHeader {
+    const deployed = this.deployment.apply(name, written, original);
+    if (deployed.exclusion || original) return deployed;
+    // A broad pattern can do either by accident.
+    const lifts = (annotation: string): void => this.logger.warn(`The descriptor lifts the ${annotation} of ${name}`);
+    if (deployed.overrides.enabled && profileExclusion(written.profiles, this.deployment.profile)) lifts('@Profile');
+    const [before, after] = [written.security.access, deployed.header.security.access];
+    if (before === 'deny-all' && after !== before) lifts('@DenyAll');
+    if (Array.isArray(before) && after === 'permit-all') lifts('@RolesAllowed');
+    return deployed;
+  }
+
+  /** The descriptor's names that no script has. */
+  problems(): Problem[] {
+    return this.deployment.document ? unknownScripts(this.deployment, this.scripts()) : [];
+  }
+
+  /** Logs what has no effect, unless that was so the last time too. */
+  log(): void {
+    const { document, disabled } = this.deployment;
+    if (!document && disabled.length === 0) return;
+    const errors = this.problems().map(formatProblem);
+    const warnings = idleSettings(this.deployment, this.scripts());
+    for (const text of errors) if (!this.logged.has(text)) this.logger.error(text);
+    for (const text of warnings) if (!this.logged.has(text)) this.logger.warn(text);
+    this.logged = new Set([...errors, ...warnings]);
+  }
+
+  private scripts(): KnownScripts {
+    const entries = this.folders.flatMap((folder) => [...folder.entries.values()]);
+    return new Map(entries.map(({ active, latest }) => [active?.name ?? latest!.name, active?.header]));
+  }
+}
