@@ -37,9 +37,13 @@ export function problemIn(file: string, text: string, { offset, message }: Findi
   return { ...fileProblem(file, message), ...positionAt(text, offset) };
 }
 
+function printStep(key: string): string {
+  if (/^[a-z$_]\w*$/i.test(key)) return `.${key}`;
+  return /^\d+$/.test(key) ? `[${key}]` : `[${JSON.stringify(key)}]`;
+}
+
 export function printFault({ path, message }: Fault): string {
-  const steps = path.map((key) => (/^[a-z$_]\w*$/i.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`));
-  return `${steps.join('').replace(/^\./, '') || 'The descriptor'}: ${message}`;
+  return `${path.map(String).map(printStep).join('').replace(/^\./, '') || 'The descriptor'}: ${message}`;
 }
 
 export function objectDocument(content: unknown): DescriptorDocument<unknown> {

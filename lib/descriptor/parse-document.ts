@@ -19,6 +19,18 @@ const MESSAGES: Partial<Record<YAMLError['code'], string>> = {
   UNEXPECTED_TOKEN: `This text is not expected here. ${SYNTAX_FIX} ${QUOTE_STARS}`,
 };
 
+/** What pasted text brings along, for which the parser blames something else. */
+const STRAYS: [RegExp, string][] = [
+  [/\u00A0/, 'This line has a non-breaking space. Type a plain one.'],
+  [/^\s*```/, 'This is a Markdown fence. Remove it.'],
+  [/^\s*\/[/*]/, 'Neither YAML nor JSON has comments of this kind. Remove it.'],
+];
+
+function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1);
+  return STRAYS.find(([pattern]) => pattern.test(line))?.[1] ?? MESSAGES[code] ?? `${message}. ${SYNTAX_FIX}`;
+}
+
 /** JSON goes through the YAML parser too, which knows positions. */
 export function parseText(file: string, text: string): DescriptorDocument<unknown> | { problems: Problem[] } {
   const refuse = (finding: Finding): { problems: Problem[] } => ({ problems: [problemIn(file, text, finding)] });
@@ -34,8 +46,7 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
     });
     // What follows the first syntax error is mostly its echo.
     const [error] = [...document.errors, ...document.warnings];
-    if (error)
-      return refuse({ offset: error.pos[0], message: MESSAGES[error.code] ?? `${error.message}. ${SYNTAX_FIX}` });
+    if (error) return refuse({ offset: error.pos[0], message: explain(error, text) });
     checkTree(document.contents);
     return {
       file,

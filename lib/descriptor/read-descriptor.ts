@@ -24,6 +24,8 @@ async function parseFile(file: string): Promise<DescriptorDocument<unknown>> {
   const read = readSource(file, MAX_BYTES);
   if (!read) refuse([fileProblem(file, 'This is a folder, or a link that leads nowhere. Put the descriptor here.')]);
   if ('problem' in read) refuse([sizeProblem(file) ?? { ...read.problem, sourceLine: '' }]);
+  // A failed copy leaves such a file, and every restriction would be gone with it.
+  if (read.text.trim() === '') refuse([fileProblem(file, 'This file is empty. If it is meant to be, write {} in it.')]);
   const { parseText } = await import('./parse-document.js');
   const parsed = parseText(file, read.text);
   return 'problems' in parsed ? refuse(parsed.problems) : parsed;

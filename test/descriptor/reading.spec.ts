@@ -40,6 +40,11 @@ test('anchors and merge keys work, and a name of digits stays as written', async
 
 test.each([
   ['scrips: {}', /^1:1 scrips: .*Did you mean "scripts"/],
+  ['', /^1:1 This file is empty/],
+  ['roles: { a: [1] }', /^1:14 roles.a\[0\]: This must be a name/],
+  [entry('timeout:\u00A05m\n    enabled: true'), /^3:5 .*non-breaking space/],
+  ['```yaml\nroles: {}\n```', /^1:1 .*Markdown fence/],
+  ['// Note\nroles: {}', /^1:1 .*comments/],
   ['- a', /^1:1 The descriptor: This must be a mapping/],
   ['scripts:\n', /^1:1 scripts: This is empty/],
   [entry('colour: red'), /^3:5 .*Use enabled, schedule/],
