@@ -9,7 +9,7 @@ describe('a problem has its position, its cause and its fix', () => {
     ['‸@startpu', /Did you mean @Startup/],
     ['‸@WebServlet', /not a known annotation\. Remove it/],
     ['‸@XmlRootElement({"a"})', /not a known annotation\. Remove it/],
-    ['‸@rolesAllowed("a")', /not a known annotation/],
+    ['‸@webServlet("a")', /not a known annotation/],
     ['@Observes ‸@Priority(1) OrderPlaced e', /not a known annotation\. Remove it/],
     ['@Observes @Initialized(‸RequestScoped.class) Object o', /Use SessionScoped\.class or ApplicationScoped/],
     ['@Observes(‸"x") @Destroyed(SessionScoped.class)', /already says which event/],
