@@ -2,6 +2,7 @@ import { Logger } from '@nestjs/common';
 import type { QueryRunner } from 'typeorm';
 import { messageOf, TransactionError } from '../problems/errors.js';
 import { connectInTime } from './pool-wait.js';
+import { sendQuietly } from './quiet-sqlite.js';
 import { NO_SCOPE, type Scope } from './scope.js';
 import type { Source } from './source.js';
 import { isStillOpen } from './still-open.js';
@@ -53,7 +54,9 @@ export class Connection {
     if (waiting) await waiting;
     try {
       if (this.fault) throw this.fault;
-      if (this.phase === 'new') await this.begin();
+      if (this.phase === 'released') throw rolledBack();
+      const opening = this.phase === 'new' ? this.open() : undefined;
+      if (opening) await opening;
       const result = await this.notifying(this.scope, work);
       if (mayEndTransaction) await this.checkStillOpen('a stored procedure ended it');
       return result;
@@ -78,8 +81,13 @@ export class Connection {
     });
   }
 
-  async commit(): Promise<void> {
-    if (this.phase !== 'begun') return;
+  /** Undefined when there was nothing to wait for. */
+  commit(): Promise<void> | undefined {
+    if (this.phase !== 'begun') return undefined;
+    return sendQuietly(this.source, this.runner, 'COMMIT') ? void this.release() : this.commitThroughRunner();
+  }
+
+  private async commitThroughRunner(): Promise<void> {
     try {
       const committing = this.notifying(NO_SCOPE, (runner) => runner.commitTransaction());
       await (this.source.gate ? committing : within(COMMIT_PATIENCE_MS, committing, unanswered));
@@ -100,22 +108,29 @@ export class Connection {
     this.release();
   }
 
-  private async begin(): Promise<void> {
+  /** Undefined when there was nothing to wait for. */
+  private open(): Promise<void> | undefined {
     const { gate, storage } = this.source;
     this.phase = 'waiting';
     // The pool's sockets and timers would keep the scope for as long as they live.
     const waiting = gate ? gate.take(this) : storage.run(undefined, () => this.connect());
-    if (waiting) await waiting;
+    return waiting ? waiting.then(() => this.begin()) : this.begin();
+  }
+
+  private begin(): Promise<void> | undefined {
     this.phase = 'connected';
-    if (gate) this.runner = this.source.ownRunner();
+    if (this.source.gate) this.runner = this.source.ownRunner();
     if (this.fault) {
       this.release();
       throw this.fault;
     }
     this.runner.data = this.scope.transaction!.data;
-    await this.notifying(this.scope, (runner) => runner.startTransaction());
-    this.phase = 'begun';
-    if (this.fault) throw this.fault;
+    const begun = (): undefined => {
+      this.phase = 'begun';
+      if (this.fault) throw this.fault;
+    };
+    if (sendQuietly(this.source, this.runner, 'BEGIN')) return begun();
+    return this.notifying(this.scope, (runner) => runner.startTransaction()).then(begun);
   }
 
   private connect(): Promise<unknown> {
@@ -171,9 +186,9 @@ export class Connection {
   private release(): void {
     const { source, runner } = this;
     this.phase = 'released';
-    this.fault ??= rolledBack();
-    runner.release().catch(() => {});
-    if (!source.gate) return;
+    if (!source.gate) return void runner.release().catch(() => {});
+    // This only clears its cache of tables.
+    void runner.release();
     if (!runner.isTransactionActive) source.spareRunner = runner;
     source.gate.leave();
   }

@@ -105,7 +105,8 @@ export class Transaction {
       }
       for (const [source, level] of this.levels) {
         committing = source;
-        await (this.outer ? level.keep() : level.connection.commit());
+        const pending = this.outer ? level.keep() : level.connection.commit();
+        if (pending) await pending;
         committed.push(source.name);
       }
     } catch (error) {
