@@ -3,6 +3,7 @@ import { IDENTITY_ANNOTATIONS } from './annotations/identity.js';
 import { IMPORT_ANNOTATION } from './annotations/import.js';
 import { INJECTION_ANNOTATIONS } from './annotations/injection.js';
 import { INTERCEPTOR_ANNOTATIONS } from './annotations/interceptors.js';
+import { OPERATIONS_ANNOTATIONS } from './annotations/operations.js';
 import { PARAM_ANNOTATION } from './annotations/param.js';
 import { SECURITY_ANNOTATIONS } from './annotations/security.js';
 import { TRANSACTION_ANNOTATIONS } from './annotations/transactions.js';
@@ -14,6 +15,7 @@ export const ANNOTATIONS: readonly AnnotationDefinition[] = [
   ...TRANSACTION_ANNOTATIONS,
   ...INTERCEPTOR_ANNOTATIONS,
   ...SECURITY_ANNOTATIONS,
+  ...OPERATIONS_ANNOTATIONS,
   PARAM_ANNOTATION,
   ...INJECTION_ANNOTATIONS,
   IMPORT_ANNOTATION,

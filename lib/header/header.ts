@@ -61,6 +61,7 @@ export interface StartupTrigger extends Located {
   kind: 'startup';
   order?: number;
   required?: boolean;
+  once?: boolean;
 }
 
 export interface ShutdownTrigger extends Located {
@@ -107,6 +108,8 @@ export interface Security {
   /** A list holds the roles of `@RolesAllowed`. */
   access?: string[] | 'permit-all' | 'deny-all';
   runAs?: string;
+  /** With `dryRun`, a dry run needs no approval. */
+  approval?: { dryRun: boolean };
 }
 
 export interface Header {
@@ -123,6 +126,8 @@ export interface Header {
   /** Without one, `SUPPORTS`. */
   transaction?: TransactionAttribute;
   security: Security;
+  history?: 'ALL' | 'FAILURES';
+  metric?: Located & { name: string; help?: string };
   interceptors: TypeRef[];
   excludeDefaultInterceptors: boolean;
   params: (ParamSpec & Located)[];

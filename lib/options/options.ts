@@ -1,4 +1,5 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { DataSourceOptions } from 'typeorm';
 import type { Descriptor } from '../descriptor/descriptor.js';
 import type { ResourceEntry } from '../injection/resolvers/resolver.js';
 import type { ScriptInterceptor } from '../runtime/interceptors.js';
@@ -33,6 +34,10 @@ export interface FluidScriptOptions {
   /** The limit for a run without `@Timeout`: milliseconds, a text such as `"30s"`, or `"none"`. Default: five minutes. */
   timeout?: number | string;
   limits?: Partial<Limits>;
+  /** The database for history, audit, revisions and switches. Default: with `http` an SQLite file, otherwise none. */
+  store?: DataSourceOptions;
+  /** How long the store keeps finished runs and audit entries, in days, and how many runs at most. */
+  retention?: { runDays?: number; auditDays?: number; maxRuns?: number };
 }
 
 export interface FluidScriptAsyncOptions {

@@ -46,6 +46,28 @@ export class TransactionError extends FluidScriptError {
   readonly code = 'TRANSACTION_FAILED';
 }
 
+export class ApprovalRequiredError extends FluidScriptError {
+  readonly code = 'APPROVAL_REQUIRED';
+}
+
+export class RunNotFoundError extends FluidScriptError {
+  readonly code = 'RUN_NOT_FOUND';
+}
+
+/** The run's status does not allow what was asked. */
+export class RunStateError extends FluidScriptError {
+  readonly code = 'WRONG_RUN_STATE';
+}
+
+/** Someone else has changed the script since it was read. */
+export class EditConflictError extends FluidScriptError {
+  readonly code = 'EDIT_CONFLICT';
+}
+
+export class StoreError extends FluidScriptError {
+  readonly code = 'STORE_UNAVAILABLE';
+}
+
 export class InvalidScriptNameError extends FluidScriptError {
   readonly code = 'INVALID_SCRIPT_NAME';
 }

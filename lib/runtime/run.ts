@@ -13,7 +13,7 @@ import type { Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import { describeError, traceError } from './stack.js';
 
-export type TriggerKind = 'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event';
+export type TriggerKind = 'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'http' | 'metric';
 
 /** How a run came about. */
 export interface Origin {

@@ -62,10 +62,20 @@ export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
     group: 'trigger',
     summary: 'Runs the script at bootstrap, before the app listens.',
     example: '@Startup(order = 1, required = true)',
-    arguments: [ORDER, { name: 'required', kind: 'boolean', summary: 'Whether a failure stops the boot.' }],
+    arguments: [
+      ORDER,
+      { name: 'required', kind: 'boolean', summary: 'Whether a failure stops the boot.' },
+      { name: 'once', kind: 'boolean', summary: 'Whether it runs only once for each store.' },
+    ],
     apply({ args, offset }, { header }) {
       const order = args.get('order', 'integer');
-      header.triggers.push({ kind: 'startup', offset, order, required: args.get('required', 'boolean') });
+      header.triggers.push({
+        kind: 'startup',
+        offset,
+        order,
+        required: args.get('required', 'boolean'),
+        once: args.get('once', 'boolean'),
+      });
     },
   },
   {

@@ -1,0 +1,151 @@
+import type { LogLevel } from '@nestjs/common';
+import type { Change } from '../persistence/change-log.js';
+import type { Caller } from '../runtime/access.js';
+import type { TriggerKind } from '../runtime/run.js';
+
+export const OPEN_STATUSES = ['pending-approval', 'queued', 'running', 'paused'] as const;
+export const FINAL_STATUSES = ['succeeded', 'failed', 'cancelled', 'timed-out', 'interrupted', 'rejected'] as const;
+export const RUN_STATUSES = [...OPEN_STATUSES, ...FINAL_STATUSES] as const;
+
+export type RunStatus = (typeof RUN_STATUSES)[number];
+
+export function isFinal(status: RunStatus): boolean {
+  return (FINAL_STATUSES as readonly RunStatus[]).includes(status);
+}
+
+/** A save or a delete is a run only while `approveSource` makes it wait for approval. */
+export type RunAction = 'run' | 'eval' | 'save' | 'delete';
+
+export interface LogLine {
+  /** Counts a run's lines from 1. */
+  seq: number;
+  time: string;
+  level: LogLevel;
+  message: string;
+}
+
+export interface RunError {
+  name: string;
+  message: string;
+  code?: string;
+  stack?: string;
+  /** Where in the script's own text it was thrown. */
+  line?: number;
+  column?: number;
+}
+
+export interface Progress {
+  done: number;
+  total: number | null;
+}
+
+/** A run as lists show it. Every time is an ISO text. */
+export interface RunSummary {
+  id: string;
+  action: RunAction;
+  script: string;
+  /** The hash of the text, helpers included. */
+  revision: string;
+  trigger: TriggerKind;
+  /** Null for the system. */
+  caller: Caller | null;
+  reason: string | null;
+  approvedBy: string | null;
+  dryRun: boolean;
+  status: RunStatus;
+  error: RunError | null;
+  progress: Progress | null;
+  createdAt: string;
+  startedAt: string | null;
+  finishedAt: string | null;
+}
+
+/** One run, as plain JSON data within bounds and with no secret in it. */
+export interface RunRecord extends RunSummary {
+  params: Record<string, unknown>;
+  result: unknown;
+  /** Whether the result was cut to fit its limit. */
+  resultCut: boolean;
+  /** Of a dry run; or, for a request for approval, of the requester's last dry run of it. */
+  changes: Change[] | null;
+  /** The text of an evaluation, or of what waits for approval. */
+  source: string | null;
+  logs: LogLine[];
+}
+
+export interface NewAuditEntry {
+  /** A caller's name, `system`, or null when nobody was signed in. */
+  actor: string | null;
+  /** `run`, `eval`, `save`, `delete`, `enable`, `disable`, `cancel`, `request`, `approve`, `reject`, `view`, … */
+  action: string;
+  outcome: 'allowed' | 'refused';
+  script?: string | null;
+  runId?: string | null;
+  detail?: string | null;
+}
+
+export interface AuditEntry extends Required<NewAuditEntry> {
+  id: string;
+  time: string;
+}
+
+export interface NewRevision {
+  script: string;
+  /** The file, relative to the user library. */
+  path: string;
+  /** Null, like `source`, for a deletion. */
+  revision: string | null;
+  source: string | null;
+  /** A caller's name, `system` for a call from code, or null for an edit on disk. */
+  author: string | null;
+}
+
+export interface Revision extends NewRevision {
+  id: string;
+  time: string;
+}
+
+/** Newest first. `next` is the `cursor` of the following page. */
+export interface Page<T> {
+  items: T[];
+  next?: string;
+}
+
+export interface PageQuery {
+  cursor?: string;
+  /** Default 50, at most 200. */
+  limit?: number;
+}
+
+export interface RunQuery extends PageQuery {
+  script?: string;
+  status?: RunStatus[];
+  trigger?: TriggerKind;
+  caller?: string;
+  dryRun?: boolean;
+  since?: string;
+  until?: string;
+  /** Only what this caller started, and the runs (action `run`) of these scripts. */
+  visibleTo?: { caller: string; scripts: string[] };
+}
+
+export interface AuditQuery extends PageQuery {
+  actor?: string;
+  action?: string;
+  outcome?: NewAuditEntry['outcome'];
+  script?: string;
+  since?: string;
+  until?: string;
+}
+
+/** Written whole or not at all. */
+export interface Batch {
+  /** Their `logs` are left out: lines go in `logs` below. */
+  newRuns?: RunRecord[];
+  /** Changes to runs that were written earlier. */
+  runUpdates?: ({ id: string } & Partial<Omit<RunRecord, 'logs'>>)[];
+  logs?: { runId: string; lines: LogLine[] }[];
+  audit?: NewAuditEntry[];
+  revisions?: NewRevision[];
+  switches?: { script: string; enabled: boolean }[];
+}
