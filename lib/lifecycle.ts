@@ -26,7 +26,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     @Inject(HostContainer) private readonly container: HostContainer,
     @Inject(HttpAdapterHost) http: HttpAdapterHost,
   ) {
-    this.scripts = new LifecycleScripts(engine.registry, engine.pipeline);
+    this.scripts = new LifecycleScripts(engine.registry, engine.pipeline, engine.store);
     if (engine.settings.triggers.events) this.httpSessions = new SessionTrigger(engine.registry, engine.pipeline, http);
   }
 

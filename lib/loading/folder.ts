@@ -37,13 +37,17 @@ export class Folder {
     readonly library: LibraryKind,
     readonly root: string,
     private readonly loader: ScriptLoader,
+    private readonly lacksStore: boolean,
     private readonly deploy: ScriptSource['deploy'],
   ) {}
 
   /** Loads text as the script at `path`, and changes nothing. */
   loadText(path: string, text: string, batch: SourceBatch = this.loader.newBatch()): Promise<LoadResult> {
-    const { root, deploy } = this;
-    return this.loader.load({ root, file: join(root, path), text, defaultName: nameFromPath(path), deploy }, batch);
+    const { root, deploy, lacksStore } = this;
+    return this.loader.load(
+      { root, file: join(root, path), text, defaultName: nameFromPath(path), deploy, lacksStore },
+      batch,
+    );
   }
 
   /** Loads what has changed. `isSettling` tells which files may be half written; they are reported again later. */

@@ -16,6 +16,7 @@ export interface LibrarySettings {
   userLibrary: string | undefined;
   watch: boolean;
   deployment: Deployment;
+  store?: { isExplicit: boolean };
 }
 
 type Watcher = Awaited<ReturnType<typeof watchFolder>>;
@@ -30,6 +31,8 @@ export class Libraries {
   readonly claims: NameClaims;
   readonly user: Folder | undefined;
   readonly folders: Folder[];
+  /** Hears, within the turn, that files of the user library have changed. */
+  onUserChange: (() => void) | undefined;
   private readonly deployment: DeploymentLink;
   private watchers: Watcher[] = [];
   private queue: Promise<unknown> = Promise.resolve();
@@ -41,10 +44,10 @@ export class Libraries {
     registry: Registry,
     private readonly logger: Logger,
   ) {
-    const { appLibraries, userLibrary } = settings;
+    const { appLibraries, userLibrary, store } = settings;
     this.claims = new NameClaims(registry);
     const open = (library: LibraryKind, root: string): Folder =>
-      new Folder(library, root, loader, (name, header) => {
+      new Folder(library, root, loader, !store?.isExplicit, (name, header) => {
         const original = library === 'user' ? this.claims.holder('application', name)?.active : undefined;
         return this.deployment.apply(name, header, original?.header);
       });
@@ -126,6 +129,7 @@ export class Libraries {
     const removed = [...update].flatMap(([entry, latest]) => (latest || !entry.active ? [] : [entry.active.name]));
     folder.commit(update);
     const settled = this.claims.settle([...update.keys()]);
+    if (folder === this.user && update.size > 0) this.onUserChange?.();
     if (log === 'silent') return;
     if (log === 'problems') for (const problem of folder.scanProblems) this.logger.error(formatProblem(problem));
     for (const entry of settled) this.logProblems(entry);

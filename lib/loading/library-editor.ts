@@ -13,7 +13,15 @@ import type { Libraries } from './libraries.js';
 import { isTypeScriptFile } from './local-paths.js';
 import type { ScriptLoader } from './script-loader.js';
 
-/** Saves and removes the scripts of the user library. */
+/** A change that has passed every check, and has written nothing yet. */
+export interface Plan {
+  name: string;
+  /** What a save would load. */
+  script?: Script;
+  apply(): Promise<void>;
+}
+
+/** Saves and removes the scripts of the user library. Make a plan and apply it within one `Libraries.inTurn`. */
 export class LibraryEditor {
   constructor(
     private readonly libraries: Libraries,
@@ -21,37 +29,39 @@ export class LibraryEditor {
     private readonly registry: Registry,
   ) {}
 
-  async save(name: string, source: string): Promise<void> {
+  async planSave(name: string, source: string): Promise<Plan & { script: Script }> {
     const folder = this.folderFor(name);
     const summary = `Script "${name}" was not saved:`;
     const text = givenText(source, name, this.loader.maxBytes, summary);
-    await this.libraries.inTurn(async () => {
-      const entry = await this.findEntry(folder, name);
-      const path = pathFor(folder, name, text, entry);
-      const file = join(folder.root, path);
-      const { script, problems } = await folder.loadText(path, text);
-      const { claims } = this.libraries;
-      const refusal = script && (wrongName(script, name) ?? claims.conflict(script, 'user', entry?.file ?? file));
-      if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);
+    const entry = await this.findEntry(folder, name);
+    const path = pathFor(folder, name, text, entry);
+    const file = join(folder.root, path);
+    const { script, problems } = await folder.loadText(path, text);
+    const { claims } = this.libraries;
+    const refusal = script && (wrongName(script, name) ?? claims.conflict(script, 'user', entry?.file ?? file));
+    if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);
+    const apply = async (): Promise<void> => {
       await writeSource(folder.root, path, text);
       if (entry && entry.path !== path) await deleteSource(folder.root, entry.path);
       await this.libraries.refresh(folder, [path, entry?.path ?? path]);
-    });
+    };
+    return { name: script.name, script, apply };
   }
 
-  async remove(name: string): Promise<void> {
+  async planRemoval(name: string): Promise<Plan> {
     const folder = this.folderFor(name);
-    await this.libraries.inTurn(async () => {
-      const entry = await this.findEntry(folder, name);
-      if (!entry) {
-        const script = this.registry.get(name);
-        throw new LibraryWriteError(
-          `Script "${script.name}" is in the application library, which is never written. Disable it instead.`,
-        );
-      }
+    const entry = await this.findEntry(folder, name);
+    if (!entry) {
+      const script = this.registry.get(name);
+      throw new LibraryWriteError(
+        `Script "${script.name}" is in the application library, which is never written. Disable it instead.`,
+      );
+    }
+    const apply = async (): Promise<void> => {
       await deleteSource(folder.root, entry.path);
       await this.libraries.refresh(folder, [entry.path]);
-    });
+    };
+    return { name: entry.active?.name ?? name, apply };
   }
 
   private folderFor(name: string): Folder {
@@ -63,11 +73,12 @@ export class LibraryEditor {
 
   /** The file that holds a name, or else one that would if it loaded. */
   private async findEntry(folder: Folder, name: string): Promise<Entry | undefined> {
-    // A file that the watcher has not reported yet must not be overwritten unseen.
+    // A change that the watcher has not reported yet must not be overwritten unseen.
     const known = this.libraries.claims.holder('user', name)?.path;
-    const paths =
-      known === undefined ? possiblePaths(name) : [known.replace(/js$/, 'ts')].filter((path) => path !== known);
-    await this.libraries.refresh(folder, paths);
+    await this.libraries.refresh(
+      folder,
+      known === undefined ? possiblePaths(name) : [known, known.replace(/js$/, 'ts')],
+    );
     const entries = [...folder.entries.values()];
     return this.libraries.claims.holder('user', name) ?? entries.find(({ latest }) => sameName(latest!.name, name));
   }

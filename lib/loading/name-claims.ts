@@ -1,7 +1,8 @@
-import { toProblem, type Problem } from '../problems/problem.js';
+import { toProblem, type Finding, type Problem } from '../problems/problem.js';
 import type { Registry } from '../runtime/registry.js';
 import { keyOf, type LibraryKind, type Script } from '../runtime/script.js';
 import type { Entry } from './folder.js';
+import { unapprovableRuns } from './script-checks.js';
 
 /** Decides which file holds each name, across both libraries, and keeps the registry in step. */
 export class NameClaims {
@@ -14,7 +15,7 @@ export class NameClaims {
     return this.holders[library].get(keyOf(name));
   }
 
-  /** Why a script in `file` cannot have its name, if it cannot. */
+  /** Why a script in `file` cannot have its name or its metric's, if it cannot. */
   conflict(script: Script, library: LibraryKind, file: string): Problem | undefined {
     const problem = (message: string): Problem =>
       toProblem(script.file, script.text, { offset: script.header.name?.offset ?? 0, message });
@@ -23,11 +24,15 @@ export class NameClaims {
       return problem(`The name "${script.name}" is taken by ${rival.file}. Rename the file, or give it another @Name.`);
     }
     const original = library === 'user' ? this.holder('application', script.name)?.active : undefined;
-    if (!original || original.header.overridable) return undefined;
-    return problem(
-      `The name "${script.name}" belongs to the application script ${original.file}. ` +
-        'Choose another name, or mark that script @Overridable.',
-    );
+    if (original && !original.header.overridable) {
+      return problem(
+        `The name "${script.name}" belongs to the application script ${original.file}. ` +
+          'Choose another name, or mark that script @Overridable.',
+      );
+    }
+    const finding =
+      (original && unapprovableRuns(script.header, original.header.security)[0]) ?? this.metricClash(script);
+    return finding && toProblem(script.file, script.text, finding);
   }
 
   /** Takes in entries whose latest version has changed. Returns every entry that it looked at again. */
@@ -61,6 +66,7 @@ export class NameClaims {
       const script = entry.latest?.script ?? lastGood;
       const keepsName = script && lastGood && keyOf(script.name) === keyOf(lastGood.name);
       entry.conflict = keepsName ? this.claim(entry, script, keys) : undefined;
+      if (entry.conflict) this.claim(entry, lastGood!, keys);
       if (script && !keepsName) moving.add(entry);
     }
     for (;;) {
@@ -73,6 +79,20 @@ export class NameClaims {
         this.claim(entry, previous.get(entry)!, keys);
       }
     }
+  }
+
+  private metricClash({ name, exclusion, header: { metric } }: Script): Finding | undefined {
+    if (!metric || exclusion) return undefined;
+    const rival = [...this.holders.application.values(), ...this.holders.user.values()]
+      .map(({ active }) => active!)
+      .find(
+        (other) => other.header.metric?.name === metric.name && !other.exclusion && keyOf(other.name) !== keyOf(name),
+      );
+    if (!rival) return undefined;
+    return {
+      offset: metric.offset,
+      message: `The metric "${metric.name}" is taken by ${rival.file}. Choose another name.`,
+    };
   }
 
   /** A change to an application script can take away the right to override it. */

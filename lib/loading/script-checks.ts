@@ -1,5 +1,5 @@
 import type { AnalysedBody } from '../compiler/analyse.js';
-import { payloadsOf, type Header, type Located } from '../header/header.js';
+import { payloadsOf, type Header, type Located, type Security } from '../header/header.js';
 import type { Finding } from '../problems/problem.js';
 
 type Named = Located & { name: string };
@@ -29,15 +29,37 @@ export function nameClashes(header: Header, body: AnalysedBody): Finding[] {
   return findings;
 }
 
-/** A trigger passes no parameters, so a required one would fail every run that it starts. */
-export function unreachableParams({ triggers, params }: Header): Finding[] {
-  if (triggers.length === 0) return [];
+/** A trigger or a scrape passes no parameters, so a required one would fail every run that it starts. */
+export function unreachableParams({ triggers, metric, params }: Header): Finding[] {
+  if (triggers.length === 0 && !metric) return [];
+  const starter = triggers.length > 0 ? 'A trigger' : 'A scrape of @Metric';
   return params
     .filter(({ optional }) => !optional)
     .map(({ name, offset }) => ({
       offset,
-      message: `A trigger cannot supply the parameter "${name}". Give it a default, or make it optional: ${name}?`,
+      message: `${starter} cannot supply the parameter "${name}". Give it a default, or make it optional: ${name}?`,
     }));
+}
+
+/** `security` is the header's own, or that of the script which it overrides. */
+export function unapprovableRuns({ triggers, metric, security: own }: Header, security: Security): Finding[] {
+  const starter = triggers[0] ?? metric;
+  if (!security.approval || !starter) return [];
+  const what = starter === metric ? '@Metric' : 'a trigger';
+  const [owner, fix] =
+    security === own ? ['This script', 'one of the two'] : ['The script that this overrides', 'that'];
+  const message = `${owner} has @RequiresApproval, and nobody could approve the runs that ${what} starts. Remove ${fix}.`;
+  return [{ offset: starter.offset, message }];
+}
+
+/** For an app with no `store` option. The default file is lost with its container, and the script would run again. */
+export function onceTriggers({ triggers }: Header): Finding[] {
+  const message =
+    '@Startup(once = true) needs an explicit `store` to remember that it ran. ' +
+    "Set the module's `store` option to a database that outlives deployments, or remove `once`.";
+  return triggers.flatMap((trigger) =>
+    trigger.kind === 'startup' && trigger.once ? [{ offset: trigger.offset, message }] : [],
+  );
 }
 
 /** Why `@Profile` keeps a script from running, if it does. */

@@ -2,7 +2,9 @@ import type { ShutdownTrigger, StartupTrigger } from '../header/header.js';
 import { messageOf, StartupFailedError } from '../problems/errors.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import type { Registry } from '../runtime/registry.js';
+import { revisionOf } from '../runtime/revision.js';
 import { isEnabled, type MountedScript } from '../runtime/script.js';
+import type { Store } from '../store/store.js';
 import { logFailure } from './log-failure.js';
 
 interface Step<T> {
@@ -15,6 +17,7 @@ export class LifecycleScripts {
   constructor(
     private readonly registry: Registry,
     private readonly pipeline: Pipeline,
+    private readonly store: Store | undefined,
   ) {}
 
   /** Once `closing` is aborted, no further script starts. */
@@ -45,8 +48,23 @@ export class LifecycleScripts {
     // An earlier step may have changed this one, removed it or switched it off.
     const script = this.registry.find(name);
     if (!script || !isEnabled(script) || !script.header.triggers.some(({ kind }) => kind === trigger)) return;
-    script.slot.logger.log(`Running at ${trigger}`);
-    await this.pipeline.run(script, undefined, undefined, { trigger });
+    const work = async (): Promise<void> => {
+      script.slot.logger.log(`Running at ${trigger}`);
+      await this.pipeline.run(script, undefined, undefined, { trigger });
+    };
+    const isOnce = trigger === 'startup' && script.header.triggers.some((each) => each.kind === trigger && each.once);
+    await (isOnce ? this.runOnce(script, work) : work());
+  }
+
+  private async runOnce(script: MountedScript, work: () => Promise<void>): Promise<void> {
+    const current = revisionOf(script);
+    // Without a store, such a script does not load.
+    const { ran, revision } = await this.store!.once(script.name, current, work);
+    if (ran || revision === current) return;
+    script.slot.logger.warn(
+      'Its text has changed since @Startup(once = true) ran it, and it does not run again. ' +
+        'To apply the change, run it by hand or give it a new name.',
+    );
   }
 
   /** By order and then by name, which is the registry's own order. */
