@@ -1,0 +1,15 @@
+import type { Provider, Type } from '@nestjs/common';
+import { ControlController } from './control.controller.js';
+import { HeldRequests } from './held-requests.js';
+import { HistoryController } from './history.controller.js';
+import { LiveLogs } from './live-logs.js';
+import { OverviewController } from './overview.controller.js';
+import { RunStarter } from './run-starter.js';
+import { ScriptsController } from './scripts.controller.js';
+import { SourceController } from './source.controller.js';
+import { Visibility } from './visibility.js';
+
+export const API_CONTROLLERS: Type[] = [ScriptsController, HistoryController, ControlController, OverviewController];
+/** Mounted beside the others in the mode `full`. */
+export const FULL_MODE_CONTROLLERS: Type[] = [SourceController];
+export const ROUTE_PROVIDERS: Provider[] = [Visibility, HeldRequests, RunStarter, LiveLogs];

@@ -1,0 +1,56 @@
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { LimitExceededError, messageOf } from '../../problems/errors.js';
+import type { RunEvent } from '../../runs/runs.js';
+import { isFinal } from '../../store/records.js';
+import type { Visitor } from '../access/visitor.js';
+import type { Reply } from '../reply.js';
+import { HTTP_SERVICES, type HttpServices } from '../services.js';
+import { EventStream } from './event-stream.js';
+import { HeldRequests } from './held-requests.js';
+import { shownRun } from './visibility.js';
+
+/** Streams runs to their readers, up to `limits.openStreams` at once. */
+@Injectable()
+export class LiveLogs {
+  private readonly logger = new Logger('FluidScript');
+  private open = 0;
+
+  constructor(
+    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(HeldRequests) private readonly held: HeldRequests,
+  ) {}
+
+  async serve(id: string, afterSeq: number, visitor: Visitor, reply: Reply): Promise<void> {
+    this.assertRoom();
+    await this.held.hold(reply.signal, async (signal) => {
+      const stream = new EventStream(reply, signal);
+      this.open++;
+      try {
+        for await (const event of this.services.runs.follow(id, afterSeq, signal)) await relay(event, stream, visitor);
+      } catch (error) {
+        // The status has been sent. A stream that stops before `end` tells the client to connect again.
+        if (!signal.aborted) this.logger.warn(`The live log of run ${id} broke off: ${messageOf(error)}`);
+      } finally {
+        this.open--;
+        stream.end();
+      }
+    });
+  }
+
+  private assertRoom(): void {
+    const { openStreams } = this.services.settings.limits;
+    if (this.open < openStreams) return;
+    throw new LimitExceededError(
+      'openStreams',
+      `The limit of ${openStreams} open live logs is reached. Try again later, or raise \`limits.openStreams\`.`,
+    );
+  }
+}
+
+async function relay(event: RunEvent, stream: EventStream, visitor: Visitor): Promise<void> {
+  if (event.type === 'log') return stream.send('log', event.line, event.line.seq);
+  if (event.type === 'progress') return stream.send('progress', event.progress);
+  const { logs: _, ...run } = shownRun(event.run, visitor);
+  await stream.send('status', run);
+  if (isFinal(run.status)) await stream.send('end', run);
+}

@@ -1,0 +1,55 @@
+import { Get, Inject } from '@nestjs/common';
+import { Needs, Who, type Visitor } from '../access/visitor.js';
+import { QueryParams } from '../input.js';
+import { openApiDocument } from '../openapi/document.js';
+import { Replier, type Reply } from '../reply.js';
+import { HTTP_SERVICES, type HttpServices } from '../services.js';
+import { readAuditQuery } from './queries.js';
+import { scriptView } from './script-view.js';
+import { Visibility } from './visibility.js';
+
+/** What concerns the app as a whole. */
+export class OverviewController {
+  constructor(
+    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(Visibility) private readonly visibility: Visibility,
+  ) {}
+
+  @Get('api/me')
+  @Needs()
+  me(@Who() { caller, permissions }: Visitor, @Replier() reply: Reply): void {
+    const {
+      profile,
+      http: { mode, approveSource },
+    } = this.services.settings;
+    reply.json(200, {
+      name: caller.name,
+      roles: caller.roles,
+      permissions: [...permissions],
+      mode,
+      profile,
+      approveSource,
+    });
+  }
+
+  @Get('api/audit')
+  @Needs('edit', 'approve')
+  async audit(@QueryParams() query: Record<string, string>, @Replier() reply: Reply): Promise<void> {
+    reply.json(200, await this.services.store.audit(readAuditQuery(query)));
+  }
+
+  @Get('api/metrics')
+  @Needs('view')
+  async metrics(@Who() visitor: Visitor, @Replier() reply: Reply): Promise<void> {
+    const text = await this.services.metrics.render((script) => this.visibility.shows(script, visitor));
+    reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
+  }
+
+  @Get('api/openapi.json')
+  @Needs('view')
+  openApi(@Who() visitor: Visitor, @Replier() reply: Reply): void {
+    const { settings } = this.services;
+    const scripts = this.visibility.scripts(visitor).map((script) => scriptView(script, settings));
+    reply.json(200, openApiDocument({ scripts, isFull: settings.http.mode === 'full' }));
+  }
+}

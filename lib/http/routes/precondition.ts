@@ -1,0 +1,14 @@
+import { InvalidOptionsError } from '../../problems/errors.js';
+import type { Reply } from '../reply.js';
+
+/** What a request expects of the script that it changes: a revision, `*` for any, or null for none. */
+export function expectedRevision(reply: Reply): string | null | undefined {
+  const match = reply.header('if-match');
+  const noneMatch = reply.header('if-none-match');
+  // A proxy that compresses marks the tag as weak, though it still names the same revision.
+  if (noneMatch === undefined) return match?.replace(/^(?:W\/)?"(.*)"$/, '$1');
+  if (noneMatch === '*' && match === undefined) return null;
+  throw new InvalidOptionsError(
+    'Send either If-Match with the revision that you read, or If-None-Match: * for a new script.',
+  );
+}

@@ -1,0 +1,42 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Submission } from '../../runs/runs.js';
+import type { MountedScript } from '../../runtime/script.js';
+import { isFinal, type RunRecord } from '../../store/records.js';
+import type { Visitor } from '../access/visitor.js';
+import type { Reply } from '../reply.js';
+import { HTTP_SERVICES, type HttpServices } from '../services.js';
+import { DEFAULT_WAIT_MS, type readRunBody } from './bodies.js';
+import { HeldRequests } from './held-requests.js';
+import { shownRun } from './visibility.js';
+
+type RunRequest = ReturnType<typeof readRunBody> & { source?: string };
+
+/** Starts a run, or asks for its approval, and answers with the run. */
+@Injectable()
+export class RunStarter {
+  constructor(
+    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(HeldRequests) private readonly held: HeldRequests,
+  ) {}
+
+  async start(script: MountedScript, asked: RunRequest, visitor: Visitor, reply: Reply): Promise<void> {
+    const { runs, approvals } = this.services;
+    const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source } = asked;
+    const { caller, request } = visitor;
+    const submission: Submission = { script, params, caller, dryRun, reason, request, source };
+    const run = approvals.isNeeded(submission)
+      ? await approvals.request(submission)
+      : await this.waitFor(await runs.submit(submission), wait, reply);
+    // A connection that is kept alive after the server has begun to close would hold the close up.
+    reply.json(statusOf(run), shownRun(run, visitor), this.held.isClosing ? { Connection: 'close' } : undefined);
+  }
+
+  private waitFor(run: RunRecord, ms: number, reply: Reply): RunRecord | Promise<RunRecord> {
+    return ms === 0 ? run : this.held.hold(reply.signal, (signal) => this.services.runs.wait(run.id, ms, signal));
+  }
+}
+
+function statusOf({ status }: RunRecord): number {
+  if (!isFinal(status)) return 202;
+  return status === 'succeeded' ? 200 : 422;
+}

@@ -1,0 +1,85 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { AccessDeniedError, RunNotFoundError, ScriptNotFoundError } from '../../problems/errors.js';
+import { didYouMean } from '../../problems/suggest.js';
+import type { MountedScript } from '../../runtime/script.js';
+import type { RunQuery, RunRecord, RunSummary } from '../../store/records.js';
+import type { Visitor } from '../access/visitor.js';
+import { HTTP_SERVICES, type HttpServices } from '../services.js';
+
+const RUN_ID = /^[\w-]{1,64}$/;
+
+const quote = (text: string): string => JSON.stringify(text.slice(0, 200));
+
+export function seesAll({ permissions }: Visitor): boolean {
+  return permissions.has('edit') || permissions.has('approve');
+}
+
+export function hasStarted({ caller }: Visitor, run: RunSummary): boolean {
+  return run.caller?.name === caller.name;
+}
+
+/** Takes out source text and stack traces, which quote it, unless the visitor may read them or wrote them. */
+export function shownRun<Run extends RunSummary>(run: Run, visitor: Visitor): Run {
+  if (seesAll(visitor) || (run.action === 'eval' && hasStarted(visitor, run))) return run;
+  const error = run.error && { ...run.error, stack: undefined };
+  return 'source' in run ? { ...run, error, source: null } : { ...run, error };
+}
+
+export function assertRunId(id: string): void {
+  if (!RUN_ID.test(id)) throw noSuchRun(id);
+}
+
+function noSuchRun(id: string): RunNotFoundError {
+  return new RunNotFoundError(`There is no run ${quote(id)}. Check the id against the list of runs.`);
+}
+
+/** Decides which scripts and runs a visitor may know of. */
+@Injectable()
+export class Visibility {
+  constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
+
+  shows(script: MountedScript, visitor: Visitor): boolean {
+    return seesAll(visitor) || this.services.pipeline.access.refusal(script, visitor.caller, true) === undefined;
+  }
+
+  scripts(visitor: Visitor): MountedScript[] {
+    return this.services.registry.all().filter((script) => this.shows(script, visitor));
+  }
+
+  /** A hidden script gives the same answer as a missing one. */
+  script(name: string, visitor: Visitor): MountedScript {
+    const script = this.services.registry.find(name);
+    if (script && this.shows(script, visitor)) return script;
+    const fix = didYouMean(name, this.names(visitor)) || ' Check the list of scripts.';
+    throw new ScriptNotFoundError(`There is no script named ${quote(name)}.${fix}`);
+  }
+
+  /** The store's form of the rule in `run`. */
+  runFilter(visitor: Visitor): RunQuery['visibleTo'] {
+    if (seesAll(visitor)) return undefined;
+    return { caller: visitor.caller.name, scripts: visitor.permissions.has('view') ? this.names(visitor) : [] };
+  }
+
+  async run(id: string, visitor: Visitor): Promise<RunRecord> {
+    const run = await this.anyRun(id);
+    if (seesAll(visitor) || hasStarted(visitor, run)) return run;
+    if (!visitor.permissions.has('view')) {
+      throw new AccessDeniedError('Reading a run that someone else started needs the permission "view".');
+    }
+    // An evaluation can give itself any script's name.
+    const script = run.action === 'run' ? this.services.registry.find(run.script) : undefined;
+    if (script && this.shows(script, visitor)) return run;
+    throw noSuchRun(id);
+  }
+
+  async anyRun(id: string): Promise<RunRecord> {
+    assertRunId(id);
+    const run = await this.services.runs.get(id);
+    if (run) return run;
+    throw noSuchRun(id);
+  }
+
+  private names(visitor: Visitor): string[] {
+    return this.scripts(visitor).map(({ name }) => name);
+  }
+}
