@@ -46,8 +46,13 @@ export class Edits {
   }
 
   /** Throws what `save` would, and writes nothing. Gives the revision that the text would have. */
-  check(name: string, source: string, options: EditOptions): Promise<string> {
-    return this.libraries.inTurn(async () => revisionOf((await this.planSave(name, source, options)).script));
+  async check(name: string, source: string, options: EditOptions): Promise<string> {
+    return revisionOf(await this.preview(name, source, options));
+  }
+
+  /** The script that `save` would load, to read and not to run: the packages that it imports are left unloaded. */
+  preview(name: string, source: string, options: EditOptions): Promise<Script> {
+    return this.libraries.inTurn(async () => (await this.planSave(name, source, options, true)).script);
   }
 
   async checkRemoval(name: string, options: EditOptions): Promise<void> {
@@ -78,8 +83,13 @@ export class Edits {
     await this.libraries.inTurn(async () => this.journal?.close());
   }
 
-  private async planSave(name: string, source: string, options: EditOptions): Promise<Plan & { script: Script }> {
-    const plan = await this.editor.planSave(name, source);
+  private async planSave(
+    name: string,
+    source: string,
+    options: EditOptions,
+    isPreview = false,
+  ): Promise<Plan & { script: Script }> {
+    const plan = await this.editor.planSave(name, source, isPreview);
     assertMatch(name, this.registry.find(name), options);
     return plan;
   }

@@ -30,6 +30,8 @@ export interface BindRequest {
   localImports: ReadonlySet<string>;
   /** Whether a wildcard import should bind that name. */
   wants(name: string): boolean;
+  /** Loads no npm package. The result is then good for its findings only. */
+  isPreview?: boolean;
 }
 
 export interface BindResult {
@@ -70,13 +72,15 @@ export class Binder {
   constructor(
     private readonly container: HostContainer,
     private readonly options: { packages: Packages; resources: Resources; interceptors: Type[] },
+    onWithheld?: () => void,
   ) {
-    this.modules = new ModuleLoader(options.packages);
+    this.modules = new ModuleLoader(options.packages, onWithheld);
     this.paths = new DottedPaths(container, this.modules);
   }
 
   /** Never rejects: every fault is a finding. */
   async bind(request: BindRequest): Promise<BindResult> {
+    if (request.isPreview) return this.preview(request);
     const { file, injections, localImports } = request;
     const scope = new ImportScope(file, this.modules, this.paths);
     for (const source of request.imports) await scope.add(source);
@@ -127,6 +131,14 @@ export class Binder {
   /** Serves a script's `import()`. */
   importModule(specifier: string, fromFile: string): Promise<object> {
     return this.modules.import(specifier, fromFile);
+  }
+
+  private async preview(request: BindRequest): Promise<BindResult> {
+    let isComplete = true;
+    const binder = new Binder(this.container, this.options, () => (isComplete = false));
+    const result = await binder.bind({ ...request, isPreview: false });
+    // Any finding may be due to a package that was left out. The real load makes them all again.
+    return isComplete ? result : { ...result, findings: [] };
   }
 
   private async findClass(type: TypeRef, types: ScriptTypes, file: string): Promise<Function | undefined> {

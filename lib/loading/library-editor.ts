@@ -29,14 +29,14 @@ export class LibraryEditor {
     private readonly registry: Registry,
   ) {}
 
-  async planSave(name: string, source: string): Promise<Plan & { script: Script }> {
+  async planSave(name: string, source: string, isPreview = false): Promise<Plan & { script: Script }> {
     const folder = this.folderFor(name);
     const summary = `Script "${name}" was not saved:`;
     const text = givenText(source, name, this.loader.maxBytes, summary);
     const entry = await this.findEntry(folder, name);
     const path = pathFor(folder, name, text, entry);
     const file = join(folder.root, path);
-    const { script, problems } = await folder.loadText(path, text);
+    const { script, problems } = await folder.loadText(path, text, this.loader.newBatch(isPreview));
     const { claims } = this.libraries;
     const refusal = script && (wrongName(script, name) ?? claims.conflict(script, 'user', entry?.file ?? file));
     if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);

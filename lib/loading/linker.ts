@@ -61,6 +61,7 @@ export class Linker {
       classes,
       localImports: localNames,
       wants,
+      isPreview: this.batch.isPreview,
     });
     unit.report(...bound.findings);
 
@@ -115,7 +116,7 @@ export class Linker {
     const read = this.batch.read(file)!;
     if ('problem' in read) return { module: undefined, problems: [read.problem], dependencies: new Map() };
     const unit = new Unit(importer.root, file, read.text, importer);
-    const module = file.endsWith('.json') ? unit.attempt(() => jsonModule(read.text)) : await this.helperProgram(unit);
+    const module = file.endsWith('.json') ? unit.attempt(() => jsonModule(unit)) : await this.helperProgram(unit);
     return { module, problems: unit.problems, dependencies: unit.dependencies };
   }
 
@@ -130,10 +131,10 @@ export class Linker {
   }
 }
 
-function jsonModule(json: string): JsonModule {
+function jsonModule({ file, text: json }: Unit): JsonModule {
   try {
     JSON.parse(json);
-    return { json };
+    return { file, json };
   } catch (error) {
     const message = messageOf(error);
     const offset = Number(/position (\d+)/.exec(message)?.[1] ?? 0);

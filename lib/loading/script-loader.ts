@@ -46,8 +46,8 @@ export class ScriptLoader {
     readonly maxBytes: number,
   ) {}
 
-  newBatch(): SourceBatch {
-    return new SourceBatch(this.maxBytes);
+  newBatch(isPreview = false): SourceBatch {
+    return new SourceBatch(this.maxBytes, isPreview);
   }
 
   async load(given: ScriptSource, batch: SourceBatch): Promise<LoadResult> {

@@ -18,7 +18,11 @@ export class SourceBatch {
   readonly helpers = new Map<string, LinkedHelper>();
   private readonly reads = new Map<string, SourceRead>();
 
-  constructor(readonly maxBytes: number) {}
+  /** A preview is for source that nobody has approved. It loads no package, so its scripts are to read, not to run. */
+  constructor(
+    readonly maxBytes: number,
+    readonly isPreview: boolean,
+  ) {}
 
   read(file: string): SourceRead {
     if (!this.reads.has(file)) this.reads.set(file, readSource(file, this.maxBytes));

@@ -13,6 +13,7 @@ export interface LocalImport {
 }
 
 export interface JsonModule {
+  file: string;
   json: string;
 }
 

@@ -14,7 +14,9 @@ function refuseUnlessPackage(specifier: string): void {
   if (/^\.\.?(\/|$)/.test(specifier)) {
     throw new Error(`"${specifier}" cannot be loaded while the script runs. Use an import statement for a helper.`);
   }
-  const isLocation = /^([/\\]|(?!node:)[a-z][a-z\d+.-]*:)/i.test(specifier);
+  // The resolver reads a URL as the URL parser does, which drops spaces, tabs and line breaks.
+  const isUrl = URL.canParse(specifier) && !/^node:/i.test(specifier);
+  const isLocation = isUrl || /^([/\\]|(?!node:)[a-z][a-z\d+.-]*:)/i.test(specifier);
   if (isLocation || specifier.split(/[/\\]/).some((segment) => /^(\.|%2e){1,2}$/i.test(segment))) {
     throw new Error(
       `"${specifier}" is a path or URL, which could load a second copy of the app's code. ` +
@@ -29,7 +31,11 @@ export class ModuleLoader {
   private readonly appOrigins = appOrigins();
   private readonly loading = new Map<string, Promise<object | undefined>>();
 
-  constructor(packages: Packages) {
+  /** With `onWithheld`, an npm package is looked for but not loaded, since loading runs its code. */
+  constructor(
+    packages: Packages,
+    private readonly onWithheld?: () => void,
+  ) {
     this.packages = new Map(Object.entries(packages));
   }
 
@@ -58,7 +64,10 @@ export class ModuleLoader {
   /** An npm package or built-in, or nothing when there is none of that name. */
   async installed(specifier: string, fromFile: string): Promise<object | undefined> {
     refuseUnlessPackage(specifier);
-    return this.load(specifier, fromFile);
+    if (!this.onWithheld || isBuiltin(specifier)) return this.load(specifier, fromFile);
+    if ((await findModule(specifier, [resolve(fromFile), ...this.appOrigins])) === undefined) return undefined;
+    this.onWithheld();
+    return {};
   }
 
   async import(specifier: string, fromFile: string): Promise<object> {
