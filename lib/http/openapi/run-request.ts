@@ -1,0 +1,24 @@
+import { answer, type Operation } from './operation.js';
+import { described, FLAG, ref, TEXT, type Schema } from './schema-parts.js';
+
+export const REASON = described(TEXT, 'Why, for the audit and for whoever approves.');
+
+/** The fields that every request for a run may have. */
+export const RUN_FIELDS: Record<string, Schema> = {
+  params: { type: 'object' },
+  dryRun: described(FLAG, "Rolls back what the run writes to the app's databases."),
+  wait: described(
+    { anyOf: [FLAG, { type: 'integer', minimum: 0, maximum: 300_000 }] },
+    'How long to wait for the end: true (the default) is 30 seconds, and a number is milliseconds.',
+  ),
+  reason: REASON,
+};
+
+export const RUN_OUTCOMES: Pick<Operation, 'answers' | 'errors'> = {
+  answers: {
+    200: answer('The run succeeded.', ref('Run')),
+    202: answer('The run is still going, or waits for approval.', ref('Run')),
+    422: answer('The run ended in another way.', ref('Run')),
+  },
+  errors: [404, 409, 429, 503],
+};

@@ -1,0 +1,135 @@
+import { TRANSACTION_ATTRIBUTES } from '../../header/header.js';
+import type { TriggerKind } from '../../runtime/run.js';
+import { RUN_STATUSES } from '../../store/records.js';
+import {
+  described,
+  FLAG,
+  INTEGER,
+  listOf,
+  objectOf,
+  oneOfTexts,
+  orNull,
+  ref,
+  TEXT,
+  TIME,
+  type Schema,
+} from './schema-parts.js';
+
+const TRIGGERS: TriggerKind[] = ['call', 'script', 'startup', 'shutdown', 'schedule', 'event', 'http', 'metric'];
+const NUMBER: Schema = { type: 'number' };
+const BOUND: Schema = { type: ['number', 'string'] };
+
+const SCRIPT = objectOf(
+  {
+    name: TEXT,
+    revision: described(TEXT, 'The hash of the text, helpers included.'),
+    tags: listOf(TEXT),
+    library: oneOfTexts(['application', 'user']),
+    file: described(TEXT, 'Relative to its library.'),
+    enabled: FLAG,
+    overridable: FLAG,
+    overrides: FLAG,
+    singleton: FLAG,
+    transactionAttribute: oneOfTexts(TRANSACTION_ATTRIBUTES),
+    security: objectOf(
+      {},
+      {
+        access: { anyOf: [listOf(TEXT), oneOfTexts(['permit-all', 'deny-all'])] },
+        runAs: TEXT,
+        approval: objectOf({ dryRun: FLAG }),
+      },
+    ),
+    interceptors: listOf(TEXT),
+    triggers: listOf({ ...objectOf({ kind: TEXT }), additionalProperties: true }),
+    params: listOf(
+      objectOf(
+        { name: TEXT, type: TEXT, array: FLAG, optional: FLAG, secret: FLAG },
+        { default: {}, description: TEXT, choices: listOf(BOUND), min: BOUND, max: BOUND, pattern: TEXT },
+      ),
+    ),
+    sources: described({ type: 'object' }, 'What set each value.'),
+  },
+  {
+    description: TEXT,
+    disabledReason: TEXT,
+    timeout: described(orNull(NUMBER), 'In milliseconds. Null means that the script lifts the limit.'),
+    source: described(TEXT, 'Only with `edit` or `approve`, and never in a list.'),
+  },
+);
+
+const RUN_SUMMARY: Record<string, Schema> = {
+  id: TEXT,
+  action: oneOfTexts(['run', 'eval', 'save', 'delete']),
+  script: TEXT,
+  revision: TEXT,
+  trigger: ref('Trigger'),
+  caller: described(orNull(objectOf({ name: TEXT, roles: listOf(TEXT) })), 'Null for the system.'),
+  reason: orNull(TEXT),
+  approvedBy: orNull(TEXT),
+  dryRun: FLAG,
+  status: ref('RunStatus'),
+  error: orNull(objectOf({ name: TEXT, message: TEXT }, { code: TEXT, stack: TEXT, line: INTEGER, column: INTEGER })),
+  progress: orNull(objectOf({ done: NUMBER, total: orNull(NUMBER) })),
+  createdAt: TIME,
+  startedAt: orNull(TIME),
+  finishedAt: orNull(TIME),
+};
+
+const RUN = objectOf({
+  ...RUN_SUMMARY,
+  params: described({ type: 'object' }, 'Secret ones are masked.'),
+  result: {},
+  resultCut: described(FLAG, 'Whether the result was cut to fit its limit.'),
+  changes: described(orNull(listOf(ref('Change'))), 'What a dry run wrote and undid.'),
+  source: orNull(TEXT),
+  logs: listOf(objectOf({ seq: INTEGER, time: TIME, level: TEXT, message: TEXT })),
+});
+
+export const SCHEMAS: Record<string, Schema> = {
+  Script: SCRIPT,
+  Trigger: oneOfTexts(TRIGGERS),
+  RunStatus: oneOfTexts(RUN_STATUSES),
+  RunSummary: objectOf(RUN_SUMMARY),
+  Run: RUN,
+  Change: objectOf({
+    dataSource: TEXT,
+    operation: TEXT,
+    table: orNull(TEXT),
+    statement: TEXT,
+    rowCount: orNull(INTEGER),
+  }),
+  Revision: objectOf({
+    id: TEXT,
+    time: TIME,
+    script: TEXT,
+    path: TEXT,
+    revision: orNull(TEXT),
+    source: described(orNull(TEXT), 'Null for a deletion.'),
+    author: described(orNull(TEXT), 'Null for an edit on disk.'),
+  }),
+  AuditEntry: objectOf({
+    id: TEXT,
+    time: TIME,
+    actor: orNull(TEXT),
+    action: TEXT,
+    outcome: oneOfTexts(['allowed', 'refused']),
+    script: orNull(TEXT),
+    runId: orNull(TEXT),
+    detail: orNull(TEXT),
+  }),
+  Me: objectOf({
+    name: TEXT,
+    roles: listOf(TEXT),
+    permissions: listOf(oneOfTexts(['view', 'run', 'edit', 'eval', 'approve'])),
+    mode: oneOfTexts(['run-only', 'full']),
+    profile: TEXT,
+    approveSource: FLAG,
+  }),
+  Error: objectOf(
+    { statusCode: INTEGER, code: TEXT, message: TEXT },
+    {
+      issues: listOf(objectOf({ param: TEXT, message: TEXT })),
+      problems: listOf(objectOf({ file: TEXT, line: INTEGER, column: INTEGER, message: TEXT, sourceLine: TEXT })),
+    },
+  ),
+};

@@ -1,0 +1,75 @@
+import { compilePattern } from '../../params/checker.js';
+import type { ParamInfo, ScriptInfo } from '../../runtime/script-info.js';
+import { operation, type PathItem } from './operation.js';
+import { RUN_FIELDS, RUN_OUTCOMES } from './run-request.js';
+import { listOf, objectOf, type Schema } from './schema-parts.js';
+
+/** A schema's pattern is in Unicode mode and matches anywhere, while a parameter's matches the whole text. */
+function patternOf(pattern: string | undefined): string | undefined {
+  const compiled = pattern === undefined ? undefined : compilePattern(pattern);
+  return compiled?.unicode ? compiled.source : undefined;
+}
+
+function elementSchema({ type, choices, min, max, pattern, secret }: ParamInfo): Schema {
+  const [low, high] = [min, max].map((bound) => (bound === undefined ? undefined : Number(bound)));
+  switch (type) {
+    case 'string':
+      return {
+        type,
+        enum: choices,
+        minLength: low,
+        maxLength: high,
+        pattern: patternOf(pattern),
+        format: secret ? 'password' : undefined,
+      };
+    case 'number':
+    case 'integer':
+      return { type, enum: choices, minimum: low, maximum: high };
+    case 'boolean':
+      return { type };
+    case 'Date':
+      return { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] };
+    default:
+      return {};
+  }
+}
+
+function paramSchema(param: ParamInfo): Schema {
+  const element = elementSchema(param);
+  return {
+    ...(param.array ? listOf(element) : element),
+    description: param.description,
+    default: param.default,
+    writeOnly: param.secret || undefined,
+  };
+}
+
+function bodyOf({ params }: ScriptInfo): Schema {
+  const schemasOf = (optional: boolean): Record<string, Schema> =>
+    Object.fromEntries(
+      params.filter((param) => param.optional === optional).map((param) => [param.name, paramSchema(param)]),
+    );
+  const schema = objectOf(schemasOf(false), schemasOf(true));
+  const { params: _, ...others } = RUN_FIELDS;
+  return 'required' in schema ? objectOf({ params: schema }, others) : objectOf({}, { params: schema, ...others });
+}
+
+/** A path for each script, so that a generated client gets a typed call for it. */
+export function scriptPaths(scripts: ScriptInfo[]): Record<string, PathItem> {
+  return Object.fromEntries(
+    scripts.map((script) => [
+      `/api/scripts/${encodeURIComponent(script.name)}/runs`,
+      {
+        post: operation({
+          id: `run.${script.name}`,
+          tag: 'Run a script',
+          summary: `Run ${script.name}`,
+          description: script.description,
+          needs: script.security.approval ? "`run`, and a second person's approval" : '`run`',
+          body: bodyOf(script),
+          ...RUN_OUTCOMES,
+        }),
+      },
+    ]),
+  );
+}

@@ -1,0 +1,105 @@
+import type { Pipeline } from '../runtime/pipeline.js';
+import type { Registry } from '../runtime/registry.js';
+import { isEnabled, type MountedScript } from '../runtime/script.js';
+import { describeError } from '../runtime/stack.js';
+import { formatFamily, type Family } from './exposition.js';
+import { runFamilies } from './run-families.js';
+import { samplesOf, type Sample } from './samples.js';
+
+/** What one scrape got from a `@Metric` script. */
+export interface Reading {
+  script: string;
+  /** The gauge's. */
+  name: string;
+  help: string;
+  time: string;
+  /** Empty after a failure, so that a stale value never passes for a fresh one. */
+  samples: Sample[];
+  error: string | null;
+}
+
+/** Half of Prometheus's default patience, which leaves time for a stopped script's clean-up. */
+const MAX_RUN_MS = 5000;
+
+function healthFamily(readings: Reading[]): Family {
+  return {
+    name: 'fluid_script_metric_up',
+    help: 'Whether the @Metric script gave its value in this scrape.',
+    type: 'gauge',
+    samples: readings.map(({ script, error }) => ({ labels: { script }, value: error === null ? 1 : 0 })),
+  };
+}
+
+/** The page that Prometheus scrapes. */
+export class Metrics {
+  // Kept by version of the script, so that an edit or a removal drops them.
+  private readonly underWay = new WeakMap<MountedScript, Promise<Reading>>();
+  private readonly readings = new WeakMap<MountedScript, Reading>();
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly pipeline: Pipeline,
+  ) {}
+
+  /** Runs the visible `@Metric` scripts, and gives Prometheus text. */
+  async render(isVisible: (script: MountedScript) => boolean): Promise<string> {
+    const scripts = this.registry.all();
+    const visible = scripts.filter(isVisible);
+    const owners = ownersOf(scripts);
+    const readings = await Promise.all(
+      visible.filter(publishes).map((script) => this.read(script, owners.get(script.header.metric!.name)!)),
+    );
+    const gauges = readings.map((reading): Family => ({ ...reading, type: 'gauge' }));
+    return [...gauges, healthFamily(readings), ...runFamilies(visible)].map(formatFamily).join('');
+  }
+
+  /** What the last scrape got from the script's present text. Runs nothing. */
+  latest(name: string): Reading | undefined {
+    const script = this.registry.find(name);
+    return script && publishes(script) ? this.readings.get(script) : undefined;
+  }
+
+  private read(script: MountedScript, owner: MountedScript): Promise<Reading> {
+    let reading = this.underWay.get(script);
+    if (!reading) {
+      reading = this.measure(script, owner).finally(() => this.underWay.delete(script));
+      this.underWay.set(script, reading);
+    }
+    return reading;
+  }
+
+  private async measure(script: MountedScript, owner: MountedScript): Promise<Reading> {
+    const { metric, description, timeoutMs = Infinity } = script.header;
+    const { name } = metric!;
+    let samples: Sample[] = [];
+    let error: string | null = null;
+    try {
+      if (owner !== script) throw new Error(`The script "${owner.name}" publishes it already. Rename one of the two.`);
+      const options = { timeout: Math.min(timeoutMs, MAX_RUN_MS) };
+      samples = samplesOf(await this.pipeline.run(script, undefined, options, { trigger: 'metric' }));
+    } catch (thrown) {
+      [error] = describeError(thrown);
+      // Scrapes come every few seconds, so a lasting fault is logged once.
+      if (error !== this.readings.get(script)?.error) script.slot.logger.error(`No value for "${name}": ${error}`);
+    }
+    const help = metric!.help?.trim() || description?.trim() || `The result of the script ${script.name}.`;
+    const reading = { script: script.name, name, help, time: new Date().toISOString(), samples, error };
+    this.readings.set(script, reading);
+    return reading;
+  }
+}
+
+function publishes(script: MountedScript): boolean {
+  return script.header.metric !== undefined && isEnabled(script);
+}
+
+/** Which script has each gauge's name: an application script before a user script, and then the first by name. */
+function ownersOf(scripts: MountedScript[]): Map<string, MountedScript> {
+  const owners = new Map<string, MountedScript>();
+  for (const script of scripts.filter(publishes)) {
+    const { name } = script.header.metric!;
+    const rival = owners.get(name);
+    if (!rival || (rival.library === 'user' && script.library === 'application')) owners.set(name, script);
+  }
+  return owners;
+}
