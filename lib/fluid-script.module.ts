@@ -1,9 +1,11 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { Engine } from './engine.js';
+import { httpParts } from './http/mount.js';
 import { InjectedScriptsModule } from './inject-script.js';
 import { HostContainer } from './injection/host-container.js';
 import { FluidScriptTriggersModule, FluidScriptLifecycle } from './lifecycle.js';
+import { httpMount, httpRule } from './options/http-option.js';
 import type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
 import { must, shape } from './options/rules.js';
 import { resolveSettings, SETTINGS } from './options/settings.js';
@@ -12,7 +14,12 @@ import { ScriptService } from './script.service.js';
 
 const list = must('a list', Array.isArray);
 const checkAsyncOptions = shape(
-  { imports: list, inject: list, useFactory: must('a function', (value) => typeof value === 'function') },
+  {
+    imports: list,
+    inject: list,
+    useFactory: must('a function', (value) => typeof value === 'function'),
+    http: httpRule,
+  },
   ['useFactory'],
 );
 
@@ -28,22 +35,24 @@ function assertImportedOnce(modules: ModulesContainer): void {
 @Module({})
 export class FluidScriptModule {
   static forRoot(options?: FluidScriptOptions): DynamicModule {
-    return FluidScriptModule.forRootAsync({ useFactory: () => options ?? {} });
+    return FluidScriptModule.forRootAsync({ useFactory: () => options ?? {}, http: options?.http });
   }
 
   static forRootAsync(options: FluidScriptAsyncOptions): DynamicModule {
     checkAsyncOptions(options, '');
-    const { imports = [], inject = [], useFactory } = options;
+    const { imports = [], inject = [], useFactory, http } = options;
+    const routes = httpParts(http && httpMount(http), Engine);
     return {
       module: FluidScriptModule,
       global: true,
-      imports: [...imports, FluidScriptTriggersModule, InjectedScriptsModule],
+      imports: [...imports, FluidScriptTriggersModule, InjectedScriptsModule, ...routes.imports],
+      controllers: routes.controllers,
       providers: [
         {
           provide: SETTINGS,
           useFactory: async (modules: ModulesContainer, ...values: unknown[]) => {
             assertImportedOnce(modules);
-            return resolveSettings(await useFactory(...values));
+            return resolveSettings(await useFactory(...values), http);
           },
           inject: [ModulesContainer, ...inject],
         },
@@ -51,6 +60,7 @@ export class FluidScriptModule {
         Engine,
         FluidScriptLifecycle,
         ScriptService,
+        ...routes.providers,
       ],
       exports: [ScriptService, FluidScriptLifecycle],
     };

@@ -1,15 +1,21 @@
 export { FluidScriptModule } from './fluid-script.module.js';
+export { bearerTokens } from './http/access/bearer-tokens.js';
 export { getScriptToken, InjectScript, type ScriptFunction } from './inject-script.js';
+export type { Authenticator, HttpOptions } from './options/http-option.js';
 export type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
 export type { Change } from './persistence/change-log.js';
 export {
   AccessDeniedError,
+  ApprovalRequiredError,
+  EditConflictError,
   FluidScriptError,
   InvalidOptionsError,
   InvalidParamsError,
   InvalidScriptNameError,
   LibraryWriteError,
   LimitExceededError,
+  RunNotFoundError,
+  RunStateError,
   ScriptCancelledError,
   ScriptDisabledError,
   ScriptLoadError,
@@ -17,6 +23,7 @@ export {
   ScriptsNotReadyError,
   ScriptTimeoutError,
   StartupFailedError,
+  StoreError,
   TransactionError,
 } from './problems/errors.js';
 export type { Problem } from './problems/problem.js';
@@ -25,3 +32,4 @@ export type { Invocation, ScriptInterceptor } from './runtime/interceptors.js';
 export type { RunOptions } from './runtime/run-options.js';
 export type { ScriptInfo } from './runtime/script-info.js';
 export { ScriptService } from './script.service.js';
+export type { RunRecord as Run, RunStatus } from './store/records.js';

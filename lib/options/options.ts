@@ -4,6 +4,7 @@ import type { Descriptor } from '../descriptor/descriptor.js';
 import type { ResourceEntry } from '../injection/resolvers/resolver.js';
 import type { ScriptInterceptor } from '../runtime/interceptors.js';
 import type { Limits } from '../runtime/limits.js';
+import type { HttpOptions } from './http-option.js';
 
 export interface TriggerSwitches {
   /** `@Startup` and `@Shutdown`. */
@@ -38,10 +39,14 @@ export interface FluidScriptOptions {
   store?: DataSourceOptions;
   /** How long the store keeps finished runs and audit entries, in days, and how many runs at most. */
   retention?: { runDays?: number; auditDays?: number; maxRuns?: number };
+  /** Mounts the REST API. Default: no routes at all. */
+  http?: HttpOptions;
 }
 
 export interface FluidScriptAsyncOptions {
   imports?: ModuleMetadata['imports'];
   inject?: FactoryProvider['inject'];
   useFactory: FactoryProvider<FluidScriptOptions>['useFactory'];
+  /** Turns the routes on. `path`, `mode` and `guards` must stand here; the rest may come from the factory instead. */
+  http?: HttpOptions;
 }

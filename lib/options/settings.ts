@@ -3,10 +3,19 @@ import type { LibrarySettings } from '../loading/libraries.js';
 import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
 import type { PipelineSettings } from '../runtime/pipeline.js';
 import { deploymentFor } from './descriptor-option.js';
+import {
+  DEFAULT_PERMISSIONS,
+  httpRule,
+  httpSettings,
+  joinHttp,
+  type HttpOptions,
+  type HttpSettings,
+} from './http-option.js';
 import { libraryFolders } from './library-folders.js';
 import type { FluidScriptOptions, TriggerSwitches } from './options.js';
 import { resourceEntry } from './resource-rule.js';
 import { count, defined, flag, isRecord, isText, must, recordOf, shape, text, type Rule } from './rules.js';
+import { retentionRule, storeRule, storeSettings } from './store-option.js';
 
 export const SETTINGS = Symbol('FluidScriptSettings');
 
@@ -18,6 +27,8 @@ export interface Settings extends LibrarySettings, PipelineSettings {
   profile: string;
   lacksDefaultLibrary: boolean;
   triggers: TriggerSwitches;
+  store: ReturnType<typeof storeSettings>;
+  http: HttpSettings | undefined;
 }
 
 const triggerKinds = shape({ startup: flag, schedule: flag, events: flag });
@@ -38,10 +49,16 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   triggers: (value, path) => (isRecord(value) ? triggerKinds : allTriggers)(value, path),
   timeout: must('milliseconds above 0, a text such as "30s", or "none"', (value) => millisecondsOf(value) > 0),
   limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
+  store: storeRule,
+  retention: retentionRule,
+  http: httpRule,
 };
 
-export async function resolveSettings(options: FluidScriptOptions = {}): Promise<Settings> {
+/** `httpBeside` is the `http` that stands beside the factory of `forRootAsync`. */
+export async function resolveSettings(options: FluidScriptOptions = {}, httpBeside?: HttpOptions): Promise<Settings> {
   shape(RULES)(options, '');
+  const httpOptions = joinHttp(httpBeside, options.http);
+  const http = httpOptions && httpSettings(httpOptions);
   const { appLibraries, userLibrary } = libraryFolders(options);
   const isOn = options.triggers !== false;
   const switches = typeof options.triggers === 'object' ? defined(options.triggers) : {};
@@ -58,10 +75,12 @@ export async function resolveSettings(options: FluidScriptOptions = {}): Promise
     deployment,
     interceptors: options.interceptors ?? [],
     roleMapping: deployment.merged('roles'),
-    editorRoles: ['script-admin'],
+    editorRoles: (http?.permissions ?? DEFAULT_PERMISSIONS).edit,
     triggers: { startup: isOn, schedule: isOn, events: isOn, ...switches },
     timeoutMs: millisecondsOf(options.timeout ?? DEFAULT_TIMEOUT_MS),
     limits: { ...DEFAULT_LIMITS, ...defined(options.limits) },
+    store: storeSettings({ ...options, http: httpOptions }),
+    http,
   };
 }
 

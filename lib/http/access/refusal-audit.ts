@@ -1,0 +1,80 @@
+import { Inject, Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
+import { messageOf } from '../../problems/errors.js';
+import type { NewAuditEntry } from '../../store/records.js';
+import type { HostRequest } from '../exchange.js';
+import { HTTP_SERVICES, type HttpServices } from '../services.js';
+import { visitors } from './visitor.js';
+
+const WINDOW_MS = 60_000;
+/** For each caller, with all strangers as one, so that nobody's flood hides another's refusals. */
+const MOST_PER_CALLER = 60;
+const MOST_IN_ALL = 600;
+const ACTIONS: Record<string, string> = { GET: 'view', HEAD: 'view', PUT: 'save', DELETE: 'delete', PATCH: 'switch' };
+
+/** Records refusals, but not so many that a stranger could fill the store. */
+@Injectable()
+export class RefusalAudit implements OnModuleDestroy {
+  private readonly logger = new Logger('FluidScript');
+  private readonly recorded = new Map<string | null, number>();
+  private total = 0;
+  private leftOut = 0;
+  private window: NodeJS.Timeout | undefined;
+
+  constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
+
+  async record(request: HostRequest, reason: string): Promise<void> {
+    this.window ??= setTimeout(() => void this.endWindow(), WINDOW_MS).unref();
+    const actor = visitors.get(request)?.caller.name ?? null;
+    const count = this.recorded.get(actor) ?? 0;
+    if (count >= MOST_PER_CALLER || this.total >= MOST_IN_ALL) {
+      this.leftOut++;
+      return;
+    }
+    this.recorded.set(actor, count + 1);
+    this.total++;
+    // The query is left out: people put tokens there.
+    const path = (request.originalUrl ?? request.url).split('?', 1)[0]!;
+    await this.write({
+      actor,
+      action: ACTIONS[request.method] ?? postedAction(path),
+      outcome: 'refused',
+      script: clip(request.params?.name, 200),
+      runId: clip(request.params?.id, 36),
+      detail: clip(`${request.method} ${clip(path, 300)} from ${clip(request.ip, 50)}: ${reason}`, 1000),
+    });
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.endWindow();
+  }
+
+  private async endWindow(): Promise<void> {
+    const { leftOut } = this;
+    clearTimeout(this.window);
+    this.window = undefined;
+    this.recorded.clear();
+    this.total = this.leftOut = 0;
+    if (leftOut === 0) return;
+    const detail = `${leftOut} more refused requests within a minute were left out of the audit.`;
+    await this.write({ actor: null, action: 'overflow', outcome: 'refused', detail });
+  }
+
+  private async write(entry: NewAuditEntry): Promise<void> {
+    try {
+      await this.services.store.write({ audit: [entry] });
+    } catch (error) {
+      this.logger.warn(`A refusal could not be audited (${entry.detail}): ${messageOf(error)}`);
+    }
+  }
+}
+
+/** Every route that takes a POST ends in its verb, but for `runs`. */
+function postedAction(path: string): string {
+  const verb = /\/([a-z]{1,20})\/?$/.exec(path.toLowerCase())?.[1] ?? 'request';
+  return verb === 'runs' ? 'run' : verb;
+}
+
+/** A stranger writes this text: a database must accept it, and a terminal only show it. */
+function clip(text: string | undefined, length: number): string | null {
+  return text?.slice(0, length).replace(/[\p{Cc}\p{Cs}]/gu, '?') ?? null;
+}

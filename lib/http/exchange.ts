@@ -1,0 +1,19 @@
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+
+/** What the requests of Express and Fastify have in common. */
+export interface HostRequest {
+  method: string;
+  url: string;
+  originalUrl?: string;
+  ip?: string;
+  headers: IncomingHttpHeaders;
+  params?: Record<string, string>;
+  body?: unknown;
+  user?: unknown;
+  /** Fastify only: Express extends Node's request instead of wrapping it. */
+  raw?: IncomingMessage;
+}
+
+export function rawRequest(request: HostRequest): IncomingMessage {
+  return request.raw ?? (request as unknown as IncomingMessage);
+}

@@ -1,0 +1,22 @@
+import { BadRequestException } from '@nestjs/common';
+import { argument } from './arguments.js';
+import { readJsonBody } from './json-body.js';
+
+/** Gives the body as an object, `{}` when it is empty. */
+export const JsonBody = (): ParameterDecorator =>
+  argument(({ request, maxBodyBytes }) => readJsonBody(request, maxBodyBytes));
+
+export const PathParam = (name: string): ParameterDecorator => argument(({ request }) => request.params?.[name]);
+
+/** Gives the query as strings, whichever query parser the host has chosen. */
+export const QueryParams = (): ParameterDecorator => argument(({ request }) => queryOf(request.url));
+
+function queryOf(url: string): Record<string, string> {
+  const start = url.indexOf('?');
+  const query = new Map<string, string>();
+  for (const [key, value] of new URLSearchParams(start < 0 ? '' : url.slice(start))) {
+    if (query.has(key)) throw new BadRequestException(`The query has ${JSON.stringify(key)} twice. Give it once.`);
+    query.set(key, value);
+  }
+  return Object.fromEntries(query);
+}

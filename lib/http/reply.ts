@@ -1,0 +1,17 @@
+import type { ServerResponse } from 'node:http';
+import { argument } from './arguments.js';
+
+/** Answers on Express and Fastify alike, past the host's response-mapping interceptors and serialisers. */
+export interface Reply {
+  json(status: number, body: unknown, headers?: Record<string, string>): void;
+  text(status: number, contentType: string, body: string | Buffer, headers?: Record<string, string>): void;
+  /** Takes the response over, keeping the headers set so far, such as those of CORS. */
+  stream(headers: Record<string, string>): ServerResponse;
+  /** Aborts when the client goes away. */
+  readonly signal: AbortSignal;
+  /** A header of the request. */
+  header(name: string): string | undefined;
+}
+
+/** Gives a `Reply`, through which the handler must then answer. */
+export const Replier = (): ParameterDecorator => argument(({ reply }) => reply);
