@@ -28,16 +28,20 @@ export class Journal {
 
   /** For a change that must not happen unrecorded: after a rejection, the notes are forgotten. */
   write(notes: Partial<Notes>): Promise<void> {
-    const written = this.queue.then(() => this.send(notes));
-    this.queue = written.catch(() => {});
-    return written;
+    return this.inTurn(async () => {
+      await this.send(notes);
+      if (!this.retry) return;
+      clearTimeout(this.retry);
+      await this.flush();
+    });
   }
 
   /** For a change that has happened: the notes wait for the store if they have to. */
   keep(notes: Partial<Notes>): void {
     this.waiting = join(this.waiting, notes);
     if (this.retry) this.waiting = bounded(this.waiting);
-    else void this.flush();
+    // Those that queue up behind a failure do not each wait for the store in their turn.
+    else void this.inTurn(async () => this.retry ?? this.flush());
   }
 
   /** Resolves when all that was kept is written, or the store is known to be down. */
@@ -53,6 +57,12 @@ export class Journal {
     });
   }
 
+  private inTurn(step: () => Promise<unknown>): Promise<void> {
+    const done = this.queue.then(step).then(() => {});
+    this.queue = done.catch(() => {});
+    return done;
+  }
+
   private async send(notes: Partial<Notes>): Promise<void> {
     const { waiting } = this;
     const batch = join(waiting, notes);
@@ -64,21 +74,20 @@ export class Journal {
       this.waiting = bounded(join(waiting, this.waiting));
       throw error;
     }
-    clearTimeout(this.retry);
-    this.retry = undefined;
   }
 
   private async flush(): Promise<void> {
-    await this.write({}).catch((error: unknown) => {
-      if (this.retry) return;
-      this.logger.error(`An edit or a switch took effect, but is not in the store yet: ${messageOf(error)}`);
-      if (!this.isClosed) this.retry = setTimeout(() => void this.tryAgain(), RETRY_MS).unref();
-    });
-  }
-
-  private async tryAgain(): Promise<void> {
-    await this.flush();
-    if (!this.isClosed) this.retry?.refresh();
+    try {
+      await this.send({});
+      // More may have been kept while the store was still taken to be down.
+      while (!isEmpty(this.waiting) && this.retry) await this.send({});
+      this.retry = undefined;
+    } catch (error) {
+      if (this.isClosed) return;
+      clearTimeout(this.retry);
+      if (!this.retry) this.logger.error(`An edit or a switch took effect, but is not stored yet: ${messageOf(error)}`);
+      this.retry = setTimeout(() => void this.inTurn(() => this.flush()), RETRY_MS).unref();
+    }
   }
 }
 
