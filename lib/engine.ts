@@ -1,21 +1,26 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
+import { Approvals } from './approval/approvals.js';
+import { Edits } from './editing/edits.js';
 import { Binder } from './injection/binder.js';
 import { HostContainer } from './injection/host-container.js';
 import { loadEvaluation } from './loading/evaluation.js';
 import { Libraries } from './loading/libraries.js';
 import { LibraryEditor } from './loading/library-editor.js';
 import { ScriptLoader } from './loading/script-loader.js';
+import { Metrics } from './metrics/metrics.js';
 import { DEFAULT_LIBRARY, placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
 import { Transactions } from './persistence/transactions.js';
 import { assertProvidersBuilt } from './readiness.js';
+import { Runs } from './runs/runs.js';
 import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
 import { Registry } from './runtime/registry.js';
 import type { MountedScript } from './runtime/script.js';
 import { disabledReason } from './runtime/script-info.js';
 import { traceText } from './runtime/stack.js';
+import { Store } from './store/store.js';
 
 /** How long a closing app waits for the runs in flight before it cancels them. */
 const CLOSE_PATIENCE_MS = 3000;
@@ -28,7 +33,11 @@ export class Engine {
   readonly registry = new Registry();
   readonly pipeline: Pipeline;
   readonly libraries: Libraries;
-  readonly editor: LibraryEditor;
+  readonly store: Store | undefined;
+  readonly runs: Runs;
+  readonly edits: Edits;
+  readonly approvals: Approvals;
+  readonly metrics: Metrics;
   isLoaded = false;
   private readonly transactions: Transactions;
   private readonly binder: Binder;
@@ -46,12 +55,25 @@ export class Engine {
     this.binder = new Binder(container, settings);
     this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes);
     this.libraries = new Libraries(settings, this.loader, this.registry, this.logger);
-    this.editor = new LibraryEditor(this.libraries, this.loader, this.registry);
+    const { registry, pipeline, libraries, logger } = this;
+    const store = (this.store = settings.store && new Store(settings.store, logger));
+    this.runs = new Runs({ registry, pipeline, store, logger, emitter: () => container.emitter });
+    this.edits = new Edits(libraries, new LibraryEditor(libraries, this.loader, registry), registry, store, logger);
+    this.approvals = new Approvals({
+      registry,
+      runs: this.runs,
+      edits: this.edits,
+      store,
+      approveSource: settings.http?.approveSource ?? false,
+      loadEvaluation: (source) => this.loadEvaluation(source),
+      logger,
+    });
+    this.metrics = new Metrics(registry, pipeline);
   }
 
   /** For the module's own hook, which Nest calls once every provider is made. */
   async open(): Promise<void> {
-    await (this.loading ??= this.loadLibraries());
+    await (this.loading ??= this.openParts());
     this.releaseStrayErrors ??= catchStrayErrors((_error, stack) => this.logStrayError(stack));
     this.isLoaded = true;
   }
@@ -72,21 +94,40 @@ export class Engine {
   async drain(): Promise<void> {
     await this.loading?.catch(() => {});
     await this.libraries.close();
+    await this.runs.begun();
     await this.pipeline.close(CLOSE_PATIENCE_MS);
   }
 
   /** Cancels whatever has started since `drain`. */
   async close(): Promise<void> {
     await this.pipeline.close(0);
+    await this.closeParts();
     this.transactions.close();
     this.releaseStrayErrors?.();
     this.releaseStrayErrors = undefined;
   }
 
-  private async loadLibraries(): Promise<void> {
+  private async openParts(): Promise<void> {
     await this.binder.defaultInterceptors();
-    await this.libraries.load();
+    try {
+      await this.store?.open();
+      await this.libraries.load();
+      await this.edits.open();
+      await this.store?.startUpkeep((run) => this.runs.announce(run));
+      await this.approvals.open();
+    } catch (error) {
+      // A host whose boot has failed seldom closes the app, and the store's connection would keep it alive.
+      await this.closeParts();
+      throw error;
+    }
     this.logSummary();
+  }
+
+  private async closeParts(): Promise<void> {
+    this.approvals.close();
+    await this.runs.close();
+    await this.edits.close();
+    await this.store?.close();
   }
 
   private logStrayError(stack: string): boolean {
@@ -94,7 +135,9 @@ export class Engine {
       .all()
       .find(({ program }) => program.bodies().some(({ url }) => stack.includes(`${url}:`)));
     const logger = script?.slot.logger ?? this.logger;
-    logger.error(`Unhandled error in a script's callback: ${traceText(stack, script?.program.bodies() ?? [])}`);
+    // The run is not known, and so neither are the secrets that the message may hold.
+    const shown = script?.hasSecrets ? stack.slice(Math.max(0, stack.search(/\n +at /))) : stack;
+    logger.error(`Unhandled error in a script's callback: ${traceText(shown, script?.program.bodies() ?? [])}`);
     return true;
   }
 

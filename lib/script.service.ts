@@ -1,9 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Engine } from './engine.js';
 import type { Problem } from './problems/problem.js';
+import { submissionOf } from './runs/submission.js';
 import { CALL } from './runtime/pipeline.js';
 import type { RunOptions } from './runtime/run-options.js';
 import { describeScript, type ScriptInfo } from './runtime/script-info.js';
+import type { RunRecord } from './store/records.js';
 
 /** Runs, lists and changes the app's scripts. */
 @Injectable()
@@ -24,6 +26,15 @@ export class ScriptService {
     return (await this.engine.pipeline.run(script, params, options, CALL)) as T;
   }
 
+  /** Resolves at once with the run's record, while the script goes on in the background or waits for approval. */
+  async start(name: string, params?: object, options: RunOptions = {}): Promise<RunRecord> {
+    const { registry, pipeline, runs, approvals, isLoaded } = this.engine;
+    if (!isLoaded) await this.engine.load();
+    const submission = submissionOf(registry.get(name), params, options, pipeline);
+    const request = submission.caller && { ...submission, caller: submission.caller };
+    return request && approvals.isNeeded(request) ? approvals.request(request) : runs.start(submission);
+  }
+
   list(): ScriptInfo[] {
     return this.engine.registry.all().map(describeScript);
   }
@@ -40,14 +51,14 @@ export class ScriptService {
   /** Writes a script to the user library. Source that does not load is refused, and nothing is written. */
   async save(name: string, source: string): Promise<ScriptInfo> {
     await this.engine.load();
-    await this.engine.editor.save(name, source);
+    await this.engine.edits.save(name, source, {});
     return this.describe(name);
   }
 
   /** Deletes a script from the user library. An application script that it overrode comes back. */
   async remove(name: string): Promise<void> {
     await this.engine.load();
-    await this.engine.editor.remove(name);
+    await this.engine.edits.remove(name, {});
   }
 
   enable(name: string): Promise<void> {
@@ -67,6 +78,6 @@ export class ScriptService {
   private async setSwitch(name: string, on: boolean): Promise<void> {
     // Once loaded, the switch takes effect before this returns, awaited or not.
     if (!this.engine.isLoaded) await this.engine.load();
-    this.engine.registry.setSwitch(name, on);
+    await this.engine.edits.setEnabled(name, on, {});
   }
 }

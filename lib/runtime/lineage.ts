@@ -7,6 +7,8 @@ import type { MountedScript } from './script.js';
 const MOST_ECHOES = 1000;
 const SUSPICION_WINDOW_MS = 60_000;
 const TRACE_LINGER_MS = 250;
+/** Stands in for the cause while the module's own events are delivered. */
+const ANNOUNCEMENT = Symbol('announcement');
 
 /**
  * Knows which run led to which, so that scripts that call or trigger each other without end can be stopped.
@@ -20,7 +22,7 @@ const TRACE_LINGER_MS = 250;
 export class Lineage {
   /** The run whose code is on the stack, until it first waits. */
   onStack: Run | undefined = undefined;
-  private readonly storage = new AsyncLocalStorage<Run | undefined>();
+  private readonly storage = new AsyncLocalStorage<Run | typeof ANNOUNCEMENT | undefined>();
   private readonly echoes = new WeakMap<Run, number>();
   private tracing = false;
   private staysOn = false;
@@ -32,12 +34,36 @@ export class Lineage {
   causeOf({ trigger, parent }: Origin): Run | undefined {
     if (parent) return parent;
     if (trigger !== 'call' && trigger !== 'event') return undefined;
-    return this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
+    const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
+    return cause === ANNOUNCEMENT ? undefined : cause;
+  }
+
+  /** Whether one of the module's own events has led to the calling code. */
+  isQuiet({ trigger }: Origin, cause: Run | undefined): boolean {
+    if (cause) return cause.isQuiet;
+    return this.tracing && (trigger === 'call' || trigger === 'event') && this.storage.getStore() === ANNOUNCEMENT;
+  }
+
+  /** Does `work` as if no run had led to it. */
+  outside<T>(work: () => T): T {
+    const { onStack } = this;
+    this.onStack = undefined;
+    try {
+      return this.storage.getStore() === undefined ? work() : this.storage.run(undefined, work);
+    } finally {
+      this.onStack = onStack;
+    }
+  }
+
+  /** Makes the runs that `deliver` leads to quiet. */
+  announce(deliver: () => Promise<unknown>): Promise<unknown> {
+    return this.trace(ANNOUNCEMENT, deliver);
   }
 
   /** Throws when the run would take its chain past a limit. */
   admit(run: Run): void {
     const { script, cause } = run;
+    if (this.tracing && this.isQuiet(run.origin, cause)) run.journal.isQuiet = true;
     if (!cause) return;
     let root = cause;
     let repeats = 0;
@@ -60,14 +86,15 @@ export class Lineage {
     }
   }
 
-  shouldTrace({ script, trigger, caller }: Run): boolean {
+  shouldTrace({ script, trigger, caller, lazyJournal }: Run): boolean {
     if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
     if (this.tracing && this.storage.getStore() !== undefined) return true;
+    if (lazyJournal && (lazyJournal.secrets || lazyJournal.isQuiet)) return true;
     if (script.header.singleton || script.slot.seenRecursing) return true;
     return (trigger === 'event' || script.slot.running > 0) && isSampled(script);
   }
 
-  trace(run: Run, start: () => Promise<unknown>): Promise<unknown> {
+  trace(run: Run | typeof ANNOUNCEMENT, start: () => Promise<unknown>): Promise<unknown> {
     this.tracing = true;
     this.tracedRuns += 1;
     const outcome = this.storage.run(run, start);

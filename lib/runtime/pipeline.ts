@@ -1,17 +1,20 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Scope } from '../persistence/scope.js';
 import type { Transactions } from '../persistence/transactions.js';
-import { messageOf, ScriptDisabledError } from '../problems/errors.js';
-import { Access, calleeIdentity, callerOf, type AccessSettings, type Caller } from './access.js';
+import { messageOf } from '../problems/errors.js';
+import { Access, callerOf, type AccessSettings } from './access.js';
+import { assertNeedsNoApproval, disabledError, inheritedCaller, inheritedScope } from './admission.js';
 import { Demarcation, hasUserTransaction } from './demarcation.js';
 import { intercept } from './interceptors.js';
+import { isAlwaysRecorded, type Recorder } from './journal.js';
 import type { Limits } from './limits.js';
 import { Lineage } from './lineage.js';
 import type { Registry } from './registry.js';
-import { Run, type Origin, type RunHost } from './run.js';
+import { Run, type Heritage, type Origin, type RunHost } from './run.js';
 import { checkRunOptions, type RunOptions } from './run-options.js';
 import { isEnabled, type MountedScript } from './script.js';
+import { Secrets } from './secrets.js';
+import { redactError } from './stack.js';
 import { cancellation, supervise, type Outcome } from './supervise.js';
 
 export interface PipelineSettings extends AccessSettings {
@@ -27,6 +30,7 @@ export class Pipeline implements RunHost {
   readonly access: Access;
   readonly withTimers = new Set<Run>();
   isClosed = false;
+  recorder: Recorder | undefined = undefined;
   private readonly waiting = new Map<Run, Promise<Outcome>>();
   private readonly lineage: Lineage;
 
@@ -66,6 +70,28 @@ export class Pipeline implements RunHost {
     return this.runNamed(name, params, undefined, { trigger: 'script', parent });
   }
 
+  /** What the calling code would hand down to a run. */
+  heritage(): Heritage & { dryRun: boolean } {
+    const cause = this.lineage.causeOf(CALL);
+    return {
+      caller: cause && inheritedCaller(CALL, cause),
+      secrets: cause?.secrets,
+      isQuiet: this.lineage.isQuiet(CALL, cause),
+      dryRun: this.transactions.current?.changes !== undefined,
+    };
+  }
+
+  /** Does `work` away from the run, caller, transaction and dry run of the calling code. */
+  outside<T>(work: () => T): T {
+    const { current, storage } = this.transactions;
+    return this.lineage.outside(current ? () => storage.run(undefined, work) : work);
+  }
+
+  /** Delivers one of the module's own events. */
+  announce(deliver: () => Promise<unknown>): Promise<unknown> {
+    return this.outside(() => this.lineage.announce(deliver));
+  }
+
   /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
   async close(patienceMs: number): Promise<void> {
     const cancelAll = (): void => {
@@ -98,7 +124,8 @@ export class Pipeline implements RunHost {
 
   private admit(script: MountedScript, options: RunOptions | undefined, origin: Origin): Run {
     const cause = this.lineage.causeOf(origin);
-    const caller = options?.caller ? callerOf(options.caller) : cause && inheritedCaller(origin, cause);
+    const inherited = cause ? inheritedCaller(origin, cause) : origin.background?.caller;
+    const caller = options?.caller ? callerOf(options.caller) : inherited;
     if (caller !== undefined || script.security.access !== undefined) {
       this.access.check(script, caller, options?.caller !== undefined);
     }
@@ -118,24 +145,39 @@ export class Pipeline implements RunHost {
     if (isDry || scope || origin.parent?.dryRun || header.transaction !== undefined || hasUserTransaction(header)) {
       run.demarcation = new Demarcation(run, this.transactions, inheritedScope(origin, scope), isDry);
     }
+    if (script.security.approval && !origin.background?.isApproved) assertNeedsNoApproval(script, run.dryRun);
     return run;
   }
 
   private launch(run: Run, params: unknown, signal: AbortSignal | undefined): Promise<unknown> {
-    const inputs = run.script.readParams(params);
+    const { script } = run;
+    const inputs = script.readParams(params);
+    if (run.origin !== CALL || run.cause || script.hasSecrets || script.header.history) this.openJournal(run, inputs);
     if (!this.lineage.shouldTrace(run)) return this.execute(run, inputs, signal);
     return this.lineage.trace(run, () => this.execute(run, inputs, signal));
+  }
+
+  private openJournal(run: Run, inputs: unknown[]): void {
+    const { script, cause, origin } = run;
+    const inherited = (cause ?? origin.background)?.secrets;
+    if (inherited || script.hasSecrets) run.journal.secrets = Secrets.of(script, inputs, inherited);
+    if (origin.background?.isQuiet) run.journal.isQuiet = true;
+    if (!isAlwaysRecorded(run)) return;
+    this.recorder?.began(run, inputs);
+    run.startedAt ??= performance.now();
   }
 
   private execute(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
     const { header, slot, interceptors } = run.script;
     if (header.singleton || interceptors.length > 0 || run.demarcation) {
       const start = (): Promise<unknown> => this.startWork(run, inputs);
-      return this.awaitOutcome(run, header.singleton ? slot.line.hold(run, start) : start(), signal);
+      return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, start) : start(), signal);
     }
     const work = this.startBody(run, inputs);
-    if (!run.guard.succeededAtOnce || run.isStopped) return this.awaitOutcome(run, work, signal);
+    if (!run.guard.succeededAtOnce || run.isStopped || run.lazyJournal?.reader)
+      return this.awaitOutcome(run, inputs, work, signal);
     run.isFinished = true;
+    slot.stats.runs += 1;
     return work;
   }
 
@@ -161,16 +203,24 @@ export class Pipeline implements RunHost {
     }
   }
 
-  private async awaitOutcome(run: Run, work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+  private async awaitOutcome(
+    run: Run,
+    inputs: unknown[],
+    work: Promise<unknown>,
+    signal: AbortSignal | undefined,
+  ): Promise<unknown> {
     const { slot } = run.script;
+    const startedAt = (run.startedAt ??= performance.now());
     const supervised = supervise(run, work, signal);
     slot.running += 1;
     this.waiting.set(run, supervised);
     const outcome = await supervised;
     slot.running -= 1;
     this.waiting.delete(run);
+    slot.countTimedRun(outcome.succeeded, (performance.now() - startedAt) / 1000);
+    if (!outcome.succeeded || run.lazyJournal?.reader) this.recorder?.ended(run, inputs, outcome);
     if (outcome.succeeded) return outcome.value;
-    throw outcome.error;
+    throw run.secrets ? redactError(outcome.error, run.secrets.redact) : outcome.error;
   }
 
   private endLeftoverTimers({ slot }: MountedScript): void {
@@ -178,22 +228,7 @@ export class Pipeline implements RunHost {
   }
 }
 
-/** An observer is a trigger, so it acts as the system whoever emitted its event. */
-function inheritedCaller({ trigger }: Origin, cause: Run): Caller | undefined {
-  return trigger === 'event' ? undefined : calleeIdentity(cause.caller, cause.script.security);
-}
-
-/** A schedule's timer may have been set inside a transaction, but its ticks are no part of that. */
-function inheritedScope({ trigger, parent }: Origin, ambient: Scope | undefined): Scope | undefined {
-  if (trigger !== 'call' && trigger !== 'script' && trigger !== 'event') return undefined;
-  return parent?.dryRun && !ambient?.changes ? parent.demarcation?.scope : ambient;
-}
-
 function reportChanges(run: Run, { onChanges }: RunOptions): void {
   const log = (error: unknown): void => run.log('error', `onChanges failed: ${messageOf(error)}`);
   new Promise((resolve) => resolve(onChanges?.(run.changes))).catch(log);
-}
-
-function disabledError({ name, exclusion }: MountedScript): ScriptDisabledError {
-  return new ScriptDisabledError(`Script "${name}" is disabled${exclusion ? `: ${exclusion}.` : '. Enable it first.'}`);
 }

@@ -21,7 +21,8 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
   const tolerated = original && new Set(inputNames(original.header));
   const readParams = createParamReader(script.name, [...script.header.params, ...payloads], tolerated);
   const { security } = (original ?? script).header;
-  return { ...script, library, original, security, slot, readParams };
+  const hasSecrets = script.header.params.some(({ secret }) => secret);
+  return { ...script, library, original, security, slot, hasSecrets, readParams };
 }
 
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */

@@ -9,11 +9,21 @@ import type { Demarcation } from './demarcation.js';
 import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
+import { Journal } from './journal.js';
 import type { Limits } from './limits.js';
 import type { MountedScript } from './script.js';
+import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
 
 export type TriggerKind = 'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'http' | 'metric';
+
+/** All that a run in the background takes over from the code that starts it. */
+export interface Heritage {
+  readonly caller: Caller | undefined;
+  readonly secrets?: Secrets;
+  /** See `Journal`. */
+  readonly isQuiet?: boolean;
+}
 
 /** How a run came about. */
 export interface Origin {
@@ -22,6 +32,8 @@ export interface Origin {
   /** The run whose `$SCRIPTS` started this one. */
   readonly parent?: Run;
   readonly request?: unknown;
+  /** Set for a run that had a record before it began. */
+  readonly background?: Heritage & { readonly id: string; readonly isApproved: boolean };
 }
 
 /** What a run needs of the pipeline that started it. */
@@ -33,6 +45,8 @@ export interface RunHost {
   readonly withTimers: Set<Run>;
   runChild(parent: Run, name: string, params: unknown): Promise<unknown>;
 }
+
+export const LONGEST_LINE = 10_000;
 
 /** As arguments, these take up more stack than stopping a run does. */
 const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
@@ -52,6 +66,7 @@ export class Run implements Guarded, InjectionContext {
   onStop: (() => void) | undefined = undefined;
   /** The first reading of the clock. Taking one at the start would cost more than a small rule does. */
   startedAt: number | undefined = undefined;
+  lazyJournal: Journal | undefined = undefined;
   private lazyId: string | undefined = undefined;
   private lazyImplicit: ImplicitValues | undefined = undefined;
   private controller: AbortController | undefined = undefined;
@@ -68,7 +83,19 @@ export class Run implements Guarded, InjectionContext {
   }
 
   get id(): string {
-    return (this.lazyId ??= randomUUID());
+    return (this.lazyId ??= this.origin.background?.id ?? randomUUID());
+  }
+
+  get journal(): Journal {
+    return (this.lazyJournal ??= new Journal(this.host.limits.logLines));
+  }
+
+  get secrets(): Secrets | undefined {
+    return this.lazyJournal?.secrets;
+  }
+
+  get isQuiet(): boolean {
+    return this.lazyJournal?.isQuiet === true;
   }
 
   get trigger(): TriggerKind {
@@ -124,8 +151,11 @@ export class Run implements Guarded, InjectionContext {
     return this.cause !== undefined && (this.cause === run || this.cause.descendsFrom(run));
   }
 
-  log(level: LogLevel, message: string): void {
+  log(level: LogLevel, text: string): void {
+    const redacted = this.secrets?.redact(text) ?? text;
+    const message = redacted.length > LONGEST_LINE ? `${redacted.slice(0, LONGEST_LINE)}… (cut)` : redacted;
     this.script.slot.logger[level](message);
+    this.journal.addLine(level, message);
   }
 
   stop(error: unknown): void {

@@ -4,7 +4,7 @@ import { isEnabled, type LibraryKind, type MountedScript } from './script.js';
 import { sourcesOf, type ValueSources } from './value-sources.js';
 
 export type TriggerInfo =
-  | { kind: 'startup'; order?: number; required: boolean }
+  | { kind: 'startup'; order?: number; required: boolean; once: boolean }
   | { kind: 'shutdown'; order?: number }
   | { kind: 'schedule'; cron: string; zone: string; next?: Date; skippedTicks: number }
   | { kind: 'event'; event?: string; payloadType?: string }
@@ -31,6 +31,9 @@ export interface ScriptInfo {
   /** The script's own limit, in milliseconds. */
   timeout?: number;
   transactionAttribute: TransactionAttribute;
+  /** What `@History` says. Without it, the trigger decides. */
+  history?: 'ALL' | 'FAILURES';
+  metric?: { name: string; help?: string };
   /** For an override, its original's. */
   security: Security;
   /** Outermost first, the module's defaults included. A script that can never run lists only its own. */
@@ -55,6 +58,8 @@ export function describeScript(script: MountedScript): ScriptInfo {
     singleton: header.singleton,
     timeout: header.timeoutMs,
     transactionAttribute: header.transaction ?? 'SUPPORTS',
+    history: header.history,
+    metric: header.metric && { name: header.metric.name, help: header.metric.help },
     security: structuredClone(script.security),
     interceptors: (script.exclusion ? header.interceptors : script.interceptors).map((item) => item.name),
     triggers: header.triggers.map((trigger) => describeTrigger(trigger, script)),
@@ -77,7 +82,12 @@ export function disabledReason(script: MountedScript): string | undefined {
 function describeTrigger(trigger: Trigger, script: MountedScript): TriggerInfo {
   switch (trigger.kind) {
     case 'startup':
-      return { kind: 'startup', order: trigger.order, required: trigger.required ?? script.library === 'application' };
+      return {
+        kind: 'startup',
+        order: trigger.order,
+        required: trigger.required ?? script.library === 'application',
+        once: trigger.once ?? false,
+      };
     case 'shutdown':
       return { kind: 'shutdown', order: trigger.order };
     case 'event':

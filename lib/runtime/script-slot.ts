@@ -6,6 +6,8 @@ export class ScriptSlot {
   readonly state: Record<string, unknown> = {};
   /** Set by `enable` and `disable`. */
   switchedOn: boolean | undefined = undefined;
+  /** Of the runs that have ended. Only those that waited or were recorded are `timed`. */
+  readonly stats = { runs: 0, failures: 0, seconds: 0, timed: 0 };
   running = 0;
   ticking = false;
   skippedTicks = 0;
@@ -24,6 +26,14 @@ export class ScriptSlot {
 
   get line(): SingletonLine {
     return (this.lazyLine ??= new SingletonLine());
+  }
+
+  countTimedRun(succeeded: boolean, seconds: number): void {
+    const { stats } = this;
+    stats.runs += 1;
+    stats.timed += 1;
+    stats.seconds += seconds;
+    if (!succeeded) stats.failures += 1;
   }
 
   get holdsAnything(): boolean {

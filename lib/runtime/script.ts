@@ -38,6 +38,7 @@ export interface MountedScript extends Script {
   /** The original's, when there is one. */
   readonly security: Security;
   readonly slot: ScriptSlot;
+  readonly hasSecrets: boolean;
   readonly readParams: (input: unknown) => unknown[];
 }
 

@@ -51,6 +51,13 @@ export class RunContext {
     return this.#run.demarcation?.transaction?.veto !== undefined;
   }
 
+  progress(done: number, total?: number | null): void {
+    if (![done, total ?? 0].every((amount) => Number.isFinite(amount) && amount >= 0)) {
+      throw new TypeError('$RUN.progress(done, total) takes numbers from 0 up. Leave out a total that is not known.');
+    }
+    this.#run.journal.setProgress(done, total ?? null);
+  }
+
   get signal(): AbortSignal {
     return this.#run.signal;
   }

@@ -1,10 +1,9 @@
 import { formatWithOptions, inspect, type InspectOptions } from 'node:util';
 import type { LoggerService, LogLevel } from '@nestjs/common';
 import { messageOf } from '../../problems/errors.js';
-import type { Run } from '../run.js';
+import { LONGEST_LINE, type Run } from '../run.js';
 import { traceText } from '../stack.js';
 
-const LONGEST_LINE = 10_000;
 const INSPECTION: InspectOptions = { depth: 4, maxArrayLength: 100, maxStringLength: LONGEST_LINE, breakLength: 120 };
 const JAVA_LEVELS = new Map<unknown, LogLevel>([
   ['SEVERE', 'error'],
@@ -49,8 +48,7 @@ export class ScriptLog implements LoggerService {
       this.#run.log('warn', `The log was cut after ${logLines} lines. Log less, or raise limits.logLines.`);
       return;
     }
-    const line = traceText(formatLine(args), script.program.bodies());
-    this.#run.log(level, line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}… (cut)` : line);
+    this.#run.log(level, traceText(formatLine(args), script.program.bodies()));
   }
 }
 

@@ -1,0 +1,77 @@
+import { messageOf, ScriptCancelledError, ScriptTimeoutError } from '../problems/errors.js';
+import { serialise } from '../results/serialise.js';
+import type { Run } from '../runtime/run.js';
+import type { Secrets } from '../runtime/secrets.js';
+import { stackOf } from '../runtime/stack.js';
+import type { Outcome } from '../runtime/supervise.js';
+import type { RunError, RunRecord, RunStatus } from '../store/records.js';
+
+const LONGEST_NAME = 200;
+const LONGEST_TEXT = 10_000;
+
+export type Ending = Pick<RunRecord, 'status'> & Partial<Pick<RunRecord, 'result' | 'resultCut' | 'error' | 'changes'>>;
+
+export function plainData(value: unknown, maxBytes: number, secrets?: Secrets): { value: unknown; isCut: boolean } {
+  const data = serialise(value, maxBytes, secrets?.redact);
+  return secrets ? { ...data, value: secrets.maskNumbers(data.value) } : data;
+}
+
+export function endingOf(run: Run, outcome: Outcome): Ending {
+  const { secrets, script, host } = run;
+  const changes = run.dryRun
+    ? run.changes.map((change) => ({
+        ...change,
+        statement: redacted(change.statement, secrets),
+        table: change.table && redacted(change.table, secrets),
+      }))
+    : null;
+  if (outcome.succeeded) {
+    const { value, isCut } = plainData(outcome.value, host.limits.resultBytes, secrets);
+    return { status: 'succeeded', result: value ?? null, resultCut: isCut, changes };
+  }
+  // The time limit or cancellation of a script that this one called is a plain failure of this one.
+  const status = run.isStopped ? statusFor(outcome.error) : 'failed';
+  return { status, error: { ...errorOf(outcome.error, secrets), ...positionIn(script.file, outcome.error) }, changes };
+}
+
+/** For a run in the background that the pipeline did not let begin. */
+export function refusalOf(error: unknown): Ending {
+  return { status: statusFor(error), error: errorOf(error, undefined) };
+}
+
+function statusFor(error: unknown): RunStatus {
+  if (error instanceof ScriptTimeoutError) return 'timed-out';
+  return error instanceof ScriptCancelledError ? 'cancelled' : 'failed';
+}
+
+function errorOf(thrown: unknown, secrets: Secrets | undefined): RunError {
+  const code = textAt(thrown, 'code');
+  const stack = stackOf(thrown);
+  return {
+    name: redacted(textAt(thrown, 'name') ?? 'Error', secrets, LONGEST_NAME),
+    message: redacted(messageOf(thrown), secrets),
+    ...(code !== undefined && { code: redacted(code, secrets, LONGEST_NAME) }),
+    ...(stack !== undefined && { stack: redacted(stack, secrets, 2 * LONGEST_TEXT) }),
+  };
+}
+
+function positionIn(file: string, thrown: unknown): Pick<RunError, 'line' | 'column'> {
+  const frames = stackOf(thrown)?.split('\n') ?? [];
+  const frame = frames.find((text) => /^\s+at /.test(text) && text.includes(`${file}:`));
+  const [, line, column] = /:(\d+):(\d+)\)?$/.exec(frame ?? '') ?? [];
+  return line === undefined ? {} : { line: Number(line), column: Number(column) };
+}
+
+function textAt(thrown: unknown, key: string): string | undefined {
+  try {
+    const value = (thrown as Record<string, unknown>)[key];
+    return typeof value === 'string' ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function redacted(text: string, secrets: Secrets | undefined, longest = LONGEST_TEXT): string {
+  const shown = secrets?.redact(text) ?? text;
+  return shown.length > longest ? `${shown.slice(0, longest)}… (cut)` : shown;
+}

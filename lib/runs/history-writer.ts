@@ -1,0 +1,166 @@
+import type { Logger } from '@nestjs/common';
+import { messageOf } from '../problems/errors.js';
+import { isFinal, type Batch, type RunRecord } from '../store/records.js';
+import type { Store } from '../store/store.js';
+import { RareLog } from './rare-log.js';
+
+const RETRY_MS = 1000;
+const MOST_IN_BATCH = 200;
+/** How much of finished runs may wait for the store. */
+const MOST_WAITING = 5000;
+const MOST_WAITING_BYTES = 32 * 1024 * 1024;
+
+/** A run on its way into the store. */
+export interface Entry {
+  readonly record: RunRecord;
+  isInStore: boolean;
+  storedLines: number;
+}
+
+/** Brings the store up to date with runs, behind their backs. What it could not write, it tries again. */
+export class HistoryWriter {
+  private readonly due = new Set<Entry>();
+  /** A write that failed may yet have been committed, and one run may have spoilt it for the others. */
+  private readonly doubtful = new Set<Entry>();
+  private readonly finished = new Map<Entry, number>();
+  private finishedBytes = 0;
+  private writing: Promise<void> | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private dueAt = Infinity;
+  private retryAt = 0;
+  private isClosed = false;
+  private readonly failures: RareLog;
+  private readonly losses: RareLog;
+
+  constructor(
+    private readonly store: Store,
+    private readonly logger: Logger,
+    /** Hears when a finished run has been written, or given up. */
+    private readonly release: (entry: Entry) => void,
+  ) {
+    this.failures = new RareLog(logger);
+    this.losses = new RareLog(logger);
+  }
+
+  save(entry: Entry, withinMs: number): void {
+    if (isFinal(entry.record.status) && !this.makeRoom(entry)) return this.forget(entry);
+    if (!this.doubtful.has(entry)) this.due.add(entry);
+    this.writeWithin(withinMs);
+  }
+
+  async close(): Promise<void> {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    clearTimeout(this.timer);
+    await this.writing;
+    while (this.due.size > 0 && (await this.writeDue()));
+    await this.retry();
+    if (this.finished.size > 0) this.logger.error(`The store did not take the last ${this.finished.size} run(s).`);
+    for (const entry of this.finished.keys()) this.forget(entry);
+  }
+
+  /** A run that the store shows as going always gets its end. */
+  private makeRoom(entry: Entry): boolean {
+    if (this.isClosed) return false;
+    const isFull = this.finished.size >= MOST_WAITING || this.finishedBytes >= MOST_WAITING_BYTES;
+    if (isFull && !entry.isInStore) {
+      this.losses.error(`A run of "${entry.record.script}" is left out of the history: too many wait for the store.`);
+      return false;
+    }
+    const bytes = JSON.stringify(entry.record).length;
+    this.finished.set(entry, bytes);
+    this.finishedBytes += bytes;
+    return true;
+  }
+
+  private forget(entry: Entry): void {
+    this.finishedBytes -= this.finished.get(entry) ?? 0;
+    for (const holder of [this.finished, this.due, this.doubtful]) holder.delete(entry);
+    this.release(entry);
+  }
+
+  private writeWithin(ms: number): void {
+    const dueAt = Date.now() + ms;
+    if (this.isClosed || dueAt >= this.dueAt) return;
+    this.dueAt = dueAt;
+    if (this.writing) return;
+    clearTimeout(this.timer);
+    if (ms <= 0) return this.startWriting();
+    this.timer = setTimeout(() => this.startWriting(), ms);
+    if (this.due.size === 0) this.timer.unref();
+  }
+
+  private startWriting(): void {
+    this.dueAt = Infinity;
+    this.writing = this.writeSome().then(() => {
+      const next = Math.min(this.dueAt, this.doubtful.size > 0 ? this.retryAt : Infinity);
+      this.writing = undefined;
+      this.dueAt = Infinity;
+      this.writeWithin(next - Date.now());
+    });
+  }
+
+  private async writeSome(): Promise<void> {
+    // Runs that end in the same turn share a write.
+    await Promise.resolve();
+    if (this.due.size > 0) await this.writeDue();
+    if (Date.now() >= this.retryAt && !this.isClosed) await this.retry();
+  }
+
+  private writeDue(): Promise<boolean> {
+    const entries = [...this.due].slice(0, MOST_IN_BATCH);
+    for (const entry of entries) this.due.delete(entry);
+    if (this.due.size > 0) this.dueAt = Date.now();
+    return this.attempt(entries, () => this.write(entries));
+  }
+
+  private async retry(): Promise<void> {
+    for (const entry of this.doubtful) {
+      const wasWritten = await this.attempt([entry], async () => {
+        const stored = await this.store.run(entry.record.id);
+        entry.isInStore = stored !== undefined;
+        entry.storedLines = stored?.logs.length ?? 0;
+        if (this.doubtful.delete(entry)) await this.write([entry]);
+      });
+      if (!wasWritten || (this.dueAt <= Date.now() && !this.isClosed)) return;
+    }
+  }
+
+  private async attempt(entries: Entry[], work: () => Promise<void>): Promise<boolean> {
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      this.failures.error(`The history of runs could not be written, and will be tried again: ${messageOf(error)}`);
+      this.retryAt = Date.now() + RETRY_MS;
+      for (const entry of entries) {
+        this.due.delete(entry);
+        this.doubtful.delete(entry);
+        if (this.finished.has(entry) || !isFinal(entry.record.status)) this.doubtful.add(entry);
+      }
+      return false;
+    }
+  }
+
+  private async write(entries: Entry[]): Promise<void> {
+    const sent = entries.map((entry) => ({ entry, lines: entry.record.logs.length, status: entry.record.status }));
+    await this.store.write(batchOf(entries));
+    for (const { entry, lines, status } of sent) {
+      entry.isInStore = true;
+      entry.storedLines = lines;
+      if (isFinal(status)) this.forget(entry);
+    }
+  }
+}
+
+function batchOf(entries: Entry[]): Batch {
+  const batch: Required<Pick<Batch, 'newRuns' | 'runUpdates' | 'logs'>> = { newRuns: [], runUpdates: [], logs: [] };
+  for (const { record, isInStore, storedLines } of entries) {
+    const { id, status, startedAt, finishedAt, progress, result, resultCut, error, changes, logs } = record;
+    const ending = isFinal(status) && { finishedAt, result, resultCut, error, changes };
+    if (isInStore) batch.runUpdates.push({ id, status, startedAt, progress, ...ending });
+    else batch.newRuns.push({ ...record });
+    if (logs.length > storedLines) batch.logs.push({ runId: id, lines: logs.slice(storedLines) });
+  }
+  return batch;
+}

@@ -1,0 +1,68 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { LimitExceededError } from '../problems/errors.js';
+import type { Pipeline } from '../runtime/pipeline.js';
+import { cancellation } from '../runtime/supervise.js';
+import { isFinal, type RunRecord } from '../store/records.js';
+import { refusalOf } from './ending.js';
+import { snapshotOf, type LiveRun, type LiveRuns } from './live-runs.js';
+import { isByHand, type Order } from './submission.js';
+
+/** Starts background runs in this process, and keeps their number within its limit. */
+export class Launcher {
+  private inFlight = 0;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly live: LiveRuns,
+  ) {}
+
+  assertRoom(): void {
+    const { runsInFlight } = this.pipeline.limits;
+    if (this.inFlight < runsInFlight) return;
+    throw new LimitExceededError(
+      'runsInFlight',
+      `${runsInFlight} runs are already going in the background. Try again later, or raise limits.runsInFlight.`,
+    );
+  }
+
+  /** Keeps a place for a run while its record is being stored, and then launches it. */
+  async launchAfter(storing: () => Promise<void>, record: RunRecord, order: Order): Promise<void> {
+    this.assertRoom();
+    this.inFlight += 1;
+    try {
+      await storing();
+    } finally {
+      this.inFlight -= 1;
+    }
+    this.launch(record, order, true);
+  }
+
+  launch(record: RunRecord, order: Order, isInStore: boolean): void {
+    const isQuiet = order.fromCode?.heritage.isQuiet === true;
+    const live = this.live.add(snapshotOf(record), { isInStore, isQuiet });
+    const refuse = (error: unknown): void => this.live.end(live, refusalOf(error));
+    live.stop = refuse;
+    this.inFlight += 1;
+    this.live.announce(live.record, isQuiet);
+    void this.pipeline
+      .outside(() => this.run(live, order))
+      .catch(refuse)
+      .finally(() => (this.inFlight -= 1));
+  }
+
+  /** Resolves when the runs that have been launched are in the pipeline. */
+  async begun(): Promise<void> {
+    if (this.inFlight > 0) await nextTurn();
+  }
+
+  private async run({ record }: LiveRun, order: Order): Promise<void> {
+    // Whoever asked gets the record before the script has the thread.
+    await nextTurn();
+    if (isFinal(record.status)) return;
+    const { script, params, caller, dryRun, request, fromCode } = order;
+    if (this.pipeline.isClosed) throw cancellation(script.name, ' because the app is closing');
+    const options = { ...fromCode?.options, dryRun, caller: isByHand(order) ? caller : undefined };
+    const background = { ...fromCode?.heritage, caller, id: record.id, isApproved: record.approvedBy !== null };
+    await this.pipeline.run(script, params, options, { trigger: record.trigger, request, background });
+  }
+}

@@ -1,0 +1,120 @@
+import { performance } from 'node:perf_hooks';
+import type { Logger } from '@nestjs/common';
+import type { Journal, Recorder } from '../runtime/journal.js';
+import type { Run } from '../runtime/run.js';
+import type { Outcome } from '../runtime/supervise.js';
+import { isFinal, type RunRecord, type RunStatus } from '../store/records.js';
+import type { Store } from '../store/store.js';
+import { endingOf, type Ending } from './ending.js';
+import { HistoryWriter, type Entry } from './history-writer.js';
+import { recordOf } from './new-record.js';
+import type { RunEvents } from './run-events.js';
+import { Watches } from './watches.js';
+
+/** A run that ends this soon is written once. */
+const STATUS_DELAY_MS = 10;
+const OUTPUT_DELAY_MS = 500;
+const BAD_ENDS: RunStatus[] = ['failed', 'cancelled'];
+
+export interface LiveRun extends Entry {
+  readonly isQuiet: boolean;
+  /** Set until the run ends. */
+  stop?: (error: unknown) => void;
+}
+
+/** The records of this process's runs, from their start until the store has their end. */
+export class LiveRuns implements Recorder {
+  readonly watches = new Watches();
+  private readonly byId = new Map<string, LiveRun>();
+  private readonly writer: HistoryWriter | undefined;
+
+  constructor(
+    store: Store | undefined,
+    private readonly events: RunEvents,
+    logger: Logger,
+  ) {
+    this.writer = store && new HistoryWriter(store, logger, (entry) => this.release(entry));
+  }
+
+  find(id: string): LiveRun | undefined {
+    return this.byId.get(id);
+  }
+
+  add(record: RunRecord, { isInStore, isQuiet }: Pick<LiveRun, 'isInStore' | 'isQuiet'>): LiveRun {
+    const live: LiveRun = { record, isInStore, isQuiet, storedLines: 0 };
+    this.byId.set(record.id, live);
+    return live;
+  }
+
+  began(run: Run, inputs: unknown[]): void {
+    if (!run.origin.background && !this.isWanted(['running', 'succeeded'])) return;
+    const now = new Date();
+    const live = run.origin.background ? this.byId.get(run.id)! : this.adopt(run, inputs, now);
+    const { record } = live;
+    record.status = 'running';
+    record.startedAt = now.toISOString();
+    live.stop = (error) => run.stop(error);
+    run.journal.reader = (): void => {
+      copyOutput(run.journal, record);
+      this.writer?.save(live, OUTPUT_DELAY_MS);
+      this.watches.notify(record.id, 'output');
+    };
+    this.writer?.save(live, STATUS_DELAY_MS);
+    this.announce(record, live.isQuiet);
+  }
+
+  ended(run: Run, inputs: unknown[], outcome: Outcome): void {
+    const isKnown = run.lazyJournal?.reader !== undefined;
+    if (!isKnown && !this.isWanted(BAD_ENDS)) return;
+    const startedAt = new Date(Date.now() - (performance.now() - run.startedAt!));
+    const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startedAt);
+    run.journal.reader = undefined;
+    copyOutput(run.journal, live.record);
+    this.end(live, endingOf(run, outcome));
+  }
+
+  end(live: LiveRun, ending: Ending): void {
+    const { record } = live;
+    if (isFinal(record.status)) return;
+    Object.assign(record, ending, { finishedAt: new Date().toISOString() });
+    live.stop = undefined;
+    if (this.writer) this.writer.save(live, record.trigger === 'http' ? 0 : STATUS_DELAY_MS);
+    else this.release(live);
+    this.announce(record, live.isQuiet);
+  }
+
+  announce(record: RunRecord, isQuiet: boolean): void {
+    this.watches.notify(record.id, 'status');
+    if (!isQuiet) this.events.emit(record);
+  }
+
+  async close(): Promise<void> {
+    await this.writer?.close();
+    this.watches.close();
+  }
+
+  private isWanted(statuses: RunStatus[]): boolean {
+    return this.writer !== undefined || statuses.some((status) => this.events.isHeard(status));
+  }
+
+  private adopt(run: Run, inputs: unknown[], startedAt: Date): LiveRun {
+    return this.add(recordOf(run, inputs, startedAt), { isInStore: false, isQuiet: run.isQuiet });
+  }
+
+  private release({ record }: Entry): void {
+    this.byId.delete(record.id);
+    this.watches.notify(record.id, 'status');
+  }
+}
+
+/** A copy that stays as it is while the run goes on. */
+export function snapshotOf(record: RunRecord): RunRecord {
+  return { ...record, logs: [...record.logs] };
+}
+
+function copyOutput({ lines, progress }: Journal, record: RunRecord): void {
+  record.progress = progress;
+  for (const { time, level, message } of lines.slice(record.logs.length)) {
+    record.logs.push({ seq: record.logs.length + 1, time: new Date(time).toISOString(), level, message });
+  }
+}

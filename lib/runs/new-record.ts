@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { LimitExceededError } from '../problems/errors.js';
+import { disabledError } from '../runtime/admission.js';
+import type { Pipeline } from '../runtime/pipeline.js';
+import { revisionOf } from '../runtime/revision.js';
+import type { Run } from '../runtime/run.js';
+import { inputNames, isEnabled, type MountedScript } from '../runtime/script.js';
+import { MASK, Secrets } from '../runtime/secrets.js';
+import type { RunRecord } from '../store/records.js';
+import { plainData } from './ending.js';
+import { isByHand, type Order } from './submission.js';
+
+type Params = RunRecord['params'];
+type Particulars = Pick<RunRecord, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<RunRecord>;
+
+/** The record of a run that has yet to begin. Throws what the pipeline would. */
+export function draftRecord(order: Order, { access, limits }: Pipeline): RunRecord {
+  const { script, caller, dryRun, fromCode } = order;
+  access.check(script, caller, isByHand(order));
+  if (!isEnabled(script)) throw disabledError(script);
+  const inputs = script.readParams(order.params);
+  if (Buffer.byteLength(jsonOf(order.params) ?? '') > limits.paramsBytes) {
+    throw new LimitExceededError(
+      'paramsBytes',
+      `The parameters for "${script.name}" are larger than ${limits.paramsBytes} bytes. Send less, or raise limits.paramsBytes.`,
+    );
+  }
+  const secrets = Secrets.of(script, inputs, fromCode?.heritage.secrets);
+  const named = maskedParams(script, inputs);
+  // A request for approval runs from its record, which must then hold the parameters whole.
+  const whole = secrets ? undefined : jsonOf(named);
+  return newRecord(script, {
+    id: randomUUID(),
+    trigger: fromCode ? 'call' : 'http',
+    caller: caller ?? null,
+    dryRun,
+    params: whole === undefined ? boundedParams(named, limits.paramsBytes, secrets) : (JSON.parse(whole) as Params),
+    reason: order.reason === undefined ? null : (secrets?.redact(order.reason) ?? order.reason),
+  });
+}
+
+/** The record of a run that a trigger or a call has begun. */
+export function recordOf(run: Run, inputs: unknown[], startedAt: Date): RunRecord {
+  const { id, script, trigger, caller = null, dryRun, secrets, host } = run;
+  const params = boundedParams(maskedParams(script, inputs), host.limits.paramsBytes, secrets);
+  const time = startedAt.toISOString();
+  return newRecord(script, { id, trigger, caller, dryRun, params, createdAt: time, startedAt: time });
+}
+
+function newRecord(script: MountedScript, particulars: Particulars): RunRecord {
+  const isEvaluation = script.library === undefined;
+  return {
+    action: isEvaluation ? 'eval' : 'run',
+    script: script.name,
+    revision: revisionOf(script),
+    reason: null,
+    approvedBy: null,
+    status: 'queued',
+    result: null,
+    resultCut: false,
+    error: null,
+    progress: null,
+    changes: null,
+    source: isEvaluation ? script.text : null,
+    logs: [],
+    createdAt: new Date().toISOString(),
+    startedAt: null,
+    finishedAt: null,
+    ...particulars,
+  };
+}
+
+function maskedParams({ header }: MountedScript, inputs: unknown[]): Params {
+  const entries = inputNames(header).map((name, index): [string, unknown] => {
+    const value = inputs[index];
+    return [name, value !== undefined && header.params[index]?.secret ? MASK : value];
+  });
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/** One by one, so that no name is redacted and no large value crowds out the others. */
+function boundedParams(params: Params, maxBytes: number, secrets: Secrets | undefined): Params {
+  const entries = Object.entries(params);
+  const share = Math.floor(maxBytes / entries.length);
+  return Object.fromEntries(entries.map(([name, value]) => [name, plainData(value, share, secrets).value]));
+}
+
+function jsonOf(value: unknown): string | undefined {
+  try {
+    return JSON.stringify(value);
+  } catch {
+    // Code may pass a cycle or a BigInt. The record then shows what fits.
+    return undefined;
+  }
+}

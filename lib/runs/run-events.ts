@@ -1,0 +1,56 @@
+import type { Logger } from '@nestjs/common';
+import type { EventEmitter2 } from '@nestjs/event-emitter';
+import { messageOf } from '../problems/errors.js';
+import type { Pipeline } from '../runtime/pipeline.js';
+import type { Registry } from '../runtime/registry.js';
+import type { MountedScript } from '../runtime/script.js';
+import type { RunRecord, RunStatus } from '../store/records.js';
+import { RareLog } from './rare-log.js';
+
+const EVENTS: Partial<Record<RunStatus, string>> = {
+  'pending-approval': 'fluid-script.run.pending-approval',
+  running: 'fluid-script.run.started',
+  succeeded: 'fluid-script.run.succeeded',
+  failed: 'fluid-script.run.failed',
+  'timed-out': 'fluid-script.run.failed',
+  interrupted: 'fluid-script.run.failed',
+  cancelled: 'fluid-script.run.cancelled',
+  rejected: 'fluid-script.run.rejected',
+};
+
+/** Tells the app of runs, through its event emitter. */
+export class RunEvents {
+  /** Scripts that observe are not among the emitter's listeners. */
+  private readonly observers = new Set<MountedScript>();
+  private readonly faults: RareLog;
+
+  constructor(
+    registry: Registry,
+    private readonly pipeline: Pipeline,
+    private readonly emitter: () => EventEmitter2,
+    logger: Logger,
+  ) {
+    this.faults = new RareLog(logger);
+    registry.subscribe((previous, current) => {
+      if (previous) this.observers.delete(previous);
+      if (current?.observers.some(({ trigger }) => /^(\*|fluid-script)/.test(trigger.event ?? ''))) {
+        this.observers.add(current);
+      }
+    });
+  }
+
+  isHeard(status: RunStatus): boolean {
+    const event = EVENTS[status];
+    if (event === undefined) return false;
+    const emitter = this.emitter();
+    return this.observers.size > 0 || emitter.listenerCount(event) > 0 || emitter.listenersAny().length > 0;
+  }
+
+  emit(record: RunRecord): void {
+    if (!this.isHeard(record.status)) return;
+    const event = EVENTS[record.status]!;
+    this.pipeline
+      .announce(async () => this.emitter().emitAsync(event, structuredClone(record)))
+      .catch((error: unknown) => this.faults.error(`A listener of ${event} failed: ${messageOf(error)}`));
+  }
+}

@@ -1,0 +1,91 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { RunNotFoundError } from '../problems/errors.js';
+import { isFinal, type LogLine, type Progress, type RunRecord } from '../store/records.js';
+import type { Store } from '../store/store.js';
+import { snapshotOf, type LiveRuns } from './live-runs.js';
+
+/** How often the store is asked about a run that is not in this process. */
+const POLL_MS = 500;
+/** A busy script may report progress a million times a second. */
+const PACE_MS = 25;
+/** How long a reader's news of an end is held back for the store's sake. */
+export const STORE_PATIENCE_MS = 3000;
+
+export type RunEvent =
+  | { type: 'log'; line: LogLine }
+  | { type: 'progress'; progress: Progress }
+  /** Its `logs` are left empty. */
+  | { type: 'status'; run: RunRecord };
+
+/** Reads runs, wherever they are. Readers pull from the record, so nothing queues up for a slow one. */
+export class RunReader {
+  constructor(
+    private readonly live: LiveRuns,
+    private readonly store: Store | undefined,
+  ) {}
+
+  async get(id: string): Promise<RunRecord | undefined> {
+    const live = this.live.find(id);
+    return live ? snapshotOf(live.record) : this.store?.run(id);
+  }
+
+  async require(id: string): Promise<RunRecord> {
+    const record = await this.get(id);
+    if (record) return record;
+    throw new RunNotFoundError(`There is no run with the id ${JSON.stringify(id.slice(0, 100))}.`);
+  }
+
+  async wait(id: string, ms: number, signal?: AbortSignal): Promise<RunRecord> {
+    const { watches } = this.live;
+    const deadline = Date.now() + ms;
+    const watch = watches.open(id, false);
+    let local: RunRecord | undefined;
+    try {
+      for (;;) {
+        const live = this.live.find(id);
+        local ??= live?.record;
+        const record = local ?? (await this.require(id));
+        const left = deadline - Date.now();
+        if ((isFinal(record.status) && !live) || left <= 0 || signal?.aborted || watches.isClosed) {
+          return snapshotOf(record);
+        }
+        await watch.next(Math.min(left, POLL_MS), signal);
+      }
+    } finally {
+      watch.close();
+    }
+  }
+
+  async *follow(id: string, afterSeq: number, signal: AbortSignal): AsyncIterable<RunEvent> {
+    const { watches } = this.live;
+    const watch = watches.open(id, true);
+    let local: RunRecord | undefined;
+    let told: RunRecord | undefined;
+    try {
+      while (!signal.aborted) {
+        local ??= this.live.find(id)?.record;
+        if (!local && watches.isClosed) return;
+        const record = local ? snapshotOf(local) : await this.require(id);
+        if (isFinal(record.status) && this.live.find(id)) await this.wait(id, STORE_PATIENCE_MS, signal);
+        yield* news(record, told, Math.max(afterSeq, told?.logs.at(-1)?.seq ?? 0));
+        if (isFinal(record.status) || watches.isClosed) return;
+        told = record;
+        await sleep(PACE_MS);
+        await watch.next(POLL_MS, signal);
+      }
+    } finally {
+      watch.close();
+    }
+  }
+}
+
+function* news(record: RunRecord, told: RunRecord | undefined, afterSeq: number): Iterable<RunEvent> {
+  const { status, logs, progress } = record;
+  const statusEvent: RunEvent = { type: 'status', run: { ...record, logs: [] } };
+  if (status !== told?.status && !isFinal(status)) yield statusEvent;
+  for (const line of logs) if (line.seq > afterSeq) yield { type: 'log', line };
+  if (progress && (progress.done !== told?.progress?.done || progress.total !== told.progress.total)) {
+    yield { type: 'progress', progress };
+  }
+  if (isFinal(status)) yield statusEvent;
+}

@@ -1,0 +1,45 @@
+import type { LogLevel } from '@nestjs/common';
+import type { Run, TriggerKind } from './run.js';
+import type { Secrets } from './secrets.js';
+import type { Outcome } from './supervise.js';
+
+/** Room for what the module itself says of a run whose log is full. */
+const SPARE_LINES = 10;
+const FREQUENT_TRIGGERS: readonly TriggerKind[] = ['call', 'script', 'event', 'metric'];
+
+/** Keeps the history. It never throws. */
+export interface Recorder {
+  /** Hears of the runs that are kept however they end. */
+  began(run: Run, inputs: unknown[]): void;
+  /** Hears of every failure, and of the end of each run whose journal has a reader. */
+  ended(run: Run, inputs: unknown[], outcome: Outcome): void;
+}
+
+/** What a run has to tell the history. A run that says nothing and is not recorded has none. */
+export class Journal {
+  readonly lines: { time: number; level: LogLevel; message: string }[] = [];
+  progress: { done: number; total: number | null } | null = null;
+  secrets: Secrets | undefined = undefined;
+  /** Set when one of the module's own events led to the run. It then emits none, or they could go round for ever. */
+  isQuiet = false;
+  reader: (() => void) | undefined = undefined;
+
+  constructor(private readonly mostLines: number) {}
+
+  addLine(level: LogLevel, message: string): void {
+    if (this.lines.length >= this.mostLines + SPARE_LINES) return;
+    this.lines.push({ time: Date.now(), level, message });
+    this.reader?.();
+  }
+
+  setProgress(done: number, total: number | null): void {
+    this.progress = { done, total };
+    this.reader?.();
+  }
+}
+
+export function isAlwaysRecorded({ origin, script }: Run): boolean {
+  if (origin.background) return true;
+  const { history } = script.header;
+  return history ? history === 'ALL' : !FREQUENT_TRIGGERS.includes(origin.trigger);
+}

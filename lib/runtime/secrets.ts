@@ -1,0 +1,95 @@
+import { escape as queryEscape } from 'node:querystring';
+import { inspect, types } from 'node:util';
+import type { MountedScript } from './script.js';
+
+export const MASK = '***';
+
+/** A long secret is known by its beginning, because whoever prints it may have cut it short. */
+const HEAD_LENGTH = 16;
+const SHORTEST_LINE = 4;
+/** Looking for more than this would stall the app, so every text is masked whole. */
+const MOST_VALUES = 500;
+const HTML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+
+/** The values of a run's secret parameters, and of those of the runs that led to it. */
+export class Secrets {
+  private lazySpellings: string[] | undefined;
+
+  private constructor(private readonly values: ReadonlySet<string>) {}
+
+  static of({ header }: MountedScript, inputs: unknown[], inherited: Secrets | undefined): Secrets | undefined {
+    const own = textsIn(inputs.filter((_, index) => header.params[index]?.secret));
+    return own.length === 0 ? inherited : new Secrets(new Set([...(inherited?.values ?? []), ...own]));
+  }
+
+  readonly redact = (text: string): string => {
+    if (this.values.size > MOST_VALUES) return MASK;
+    this.lazySpellings ??= [...new Set([...this.values].flatMap(spellingsOf))];
+    const spans = this.lazySpellings.flatMap((spelling) => spansOf(spelling, text)).sort(([a], [b]) => a - b);
+    let redacted = '';
+    let done = 0;
+    for (const [start, end] of spans) {
+      if (start >= done) redacted += text.slice(done, start) + MASK;
+      done = Math.max(done, end);
+    }
+    return redacted + text.slice(done);
+  };
+
+  /** For plain JSON data whose texts have been redacted already. */
+  maskNumbers(data: unknown): unknown {
+    if (data === undefined || ![...this.values].some((value) => Number.isFinite(Number(value)))) return data;
+    const mask = (_key: string, value: unknown): unknown =>
+      typeof value === 'number' && this.values.has(String(value)) ? MASK : value;
+    return JSON.parse(JSON.stringify(data), mask);
+  }
+}
+
+function textsIn(values: unknown[]): string[] {
+  const texts = new Set<string>();
+  const reached = new Set(values);
+  for (const value of reached) {
+    if (texts.size > MOST_VALUES) break;
+    if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') texts.add(String(value));
+    else if (types.isDate(value)) texts.add(String(value)).add(inspect(value));
+    else if (Buffer.isBuffer(value)) texts.add(value.toString()).add(value.toString('base64'));
+    else if (types.isMap(value) || types.isSet(value)) for (const item of value.values()) reached.add(item);
+    else if (typeof value === 'object' && value !== null) for (const item of Object.values(value)) reached.add(item);
+  }
+  return [...texts].filter((text) => text.trim() !== '');
+}
+
+function spellingsOf(value: string): string[] {
+  const bytes = Buffer.from(value);
+  const wellFormed = bytes.toString();
+  // Node prints a long text line by line.
+  const lines = value.split('\n', MOST_VALUES).map((line) => line.trim());
+  const pieces = [value, ...lines.filter((line) => line.length >= SHORTEST_LINE)];
+  const quoted = pieces.flatMap((piece) => {
+    const json = JSON.stringify(piece).slice(1, -1);
+    const printed = inspect(piece, { breakLength: Infinity, maxStringLength: null }).slice(1, -1);
+    const escaped = [json, printed].flatMap((text) => [text, text.replaceAll('\\', '\\\\')]);
+    return [piece, ...escaped, JSON.stringify(json).slice(1, -1), printed.replace(/(?<!\\)'/g, "\\'")];
+  });
+  return [
+    ...quoted,
+    value.replaceAll("'", "''"),
+    value.replace(/[&<>"']/g, (character) => HTML_ENTITIES[character]!),
+    queryEscape(wellFormed),
+    encodeURI(wellFormed),
+    new URLSearchParams({ '': value }).toString().slice(1),
+    ...(value.length < SHORTEST_LINE ? [] : [bytes.toString('base64').replace(/=+$/, ''), bytes.toString('hex')]),
+  ];
+}
+
+function spansOf(spelling: string, text: string): [start: number, end: number][] {
+  const spans: [number, number][] = [];
+  const head = spelling.slice(0, HEAD_LENGTH);
+  for (let start = text.indexOf(head); start !== -1;) {
+    let length = head.length;
+    while (length < spelling.length && text[start + length] === spelling[length]) length += 1;
+    spans.push([start, start + length]);
+    // A match that broke off may hide the start of a whole one.
+    start = text.indexOf(head, start + (length === spelling.length ? length : length - head.length + 1));
+  }
+  return spans;
+}
