@@ -1,0 +1,109 @@
+import { scriptKey, toJson, toKey } from './codecs.js';
+import { marksFor, sizeOf, type Row, type Statement, type Value } from './database/database.js';
+import type { Dialect } from './database/dialects.js';
+import type { Batch, NewAuditEntry } from './records.js';
+import { RUN_COLUMNS, toRunRow } from './run-rows.js';
+
+const KINDS = ['newRuns', 'runUpdates', 'logs', 'audit', 'revisions', 'switches'] as const satisfies (keyof Batch)[];
+
+/** A batch as it was when it was handed over, ready for the database. */
+export type BatchRows = Record<(typeof KINDS)[number], Row[]>;
+
+const MOST_ROWS = 50;
+const MOST_SIZE = 250_000;
+
+export function toRows(batch: Batch, owner: string): BatchRows {
+  const { newRuns = [], runUpdates = [], logs = [], audit = [], revisions = [], switches = [] } = batch;
+  const now = Date.now();
+  return {
+    newRuns: newRuns.map((run) => toRunRow(run, owner)),
+    runUpdates: runUpdates.map((update) => toRunRow(update, owner)),
+    logs: logs.flatMap(({ runId, lines }) =>
+      lines.map((line) => ({ run_id: toKey(runId), seq: line.seq, line: toJson(line) })),
+    ),
+    audit: audit.map((entry) => toAuditRow(entry, now)),
+    revisions: revisions.map(({ script, path, revision, author, source }) => ({
+      created_at: now,
+      script_key: scriptKey(script),
+      entry: toJson({ script, path, revision, author }),
+      source: toJson(source),
+    })),
+    switches: switches.map(({ script, enabled }) => ({
+      script_key: scriptKey(script),
+      script: toJson(script),
+      enabled: Number(enabled),
+    })),
+  };
+}
+
+function toAuditRow(entry: NewAuditEntry, now: number): Row {
+  const { actor, action, outcome, script = null, runId = null, detail = null } = entry;
+  return {
+    created_at: now,
+    actor_key: actor && toKey(actor),
+    action_key: toKey(action),
+    outcome,
+    script_key: script && scriptKey(script),
+    entry: toJson({ actor, action, outcome, script, runId, detail }),
+  };
+}
+
+export function sizeOfRows(rows: BatchRows): number {
+  let size = 0;
+  for (const kind of KINDS) for (const row of rows[kind]) size += sizeOf(Object.values(row));
+  return size;
+}
+
+/** Few statements with the effect of the batches in turn, which change no row twice. */
+export function toStatements(batches: BatchRows[], dialect: Dialect): Statement[] {
+  const all = (kind: keyof BatchRows): Row[] => batches.flatMap((batch) => batch[kind]);
+  const newRuns = all('newRuns').map((row) => ({ ...row }));
+  const newById = new Map(newRuns.map((row) => [row.id, row]));
+  const updates = new Map<unknown, Row>();
+  for (const row of all('runUpdates')) {
+    const added = newById.get(row.id);
+    if (added) Object.assign(added, row);
+    else updates.set(row.id, { ...updates.get(row.id), ...row });
+  }
+  const logs = lastOfEach(all('logs'), (row) => `${row.seq} ${row.run_id}`);
+  const switches = lastOfEach(all('switches'), (row) => row.script_key);
+  return [
+    ...inserts('runs', newRuns, '', RUN_COLUMNS),
+    ...[...updates.values()].filter((row) => Object.keys(row).length > 1).map((row) => updateRun(row)),
+    ...inserts('logs', logs, dialect.orUpdate('run_id, seq', 'line')),
+    ...inserts('audit', all('audit')),
+    ...inserts('revisions', all('revisions')),
+    ...inserts('switches', switches, dialect.orUpdate('script_key', 'enabled')),
+  ];
+}
+
+/** Changes the run with the row's `id`, if its columns still hold what is `expected`. */
+export function updateRun({ id, ...changes }: Row, expected: Row = {}): Statement {
+  const conditions = { id: id ?? null, ...expected };
+  const pairs = (row: Row): string[] => Object.keys(row).map((column) => `${column} = ?`);
+  return {
+    sql: `UPDATE {runs} SET ${pairs(changes).join(', ')} WHERE ${pairs(conditions).join(' AND ')}`,
+    params: [...Object.values(changes), ...Object.values(conditions)],
+  };
+}
+
+function lastOfEach(rows: Row[], identify: (row: Row) => unknown): Row[] {
+  return [...new Map(rows.map((row) => [identify(row), row])).values()];
+}
+
+function inserts(table: string, rows: Row[], ending = '', columns = Object.keys(rows[0] ?? {})): Statement[] {
+  const statements: Statement[] = [];
+  for (let next = 0; next < rows.length;) {
+    const params: Value[] = [];
+    const tuples: string[] = [];
+    for (let size = 0; next < rows.length && tuples.length < MOST_ROWS && size < MOST_SIZE; next++) {
+      const values = columns.map((column) => rows[next]![column] ?? null);
+      params.push(...values);
+      tuples.push(`(${marksFor(values)})`);
+      size += sizeOf(values);
+    }
+    const sql = `INSERT INTO {${table}} (${columns.join(', ')}) VALUES ${tuples.join(', ')} ${ending}`;
+    statements.push({ sql, params });
+  }
+  return statements;
+}

@@ -1,0 +1,110 @@
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import { within } from '../../persistence/within.js';
+import { createDataSource } from './data-source.js';
+import { MIGRATION_PATIENCE_MS, PATIENCE_MS, sizeOf } from './database.js';
+import type { Database, Row, Statement, Value } from './database.js';
+import type { Dialect } from './dialects.js';
+import type { Protocol } from './protocols.js';
+
+type Send = (statement: Statement) => Promise<{ records?: Row[]; affected?: number }>;
+type Connection = Parameters<Protocol['sever']>[0];
+
+const POOL_SIZE = 4;
+/** Keeps one round trip far below the servers' limits on packets and parameters. */
+const MOST_JOINED_SIZE = 250_000;
+
+/** PostgreSQL or MariaDB. */
+export class ServerDatabase implements Database {
+  private readonly greeted = new WeakSet<Connection>();
+
+  private constructor(
+    readonly dialect: Dialect,
+    private readonly protocol: Protocol,
+    private readonly dataSource: DataSource,
+  ) {}
+
+  static async open(options: DataSourceOptions, dialect: Dialect, protocol: Protocol): Promise<Database> {
+    const dataSource = await createDataSource(options, { poolSize: POOL_SIZE, ...protocol.overrides });
+    const database = new ServerDatabase(dialect, protocol, dataSource);
+    const connecting = dataSource.initialize();
+    await within(2 * PATIENCE_MS, connecting, () => {
+      connecting.then(() => database.close()).catch(() => {});
+      throw silence(2 * PATIENCE_MS);
+    });
+    return database;
+  }
+
+  read(sql: string, params?: Value[]): Promise<Row[]> {
+    return this.withConnection(PATIENCE_MS, async (send) => (await send({ sql, params })).records ?? []);
+  }
+
+  commit(statements: Statement[]): Promise<boolean> {
+    return this.withConnection(PATIENCE_MS, (send) => {
+      if (statements.length === 1) return passes(send, statements[0]!);
+      const params = statements.flatMap((statement) => statement.params ?? []);
+      if (statements.some(({ isGuard }) => isGuard) || sizeOf(params) > MOST_JOINED_SIZE) {
+        return this.transact(send, statements);
+      }
+      return passes(send, { sql: this.protocol.join(statements.map(({ sql }) => sql)), params });
+    });
+  }
+
+  migrate(statements: Statement[]): Promise<void> {
+    return this.withConnection(MIGRATION_PATIENCE_MS, async (send, sever) => {
+      await this.transact(send, [{ sql: this.protocol.lock }, ...statements]);
+      sever();
+    });
+  }
+
+  close(): Promise<void> {
+    return within(PATIENCE_MS, this.dataSource.destroy(), () => {});
+  }
+
+  private async transact(send: Send, statements: Statement[]): Promise<boolean> {
+    await send({ sql: this.protocol.begin });
+    for (const statement of statements) {
+      if (await passes(send, statement)) continue;
+      await send({ sql: 'ROLLBACK' });
+      return false;
+    }
+    await send({ sql: 'COMMIT' });
+    return true;
+  }
+
+  /** A connection that fails or falls silent is dropped, which also rolls back whatever it had begun. */
+  private async withConnection<T>(patienceMs: number, work: (send: Send, sever: () => void) => Promise<T>): Promise<T> {
+    const runner = this.dataSource.createQueryRunner('master');
+    const send: Send = ({ sql, params }) => runner.query(this.protocol.render(sql), params, true);
+    const connecting = runner.connect() as Promise<Connection>;
+    let connection: Connection | undefined;
+    let isOver = false;
+    const sever = (): void => connection && this.protocol.sever(connection);
+    const working = connecting.then(async (opened) => {
+      if (isOver) throw silence(patienceMs);
+      connection = opened;
+      const { greeting } = this.protocol;
+      if (greeting && !this.greeted.has(opened)) await send({ sql: greeting }).then(() => this.greeted.add(opened));
+      return work(send, sever);
+    });
+    try {
+      return await within(patienceMs, working, () => {
+        throw silence(patienceMs);
+      });
+    } catch (error) {
+      sever();
+      throw error;
+    } finally {
+      isOver = true;
+      connecting.finally(() => runner.release()).catch(() => {});
+    }
+  }
+}
+
+async function passes(send: Send, statement: Statement): Promise<boolean> {
+  const { affected, records } = await send(statement);
+  return !statement.isGuard || Boolean(affected || records?.length);
+}
+
+function silence(ms: number): Error {
+  return new Error(`the database did not answer within ${ms / 1000} seconds`);
+}

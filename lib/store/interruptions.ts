@@ -1,0 +1,26 @@
+import { updateRun } from './batch-rows.js';
+import type { Database } from './database/database.js';
+import type { Presence } from './presence.js';
+import type { RunError } from './records.js';
+import { toRunRow } from './run-rows.js';
+
+const error: RunError = {
+  name: 'Interrupted',
+  code: 'RUN_INTERRUPTED',
+  message: 'The process that held this run ended before the run did. Check what it had done before you run it again.',
+};
+
+/** Ends the runs of dead processes, and yields their ids. Of several replicas, only one gets each run. */
+export async function* interruptOrphans(database: Database, presence: Presence): AsyncIterable<string> {
+  const owned = await database.read(
+    `SELECT id, status, owner FROM {runs} WHERE status IN ('pending-approval', 'queued', 'running') AND owner <> ?`,
+    [presence.id],
+  );
+  const living = await presence.living();
+  for (const { id, ...expected } of owned) {
+    if (living.has(expected.owner)) continue;
+    const ending = toRunRow({ status: 'interrupted', error, finishedAt: new Date().toISOString() }, presence.id);
+    const guard = { ...updateRun({ ...ending, id: String(id) }, expected), isGuard: true };
+    if (await database.commit([guard])) yield String(id);
+  }
+}

@@ -1,0 +1,53 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fromJson, scriptKey, toJson } from './codecs.js';
+import type { Database, Value } from './database/database.js';
+import type { Presence } from './presence.js';
+
+const POLL_MS = 200;
+
+/** The mark of a script that runs once: claimed by the process that is at it, and finished when it has succeeded. */
+export class OnceMark {
+  private readonly key: string;
+
+  constructor(
+    private readonly database: Database,
+    private readonly presence: Presence,
+    script: string,
+  ) {
+    this.key = scriptKey(script);
+  }
+
+  /** Gives the revision that has succeeded, or else undefined as soon as this process holds the claim. */
+  async claim(): Promise<string | undefined> {
+    const { database, presence, key } = this;
+    const ifMissing = database.dialect.orUpdate('script_key', 'script_key');
+    await database.commit([
+      { sql: `INSERT INTO {once} (script_key, owner) VALUES (?, '') ${ifMissing}`, params: [key] },
+    ]);
+    for (;;) {
+      const [mark] = await database.read('SELECT * FROM {once} WHERE script_key = ?', [key]);
+      if (!mark) return this.claim();
+      if (mark.finished_at !== null) return fromJson<string>(mark.revision);
+      const isFree = !(await presence.living()).has(mark.owner);
+      if (isFree && (await this.hand(String(mark.owner), presence.id))) return undefined;
+      await sleep(POLL_MS);
+    }
+  }
+
+  finish(revision: string): Promise<boolean> {
+    return this.change('revision = ?, finished_at = ?', [toJson(revision), Date.now()]);
+  }
+
+  release(): Promise<boolean> {
+    return this.hand(this.presence.id, '');
+  }
+
+  private hand(from: string, to: string): Promise<boolean> {
+    return this.change('owner = ?', [to, from], 'owner = ? AND');
+  }
+
+  private change(columns: string, params: Value[], condition = ''): Promise<boolean> {
+    const sql = `UPDATE {once} SET ${columns} WHERE ${condition} script_key = ? AND finished_at IS NULL`;
+    return this.database.commit([{ sql, params: [...params, this.key], isGuard: true }]);
+  }
+}

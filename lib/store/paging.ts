@@ -1,0 +1,105 @@
+import { InvalidOptionsError } from '../problems/errors.js';
+import { marksFor, type Database, type Row, type Value } from './database/database.js';
+import { indexName } from './migrations.js';
+import type { Page, PageQuery } from './records.js';
+
+/** Columns and the values that they must have. An undefined value asks for nothing. */
+export type Filter = Record<string, Value | undefined>;
+
+export interface Listing<T> {
+  table: string;
+  columns: string;
+  /** The column that orders the list; `seq` breaks ties. */
+  order: string;
+  /** Each index with the columns that it needs, the most selective first. */
+  indexes: Record<string, string[]>;
+  read(row: Row): T;
+}
+
+type Query = PageQuery & { since?: string; until?: string };
+type Condition = [sql: string, ...params: Value[]];
+
+const DEFAULT_LIMIT = 50;
+const MOST_ITEMS = 200;
+const MOST_BRANCHES = 50;
+
+/**
+ * The newest rows that pass any of the filters. Each filter walks an index of its own for one page at most, where an
+ * OR would read and sort everything that matches.
+ */
+export async function readPage<T>(
+  database: Database,
+  listing: Listing<T>,
+  filters: Filter[],
+  query: Query,
+): Promise<Page<T>> {
+  const { table, columns, order } = listing;
+  const limit = limitOf(query);
+  const bounds = boundsOf(order, query);
+  const select = (what: string, filter: Filter): Condition => {
+    const given = Object.entries(filter).filter(([, value]) => value !== undefined);
+    const conditions = [...given.map(([column, value]): Condition => [`${column} = ?`, value!]), ...bounds];
+    const [by] = Object.entries(listing.indexes).find(([, needs]) => needs.every((key) => filter[key] !== undefined))!;
+    const where = conditions.length > 0 ? `WHERE ${conditions.map(([sql]) => sql).join(' AND ')}` : '';
+    return [
+      `SELECT ${what} FROM {${table}} ${database.dialect.useIndex(indexName(table, by))} ${where}
+        ORDER BY ${order} DESC, seq DESC LIMIT ${limit + 1}`,
+      ...conditions.flatMap(([, ...params]) => params),
+    ];
+  };
+  const keys = `seq, ${order} AS place`;
+  let rows: Row[];
+  if (filters.length === 1) {
+    const [sql, ...params] = select(`${keys}, ${columns}`, filters[0]!);
+    rows = await database.read(sql, params);
+  } else {
+    const branches = filters.map((filter) => select(keys, filter));
+    const seqs = await newestOf(database, branches, limit + 1);
+    const sql = `SELECT ${keys}, ${columns} FROM {${table}} WHERE seq IN (${marksFor(seqs)})`;
+    rows = seqs.length > 0 ? (await database.read(sql, seqs)).sort(newestFirst) : [];
+  }
+  const items = rows.slice(0, limit).map(listing.read);
+  const last = rows[limit - 1];
+  return rows.length > limit ? { items, next: `${last!.place}_${last!.seq}` } : { items };
+}
+
+const newestFirst = (a: Row, b: Row): number => Number(b.place) - Number(a.place) || Number(b.seq) - Number(a.seq);
+
+async function newestOf(database: Database, branches: Condition[], count: number): Promise<number[]> {
+  let newest: Row[] = [];
+  for (let start = 0; start < branches.length; start += MOST_BRANCHES) {
+    const some = branches.slice(start, start + MOST_BRANCHES);
+    const union = some.map(([sql], index) => `SELECT * FROM (${sql}) b${index}`).join(' UNION ');
+    const params = some.flatMap(([, ...values]) => values);
+    newest = newest.concat(await database.read(`${union} ORDER BY place DESC, seq DESC LIMIT ${count}`, params));
+  }
+  return [...new Set(newest.sort(newestFirst).map(({ seq }) => Number(seq)))].slice(0, count);
+}
+
+function limitOf({ limit = DEFAULT_LIMIT }: Query): number {
+  if (Number.isInteger(limit) && limit > 0) return Math.min(limit, MOST_ITEMS);
+  throw new InvalidOptionsError(`\`limit\` must be a whole number from 1 to ${MOST_ITEMS}.`);
+}
+
+function boundsOf(order: string, { since, until, cursor }: Query): Condition[] {
+  const bounds: Condition[] = [];
+  if (since !== undefined) bounds.push([`${order} >= ?`, timeOf('since', since)]);
+  let latest = until === undefined ? Infinity : timeOf('until', until);
+  if (cursor !== undefined) {
+    const [, place, seq] = /^(-?\d{1,15})_(\d{1,15})$/.exec(cursor)?.map(Number) ?? [];
+    if (place === undefined || seq === undefined) {
+      throw new InvalidOptionsError('`cursor` must be the `next` of an earlier page. Leave it out for the first page.');
+    }
+    bounds.push([`(${order} < ? OR seq < ?)`, place, seq]);
+    latest = Math.min(latest, place);
+  }
+  // One upper bound, because SQLite seeks to only one of several.
+  if (latest < Infinity) bounds.push([`${order} <= ?`, latest]);
+  return bounds;
+}
+
+function timeOf(name: string, text: string): number {
+  const time = Date.parse(text);
+  if (Number.isNaN(time)) throw new InvalidOptionsError(`\`${name}\` must be a time such as 2027-01-31T12:00:00Z.`);
+  return time;
+}

@@ -1,0 +1,54 @@
+import type { Logger } from '@nestjs/common';
+import type { DataSourceOptions } from 'typeorm';
+import { Chores } from './chores.js';
+import { connect } from './database/connect.js';
+import type { Database } from './database/database.js';
+import { reasonOf, storeError } from './database/faults.js';
+import { migrate } from './migrations.js';
+import { BEAT_MS, Presence } from './presence.js';
+import { Reader } from './reader.js';
+import { Writer } from './writer.js';
+
+/** The parts of a store that exist only while it is open. */
+export class Session {
+  readonly reader: Reader;
+  readonly writer: Writer;
+  readonly presence: Presence;
+  readonly chores: Chores;
+
+  private constructor(
+    readonly database: Database,
+    private readonly logger: Logger,
+  ) {
+    this.reader = new Reader(database);
+    this.writer = new Writer(database);
+    this.presence = new Presence(database);
+    this.chores = new Chores(logger);
+  }
+
+  static async open(options: DataSourceOptions, logger: Logger): Promise<Session> {
+    let database: Database | undefined;
+    try {
+      database = await connect(options);
+      await migrate(database);
+      const session = new Session(database, logger);
+      await session.presence.beat();
+      session.chores.repeat('record that this process is alive', BEAT_MS, () => session.presence.beat());
+      return session;
+    } catch (error) {
+      await database?.close().catch(() => {});
+      const [place, fix] =
+        options.type === 'better-sqlite3'
+          ? [options.database, 'Set the `store` option to an SQLite file that the app can write, or to a server.']
+          : [`its ${options.type} database`, 'Check the `store` option, and that its user may create tables.'];
+      throw storeError(error, `The store cannot open ${place}`, fix);
+    }
+  }
+
+  async close(): Promise<void> {
+    const warn = (error: unknown): void => this.logger.warn(`The store did not close cleanly: ${reasonOf(error)}.`);
+    await Promise.all([this.chores.stop(), this.writer.flush()]);
+    await this.presence.forget(this.presence.id).catch(warn);
+    await this.database.close().catch(warn);
+  }
+}

@@ -1,0 +1,135 @@
+import type { Logger } from '@nestjs/common';
+import { InvalidOptionsError, StoreError } from '../problems/errors.js';
+import { toRows, updateRun } from './batch-rows.js';
+import { toKey } from './codecs.js';
+import { storeError } from './database/faults.js';
+import { interruptOrphans } from './interruptions.js';
+import { OnceMark } from './once.js';
+import { BEAT_MS } from './presence.js';
+import type { AuditEntry, AuditQuery, Batch, LogLine, Page, PageQuery, Revision } from './records.js';
+import type { RunQuery, RunRecord, RunStatus, RunSummary } from './records.js';
+import { Pruner } from './retention.js';
+import { toRunRow } from './run-rows.js';
+import { Session } from './session.js';
+import type { StoreSettings } from './settings.js';
+
+const PRUNE_EVERY_MS = 10 * 60_000;
+
+/** History, audit, revisions and switches. Every failure of the database is a `StoreError`, within a bounded time. */
+export class Store {
+  readonly isExplicit: boolean;
+  private opening: Promise<void> | undefined;
+  private session: Session | undefined;
+
+  constructor(
+    private readonly settings: StoreSettings,
+    private readonly logger: Logger,
+  ) {
+    this.isExplicit = settings.isExplicit;
+  }
+
+  /** Connects and migrates. */
+  open(): Promise<void> {
+    return (this.opening ??= Session.open(this.settings.options, this.logger).then((session) => {
+      this.session = session;
+    }));
+  }
+
+  /** Marks the runs of dead processes interrupted, now and from time to time, and starts retention. */
+  startUpkeep(onInterrupted: (run: RunRecord) => void): Promise<void> {
+    return this.use(async ({ database, presence, reader, chores }) => {
+      await chores.repeat('look for interrupted runs', BEAT_MS, async () => {
+        for await (const id of interruptOrphans(database, presence)) {
+          const run = await reader.run(id);
+          if (run) onInterrupted(run);
+        }
+      })();
+      const pruner = new Pruner(database, this.settings.retention, chores.signal);
+      void chores.repeat('delete old records', PRUNE_EVERY_MS, () => pruner.prune())();
+    });
+  }
+
+  /** Atomic, committed on return, and in the order of the calls. */
+  async write(batch: Batch): Promise<void> {
+    await this.use(({ writer, presence }) => writer.write(toRows(batch, presence.id)));
+  }
+
+  /** Changes a run only if its status is `from`, and then writes `also` in the same transaction. */
+  transition(id: string, from: RunStatus, patch: Partial<RunRecord>, also: Batch = {}): Promise<boolean> {
+    return this.use(({ writer, presence }) => {
+      const row = { status: from, ...toRunRow({ ...patch, id }, presence.id) };
+      return writer.write(toRows(also, presence.id), updateRun(row, { status: from }));
+    });
+  }
+
+  /** Ties a run that waits for approval to this process, so that it is interrupted if the process ends. */
+  async pin(id: string): Promise<void> {
+    await this.use(({ writer, presence }) => {
+      const claim = updateRun({ id: toKey(id), owner: presence.id }, { status: 'pending-approval' });
+      return writer.write(toRows({}, presence.id), claim);
+    });
+  }
+
+  run(id: string): Promise<RunRecord | undefined> {
+    return this.use(({ reader }) => reader.run(id));
+  }
+
+  logs(runId: string, afterSeq: number): Promise<LogLine[]> {
+    return this.use(({ reader }) => reader.logs(runId, afterSeq));
+  }
+
+  runs(query: RunQuery): Promise<Page<RunSummary>> {
+    return this.use(({ reader }) => reader.runs(query));
+  }
+
+  audit(query: AuditQuery): Promise<Page<AuditEntry>> {
+    return this.use(({ reader }) => reader.audit(query));
+  }
+
+  revisions(script: string, page: PageQuery): Promise<Page<Revision>> {
+    return this.use(({ reader }) => reader.revisions(script, page));
+  }
+
+  /** One for each script. */
+  latestRevisions(): Promise<Omit<Revision, 'source'>[]> {
+    return this.use(({ reader }) => reader.latestRevisions());
+  }
+
+  /** By `keyOf(name)`. */
+  switches(): Promise<Map<string, boolean>> {
+    return this.use(({ reader }) => reader.switches());
+  }
+
+  /** Runs `work` unless it has succeeded in this store. Waits while another live process is at it. */
+  async once(script: string, revision: string, work: () => Promise<void>): Promise<{ ran: boolean; revision: string }> {
+    const mark = await this.use(async ({ database, presence }) => new OnceMark(database, presence, script));
+    const earlier = await this.use(() => mark.claim());
+    if (earlier !== undefined) return { ran: false, revision: earlier };
+    try {
+      await work();
+    } catch (error) {
+      // A claim that cannot be given back ends with this process. What the work threw matters more.
+      await mark.release().catch(() => {});
+      throw error;
+    }
+    await this.use(() => mark.finish(revision));
+    return { ran: true, revision };
+  }
+
+  /** Writes what is waiting first. */
+  async close(): Promise<void> {
+    await this.opening?.catch(() => {});
+    const { session } = this;
+    this.session = this.opening = undefined;
+    await session?.close();
+  }
+
+  private async use<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    if (!this.session) throw new StoreError('The store is not open: the app has not started yet, or has closed.');
+    try {
+      return await work(this.session);
+    } catch (error) {
+      throw error instanceof InvalidOptionsError ? error : storeError(error);
+    }
+  }
+}
