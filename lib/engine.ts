@@ -85,9 +85,10 @@ export class Engine {
     await this.open();
   }
 
-  loadEvaluation(source: string): Promise<MountedScript> {
+  loadEvaluation(source: string, isPreview = false): Promise<MountedScript> {
     const { userLibrary, appLibraries } = this.settings;
-    return loadEvaluation(source, userLibrary ?? appLibraries[0] ?? placesFor(DEFAULT_LIBRARY)[0]!, this.loader);
+    const root = userLibrary ?? appLibraries[0] ?? placesFor(DEFAULT_LIBRARY)[0]!;
+    return loadEvaluation(source, root, this.loader, isPreview);
   }
 
   /** Lets the runs in flight finish, within limits. */

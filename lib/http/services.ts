@@ -22,5 +22,6 @@ export interface HttpServices {
   readonly edits: Edits;
   readonly approvals: Approvals;
   readonly metrics: Metrics;
-  loadEvaluation(source: string): Promise<MountedScript>;
+  /** A preview loads no npm package, and is for a request for approval only. */
+  loadEvaluation(source: string, isPreview: boolean): Promise<MountedScript>;
 }

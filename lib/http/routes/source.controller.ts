@@ -66,6 +66,7 @@ export class SourceController {
     refuseQuery(query);
     const asked = readEvalBody(body);
     assertSourceFits(asked.source, this.services.settings.limits.sourceBytes);
-    await this.starter.start(await this.services.loadEvaluation(asked.source), asked, visitor, reply);
+    const script = await this.services.loadEvaluation(asked.source, this.services.approvals.coversSource);
+    await this.starter.start(script, asked, visitor, reply);
   }
 }
