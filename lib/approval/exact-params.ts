@@ -5,9 +5,8 @@ import { inputNames, type MountedScript } from '../runtime/script.js';
 export type Params = Record<string, unknown>;
 
 /** The secret parameters that a record shows masked. */
-export function maskedNames({ header, original }: MountedScript, recorded: Params): string[] {
-  const specs = [...header.params, ...(original?.header.params ?? [])];
-  return specs.filter(({ name, secret }) => secret && Object.hasOwn(recorded, name)).map(({ name }) => name);
+export function maskedNames({ header }: MountedScript, recorded: Params): string[] {
+  return header.params.filter(({ name, secret }) => secret && Object.hasOwn(recorded, name)).map(({ name }) => name);
 }
 
 /** The values behind a record's masks, if it has any. */
@@ -26,6 +25,8 @@ export function differences(script: MountedScript, valid: unknown, other: Params
     return names.filter((_name, index) => !isSameValue(expected[index], actual[index]));
   } catch (error) {
     if (error instanceof InvalidParamsError) return error.issues.map(({ param }) => param);
+    // Too deep to compare.
+    if (error instanceof RangeError) return names;
     throw error;
   }
 }
