@@ -49,7 +49,7 @@ export class ScriptsController {
       by: visitor.caller,
       ifMatch: expectedRevision(reply),
     });
-    this.read(name, visitor, reply);
+    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services.settings);
   }
 
   /** The script need not exist: this is how a deleted one is recovered. */
