@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, runNode } from './run.mjs';
 import { whenChanged } from './when-changed.mjs';
@@ -16,6 +16,8 @@ export function buildPackage() {
     runNode(TSC, ['--project', 'tools/tsconfig.cjs.json']);
     // Without this marker, the root's "type": "module" would apply to these files too.
     writeFileSync(join(root, 'dist/cjs/package.json'), '{ "type": "commonjs" }\n');
+    // npm sets this only when it links the command, and a rebuild makes a new file.
+    chmodSync(join(root, 'dist/esm/cli/bin.js'), 0o755);
   });
 }
 

@@ -1,0 +1,153 @@
+import type { ScriptInfo } from '../runtime/script-info.js';
+import type { Page, RunRecord, RunSummary } from '../store/records.js';
+import { possibleBases } from './address.js';
+import { ApiError, explainRefusal, type ErrorBody } from './api-error.js';
+import { CliError, EXIT } from './exit.js';
+
+const TIMEOUT_MS = 60_000;
+// A shorter token could be an ordinary word of a message.
+const SHORTEST_MASKED_TOKEN = 10;
+
+/** `source` comes with a single script, for those who may edit or approve. */
+export type RemoteScript = ScriptInfo & { revision: string; source?: string };
+
+export interface RunRequest {
+  params: Record<string, unknown>;
+  dryRun: boolean;
+  reason?: string;
+}
+
+interface Call {
+  body?: object;
+  headers?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
+const scriptPath = (name: string): string => `scripts/${segment(name)}`;
+const runPath = (id: string): string => `runs/${segment(id)}`;
+
+function segment(text: string): string {
+  // A URL would drop these, and name another route.
+  if (/^\.{0,2}$/.test(text)) throw new CliError(`"${text}" is not the name of a script or the id of a run.`);
+  return encodeURIComponent(text);
+}
+
+/** The REST API of one app. It prints nothing, and never follows a redirect. */
+export class ApiClient {
+  private constructor(
+    readonly base: string,
+    private readonly token: string | undefined,
+  ) {}
+
+  /** Asks the app where its routes are only when the address leaves that open. */
+  static async connect(address: URL, token: string | undefined): Promise<ApiClient> {
+    if (token !== undefined && !/^[\x21-\x7e]+$/.test(token)) {
+      throw new CliError('The token holds a space or a character that a header cannot carry. Copy it again.');
+    }
+    const clients = possibleBases(address).map((base) => new ApiClient(base, token));
+    if (clients.length > 1) for (const client of clients) if (await client.isThere()) return client;
+    return clients[0]!;
+  }
+
+  async scripts(): Promise<RemoteScript[]> {
+    return (await this.json<Page<RemoteScript>>('GET', 'scripts', 'items')).items;
+  }
+
+  script(name: string): Promise<RemoteScript> {
+    return this.json('GET', scriptPath(name), 'params');
+  }
+
+  /** Saves over `revision` only, or with null only a new script. Gives a run when the save waits for approval. */
+  save(
+    name: string,
+    body: { source: string; reason?: string },
+    revision: string | null,
+  ): Promise<RemoteScript | RunRecord> {
+    const headers: Call['headers'] = revision === null ? { 'if-none-match': '*' } : { 'if-match': `"${revision}"` };
+    return this.json('PUT', scriptPath(name), 'revision', { body, headers });
+  }
+
+  start(name: string, request: RunRequest): Promise<RunRecord> {
+    return this.json('POST', `${scriptPath(name)}/runs`, 'status', { body: { ...request, wait: false } });
+  }
+
+  evaluate(source: string, request: RunRequest): Promise<RunRecord> {
+    return this.json('POST', 'eval', 'status', { body: { source, ...request, wait: false } });
+  }
+
+  runs(query: Record<string, string | undefined>): Promise<Page<RunSummary>> {
+    const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
+    return this.json('GET', `runs?${new URLSearchParams(given)}`, 'items');
+  }
+
+  run(id: string): Promise<RunRecord> {
+    return this.json('GET', runPath(id), 'status');
+  }
+
+  cancel(id: string): Promise<RunRecord> {
+    return this.json('POST', `${runPath(id)}/cancel`, 'status', { body: {} });
+  }
+
+  events(id: string, afterSeq: number, signal: AbortSignal): Promise<Response> {
+    const headers = { accept: 'text/event-stream' };
+    return this.send('GET', `${runPath(id)}/events?after=${afterSeq}`, { headers, signal });
+  }
+
+  /** Whether the module answers at this address, if only with a refusal. */
+  async isThere(): Promise<boolean> {
+    try {
+      await this.json('GET', 'me', 'permissions');
+      return true;
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      return error.body.code !== undefined && error.status !== 404;
+    }
+  }
+
+  /** `field` tells the API's answer from that of a sign-in page or a catch-all route. */
+  private async json<T>(method: string, path: string, field: string, call: Call = {}): Promise<T> {
+    const response = await this.send(method, path, call);
+    const body = await this.read(response, method);
+    if (field in body) return body as T;
+    throw new ApiError(`${this.base} did not answer as nestjs-fluid-script does. Check the address.`, response.status);
+  }
+
+  private async send(method: string, path: string, { body, headers, signal }: Call): Promise<Response> {
+    const response = await fetch(`${this.base}/api/${path}`, {
+      method,
+      headers: {
+        accept: 'application/json',
+        ...(this.token && { authorization: `Bearer ${this.token}` }),
+        ...(body && { 'content-type': 'application/json' }),
+        ...headers,
+      },
+      body: body && JSON.stringify(body),
+      redirect: 'manual',
+      signal: signal ?? AbortSignal.timeout(TIMEOUT_MS),
+    }).catch((error: Error) => this.lost(error, method));
+    // 422 carries a run that has ended badly.
+    if (response.ok || response.status === 422) return response;
+    const refusal: ErrorBody = await this.read(response, method);
+    throw new ApiError(this.masked(explainRefusal(response, refusal)), response.status, refusal);
+  }
+
+  private async read(response: Response, method: string): Promise<object> {
+    const text = await response.text().catch((error: Error) => this.lost(error, method));
+    try {
+      return Object(JSON.parse(text)) as object;
+    } catch {
+      return {};
+    }
+  }
+
+  private lost(error: Error, method: string): never {
+    const { code, message } = (error.cause ?? error) as NodeJS.ErrnoException;
+    const mayHaveActed = method !== 'GET' && code !== 'ECONNREFUSED' && code !== 'ENOTFOUND';
+    const advice = mayHaveActed ? 'The request may have arrived: check before you repeat it.' : 'Is the app running?';
+    throw new CliError(this.masked(`No answer from ${this.base} (${message || code}). ${advice}`), EXIT.unavailable);
+  }
+
+  private masked(message: string): string {
+    return this.token && this.token.length >= SHORTEST_MASKED_TOKEN ? message.replaceAll(this.token, '***') : message;
+  }
+}

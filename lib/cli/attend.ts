@@ -1,0 +1,59 @@
+import { isFinal, type RunRecord } from '../store/records.js';
+import type { ApiClient, RunRequest } from './api-client.js';
+import type { Input } from './command.js';
+import { EXIT, type ExitCode } from './exit.js';
+import { follow } from './follow.js';
+import { exitCodeOf, followerWith, formatLine, reportRun } from './run-report.js';
+import { note, print, printJson } from './terminal.js';
+
+// Under npx, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
+const ECHO_MS = 200;
+
+/** Starts a run and stays with it to its end. */
+export async function attend(
+  client: ApiClient,
+  input: Input,
+  params: RunRequest['params'],
+  start: (request: RunRequest) => Promise<RunRecord>,
+): Promise<ExitCode> {
+  const starting = start({ params, dryRun: input.flag('dry-run'), reason: input.text('reason') });
+  let cancelling: Promise<RunRecord | void> | undefined;
+  onInterrupt(() => {
+    note('Cancelling the run. Press Ctrl-C again to leave at once.');
+    cancelling = starting
+      .then(({ id }) => client.cancel(id))
+      .catch((error: Error) => note(`The run was not cancelled: ${error.message}`));
+  });
+
+  let run = await starting;
+  const isLeft = input.flag('no-wait') || run.status === 'pending-approval';
+  if (isLeft) {
+    run = (await cancelling) ?? run;
+  } else {
+    const logs: RunRecord['logs'] = [];
+    const follower = followerWith((line) => {
+      logs.push(line);
+      note(formatLine(line));
+    });
+    run = { ...(await follow(client, run.id, follower)), logs };
+  }
+
+  if (input.flag('json')) printJson(run);
+  else if (isLeft) print(run.id);
+  reportRun(input.flag('json') || isLeft ? { ...run, result: null } : run);
+  if (cancelling && run.status === 'cancelled') return EXIT.interrupted;
+  return isFinal(run.status) || run.status === 'pending-approval' ? exitCodeOf(run) : EXIT.ok;
+}
+
+function onInterrupt(cancel: () => void): void {
+  let firstAt: number | undefined;
+  process.on('SIGINT', () => {
+    if (firstAt === undefined) {
+      firstAt = Date.now();
+      cancel();
+    } else if (Date.now() - firstAt > ECHO_MS) {
+      note('The run may still be going: see "fluid-script runs".');
+      process.exit(EXIT.interrupted);
+    }
+  });
+}

@@ -1,0 +1,21 @@
+import { isFinal, type LogLine } from '../../store/records.js';
+import type { Input } from '../command.js';
+import { connect } from '../connect.js';
+import type { ExitCode } from '../exit.js';
+import { follow } from '../follow.js';
+import { exitCodeOf, followerWith, formatLine, noteStatus, reportRun } from '../run-report.js';
+import { print } from '../terminal.js';
+
+export async function execute(input: Input): Promise<ExitCode> {
+  const client = await connect(input);
+  const show = (line: LogLine): void => print(input.flag('json') ? JSON.stringify(line) : formatLine(line));
+  let run = await client.run(input.args[0]!);
+  if (isFinal(run.status) || input.flag('no-follow')) {
+    run.logs.forEach(show);
+  } else {
+    noteStatus(run);
+    run = await follow(client, run.id, followerWith(show));
+  }
+  reportRun(input.flag('json') ? { ...run, result: null } : run);
+  return exitCodeOf(run);
+}

@@ -1,0 +1,76 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createParser, type EventSourceMessage } from 'eventsource-parser';
+import type { LogLine, Progress, RunRecord } from '../store/records.js';
+import type { ApiClient } from './api-client.js';
+import { CliError, EXIT } from './exit.js';
+
+/** Several of the server's heartbeats. */
+const SILENCE_MS = 60_000;
+const GIVE_UP_MS = 60_000;
+const FIRST_DELAY_MS = 200;
+const LONGEST_DELAY_MS = 5000;
+
+export interface Follower {
+  line(line: LogLine): void;
+  progress(progress: Progress): void;
+  /** Once for each loss of the connection. */
+  reconnecting(): void;
+}
+
+/** Gives each line once, across reconnections, and resolves with the ended run, without its log. */
+export async function follow(client: ApiClient, id: string, follower: Follower): Promise<RunRecord> {
+  let seq = 0;
+  let ended: RunRecord | undefined;
+  let lostAt: number | undefined;
+  let delay = FIRST_DELAY_MS;
+
+  const onEvent = ({ event, data }: EventSourceMessage): void => {
+    if (event === 'end') ended = JSON.parse(data) as RunRecord;
+    if (event === 'progress') follower.progress(JSON.parse(data) as Progress);
+    if (event !== 'log') return;
+    const line = JSON.parse(data) as LogLine;
+    if (line.seq <= seq) return;
+    seq = line.seq;
+    follower.line(line);
+  };
+
+  for (;;) {
+    const parser = createParser({ onEvent });
+    try {
+      for await (const text of streamOf(client, id, seq)) {
+        parser.feed(text);
+        if (ended) return ended;
+        [lostAt, delay] = [undefined, FIRST_DELAY_MS];
+      }
+    } catch (error) {
+      if (error instanceof CliError && error.exitCode !== EXIT.unavailable) throw lostSight(id, error.message);
+    }
+    if (lostAt === undefined) follower.reconnecting();
+    lostAt ??= Date.now();
+    if (Date.now() - lostAt > GIVE_UP_MS) throw lostSight(id, 'The app has given no log for a minute.');
+    await sleep(delay);
+    delay = Math.min(delay * 2, LONGEST_DELAY_MS);
+  }
+}
+
+async function* streamOf(client: ApiClient, id: string, afterSeq: number): AsyncIterable<string> {
+  const connection = new AbortController();
+  const silence = setTimeout(() => connection.abort(), SILENCE_MS);
+  try {
+    const { body, headers } = await client.events(id, afterSeq, connection.signal);
+    if (!body || !headers.get('content-type')?.startsWith('text/event-stream')) {
+      throw new CliError('The answer was not a stream of events.');
+    }
+    for await (const text of body.pipeThrough(new TextDecoderStream())) {
+      silence.refresh();
+      yield text;
+    }
+  } finally {
+    clearTimeout(silence);
+    connection.abort();
+  }
+}
+
+function lostSight(id: string, cause: string): CliError {
+  return new CliError(`${cause} The run may still be going: see "fluid-script logs ${id}".`, EXIT.unavailable);
+}

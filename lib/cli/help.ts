@@ -1,0 +1,50 @@
+import { COMMANDS, GENERAL_OPTIONS, REMOTE_OPTIONS } from './command-table.js';
+import type { Command, Options } from './command.js';
+import { EXIT } from './exit.js';
+
+const EXIT_MEANINGS: Record<keyof typeof EXIT, string> = {
+  ok: 'Done',
+  failed: 'The run failed, timed out, or was cancelled, interrupted or rejected',
+  badInput: 'Bad arguments, parameters or source, or no such script or run',
+  unfinished: 'Waiting for approval, or still running',
+  denied: 'Not signed in, or not allowed',
+  conflict: 'An edit would be overwritten, the script is disabled, or the run is over',
+  unavailable: 'The app cannot be reached or is busy. A run may still be going',
+  interrupted: 'Stopped by Ctrl-C',
+};
+
+function section(title: string, rows: [string, string][]): string {
+  const width = Math.max(...rows.map(([term]) => term.length));
+  return [`${title}:`, ...rows.map(([term, meaning]) => `  ${term.padEnd(width)}  ${meaning}`)].join('\n');
+}
+
+function optionsSection(options: Options): string {
+  const rows = Object.entries({ ...options, ...GENERAL_OPTIONS }).map(([name, option]): [string, string] => [
+    `${option.short ? `-${option.short},` : '   '} --${name}${option.value ? ` <${option.value}>` : ''}`,
+    option.help,
+  ]);
+  return section('Options', rows);
+}
+
+export function generalHelp(): string {
+  const commands = Object.entries(COMMANDS).map(([name, { summary }]): [string, string] => [name, summary]);
+  const codes = Object.entries(EXIT).map(([name, code]): [string, string] => [
+    String(code),
+    EXIT_MEANINGS[name as keyof typeof EXIT],
+  ]);
+  return [
+    'Usage: fluid-script <command> [options]',
+    section('Commands', commands),
+    optionsSection(REMOTE_OPTIONS),
+    section('Exit codes', codes),
+    'See "fluid-script <command> --help" for the options of a command.',
+  ].join('\n\n');
+}
+
+export function usageOf(name: string, { usage }: Command): string {
+  return `Usage: fluid-script ${name} ${usage} [options]`;
+}
+
+export function commandHelp(name: string, command: Command): string {
+  return [usageOf(name, command), `${command.summary}.`, optionsSection(command.options)].join('\n\n');
+}

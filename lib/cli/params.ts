@@ -1,0 +1,79 @@
+import { CONVERTERS, REFUSED } from '../params/convert.js';
+import type { ParamInfo } from '../runtime/script-info.js';
+import type { Input } from './command.js';
+import { CliError } from './exit.js';
+import { readText } from './read-text.js';
+import { note } from './terminal.js';
+
+export type DeclaredParam = Pick<ParamInfo, 'name' | 'type' | 'array' | 'secret'>;
+
+const SOURCES: Record<string, (value: string) => string | Promise<string>> = {
+  param: (value) => value,
+  'param-env'(variable) {
+    const value = process.env[variable];
+    // The name is not shown: by a slip of one `$`, it is the secret itself.
+    if (value === undefined) throw new CliError('A variable that --param-env names is not set. Export it, and omit $.');
+    return value;
+  },
+  'param-file': async (file) => (await readText(file, { isSecret: true })).replace(/\n$/, ''),
+};
+
+export function hasParams(input: Input): boolean {
+  return Object.keys(SOURCES).some((option) => input.texts(option).length > 0);
+}
+
+/** Values that do not fit their type are sent as text, for the app to refuse with its reasons. */
+export async function readParams(
+  input: Input,
+  declared: DeclaredParam[],
+  { isStdinTaken = false } = {},
+): Promise<Record<string, unknown>> {
+  if (input.texts('param-file').filter((pair) => pair.endsWith('=-')).length > (isStdinTaken ? 0 : 1)) {
+    throw new CliError('Standard input can be read only once. Use a file or --param-env.');
+  }
+  const specOf = (name: string): DeclaredParam | undefined => declared.find((spec) => spec.name === name);
+  const given = new Map<string, string[]>();
+  for (const [option, read] of Object.entries(SOURCES)) {
+    for (const pair of input.texts(option)) {
+      const split = pair.indexOf('=');
+      if (split < 1) throw new CliError(`--${option} needs a name, an equals sign and a value, as in name=value.`);
+      const name = pair.slice(0, split);
+      if (option === 'param' && specOf(name)?.secret) {
+        note(`Warning: "${name}" is secret. --param-env and --param-file keep it out of the shell's history.`);
+      }
+      given.set(name, [...(given.get(name) ?? []), await read(pair.slice(split + 1))]);
+    }
+  }
+  return Object.fromEntries([...given].map(([name, texts]) => [name, convertParam(texts, specOf(name))]));
+}
+
+export function convertParam(texts: string[], spec: DeclaredParam | undefined): unknown {
+  const first = texts[0]!;
+  if (!spec) return texts.length > 1 ? texts : first;
+  if (spec.array) {
+    const list = texts.length === 1 ? fromJson(first) : undefined;
+    return Array.isArray(list) ? list : texts.map((text) => convertText(text, spec));
+  }
+  if (texts.length > 1) throw new CliError(`"${spec.name}" takes one value, and was given ${texts.length}.`);
+  return convertText(first, spec);
+}
+
+function convertText(text: string, { name, type }: DeclaredParam): unknown {
+  if (type === 'string' || type === 'Date') return text;
+  if (type === 'number' || type === 'integer' || type === 'boolean') {
+    const value = CONVERTERS[type](text);
+    return value === REFUSED ? text : value;
+  }
+  const value = fromJson(text);
+  if (value !== undefined) return value;
+  if (type === 'any') return text;
+  throw new CliError(`"${name}" has the type ${type}, so its value must be JSON, such as ${name}='{"id":1}'.`);
+}
+
+function fromJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,76 @@
+import { isFinal, type LogLine, type RunRecord, type RunSummary } from '../store/records.js';
+import { EXIT, type ExitCode } from './exit.js';
+import type { Follower } from './follow.js';
+import { table } from './table.js';
+import { note, print, printJson } from './terminal.js';
+
+const MOST_COLUMNS = 12;
+const PROGRESS_INTERVAL_MS = 1000;
+
+export function exitCodeOf({ status }: RunSummary): ExitCode {
+  if (status === 'succeeded') return EXIT.ok;
+  return isFinal(status) ? EXIT.failed : EXIT.unfinished;
+}
+
+export function durationOf({ startedAt, finishedAt }: RunSummary): string {
+  if (!startedAt || !finishedAt) return '';
+  const ms = Date.parse(finishedAt) - Date.parse(startedAt);
+  return ms < 1000 ? `${ms} ms` : `${(ms / 1000).toFixed(1)} s`;
+}
+
+/** Further lines are indented, so that a message cannot pose as another line. */
+export function formatLine({ time, level, message }: LogLine): string {
+  return `${time} ${level.toUpperCase().padEnd(5)} ${message.replaceAll('\n', '\n    ')}`;
+}
+
+export function followerWith(line: Follower['line']): Follower {
+  let shownAt = 0;
+  return {
+    line,
+    progress({ done, total }) {
+      if (Date.now() - shownAt < PROGRESS_INTERVAL_MS) return;
+      shownAt = Date.now();
+      note(`Progress: ${done}${total === null ? '' : ` of ${total}`}`);
+    },
+    reconnecting: () => note('The connection was lost. Reconnecting.'),
+  };
+}
+
+export function noteStatus(run: RunSummary): void {
+  const { id, script, status, error } = run;
+  const subject = `${run.dryRun ? 'Dry run' : 'Run'} ${id} of ${script}`;
+  if (status === 'pending-approval') return note(`${subject} is waiting for someone else's approval.`);
+  const duration = durationOf(run);
+  note(`${subject}: ${status}${duration && ` (${duration})`}`);
+  if (error) note(`${error.name}: ${error.message}${error.line ? ` (line ${error.line})` : ''}`);
+}
+
+/** The result goes to standard output, and all else to standard error. */
+export function reportRun(run: RunRecord): void {
+  if (run.result !== null && run.result !== undefined) printResult(run.result);
+  if (run.resultCut) note('The result was cut to fit `limits.resultBytes`.');
+  if (run.dryRun && run.changes && isFinal(run.status)) {
+    const rows = run.changes.map((change) => [change.operation, change.table, change.rowCount, change.statement]);
+    note(
+      rows.length === 0
+        ? 'It made no database changes.'
+        : `Database changes, all rolled back:\n${table(['OPERATION', 'TABLE', 'ROWS', 'STATEMENT'], rows)}`,
+    );
+    note('A dry run cannot undo mail, HTTP calls or $STATE.');
+  }
+  noteStatus(run);
+}
+
+function printResult(result: unknown): void {
+  if (typeof result === 'string') return print(result);
+  const rows = Array.isArray(result) && result.every(isFlatRow) ? result : [];
+  const columns = [...new Set(rows.flatMap((row) => Object.keys(row)))];
+  if (columns.length === 0 || columns.length > MOST_COLUMNS) return printJson(result);
+  const cells = rows.map((row) => columns.map((column) => (Object.hasOwn(row, column) ? row[column] : '')));
+  print(table(columns, cells));
+}
+
+function isFlatRow(row: unknown): row is Record<string, unknown> {
+  if (typeof row !== 'object' || row === null || Array.isArray(row)) return false;
+  return Object.values(row).every((value) => typeof value !== 'object' || value === null);
+}
