@@ -137,7 +137,7 @@ export class Engine {
       .find(({ program }) => program.bodies().some(({ url }) => stack.includes(`${url}:`)));
     const logger = script?.slot.logger ?? this.logger;
     // The run is not known, and so neither are the secrets that the message may hold.
-    const shown = script?.hasSecrets ? stack.slice(Math.max(0, stack.search(/\n +at /))) : stack;
+    const shown = script?.secretInputs ? stack.slice(Math.max(0, stack.search(/\n +at /))) : stack;
     logger.error(`Unhandled error in a script's callback: ${traceText(shown, script?.program.bodies() ?? [])}`);
     return true;
   }

@@ -11,11 +11,6 @@ const LONGEST_TEXT = 10_000;
 
 export type Ending = Pick<RunRecord, 'status'> & Partial<Pick<RunRecord, 'result' | 'resultCut' | 'error' | 'changes'>>;
 
-export function plainData(value: unknown, maxBytes: number, secrets?: Secrets): { value: unknown; isCut: boolean } {
-  const data = serialise(value, maxBytes, secrets?.redact);
-  return secrets ? { ...data, value: secrets.maskNumbers(data.value) } : data;
-}
-
 export function endingOf(run: Run, outcome: Outcome): Ending {
   const { secrets, script, host } = run;
   const changes = run.dryRun
@@ -26,8 +21,8 @@ export function endingOf(run: Run, outcome: Outcome): Ending {
       }))
     : null;
   if (outcome.succeeded) {
-    const { value, isCut } = plainData(outcome.value, host.limits.resultBytes, secrets);
-    return { status: 'succeeded', result: value ?? null, resultCut: isCut, changes };
+    const { value, isCut } = serialise(outcome.value, host.limits.resultBytes, secrets?.redact);
+    return { status: 'succeeded', result: value, resultCut: isCut, changes };
   }
   // The time limit or cancellation of a script that this one called is a plain failure of this one.
   const status = run.isStopped ? statusFor(outcome.error) : 'failed';

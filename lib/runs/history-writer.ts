@@ -15,6 +15,8 @@ export interface Entry {
   readonly record: RunRecord;
   isInStore: boolean;
   storedLines: number;
+  /** Whether a write has had it, which may have left it in the store as going. */
+  wasSent?: boolean;
 }
 
 /** Brings the store up to date with runs, behind their backs. What it could not write, it tries again. */
@@ -62,8 +64,8 @@ export class HistoryWriter {
   /** A run that the store shows as going always gets its end. */
   private makeRoom(entry: Entry): boolean {
     if (this.isClosed) return false;
-    const isFull = this.finished.size >= MOST_WAITING || this.finishedBytes >= MOST_WAITING_BYTES;
-    if (isFull && !entry.isInStore) {
+    const fullness = Math.max(this.finished.size / MOST_WAITING, this.finishedBytes / MOST_WAITING_BYTES);
+    if (fullness >= (entry.wasSent ? 2 : 1) && !entry.isInStore) {
       this.losses.error(`A run of "${entry.record.script}" is left out of the history: too many wait for the store.`);
       return false;
     }
@@ -144,6 +146,7 @@ export class HistoryWriter {
 
   private async write(entries: Entry[]): Promise<void> {
     const sent = entries.map((entry) => ({ entry, lines: entry.record.logs.length, status: entry.record.status }));
+    for (const entry of entries) entry.wasSent = true;
     await this.store.write(batchOf(entries));
     for (const { entry, lines, status } of sent) {
       entry.isInStore = true;

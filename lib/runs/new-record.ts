@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { LimitExceededError } from '../problems/errors.js';
+import { serialise } from '../results/serialise.js';
 import { disabledError } from '../runtime/admission.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import { revisionOf } from '../runtime/revision.js';
@@ -7,7 +8,6 @@ import type { Run } from '../runtime/run.js';
 import { inputNames, isEnabled, type MountedScript } from '../runtime/script.js';
 import { MASK, Secrets } from '../runtime/secrets.js';
 import type { RunRecord } from '../store/records.js';
-import { plainData } from './ending.js';
 import { isByHand, type Order } from './submission.js';
 
 type Params = RunRecord['params'];
@@ -70,10 +70,10 @@ function newRecord(script: MountedScript, particulars: Particulars): RunRecord {
   };
 }
 
-function maskedParams({ header }: MountedScript, inputs: unknown[]): Params {
+function maskedParams({ header, secretInputs }: MountedScript, inputs: unknown[]): Params {
   const entries = inputNames(header).map((name, index): [string, unknown] => {
     const value = inputs[index];
-    return [name, value !== undefined && header.params[index]?.secret ? MASK : value];
+    return [name, value !== undefined && secretInputs?.includes(index) ? MASK : value];
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
@@ -82,7 +82,7 @@ function maskedParams({ header }: MountedScript, inputs: unknown[]): Params {
 function boundedParams(params: Params, maxBytes: number, secrets: Secrets | undefined): Params {
   const entries = Object.entries(params);
   const share = Math.floor(maxBytes / entries.length);
-  return Object.fromEntries(entries.map(([name, value]) => [name, plainData(value, share, secrets).value]));
+  return Object.fromEntries(entries.map(([name, value]) => [name, serialise(value, share, secrets?.redact).value]));
 }
 
 function jsonOf(value: unknown): string | undefined {

@@ -1,6 +1,6 @@
 import type { Logger } from '@nestjs/common';
 import type { EventEmitter2 } from '@nestjs/event-emitter';
-import { RunStateError } from '../problems/errors.js';
+import { messageOf, RunStateError } from '../problems/errors.js';
 import type { Caller } from '../runtime/access.js';
 import { assertNeedsNoApproval } from '../runtime/admission.js';
 import type { Pipeline } from '../runtime/pipeline.js';
@@ -30,6 +30,7 @@ interface RunsParts {
 export class Runs {
   private readonly pipeline: Pipeline;
   private readonly store: Store | undefined;
+  private readonly logger: Logger;
   private readonly live: LiveRuns;
   private readonly launcher: Launcher;
   private readonly reader: RunReader;
@@ -37,6 +38,7 @@ export class Runs {
   constructor({ registry, pipeline, store, logger, emitter }: RunsParts) {
     this.pipeline = pipeline;
     this.store = store;
+    this.logger = logger;
     this.live = pipeline.recorder = new LiveRuns(store, new RunEvents(registry, pipeline, emitter, logger), logger);
     this.launcher = new Launcher(pipeline, this.live);
     this.reader = new RunReader(this.live, store);
@@ -106,8 +108,12 @@ export class Runs {
         `The run cannot be cancelled here: it ${isFinal(status) ? 'has ended as' : 'is'} ${why}.`,
       );
     }
-    await this.store?.write({ audit: [auditEntry('cancel', live.record, by)] });
-    this.live.find(id)?.stop?.(cancellation(live.record.script, ` by ${JSON.stringify(by.name)}`));
+    const cause = cancellation(live.record.script, ` by ${JSON.stringify(by.name)}`);
+    live.stop(cause);
+    // A store that is down must not keep anyone from stopping a run.
+    await this.store?.write({ audit: [auditEntry('cancel', live.record, by)] }).catch((error: unknown) => {
+      this.logger.error(`${cause.message} That could not be audited: ${messageOf(error)}`);
+    });
     // The `finally` blocks and the rollback come first.
     return this.wait(id, 3 * STORE_PATIENCE_MS);
   }

@@ -152,7 +152,7 @@ export class Pipeline implements RunHost {
   private launch(run: Run, params: unknown, signal: AbortSignal | undefined): Promise<unknown> {
     const { script } = run;
     const inputs = script.readParams(params);
-    if (run.origin !== CALL || run.cause || script.hasSecrets || script.header.history) this.openJournal(run, inputs);
+    if (run.origin !== CALL || run.cause || script.secretInputs || script.header.history) this.openJournal(run, inputs);
     if (!this.lineage.shouldTrace(run)) return this.execute(run, inputs, signal);
     return this.lineage.trace(run, () => this.execute(run, inputs, signal));
   }
@@ -160,7 +160,7 @@ export class Pipeline implements RunHost {
   private openJournal(run: Run, inputs: unknown[]): void {
     const { script, cause, origin } = run;
     const inherited = (cause ?? origin.background)?.secrets;
-    if (inherited || script.hasSecrets) run.journal.secrets = Secrets.of(script, inputs, inherited);
+    if (inherited || script.secretInputs) run.journal.secrets = Secrets.of(script, inputs, inherited);
     if (origin.background?.isQuiet) run.journal.isQuiet = true;
     if (!isAlwaysRecorded(run)) return;
     this.recorder?.began(run, inputs);

@@ -21,8 +21,10 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
   const tolerated = original && new Set(inputNames(original.header));
   const readParams = createParamReader(script.name, [...script.header.params, ...payloads], tolerated);
   const { security } = (original ?? script).header;
-  const hasSecrets = script.header.params.some(({ secret }) => secret);
-  return { ...script, library, original, security, slot, hasSecrets, readParams };
+  const secretSpecs = [...script.header.params, ...(original?.header.params ?? [])].filter(({ secret }) => secret);
+  const positions = secretSpecs.map(({ name }) => inputNames(script.header).indexOf(name)).filter((at) => at >= 0);
+  const secretInputs = positions.length > 0 ? positions : undefined;
+  return { ...script, library, original, security, slot, secretInputs, readParams };
 }
 
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */

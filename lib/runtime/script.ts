@@ -38,7 +38,8 @@ export interface MountedScript extends Script {
   /** The original's, when there is one. */
   readonly security: Security;
   readonly slot: ScriptSlot;
-  readonly hasSecrets: boolean;
+  /** The positions of the secret inputs, if there are any. What an original keeps secret stays so. */
+  readonly secretInputs: number[] | undefined;
   readonly readParams: (input: unknown) => unknown[];
 }
 

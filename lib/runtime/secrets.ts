@@ -17,8 +17,12 @@ export class Secrets {
 
   private constructor(private readonly values: ReadonlySet<string>) {}
 
-  static of({ header }: MountedScript, inputs: unknown[], inherited: Secrets | undefined): Secrets | undefined {
-    const own = textsIn(inputs.filter((_, index) => header.params[index]?.secret));
+  static of(
+    { secretInputs = [] }: MountedScript,
+    inputs: unknown[],
+    inherited: Secrets | undefined,
+  ): Secrets | undefined {
+    const own = textsIn(secretInputs.map((position) => inputs[position]));
     return own.length === 0 ? inherited : new Secrets(new Set([...(inherited?.values ?? []), ...own]));
   }
 
@@ -34,14 +38,6 @@ export class Secrets {
     }
     return redacted + text.slice(done);
   };
-
-  /** For plain JSON data whose texts have been redacted already. */
-  maskNumbers(data: unknown): unknown {
-    if (data === undefined || ![...this.values].some((value) => Number.isFinite(Number(value)))) return data;
-    const mask = (_key: string, value: unknown): unknown =>
-      typeof value === 'number' && this.values.has(String(value)) ? MASK : value;
-    return JSON.parse(JSON.stringify(data), mask);
-  }
 }
 
 function textsIn(values: unknown[]): string[] {
@@ -64,12 +60,8 @@ function spellingsOf(value: string): string[] {
   // Node prints a long text line by line.
   const lines = value.split('\n', MOST_VALUES).map((line) => line.trim());
   const pieces = [value, ...lines.filter((line) => line.length >= SHORTEST_LINE)];
-  const quoted = pieces.flatMap((piece) => {
-    const json = JSON.stringify(piece).slice(1, -1);
-    const printed = inspect(piece, { breakLength: Infinity, maxStringLength: null }).slice(1, -1);
-    const escaped = [json, printed].flatMap((text) => [text, text.replaceAll('\\', '\\\\')]);
-    return [piece, ...escaped, JSON.stringify(json).slice(1, -1), printed.replace(/(?<!\\)'/g, "\\'")];
-  });
+  // Twice, for JSON that is printed or put into more JSON.
+  const quoted = escapingsOf(escapingsOf(pieces));
   return [
     ...quoted,
     value.replaceAll("'", "''"),
@@ -79,6 +71,16 @@ function spellingsOf(value: string): string[] {
     new URLSearchParams({ '': value }).toString().slice(1),
     ...(value.length < SHORTEST_LINE ? [] : [bytes.toString('base64').replace(/=+$/, ''), bytes.toString('hex')]),
   ];
+}
+
+function escapingsOf(texts: string[]): string[] {
+  const escapings = texts.flatMap((text) => {
+    const printed = inspect(text, { breakLength: Infinity, maxStringLength: null }).slice(1, -1);
+    // Whether Node escapes an apostrophe depends on the text around it.
+    const bare = printed.replace(/\\./g, (escape) => (escape === "\\'" ? "'" : escape));
+    return [text, JSON.stringify(text).slice(1, -1), bare, bare.replaceAll("'", "\\'")];
+  });
+  return [...new Set(escapings)];
 }
 
 function spansOf(spelling: string, text: string): [start: number, end: number][] {
