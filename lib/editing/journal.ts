@@ -17,8 +17,9 @@ const isEmpty = (notes: Notes): boolean => Object.values(notes).every((list) => 
 export class Journal {
   private waiting = noNotes();
   private queue: Promise<unknown> = Promise.resolve();
-  /** Set while the store is down. */
+  /** Set while notes wait for a store that is down. */
   private retry: NodeJS.Timeout | undefined;
+  private failure: { error: unknown; at: number } | undefined;
   private isClosed = false;
 
   constructor(
@@ -28,20 +29,20 @@ export class Journal {
 
   /** For a change that must not happen unrecorded: after a rejection, the notes are forgotten. */
   write(notes: Partial<Notes>): Promise<void> {
+    const askedAt = performance.now();
     return this.inTurn(async () => {
+      // Those that queue up behind a failure do not each wait for the store in their turn.
+      if (this.failure && this.failure.at > askedAt) throw this.failure.error;
       await this.send(notes);
-      if (!this.retry) return;
-      clearTimeout(this.retry);
-      await this.flush();
     });
   }
 
   /** For a change that has happened: the notes wait for the store if they have to. */
   keep(notes: Partial<Notes>): void {
-    this.waiting = join(this.waiting, notes);
-    if (this.retry) this.waiting = bounded(this.waiting);
-    // Those that queue up behind a failure do not each wait for the store in their turn.
-    else void this.inTurn(async () => this.retry ?? this.flush());
+    void this.inTurn(async () => {
+      this.waiting = bounded(join(this.waiting, notes));
+      if (!this.retry) await this.flush();
+    });
   }
 
   /** Resolves when all that was kept is written, or the store is known to be down. */
@@ -52,42 +53,37 @@ export class Journal {
   async close(): Promise<void> {
     this.isClosed = true;
     clearTimeout(this.retry);
-    await this.write({}).catch((error: unknown) => {
+    await this.inTurn(() => this.send({})).catch((error: unknown) => {
       this.logger.error(`Closing with edits or switches that the store has not recorded: ${messageOf(error)}`);
     });
   }
 
-  private inTurn(step: () => Promise<unknown>): Promise<void> {
-    const done = this.queue.then(step).then(() => {});
+  private inTurn(step: () => Promise<void>): Promise<void> {
+    const done = this.queue.then(step);
     this.queue = done.catch(() => {});
     return done;
   }
 
   private async send(notes: Partial<Notes>): Promise<void> {
-    const { waiting } = this;
-    const batch = join(waiting, notes);
+    const batch = join(this.waiting, notes);
     if (isEmpty(batch)) return;
-    this.waiting = noNotes();
     try {
       await this.store.write(batch);
     } catch (error) {
-      this.waiting = bounded(join(waiting, this.waiting));
+      this.failure = { error, at: performance.now() };
       throw error;
     }
+    clearTimeout(this.retry);
+    this.retry = undefined;
+    this.waiting = noNotes();
   }
 
   private async flush(): Promise<void> {
-    try {
-      await this.send({});
-      // More may have been kept while the store was still taken to be down.
-      while (!isEmpty(this.waiting) && this.retry) await this.send({});
-      this.retry = undefined;
-    } catch (error) {
+    await this.send({}).catch((error: unknown) => {
       if (this.isClosed) return;
-      clearTimeout(this.retry);
       if (!this.retry) this.logger.error(`An edit or a switch took effect, but is not stored yet: ${messageOf(error)}`);
       this.retry = setTimeout(() => void this.inTurn(() => this.flush()), RETRY_MS).unref();
-    }
+    });
   }
 }
 
