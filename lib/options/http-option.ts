@@ -48,8 +48,9 @@ export const DEFAULT_PERMISSIONS: HttpSettings['permissions'] = {
 
 const PATH = /^\/?[\w~-][\w.~-]*(\/[\w~-][\w.~-]*)*\/?$/;
 const roles = must('a list of role names', (value) => Array.isArray(value) && value.every(isText));
+/** Nest would skip, without a word, a guard that lacks the method. */
 const isGuard = (value: unknown): boolean =>
-  typeof value === 'function' ? value.prototype !== undefined : typeof Object(value).canActivate === 'function';
+  typeof Object(typeof value === 'function' ? value.prototype : value).canActivate === 'function';
 
 export const httpRule: Rule = shape({
   path: must('a path such as "fluid" or "admin/scripts"', (value) => isText(value) && PATH.test(value)),
@@ -58,7 +59,10 @@ export const httpRule: Rule = shape({
     'a function, such as bearerTokens({ … }), or a class with an authenticate(request) method',
     (value) => typeof value === 'function',
   ),
-  guards: must('a list of guard classes or instances', (value) => Array.isArray(value) && value.every(isGuard)),
+  guards: must(
+    'a list of guard classes or instances, each with a canActivate method',
+    (value) => Array.isArray(value) && value.every(isGuard),
+  ),
   permissions: shape(Object.fromEntries(PERMISSIONS.map((permission) => [permission, roles]))),
   approveSource: flag,
 });
