@@ -60,10 +60,11 @@ export class Edits {
   }
 
   async save(name: string, source: string, options: EditOptions): Promise<{ created: boolean }> {
+    const askedAt = performance.now();
     const created = await this.libraries.inTurn(async () => {
       const plan = await this.planSave(name, source, options);
       const isNew = !this.registry.find(name);
-      await this.carryOut(plan, options);
+      await this.carryOut(plan, options, askedAt);
       return isNew;
     });
     await this.journal?.settled();
@@ -71,7 +72,8 @@ export class Edits {
   }
 
   async remove(name: string, options: EditOptions): Promise<void> {
-    await this.libraries.inTurn(async () => this.carryOut(await this.planRemoval(name, options), options));
+    const askedAt = performance.now();
+    await this.libraries.inTurn(async () => this.carryOut(await this.planRemoval(name, options), options, askedAt));
     await this.journal?.settled();
   }
 
@@ -100,11 +102,11 @@ export class Edits {
     return plan;
   }
 
-  private async carryOut({ name, script, apply }: Plan, options: EditOptions): Promise<void> {
+  private async carryOut({ name, script, apply }: Plan, options: EditOptions, askedAt: number): Promise<void> {
     const { journal, revisions } = this;
     if (!journal || !revisions) return apply();
     const entry = auditOf(script ? 'save' : 'delete', name, options, script && revisionOf(script));
-    if (options.by) await journal.write({ audit: [entry] });
+    if (options.by) await journal.write({ audit: [entry] }, askedAt);
     try {
       await revisions.credit(name, authorOf(options), apply);
     } catch (error) {

@@ -28,8 +28,7 @@ export class Journal {
   ) {}
 
   /** For a change that must not happen unrecorded: after a rejection, the notes are forgotten. */
-  write(notes: Partial<Notes>): Promise<void> {
-    const askedAt = performance.now();
+  write(notes: Partial<Notes>, askedAt = performance.now()): Promise<void> {
     return this.inTurn(async () => {
       // Those that queue up behind a failure do not each wait for the store in their turn.
       if (this.failure && this.failure.at > askedAt) throw this.failure.error;

@@ -165,6 +165,14 @@ describe('a store that is down', () => {
     expect((await audit()).map(({ actor }) => actor)).toEqual([null, 'system', null, 'system']);
   });
 
+  it('makes saves that queue up wait for one failure, not one each', async () => {
+    const { app, edits, breakStore } = await site().start();
+    breakStore();
+    const failures = await Promise.all(['a', 'b', 'c'].map((name) => failureOf(edits.save(name, '1', { by: ADA }))));
+    expect(failures.map(({ code }) => code)).toEqual(Array(3).fill('STORE_UNAVAILABLE'));
+    expect(app.get(Engine).store!.write).toHaveBeenCalledTimes(1);
+  });
+
   it("keeps each script's newest records when too many wait, and writes them at close", async () => {
     const { start } = site({ 'a.js': '0', 'b.js': '0' });
     const { scripts, breakStore, close } = await start();
