@@ -103,7 +103,7 @@ function inserts(table: string, rows: Row[], ending = '', columns = Object.keys(
       size += sizeOf(values);
     }
     const sql = `INSERT INTO {${table}} (${columns.join(', ')}) VALUES ${tuples.join(', ')} ${ending}`;
-    statements.push({ sql, params });
+    statements.push({ sql, params, isSequel: statements.length > 0 });
   }
   return statements;
 }

@@ -9,6 +9,8 @@ export interface Statement {
   params?: Value[];
   /** The transaction is given up unless this statement finds or changes a row. */
   isGuard?: boolean;
+  /** It must run after the statement before it. Others may run in any order. */
+  isSequel?: boolean;
 }
 
 export const TABLE_PREFIX = 'fluid_script_';

@@ -11,7 +11,7 @@ export interface Protocol {
   /** Keeps other processes from migrating, until the transaction or the connection ends. */
   lock: string;
   render(sql: string): string;
-  /** Makes one atomic round trip of several changes. */
+  /** Makes one atomic round trip of several changes, which PostgreSQL runs in an order of its own. */
   join(changes: string[]): string;
   /** Drops the driver's connection, even in the middle of a query. */
   sever(connection: { end(): Promise<void>; destroy(): void }): void;

@@ -42,7 +42,7 @@ export class ServerDatabase implements Database {
     return this.withConnection(PATIENCE_MS, (send) => {
       if (statements.length === 1) return passes(send, statements[0]!);
       const params = statements.flatMap((statement) => statement.params ?? []);
-      if (statements.some(({ isGuard }) => isGuard) || sizeOf(params) > MOST_JOINED_SIZE) {
+      if (statements.some(({ isGuard, isSequel }) => isGuard || isSequel) || sizeOf(params) > MOST_JOINED_SIZE) {
         return this.transact(send, statements);
       }
       return passes(send, { sql: this.protocol.join(statements.map(({ sql }) => sql)), params });

@@ -1,0 +1,4 @@
+import { storeContract } from './contract/index.js';
+import { sqlite } from './support.js';
+
+storeContract('sqlite', sqlite);

@@ -1,0 +1,12 @@
+import { describe } from 'vitest';
+import { opening } from './opening.js';
+import { queries } from './queries.js';
+import { upkeep } from './upkeep.js';
+import { writes } from './writes.js';
+
+/** What the store does on every database. `fresh` gives the options of an empty one. */
+export function storeContract(name, fresh) {
+  describe(`the store on ${name}`, () => {
+    for (const part of [opening, writes, queries, upkeep]) describe(part.name, () => part(fresh));
+  });
+}
