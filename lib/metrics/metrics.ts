@@ -1,7 +1,7 @@
+import { messageOf } from '../problems/errors.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import type { Registry } from '../runtime/registry.js';
 import { isEnabled, type MountedScript } from '../runtime/script.js';
-import { describeError } from '../runtime/stack.js';
 import { formatFamily, type Family } from './exposition.js';
 import { runFamilies } from './run-families.js';
 import { samplesOf, type Sample } from './samples.js';
@@ -43,12 +43,8 @@ export class Metrics {
 
   /** Runs the visible `@Metric` scripts, and gives Prometheus text. */
   async render(isVisible: (script: MountedScript) => boolean): Promise<string> {
-    const scripts = this.registry.all();
-    const visible = scripts.filter(isVisible);
-    const owners = ownersOf(scripts);
-    const readings = await Promise.all(
-      visible.filter(publishes).map((script) => this.read(script, owners.get(script.header.metric!.name)!)),
-    );
+    const visible = this.registry.all().filter(isVisible);
+    const readings = await Promise.all(visible.filter(publishes).map((script) => this.read(script)));
     const gauges = readings.map((reading): Family => ({ ...reading, type: 'gauge' }));
     return [...gauges, healthFamily(readings), ...runFamilies(visible)].map(formatFamily).join('');
   }
@@ -59,26 +55,25 @@ export class Metrics {
     return script && publishes(script) ? this.readings.get(script) : undefined;
   }
 
-  private read(script: MountedScript, owner: MountedScript): Promise<Reading> {
+  private read(script: MountedScript): Promise<Reading> {
     let reading = this.underWay.get(script);
     if (!reading) {
-      reading = this.measure(script, owner).finally(() => this.underWay.delete(script));
+      reading = this.measure(script).finally(() => this.underWay.delete(script));
       this.underWay.set(script, reading);
     }
     return reading;
   }
 
-  private async measure(script: MountedScript, owner: MountedScript): Promise<Reading> {
+  private async measure(script: MountedScript): Promise<Reading> {
     const { metric, description, timeoutMs = Infinity } = script.header;
     const { name } = metric!;
     let samples: Sample[] = [];
     let error: string | null = null;
     try {
-      if (owner !== script) throw new Error(`The script "${owner.name}" publishes it already. Rename one of the two.`);
       const options = { timeout: Math.min(timeoutMs, MAX_RUN_MS) };
       samples = samplesOf(await this.pipeline.run(script, undefined, options, { trigger: 'metric' }));
     } catch (thrown) {
-      [error] = describeError(thrown);
+      error = messageOf(thrown);
       // Scrapes come every few seconds, so a lasting fault is logged once.
       if (error !== this.readings.get(script)?.error) script.slot.logger.error(`No value for "${name}": ${error}`);
     }
@@ -91,15 +86,4 @@ export class Metrics {
 
 function publishes(script: MountedScript): boolean {
   return script.header.metric !== undefined && isEnabled(script);
-}
-
-/** Which script has each gauge's name: an application script before a user script, and then the first by name. */
-function ownersOf(scripts: MountedScript[]): Map<string, MountedScript> {
-  const owners = new Map<string, MountedScript>();
-  for (const script of scripts.filter(publishes)) {
-    const { name } = script.header.metric!;
-    const rival = owners.get(name);
-    if (!rival || (rival.library === 'user' && script.library === 'application')) owners.set(name, script);
-  }
-  return owners;
 }

@@ -5,7 +5,7 @@ type Fields = Record<string, unknown>;
 /** Without it, Excel reads the file in the machine's legacy code page. */
 const BYTE_ORDER_MARK = '\uFEFF';
 /** Rows with keys of their own would otherwise make a table whose size is the square of the result's. */
-const MAX_CELLS = 2_000_000;
+const MAX_EMPTY_CELLS = 200_000;
 const MAX_COLUMNS = 16_383;
 /** Drivers give decimals and big integers as text. */
 const NEGATIVE_NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/i;
@@ -32,9 +32,10 @@ function cellsOf(row: unknown): unknown[] {
 
 /** The keys that get no column share a last one, as JSON. */
 function tableOf(rows: unknown[]): unknown[][] {
-  const keys = [...new Set(rows.filter(isFields).flatMap((row) => Object.keys(row)))];
+  const filled = rows.filter(isFields).flatMap((row) => Object.keys(row));
+  const keys = [...new Set(filled)];
   if (keys.length === 0) return rows.map(cellsOf);
-  const columns = keys.slice(0, Math.min(MAX_COLUMNS, Math.ceil(MAX_CELLS / rows.length)));
+  const columns = keys.slice(0, Math.min(MAX_COLUMNS, Math.ceil((filled.length + MAX_EMPTY_CELLS) / rows.length)));
   const others = new Set(keys.slice(columns.length));
   const cellsOfFields = (row: Fields): unknown[] => {
     const cells = columns.map((key) => (Object.hasOwn(row, key) ? row[key] : null));

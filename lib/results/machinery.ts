@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { INJECTABLE_WATERMARK, CONTROLLER_WATERMARK } from '@nestjs/common/constants.js';
 import { HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { DataSource, EntityManager, EntityMetadata, QueryBuilder, Repository } from 'typeorm';
@@ -15,6 +16,7 @@ const CLASSES = [
 
 /** By prototype, because a table of entities asks about one class many times. */
 const verdicts = new WeakMap<object, boolean>();
+const injected = new WeakSet<object>();
 
 function isMachineryPrototype(prototype: object): boolean {
   const { constructor: type, on, emit } = prototype as Record<string, unknown>;
@@ -31,8 +33,16 @@ export function isPlain(value: object): boolean {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** A client that a factory made has no decorator to be known by. Plain objects and collections stay data. */
+export function noteInjected(value: unknown): void {
+  if (typeof value !== 'object' || value === null) return;
+  const isData = Array.isArray(value) || types.isMap(value) || types.isSet(value) || types.isDate(value);
+  if (!isData) injected.add(value);
+}
+
 function isMachineryItself(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || isPlain(value)) return false;
+  if (injected.has(value)) return true;
   const prototype: object = Object.getPrototypeOf(value);
   let verdict = verdicts.get(prototype);
   if (verdict === undefined) verdicts.set(prototype, (verdict = isMachineryPrototype(prototype)));
@@ -41,10 +51,9 @@ function isMachineryItself(value: unknown): boolean {
 
 /**
  * Whether a class instance is a working part of the app and not data, so that its fields may hold credentials.
- * One that holds such a part is one too: a driver, a query runner, a service that a factory made.
+ * One that holds such a part is one too: a driver, say, or a query runner.
  */
 export function isMachinery(instance: object): boolean {
   if (isMachineryItself(instance)) return true;
-  if (Array.isArray(instance) || ArrayBuffer.isView(instance)) return false;
   return Object.keys(instance).some((key) => isMachineryItself(Object.getOwnPropertyDescriptor(instance, key)?.value));
 }

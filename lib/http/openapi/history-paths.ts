@@ -19,7 +19,7 @@ const EVENTS =
 function control(id: string, summary: string, needs: string, body?: Operation['body']): PathItem {
   const answers = { 200: answer('The run.', ref('Run')) };
   return {
-    post: operation({ id, tag, summary, needs, parameters: [ID], body, answers, errors: [404, 409, 429, 503] }),
+    post: operation({ id, tag, summary, needs, parameters: [ID], body, answers, errors: [400, 404, 409, 429, 503] }),
   };
 }
 

@@ -32,8 +32,9 @@ const EDITING: PathItem = {
     summary: 'Delete a user script',
     needs: '`edit`',
     parameters: [NAME, IF_MATCH],
+    body: objectOf({}, { reason: REASON }),
     answers: { 202: PENDING, 204: { description: 'Deleted.' } },
-    errors: [400, 404, 409, 412, 429, 503],
+    errors: [404, 409, 412, 429, 503],
   }),
 };
 
@@ -74,10 +75,10 @@ export function libraryPaths(isFull: boolean): Record<string, PathItem> {
         tag,
         summary: 'Enable or disable a script',
         needs: '`edit`',
-        parameters: [NAME],
+        parameters: [NAME, IF_MATCH],
         body: objectOf({ enabled: FLAG }),
         answers: { 200: scriptAnswer('The script.') },
-        errors: [404, 409, 503],
+        errors: [404, 409, 412, 503],
       }),
       ...(isFull && EDITING),
     },
@@ -89,7 +90,7 @@ export function libraryPaths(isFull: boolean): Record<string, PathItem> {
         needs: '`edit`',
         parameters: [NAME, ...inQuery(PAGING)],
         answers: { 200: answer('Newest first.', pageOf('Revision')) },
-        errors: [400, 404, 503],
+        errors: [400, 503],
       }),
     },
     '/api/scripts/{name}/runs': {

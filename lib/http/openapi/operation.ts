@@ -61,13 +61,14 @@ export function operation({
 }: Operation): object {
   const statuses = [...errors, 401, 403, ...(body ? ([400, 413] as const) : [])] as const;
   const refusals = statuses.map((status) => [status, { $ref: `#/components/responses/${ERRORS[status][0]}` }]);
+  const schema = { ...body, additionalProperties: false };
   return {
     operationId: id,
     tags: [tag],
     summary,
     description: [description, `Needs ${needs}.`].filter(Boolean).join('\n\n'),
     ...(parameters && { parameters }),
-    ...(body && { requestBody: { required: 'required' in body, content: { 'application/json': { schema: body } } } }),
+    ...(body && { requestBody: { required: 'required' in body, content: { 'application/json': { schema } } } }),
     responses: { ...answers, ...Object.fromEntries(refusals) },
   };
 }

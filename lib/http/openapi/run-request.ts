@@ -1,7 +1,7 @@
 import { answer, type Operation } from './operation.js';
-import { described, FLAG, ref, TEXT, type Schema } from './schema-parts.js';
+import { described, FLAG, ref, type Schema } from './schema-parts.js';
 
-export const REASON = described(TEXT, 'Why, for the audit and for whoever approves.');
+export const REASON = described({ type: 'string', maxLength: 1000 }, 'Why, for the audit and for whoever approves.');
 
 /** The fields that every request for a run may have. */
 export const RUN_FIELDS: Record<string, Schema> = {

@@ -52,6 +52,8 @@ const SCRIPT = objectOf(
   {
     description: TEXT,
     disabledReason: TEXT,
+    history: oneOfTexts(['ALL', 'FAILURES']),
+    metric: objectOf({ name: TEXT }, { help: TEXT }),
     timeout: described(orNull(NUMBER), 'In milliseconds. Null means that the script lifts the limit.'),
     source: described(TEXT, 'Only with `edit` or `approve`, and never in a list.'),
   },

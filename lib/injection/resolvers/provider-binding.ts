@@ -1,5 +1,6 @@
 import { Scope } from '@nestjs/common';
 import { ContextIdFactory, type ContextId } from '@nestjs/core';
+import { noteInjected } from '../../results/machinery.js';
 import type { Binding, InjectionContext } from '../binding.js';
 import type { AppProvider } from '../host/app-provider.js';
 import type { ProviderIndex } from '../host/provider-index.js';
@@ -26,13 +27,17 @@ function transientContextId(run: ContextId, providers: ProviderIndex): ContextId
 export async function bindProvider(name: string, provider: AppProvider, providers: ProviderIndex): Promise<Binding> {
   const { scope, value } = provider;
   // Nest awaits a promise that is given as `useValue`, and no other thenable.
-  if (scope === Scope.DEFAULT) return constant(name, value instanceof Promise ? await value : value);
+  const singleton: unknown = value instanceof Promise ? await value : value;
+  noteInjected(singleton);
+  if (scope === Scope.DEFAULT) return constant(name, singleton);
   return {
     kind: 'per-run',
     name,
     async create(context: InjectionContext): Promise<{ value: unknown }> {
       const run = runContextId(context, provider);
-      return { value: await provider.resolve(scope === Scope.TRANSIENT ? transientContextId(run, providers) : run) };
+      const instance = await provider.resolve(scope === Scope.TRANSIENT ? transientContextId(run, providers) : run);
+      noteInjected(instance);
+      return { value: instance };
     },
   };
 }

@@ -1,0 +1,50 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { toCsv } from '../../lib/results/csv.js';
+
+/** The cells as a spreadsheet that splits at `separator` reads them: quotes count only at a cell's start. */
+function cellsOf(csv, separator) {
+  const cell = new RegExp(`(?:"((?:[^"]|"")*)")?([^${separator}\\r\\n]*)(?:\\r\\n|[${separator}\\r\\n])`, 'g');
+  return [...csv.slice(1).matchAll(cell)].map(([, quoted = '', bare]) => quoted.replaceAll('""', '"') + bare);
+}
+
+describe('toCsv', () => {
+  it.each([
+    ['rows of objects', [{ a: 1 }, { b: true, a: null }], 'a,b\r\n1,\r\n,true\r\n'],
+    ['rows of arrays', [[1, 'x'], [2]], '1,x\r\n2\r\n'],
+    ['a list of scalars', [1, 'é'], '1\r\né\r\n'],
+    ['one object', { a: 1, b: { c: [2] } }, 'a,b\r\n1,"{""c"":[2]}"\r\n'],
+    ['a scalar', 0, '0\r\n'],
+    ['nothing', null, ''],
+    ['no rows', [], ''],
+    ['the mark of a cut', [{ a: 1 }, '[cut: 5 more]'], 'a\r\n1\r\n[cut: 5 more]\r\n'],
+    ['separators and line ends', [['a,b', 'a\nb', 'a\rb', 'a"b']], '"a,b","a\nb","a\rb","a""b"\r\n'],
+    ['negative numbers', [[-1.5, '-12.30', -1e-7]], '-1.5,-12.30,-1e-7\r\n'],
+    ['formulas', [{ '=A1': '-1+1', '@x': ' +1' }], "'=A1,'@x\r\n'-1+1,' +1\r\n"],
+    [
+      'keys that objects inherit',
+      JSON.parse('[{"__proto__":1,"a.b":2,"toString":3},{}]'),
+      '__proto__,a.b,toString\r\n1,2,3\r\n,,\r\n',
+    ],
+  ])('writes %s', (_, result, csv) => {
+    expect(toCsv(result)).toBe(`\uFEFF${csv}`);
+  });
+
+  it('stays small and loses nothing when every row has keys of its own', () => {
+    const csv = toCsv(Array.from({ length: 20_000 }, (_, n) => ({ [`k${n}`]: n })));
+    expect(csv.length).toBeLessThan(1_000_000);
+    expect(csv).toContain('{""k19999"":19999}');
+  });
+
+  it('starts no formula, whichever separator the spreadsheet expects', () => {
+    const text = fc.string({ unit: fc.constantFrom(...'=+-@＝,;"\t\r\n a1'), maxLength: 6 });
+    const table = fc.array(fc.oneof(text, fc.array(text), fc.dictionary(text, fc.oneof(text, fc.array(text)))));
+    const isInert = (result) => {
+      for (const separator of [',', ';', '\t']) {
+        const cells = cellsOf(toCsv(result), separator);
+        expect(cells.filter((cell) => /^ *[=+\-@＝]/.test(cell) && !/^-\d+(,|$)/.test(cell))).toEqual([]);
+      }
+    };
+    fc.assert(fc.property(table, isInert), { seed: 1, numRuns: 300 });
+  });
+});
