@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { EventEmitterModule } from '@nestjs/event-emitter';
 import { ScheduleModule } from '@nestjs/schedule';
-import { FluidScriptModule } from 'nestjs-fluid-script';
+import { bearerTokens, FluidScriptModule } from 'nestjs-fluid-script';
 import { CartsModule } from './carts/carts.module.js';
 import { CustomersModule } from './customers/customers.module.js';
 import { DatabaseModule } from './database/database.module.js';
@@ -19,12 +19,22 @@ import { VisitsModule } from './visits/visits.module.js';
     ScheduleModule.forRoot(),
     DatabaseModule,
     FluidScriptModule.forRootAsync({
+      // Nest fixes routes before any provider exists, so the mode cannot come from ConfigService.
+      http: { mode: process.env.NODE_ENV === 'development' ? 'full' : 'run-only' },
       inject: [ConfigService],
       useFactory: (config: ConfigService<ShopConfig, true>) => ({
         appLibrary: config.get<string>('appLibrary'),
         userLibrary: config.get<string>('userLibrary'),
         profile: config.get<string>('profile'),
         packages: { 'shop.orders': { OrderPlaced } },
+        store: { type: 'better-sqlite3', database: config.get<string>('store') },
+        http: {
+          authenticate: bearerTokens({
+            [config.get('tokens.admin', { infer: true })]: { name: 'admin', roles: ['script-admin'] },
+            [config.get('tokens.approver', { infer: true })]: { name: 'approver', roles: ['script-admin'] },
+            [config.get('tokens.operator', { infer: true })]: { name: 'operator', roles: ['script-operator'] },
+          }),
+        },
       }),
     }),
     ProductsModule,

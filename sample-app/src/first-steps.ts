@@ -1,7 +1,8 @@
 import { isAbsolute, join, relative } from 'node:path';
 import type { ConfigService } from '@nestjs/config';
+import type { ShopConfig } from './shop.config.js';
 
-/** What to try first. The commands use the test data, so they are shown under the development profile only. */
+/** What to try first. The commands use the test data and show tokens, so they are for the development profile only. */
 export function firstSteps(url: string, config: ConfigService): string {
   const heading = `\nThe shop is open at ${url}\n`;
   if (config.get('profile') !== 'development') return heading;
@@ -9,6 +10,7 @@ export function firstSteps(url: string, config: ConfigService): string {
   const basket = JSON.stringify({ customerId: 1, items: [{ sku: 'TEAPOT', quantity: 3 }] });
   const example = shellPath(config.getOrThrow('exampleDiscount'));
   const override = shellPath(join(config.getOrThrow<string>('userLibrary'), 'discount.js'));
+  const tokens = config.getOrThrow<ShopConfig['tokens']>('tokens');
   return `${heading}
 Get a price:
   curl ${url}/orders/price -H 'content-type: application/json' -d '${basket}'
@@ -16,7 +18,23 @@ Get a price:
 Drop in a new discount, then ask again. No restart is needed:
   cp ${example} ${override}
 
-Delete that copy to go back to the built-in discount. Ctrl-C stops the shop.
+Delete that copy to go back to the built-in discount.
+
+Operate the shop from another terminal. The tokens are new at each start:
+  export FLUID_SCRIPT_URL=${url}/fluid
+  export FLUID_SCRIPT_TOKEN=${tokens.operator}  # operator
+  export ADMIN_TOKEN=${tokens.admin}
+  export APPROVER_TOKEN=${tokens.approver}  # a second admin
+  npx fluid-script list
+  npx fluid-script run ChangePrices --param percent=10 --dry-run
+  npx fluid-script eval -e '6 * 7' --token $ADMIN_TOKEN
+
+Ask for a task that needs a second person, then approve it:
+  RUN=$(npx fluid-script run GrantPoints -p customerIds=1 -p points=500 --reason 'Late delivery')
+  curl -X POST $FLUID_SCRIPT_URL/api/runs/$RUN/approve -H "authorization: Bearer $APPROVER_TOKEN"
+  npx fluid-script logs $RUN
+
+Ctrl-C stops the shop.
 `;
 }
 

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 
@@ -9,6 +10,8 @@ export interface ShopConfig {
   appLibrary: string;
   userLibrary: string;
   exampleDiscount: string;
+  store: string;
+  tokens: Record<'admin' | 'approver' | 'operator', string>;
 }
 
 const shopFolder = join(import.meta.dirname, '..');
@@ -19,6 +22,8 @@ const environmentSchema = z.object({
   SHOP_NAME: z.string().min(1).default('The Tea Shop'),
   SHOP_DATA_DIR: z.string().min(1).default(join(shopFolder, 'data')),
 });
+
+const randomToken = (): string => randomBytes(24).toString('hex');
 
 export function loadShopConfig(): ShopConfig {
   const { data: environment, error } = environmentSchema.safeParse(process.env);
@@ -31,5 +36,7 @@ export function loadShopConfig(): ShopConfig {
     appLibrary: join(shopFolder, 'fluid-scripts'),
     userLibrary: resolve(environment.SHOP_DATA_DIR, 'scripts'),
     exampleDiscount: join(shopFolder, 'examples', 'discount.js'),
+    store: resolve(environment.SHOP_DATA_DIR, 'fluid-script.sqlite'),
+    tokens: { admin: randomToken(), approver: randomToken(), operator: randomToken() },
   };
 }

@@ -1,0 +1,9 @@
+/**
+ * @Name("CountCarts")
+ * @Description("Count the carts of each status")
+ * @Metric(name = "shop_carts", help = "Carts by status")
+ * @RolesAllowed({"script-admin", "script-operator"})
+ * @Inject Repository<Cart> carts
+ */
+const statuses = ['open', 'ordered', 'expired'];
+return Promise.all(statuses.map(async (status) => ({ status, value: await carts.countBy({ status }) })));
