@@ -8,8 +8,7 @@ const RECONNECT_MS = 1000;
 
 const HEADERS = {
   'Content-Type': 'text/event-stream; charset=utf-8',
-  // Compression middleware obeys `no-transform`, and nginx the other header. Either would hold events back.
-  'Cache-Control': 'no-store, no-transform',
+  // Otherwise nginx holds events back.
   'X-Accel-Buffering': 'no',
 };
 
