@@ -56,7 +56,6 @@ export function reportRun(run: RunRecord): void {
         ? 'It made no database changes.'
         : `Database changes, all rolled back:\n${table(['OPERATION', 'TABLE', 'ROWS', 'STATEMENT'], rows)}`,
     );
-    note('A dry run cannot undo mail, HTTP calls or $STATE.');
   }
   noteStatus(run);
 }
