@@ -18,9 +18,12 @@ interface Prepared {
 
 interface Connection {
   inTransaction: boolean;
+  exec(sql: string): void;
   prepare(sql: string): Prepared;
 }
 
+/** A commit writes a whole page for each index, and a checkpoint flushes the disk: so small pages, and few checkpoints. */
+const SET_UP = 'PRAGMA page_size = 1024; PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 8000';
 const MOST_PREPARED = 200;
 const LONGEST_PAUSE_MS = 25;
 
@@ -45,7 +48,7 @@ export class SqliteDatabase implements Database {
     const database = new SqliteDatabase(await dataSource.initialize());
     try {
       await database.assertUnshared(options.database);
-      await database.read('PRAGMA journal_mode = WAL');
+      await whenUnlocked(PATIENCE_MS, () => database.connection.exec(SET_UP));
       return database;
     } catch (error) {
       await database.close();
