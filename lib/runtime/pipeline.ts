@@ -97,8 +97,13 @@ export class Pipeline implements RunHost {
     const cancelAll = (): void => {
       for (const run of this.waiting.keys()) run.stop(cancellation(run.script.name, ' because the app is closing'));
     };
+    const deadline = performance.now() + patienceMs;
     const timer = setTimeout(cancelAll, patienceMs);
-    await Promise.all(this.waiting.values());
+    // What a run or the last request has set off begins a turn later, and gets the rest of the time.
+    do {
+      await Promise.all(this.waiting.values());
+      await nextTurn();
+    } while (this.waiting.size > 0 && performance.now() < deadline);
     clearTimeout(timer);
     cancelAll();
     await Promise.all(this.waiting.values());

@@ -117,3 +117,16 @@ describe('@InjectScript', () => {
     expect(await (await boot({ imports, override })).app.get(Checkout).discount()).toBe(0);
   });
 });
+
+test('a run that another one sets off while the app closes may finish too', async () => {
+  const { scripts, logs, close } = await boot({
+    app: {
+      'first.js': `/** @Inject EventEmitter2 events */
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        events.emit('next');`,
+      'second.js': `/** @Observes("next") */ await new Promise((resolve) => setTimeout(resolve, 50)); $LOG.info('done');`,
+    },
+  });
+  await Promise.all([scripts.run('first'), close()]);
+  expect(logs.at(-1)).toMatchObject({ context: 'script.second', message: 'done' });
+});
