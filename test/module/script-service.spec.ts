@@ -118,7 +118,7 @@ describe('@InjectScript', () => {
   });
 });
 
-test('a run that another one sets off while the app closes may finish too', async () => {
+it('a run that another one sets off while the app closes may finish too', async () => {
   const { scripts, logs, close } = await boot({
     app: {
       'first.js': `/** @Inject EventEmitter2 events */
