@@ -9,6 +9,9 @@ import { DEFAULT_WAIT_MS, type readRunBody } from './bodies.js';
 import { HeldRequests } from './held-requests.js';
 import { shownRun } from './visibility.js';
 
+/** Most runs end within this, which spares them the cost of abort signals. */
+const QUICK_RUN_MS = 100;
+
 type RunRequest = ReturnType<typeof readRunBody> & { source?: string };
 
 /** Starts a run, or asks for its approval, and answers with the run. */
@@ -31,8 +34,12 @@ export class RunStarter {
     reply.json(statusOf(run), shownRun(run, visitor), this.held.isClosing ? { Connection: 'close' } : undefined);
   }
 
-  private waitFor(run: RunRecord, ms: number, reply: Reply): RunRecord | Promise<RunRecord> {
-    return ms === 0 ? run : this.held.hold(reply.signal, (signal) => this.services.runs.wait(run.id, ms, signal));
+  private async waitFor(queued: RunRecord, ms: number, reply: Reply): Promise<RunRecord> {
+    if (ms === 0) return queued;
+    const { runs } = this.services;
+    const run = await runs.wait(queued.id, Math.min(ms, QUICK_RUN_MS));
+    if (isFinal(run.status) || ms <= QUICK_RUN_MS) return run;
+    return this.held.hold(reply.signal, (signal) => runs.wait(run.id, ms - QUICK_RUN_MS, signal));
   }
 }
 
