@@ -1,6 +1,6 @@
 // A folder of lib/ imports only from those before it. The root of lib/ comes last, so no folder imports from it.
 const LAYERS =
-  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval metrics triggers options http cli'.split(
+  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval metrics triggers options language console http cli'.split(
     ' ',
   );
 
@@ -23,6 +23,11 @@ export default {
   },
   overrides: [
     ...LAYERS.flatMap((layer) => [restrictImports(layer, '*', '..'), restrictImports(layer, '*/*', '../..')]),
+    // The browser's code shares only types with the server's.
+    {
+      files: ['lib/console/ui/**'],
+      rules: { 'no-restricted-imports': ['error', { patterns: [{ group: ['../../../**'], allowTypeImports: true }] }] },
+    },
     {
       files: ['lib/**', 'sample-app/src/**'],
       rules: { 'typescript/explicit-function-return-type': ['error', { allowExpressions: true }] },

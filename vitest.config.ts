@@ -6,6 +6,7 @@ export default defineConfig({
     include: ['test/**/*.spec.ts'],
     exclude: ['test/hosts/**'],
     setupFiles: ['reflect-metadata'],
+    maxWorkers: '100%',
     testTimeout: 30_000,
     hookTimeout: 60_000,
   },

@@ -12,6 +12,7 @@ export function buildPackage() {
   whenChanged({ inputs: PACKAGE_INPUTS, output: 'dist' }, () => {
     // Standard error, so that the output of `npm pack --json` stays JSON.
     console.error('Building the package');
+    runNode('tools/bundle-console.mjs', []);
     runNode(TSC, ['--project', 'tools/tsconfig.esm.json']);
     runNode(TSC, ['--project', 'tools/tsconfig.cjs.json']);
     // Without this marker, the root's "type": "module" would apply to these files too.

@@ -16,6 +16,7 @@ export function whenChanged({ inputs, output }, build) {
 function filesIn(path) {
   if (!statSync(join(root, path)).isDirectory()) return [path];
   return readdirSync(join(root, path))
+    .filter((name) => !name.includes('.generated.'))
     .sort()
     .flatMap((name) => filesIn(join(path, name)));
 }

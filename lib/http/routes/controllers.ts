@@ -1,4 +1,5 @@
 import type { Provider, Type } from '@nestjs/common';
+import { ConsoleController } from './console.controller.js';
 import { ControlController } from './control.controller.js';
 import { HeldRequests } from './held-requests.js';
 import { HistoryController } from './history.controller.js';
@@ -9,7 +10,13 @@ import { ScriptsController } from './scripts.controller.js';
 import { SourceController } from './source.controller.js';
 import { Visibility } from './visibility.js';
 
-export const API_CONTROLLERS: Type[] = [ScriptsController, HistoryController, ControlController, OverviewController];
+export const API_CONTROLLERS: Type[] = [
+  ConsoleController,
+  ScriptsController,
+  HistoryController,
+  ControlController,
+  OverviewController,
+];
 /** Mounted beside the others in the mode `full`. */
 export const FULL_MODE_CONTROLLERS: Type[] = [SourceController];
 export const ROUTE_PROVIDERS: Provider[] = [Visibility, HeldRequests, RunStarter, LiveLogs];

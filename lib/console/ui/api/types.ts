@@ -1,0 +1,23 @@
+import type { Permission } from '../../../http/access/visitor.js';
+import type { ScriptInfo } from '../../../runtime/script-info.js';
+
+export type { Change } from '../../../persistence/change-log.js';
+export type { ParamIssue } from '../../../problems/errors.js';
+export type { Problem } from '../../../problems/problem.js';
+export type { ParamInfo, TriggerInfo } from '../../../runtime/script-info.js';
+export type * from '../../../store/records.js';
+export type { Permission };
+
+/** A value after its trip through JSON. */
+export type Wire<T> = T extends Date ? string : T extends object ? { [K in keyof T]: Wire<T[K]> } : T;
+
+export type Script = Wire<ScriptInfo> & { revision: string; source?: string };
+
+export interface Me {
+  name: string;
+  roles: string[];
+  permissions: Permission[];
+  mode: 'run-only' | 'full';
+  profile: string;
+  approveSource: boolean;
+}

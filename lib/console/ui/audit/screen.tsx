@@ -1,0 +1,6 @@
+import type { VNode } from 'preact';
+import { Page } from '../kit/page.js';
+
+export function Screen(): VNode {
+  return <Page title="Audit">{null}</Page>;
+}

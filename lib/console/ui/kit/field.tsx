@@ -1,0 +1,34 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useId } from 'preact/hooks';
+
+export interface ControlProps {
+  id: string;
+  'aria-invalid': boolean;
+  'aria-describedby': string;
+}
+
+interface FieldProps {
+  label: ComponentChildren;
+  hint?: ComponentChildren;
+  error?: string;
+  /** Spread the props on the input. */
+  children(props: ControlProps): VNode;
+}
+
+export function Field({ label, hint, error, children }: FieldProps): VNode {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {children({ id, 'aria-invalid': error !== undefined, 'aria-describedby': `${id}-notes` })}
+      <div id={`${id}-notes`} class="field-notes">
+        {error !== undefined && (
+          <p class="field-error" role="alert">
+            {error}
+          </p>
+        )}
+        {hint && <p class="muted">{hint}</p>}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,40 @@
+import { signal } from '@preact/signals';
+import { queryText, type RequestOptions } from '../api/client.js';
+
+/** `#/runs/7?tab=sql` has the section `runs`, the item `7` and one query value. */
+export interface Route {
+  section: string;
+  item: string | undefined;
+  query: Record<string, string>;
+}
+
+export const route = signal(readRoute());
+addEventListener('hashchange', () => (route.value = readRoute()));
+
+export function href(section: string, item?: string, query?: RequestOptions['query']): string {
+  return `#/${section}${item === undefined ? '' : `/${encodeURIComponent(item)}`}${queryText(query)}`;
+}
+
+export function go(target: string): void {
+  location.hash = target;
+}
+
+/** Changes some values of the address's query, and adds no step to the browser's history. */
+export function setQuery(values: RequestOptions['query']): void {
+  const { section, item, query } = route.value;
+  history.replaceState(null, '', href(section, item, { ...query, ...values }));
+  route.value = readRoute();
+}
+
+function readRoute(): Route {
+  const [, section = '', item, query] = /^#\/([^/?]*)(?:\/([^?]+))?\/?(?:\?(.*))?$/.exec(location.hash) ?? [];
+  return { section, item: item && decode(item), query: Object.fromEntries(new URLSearchParams(query)) };
+}
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
