@@ -12,6 +12,11 @@ export function firstSteps(url: string, config: ConfigService): string {
   const override = shellPath(join(config.getOrThrow<string>('userLibrary'), 'discount.js'));
   const tokens = config.getOrThrow<ShopConfig['tokens']>('tokens');
   return `${heading}
+Open the console, signed in. The tokens are new at each start, and a link's fragment never reaches a server:
+  as an admin     ${url}/fluid#token=${tokens.admin}
+  as an operator  ${url}/fluid#token=${tokens.operator}
+  as an approver  ${url}/fluid#token=${tokens.approver}
+
 Get a price:
   curl ${url}/orders/price -H 'content-type: application/json' -d '${basket}'
 
@@ -20,7 +25,7 @@ Drop in a new discount, then ask again. No restart is needed:
 
 Delete that copy to go back to the built-in discount.
 
-Operate the shop from another terminal. The tokens are new at each start:
+Operate the shop from another terminal:
   export FLUID_SCRIPT_URL=${url}/fluid
   export FLUID_SCRIPT_TOKEN=${tokens.operator}  # operator
   export ADMIN_TOKEN=${tokens.admin}

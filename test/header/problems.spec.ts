@@ -17,7 +17,7 @@ describe('a problem has its position, its cause and its fix', () => {
     ['‸@Initialized(SessionScoped.class) HttpSession s', /needs @Observes beside it/],
     ['@Observes ‸@Initialized HttpSession s', /value of @Initialized is missing/],
     ['@Startup(‸ordr = 1)', /no argument "ordr"\. Did you mean "order"/],
-    ['@Startup(‸once = true)', /no argument "once"\. Remove it/],
+    ['@Startup(‸eager = true)', /no argument "eager"\. Remove it/],
     ['@Schedule("*/5 * * * *", ‸scope = NODE)', /no argument "scope"\. Remove it/],
     ['@Startup(‸1)', /need their names.*order = 1/],
     ['@Startup(order‸: 1)', /named with "="/],

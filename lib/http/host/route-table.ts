@@ -24,6 +24,6 @@ export function routesOf({ prototype }: Type): DeclaredRoute[] {
 
 export function ownRoutes(controllers: readonly Type[], base: string): IsOwnRoute {
   const routes = controllers.flatMap(routesOf);
-  return (method, pattern) =>
-    routes.some((route) => route.method === method && pattern.endsWith(`/${base}/${route.path}`));
+  const endOf = ({ path }: DeclaredRoute): string => (path === '/' ? `/${base}` : `/${base}/${path}`);
+  return (method, pattern) => routes.some((route) => route.method === method && pattern.endsWith(endOf(route)));
 }
