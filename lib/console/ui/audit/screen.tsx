@@ -1,6 +1,64 @@
 import type { VNode } from 'preact';
-import { Page } from '../kit/page.js';
+import type { AuditEntry } from '../api/types.js';
+import { FilteredList } from '../history/filtered-list.js';
+import { PERIOD, type Filter } from '../history/filters.js';
+import { ScriptLink } from '../history/script-link.js';
+import { Badge } from '../kit/badge.js';
+import { Table } from '../kit/page.js';
+import { Time } from '../kit/time.js';
+import { href } from '../shell/route.js';
+
+const ACTIONS = 'run eval cancel save delete enable disable switch request approve reject withdraw void view overflow';
+
+const FILTERS: Filter[] = [
+  { key: 'actor', label: 'Person' },
+  { key: 'action', label: 'Action', choices: Object.fromEntries(ACTIONS.split(' ').map((name) => [name, name])) },
+  { key: 'outcome', label: 'Outcome', choices: { allowed: 'Allowed', refused: 'Refused' } },
+  { key: 'script', label: 'Script' },
+  ...PERIOD,
+];
 
 export function Screen(): VNode {
-  return <Page title="Audit">{null}</Page>;
+  return (
+    <FilteredList
+      title="Audit"
+      lead="Who did what, and what was refused."
+      list="audit"
+      noun="entries"
+      filters={FILTERS}
+      table={AuditTable}
+    />
+  );
+}
+
+function AuditTable({ items }: { items: AuditEntry[] }): VNode {
+  return (
+    <Table label="Audit entries" columns={['Time', 'Person', 'Action', 'Script', 'Details']}>
+      {items.map((entry) => (
+        <AuditRow key={entry.id} entry={entry} />
+      ))}
+    </Table>
+  );
+}
+
+function AuditRow({ entry: { time, actor, action, outcome, script, runId, detail } }: { entry: AuditEntry }): VNode {
+  // What a refused request names need not exist.
+  const isRefused = outcome === 'refused';
+  const isEvaluation = action === 'eval' || (action === 'request' && detail?.startsWith('eval'));
+  const hasPage = !isRefused && !isEvaluation && !script?.startsWith('(');
+  return (
+    <tr>
+      <td>
+        <Time at={time} />
+      </td>
+      <td class="nowrap">{actor ?? <span class="muted">{isRefused ? 'Not signed in' : 'On disk'}</span>}</td>
+      <td class="nowrap">
+        {action} {isRefused && <Badge tone="danger">Refused</Badge>}
+      </td>
+      <td>{script && (hasPage ? <ScriptLink name={script} /> : <span class="history-name">{script}</span>)}</td>
+      <td class="history-text">
+        {runId && !isRefused && <a href={href('runs', runId)}>Open run</a>} <span class="muted">{detail}</span>
+      </td>
+    </tr>
+  );
 }

@@ -1,6 +1,38 @@
 import type { VNode } from 'preact';
-import { Page } from '../kit/page.js';
+import { STATUSES } from '../kit/badge.js';
+import { RunPage } from '../run/run-page.js';
+import { route } from '../shell/route.js';
+import { FilteredList } from './filtered-list.js';
+import { PERIOD, type Filter } from './filters.js';
+import { FAILURES, RunsTable, TRIGGERS } from './runs-table.js';
+
+const FILTERS: Filter[] = [
+  { key: 'script', label: 'Script' },
+  {
+    key: 'status',
+    label: 'Status',
+    choices: {
+      [FAILURES]: 'Any failure',
+      ...Object.fromEntries(Object.entries(STATUSES).map(([status, [label]]) => [status, label])),
+    },
+  },
+  { key: 'trigger', label: 'Started', choices: TRIGGERS },
+  { key: 'caller', label: 'Person' },
+  { key: 'dryRun', label: 'Kind', choices: { false: 'Real runs', true: 'Dry runs' } },
+  ...PERIOD,
+];
 
 export function Screen(): VNode {
-  return <Page title="History">{null}</Page>;
+  const { item } = route.value;
+  if (item !== undefined) return <RunPage key={item} id={item} />;
+  return (
+    <FilteredList
+      title="History"
+      lead="What has run, newest first."
+      list="runs"
+      noun="runs"
+      filters={FILTERS}
+      table={RunsTable}
+    />
+  );
 }

@@ -1,0 +1,57 @@
+import type { VNode } from 'preact';
+import type { RunAction, RunSummary } from '../api/types.js';
+import { Badge, StatusBadge } from '../kit/badge.js';
+import { Table } from '../kit/page.js';
+import { formatDuration, Time } from '../kit/time.js';
+import { href } from '../shell/route.js';
+import { ScriptLink } from './script-link.js';
+
+export const FAILURES = 'failed,timed-out,interrupted';
+
+export const TRIGGERS: Record<RunSummary['trigger'], string> = {
+  http: 'By hand',
+  schedule: 'On schedule',
+  event: 'By an event',
+  startup: 'At startup',
+  shutdown: 'At shutdown',
+  call: 'By the app',
+  script: 'By a script',
+  metric: 'For a metric',
+};
+
+const ACTIONS: Partial<Record<RunAction, string>> = { eval: 'Evaluation', save: 'Save', delete: 'Delete' };
+
+export function RunsTable({ items }: { items: RunSummary[] }): VNode {
+  return (
+    <Table label="Runs" columns={['Run', 'Script', 'Status', 'Started', 'Took']}>
+      {items.map((run) => (
+        <tr key={run.id}>
+          <td>
+            <a href={href('runs', run.id)}>
+              <Time at={run.createdAt} />
+            </a>
+          </td>
+          <td>
+            <div class="row">
+              {run.action === 'run' ? <ScriptLink name={run.script} /> : <span class="history-name">{run.script}</span>}
+              {run.action !== 'run' && <Badge>{ACTIONS[run.action]}</Badge>}
+              {run.dryRun && <Badge tone="info">Dry run</Badge>}
+            </div>
+            {run.error && <p class="history-note muted small">{run.error.message}</p>}
+          </td>
+          <td>
+            <StatusBadge status={run.status} />
+          </td>
+          <td class="nowrap">
+            {run.trigger === 'http' && run.caller ? `By ${run.caller.name}` : TRIGGERS[run.trigger]}
+          </td>
+          <td class="nowrap muted">
+            {run.startedAt && run.finishedAt
+              ? formatDuration(Date.parse(run.finishedAt) - Date.parse(run.startedAt))
+              : '–'}
+          </td>
+        </tr>
+      ))}
+    </Table>
+  );
+}
