@@ -28,6 +28,8 @@ const FULL = {
   'DELETE api/scripts/:name': ['edit'],
   'POST api/eval': ['eval'],
 };
+/** They need no identity, and have tests of their own. */
+const CONSOLE_FILES = ['GET ', 'GET assets/:file'];
 const app = { 'hello.js': '"hi"' };
 
 /** Asks the platform's router, so that a route which nobody listed above is found too. */
@@ -43,7 +45,8 @@ async function bootAndDiscover(adapter, http = {}) {
   if (adapter === 'express')
     for (const { route } of booted.app.getHttpAdapter().getInstance().router.stack)
       if (route) found.push(`${route.stack[0].method.toUpperCase()} ${route.path}`);
-  return { ...booted, routes: found.map((route) => route.replace('/fluid/', '')) };
+  const routes = found.map((route) => route.replace(/\/fluid\/?/, ''));
+  return { ...booted, routes: routes.filter((route) => !CONSOLE_FILES.includes(listed(route))) };
 }
 const listed = (route) => route.replace(/\/$/, '');
 const refusals = async (call) => (await call('admin', 'GET', 'api/audit?outcome=refused&limit=200')).body.items;
