@@ -1,0 +1,88 @@
+import type { VNode } from 'preact';
+import type { ParamInfo } from '../api/types.js';
+import type { ControlProps } from '../kit/field.js';
+import { DateControl } from './date-control.js';
+import type { FormValue, Kind } from './values.js';
+import { labelOf } from './wording.js';
+
+export interface Props<Value extends FormValue = string> {
+  param: ParamInfo;
+  value: Value;
+  field: ControlProps;
+  onChange(value: Value): void;
+}
+
+function typed({ param, value, field, onChange }: Props): object {
+  const onInput = (event: Event): void => onChange((event.currentTarget as HTMLInputElement).value);
+  return { ...field, value, onInput, 'aria-required': !param.optional, autocomplete: 'off', spellcheck: false };
+}
+
+function Text(props: Props): VNode {
+  return <input type="text" {...typed(props)} />;
+}
+
+function Secret(props: Props): VNode {
+  return <input type="password" {...typed(props)} />;
+}
+
+/** Not `type="number"`, which hides what it cannot read and changes under the scroll wheel. */
+function Amount(props: Props): VNode {
+  // A phone's number pad may have no minus sign and no point.
+  const isDigits = props.param.type === 'integer' && Number(props.param.min) >= 0;
+  return <input type="text" inputMode={isDigits ? 'numeric' : 'text'} {...typed(props)} />;
+}
+
+function Lines(props: Props): VNode {
+  return <textarea rows={3} {...typed(props)} />;
+}
+
+function Json(props: Props): VNode {
+  return <textarea rows={4} class="mono" {...typed(props)} />;
+}
+
+function Choice(props: Props): VNode {
+  const { choices = ['Yes', 'No'], optional, default: preset } = props.param;
+  return (
+    <select {...typed(props)}>
+      {preset === undefined && <option value="">{optional ? 'Not set' : 'Choose…'}</option>}
+      {choices.map((choice) => (
+        <option key={choice} value={String(choice)}>
+          {choice}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+function Choices({ param, value, field, onChange }: Props<string[]>): VNode {
+  const choices = param.choices!.map(String);
+  const toggle = (toggled: string): void =>
+    onChange(choices.filter((choice) => value.includes(choice) !== (choice === toggled)));
+  const { id, ...notes } = field;
+  return (
+    <div id={id} class="form-choices" role="group" aria-label={labelOf(param.name)}>
+      {choices.map((choice) => (
+        <label key={choice} class="check">
+          <input type="checkbox" {...notes} checked={value.includes(choice)} onChange={() => toggle(choice)} />
+          {choice}
+        </label>
+      ))}
+    </div>
+  );
+}
+
+function Checkbox({ value, field, onChange }: Props<boolean>): VNode {
+  return <input type="checkbox" {...field} checked={value} onChange={() => onChange(!value)} />;
+}
+
+export const CONTROLS = {
+  text: Text,
+  secret: Secret,
+  number: Amount,
+  date: DateControl,
+  list: Lines,
+  json: Json,
+  choice: Choice,
+  choices: Choices,
+  checkbox: Checkbox,
+} satisfies Record<Kind, unknown> as Record<Kind, (props: Props<FormValue>) => VNode>;
