@@ -1,3 +1,4 @@
+import { within } from '../persistence/within.js';
 import { messageOf } from '../problems/errors.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import type { Registry } from '../runtime/registry.js';
@@ -53,6 +54,16 @@ export class Metrics {
   latest(name: string): Reading | undefined {
     const script = this.registry.find(name);
     return script && publishes(script) ? this.readings.get(script) : undefined;
+  }
+
+  /** Runs the scripts whose last reading is older than `maxAgeMs`. A slow one goes on after `patienceMs`. */
+  async refresh(maxAgeMs: number, patienceMs: number): Promise<void> {
+    const isStale = (script: MountedScript): boolean => {
+      const reading = this.readings.get(script);
+      return !reading || Date.now() - Date.parse(reading.time) > maxAgeMs;
+    };
+    const stale = this.registry.all().filter(publishes).filter(isStale);
+    await within(patienceMs, Promise.all(stale.map((script) => this.read(script))), () => []);
   }
 
   private read(script: MountedScript): Promise<Reading> {

@@ -1,6 +1,17 @@
 import { Logger } from '@nestjs/common';
 import { SingletonLine } from './singleton-line.js';
 
+/** How a script fared when this process started. */
+export interface StartupOutcome {
+  /** Its place in the sequence. */
+  position: number;
+  outcome: 'succeeded' | 'failed' | 'done-before' | 'off';
+  /** Only for one that ran. */
+  ms?: number;
+  /** Why it failed, or why it was off. */
+  detail?: string;
+}
+
 /** What belongs to a script's name and not to one version of its text. */
 export class ScriptSlot {
   readonly state: Record<string, unknown> = {};
@@ -11,6 +22,7 @@ export class ScriptSlot {
   running = 0;
   ticking = false;
   skippedTicks = 0;
+  startup: StartupOutcome | undefined = undefined;
   /** See `Lineage`. */
   seenRecursing = false;
   suspicions = 0;

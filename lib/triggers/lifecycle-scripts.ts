@@ -4,6 +4,8 @@ import type { Pipeline } from '../runtime/pipeline.js';
 import type { Registry } from '../runtime/registry.js';
 import { revisionOf } from '../runtime/revision.js';
 import { isEnabled, type MountedScript } from '../runtime/script.js';
+import { disabledReason } from '../runtime/script-info.js';
+import type { StartupOutcome } from '../runtime/script-slot.js';
 import type { Store } from '../store/store.js';
 import { logFailure } from './log-failure.js';
 
@@ -11,6 +13,8 @@ interface Step<T> {
   script: MountedScript;
   trigger: T;
 }
+
+type Outcome = StartupOutcome['outcome'];
 
 /** Runs the `@Startup` and `@Shutdown` scripts, one at a time. */
 export class LifecycleScripts {
@@ -22,11 +26,16 @@ export class LifecycleScripts {
 
   /** Once `closing` is aborted, no further script starts. */
   async runStartup(closing: AbortSignal): Promise<void> {
-    for (const { script, trigger } of this.steps<StartupTrigger>('startup')) {
+    for (const [position, { script, trigger }] of this.steps<StartupTrigger>('startup').entries()) {
       if (closing.aborted) return;
+      const { slot } = script;
+      const begun = performance.now();
       try {
-        await this.run(script, 'startup');
+        const outcome = await this.run(script, 'startup');
+        const ms = outcome === 'succeeded' ? performance.now() - begun : undefined;
+        slot.startup = { position, outcome, ms, detail: outcome === 'off' ? disabledReason(script) : undefined };
       } catch (error) {
+        slot.startup = { position, outcome: 'failed', ms: performance.now() - begun, detail: messageOf(error) };
         logFailure(script, 'at startup', error);
         if (!(trigger.required ?? script.library === 'application')) continue;
         throw new StartupFailedError(
@@ -44,27 +53,31 @@ export class LifecycleScripts {
     }
   }
 
-  private async run({ name }: MountedScript, trigger: 'startup' | 'shutdown'): Promise<void> {
+  private async run({ name }: MountedScript, trigger: 'startup' | 'shutdown'): Promise<Outcome> {
     // An earlier step may have changed this one, removed it or switched it off.
     const script = this.registry.find(name);
-    if (!script || !isEnabled(script) || !script.header.triggers.some(({ kind }) => kind === trigger)) return;
+    if (!script || !isEnabled(script) || !script.header.triggers.some(({ kind }) => kind === trigger)) return 'off';
     const work = async (): Promise<void> => {
       script.slot.logger.log(`Running at ${trigger}`);
       await this.pipeline.run(script, undefined, undefined, { trigger });
     };
     const isOnce = trigger === 'startup' && script.header.triggers.some((each) => each.kind === trigger && each.once);
-    await (isOnce ? this.runOnce(script, work) : work());
+    if (isOnce) return this.runOnce(script, work);
+    await work();
+    return 'succeeded';
   }
 
-  private async runOnce(script: MountedScript, work: () => Promise<void>): Promise<void> {
+  private async runOnce(script: MountedScript, work: () => Promise<void>): Promise<Outcome> {
     const current = revisionOf(script);
     // Without a store, such a script does not load.
     const { ran, revision } = await this.store!.once(script.name, current, work);
-    if (ran || revision === current) return;
+    if (ran) return 'succeeded';
+    if (revision === current) return 'done-before';
     script.slot.logger.warn(
       'Its text has changed since @Startup(once = true) ran it, and it does not run again. ' +
         'To apply the change, run it by hand or give it a new name.',
     );
+    return 'done-before';
   }
 
   /** By order and then by name, which is the registry's own order. */

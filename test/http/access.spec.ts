@@ -19,6 +19,7 @@ const RUN_ONLY = {
   'POST api/runs/:id/approve': ['approve'],
   'POST api/runs/:id/reject': ['approve'],
   'GET api/audit': ['edit', 'approve'],
+  'GET api/status': ['edit', 'approve'],
   'GET api/metrics': ['view'],
   'GET api/openapi.json': ['view'],
 };

@@ -121,7 +121,7 @@ describe('the OpenAPI document', () => {
     await check('listRevisions', 200, { at: 'mine' });
     await check('getMe', 401, { as: null });
     await check('listAudit', 403, { as: 'operator' });
-    for (const name of ['listScripts', 'listRuns', 'listAudit', 'getMe', 'getMetrics', 'getOpenApi'])
+    for (const name of ['listScripts', 'listRuns', 'listAudit', 'getMe', 'getStatus', 'getMetrics', 'getOpenApi'])
       await check(name, 200);
     expect([...untried]).toEqual([]);
   });

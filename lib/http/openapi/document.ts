@@ -5,6 +5,7 @@ import { answer, ERROR_RESPONSES, operation, type PathItem } from './operation.j
 import { ref, TEXT } from './schema-parts.js';
 import { SCHEMAS } from './schemas.js';
 import { scriptPaths } from './script-paths.js';
+import { STATUS } from './status-schema.js';
 
 function about(id: string, summary: string, needs: string, found: object): PathItem {
   return { get: operation({ id, tag: 'App', summary, needs, answers: { 200: found } }) };
@@ -12,6 +13,12 @@ function about(id: string, summary: string, needs: string, found: object): PathI
 
 const APP_PATHS: Record<string, PathItem> = {
   '/api/me': about('getMe', 'Describe the caller', 'any permission', answer('The caller and the mode.', ref('Me'))),
+  '/api/status': about(
+    'getStatus',
+    'Describe the state of this process',
+    '`edit` or `approve`',
+    answer('The state.', STATUS),
+  ),
   '/api/metrics': about('getMetrics', 'Scrape the metrics', '`view`', answer('Prometheus text.', TEXT, 'text/plain')),
   '/api/openapi.json': about('getOpenApi', 'Describe the API', '`view`', answer('This document.', { type: 'object' })),
 };

@@ -8,6 +8,7 @@ import { OverviewController } from './overview.controller.js';
 import { RunStarter } from './run-starter.js';
 import { ScriptsController } from './scripts.controller.js';
 import { SourceController } from './source.controller.js';
+import { StatusController } from './status.controller.js';
 import { Visibility } from './visibility.js';
 
 export const API_CONTROLLERS: Type[] = [
@@ -16,6 +17,7 @@ export const API_CONTROLLERS: Type[] = [
   HistoryController,
   ControlController,
   OverviewController,
+  StatusController,
 ];
 /** Mounted beside the others in the mode `full`. */
 export const FULL_MODE_CONTROLLERS: Type[] = [SourceController];

@@ -1,6 +1,51 @@
+import { Stamp } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { Page } from '../kit/page.js';
+import type { RunSummary } from '../api/types.js';
+import { PagedList } from '../history/paged-list.js';
+import { Badge } from '../kit/badge.js';
+import { Page, Table } from '../kit/page.js';
+import { Empty } from '../kit/states.js';
+import { Time } from '../kit/time.js';
+import { href, route } from '../shell/route.js';
+import { RequestPage } from './request-page.js';
+import { isOwn, requesterOf, titleOf } from './wording.js';
 
 export function Screen(): VNode {
-  return <Page title="Approvals">{null}</Page>;
+  const { item } = route.value;
+  if (item !== undefined) return <RequestPage key={item} id={item} />;
+  const empty = (
+    <Empty icon={Stamp} title="Nothing is waiting for approval">
+      New requests appear here by themselves.
+    </Empty>
+  );
+  return (
+    <Page title="Approvals" lead="Requests that wait for a second person.">
+      <PagedList list="runs" filters={{ status: 'pending-approval' }} table={Requests} empty={empty} />
+    </Page>
+  );
+}
+
+function Requests({ items }: { items: RunSummary[] }): VNode {
+  return (
+    <Table label="Requests" columns={['Request', 'Asked by', 'Reason', 'When']}>
+      {items.map((request) => (
+        <tr key={request.id}>
+          <td>
+            <a class="history-name" href={href('approvals', request.id)}>
+              {titleOf(request)}
+            </a>
+          </td>
+          <td class="nowrap">
+            {requesterOf(request)} {isOwn(request) && <Badge>You</Badge>}
+          </td>
+          <td>
+            <p class="history-note">{request.reason ?? <span class="muted">None given</span>}</p>
+          </td>
+          <td>
+            <Time at={request.createdAt} />
+          </td>
+        </tr>
+      ))}
+    </Table>
+  );
 }

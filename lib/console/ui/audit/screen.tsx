@@ -10,6 +10,8 @@ import { href } from '../shell/route.js';
 
 const ACTIONS = 'run eval cancel save delete enable disable switch request approve reject withdraw void view overflow';
 
+const UNNAMED_EVALUATION = 'evaluation';
+
 const FILTERS: Filter[] = [
   { key: 'actor', label: 'Person' },
   { key: 'action', label: 'Action', choices: Object.fromEntries(ACTIONS.split(' ').map((name) => [name, name])) },
@@ -44,8 +46,7 @@ function AuditTable({ items }: { items: AuditEntry[] }): VNode {
 function AuditRow({ entry: { time, actor, action, outcome, script, runId, detail } }: { entry: AuditEntry }): VNode {
   // What a refused request names need not exist.
   const isRefused = outcome === 'refused';
-  const isEvaluation = action === 'eval' || (action === 'request' && detail?.startsWith('eval'));
-  const hasPage = !isRefused && !isEvaluation && !script?.startsWith('(');
+  const hasPage = !isRefused && action !== 'eval' && script !== UNNAMED_EVALUATION;
   return (
     <tr>
       <td>

@@ -1,6 +1,52 @@
 import type { VNode } from 'preact';
+import { get } from '../api/client.js';
+import type { Page as ListPage, RunSummary } from '../api/types.js';
+import { useLoad, type Loaded } from '../api/use-load.js';
+import { REFRESH_MS } from '../history/paged-list.js';
+import { FAILURES } from '../history/runs-table.js';
 import { Page } from '../kit/page.js';
+import { Await } from '../kit/states.js';
+import { Counts } from './counts.js';
+import { FailuresCard } from './failures-card.js';
+import { MetricsCard } from './metrics-card.js';
+import { ProblemsCard } from './problems-card.js';
+import { SchedulesCard } from './schedules-card.js';
+import { StartupCard } from './startup-card.js';
+import type { Status } from './status.js';
+import { SwitchesCard } from './switches-card.js';
+import './overview.css';
+
+const DAY_MS = 86_400_000;
 
 export function Screen(): VNode {
-  return <Page title="Overview">{null}</Page>;
+  const status = useLoad((signal) => get<Status>('status', { signal }), [], REFRESH_MS);
+  const failures = useRuns(() => ({
+    status: FAILURES,
+    dryRun: 'false',
+    since: new Date(Date.now() - DAY_MS).toJSON(),
+  }));
+  const requests = useRuns(() => ({ status: 'pending-approval' }));
+  return (
+    <Page title="Overview" lead="How the app's scripts are doing right now.">
+      <Await of={status}>
+        {(data) => (
+          <>
+            <Counts status={data} failures={failures.data} requests={requests.data} />
+            {data.problems.length > 0 && <ProblemsCard problems={data.problems} />}
+            <div class="overview-cards">
+              <FailuresCard failures={failures} />
+              <StartupCard steps={data.startup} />
+              <SchedulesCard schedules={data.schedules} />
+              <MetricsCard metrics={data.metrics} />
+            </div>
+            <SwitchesCard switches={data.switches} onSwitch={status.reload} />
+          </>
+        )}
+      </Await>
+    </Page>
+  );
+}
+
+function useRuns(query: () => Record<string, string>): Loaded<ListPage<RunSummary>> {
+  return useLoad((signal) => get<ListPage<RunSummary>>('runs', { query: query(), signal }), [], REFRESH_MS);
 }

@@ -1,0 +1,93 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { get, path } from '../api/client.js';
+import type { RunRecord } from '../api/types.js';
+import { useLoad } from '../api/use-load.js';
+import { CopyLink } from '../history/copy-link.js';
+import { REFRESH_MS } from '../history/paged-list.js';
+import { Card, Page } from '../kit/page.js';
+import { Await } from '../kit/states.js';
+import { Time } from '../kit/time.js';
+import { Changes } from '../run/changes.js';
+import { ParamsList } from '../run/params-list.js';
+import { RunPanel } from '../run/run-panel.js';
+import { href } from '../shell/route.js';
+import { Decision } from './decision.js';
+import { Outcome } from './outcome.js';
+import { RequestText } from './request-text.js';
+import { isEdit, requesterOf, titleOf } from './wording.js';
+import './approvals.css';
+
+export function RequestPage({ id }: { id: string }): VNode {
+  const [isDecided, setDecided] = useState(false);
+  const loaded = useLoad(
+    (signal) => get<RunRecord>(path`runs/${id}`, { signal }),
+    [id],
+    isDecided ? undefined : REFRESH_MS,
+  );
+  const { data } = loaded;
+  useEffect(
+    () =>
+      setDecided(
+        data !== undefined && data.status !== 'pending-approval' && !(isEdit(data) && data.status === 'running'),
+      ),
+    [data],
+  );
+  return (
+    <Page
+      title={data ? titleOf(data) : 'Request'}
+      back={{ href: href('approvals'), label: 'Approvals' }}
+      actions={<CopyLink />}
+    >
+      <Await of={loaded}>{(request) => <Request request={request} onChange={loaded.reload} />}</Await>
+    </Page>
+  );
+}
+
+function Request({ request, onChange }: { request: RunRecord; onChange(): void }): VNode {
+  const isPending = request.status === 'pending-approval';
+  const isRun = !isEdit(request);
+  return (
+    <>
+      <div role="status" class="approval-outcome">
+        {!isPending && <Outcome request={request} />}
+      </div>
+      {isRun && request.approvedBy !== null && <RunPanel id={request.id} initial={request} />}
+      <Card>
+        <dl class="approval-facts">
+          <dt>Asked by</dt>
+          <dd>{requesterOf(request)}</dd>
+          <dt>When</dt>
+          <dd>
+            <Time at={request.createdAt} />
+          </dd>
+          <dt>Reason</dt>
+          <dd>{request.reason ?? <span class="muted">None given</span>}</dd>
+        </dl>
+      </Card>
+      {isRun && (
+        <Card title="Parameters">
+          <ParamsList params={request.params} />
+        </Card>
+      )}
+      {isRun && isPending && !request.dryRun && <DryRun request={request} />}
+      <RequestText request={request} />
+      {isPending && <Decision request={request} onChange={onChange} />}
+    </>
+  );
+}
+
+function DryRun({ request }: { request: RunRecord }): VNode {
+  return (
+    <Card title="What the dry run would have changed" flush={request.changes !== null}>
+      {request.changes ? (
+        <Changes changes={request.changes} />
+      ) : (
+        <p class="muted">
+          No dry run is on record for this text with these parameters, so its changes are not known. One with a secret
+          parameter is never matched.
+        </p>
+      )}
+    </Card>
+  );
+}

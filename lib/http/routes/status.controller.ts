@@ -1,0 +1,110 @@
+import { basename, sep } from 'node:path';
+import { Get, Inject } from '@nestjs/common';
+import { pathInLibrary } from '../../loading/local-paths.js';
+import { isEnabled, type MountedScript } from '../../runtime/script.js';
+import { disabledReason } from '../../runtime/script-info.js';
+import type { Timetable } from '../../schedule/timetable.js';
+import { Needs } from '../access/visitor.js';
+import { Replier, type Reply } from '../reply.js';
+import { HTTP_SERVICES, type HttpServices } from '../services.js';
+import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
+
+const NEXT_TIMES = 3;
+const MOST_SAMPLES = 10;
+const LONGEST_ERROR = 1000;
+/** However many people watch the overview, it runs a metric script at most this often. */
+const READING_AGE_MS = 60_000;
+const READING_PATIENCE_MS = 500;
+
+/** Reads nothing from the store, so it has an answer while that is down. */
+export class StatusController {
+  constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
+
+  @Get('api/status')
+  @Needs('edit', 'approve')
+  async status(@Replier() reply: Reply): Promise<void> {
+    await this.services.metrics.refresh(READING_AGE_MS, READING_PATIENCE_MS);
+    const scripts = this.services.registry.all();
+    const status: Status = {
+      problems: this.problems(scripts),
+      startup: this.startup(scripts),
+      schedules: scripts.flatMap((script) => this.schedules(script)),
+      metrics: scripts.filter(({ header }) => header.metric).map((script) => this.metric(script)),
+      switches: scripts.map(switchOf),
+    };
+    reply.json(200, status);
+  }
+
+  /** With nothing of the libraries' places on the server. */
+  private problems(scripts: MountedScript[]): LoadProblem[] {
+    const { libraries } = this.services;
+    const roots = libraries.folders.map(({ root }) => root);
+    const names = new Map(scripts.map(({ file, name }) => [file, name]));
+    return libraries.problems().map(({ file, message, ...place }) => ({
+      ...place,
+      file: roots.map((root) => pathInLibrary(root, file)).find(Boolean) ?? basename(file),
+      message: roots.reduce((text, root) => text.replaceAll(root + sep, ''), message),
+      script: names.get(file),
+    }));
+  }
+
+  private startup(scripts: MountedScript[]): StartupStep[] {
+    const why = this.services.settings.triggers.startup
+      ? 'it was not in the sequence when the app started'
+      : 'startup scripts are switched off in this process';
+    const positionOf = ({ slot }: MountedScript): number => slot.startup?.position ?? Number.MAX_SAFE_INTEGER;
+    return scripts
+      .filter(({ slot, header }) => slot.startup ?? header.triggers.some(({ kind }) => kind === 'startup'))
+      .sort((a, b) => positionOf(a) - positionOf(b))
+      .map(({ name, slot }) => {
+        const { outcome, ms, detail } = slot.startup ?? { outcome: 'not-run' as const, detail: why };
+        return { script: name, outcome, ms, detail: detail?.slice(0, LONGEST_ERROR) };
+      });
+  }
+
+  private schedules(script: MountedScript): ScheduleStatus[] {
+    const off = this.services.settings.triggers.schedule
+      ? disabledReason(script)
+      : 'schedules are switched off in this process';
+    return script.timetables.map((timetable) => ({
+      script: script.name,
+      cron: timetable.cron,
+      zone: timetable.zone,
+      next: off ? [] : nextTimes(timetable),
+      skippedTicks: script.slot.skippedTicks,
+      off,
+    }));
+  }
+
+  private metric(script: MountedScript): MetricStatus {
+    const { name, help = script.header.description } = script.header.metric!;
+    const { time, samples = [], error } = this.services.metrics.latest(script.name) ?? {};
+    return {
+      script: script.name,
+      name,
+      help,
+      time,
+      samples: samples.slice(0, MOST_SAMPLES).map(({ labels, value }) => ({ labels, value: String(value) })),
+      sampleCount: samples.length,
+      error: error?.slice(0, LONGEST_ERROR),
+      off: disabledReason(script),
+    };
+  }
+}
+
+function nextTimes(timetable: Timetable): string[] {
+  const times: string[] = [];
+  let time: Date | undefined = new Date();
+  while (times.length < NEXT_TIMES && (time = timetable.next(time))) times.push(time.toISOString());
+  return times;
+}
+
+function switchOf(script: MountedScript): SwitchStatus {
+  return {
+    script: script.name,
+    description: script.header.description,
+    enabled: isEnabled(script),
+    locked: script.exclusion !== undefined,
+    off: disabledReason(script),
+  };
+}

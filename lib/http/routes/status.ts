@@ -1,0 +1,53 @@
+import type { Problem } from '../../problems/problem.js';
+import type { StartupOutcome } from '../../runtime/script-slot.js';
+
+/** The answer of `GET status`: what this process holds in memory. Each `off` says why something does not run. */
+export interface Status {
+  problems: LoadProblem[];
+  startup: StartupStep[];
+  schedules: ScheduleStatus[];
+  metrics: MetricStatus[];
+  switches: SwitchStatus[];
+}
+
+export interface LoadProblem extends Problem {
+  /** The script whose last good version stays in use. */
+  script?: string;
+}
+
+export interface StartupStep extends Pick<StartupOutcome, 'ms' | 'detail'> {
+  script: string;
+  outcome: StartupOutcome['outcome'] | 'not-run';
+}
+
+export interface ScheduleStatus {
+  script: string;
+  cron: string;
+  zone: string;
+  next: string[];
+  /** Of all the script's schedules together. */
+  skippedTicks: number;
+  off?: string;
+}
+
+export interface MetricStatus {
+  script: string;
+  name: string;
+  help?: string;
+  /** Absent until there is a reading. */
+  time?: string;
+  /** The first few. A value is text because JSON has no NaN or Infinity. */
+  samples: { labels: Record<string, string>; value: string }[];
+  sampleCount: number;
+  error?: string;
+  off?: string;
+}
+
+export interface SwitchStatus {
+  script: string;
+  description?: string;
+  enabled: boolean;
+  /** Whether the environment, the descriptor or the profile excludes it, so that no switch can turn it on. */
+  locked: boolean;
+  off?: string;
+}
