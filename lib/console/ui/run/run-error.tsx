@@ -1,0 +1,39 @@
+import { Crosshair } from 'lucide-preact';
+import type { VNode } from 'preact';
+import type { RunRecord, RunStatus } from '../api/types.js';
+import { Button } from '../kit/button.js';
+import { Notice } from '../kit/states.js';
+
+export type Jump = (line: number, column: number) => void;
+
+const ENDINGS: Partial<Record<RunStatus, [headline: string, isFault: boolean]>> = {
+  failed: ['The run stopped with an error.', true],
+  'timed-out': ['The run took longer than it is allowed to, and was stopped.', true],
+  interrupted: ['The app stopped before the run had finished.', true],
+  cancelled: ['The run was cancelled.', false],
+  rejected: ['The request was turned down, so nothing was run.', false],
+};
+
+export function RunError({ run: { status, error }, onJump }: { run: RunRecord; onJump?: Jump }): VNode | null {
+  const ending = ENDINGS[status];
+  if (!ending) return null;
+  const [headline, isFault] = ending;
+  const { line, column = 1, message, stack } = error ?? {};
+  const jump = isFault && onJump && line !== undefined && (
+    <Button small icon={Crosshair} onClick={() => onJump(line, column)}>
+      Go to line {line}
+    </Button>
+  );
+  return (
+    <Notice tone={isFault ? 'danger' : 'info'} actions={jump}>
+      <strong>{headline}</strong>
+      <p>{message}</p>
+      {isFault && stack && (
+        <details class="run-details">
+          <summary>Technical details</summary>
+          <pre>{stack}</pre>
+        </details>
+      )}
+    </Notice>
+  );
+}

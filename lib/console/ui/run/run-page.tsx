@@ -1,0 +1,85 @@
+import { ListChecks } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
+import type { RunAction, RunRecord } from '../api/types.js';
+import { CodeEditor, type EditorHandle } from '../editor/lazy.js';
+import { CopyLink } from '../history/copy-link.js';
+import { TRIGGERS } from '../history/runs-table.js';
+import { Button } from '../kit/button.js';
+import { Card, Page } from '../kit/page.js';
+import { Time } from '../kit/time.js';
+import { go, href } from '../shell/route.js';
+import { can } from '../shell/session.js';
+import { Facts, ParamsList } from './params-list.js';
+import { RunCard } from './run-card.js';
+import type { Jump } from './run-error.js';
+import { useFollower } from './use-follower.js';
+
+const TITLES: Record<RunAction, string> = { run: 'Run', eval: 'Evaluation', save: 'Saving', delete: 'Deletion' };
+const SHORT_REVISION = 12;
+
+export function RunPage({ id }: { id: string }): VNode {
+  const follower = useFollower(id);
+  const editor = useRef<EditorHandle | null>(null);
+  const { run } = follower.view.value;
+  const hasScript = run?.action === 'run' && can('view');
+
+  let onJump: Jump | undefined;
+  if (run?.source) onJump = (line, column) => editor.current?.jumpTo(line, column);
+  else if (hasScript && can('edit', 'approve'))
+    onJump = (line, column) => go(href('scripts', run.script, { line, column }));
+
+  const actions = run && (
+    <>
+      {hasScript && (
+        <Button icon={ListChecks} href={href('tasks', run.script)}>
+          Open task
+        </Button>
+      )}
+      <CopyLink />
+    </>
+  );
+  const back = can('view', 'edit', 'approve') ? { href: href('runs'), label: 'History' } : undefined;
+  return (
+    <Page title={titleOf(run)} back={back} actions={actions}>
+      <RunCard key={id} follower={follower} onJump={onJump} />
+      {run && (
+        <div class="run-about">
+          <Card title="Details">
+            <Details run={run} />
+          </Card>
+          <Card title="Parameters">
+            <ParamsList params={run.params} />
+          </Card>
+        </div>
+      )}
+      {run?.source && (
+        <Card title="Source" flush>
+          <CodeEditor label="Source" value={run.source} readOnly handle={editor} />
+        </Card>
+      )}
+    </Page>
+  );
+}
+
+function titleOf(run: RunRecord | undefined): string {
+  if (!run) return TITLES.run;
+  return run.action === 'eval' ? TITLES.eval : `${TITLES[run.action]} of ${run.script}`;
+}
+
+function Details({ run }: { run: RunRecord }): VNode {
+  return (
+    <Facts
+      facts={[
+        ['Who', run.caller?.name ?? 'The app itself'],
+        ['How', TRIGGERS[run.trigger]],
+        ['Reason', run.reason],
+        ['Approved by', run.approvedBy],
+        ['Requested', (run.approvedBy || !run.startedAt) && <Time at={run.createdAt} />],
+        ['Started', run.startedAt && <Time at={run.startedAt} />],
+        ['Ended', run.finishedAt && <Time at={run.finishedAt} />],
+        ['Revision', run.revision && <code title={run.revision}>{run.revision.slice(0, SHORT_REVISION)}</code>],
+      ]}
+    />
+  );
+}

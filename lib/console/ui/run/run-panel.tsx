@@ -1,0 +1,28 @@
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { isFinal } from '../../../store/records.js';
+import type { RunRecord } from '../api/types.js';
+import { RunCard } from './run-card.js';
+import type { Jump } from './run-error.js';
+import { useFollower } from './use-follower.js';
+
+interface RunPanelProps {
+  id: string;
+  /** The record, when the caller has it. */
+  initial?: RunRecord;
+  /** Called once, also for a run that had already ended. */
+  onEnd?(run: RunRecord): void;
+  /** Makes an error's position a button. */
+  onJump?: Jump;
+}
+
+/** A card that follows a run live. */
+export function RunPanel({ id, initial, onEnd, onJump }: RunPanelProps): VNode {
+  const follower = useFollower(id, initial);
+  const { run } = follower.view.value;
+  const hasEnded = run !== undefined && isFinal(run.status);
+  useEffect(() => {
+    if (hasEnded) onEnd?.(run);
+  }, [id, hasEnded]);
+  return <RunCard key={id} follower={follower} onJump={onJump} />;
+}
