@@ -12,15 +12,11 @@ const VERBS: Partial<Record<string, [verb: string, tone: Tone]>> = {
 };
 
 /** What a dry run wrote and undid: by table in plain words, and then statement by statement. */
-export function Changes({ changes }: { changes: Change[] }): VNode {
+export function Changes({ changes, isPartial = false }: { changes: Change[]; isPartial?: boolean }): VNode {
   return (
     <div class="stack run-changes">
       <p>
-        <strong>
-          {changes.length === 0
-            ? 'A real run would change nothing in the database.'
-            : 'A real run would make these changes:'}
-        </strong>
+        <strong>{headline(changes.length > 0, isPartial)}</strong>
       </p>
       {changes.length > 0 && (
         <ul class="run-tables">
@@ -55,6 +51,12 @@ export function Changes({ changes }: { changes: Change[] }): VNode {
       )}
     </div>
   );
+}
+
+function headline(hasChanges: boolean, isPartial: boolean): string {
+  if (isPartial)
+    return `The dry run stopped early. Until then it made ${hasChanges ? 'these changes:' : 'no changes.'}`;
+  return `A real run would ${hasChanges ? 'make these changes:' : 'change nothing in the database.'}`;
 }
 
 function Effect({ operation, changes }: { operation: string; changes: Change[] }): VNode {

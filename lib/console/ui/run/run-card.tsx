@@ -1,6 +1,5 @@
 import { Square, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { isFinal } from '../../../store/records.js';
 import { path, post } from '../api/client.js';
 import type { RunRecord } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
@@ -28,7 +27,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
   );
   if (!run) return <Card>{trouble ?? <Loading />}</Card>;
 
-  const isOpen = !isFinal(run.status);
+  const isOpen = run.finishedAt === null;
   const isPending = run.status === 'pending-approval';
   const isMine = run.caller?.name === me().name;
   return (

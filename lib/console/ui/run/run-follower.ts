@@ -1,5 +1,4 @@
 import { signal } from '@preact/signals';
-import { isFinal } from '../../../store/records.js';
 import { ApiError, get, path } from '../api/client.js';
 import type { LogLine, RunRecord } from '../api/types.js';
 import { readEvents, type RunEvent } from './read-events.js';
@@ -54,7 +53,7 @@ export class RunFollower {
   }
 
   private get hasEnded(): boolean {
-    return this.run !== undefined && isFinal(this.run.status);
+    return this.run !== undefined && this.run.finishedAt !== null;
   }
 
   private get lastSeq(): number {

@@ -1,6 +1,5 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { isFinal } from '../../../store/records.js';
 import type { RunRecord } from '../api/types.js';
 import { RunCard } from './run-card.js';
 import type { Jump } from './run-error.js';
@@ -20,7 +19,7 @@ interface RunPanelProps {
 export function RunPanel({ id, initial, onEnd, onJump }: RunPanelProps): VNode {
   const follower = useFollower(id, initial);
   const { run } = follower.view.value;
-  const hasEnded = run !== undefined && isFinal(run.status);
+  const hasEnded = run !== undefined && run.finishedAt !== null;
   useEffect(() => {
     if (hasEnded) onEnd?.(run);
   }, [id, hasEnded]);
