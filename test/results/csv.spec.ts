@@ -26,25 +26,40 @@ describe('toCsv', () => {
       JSON.parse('[{"__proto__":1,"a.b":2,"toString":3},{}]'),
       '__proto__,a.b,toString\r\n1,2,3\r\n,,\r\n',
     ],
-  ])('writes %s', (_, result, csv) => {
-    expect(toCsv(result)).toBe(`\uFEFF${csv}`);
+  ])('writes %s', async (_, result, csv) => {
+    expect(await toCsv(result)).toBe(`\uFEFF${csv}`);
   });
 
-  it('stays small and loses nothing when every row has keys of its own', () => {
-    const csv = toCsv(Array.from({ length: 20_000 }, (_, n) => ({ [`k${n}`]: n })));
+  it('stays small and loses nothing when every row has keys of its own', async () => {
+    const csv = await toCsv(Array.from({ length: 20_000 }, (_, n) => ({ [`k${n}`]: n })));
     expect(csv.length).toBeLessThan(1_000_000);
     expect(csv).toContain('{""k19999"":19999}');
   });
 
-  it('starts no formula, whichever separator the spreadsheet expects', () => {
+  const numbers = Array.from({ length: 20_001 }, (_, n) => n);
+  it.each([
+    ['a long list', numbers, `${numbers.join('\r\n')}\r\n`],
+    ['a wide row', [['a'], numbers, ['z']], `a\r\n${numbers.join(',')}\r\nz\r\n`],
+    ['a wide row of empty cells', [numbers.map(() => null)], `${','.repeat(20_000)}\r\n`],
+    ['many objects', numbers.map((n) => ({ n })), `n\r\n${numbers.join('\r\n')}\r\n`],
+  ])('gives the event loop turns while it writes %s', async (_, result, csv) => {
+    let turns = 0;
+    const count = () => setImmediate(() => (turns++, (next = count())));
+    let next = count();
+    const written = await toCsv(result).finally(() => clearImmediate(next));
+    expect(written).toBe(`\uFEFF${csv}`);
+    expect(turns).toBeGreaterThanOrEqual(10);
+  });
+
+  it('starts no formula, whichever separator the spreadsheet expects', async () => {
     const text = fc.string({ unit: fc.constantFrom(...'=+-@＝,;"\t\r\n a1'), maxLength: 6 });
     const table = fc.array(fc.oneof(text, fc.array(text), fc.dictionary(text, fc.oneof(text, fc.array(text)))));
-    const isInert = (result) => {
+    const isInert = async (result) => {
       for (const separator of [',', ';', '\t']) {
-        const cells = cellsOf(toCsv(result), separator);
+        const cells = cellsOf(await toCsv(result), separator);
         expect(cells.filter((cell) => /^ *[=+\-@＝]/.test(cell) && !/^-\d+(,|$)/.test(cell))).toEqual([]);
       }
     };
-    fc.assert(fc.property(table, isInert), { seed: 1, numRuns: 300 });
+    await fc.assert(fc.asyncProperty(table, isInert), { seed: 1, numRuns: 300 });
   });
 });

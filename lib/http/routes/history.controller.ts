@@ -63,6 +63,6 @@ export class HistoryController {
       throw new RunStateError(`Only a run that succeeded has a result, and this one's status is "${run.status}".`);
     }
     const headers = { 'Content-Disposition': `attachment; filename="${csvName(run)}"` };
-    reply.text(200, 'text/csv; charset=utf-8', toCsv(run.result), headers);
+    reply.text(200, 'text/csv; charset=utf-8', await toCsv(run.result), headers);
   }
 }
