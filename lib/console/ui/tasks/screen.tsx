@@ -1,6 +1,10 @@
 import type { VNode } from 'preact';
-import { Page } from '../kit/page.js';
+import { route } from '../shell/route.js';
+import { TaskList } from './task-list.js';
+import { TaskPage } from './task-page.js';
+import './tasks.css';
 
 export function Screen(): VNode {
-  return <Page title="Tasks">{null}</Page>;
+  const { item } = route.value;
+  return item === undefined ? <TaskList /> : <TaskPage key={item} name={item} />;
 }

@@ -1,0 +1,74 @@
+import type { VNode } from 'preact';
+import type { RunRecord, Script } from '../api/types.js';
+import { labelOf } from '../form/wording.js';
+import { Badge } from '../kit/badge.js';
+import { Button } from '../kit/button.js';
+import { Dialog } from '../kit/dialog.js';
+import { Field } from '../kit/field.js';
+import { ParamsList } from '../run/params-list.js';
+import { me } from '../shell/session.js';
+import { DryRunSummary } from './dry-run-summary.js';
+import { needsApproval } from './traits.js';
+
+const LONGEST_REASON = 1000;
+
+interface ConfirmDialogProps {
+  script: Script;
+  params: Record<string, unknown>;
+  isDry: boolean;
+  dryRun: RunRecord | undefined;
+  isBusy: boolean;
+  reason: string;
+  onReason(reason: string): void;
+  onConfirm(): void;
+  onClose(): void;
+}
+
+export function ConfirmDialog(props: ConfirmDialogProps): VNode {
+  const { script, params, isDry, isBusy, onClose } = props;
+  const { profile } = me();
+  const asks = needsApproval(script, isDry);
+  const given = script.params.filter(({ name }) => Object.hasOwn(params, name));
+  const shown = given.map(({ name, secret }) => {
+    // Two names may read alike, and neither value may hide the other.
+    const isAmbiguous = given.some((other) => other.name !== name && labelOf(other.name) === labelOf(name));
+    return [isAmbiguous ? name : labelOf(name), secret ? '••••••' : params[name]];
+  });
+  const request = isDry
+    ? `Ask for approval of a dry run of ${script.name}?`
+    : `Ask for approval to run ${script.name}?`;
+  return (
+    <Dialog
+      title={asks ? request : `Run ${script.name}?`}
+      onClose={onClose}
+      onSubmit={props.onConfirm}
+      actions={
+        <>
+          <Button onClick={onClose}>Go back</Button>
+          <Button type="submit" tone={profile === 'production' && !asks ? 'danger' : 'primary'} busy={isBusy}>
+            {asks ? 'Send the request' : 'Run now'}
+          </Button>
+        </>
+      }
+    >
+      <p>
+        {isDry ? 'This is a dry run in ' : 'This makes real changes in '}
+        <Badge tone={profile === 'production' ? 'danger' : 'info'}>{profile}</Badge>
+        {asks && ' as soon as a second person has approved it'}
+      </p>
+      {shown.length > 0 && <ParamsList params={Object.fromEntries(shown)} />}
+      {!isDry && <DryRunSummary run={props.dryRun} />}
+      <Field label="Reason (optional)" hint={asks ? 'Shown to whoever approves it.' : 'Kept with the run.'}>
+        {(field) => (
+          <input
+            {...field}
+            type="text"
+            maxLength={LONGEST_REASON}
+            value={props.reason}
+            onInput={(event) => props.onReason(event.currentTarget.value)}
+          />
+        )}
+      </Field>
+    </Dialog>
+  );
+}

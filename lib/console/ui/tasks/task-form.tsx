@@ -1,0 +1,148 @@
+import { FlaskConical, Play, Stamp } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { ApiError, path, post } from '../api/client.js';
+import type { ParamIssue, RunRecord, Script } from '../api/types.js';
+import { useAction } from '../api/use-action.js';
+import { ParamFields, readForm, type FormValues } from '../form/param-form.js';
+import { Button } from '../kit/button.js';
+import { Card } from '../kit/page.js';
+import { ErrorNotice, Notice } from '../kit/states.js';
+import { can } from '../shell/session.js';
+import { ConfirmDialog } from './confirm-dialog.js';
+import { DryRunSummary } from './dry-run-summary.js';
+import { needsApproval, obstacleOf } from './traits.js';
+import type { DryRun } from './use-dry-run.js';
+import { useTypedValues } from './use-typed-values.js';
+
+interface TaskFormProps {
+  script: Script;
+  dryRun: DryRun;
+  onStarted(run: RunRecord): void;
+  /** Called after each attempt, whose outcome may come from a newer text than the one shown. */
+  reloadScript(): void;
+}
+
+export function TaskForm(props: TaskFormProps): VNode {
+  const obstacle = obstacleOf(props.script);
+  if (obstacle) return <Notice tone="warning">{obstacle}</Notice>;
+  if (!can('run')) return <Notice tone="info">You can look at this task and its runs, but you may not run it.</Notice>;
+  return <OpenForm {...props} />;
+}
+
+function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): VNode {
+  const [values, setValues] = useTypedValues(script);
+  const [issues, setIssues] = useState<ParamIssue[]>([]);
+  const [refusals, setRefusals] = useState(0);
+  const [confirming, setConfirming] = useState<{ isDry: boolean }>();
+  const [reason, setReason] = useState('');
+  const form = useRef<HTMLFormElement>(null);
+  useEffect(() => form.current!.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus(), [refusals]);
+
+  const read = readForm(script.params, values);
+  const tried = read.issues.length === 0 ? dryRun.matching(read.params) : undefined;
+  const isTried = tried?.status === 'succeeded';
+
+  function refuse(found: ParamIssue[]): void {
+    setIssues(found);
+    setRefusals((count) => count + 1);
+  }
+
+  function change(next: FormValues): void {
+    setIssues(issues.filter(({ param }) => next[param] === values[param]));
+    setValues(next);
+  }
+
+  const starting = useAction(async (isDry: boolean) => {
+    const body = {
+      params: read.params,
+      dryRun: isDry,
+      wait: false,
+      reason: (confirming && reason.trim()) || undefined,
+    };
+    try {
+      const run = await post<RunRecord>(path`scripts/${script.name}/runs`, body);
+      dryRun.note(run, read.params);
+      if (!isDry) setReason('');
+      onStarted(run);
+    } catch (error) {
+      const found = (error instanceof ApiError && error.details.issues) || [];
+      refuse(found);
+      const hasField = ({ param }: ParamIssue): boolean => script.params.some(({ name }) => name === param);
+      if (found.length === 0 || !found.every(hasField)) throw explained(error as Error);
+    } finally {
+      setConfirming(undefined);
+      reloadScript();
+    }
+  });
+
+  function begin(isDry: boolean): void {
+    refuse(read.issues);
+    if (read.issues.length > 0) return;
+    if (isDry && !needsApproval(script, true)) void starting.start(true);
+    else setConfirming({ isDry });
+  }
+
+  function submit(event: Event): void {
+    event.preventDefault();
+    begin(!isTried);
+  }
+
+  function startButton(isDry: boolean, label: string, askingLabel: string): VNode {
+    const asks = needsApproval(script, isDry);
+    const role = isDry === isTried ? { onClick: () => begin(isDry) } : ({ type: 'submit', tone: 'primary' } as const);
+    return (
+      <Button {...role} icon={asks ? Stamp : isDry ? FlaskConical : Play} busy={starting.isBusy}>
+        {asks ? askingLabel : label}
+      </Button>
+    );
+  }
+
+  return (
+    <Card>
+      <form ref={form} class="stack" aria-label="Values" noValidate onSubmit={submit}>
+        {script.params.length === 0 ? (
+          <p>This task has nothing to fill in.</p>
+        ) : (
+          <ParamFields params={script.params} values={values} issues={issues} onChange={change} />
+        )}
+        <ErrorNotice error={starting.error} />
+        <div class="row tasks-buttons">
+          {startButton(true, 'Dry run', 'Ask for approval of a dry run')}
+          {startButton(false, 'Run…', 'Ask for approval…')}
+          {Object.keys(values).length > 0 && (
+            <Button tone="quiet" onClick={() => (setValues({}), setIssues([]))}>
+              Reset the form
+            </Button>
+          )}
+        </div>
+        <p class="muted small">
+          A dry run does the work and then undoes its changes to the database. It cannot undo anything else, such as an
+          e-mail, a payment or a call to another system.
+        </p>
+        <div class="tasks-verdict" role="status">
+          {tried && <DryRunSummary run={tried} />}
+        </div>
+      </form>
+      {confirming && (
+        <ConfirmDialog
+          script={script}
+          params={read.params}
+          isDry={confirming.isDry}
+          dryRun={tried}
+          isBusy={starting.isBusy}
+          reason={reason}
+          onReason={setReason}
+          onConfirm={() => void starting.start(confirming.isDry)}
+          onClose={() => setConfirming(undefined)}
+        />
+      )}
+    </Card>
+  );
+}
+
+/** The request may have arrived although its answer did not. */
+function explained(error: Error): Error {
+  if (!(error instanceof ApiError && error.status === 0)) return error;
+  return new Error('The app did not answer. The run may have started: look at the recent runs before you try again.');
+}

@@ -1,0 +1,84 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+import { get, path } from '../api/client.js';
+import type { Script } from '../api/types.js';
+import { useLoad } from '../api/use-load.js';
+import { Button } from '../kit/button.js';
+import { Page } from '../kit/page.js';
+import { Await, Notice } from '../kit/states.js';
+import { RunPanel } from '../run/run-panel.js';
+import { href, route, setQuery } from '../shell/route.js';
+import { isOpen, RecentRuns, useRuns } from './run-lists.js';
+import { TaskForm } from './task-form.js';
+import { Traits } from './traits.js';
+import { useDryRun } from './use-dry-run.js';
+
+const REFRESH_MS = 15_000;
+const RECENT_RUNS = 5;
+
+export function TaskPage({ name }: { name: string }): VNode {
+  const loaded = useLoad((signal) => get<Script>(path`scripts/${name}`, { signal }), [name], REFRESH_MS);
+  const script = loaded.data;
+  return (
+    <Page
+      title={script?.name ?? name}
+      lead={script?.description}
+      badges={script && <Traits script={script} />}
+      back={{ href: href('tasks'), label: 'All tasks' }}
+    >
+      <Await of={loaded}>{(data) => <Task script={data} reloadScript={loaded.reload} />}</Await>
+    </Page>
+  );
+}
+
+function Task({ script, reloadScript }: { script: Script; reloadScript(): void }): VNode {
+  const shownId = route.value.query.run;
+  const runs = useRuns({ script: script.name, limit: RECENT_RUNS });
+  const dryRun = useDryRun(script);
+  const unfinished = runs.data?.find((run) => isOpen(run) && run.id !== shownId);
+  const panel = useRef<HTMLDivElement>(null);
+  useEffect(() => panel.current?.scrollIntoView({ block: 'nearest' }), [shownId]);
+
+  return (
+    <>
+      {unfinished && (
+        <Notice
+          tone="info"
+          actions={
+            <Button small href={href('tasks', script.name, { run: unfinished.id })}>
+              Show it
+            </Button>
+          }
+        >
+          A run of this task {unfinished.status === 'pending-approval' ? 'is waiting for approval' : 'is still going'}.
+        </Notice>
+      )}
+      <div class="tasks-layout">
+        <div class="stack">
+          <TaskForm
+            script={script}
+            dryRun={dryRun}
+            reloadScript={reloadScript}
+            onStarted={({ id }) => {
+              setQuery({ run: id });
+              runs.reload();
+            }}
+          />
+          {shownId && (
+            <div ref={panel} class="tasks-run">
+              <RunPanel
+                key={shownId}
+                id={shownId}
+                onEnd={() => {
+                  runs.reload();
+                  dryRun.reload();
+                }}
+              />
+            </div>
+          )}
+        </div>
+        <RecentRuns script={script.name} runs={runs} />
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,32 @@
+import type { VNode } from 'preact';
+import type { Script } from '../api/types.js';
+import { Badge } from '../kit/badge.js';
+
+export function runsByItself({ triggers, metric }: Script): boolean {
+  return triggers.length > 0 || metric !== undefined;
+}
+
+export function needsApproval({ security: { approval } }: Script, dryRun: boolean): boolean {
+  return approval !== undefined && !(dryRun && approval.dryRun);
+}
+
+/** Why nobody can run the script now. */
+export function obstacleOf({ enabled, disabledReason, security }: Script): string | undefined {
+  if (!enabled) return `Disabled: ${disabledReason}.`;
+  return security.access === 'deny-all' ? 'Nobody may run it: it is marked @DenyAll.' : undefined;
+}
+
+export function Traits({ script }: { script: Script }): VNode {
+  return (
+    <>
+      {!script.enabled && <Badge tone="warning">Disabled</Badge>}
+      {needsApproval(script, false) && <Badge tone="info">Needs approval</Badge>}
+      {runsByItself(script) && <Badge tone="info">Runs by itself</Badge>}
+      {script.tags.map((tag) => (
+        <span key={tag} class="tasks-trait">
+          <Badge>{tag}</Badge>
+        </span>
+      ))}
+    </>
+  );
+}

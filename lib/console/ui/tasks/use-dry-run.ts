@@ -1,0 +1,50 @@
+import { useState } from 'preact/hooks';
+import { get, path } from '../api/client.js';
+import { readStored, writeStored } from '../api/storage.js';
+import type { RunRecord, Script } from '../api/types.js';
+import { useLoad } from '../api/use-load.js';
+import { isOpen } from './run-lists.js';
+import { parseStored, storedName } from './use-typed-values.js';
+
+const REFRESH_MS = 3000;
+
+type Params = Record<string, unknown>;
+
+interface Made {
+  id: string;
+  /** As JSON. */
+  params: string;
+}
+
+export interface DryRun {
+  /** The last dry run, if it had exactly these values and the script's present text. */
+  matching(params: Params): RunRecord | undefined;
+  /** A real run uses up the dry run, since it changes the data that the dry run saw. */
+  note(run: RunRecord, params: Params): void;
+  reload(): void;
+}
+
+/** Follows the last dry run that this tab made. */
+export function useDryRun(script: Script): DryRun {
+  const name = storedName('task-dry-run', script);
+  const [made, setMade] = useState(() => parseStored<Made>(readStored('sessionStorage', name)));
+  const [endedId, setEndedId] = useState<string>();
+  const load = async (signal: AbortSignal): Promise<RunRecord | undefined> => {
+    const run = made.id === undefined ? undefined : await get<RunRecord>(path`runs/${made.id}`, { signal });
+    if (run && !isOpen(run)) setEndedId(run.id);
+    return run;
+  };
+  const { data, reload } = useLoad(load, [made.id], made.id && made.id !== endedId ? REFRESH_MS : undefined);
+
+  return {
+    reload,
+    matching: (params) =>
+      data?.revision === script.revision && made.params === JSON.stringify(params) ? data : undefined,
+    note(run, params) {
+      const next = run.dryRun ? { id: run.id, params: JSON.stringify(params) } : {};
+      const hasSecret = script.params.some((param) => param.secret && Object.hasOwn(params, param.name));
+      setMade(next);
+      writeStored('sessionStorage', name, run.dryRun && !hasSecret ? JSON.stringify(next) : null);
+    },
+  };
+}
