@@ -9,7 +9,7 @@ import { Card, Page } from '../kit/page.js';
 import { Await } from '../kit/states.js';
 import { Time } from '../kit/time.js';
 import { Changes } from '../run/changes.js';
-import { ParamsList } from '../run/params-list.js';
+import { Facts, ParamsList } from '../run/params-list.js';
 import { RunPanel } from '../run/run-panel.js';
 import { href } from '../shell/route.js';
 import { Decision } from './decision.js';
@@ -54,16 +54,13 @@ function Request({ request, onChange }: { request: RunRecord; onChange(): void }
       </div>
       {isRun && request.approvedBy !== null && <RunPanel id={request.id} initial={request} />}
       <Card>
-        <dl class="approval-facts">
-          <dt>Asked by</dt>
-          <dd>{requesterOf(request)}</dd>
-          <dt>When</dt>
-          <dd>
-            <Time at={request.createdAt} />
-          </dd>
-          <dt>Reason</dt>
-          <dd>{request.reason ?? <span class="muted">None given</span>}</dd>
-        </dl>
+        <Facts
+          facts={[
+            ['Asked by', requesterOf(request)],
+            ['When', <Time at={request.createdAt} />],
+            ['Reason', request.reason ?? 'None given'],
+          ]}
+        />
       </Card>
       {isRun && (
         <Card title="Parameters">
@@ -79,7 +76,7 @@ function Request({ request, onChange }: { request: RunRecord; onChange(): void }
 
 function DryRun({ request }: { request: RunRecord }): VNode {
   return (
-    <Card title="What the dry run would have changed" flush={request.changes !== null}>
+    <Card title="What the dry run found">
       {request.changes ? (
         <Changes changes={request.changes} />
       ) : (
