@@ -1,4 +1,5 @@
 import { rolledBack, type Connection } from './connection.js';
+import { waitForTurn } from './level-wait.js';
 import { Turn } from './turn.js';
 
 /**
@@ -9,22 +10,32 @@ export class Level {
   /** A level is `lost` when it never opened, or one around it has ended first. */
   state: 'opening' | 'open' | 'closed' | 'lost';
   child: Level | undefined = undefined;
+  /** Whether nothing but successful plain reads has been sent in this savepoint. */
+  isClean = true;
   readonly turn = new Turn();
 
   constructor(
     readonly connection: Connection,
     public parent?: Level,
+    /** Set when a query runner began it, and not a script. */
+    readonly isOfRunner = false,
   ) {
     this.state = parent ? 'opening' : 'open';
     if (parent) void this.turn.take();
   }
 
-  /** Takes the turn of the level that `find` gives, and asks again if that one ends during the wait. */
-  static async enter(find: () => Level): Promise<Level> {
+  /**
+   * Takes the turn of the level that `find` gives, and asks again if that one ends during the wait. A read may be let
+   * past without the turn, and then gets undefined.
+   */
+  static enter(find: () => Level): Promise<Level>;
+  static enter(find: () => Level, isRead: boolean): Promise<Level | undefined>;
+  static async enter(find: () => Level, isRead = false): Promise<Level | undefined> {
     for (;;) {
       const level = find();
       if (level.isOver) throw level.connection.fault ?? rolledBack();
-      await level.turn.take();
+      const waiting = level.turn.take();
+      if (!(await (waiting ? waitForTurn(level, waiting, isRead) : true))) return undefined;
       if (!level.isOver) return level;
     }
   }
@@ -35,6 +46,11 @@ export class Level {
 
   isInside(level: Level): boolean {
     return this.parent !== undefined && (this.parent === level || this.parent.isInside(level));
+  }
+
+  soil(): void {
+    this.isClean = false;
+    this.parent?.soil();
   }
 
   async open(findParent: () => Level): Promise<void> {

@@ -5,6 +5,7 @@ import { runDry } from './dry-statement.js';
 import { Level } from './level.js';
 import type { Scope } from './scope.js';
 import type { Source } from './source.js';
+import { isPlainRead } from './sql/plain-read.js';
 import { assertStaysInTransaction } from './sql/refusal.js';
 import type { Transaction } from './transaction.js';
 
@@ -39,7 +40,7 @@ export class Participant {
     const { changes, isHidden } = this.scope;
     const { dialect } = this.source;
     assertStaysInTransaction(sql, dialect!, changes !== undefined);
-    const send = (level: Level): Promise<unknown> => {
+    const transmit = (level: Level): Promise<unknown> => {
       const { connection } = level;
       if (!changes) {
         const query = (runner: QueryRunner): Promise<unknown> => runner.query(sql, parameters, structured as true);
@@ -49,9 +50,19 @@ export class Participant {
       const running = connection.use(() => runDry(connection, { sql, parameters, changes, standsAlone }));
       return structured ? running : running.then(({ raw }: QueryResult) => raw as unknown);
     };
+    const send = (level: Level): Promise<unknown> => {
+      const sending = transmit(level);
+      if (!level.parent) return sending;
+      if (!isPlainRead(sql)) level.soil();
+      return sending.catch((error: unknown) => {
+        level.soil();
+        throw error;
+      });
+    };
     const level = this.findLevel();
     if (!level.turn.isTaken && !level.isOver) return send(level);
-    return Level.enter(() => this.findLevel()).then((entered) => {
+    return Level.enter(() => this.findLevel(), isPlainRead(sql)).then((entered) => {
+      if (!entered) return send(this.findLevel());
       try {
         if (entered.isOver) throw rolledBack();
         return send(entered);
@@ -65,7 +76,7 @@ export class Participant {
     const { source, transaction } = this;
     this.hasStarted = true;
     const parent = this.findLevel();
-    const level = new Level(parent.connection, parent);
+    const level = new Level(parent.connection, parent, true);
     // What the caller does next through the app's repositories belongs to the savepoint, and must not wait for it.
     const ambient = source.storage.getStore();
     if (ambient?.transaction === transaction) source.storage.enterWith(this.within(ambient, level));

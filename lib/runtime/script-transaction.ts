@@ -15,6 +15,8 @@ export class ScriptTransaction {
   private outside: Scope;
   /** The commit or rollback that the script may not have awaited. It never rejects. */
   private ending: Promise<unknown> | undefined = undefined;
+  /** The one that `commit` or `rollback` was last called on. */
+  private last: Transaction | undefined = undefined;
   private isOver = false;
 
   readonly api: UserTransaction = {
@@ -65,7 +67,10 @@ export class ScriptTransaction {
 
   private async end(how: 'commit' | 'rollback'): Promise<void> {
     const { transaction, demarcation } = this;
+    // A `catch` that rolls back after a failed commit must not hide why it failed.
+    if (!transaction && how === 'rollback' && this.last?.state === 'rolled-back') return;
     if (!transaction) throw this.misuse(`called ${how}() without a transaction of its own. Call begin() first`);
+    this.last = transaction;
     this.transaction = undefined;
     this.follow();
     // TypeORM's `save` asks for its runner a moment after it is called.

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { EVERY_WAY, labelsOf, latch, script, sleep, transactional } from '../support.js';
 
 export function joining({ type, create, start }) {
@@ -15,6 +15,52 @@ export function joining({ type, create, start }) {
     const siblings = `notes.${way}('a', true), notes.add('b'), notes.${way}('c'), notes.${way}('d', true), notes.add('e')`;
     await run(transactional(`Promise.allSettled([${siblings}]); notes.add('f');`));
     expect(await labels()).toEqual(['b', 'c1', 'c2', 'e', 'f']);
+  });
+
+  const opening = `async function open() {
+      const runner = notes.dataSource.createQueryRunner();
+      await runner.connect();
+      await runner.startTransaction();
+      return runner;
+    }
+    const runner = await open();`;
+
+  it('lets a read past a nested transaction that waits for it', async () => {
+    const { run, labels } = await start();
+    await run(
+      transactional(`${opening}
+        runner.manager.insert('Note', { label: 'a' + (await notes.repository.countBy({ label: 'x' })) });
+        runner.commitTransaction();
+        runner.release();
+        const shared = new Promise((resolve) => setTimeout(resolve, 20)).then(() => notes.repository.find());
+        em.transaction(async (manager) => manager.insert('Note', { label: 'b' + (await shared).length }));`),
+    );
+    expect(await labels()).toEqual(['a0', 'b1']);
+  });
+
+  it("shows a read nothing of a sibling's unfinished writes", async () => {
+    const { run } = await start();
+    const body = `const slow = em.transaction(async (manager) => {
+        manager.insert('Note', { label: 'a' });
+        p.open();
+        await new Promise((resolve) => setTimeout(resolve, 150));
+        throw new Error('nested');
+      }).catch(() => {});
+      await p.opened;
+      notes.repository.count()`;
+    expect(await run(transactional(body), latch())).toBe(0);
+  });
+
+  it('gives up on a write that a nested transaction waits for', async () => {
+    const { run, labels } = await start();
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const began = latch();
+    const failure = run(transactional(`${opening} p.open(); notes.add('a');`), began).catch(String);
+    await began.opened;
+    while (!(await Promise.race([failure, sleep(5)]))) vi.advanceTimersByTime(10_000);
+    expect(await failure).toMatch('for a nested transaction that sends nothing');
+    expect(await labels()).toEqual([]);
   });
 
   it('nests transactions on one manager, which has persist', async () => {

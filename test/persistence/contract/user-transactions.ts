@@ -45,6 +45,16 @@ export function userTransactions({ start }) {
     expect(await labels()).toEqual([]);
   });
 
+  it('keeps the reason for a failed commit when the script rolls back after it', async () => {
+    const { run, labels } = await start();
+    const guarded = (work) => selfManaged(`try { tx.begin(); ${work} } catch (error) { tx.rollback(); throw error; }`);
+    await expect(run(guarded('notes.add("a"); tx.setRollbackOnly(); tx.commit();'))).rejects.toThrow('setRollbackOnly');
+    await expect(run(guarded('notes.add("b"); tx.commit(); throw new Error("late");'))).rejects.toThrow(
+      'begin() first',
+    );
+    expect(await labels()).toEqual(['b']);
+  });
+
   it('refuses misuse, and a commit after a stop', async () => {
     const { run, labels } = await start();
     await expect(run(selfManaged('tx.commit();'))).rejects.toThrow('Call begin() first');
