@@ -63,7 +63,7 @@ export function joinedRunner(source: Source, scope: Scope, transaction: Transact
     const transactOn = ({ manager }: QueryRunner): Promise<unknown> =>
       Reflect.apply((Object.getPrototypeOf(manager) as EntityManager).transaction, manager, args);
     if (!hasJoined || transaction.state !== 'active') return transactOn(runner);
-    const inner = joinedRunner(source, participant.innerScope, transaction);
+    const inner = source.logged(joinedRunner(source, participant.innerScope, transaction));
     return source.contain(() => transactOn(inner).finally(inner.release));
   }) as EntityManager['transaction'];
 

@@ -3,6 +3,7 @@ import { TransactionError } from '../problems/errors.js';
 import { directRunner, joinedRunner } from './joined-runner.js';
 import { override } from './override.js';
 import { connectInTime } from './pool-wait.js';
+import { logQueries, type QueryLogStorage } from './query-log.js';
 import { liveScope, NO_SCOPE, type Scope, type ScopeStorage } from './scope.js';
 import { DIALECTS, type Dialect } from './sql/dialect.js';
 import { SqliteGate } from './sqlite-gate.js';
@@ -28,13 +29,16 @@ export class Source {
     readonly name: string,
     readonly dataSource: DataSource,
     readonly storage: ScopeStorage,
+    private readonly queryLogs: QueryLogStorage,
   ) {
     const { manager, options } = dataSource;
     this.dialect = DIALECTS.get(options.type);
     this.createOriginal = dataSource.createQueryRunner.bind(dataSource);
     const transact = manager.transaction.bind(manager) as Call;
     this.undoings.push(
-      override(dataSource, 'createQueryRunner', (mode) => this.runnerFor(storage.getStore() ?? NO_SCOPE, mode)),
+      override(dataSource, 'createQueryRunner', (mode) =>
+        this.logged(this.runnerFor(storage.getStore() ?? NO_SCOPE, mode)),
+      ),
       override(manager, 'transaction', ((...args: unknown[]) =>
         this.contain(() => transact(...args))) as EntityManager['transaction']),
     );
@@ -86,7 +90,13 @@ export class Source {
   }
 
   restore(): void {
-    for (const undo of this.undoings.splice(0)) undo();
+    for (const undo of this.undoings.splice(0).reverse()) undo();
+  }
+
+  logged(runner: QueryRunner): QueryRunner {
+    if (this.queryLogs.getStore() && this.dialect && runner !== this.sharedRunner)
+      logQueries(runner, this.name, this.queryLogs);
+    return runner;
   }
 
   private get ambient(): Scope {
@@ -111,6 +121,7 @@ export class Source {
       };
       this.undoings.push(override(shared, name, guarded as never));
     }
+    this.undoings.push(logQueries(shared, this.name, this.queryLogs));
   }
 
   /** MongoDB's manager never asks for a runner. It reads the driver's. */

@@ -1,12 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource } from 'typeorm';
 import { TransactionError } from '../problems/errors.js';
+import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage } from './scope.js';
 import { Source } from './source.js';
 
 /** One app's transactions. Until a run needs one, no data source is patched and no `await` is slowed. */
 export class Transactions {
   readonly storage: ScopeStorage = new AsyncLocalStorage();
+  private readonly queryLogs: QueryLogStorage = new AsyncLocalStorage();
   private sources: Source[] | undefined = undefined;
 
   constructor(private readonly dataSources: () => ReadonlyMap<string, DataSource>) {}
@@ -17,9 +19,15 @@ export class Transactions {
   }
 
   run<T>(scope: Scope, work: () => T): T {
-    this.sources ??= [...this.dataSources()].map(([name, dataSource]) => new Source(name, dataSource, this.storage));
+    this.patch();
     // Node restores nothing when the store stays the same, and `work` may enter another.
     return this.storage.run(scope === this.storage.getStore() ? { ...scope } : scope, work);
+  }
+
+  /** Sends the statements of `work` to `log`, or to none. */
+  logging<T>(log: QueryLog | undefined, work: () => T): T {
+    if (log) this.patch();
+    return this.queryLogs.getStore() === log ? work() : this.queryLogs.run(log, work);
   }
 
   /** `scope` with the savepoints that the calling code has opened in it. */
@@ -50,5 +58,12 @@ export class Transactions {
     for (const source of this.sources ?? []) source.restore();
     this.sources = undefined;
     this.storage.disable();
+    this.queryLogs.disable();
+  }
+
+  private patch(): void {
+    this.sources ??= [...this.dataSources()].map(
+      ([name, source]) => new Source(name, source, this.storage, this.queryLogs),
+    );
   }
 }

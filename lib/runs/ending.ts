@@ -5,9 +5,9 @@ import type { Secrets } from '../runtime/secrets.js';
 import { stackOf } from '../runtime/stack.js';
 import type { Outcome } from '../runtime/supervise.js';
 import type { RunError, RunRecord, RunStatus } from '../store/records.js';
+import { LONGEST_TEXT, redacted } from './redacted.js';
 
 const LONGEST_NAME = 200;
-const LONGEST_TEXT = 10_000;
 
 export type Ending = Pick<RunRecord, 'status'> & Partial<Pick<RunRecord, 'result' | 'resultCut' | 'error' | 'changes'>>;
 
@@ -64,9 +64,4 @@ function textAt(thrown: unknown, key: string): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-function redacted(text: string, secrets: Secrets | undefined, longest = LONGEST_TEXT): string {
-  const shown = secrets?.redact(text) ?? text;
-  return shown.length > longest ? `${shown.slice(0, longest)}… (cut)` : shown;
 }

@@ -160,7 +160,8 @@ function batchOf(entries: Entry[]): Batch {
   const batch: Required<Pick<Batch, 'newRuns' | 'runUpdates' | 'logs'>> = { newRuns: [], runUpdates: [], logs: [] };
   for (const { record, isInStore, storedLines } of entries) {
     const { id, status, startedAt, finishedAt, progress, result, resultCut, error, changes, logs } = record;
-    const ending = isFinal(status) && { finishedAt, result, resultCut, error, changes };
+    const { queries, queryCount } = record;
+    const ending = isFinal(status) && { finishedAt, result, resultCut, error, changes, queries, queryCount };
     if (isInStore) batch.runUpdates.push({ id, status, startedAt, progress, ...ending });
     else batch.newRuns.push({ ...record });
     if (logs.length > storedLines) batch.logs.push({ runId: id, lines: logs.slice(storedLines) });

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { QueryLog } from '../persistence/query-log.js';
 import { LimitExceededError } from '../problems/errors.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import { cancellation } from '../runtime/supervise.js';
@@ -62,7 +63,16 @@ export class Launcher {
     const { script, params, caller, dryRun, request, fromCode } = order;
     if (this.pipeline.isClosed) throw cancellation(script.name, ' because the app is closing');
     const options = { ...fromCode?.options, dryRun, caller: isByHand(order) ? caller : undefined };
-    const background = { ...fromCode?.heritage, caller, id: record.id, isApproved: record.approvedBy !== null };
-    await this.pipeline.run(script, params, options, { trigger: record.trigger, request, background });
+    const queryLog = order.traceSql ? new QueryLog() : undefined;
+    const background = {
+      ...fromCode?.heritage,
+      caller,
+      id: record.id,
+      isApproved: record.approvedBy !== null,
+      queryLog,
+    };
+    const start = (): Promise<unknown> =>
+      this.pipeline.run(script, params, options, { trigger: record.trigger, request, background });
+    await this.pipeline.transactions.logging(queryLog, start);
   }
 }

@@ -9,6 +9,7 @@ import { endingOf, type Ending } from './ending.js';
 import { HistoryWriter, type Entry } from './history-writer.js';
 import { recordOf } from './new-record.js';
 import type { RunEvents } from './run-events.js';
+import { tracedSql } from './traced-sql.js';
 import { Watches } from './watches.js';
 
 /** A run that ends this soon is written once. */
@@ -70,6 +71,8 @@ export class LiveRuns implements Recorder {
     const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startedAt);
     run.journal.reader = undefined;
     copyOutput(run.journal, live.record);
+    const queryLog = run.origin.background?.queryLog;
+    if (queryLog) Object.assign(live.record, tracedSql(queryLog, run.secrets));
     this.end(live, endingOf(run, outcome));
   }
 

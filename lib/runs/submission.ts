@@ -11,6 +11,8 @@ export interface Order {
   /** Undefined for the system. */
   caller: Caller | undefined;
   dryRun: boolean;
+  /** Keeps the SQL that the run issues. */
+  traceSql?: boolean;
   reason?: string;
   request?: unknown;
   /** Set for an evaluation. */

@@ -37,7 +37,7 @@ export class Pipeline implements RunHost {
   constructor(
     private readonly registry: Registry,
     private readonly settings: PipelineSettings,
-    private readonly transactions: Transactions,
+    readonly transactions: Transactions,
   ) {
     this.limits = settings.limits;
     this.access = new Access(settings);

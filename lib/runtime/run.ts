@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { LogLevel } from '@nestjs/common';
 import type { InjectionContext } from '../injection/binding.js';
 import type { Change } from '../persistence/change-log.js';
+import type { QueryLog } from '../persistence/query-log.js';
 import type { UserTransaction } from '../persistence/user-transaction.js';
 import { LimitExceededError, ScriptTimeoutError, TransactionError } from '../problems/errors.js';
 import type { Access, Caller } from './access.js';
@@ -33,7 +34,7 @@ export interface Origin {
   readonly parent?: Run;
   readonly request?: unknown;
   /** Set for a run that had a record before it began. */
-  readonly background?: Heritage & { readonly id: string; readonly isApproved: boolean };
+  readonly background?: Heritage & { readonly id: string; readonly isApproved: boolean; readonly queryLog?: QueryLog };
 }
 
 /** What a run needs of the pipeline that started it. */

@@ -50,11 +50,15 @@ function firstFormat(dialect: Dialect): string[] {
   ];
 }
 
+function tracedSql({ addColumn, text }: Dialect): string[] {
+  return ['queries', 'query_count'].map((column) => `ALTER TABLE {runs} ${addColumn} ${column} ${text}`);
+}
+
 /**
  * Entry n makes format n + 1. Append only. MariaDB commits each DDL statement by itself, so there a statement must
  * bear being repeated after a crash (IF NOT EXISTS).
  */
-const MIGRATIONS: ((dialect: Dialect) => string[])[] = [firstFormat];
+const MIGRATIONS: ((dialect: Dialect) => string[])[] = [firstFormat, tracedSql];
 
 async function formatOf(database: Database): Promise<number> {
   const [row] = await database.read('SELECT MAX(version) AS version FROM {format}');

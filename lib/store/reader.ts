@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { keyOf } from '../runtime/script.js';
 import { fromJson, scriptKey, toIso, toKey } from './codecs.js';
 import type { Database, Row } from './database/database.js';
@@ -7,6 +8,8 @@ import type { RunQuery, RunRecord, RunSummary } from './records.js';
 import { SUMMARY_COLUMNS, toRecord, toSummary } from './run-rows.js';
 
 const LAST_LOG_SEQ = 2 ** 31 - 1;
+/** A long log is read in parts, so that the app goes on serving. */
+const LINES_AT_ONCE = 2000;
 
 const toEntry = <T>(row: Row): T => ({ id: String(row.seq), time: toIso(row.created_at), ...fromJson<T>(row.entry) });
 
@@ -47,15 +50,21 @@ const REVISIONS: Listing<Revision> = {
 export class Reader {
   constructor(private readonly database: Database) {}
 
-  async run(id: string): Promise<RunRecord | undefined> {
+  async run(id: string, afterSeq: number = 0): Promise<RunRecord | undefined> {
     const [row] = await this.database.read('SELECT * FROM {runs} WHERE id = ?', [toKey(id)]);
-    return row && { ...toRecord(row), logs: await this.logs(id, 0) };
+    return row && { ...toRecord(row), logs: await this.logs(id, afterSeq) };
   }
 
   async logs(runId: string, afterSeq: number): Promise<LogLine[]> {
-    const params = [toKey(runId), Math.max(0, Math.min(Math.floor(afterSeq) || 0, LAST_LOG_SEQ))];
-    const rows = await this.database.read('SELECT line FROM {logs} WHERE run_id = ? AND seq > ? ORDER BY seq', params);
-    return rows.map(({ line }) => fromJson(line));
+    const sql = `SELECT line FROM {logs} WHERE run_id = ? AND seq > ? ORDER BY seq LIMIT ${LINES_AT_ONCE}`;
+    const first = Math.max(0, Math.min(Math.floor(afterSeq) || 0, LAST_LOG_SEQ));
+    const lines: LogLine[] = [];
+    for (;;) {
+      const rows = await this.database.read(sql, [toKey(runId), lines.at(-1)?.seq ?? first]);
+      for (const { line } of rows) lines.push(fromJson(line));
+      if (rows.length < LINES_AT_ONCE) return lines;
+      await nextTurn();
+    }
   }
 
   runs(query: RunQuery): Promise<Page<RunSummary>> {

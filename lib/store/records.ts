@@ -1,5 +1,6 @@
 import type { LogLevel } from '@nestjs/common';
 import type { Change } from '../persistence/change-log.js';
+import type { Query } from '../persistence/query-log.js';
 import type { Caller } from '../runtime/access.js';
 import type { TriggerKind } from '../runtime/run.js';
 
@@ -70,6 +71,9 @@ export interface RunRecord extends RunSummary {
   changes: Change[] | null;
   /** The text of an evaluation, or of what waits for approval. */
   source: string | null;
+  /** The first statements of a run that asked for them, once it has ended, and how many there were in all. */
+  queries?: Query[];
+  queryCount?: number;
   logs: LogLine[];
 }
 

@@ -5,10 +5,13 @@ import type { RunRecord, RunSummary } from './records.js';
 interface Codec {
   write(value: never): Value;
   read(stored: Value): unknown;
+  /** An empty column leaves the field out. */
+  isOptional?: true;
 }
 
 const word: Codec = { write: toKey, read: (stored) => fromJson(`"${stored}"`) };
 const json: Codec = { write: toJson, read: fromJson };
+const optionalJson: Codec = { ...json, isOptional: true };
 const flag: Codec = { write: Number, read: (stored) => Number(stored) === 1 };
 const time: Codec = { write: Date.parse, read: toIso };
 
@@ -39,6 +42,8 @@ const WHOLE: Columns<Exclude<keyof RunRecord, 'logs'>> = {
   resultCut: ['result_cut', flag],
   changes: ['changes', json],
   source: ['source', json],
+  queries: ['queries', optionalJson],
+  queryCount: ['query_count', optionalJson],
 };
 
 const SUMMARY_FIELDS = Object.entries(SUMMARY);
@@ -62,7 +67,10 @@ export function toRunRow(run: Partial<RunRecord>, owner: string): Row {
 
 function read(row: Row, fields: typeof FIELDS): unknown {
   const run: Record<string, unknown> = {};
-  for (const [field, [column, codec]] of fields) run[field] = row[column] == null ? null : codec.read(row[column]);
+  for (const [field, [column, codec]] of fields) {
+    if (row[column] != null) run[field] = codec.read(row[column]);
+    else if (!codec.isOptional) run[field] = null;
+  }
   return run;
 }
 

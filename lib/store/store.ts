@@ -70,8 +70,9 @@ export class Store {
     });
   }
 
-  run(id: string): Promise<RunRecord | undefined> {
-    return this.use(({ reader }) => reader.run(id));
+  /** With the lines of its log that follow `afterSeq`. */
+  run(id: string, afterSeq?: number): Promise<RunRecord | undefined> {
+    return this.use(({ reader }) => reader.run(id, afterSeq));
   }
 
   logs(runId: string, afterSeq: number): Promise<LogLine[]> {

@@ -7,6 +7,7 @@ export const REASON = described({ type: 'string', maxLength: 1000 }, 'Why, for t
 export const RUN_FIELDS: Record<string, Schema> = {
   params: { type: 'object' },
   dryRun: described(FLAG, "Rolls back what the run writes to the app's databases."),
+  traceSql: described(FLAG, 'Keeps the SQL that the run issues. Needs `edit` or `eval`.'),
   wait: described(
     { anyOf: [FLAG, { type: 'integer', minimum: 0, maximum: 300_000 }] },
     'How long to wait for the end: true (the default) is 30 seconds, and a number is milliseconds.',

@@ -77,15 +77,26 @@ const RUN_SUMMARY: Record<string, Schema> = {
   finishedAt: orNull(TIME),
 };
 
-const RUN = objectOf({
-  ...RUN_SUMMARY,
-  params: described({ type: 'object' }, 'Secret ones are masked.'),
-  result: {},
-  resultCut: described(FLAG, 'Whether the result was cut to fit its limit.'),
-  changes: described(orNull(listOf(ref('Change'))), 'What a dry run wrote and undid.'),
-  source: orNull(TEXT),
-  logs: listOf(objectOf({ seq: INTEGER, time: TIME, level: TEXT, message: TEXT })),
-});
+const RUN = objectOf(
+  {
+    ...RUN_SUMMARY,
+    params: described({ type: 'object' }, 'Secret ones are masked.'),
+    result: {},
+    resultCut: described(FLAG, 'Whether the result was cut to fit its limit.'),
+    changes: described(orNull(listOf(ref('Change'))), 'What a dry run wrote and undid.'),
+    source: orNull(TEXT),
+    logs: listOf(objectOf({ seq: INTEGER, time: TIME, level: TEXT, message: TEXT })),
+  },
+  {
+    queries: listOf(
+      objectOf(
+        { dataSource: TEXT, statement: TEXT, ms: NUMBER, rowCount: orNull(INTEGER) },
+        { parameters: listOf({}), error: TEXT },
+      ),
+    ),
+    queryCount: INTEGER,
+  },
+);
 
 export const SCHEMAS: Record<string, Schema> = {
   Script: SCRIPT,

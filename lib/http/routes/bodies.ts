@@ -20,11 +20,17 @@ const wait = field(`true, false, or whole milliseconds up to ${LONGEST_WAIT_MS}`
   return fits ? value : undefined;
 });
 
-const runFields = { params, dryRun: flag, wait, reason };
+const name = field("a script's name, as a string", source.read);
+const offset = field('a whole number from 0 up', (value) =>
+  typeof value === 'number' && Number.isInteger(value) && value >= 0 ? value : undefined,
+);
+
+const runFields = { params, dryRun: flag, traceSql: flag, wait, reason };
 
 export const readRunBody = reader('body', runFields);
 export const readEvalBody = reader('body', { source, ...runFields }, ['source']);
 export const readSaveBody = reader('body', { source, reason }, ['source']);
+export const readLanguageBody = reader('body', { source, name, offset }, ['source']);
 export const readSwitchBody = reader('body', { enabled: flag }, ['enabled']);
 export const readReasonBody = reader('body', { reason });
 export const refuseBody = reader('body', {});

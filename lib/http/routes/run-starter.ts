@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { AccessDeniedError } from '../../problems/errors.js';
 import type { Submission } from '../../runs/runs.js';
 import type { MountedScript } from '../../runtime/script.js';
 import { isFinal, type RunRecord } from '../../store/records.js';
@@ -7,7 +8,7 @@ import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { DEFAULT_WAIT_MS, type readRunBody } from './bodies.js';
 import { HeldRequests } from './held-requests.js';
-import { shownRun } from './visibility.js';
+import { seesSql, shownRun } from './visibility.js';
 
 /** Most runs end within this, which spares them the cost of abort signals. */
 const QUICK_RUN_MS = 100;
@@ -24,9 +25,10 @@ export class RunStarter {
 
   async start(script: MountedScript, asked: RunRequest, visitor: Visitor, reply: Reply): Promise<void> {
     const { runs, approvals } = this.services;
-    const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source } = asked;
+    const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = asked;
+    if (traceSql && !seesSql(visitor)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
     const { caller, request } = visitor;
-    const submission: Submission = { script, params, caller, dryRun, reason, request, source };
+    const submission: Submission = { script, params, caller, dryRun, reason, request, source, traceSql };
     const run = approvals.isNeeded(submission)
       ? await approvals.request(submission)
       : await this.waitFor(await runs.submit(submission), wait, reply);

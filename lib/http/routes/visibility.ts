@@ -14,12 +14,18 @@ export function seesAll({ permissions }: Visitor): boolean {
   return permissions.has('edit') || permissions.has('approve');
 }
 
+export function seesSql({ permissions }: Visitor): boolean {
+  return permissions.has('edit') || permissions.has('eval');
+}
+
 export function hasStarted({ caller }: Visitor, run: RunSummary): boolean {
   return run.caller?.name === caller.name;
 }
 
 /** Takes out source text and stack traces, which quote it, unless the visitor may read them or wrote them. */
-export function shownRun<Run extends RunSummary>(run: Run, visitor: Visitor): Run {
+export function shownRun<Run extends RunSummary>(whole: Run, visitor: Visitor): Run {
+  const hidesSql = 'queries' in whole && !seesSql(visitor);
+  const run: Run = hidesSql ? { ...whole, queries: undefined, queryCount: undefined } : whole;
   if (seesAll(visitor) || (run.action === 'eval' && hasStarted(visitor, run))) return run;
   const error = run.error && { ...run.error, stack: undefined };
   return 'source' in run ? { ...run, error, source: null } : { ...run, error };

@@ -7,6 +7,7 @@ export interface Dialect {
   key: string;
   text: string;
   tableOptions: string;
+  addColumn: string;
   /** The database's clock in milliseconds: the only one that all replicas share. */
   now: string;
   /** Follows a table's name. Left to itself, a planner may sort a whole table to give one page. */
@@ -24,6 +25,7 @@ export const DIALECTS = {
     key: 'TEXT',
     text: 'TEXT',
     tableOptions: '',
+    addColumn: 'ADD COLUMN',
     now: `CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)`,
     useIndex: (name) => `INDEXED BY ${name}`,
     orUpdate: onConflict,
@@ -33,6 +35,7 @@ export const DIALECTS = {
     key: 'TEXT COLLATE "C"',
     text: 'TEXT',
     tableOptions: '',
+    addColumn: 'ADD COLUMN IF NOT EXISTS',
     now: 'CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000 AS BIGINT)',
     useIndex: () => '',
     orUpdate: onConflict,
@@ -42,6 +45,7 @@ export const DIALECTS = {
     key: 'VARCHAR(190)',
     text: 'LONGTEXT',
     tableOptions: 'ENGINE = InnoDB ROW_FORMAT = DYNAMIC CHARACTER SET utf8mb4 COLLATE utf8mb4_nopad_bin',
+    addColumn: 'ADD COLUMN IF NOT EXISTS',
     now: `(TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(3)) DIV 1000)`,
     useIndex: (name) => `FORCE INDEX (${name})`,
     orUpdate: (_keys, column) => `ON DUPLICATE KEY UPDATE ${column} = VALUES(${column})`,

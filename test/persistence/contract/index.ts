@@ -4,12 +4,13 @@ import { attributes } from './attributes.js';
 import { dryRuns } from './dry-runs.js';
 import { endings } from './endings.js';
 import { joining } from './joining.js';
+import { tracing } from './tracing.js';
 import { userTransactions } from './user-transactions.js';
 
 /** What holds on every database. `create` gives TypeORM's options for an empty one. */
 export function transactionContract(type, create) {
   const start = async (files?, settings?) => bootOn({ ...(await create()), ...settings?.database }, files, settings);
-  for (const part of [joining, endings, userTransactions, attributes, dryRuns]) {
+  for (const part of [joining, endings, userTransactions, attributes, dryRuns, tracing]) {
     describe(`${type}: ${part.name}`, () => part({ type, create, start }));
   }
 }

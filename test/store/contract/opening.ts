@@ -2,13 +2,17 @@ import { EntitySchema } from 'typeorm';
 import { expect, it, vi } from 'vitest';
 import { anEntry, openStore, outsider } from '../support.js';
 
+const FORMAT = 2;
+
 export function opening(fresh) {
   it('migrates once when replicas boot together', async () => {
     const options = await fresh();
     const stores = await Promise.all([1, 2, 3, 4].map(() => openStore(options)));
     await Promise.all(stores.map((store) => store.write({ audit: [anEntry()] })));
     expect((await stores[0].audit({})).items).toHaveLength(4);
-    expect(await (await outsider(options)).query('SELECT version FROM fluid_script_format')).toEqual([{ version: 1 }]);
+    expect(await (await outsider(options)).query('SELECT version FROM fluid_script_format ORDER BY version')).toEqual(
+      Array.from({ length: FORMAT }, (_, index) => ({ version: index + 1 })),
+    );
   });
 
   it("ignores what the app's options say about schemas", async () => {
