@@ -24,13 +24,14 @@ export class RunReader {
     private readonly store: Store | undefined,
   ) {}
 
-  async get(id: string): Promise<RunRecord | undefined> {
+  /** The store is not asked for the lines up to `afterSeq`, which the caller has. */
+  async get(id: string, afterSeq?: number): Promise<RunRecord | undefined> {
     const live = this.live.find(id);
-    return live ? snapshotOf(live.record) : this.store?.run(id);
+    return live ? snapshotOf(live.record) : this.store?.run(id, afterSeq);
   }
 
-  async require(id: string): Promise<RunRecord> {
-    const record = await this.get(id);
+  async require(id: string, afterSeq?: number): Promise<RunRecord> {
+    const record = await this.get(id, afterSeq);
     if (record) return record;
     throw new RunNotFoundError(`There is no run with the id ${JSON.stringify(id.slice(0, 100))}.`);
   }
@@ -65,11 +66,12 @@ export class RunReader {
       while (!signal.aborted) {
         local ??= this.live.find(id)?.record;
         if (!local && watches.isClosed) return;
-        const record = local ? snapshotOf(local) : await this.require(id);
+        const record = local ? snapshotOf(local) : await this.require(id, afterSeq);
         if (isFinal(record.status) && this.live.find(id)) await this.wait(id, STORE_PATIENCE_MS, signal);
-        yield* news(record, told, Math.max(afterSeq, told?.logs.at(-1)?.seq ?? 0));
+        yield* news(record, told, afterSeq);
         if (isFinal(record.status) || watches.isClosed) return;
         told = record;
+        afterSeq = Math.max(afterSeq, record.logs.at(-1)?.seq ?? 0);
         await sleep(PACE_MS);
         await watch.next(POLL_MS, signal);
       }

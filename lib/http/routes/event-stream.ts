@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Reply } from '../reply.js';
 
 /** Well below the idle limit of common proxies. */
@@ -31,6 +32,8 @@ export class EventStream {
     const idLine = id === undefined ? '' : `id: ${id}\n`;
     if (this.response.write(`event: ${event}\n${idLine}data: ${JSON.stringify(data)}\n\n`)) return;
     await once(this.response, 'drain', { signal: this.signal });
+    // A fast client drains within the same turn, and a long log would keep the app from everything else.
+    await nextTurn();
   }
 
   end(): void {

@@ -24,7 +24,7 @@ export function RunTabs({ run }: { run: RunRecord }): VNode | null {
             <Changes changes={run.changes!} isPartial={run.dryRun && run.status !== 'succeeded'} />
           </div>
         )}
-        {selected === 'sql' && <Queries queries={run.queries!} total={run.queryCount} />}
+        {selected === 'sql' && <Queries queries={run.queries!} total={run.queryCount!} />}
       </Tabs>
     </div>
   );
