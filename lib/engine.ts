@@ -4,6 +4,7 @@ import { Approvals } from './approval/approvals.js';
 import { Edits } from './editing/edits.js';
 import { Binder } from './injection/binder.js';
 import { HostContainer } from './injection/host-container.js';
+import type { LiveLanguage } from './language/live/live-language.js';
 import { loadEvaluation } from './loading/evaluation.js';
 import { Libraries } from './loading/libraries.js';
 import { LibraryEditor } from './loading/library-editor.js';
@@ -17,7 +18,7 @@ import { Runs } from './runs/runs.js';
 import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
 import { Registry } from './runtime/registry.js';
-import type { MountedScript } from './runtime/script.js';
+import type { MountedScript, Script } from './runtime/script.js';
 import { disabledReason } from './runtime/script-info.js';
 import { traceText } from './runtime/stack.js';
 import { Store } from './store/store.js';
@@ -43,11 +44,12 @@ export class Engine {
   private readonly binder: Binder;
   private readonly loader: ScriptLoader;
   private loading: Promise<void> | undefined;
+  private liveLanguage: Promise<LiveLanguage> | undefined;
   private releaseStrayErrors: (() => void) | undefined;
 
   constructor(
     @Inject(SETTINGS) readonly settings: Settings,
-    @Inject(HostContainer) container: HostContainer,
+    @Inject(HostContainer) private readonly container: HostContainer,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {
     this.transactions = new Transactions(() => container.dataSources());
@@ -91,6 +93,16 @@ export class Engine {
     return loadEvaluation(source, root, this.loader, isPreview);
   }
 
+  /** Loaded on first use: most apps never open an editor. */
+  language(): Promise<LiveLanguage> {
+    const { container, settings, edits } = this;
+    const preview = (source: string, name: string | undefined): Promise<Script> =>
+      name === undefined ? this.loadEvaluation(source, true) : edits.preview(name, source, {});
+    return (this.liveLanguage ??= import('./language/live/live-language.js').then(
+      ({ LiveLanguage }) => new LiveLanguage({ container, resources: settings.resources, preview }),
+    ));
+  }
+
   /** Lets the runs in flight finish, within limits. */
   async drain(): Promise<void> {
     await this.loading?.catch(() => {});
@@ -110,6 +122,8 @@ export class Engine {
 
   private async openParts(): Promise<void> {
     await this.binder.defaultInterceptors();
+    // The search reads a mark on every provider, as Nest does for its hooks now. Typing must not touch a proxy later.
+    if (this.settings.http?.mode === 'full') this.container.dataSources();
     try {
       await this.store?.open();
       await this.libraries.load();

@@ -12,6 +12,8 @@ export interface ArgumentDefinition {
   kind: ArgumentKind;
   summary: string;
   required?: boolean;
+  /** The only values of a constant or a class. */
+  constants?: readonly string[];
 }
 
 /** One annotation as it stands in a header, with its arguments checked against its definition. */

@@ -1,5 +1,6 @@
 import type { Approvals } from '../approval/approvals.js';
 import type { Edits } from '../editing/edits.js';
+import type { LiveLanguage } from '../language/live/live-language.js';
 import type { Libraries } from '../loading/libraries.js';
 import type { Metrics } from '../metrics/metrics.js';
 import type { Settings } from '../options/settings.js';
@@ -22,6 +23,7 @@ export interface HttpServices {
   readonly edits: Edits;
   readonly approvals: Approvals;
   readonly metrics: Metrics;
+  language(): Promise<LiveLanguage>;
   /** A preview loads no npm package, and is for a request for approval only. */
   loadEvaluation(source: string, isPreview: boolean): Promise<MountedScript>;
 }

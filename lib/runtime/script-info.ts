@@ -1,4 +1,4 @@
-import type { Security, TransactionAttribute, Trigger } from '../header/header.js';
+import type { Located, Security, TransactionAttribute, Trigger } from '../header/header.js';
 import type { ParamSpec } from '../params/param-spec.js';
 import { isEnabled, type LibraryKind, type MountedScript } from './script.js';
 import { sourcesOf, type ValueSources } from './value-sources.js';
@@ -63,15 +63,17 @@ export function describeScript(script: MountedScript): ScriptInfo {
     security: structuredClone(script.security),
     interceptors: (script.exclusion ? header.interceptors : script.interceptors).map((item) => item.name),
     triggers: header.triggers.map((trigger) => describeTrigger(trigger, script)),
-    params: header.params.map(({ offset: _, typeName, ...param }) =>
-      structuredClone({
-        ...param,
-        type: param.type === 'object' ? typeName : param.type,
-        default: param.secret ? undefined : param.default,
-      }),
-    ),
+    params: header.params.map(describeParam),
     sources: sourcesOf(script),
   };
+}
+
+export function describeParam({ offset: _, typeName, ...param }: ParamSpec & Located): ParamInfo {
+  return structuredClone({
+    ...param,
+    type: param.type === 'object' ? typeName : param.type,
+    default: param.secret ? undefined : param.default,
+  });
 }
 
 export function disabledReason(script: MountedScript): string | undefined {

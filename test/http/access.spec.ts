@@ -28,6 +28,9 @@ const FULL = {
   'PUT api/scripts/:name': ['edit'],
   'DELETE api/scripts/:name': ['edit'],
   'POST api/eval': ['eval'],
+  'POST api/language/check': ['edit', 'eval'],
+  'POST api/language/complete': ['edit', 'eval'],
+  'POST api/language/hover': ['edit', 'eval'],
 };
 /** They need no identity, and have tests of their own. */
 const CONSOLE_FILES = ['GET ', 'GET assets/:file'];

@@ -106,6 +106,8 @@ describe('the OpenAPI document', () => {
     await check('runScript', 404, { at: 'absent' });
     await check('evaluate', 200, { body: { source: '1' } });
     for (const name of ['getRun', 'followRun', 'downloadResult']) await check(name, 200, { at: id });
+    for (const name of ['checkSource', 'completeSource', 'explainSource'])
+      await check(name, 200, { body: { source: '/** @Param(min = 1) integer n = 2 */ $RUN.progress(', offset: 44 } });
     await check('cancelRun', 409, { at: id });
     for (const name of ['approveRun', 'rejectRun', 'cancelRun']) {
       const pending = await check('runScript', 202, { at: 'risky', body: { reason: 'why' } });

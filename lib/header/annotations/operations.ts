@@ -2,9 +2,11 @@ import { FindingError } from '../../problems/problem.js';
 import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
 import type { HeaderDraft } from '../header-draft.js';
 
+const HISTORIES = ['ALL', 'FAILURES'] as const;
+
 function applyHistory({ args }: AnnotationUse, { header }: HeaderDraft): void {
   const written = args.require('value', 'constant');
-  const history = (['ALL', 'FAILURES'] as const).find((choice) => choice === written.toUpperCase());
+  const history = HISTORIES.find((choice) => choice === written.toUpperCase());
   if (!history) throw new FindingError(args.offsetOf('value'), `@History has no "${written}". Use ALL or FAILURES.`);
   header.history = history;
 }
@@ -26,7 +28,7 @@ export const OPERATIONS_ANNOTATIONS: readonly AnnotationDefinition[] = [
     group: 'behaviour',
     summary: 'Says which runs are stored. Those that come over HTTP always are.',
     example: '@History(ALL)',
-    arguments: [{ name: 'value', kind: 'constant', required: true, summary: 'ALL or FAILURES.' }],
+    arguments: [{ name: 'value', kind: 'constant', required: true, summary: 'ALL or FAILURES.', constants: HISTORIES }],
     apply: applyHistory,
   },
   {

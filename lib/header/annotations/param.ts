@@ -8,7 +8,7 @@ import type { Located, TypeRef } from '../header.js';
 import { printType } from '../syntax/declaration.js';
 import type { Value } from '../syntax/value.js';
 
-const BUILT_IN_TYPES: readonly ParamType[] = ['string', 'number', 'integer', 'boolean', 'Date', 'any'];
+export const BUILT_IN_TYPES: readonly ParamType[] = ['string', 'number', 'integer', 'boolean', 'Date', 'any'];
 
 function typeOf(written: TypeRef): Pick<ParamSpec, 'type' | 'typeName' | 'array'> {
   const element = written.name === 'Array' && written.args.length === 1 ? written.args[0] : undefined;

@@ -8,7 +8,13 @@ const SCOPES = new Map<string, ScopeTrigger['scope']>([
   ['ApplicationScoped', 'application'],
 ]);
 const CHOICES = 'SessionScoped.class or ApplicationScoped.class';
-const SCOPE: ArgumentDefinition = { name: 'value', kind: 'class', summary: `${CHOICES}.`, required: true };
+const SCOPE: ArgumentDefinition = {
+  name: 'value',
+  kind: 'class',
+  summary: `${CHOICES}.`,
+  required: true,
+  constants: [...SCOPES.keys()],
+};
 
 const INITIALIZED: AnnotationDefinition = {
   name: 'Initialized',

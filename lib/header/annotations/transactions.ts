@@ -4,7 +4,12 @@ import type { AnnotationDefinition, AnnotationUse, ArgumentDefinition } from '..
 import type { HeaderDraft } from '../header-draft.js';
 import { TRANSACTION_ATTRIBUTES } from '../header.js';
 
-const ATTRIBUTE: ArgumentDefinition = { name: 'value', kind: 'constant', summary: TRANSACTION_ATTRIBUTES.join(', ') };
+const ATTRIBUTE: ArgumentDefinition = {
+  name: 'value',
+  kind: 'constant',
+  summary: TRANSACTION_ATTRIBUTES.join(', '),
+  constants: TRANSACTION_ATTRIBUTES,
+};
 
 function applyAttribute({ args, offset }: AnnotationUse, { header }: HeaderDraft): void {
   if (header.transaction !== undefined) {

@@ -12,7 +12,7 @@ export interface Declared {
 const FIX = 'Write "Type name" or "name: Type".';
 
 /** They come along when a field is copied from a Java bean or a Nest constructor. */
-const MODIFIERS = new Set(['private', 'protected', 'public', 'final', 'readonly']);
+export const MODIFIERS = new Set(['private', 'protected', 'public', 'final', 'readonly']);
 
 function readType(cursor: Cursor, depth: number): TypeRef {
   cursor.checkDepth(depth);

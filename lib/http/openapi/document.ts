@@ -1,5 +1,6 @@
 import type { ScriptInfo } from '../../runtime/script-info.js';
 import { HISTORY_PATHS } from './history-paths.js';
+import { LANGUAGE_PATHS } from './language-paths.js';
 import { libraryPaths } from './library-paths.js';
 import { answer, ERROR_RESPONSES, operation, type PathItem } from './operation.js';
 import { ref, TEXT } from './schema-parts.js';
@@ -31,7 +32,13 @@ export function openApiDocument({ scripts, isFull }: { scripts: ScriptInfo[]; is
     // Relative to api/openapi.json, so it holds behind any prefix or proxy.
     servers: [{ url: '..' }],
     security: [{ bearer: [] }],
-    paths: { ...libraryPaths(isFull), ...HISTORY_PATHS, ...APP_PATHS, ...scriptPaths(scripts) },
+    paths: {
+      ...libraryPaths(isFull),
+      ...(isFull && LANGUAGE_PATHS),
+      ...HISTORY_PATHS,
+      ...APP_PATHS,
+      ...scriptPaths(scripts),
+    },
     components: {
       securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } },
       schemas: SCHEMAS,

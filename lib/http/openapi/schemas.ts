@@ -19,6 +19,11 @@ const TRIGGERS: TriggerKind[] = ['call', 'script', 'startup', 'shutdown', 'sched
 const NUMBER: Schema = { type: 'number' };
 const BOUND: Schema = { type: ['number', 'string'] };
 
+const PARAM = objectOf(
+  { name: TEXT, type: TEXT, array: FLAG, optional: FLAG, secret: FLAG },
+  { default: {}, description: TEXT, choices: listOf(BOUND), min: BOUND, max: BOUND, pattern: TEXT },
+);
+
 const SCRIPT = objectOf(
   {
     name: TEXT,
@@ -41,12 +46,7 @@ const SCRIPT = objectOf(
     ),
     interceptors: listOf(TEXT),
     triggers: listOf({ ...objectOf({ kind: TEXT }), additionalProperties: true }),
-    params: listOf(
-      objectOf(
-        { name: TEXT, type: TEXT, array: FLAG, optional: FLAG, secret: FLAG },
-        { default: {}, description: TEXT, choices: listOf(BOUND), min: BOUND, max: BOUND, pattern: TEXT },
-      ),
-    ),
+    params: listOf(ref('Param')),
     sources: described({ type: 'object' }, 'What set each value.'),
   },
   {
@@ -100,6 +100,7 @@ const RUN = objectOf(
 
 export const SCHEMAS: Record<string, Schema> = {
   Script: SCRIPT,
+  Param: PARAM,
   Trigger: oneOfTexts(TRIGGERS),
   RunStatus: oneOfTexts(RUN_STATUSES),
   RunSummary: objectOf(RUN_SUMMARY),

@@ -3,6 +3,7 @@ import { ConsoleController } from './console.controller.js';
 import { ControlController } from './control.controller.js';
 import { HeldRequests } from './held-requests.js';
 import { HistoryController } from './history.controller.js';
+import { LanguageController } from './language.controller.js';
 import { LiveLogs } from './live-logs.js';
 import { OverviewController } from './overview.controller.js';
 import { RunStarter } from './run-starter.js';
@@ -20,5 +21,5 @@ export const API_CONTROLLERS: Type[] = [
   StatusController,
 ];
 /** Mounted beside the others in the mode `full`. */
-export const FULL_MODE_CONTROLLERS: Type[] = [SourceController];
+export const FULL_MODE_CONTROLLERS: Type[] = [SourceController, LanguageController];
 export const ROUTE_PROVIDERS: Provider[] = [Visibility, HeldRequests, RunStarter, LiveLogs];
