@@ -4,12 +4,14 @@ import { TransactionError } from '../problems/errors.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage } from './scope.js';
 import { Source } from './source.js';
+import { guardStrangers } from './strangers.js';
 
 /** One app's transactions. Until a run needs one, no data source is patched and no `await` is slowed. */
 export class Transactions {
   readonly storage: ScopeStorage = new AsyncLocalStorage();
   private readonly queryLogs: QueryLogStorage = new AsyncLocalStorage();
   private sources: Source[] | undefined = undefined;
+  private strangers: Promise<() => void> | undefined = undefined;
 
   constructor(private readonly dataSources: () => ReadonlyMap<string, DataSource>) {}
 
@@ -22,6 +24,10 @@ export class Transactions {
     this.patch();
     // Node restores nothing when the store stays the same, and `work` may enter another.
     return this.storage.run(scope === this.storage.getStore() ? { ...scope } : scope, work);
+  }
+
+  async prepareDryRun(): Promise<void> {
+    await (this.strangers ??= guardStrangers(new Set(this.dataSources().values()), this.storage));
   }
 
   /** Sends the statements of `work` to `log`, or to none. */
@@ -56,7 +62,11 @@ export class Transactions {
 
   close(): void {
     for (const source of this.sources ?? []) source.restore();
-    this.sources = undefined;
+    void this.strangers?.then(
+      (undo) => undo(),
+      () => {},
+    );
+    this.sources = this.strangers = undefined;
     this.storage.disable();
     this.queryLogs.disable();
   }

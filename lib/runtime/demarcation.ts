@@ -187,6 +187,7 @@ export class Demarcation {
     const transaction = this.begin(scope, { changes, isHidden, suspended: scope.suspended });
     this.scope = transaction.scope;
     try {
+      await this.transactions.prepareDryRun();
       return await this.transactions.run(transaction.scope, work);
     } finally {
       await this.end(transaction, () => false);

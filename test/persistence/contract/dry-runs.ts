@@ -1,10 +1,23 @@
-import { expect, it } from 'vitest';
-import { script, selfManaged, transactional } from '../support.js';
+import { DataSource } from 'typeorm';
+import { expect, it, onTestFinished } from 'vitest';
+import { Note, script, selfManaged, transactional } from '../support.js';
 import { CALLEES } from './attributes.js';
 
 const rowsIn = (changes) => changes.reduce((sum, { rowCount }) => sum + rowCount, 0);
 
-export function dryRuns({ type, start }) {
+export function dryRuns({ type, create, start }) {
+  it('only reads from a data source that is no provider', async () => {
+    const { scripts } = await start();
+    const tenant = await new DataSource({ ...(await create()), entities: [Note], synchronize: true }).initialize();
+    onTestFinished(() => tenant.destroy());
+    const run = (body, dryRun) => scripts.evaluate(`/** @Param any tenant */ tenant.${body}`, { tenant }, { dryRun });
+    for (const write of ["manager.save('Note', { label: 'a' })", `query("DELETE FROM note")`]) {
+      await expect(run(write, true)).rejects.toThrow('not a singleton provider');
+    }
+    await run("manager.save('Note', { label: 'real' })", false);
+    expect(await run("manager.find('Note')", true)).toMatchObject([{ label: 'real' }]);
+  });
+
   it('reports statements, tables and row counts, with no values, also when the run fails', async () => {
     const { dryRun, logs, labels } = await start();
     const { changes, error } = await dryRun(
