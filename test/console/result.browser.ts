@@ -68,7 +68,7 @@ describe.each(ADAPTERS)('results on %s', (adapter) => {
     const [tree, items] = [page.getByRole('tree'), page.getByRole('treeitem')];
     await expect.poll(() => items.count()).toBe(101);
     for (const key of ['End', 'Enter', 'ArrowRight', 'ArrowRight']) await tree.press(key);
-    await page.getByRole('treeitem', { name: 'id: 101', selected: true }).waitFor();
+    await page.getByRole('treeitem', { name: 'id: 101', exact: true, selected: true }).waitFor();
     await shot(page, 'result-tree');
     for (const key of ['ArrowLeft', 'ArrowLeft']) await tree.press(key);
     await expect.poll(() => items.count()).toBe(201);
@@ -121,7 +121,7 @@ describe.each(ADAPTERS)('results on %s', (adapter) => {
     expect(await page.locator('.result img').count()).toBe(0);
     await button('Tree').click();
     await page.getByRole('treeitem').first().click();
-    await page.getByRole('treeitem', { name: `__proto__: "${HTML}"` }).waitFor();
+    await page.getByRole('treeitem', { name: `__proto__: "${HTML}"`, exact: true }).waitFor();
     await expectAccessible(page);
     expect(JSON.stringify(JSON.parse((await download('JSON')).text))).toBe(JSON.stringify(values.markup));
 

@@ -16,8 +16,11 @@ export function BarChart({ plot, width }: { plot: Plot; width: number }): VNode 
   const room = Math.min(Math.floor((width * 0.32) / CHARACTER), Math.max(...labels.map(({ length }) => length)));
   const left = room * CHARACTER + GAP;
   const right = width - GAP - CHARACTER * Math.max(...extentOf(series).map((value) => amountText(value).length));
-  const ticks = valueTicks(...extentOf(series), Math.max(2, Math.floor((right - left) / 90)));
-  const x = scale(ticks[0]!.at, ticks.at(-1)!.at, left, right);
+  const [low, high] = extentOf(series);
+  const [from, to] = [Math.min(0, low), high === 0 && low === 0 ? 1 : Math.max(0, high)];
+  const tickCount = Math.max(3, Math.floor((right - left) / 90));
+  const ticks = valueTicks(from, to, tickCount).filter(({ at }) => at >= from && at <= to);
+  const x = scale(from, to, left, right);
   return (
     <svg width={width} height={height + AXIS} aria-hidden="true">
       {ticks.map(({ at, label }) => (

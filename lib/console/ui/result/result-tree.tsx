@@ -6,6 +6,7 @@ import { counted, isNested, sizeOf, type Fields } from './values.js';
 import './tree.css';
 
 const SHORT_TEXT = 200;
+const [GLIMPSED_FIELDS, GLIMPSED_TEXT] = [3, 36];
 
 export function ResultTree({ value }: { value: Fields | unknown[] }): VNode {
   const prefix = useId();
@@ -93,5 +94,16 @@ function canOpen(value: unknown): boolean {
 function summaryOf(value: unknown, isOpen: boolean): string {
   if (typeof value === 'string') return isOpen || !canOpen(value) ? `"${value}"` : `"${value.slice(0, SHORT_TEXT)}…`;
   if (Array.isArray(value)) return `[${counted(value.length, 'item')}]`;
-  return isNested(value) ? `{${counted(Object.keys(value).length, 'field')}}` : String(value);
+  if (!isNested(value)) return String(value);
+  return isOpen || !canOpen(value) ? `{${counted(sizeOf(value), 'field')}}` : glimpseOf(value as Fields);
+}
+
+/** The first fields, so that closed lines can be told apart. */
+function glimpseOf(fields: Fields): string {
+  const keys = Object.keys(fields);
+  const shown = keys.slice(0, GLIMPSED_FIELDS).map((key) => {
+    const text = `${key}: ${isNested(fields[key]) ? '…' : JSON.stringify(fields[key])}`;
+    return text.length > GLIMPSED_TEXT ? `${text.slice(0, GLIMPSED_TEXT)}…` : text;
+  });
+  return `{ ${shown.join(', ')}${keys.length > shown.length ? ', …' : ''} }`;
 }
