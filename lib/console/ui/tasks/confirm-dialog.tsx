@@ -65,6 +65,8 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
             type="text"
             maxLength={LONGEST_REASON}
             value={props.reason}
+            // The Enter that opened the dialog must not confirm it by being held down.
+            onKeyDown={(event) => event.key === 'Enter' && event.repeat && event.preventDefault()}
             onInput={(event) => props.onReason(event.currentTarget.value)}
           />
         )}

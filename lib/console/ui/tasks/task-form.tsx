@@ -37,7 +37,12 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
   const [confirming, setConfirming] = useState<{ isDry: boolean }>();
   const [reason, setReason] = useState('');
   const form = useRef<HTMLFormElement>(null);
-  useEffect(() => form.current!.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus(), [refusals]);
+  useEffect(() => {
+    const first = form.current!.querySelector<HTMLElement>('[aria-invalid="true"]');
+    first?.focus();
+    // Focus alone may leave it, or its label, under the top bar.
+    first?.scrollIntoView({ block: 'center' });
+  }, [refusals]);
 
   const read = readForm(script.params, values);
   const tried = read.issues.length === 0 ? dryRun.matching(read.params) : undefined;
