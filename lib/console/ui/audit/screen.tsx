@@ -2,15 +2,13 @@ import type { VNode } from 'preact';
 import type { AuditEntry } from '../api/types.js';
 import { FilteredList } from '../history/filtered-list.js';
 import { PERIOD, type Filter } from '../history/filters.js';
-import { ScriptLink } from '../history/script-link.js';
+import { ScriptLink, UNNAMED_EVALUATION } from '../history/script-link.js';
 import { Badge } from '../kit/badge.js';
 import { Table } from '../kit/page.js';
 import { Time } from '../kit/time.js';
 import { href } from '../shell/route.js';
 
 const ACTIONS = 'run eval cancel save delete enable disable switch request approve reject withdraw void view overflow';
-
-const UNNAMED_EVALUATION = 'evaluation';
 
 const FILTERS: Filter[] = [
   { key: 'actor', label: 'Person' },

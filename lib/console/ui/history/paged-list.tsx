@@ -32,7 +32,19 @@ export function PagedList<T>({ list, filters, table: Rows, empty }: PagedListPro
   };
   return (
     <>
-      <Await of={page}>{({ items }) => <Card flush>{items.length > 0 ? <Rows items={items} /> : empty}</Card>}</Await>
+      <Await of={page}>
+        {({ items }) => (
+          <Card flush>
+            {items.length > 0 ? (
+              <div class="history-rows">
+                <Rows items={items} />
+              </div>
+            ) : (
+              empty
+            )}
+          </Card>
+        )}
+      </Await>
       {(query.cursor || next) && (
         <nav class="row end" aria-label="Pages" onClick={(event) => event.target !== event.currentTarget && toTop()}>
           {query.cursor && (

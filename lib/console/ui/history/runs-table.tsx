@@ -4,7 +4,7 @@ import { Badge, StatusBadge } from '../kit/badge.js';
 import { Table } from '../kit/page.js';
 import { formatDuration, Time } from '../kit/time.js';
 import { href } from '../shell/route.js';
-import { ScriptLink } from './script-link.js';
+import { ScriptLink, UNNAMED_EVALUATION } from './script-link.js';
 
 export const FAILURES = 'failed,timed-out,interrupted';
 
@@ -34,7 +34,7 @@ export function RunsTable({ items }: { items: RunSummary[] }): VNode {
           <td>
             <div class="row">
               {run.action === 'run' ? <ScriptLink name={run.script} /> : <span class="history-name">{run.script}</span>}
-              {run.action !== 'run' && <Badge>{ACTIONS[run.action]}</Badge>}
+              {run.action !== 'run' && run.script !== UNNAMED_EVALUATION && <Badge>{ACTIONS[run.action]}</Badge>}
               {run.dryRun && <Badge tone="info">Dry run</Badge>}
             </div>
             {run.error && <p class="history-note muted small">{run.error.message}</p>}
