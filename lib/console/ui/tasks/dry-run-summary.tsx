@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { Change, RunRecord } from '../api/types.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
+import { counted } from '../run/counted.js';
 import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };
@@ -19,7 +20,7 @@ function describe(changes: Change[]): string {
     });
   }
   const phrases = [...sums.values()].map(({ operation, table, rowCount }) => {
-    const rows = rowCount === null ? 'rows' : `${rowCount.toLocaleString()} ${rowCount === 1 ? 'row' : 'rows'}`;
+    const rows = rowCount === null ? 'rows' : counted(rowCount, 'row');
     return `${VERBS[operation] ?? `${operation} on`} ${rows} in ${table ?? 'the database'}`;
   });
   if (phrases.length > MOST_SHOWN) phrases.push(`make ${phrases.splice(MOST_SHOWN - 1).length} more kinds of change`);
