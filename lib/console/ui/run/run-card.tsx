@@ -1,4 +1,4 @@
-import { Square, Undo2 } from 'lucide-preact';
+import { CircleStop, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { path, post } from '../api/client.js';
 import type { RunRecord } from '../api/types.js';
@@ -35,14 +35,19 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
       <div class="run-head stack">
         <div class="run-status">
           <div class="row">
-            <span role="status">
+            <span class="row" role="status">
               <StatusBadge status={run.status} />
             </span>
             {run.dryRun && <Badge tone="info">Dry run</Badge>}
             <Elapsed run={run} />
           </div>
           {isOpen && (isMine || can('edit')) && (
-            <Button small icon={isPending ? Undo2 : Square} busy={cancel.isBusy} onClick={() => cancel.start(run.id)}>
+            <Button
+              small
+              icon={isPending ? Undo2 : CircleStop}
+              busy={cancel.isBusy}
+              onClick={() => cancel.start(run.id)}
+            >
               {isPending ? 'Withdraw request' : 'Cancel run'}
             </Button>
           )}
