@@ -28,6 +28,7 @@ const SCRIPT = objectOf(
   {
     name: TEXT,
     revision: described(TEXT, 'The hash of the text, helpers included.'),
+    allowed: described(FLAG, "Whether the script's roles let the caller run it."),
     tags: listOf(TEXT),
     library: oneOfTexts(['application', 'user']),
     file: described(TEXT, 'Relative to its library.'),

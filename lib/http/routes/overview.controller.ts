@@ -49,7 +49,7 @@ export class OverviewController {
   @Needs('view')
   openApi(@Who() visitor: Visitor, @Replier() reply: Reply): void {
     const { settings } = this.services;
-    const scripts = this.visibility.scripts(visitor).map((script) => scriptView(script, settings));
+    const scripts = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
     reply.json(200, openApiDocument({ scripts, isFull: settings.http.mode === 'full' }));
   }
 }

@@ -5,11 +5,23 @@ import type { MountedScript } from '../../runtime/script.js';
 import { describeScript, type ScriptInfo } from '../../runtime/script-info.js';
 import type { Visitor } from '../access/visitor.js';
 import type { Reply } from '../reply.js';
+import type { HttpServices } from '../services.js';
 import { seesAll } from './visibility.js';
 
+export interface ScriptView extends ScriptInfo {
+  revision: string;
+  /** Whether the script's roles let the caller run it. */
+  allowed: boolean;
+}
+
 /** A script as the API shows it: with its revision, and with nothing of the server's folders. */
-export function scriptView(script: MountedScript, settings: Settings): ScriptInfo & { revision: string } {
-  return { ...describeScript(script), file: pathInLibrary(script, settings), revision: revisionOf(script) };
+export function scriptView(
+  script: MountedScript,
+  { caller }: Visitor,
+  { settings, pipeline }: HttpServices,
+): ScriptView {
+  const allowed = pipeline.access.refusal(script, caller, true) === undefined;
+  return { ...describeScript(script), file: pathInLibrary(script, settings), revision: revisionOf(script), allowed };
 }
 
 function pathInLibrary({ file, library }: MountedScript, { userLibrary, appLibraries }: Settings): string {
@@ -23,8 +35,8 @@ export function sendScript(
   status: number,
   script: MountedScript,
   visitor: Visitor,
-  settings: Settings,
+  services: HttpServices,
 ): void {
-  const view = scriptView(script, settings);
+  const view = scriptView(script, visitor, services);
   reply.json(status, seesAll(visitor) ? { ...view, source: script.text } : view, { ETag: `"${view.revision}"` });
 }

@@ -23,14 +23,14 @@ export class ScriptsController {
   @Get('api/scripts')
   @Needs('view')
   list(@Who() visitor: Visitor, @Replier() reply: Reply): void {
-    const items = this.visibility.scripts(visitor).map((script) => scriptView(script, this.services.settings));
+    const items = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
     reply.json(200, { items });
   }
 
   @Get('api/scripts/:name')
   @Needs('view')
   read(@PathParam('name') name: string, @Who() visitor: Visitor, @Replier() reply: Reply): void {
-    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services.settings);
+    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services);
   }
 
   @Patch('api/scripts/:name')
@@ -49,7 +49,7 @@ export class ScriptsController {
       by: visitor.caller,
       ifMatch: expectedRevision(reply),
     });
-    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services.settings);
+    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services);
   }
 
   /** The script need not exist: this is how a deleted one is recovered. */

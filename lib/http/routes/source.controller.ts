@@ -33,7 +33,7 @@ export class SourceController {
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source, reason, ...options }));
     const { created } = await edits.save(name, source, options);
-    sendScript(reply, created ? 201 : 200, registry.get(name), visitor, settings);
+    sendScript(reply, created ? 201 : 200, registry.get(name), visitor, this.services);
   }
 
   @Delete('api/scripts/:name')

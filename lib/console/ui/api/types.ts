@@ -1,5 +1,5 @@
 import type { Permission } from '../../../http/access/visitor.js';
-import type { ScriptInfo } from '../../../runtime/script-info.js';
+import type { ScriptView } from '../../../http/routes/script-view.js';
 
 export type { Change } from '../../../persistence/change-log.js';
 export type { ParamIssue } from '../../../problems/errors.js';
@@ -11,7 +11,7 @@ export type { Permission };
 /** A value after its trip through JSON. */
 export type Wire<T> = T extends Date ? string : T extends object ? { [K in keyof T]: Wire<T[K]> } : T;
 
-export type Script = Wire<ScriptInfo> & { revision: string; source?: string };
+export type Script = Wire<ScriptView> & { source?: string };
 
 export interface Me {
   name: string;

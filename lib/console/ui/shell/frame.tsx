@@ -29,6 +29,11 @@ export function Frame(): VNode {
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [place]);
+  // On a phone the menu scrolls sideways.
+  useEffect(
+    () => void document.querySelector('.menu [aria-current]')?.scrollIntoView({ block: 'nearest', inline: 'center' }),
+    [id],
+  );
 
   return (
     <div class="frame">

@@ -10,10 +10,11 @@ export function needsApproval({ security: { approval } }: Script, dryRun: boolea
   return approval !== undefined && !(dryRun && approval.dryRun);
 }
 
-/** Why nobody can run the script now. */
-export function obstacleOf({ enabled, disabledReason, security }: Script): string | undefined {
+/** Why the caller cannot run the script now. */
+export function obstacleOf({ enabled, disabledReason, security, allowed }: Script): string | undefined {
   if (!enabled) return `Disabled: ${disabledReason}.`;
-  return security.access === 'deny-all' ? 'Nobody may run it: it is marked @DenyAll.' : undefined;
+  if (security.access === 'deny-all') return 'Nobody may run it: it is marked @DenyAll.';
+  return allowed ? undefined : 'Your roles do not let you run it.';
 }
 
 export function Traits({ script }: { script: Script }): VNode {
