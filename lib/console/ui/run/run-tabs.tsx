@@ -16,7 +16,7 @@ export function RunTabs({ run }: { run: RunRecord }): VNode | null {
   const selected = [chosen, mostTelling(run), tabs[0]!.id].find((id) => tabs.some((tab) => tab.id === id))!;
   return (
     <div class="run-tabs">
-      <Tabs label="Output" tabs={tabs} selected={selected} onSelect={choose}>
+      <Tabs<TabId> label="Output" tabs={tabs} selected={selected} onSelect={choose}>
         {selected === 'result' && <ResultView run={run} />}
         {selected === 'log' && <LogView run={run} onUse={() => choose('log')} />}
         {selected === 'changes' && (
