@@ -1,0 +1,37 @@
+import { MergeView } from '@codemirror/merge';
+import { EditorState, type EditorStateConfig } from '@codemirror/state';
+import { EditorView } from '@codemirror/view';
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { DiffViewProps } from './props.js';
+import { scriptText } from './script-language.js';
+
+function side(doc: string, label: string, tone: 'danger' | 'success'): EditorStateConfig {
+  const changes = EditorView.theme({
+    '&.cm-editor .cm-line.cm-changedLine': { backgroundColor: `var(--${tone}-soft)` },
+    '&.cm-editor .cm-collapsedLines': { background: 'var(--sunken)', color: 'var(--muted)' },
+  });
+  return { doc, extensions: [scriptText(label), EditorState.readOnly.of(true), changes] };
+}
+
+export function LoadedDiff({ before, after, beforeLabel, afterLabel }: DiffViewProps): VNode {
+  const parent = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const view = new MergeView({
+      a: side(before, beforeLabel, 'danger'),
+      b: side(after, afterLabel, 'success'),
+      parent: parent.current!,
+      collapseUnchanged: { margin: 3, minSize: 8 },
+    });
+    return () => view.destroy();
+  }, [before, after, beforeLabel, afterLabel]);
+  return (
+    <div class="editor editor-diff">
+      <div class="editor-sides">
+        <span>{beforeLabel}</span>
+        <span>{afterLabel}</span>
+      </div>
+      <div ref={parent} />
+    </div>
+  );
+}
