@@ -10,6 +10,7 @@ import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { errorLine, markError, nearestLine } from './error-line.js';
 import { languageHelp } from './help.js';
 import type { CodeEditorProps, EditorHandle } from './props.js';
+import { replaceSelection } from './replace-selection.js';
 import { scriptText } from './script-language.js';
 
 const fromOutside = Annotation.define<true>();
@@ -25,7 +26,7 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   const parent = useRef<HTMLDivElement>(null);
   const [problems, setProblems] = useState(0);
   const mode = useMemo(() => new Compartment(), []);
-  const editor = useRef<EditorView>();
+  const editor = useRef<EditorView | null>(null);
 
   useLayoutEffect(() => {
     const hear = ({ state, docChanged, transactions }: ViewUpdate): void => {
@@ -35,7 +36,8 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
     };
     const size = EditorView.theme({ '&': { maxHeight: '75vh' }, '.cm-content': { minHeight: `${minHeight}px` } });
     const extensions = [
-      mode.of([]),
+      mode.of(scriptText(label)),
+      replaceSelection,
       size,
       history(),
       bracketMatching(),

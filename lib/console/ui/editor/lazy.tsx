@@ -10,7 +10,7 @@ export type { EditorHandle };
 export function CodeEditor(props: CodeEditorProps): VNode {
   const { data, error } = useLoad(() => import('./code-editor.js'), []);
   const live = useRef<EditorHandle | null>(null);
-  const waiting = useRef<(editor: EditorHandle) => void>();
+  const waiting = useRef<((editor: EditorHandle) => void) | null>(null);
   useLayoutEffect(() => {
     const whenReady = (action: (editor: EditorHandle) => void): void => {
       if (live.current) action(live.current);
