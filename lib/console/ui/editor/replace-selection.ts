@@ -3,13 +3,20 @@ import { EditorView } from '@codemirror/view';
 
 /** When Chromium itself types over coloured text, it writes inline styles, which the page's policy forbids. */
 export const replaceSelection = EditorView.domEventHandlers({
-  beforeinput({ inputType, data }, view): boolean {
+  beforeinput(event, view): boolean {
+    const { inputType, data: text } = event;
+    const [range] = event.getTargetRanges();
+    if (inputType !== 'insertText' || text === null || !range || range.collapsed || view.state.readOnly) return false;
+    // The editor may not have heard of a selection that was made a moment ago.
+    if (view.state.selection.main.empty) {
+      const anchor = view.posAtDOM(range.startContainer, range.startOffset);
+      view.dispatch({ selection: { anchor, head: view.posAtDOM(range.endContainer, range.endOffset) } });
+    }
     const { state } = view;
     const { from, to } = state.selection.main;
-    if (inputType !== 'insertText' || data === null || from === to || state.readOnly) return false;
     const insert = (): Transaction =>
-      state.update(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
-    const isHandled = state.facet(EditorView.inputHandler).some((handler) => handler(view, from, to, data, insert));
+      state.update(state.replaceSelection(text), { userEvent: 'input.type', scrollIntoView: true });
+    const isHandled = state.facet(EditorView.inputHandler).some((handler) => handler(view, from, to, text, insert));
     if (!isHandled) view.dispatch(insert());
     return true;
   },
