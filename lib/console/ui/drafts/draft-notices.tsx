@@ -1,0 +1,84 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { DiffView } from '../editor/lazy.js';
+import { Button } from '../kit/button.js';
+import { Dialog } from '../kit/dialog.js';
+import { Field } from '../kit/field.js';
+import { saveFile } from '../kit/save-file.js';
+import { Notice } from '../kit/states.js';
+import { isSameSubject, type Draft } from './backups.js';
+import { allDrafts, draftOf, forget, isAtRisk, recover } from './drafts.js';
+
+/** Warns of a draft that the browser does not keep, and offers the drafts that differ from the editor's `text`. */
+export function DraftNotices({ subject, text }: { subject: string; text: string }): VNode {
+  const [isReviewing, setReviewing] = useState(false);
+  const own = draftOf(subject);
+  const others = allDrafts().filter(
+    (draft) => isSameSubject(draft.subject, subject) && draft.id !== own?.id && draft.text !== text,
+  );
+  const download = (
+    <Button small onClick={() => saveFile('draft.ts', new Blob([text]))}>
+      Download it
+    </Button>
+  );
+  const review = (
+    <Button small onClick={() => setReviewing(true)}>
+      Review drafts
+    </Button>
+  );
+  return (
+    <>
+      {isAtRisk(subject) && (
+        <Notice tone="danger" actions={download}>
+          The browser's storage is full or switched off, so this draft is lost when the tab closes.
+        </Notice>
+      )}
+      {others.length > 0 && (
+        <Notice tone="info" actions={review}>
+          You have {others.length === 1 ? 'a draft' : `${others.length} drafts`} of this from another tab, or set aside
+          earlier.
+        </Notice>
+      )}
+      {isReviewing && others.length > 0 && <Review drafts={others} text={text} onClose={() => setReviewing(false)} />}
+    </>
+  );
+}
+
+function Review({ drafts, text, onClose }: { drafts: Draft[]; text: string; onClose(): void }): VNode {
+  const [id, setId] = useState<string>();
+  const draft = drafts.find((candidate) => candidate.id === id) ?? drafts[0]!;
+  const discard = (): void => {
+    forget(draft);
+    if (drafts.length === 1) onClose();
+  };
+  return (
+    <Dialog
+      wide
+      title="Your other drafts"
+      onClose={onClose}
+      onSubmit={() => (recover(draft), onClose())}
+      actions={
+        <>
+          <Button onClick={onClose}>Close</Button>
+          <Button onClick={discard}>Discard this draft</Button>
+          <Button type="submit" tone="primary">
+            Recover this draft
+          </Button>
+        </>
+      }
+    >
+      <Field label="Draft" hint="Recovering one sets your present draft aside. A tab that is open keeps its own.">
+        {(field) => (
+          <select {...field} value={draft.id} onChange={(event) => setId(event.currentTarget.value)}>
+            {drafts.map((option) => (
+              <option key={option.id} value={option.id}>
+                Last changed {new Date(option.time).toLocaleString()}
+              </option>
+            ))}
+          </select>
+        )}
+      </Field>
+      <DiffView before={text} after={draft.text} beforeLabel="In the editor" afterLabel="The other draft" />
+    </Dialog>
+  );
+}

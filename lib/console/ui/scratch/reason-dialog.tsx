@@ -1,0 +1,63 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { useAction } from '../api/use-action.js';
+import { Button } from '../kit/button.js';
+import { Dialog } from '../kit/dialog.js';
+import { Field } from '../kit/field.js';
+import { Refusal } from './refusal.js';
+
+const LONGEST_REASON = 1000;
+
+interface ReasonDialogProps {
+  title: string;
+  /** What the button says when no approval is needed. */
+  verb?: string;
+  tone?: 'primary' | 'danger';
+  needsApproval: boolean;
+  /** The dialog closes when this resolves, and shows why if it rejects. */
+  onConfirm(reason: string | undefined): Promise<unknown>;
+  onClose(): void;
+  children?: ComponentChildren;
+}
+
+/** Confirms a step, and asks for its reason when a second person has to approve it. */
+export function ReasonDialog(props: ReasonDialogProps): VNode {
+  const { title, verb, tone = 'primary', needsApproval, onClose } = props;
+  const [reason, setReason] = useState('');
+  const confirm = useAction(async () => {
+    await props.onConfirm(reason.trim() || undefined);
+    onClose();
+  });
+  return (
+    <Dialog
+      title={title}
+      onClose={onClose}
+      onSubmit={confirm.start}
+      actions={
+        <>
+          <Button onClick={onClose}>Go back</Button>
+          <Button type="submit" tone={tone} busy={confirm.isBusy}>
+            {needsApproval ? 'Send the request' : verb}
+          </Button>
+        </>
+      }
+    >
+      {props.children}
+      {needsApproval && (
+        <Field label="Reason" hint="Nothing happens until a second person, who is shown this, approves it.">
+          {(field) => (
+            <input
+              {...field}
+              type="text"
+              required
+              maxLength={LONGEST_REASON}
+              value={reason}
+              onInput={(event) => setReason(event.currentTarget.value)}
+            />
+          )}
+        </Field>
+      )}
+      <Refusal error={confirm.error} />
+    </Dialog>
+  );
+}
