@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { SCRATCH } from '../drafts/backups.js';
 import { dropDraft } from '../drafts/drafts.js';
 import { toast } from '../kit/toast.js';
-import { assertName, NameField } from '../scripts/name-field.js';
+import { NameField } from '../scripts/name-field.js';
 import { isConflict, isRequest, putScript } from '../scripts/requests.js';
 import { go, href, setQuery } from '../shell/route.js';
 import { can, me } from '../shell/session.js';
@@ -15,7 +15,6 @@ export function SaveAsDialog({ text, onClose }: { text: string; onClose(): void 
   const [name, setName] = useState(() => WRITTEN_NAME.exec(text)?.[1] ?? '');
 
   async function save(reason: string | undefined): Promise<void> {
-    assertName(name);
     const answer = await putScript(name, text, null, reason).catch((error: unknown) => {
       throw isConflict(error) ? new Error(`A script named "${name}" exists already. Choose another name.`) : error;
     });

@@ -1,11 +1,8 @@
 import type { VNode } from 'preact';
-import { scriptNameFault } from '../../../header/script-name.js';
 import { Field } from '../kit/field.js';
 
-export function assertName(name: string): void {
-  const fault = scriptNameFault(name);
-  if (fault) throw new Error(fault);
-}
+/** The app judges the name. This keeps out only what would change the request's path. */
+const ONE_SEGMENT = String.raw`[^.\/][^\/]*`;
 
 export function NameField({ name, onChange }: { name: string; onChange(name: string): void }): VNode {
   return (
@@ -15,6 +12,8 @@ export function NameField({ name, onChange }: { name: string; onChange(name: str
           {...field}
           type="text"
           required
+          pattern={ONE_SEGMENT}
+          title="A name has no slash, and does not start with a dot."
           autocomplete="off"
           autocapitalize="off"
           spellcheck={false}

@@ -12,6 +12,11 @@ export async function findScript(name: string, signal?: AbortSignal): Promise<Sc
   return listed ? get<Script>(path`scripts/${listed.name}`, { signal }) : null;
 }
 
+/** Rejects, with the app's own words, for a name that no script can have. */
+export async function checkName(name: string): Promise<void> {
+  await get(path`scripts/${name}/revisions`, { query: { limit: 1 } });
+}
+
 /** `base` is the revision to replace, or null for a new script. */
 export function putScript(
   name: string,

@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { scriptNameFault } from '../../../header/script-name.js';
 import { useLoad } from '../api/use-load.js';
 import { Page } from '../kit/page.js';
 import { Await, Empty } from '../kit/states.js';
@@ -12,11 +11,10 @@ import './scripts.css';
 
 export function Screen(): VNode {
   const { item } = route.value;
-  const fault = can('view') ? item && scriptNameFault(item) : 'Reading scripts needs the permission "view".';
-  if (fault) {
+  if (!can('view')) {
     return (
       <Page title="Scripts">
-        <Empty title="There is nothing to show here">{fault}</Empty>
+        <Empty title="There is nothing to show here">Reading scripts needs the permission "view".</Empty>
       </Page>
     );
   }

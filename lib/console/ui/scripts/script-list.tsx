@@ -12,8 +12,8 @@ import { Await, Empty, Notice } from '../kit/states.js';
 import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { go, href, route, setQuery } from '../shell/route.js';
 import { DraftBadge, libraryOf, triggerWords } from './labels.js';
-import { assertName, NameField } from './name-field.js';
-import { listScripts } from './requests.js';
+import { NameField } from './name-field.js';
+import { checkName, listScripts } from './requests.js';
 import { readOnlyReason } from './rights.js';
 
 const REFRESH_MS = 15_000;
@@ -126,9 +126,9 @@ function Row({ name, script, hasDraft }: Entry): VNode {
 function NewScriptDialog({ scripts, onClose }: { scripts: Script[]; onClose(): void }): VNode {
   const [name, setName] = useState('');
   async function open(): Promise<void> {
-    assertName(name);
     const taken = scripts.find((script) => isSameSubject(script.name, name));
     if (taken) throw new Error(`A script named "${taken.name}" exists already. Choose another name.`);
+    await checkName(name);
     go(href('scripts', name));
   }
   return (

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { RunRecord, Script } from '../api/types.js';
-import type { Draft } from '../drafts/backups.js';
-import { draftOf, dropDraft, keepDraft, setAside } from '../drafts/drafts.js';
+import { isSameSubject, type Draft } from '../drafts/backups.js';
+import { allDrafts, draftOf, dropDraft, forget, keepDraft, setAside } from '../drafts/drafts.js';
 import { toast } from '../kit/toast.js';
 import { deleteScript, findScript, isConflict, isRequest, putScript } from './requests.js';
 import { readOnlyReason } from './rights.js';
@@ -52,6 +52,8 @@ export function useEditing(name: string, initial: Script | null): Editing {
   // An approval, or another tab, may have saved this very text.
   useEffect(() => {
     if (draft && draft.text === script?.source) dropDraft(name);
+    for (const other of allDrafts())
+      if (isSameSubject(other.subject, name) && other.text === script?.source) forget(other);
   }, [script]);
 
   /** What was typed while `sent` was on its way now builds on it. */
