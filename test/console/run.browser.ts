@@ -66,6 +66,12 @@ describe.each(ADAPTERS)('a run on %s', (adapter) => {
     const expected = [/ERR_INCOMPLETE_CHUNKED|ERR_INTERNET_DISCONNECTED|status of 429/];
     const options = { limits: { openStreams: 1 } };
     const { page, app, url, start, step } = await open({ adapter, as: 'operator', options, browser: { expected } });
+    let streams = 0;
+    app.getHttpServer().on('request', (request, response) => {
+      if (!request.url.includes('/events')) return;
+      streams += 1;
+      response.on('close', () => (streams -= 1));
+    });
     const streaming = page.waitForResponse(/events/);
     const hash = await start('Stepwise', { params: { lines: 2 }, reason: 'Monthly check' }, 'operator');
     await streaming;
@@ -85,6 +91,7 @@ describe.each(ADAPTERS)('a run on %s', (adapter) => {
     const released = page.waitForEvent('requestfailed', (request) => request.url().includes('events'));
     await setHidden(page, true);
     await released;
+    await expect.poll(() => streams).toBe(0);
     await step();
     await setHidden(page, false);
     await expect.poll(() => linesOf(page)).toEqual(orders(6));

@@ -3,9 +3,9 @@ import { EditorView } from '@codemirror/view';
 
 /** When Chromium itself types over coloured text, it writes inline styles, which the page's policy forbids. */
 export const replaceSelection = EditorView.domEventHandlers({
-  beforeinput(event, view): boolean {
-    const { inputType, data: text } = event;
-    const [range] = event.getTargetRanges();
+  beforeinput({ inputType, data: text }, view): boolean {
+    const selection = getSelection();
+    const range = selection?.rangeCount ? selection.getRangeAt(0) : undefined;
     if (inputType !== 'insertText' || text === null || !range || range.collapsed || view.state.readOnly) return false;
     // The editor may not have heard of a selection that was made a moment ago.
     if (view.state.selection.main.empty) {
