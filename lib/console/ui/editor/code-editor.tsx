@@ -51,7 +51,8 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
 
   useLayoutEffect(() => {
     const writing: Extension = readOnly
-      ? EditorState.readOnly.of(true)
+      ? // Chromium would type first, with inline styles that the policy forbids, and the editor undo it afterwards.
+        [EditorState.readOnly.of(true), EditorView.domEventHandlers({ beforeinput: () => true })]
       : [closeBrackets(), indentOnInput(), keymap.of([indentWithTab])];
     const help = language ? languageHelp(() => latest.current) : [];
     editor.current!.dispatch({ effects: mode.reconfigure([scriptText(label), writing, help]) });
