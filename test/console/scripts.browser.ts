@@ -136,7 +136,7 @@ describe.each(ADAPTERS)('scripts on %s', (adapter) => {
 
   test.each([
     ['run-only', { mode: 'run-only' }],
-    ['needs the permission "edit"', { permissions: { view: ['script-admin'], approve: ['script-admin'] } }],
+    ['needs the permission "edit"', { permissions: { edit: ['developer'], eval: ['developer'] } }],
   ])('is read-only, and says "%s"', async (why, http) => {
     const { page } = await openConsole({ adapter, user, options: { http }, hash: '#/scripts/report' });
     await page.getByText(why).waitFor();

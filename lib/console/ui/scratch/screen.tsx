@@ -44,7 +44,7 @@ export function Screen(): VNode {
     </>
   );
   return (
-    <Page wide title="Scratch" lead="Try code in the running app. Your text stays in this browser." actions={actions}>
+    <Page wide title="Scratch" lead="Try code in the running app. This browser keeps your draft." actions={actions}>
       <DraftNotices subject={SCRATCH} text={text} />
       <Workbench label="Scratch source" text={text} onChange={change} />
       {isSaving && <SaveAsDialog text={text} onClose={() => setSaving(false)} />}
