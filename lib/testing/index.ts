@@ -1,0 +1,2 @@
+export type { ScriptOutcome, ScriptTest, ScriptTestOptions } from './script-test.js';
+export { testScript } from './test-script.js';

@@ -1,0 +1,73 @@
+import { basename, dirname, relative, sep } from 'node:path';
+import { Binder, type BindRequest, type BindResult } from '../injection/binder.js';
+import type { HostContainer } from '../injection/host-container.js';
+import { constant } from '../injection/resolvers/resolver.js';
+import { nameFromPath } from '../library/file-kinds.js';
+import { readSource } from '../library/read-source.js';
+import { pathInLibrary } from '../loading/local-paths.js';
+import { ScriptLoader } from '../loading/script-loader.js';
+import { DEFAULT_LIBRARY } from '../options/library-folders.js';
+import type { Settings } from '../options/settings.js';
+import { InvalidOptionsError, ScriptLoadError, ScriptNotFoundError } from '../problems/errors.js';
+import { didYouMean } from '../problems/suggest.js';
+import type { Script } from '../runtime/script.js';
+
+type Mocks = Record<string, unknown>;
+
+class MockingBinder extends Binder {
+  constructor(
+    container: HostContainer,
+    settings: Settings,
+    private readonly mocks: Mocks,
+  ) {
+    super(container, settings);
+  }
+
+  override async bind(request: BindRequest): Promise<BindResult> {
+    const mocked = request.injections.map(({ name }) => name).filter((name) => Object.hasOwn(this.mocks, name));
+    const bound = await super.bind({
+      ...request,
+      injections: request.injections.filter(({ name }) => !mocked.includes(name)),
+      wants: (name) => !mocked.includes(name) && request.wants(name),
+    });
+    bound.bindings.push(...mocked.map((name) => constant(name, this.mocks[name])));
+    return bound;
+  }
+}
+
+export async function loadScript(
+  file: string,
+  mocks: Mocks,
+  container: HostContainer,
+  settings: Settings,
+): Promise<Script> {
+  const { profile, limits, appLibraries } = settings;
+  const summary = `${basename(file)} does not load:`;
+  const read = readSource(file, limits.sourceBytes);
+  if (!read)
+    throw new ScriptNotFoundError(`There is no file ${file}. Give a path from the working directory, or a URL.`);
+  if ('problem' in read) throw new ScriptLoadError(summary, [read.problem]);
+
+  const root = appLibraries.find((folder) => pathInLibrary(folder, file) !== undefined) ?? libraryAround(file);
+  const defaultName = nameFromPath(relative(root, file).replaceAll(sep, '/'));
+  const loader = new ScriptLoader(new MockingBinder(container, settings, mocks), profile, limits.sourceBytes);
+  const { script, problems } = await loader.load({ root, file, text: read.text, defaultName }, loader.newBatch());
+  if (!script) throw new ScriptLoadError(summary, problems);
+  assertInjected(Object.keys(mocks), script);
+  return script;
+}
+
+function libraryAround(file: string): string {
+  const folders = dirname(file).split(sep);
+  const index = folders.lastIndexOf(DEFAULT_LIBRARY);
+  return index === -1 ? dirname(file) : folders.slice(0, index + 1).join(sep);
+}
+
+/** A mock under a wrong name would let the test reach the real provider. */
+function assertInjected(names: string[], { name, header }: Script): void {
+  const injected = header.injections.map((injection) => injection.name);
+  const stray = names.find((candidate) => !injected.includes(candidate));
+  if (stray === undefined) return;
+  const fix = didYouMean(stray, injected) || ` It injects: ${injected.join(', ') || 'nothing'}.`;
+  throw new InvalidOptionsError(`Script "${name}" injects no variable "${stray}" to mock.${fix}`);
+}

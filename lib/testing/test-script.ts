@@ -1,0 +1,88 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { LogLevel } from '@nestjs/common';
+import { Test, type TestingModule } from '@nestjs/testing';
+import { Engine } from '../engine.js';
+import { FluidScriptModule } from '../fluid-script.module.js';
+import { HostContainer } from '../injection/host-container.js';
+import type { Change } from '../persistence/change-log.js';
+import { InvalidOptionsError } from '../problems/errors.js';
+import { CALL } from '../runtime/pipeline.js';
+import type { Origin } from '../runtime/run.js';
+import type { RunOptions } from '../runtime/run-options.js';
+import type { MountedScript } from '../runtime/script.js';
+import { ObserverTable } from '../triggers/observer-table.js';
+import { scopeTriggers, type ScopeEvent } from '../triggers/scope-observers.js';
+import { loadScript } from './load-script.js';
+import type { ScriptOutcome, ScriptTest, ScriptTestOptions } from './script-test.js';
+
+const LEVELS: LogLevel[] = ['log', 'warn', 'error', 'fatal', 'debug', 'verbose'];
+
+/** Loads one script in a Nest testing module, in which no trigger fires by itself. */
+export async function testScript(file: string | URL, given: ScriptTestOptions = {}): Promise<ScriptTest> {
+  const { imports = [], providers, mocks = {}, options } = given;
+  const path = typeof file === 'string' && !file.startsWith('file:') ? resolve(file) : fileURLToPath(String(file));
+  const fluid = FluidScriptModule.forRoot({ appLibrary: [], descriptor: {}, ...options, triggers: false });
+  const module = await Test.createTestingModule({ imports: [...imports, fluid], providers }).compile();
+  try {
+    await module.init();
+    const { registry, settings } = module.get(Engine);
+    const script = await loadScript(path, mocks, module.get(HostContainer), settings);
+    // A spec has nobody to approve a run, or to switch the script on.
+    const security = { ...script.header.security, approval: undefined };
+    registry.put({ ...script, header: { ...script.header, security, disabled: false } }, 'application', undefined);
+    return testOf(module, registry.get(script.name));
+  } catch (error) {
+    await module.close().catch(() => {});
+    throw error;
+  }
+}
+
+function testOf(module: TestingModule, script: MountedScript): ScriptTest {
+  const logs: ScriptTest['logs'] = [];
+  for (const level of LEVELS) script.slot.logger[level] = (message: string) => void logs.push({ level, message });
+
+  async function start<T>(params: unknown, options: RunOptions | undefined, origin: Origin): Promise<ScriptOutcome<T>> {
+    const firstLine = logs.length;
+    let changes: Change[] = [];
+    const onChanges = (made: Change[]): unknown => {
+      changes = made;
+      return options?.onChanges?.(made);
+    };
+    const result = (await module.get(Engine).pipeline.run(script, params, { ...options, onChanges }, origin)) as T;
+    return { result, logs: logs.slice(firstLine), changes };
+  }
+
+  return {
+    logs,
+    run: (params, options) => start(params, options, CALL),
+    async fire(trigger) {
+      const { metric, triggers } = script.header;
+      const hasIt = trigger === 'metric' ? metric !== undefined : triggers.some(({ kind }) => kind === trigger);
+      if (!hasIt) throw new InvalidOptionsError(`Script "${script.name}" has no ${trigger} trigger. Check its header.`);
+      return start(undefined, undefined, { trigger });
+    },
+    async emit(event, payload) {
+      const delimiter = (module.get(HostContainer).emitter as { delimiter?: string }).delimiter ?? '.';
+      const params = payloadParams(script, event, payload, delimiter);
+      return start(params, undefined, { trigger: 'event', event });
+    },
+    get: (token) => module.get(token, { strict: false }),
+    close: () => module.close(),
+  };
+}
+
+function payloadParams(script: MountedScript, event: string, payload: unknown, delimiter: string): object {
+  const table = new ObserverTable(delimiter);
+  table.set(script.name, script);
+  const variables = [
+    ...table.find(event, payload).map(({ variable }) => variable),
+    ...scopeTriggers(script, event as ScopeEvent).map((trigger) => trigger.payload?.name),
+  ];
+  if (variables.length === 0) {
+    throw new InvalidOptionsError(
+      `Script "${script.name}" observes neither the event "${event}" nor its payload's class.`,
+    );
+  }
+  return Object.fromEntries(variables.flatMap((name) => (name === undefined ? [] : [[name, payload]])));
+}
