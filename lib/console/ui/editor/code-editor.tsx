@@ -10,7 +10,6 @@ import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { errorLine, markError, nearestLine } from './error-line.js';
 import { languageHelp } from './help.js';
 import type { CodeEditorProps, EditorHandle } from './props.js';
-import { replaceSelection } from './replace-selection.js';
 import { scriptText } from './script-language.js';
 
 const fromOutside = Annotation.define<true>();
@@ -37,7 +36,6 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
     const size = EditorView.theme({ '&': { maxHeight: '75vh' }, '.cm-content': { minHeight: `${minHeight}px` } });
     const extensions = [
       mode.of(scriptText(label)),
-      replaceSelection,
       size,
       history(),
       bracketMatching(),
@@ -51,8 +49,7 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
 
   useLayoutEffect(() => {
     const writing: Extension = readOnly
-      ? // Chromium would type first, with inline styles that the policy forbids, and the editor undo it afterwards.
-        [EditorState.readOnly.of(true), EditorView.domEventHandlers({ beforeinput: () => true })]
+      ? EditorState.readOnly.of(true)
       : [closeBrackets(), indentOnInput(), keymap.of([indentWithTab])];
     const help = language ? languageHelp(() => latest.current) : [];
     editor.current!.dispatch({ effects: mode.reconfigure([scriptText(label), writing, help]) });

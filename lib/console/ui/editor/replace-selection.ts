@@ -4,9 +4,10 @@ import { EditorView } from '@codemirror/view';
 /** When Chromium itself types over coloured text, it writes inline styles, which the page's policy forbids. */
 export const replaceSelection = EditorView.domEventHandlers({
   beforeinput({ inputType, data: text }, view): boolean {
+    if (view.state.readOnly) return true;
     const selection = getSelection();
     const range = selection?.rangeCount ? selection.getRangeAt(0) : undefined;
-    if (inputType !== 'insertText' || text === null || !range || range.collapsed || view.state.readOnly) return false;
+    if (inputType !== 'insertText' || text === null || !range || range.collapsed) return false;
     // The editor may not have heard of a selection that was made a moment ago.
     if (view.state.selection.main.empty) {
       const anchor = view.posAtDOM(range.startContainer, range.startOffset);

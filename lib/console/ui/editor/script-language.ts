@@ -5,6 +5,7 @@ import { EditorView, lineNumbers } from '@codemirror/view';
 import { Parser, type Input, type PartialParse, type TreeFragment } from '@lezer/common';
 import { tags } from '@lezer/highlight';
 import { headerMarks, scanHeader } from './header-marks.js';
+import { replaceSelection } from './replace-selection.js';
 
 /** TypeScript's parser, with the slash of a cron step blanked so that the header goes on. */
 class ScriptParser extends Parser {
@@ -65,6 +66,7 @@ export function scriptText(label: string): Extension {
     new Language(typescriptLanguage.data, new ScriptParser(), [], 'typescript'),
     syntaxHighlighting(COLOURS),
     headerMarks,
+    replaceSelection,
     LOOK,
   ];
 }
