@@ -1,6 +1,6 @@
 // A folder of lib/ imports only from those before it. The root of lib/ comes last, so no folder imports from it.
 const LAYERS =
-  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval metrics triggers options language console http check ide cli schematics'.split(
+  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval metrics triggers options language console http check cli ide schematics'.split(
     ' ',
   );
 
@@ -23,6 +23,8 @@ export default {
   },
   overrides: [
     ...LAYERS.flatMap((layer) => [restrictImports(layer, '*', '..'), restrictImports(layer, '*/*', '../..')]),
+    // The one way back: the language server uses the command line's client, and this command starts it.
+    { files: ['lib/cli/commands/lsp.ts'], rules: { 'no-restricted-imports': 'off' } },
     // The browser's code shares only types with the server's.
     {
       files: ['lib/console/ui/**'],

@@ -49,12 +49,25 @@ export class ApiClient {
     return clients[0]!;
   }
 
+  me(): Promise<{ profile: string; permissions: string[] }> {
+    return this.json('GET', 'me', 'permissions');
+  }
+
   async scripts(): Promise<RemoteScript[]> {
     return (await this.json<Page<RemoteScript>>('GET', 'scripts', 'items')).items;
   }
 
   script(name: string): Promise<RemoteScript> {
     return this.json('GET', scriptPath(name), 'params');
+  }
+
+  async findScript(name: string): Promise<RemoteScript | undefined> {
+    try {
+      return await this.script(name);
+    } catch (error) {
+      if (error instanceof ApiError && error.status === 404 && error.body.code !== undefined) return undefined;
+      throw error;
+    }
   }
 
   /** Saves over `revision` only, or with null only a new script. Gives a run when the save waits for approval. */
@@ -96,7 +109,7 @@ export class ApiClient {
   /** Whether the module answers at this address, if only with a refusal. */
   async isThere(): Promise<boolean> {
     try {
-      await this.json('GET', 'me', 'permissions');
+      await this.me();
       return true;
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;

@@ -104,4 +104,14 @@ export const COMMANDS: Record<string, Command> = {
     },
     load: () => import('./commands/pull.js'),
   },
+  lsp: {
+    summary: 'Start the language server, for an editor',
+    usage: '--stdio',
+    arity: [0, 0],
+    options: {
+      stdio: flag('Speak the protocol on standard input and output'),
+      clientProcessId: text('pid', 'Exit when this process does'),
+    },
+    load: () => import('./commands/lsp.js'),
+  },
 };

@@ -2,10 +2,13 @@ import { isFinal, type LogLine, type RunRecord, type RunSummary } from '../store
 import { EXIT, type ExitCode } from './exit.js';
 import type { Follower } from './follow.js';
 import { table } from './table.js';
-import { note, print, printJson } from './terminal.js';
+import * as terminal from './terminal.js';
 
 const MOST_COLUMNS = 12;
 const PROGRESS_INTERVAL_MS = 1000;
+
+/** Where a report goes, when that is not the terminal. */
+export type Output = Pick<typeof terminal, 'print' | 'note'>;
 
 export function exitCodeOf({ status }: RunSummary): ExitCode {
   if (status === 'succeeded') return EXIT.ok;
@@ -23,7 +26,7 @@ export function formatLine({ time, level, message }: LogLine): string {
   return `${time} ${level.toUpperCase().padEnd(5)} ${message.replaceAll('\n', '\n    ')}`;
 }
 
-export function followerWith(line: Follower['line']): Follower {
+export function followerWith(line: Follower['line'], { note }: Output = terminal): Follower {
   let shownAt = 0;
   return {
     line,
@@ -36,18 +39,22 @@ export function followerWith(line: Follower['line']): Follower {
   };
 }
 
-export function noteStatus(run: RunSummary): void {
+export function statusOf(run: RunSummary): string {
   const { id, script, status, error } = run;
   const subject = `${run.dryRun ? 'Dry run' : 'Run'} ${id} of ${script}`;
-  if (status === 'pending-approval') return note(`${subject} is waiting for someone else's approval.`);
+  if (status === 'pending-approval') return `${subject} is waiting for someone else's approval.`;
   const duration = durationOf(run);
-  note(`${subject}: ${status}${duration && ` (${duration})`}`);
-  if (error) note(`${error.name}: ${error.message}${error.line ? ` (line ${error.line})` : ''}`);
+  const cause = error ? `\n${error.name}: ${error.message}${error.line ? ` (line ${error.line})` : ''}` : '';
+  return `${subject}: ${status}${duration && ` (${duration})`}${cause}`;
+}
+
+export function noteStatus(run: RunSummary): void {
+  terminal.note(statusOf(run));
 }
 
 /** The result goes to standard output, and all else to standard error. */
-export function reportRun(run: RunRecord): void {
-  if (run.result !== null && run.result !== undefined) printResult(run.result);
+export function reportRun(run: RunRecord, { print, note }: Output = terminal): void {
+  if (run.result !== null && run.result !== undefined) print(formatResult(run.result));
   if (run.resultCut) note('The result was cut to fit `limits.resultBytes`.');
   if (run.dryRun && run.changes && isFinal(run.status)) {
     const rows = run.changes.map((change) => [change.operation, change.table, change.rowCount, change.statement]);
@@ -57,16 +64,16 @@ export function reportRun(run: RunRecord): void {
         : `Database changes, all rolled back:\n${table(['OPERATION', 'TABLE', 'ROWS', 'STATEMENT'], rows)}`,
     );
   }
-  noteStatus(run);
+  note(statusOf(run));
 }
 
-function printResult(result: unknown): void {
-  if (typeof result === 'string') return print(result);
+function formatResult(result: unknown): string {
+  if (typeof result === 'string') return result;
   const rows = Array.isArray(result) && result.every(isFlatRow) ? result : [];
   const columns = [...new Set(rows.flatMap((row) => Object.keys(row)))];
-  if (columns.length === 0 || columns.length > MOST_COLUMNS) return printJson(result);
+  if (columns.length === 0 || columns.length > MOST_COLUMNS) return JSON.stringify(result, null, 2);
   const cells = rows.map((row) => columns.map((column) => (Object.hasOwn(row, column) ? row[column] : '')));
-  print(table(columns, cells));
+  return table(columns, cells);
 }
 
 function isFlatRow(row: unknown): row is Record<string, unknown> {

@@ -21,12 +21,16 @@ export interface LocalScript {
   text: string;
 }
 
+export function scriptName(path: string, text: string): string {
+  return parseHeader(text).header.name?.value ?? nameFromPath(path);
+}
+
 function readScript(root: string, path: string): LocalScript | Problem {
   const file = relative('.', join(root, path));
   const source = readSource(file, MAX_FILE_BYTES) ?? { problem: fileProblem(file, 'There is no such file.') };
   if ('problem' in source) return source.problem;
   const { text } = source;
-  return { name: parseHeader(text).header.name?.value ?? nameFromPath(path), root, path, file, text };
+  return { name: scriptName(path, text), root, path, file, text };
 }
 
 /** By lower-case name. */

@@ -1,0 +1,46 @@
+import { MessageType, ShowMessageNotification, type Connection } from 'vscode-languageserver/node.js';
+import type { Output } from '../cli/run-report.js';
+import { harmless } from '../cli/terminal.js';
+import { messageOf } from '../problems/errors.js';
+
+/** What the server says to the user of its own accord. */
+export class Editor implements Output {
+  /** Whether the client shows `fluidScript/output`. */
+  hasOutputPanel = false;
+  private readonly said = new Set<string>();
+
+  constructor(private readonly connection: Connection) {}
+
+  readonly print = (output: string): void => {
+    for (const text of harmless(output).split('\n')) {
+      if (this.hasOutputPanel) this.notify('fluidScript/output', { text });
+      else this.connection.console.info(text);
+    }
+  };
+
+  readonly note = this.print;
+
+  show(type: MessageType, message: string): void {
+    this.notify(ShowMessageNotification.method, { type, message: harmless(message) });
+  }
+
+  readonly warnOnce = (message: string): void => {
+    if (!this.said.has(message)) this.show(MessageType.Warning, message);
+    this.said.add(message);
+  };
+
+  readonly logFault = (fault: unknown): void => {
+    this.connection.console.error((fault instanceof Error && fault.stack) || messageOf(fault));
+  };
+
+  /** Anything but the choice of `action` is a no. */
+  async confirm(question: string, action: string): Promise<boolean> {
+    const choices = [{ title: action }, { title: 'Cancel' }];
+    return (await this.connection.window.showWarningMessage(harmless(question), ...choices))?.title === action;
+  }
+
+  private notify(method: string, params: object): void {
+    // It fails only when the client has gone, and then the server exits.
+    this.connection.sendNotification(method, params).catch(() => {});
+  }
+}

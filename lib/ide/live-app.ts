@@ -1,0 +1,97 @@
+import type { CancellationToken } from 'vscode-languageserver/node.js';
+import type { ApiClient, RunRequest } from '../cli/api-client.js';
+import { connectTo } from '../cli/connect.js';
+import { follow } from '../cli/follow.js';
+import { followerWith, formatLine, reportRun, statusOf } from '../cli/run-report.js';
+import { PushConflict, pushScript } from '../cli/sync/push-script.js';
+import type { RunRecord } from '../store/records.js';
+import type { Editor } from './editor.js';
+import type { Settings } from './settings.js';
+
+export interface CommandOutcome {
+  ok: boolean;
+  message: string;
+  run?: RunRecord;
+}
+
+/** A script as it stood in the editor when the command was given. */
+export interface Draft {
+  name: string;
+  root: string;
+  text: string;
+}
+
+/** The running app, for the length of one command. */
+export class LiveApp {
+  private constructor(
+    private readonly client: ApiClient,
+    private readonly me: Awaited<ReturnType<ApiClient['me']>>,
+    private readonly editor: Editor,
+    private readonly cancellation: CancellationToken,
+  ) {}
+
+  static async connect(settings: Settings, editor: Editor, cancellation: CancellationToken): Promise<LiveApp> {
+    if (!settings.url && !process.env.FLUID_SCRIPT_URL?.trim()) {
+      throw new Error(
+        "Set fluidScript.url or FLUID_SCRIPT_URL to the app's address, such as http://localhost:3000/fluid.",
+      );
+    }
+    const client = await connectTo(settings, editor.warnOnce);
+    return new LiveApp(client, await client.me(), editor, cancellation);
+  }
+
+  async run({ name, text }: Draft, request: RunRequest): Promise<CommandOutcome> {
+    const { client, editor } = this;
+    const isDeployed = this.me.permissions.includes('view') && (await client.findScript(name))?.source === text;
+    if (!isDeployed && !this.me.permissions.includes('eval')) {
+      throw new Error(
+        `This text is not known to be the app's "${name}", and running other text needs the permission \`eval\` and \`http.mode: 'full'\`. To run the app's own, use "fluid-script run".`,
+      );
+    }
+    const verb = request.dryRun ? 'Dry run' : 'Run';
+    if (!(await this.mayGoOn(verb, name))) return { ok: false, message: 'Nothing was run.' };
+
+    editor.print(
+      `${verb} of ${name} on ${client.base}, ${isDeployed ? 'by name' : "as an evaluation of the editor's text"}`,
+    );
+    const started = await (isDeployed ? client.start(name, request) : client.evaluate(text, request));
+    const run = started.status === 'pending-approval' ? started : await this.attend(started);
+    reportRun(run, editor);
+    return { ok: run.status === 'succeeded', message: statusOf(run), run };
+  }
+
+  async push(draft: Draft): Promise<CommandOutcome> {
+    const { client, editor } = this;
+    const { name } = draft;
+    if (!(await this.mayGoOn('Push', name))) return { ok: false, message: 'Nothing was pushed.' };
+    const { result, detail, runId } = await pushScript(client, draft).catch(async (error: unknown) => {
+      if (!(error instanceof PushConflict)) throw error;
+      const isForced = await editor.confirm(`${name}: ${error.finding} Overwrite it?`, 'Overwrite');
+      if (isForced) return pushScript(client, draft, { isForced });
+      throw new Error(`Nothing was pushed. ${error.finding} To compare, use "fluid-script pull" with another folder.`);
+    });
+    const message = `Push of ${name} to ${client.base}: ${result}.${detail ? ` ${detail}` : ''}`;
+    editor.print(message);
+    return { ok: result !== 'skipped' && runId === undefined, message };
+  }
+
+  /** A dry run is asked about too: it rolls back the database and nothing else. */
+  private async mayGoOn(verb: string, name: string): Promise<boolean> {
+    const question = `${this.client.base} is a production app. ${verb} ${name}?`;
+    const isAgreed = this.me.profile !== 'production' || (await this.editor.confirm(question, verb));
+    return isAgreed && !this.cancellation.isCancellationRequested;
+  }
+
+  private async attend({ id }: RunRecord): Promise<RunRecord> {
+    const { client, editor } = this;
+    const listening = this.cancellation.onCancellationRequested(() => {
+      client.cancel(id).catch((error: Error) => editor.print(`The run was not cancelled: ${error.message}`));
+    });
+    const logs: RunRecord['logs'] = [];
+    const follower = followerWith((line) => {
+      editor.print(formatLine(line));
+      logs.push(line);
+    }, editor);
+    return { ...(await follow(client, id, follower).finally(() => listening.dispose())), logs };
+  }
+}

@@ -1,0 +1,65 @@
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { TextDocuments } from 'vscode-languageserver/node.js';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { isScriptPath } from '../library/file-kinds.js';
+import { isWithin, relativeTo } from '../library/paths.js';
+import type { Settings } from './settings.js';
+
+/** A script that is open in the editor. */
+export interface OpenScript {
+  document: TextDocument;
+  file: string;
+  library: string;
+  /** Relative to `library`. */
+  path: string;
+}
+
+export function pathOf(uri: string): string | undefined {
+  try {
+    return fileURLToPath(uri);
+  } catch {
+    return undefined;
+  }
+}
+
+function foldersAbove(path: string): string[] {
+  const parent = dirname(path);
+  return parent === path ? [] : [parent, ...foldersAbove(parent)];
+}
+
+export function appRootOf({ library }: OpenScript): string {
+  return foldersAbove(library).find((folder) => existsSync(join(folder, 'package.json'))) ?? dirname(library);
+}
+
+/** Tells scripts from the other files that an editor has open. */
+export class Workspace {
+  folders: string[] = [];
+  settings: Settings = { libraries: [] };
+
+  constructor(private readonly documents: TextDocuments<TextDocument>) {}
+
+  script(uri: string): OpenScript | undefined {
+    const [document, file] = [this.documents.get(uri), pathOf(uri)];
+    if (!document || !file) return undefined;
+    const listed = this.settings.libraries.flatMap((folder) => this.meaningsOf(folder));
+    // A repository may have the name too, and its app's sources are no scripts.
+    const isLibrary = (folder: string): boolean =>
+      listed.some((other) => relativeTo(other, folder) === '') ||
+      (basename(folder) === 'fluid-scripts' && !existsSync(join(folder, 'nest-cli.json')));
+    const library = foldersAbove(file).find(isLibrary);
+    if (!library) return undefined;
+    const path = relativeTo(library, file);
+    return isScriptPath(path) ? { document, file, library, path } : undefined;
+  }
+
+  tsconfigFor(appRoot: string): string | undefined {
+    const { tsconfig } = this.settings;
+    return tsconfig && resolve(this.folders.find((folder) => isWithin(folder, appRoot)) ?? appRoot, tsconfig);
+  }
+
+  private meaningsOf(path: string): string[] {
+    return this.folders.length > 0 ? this.folders.map((folder) => resolve(folder, path)) : [resolve(path)];
+  }
+}
