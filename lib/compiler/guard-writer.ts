@@ -52,6 +52,7 @@ export class GuardWriter {
         return this.visitExpressionStatement(node);
       case 'ReturnStatement':
         if (node.argument) this.visitReturned(node.argument);
+        else if (this.scope.returnsResult) this.edits.insert(node.start + 'return'.length, ` ${GUARD}.end()`);
         return this.edits.terminate(node.end);
       case 'ThrowStatement':
         // What the top level throws is the run's outcome, and cannot stray.
@@ -76,7 +77,7 @@ export class GuardWriter {
   /** The statement whose value is the script's result. */
   visitLast(node: ast.ExpressionStatement): void {
     if (isCall(node.expression)) {
-      return this.visitCallStatement(node, (test, awaited) => `return ${GUARD}.result=${test}?${awaited}:$fs_t`);
+      return this.visitCallStatement(node, (test, awaited) => `return ${GUARD}.end(${test}?${awaited}:$fs_t)`);
     }
     this.edits.insert(node.start, ';return');
     this.visitReturned(node.expression);
@@ -88,7 +89,7 @@ export class GuardWriter {
   }
 
   private visitReturned(value: AnyNode): void {
-    if (this.scope.returnsResult) this.wrap(value, ` ${GUARD}.result=(`, ')');
+    if (this.scope.returnsResult) this.wrap(value, ` ${GUARD}.end((`, '))');
     else if (this.scope.kind === 'async') this.wrap(value, ` ${GUARD}.forward((`, '))');
     else if (this.scope.kind === 'async-generator') this.wrap(value, `${waiting(this.scope.inFinally)}(`, '))');
     else this.visit(value);

@@ -40,13 +40,9 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
     else writer.visit(statement);
     if (closing) edits.insert(statement.end, closing);
   }
-  opening.text = `${prologue(variables)}${scope.loopCounters()}try{`;
+  opening.text = `${prologue(variables)}${scope.loopCounters()}{`;
 
-  // The flags tell the caller, with no promise callback, that the body has ended without waiting.
-  const ending =
-    role === 'script'
-      ? `}catch($fs_e){${GUARD}.threw=true;throw $fs_e}finally{${GUARD}.returned=true}`
-      : `;return ${exportsObject(program)}}finally{}`;
+  const ending = role === 'script' ? `}${GUARD}.end()` : `;return ${exportsObject(program)}}`;
   return { code: `${edits.apply()}\n${ending}}})`, loopCount: writer.loopCount, edits };
 }
 

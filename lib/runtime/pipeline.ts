@@ -179,7 +179,7 @@ export class Pipeline implements RunHost {
       return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, start) : start(), signal);
     }
     const work = this.startBody(run, inputs);
-    if (!run.guard.succeededAtOnce || run.isStopped || run.lazyJournal?.reader)
+    if (run.guard.returned !== 'value' || run.isStopped || run.lazyJournal?.reader)
       return this.awaitOutcome(run, inputs, work, signal);
     run.isFinished = true;
     slot.stats.runs += 1;

@@ -66,7 +66,7 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
       clearTimeout(timer);
       timer = setTimeout(() => finish(undefined), GRACE_MS);
       // The body has returned a promise, which may never settle.
-      if (run.guard.returned) finishOnceUnwound();
+      if (run.guard.returned !== 'nothing yet') finishOnceUnwound();
     };
 
     work.then(

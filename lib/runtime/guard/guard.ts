@@ -26,10 +26,8 @@ const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unk
 
 /** The object that rewritten code calls at its loops, awaits, calls and function entries. One for each run. */
 export class Guard extends StopSwitch {
-  /** Set by the body as it ends, so that a run that never waited needs no promise callbacks. */
-  returned = false;
-  threw = false;
-  result: unknown = undefined;
+  /** What the body has returned, so that a run that never waited needs no promise callbacks. */
+  returned: 'nothing yet' | 'value' | 'promise' = 'nothing yet';
   /** Counts the awaits that have begun. */
   waits = 0;
   /** Called whenever the script's code goes on after an await. */
@@ -42,8 +40,16 @@ export class Guard extends StopSwitch {
     super();
   }
 
-  get succeededAtOnce(): boolean {
-    return this.returned && !this.threw && !isThenable(this.result);
+  /** At each of the body's own `return` statements. A `try` around the body would cost as much as a small rule. */
+  end<T>(result?: T): T | undefined {
+    this.returned = isThenable(result) ? 'promise' : 'value';
+    return result;
+  }
+
+  /** A `finally` block may yet wait or throw. */
+  override beginCleanup(): void {
+    if (this.returned === 'value') this.returned = 'nothing yet';
+    super.beginCleanup();
   }
 
   /** Resolves when the calls that a stop left behind have settled. */
