@@ -42,6 +42,9 @@ export interface BindResult {
   findings: Finding[];
 }
 
+/** What loading asks of the app. */
+export type ScriptBinder = Pick<Binder, 'bind' | 'defaultInterceptors' | 'importModule'>;
+
 function resolveInjection(injection: Injection, surroundings: Surroundings): Promise<Binding> {
   switch (injection.kind) {
     case 'inject':

@@ -1,7 +1,7 @@
 import { analyse, wordsOf, type AnalysedBody } from '../compiler/analyse.js';
 import type { DottedImport, Injection, ModuleImport, TypeRef } from '../header/header.js';
 import { parseHeader } from '../header/parse-header.js';
-import type { Binder } from '../injection/binder.js';
+import type { ScriptBinder } from '../injection/binder.js';
 import type { Binding } from '../injection/binding.js';
 import { isScriptPath } from '../library/file-kinds.js';
 import { messageOf } from '../problems/errors.js';
@@ -26,7 +26,7 @@ const NO_DECLARATIONS: Declarations = { imports: [], injections: [], interceptor
 /** Joins a body to the app's values and to the helpers that it imports. */
 export class Linker {
   constructor(
-    private readonly binder: Binder,
+    private readonly binder: ScriptBinder,
     private readonly batch: SourceBatch,
   ) {}
 
@@ -73,10 +73,15 @@ export class Linker {
     return { program, interceptors: bound.interceptors, classes: bound.classes };
   }
 
+  async linkHelper(unit: Unit): Promise<LinkedHelper> {
+    const module = unit.file.endsWith('.json') ? unit.attempt(() => jsonModule(unit)) : await this.helperProgram(unit);
+    return { module, problems: unit.problems, dependencies: unit.dependencies };
+  }
+
   private async importLocal(unit: Unit, item: ModuleImport): Promise<Program | JsonModule | undefined> {
     const file = unit.attempt(() => this.locate(unit, item));
     if (file === undefined) return undefined;
-    const helper = this.batch.helpers.get(file) ?? (await this.linkHelper(file, unit));
+    const helper = this.batch.helpers.get(file) ?? (await this.readHelper(file, unit));
     this.batch.helpers.set(file, helper);
     for (const [dependency, text] of helper.dependencies) unit.dependencies.set(dependency, text);
     unit.problems.push(...helper.problems.filter((problem) => !unit.problems.includes(problem)));
@@ -112,12 +117,10 @@ export class Linker {
     throw refusal('is not a file of the library. Correct the path, or add the helper.');
   }
 
-  private async linkHelper(file: string, importer: Unit): Promise<LinkedHelper> {
+  private async readHelper(file: string, importer: Unit): Promise<LinkedHelper> {
     const read = this.batch.read(file)!;
     if ('problem' in read) return { module: undefined, problems: [read.problem], dependencies: new Map() };
-    const unit = new Unit(importer.root, file, read.text, importer);
-    const module = file.endsWith('.json') ? unit.attempt(() => jsonModule(unit)) : await this.helperProgram(unit);
-    return { module, problems: unit.problems, dependencies: unit.dependencies };
+    return this.linkHelper(new Unit(importer.root, file, read.text, importer));
   }
 
   private async helperProgram(unit: Unit): Promise<Program | undefined> {

@@ -2,7 +2,7 @@ import { analyse } from '../compiler/analyse.js';
 import { asWritten, type DeployedHeader } from '../descriptor/deployment.js';
 import type { Header, ObserverTrigger } from '../header/header.js';
 import { parseHeader } from '../header/parse-header.js';
-import type { Binder } from '../injection/binder.js';
+import type { ScriptBinder } from '../injection/binder.js';
 import type { Binding } from '../injection/binding.js';
 import { messageOf } from '../problems/errors.js';
 import type { Problem } from '../problems/problem.js';
@@ -41,7 +41,7 @@ const MOST_PROBLEMS = 50;
 /** Turns text into a script that is ready to run, or into every problem that keeps it from being one. */
 export class ScriptLoader {
   constructor(
-    private readonly binder: Binder,
+    private readonly binder: ScriptBinder,
     private readonly profile: string,
     readonly maxBytes: number,
   ) {}
@@ -92,6 +92,12 @@ export class ScriptLoader {
     const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
     const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
     return result({ ...script, observers, interceptors: [...defaults, ...interceptors], program });
+  }
+
+  /** The problems that a helper with this text would give a script that imports it. */
+  async checkHelper({ root, file, text }: Pick<ScriptSource, 'root' | 'file' | 'text'>): Promise<Problem[]> {
+    const { problems } = await new Linker(this.binder, this.newBatch()).linkHelper(new Unit(root, file, text));
+    return problems.slice(0, MOST_PROBLEMS);
   }
 
   /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */
