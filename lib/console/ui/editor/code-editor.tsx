@@ -1,5 +1,5 @@
 import { closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
-import { defaultKeymap, history, historyKeymap, indentWithTab } from '@codemirror/commands';
+import { defaultKeymap, history, historyKeymap, indentWithTab, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, indentOnInput } from '@codemirror/language';
 import { diagnosticCount, lintKeymap, openLintPanel } from '@codemirror/lint';
 import { searchKeymap } from '@codemirror/search';
@@ -9,6 +9,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { errorLine, markError, nearestLine } from './error-line.js';
 import { languageHelp } from './help.js';
+import { withLineEndsOf } from './line-ends.js';
 import type { CodeEditorProps, EditorHandle } from './props.js';
 import { scriptText } from './script-language.js';
 
@@ -26,12 +27,15 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   const [problems, setProblems] = useState(0);
   const mode = useMemo(() => new Compartment(), []);
   const editor = useRef<EditorView | null>(null);
+  /** The last text that came from outside, and the last that went there. */
+  const texts = useRef({ given: value, reported: value }).current;
 
   useLayoutEffect(() => {
     const hear = ({ state, docChanged, transactions }: ViewUpdate): void => {
       setProblems(diagnosticCount(state));
-      if (docChanged && !transactions.some((item) => item.annotation(fromOutside)))
-        latest.current.onChange?.(state.doc.toString());
+      if (!docChanged || transactions.some((item) => item.annotation(fromOutside))) return;
+      texts.reported = withLineEndsOf(texts.given, state);
+      latest.current.onChange?.(texts.reported);
     };
     const size = EditorView.theme({ '&': { maxHeight: '75vh' }, '.cm-content': { minHeight: `${minHeight}px` } });
     const extensions = [
@@ -56,10 +60,15 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   }, [label, readOnly, language !== undefined, language?.name]);
 
   useLayoutEffect(() => {
+    if (value === texts.reported) return;
+    texts.given = texts.reported = value;
     const view = editor.current!;
     const { doc } = view.state;
     if (view.state.toText(value).eq(doc)) return;
-    view.dispatch({ changes: { from: 0, to: doc.length, insert: value }, annotations: fromOutside.of(true) });
+    view.dispatch({
+      changes: { from: 0, to: doc.length, insert: value },
+      annotations: [fromOutside.of(true), isolateHistory.of('full')],
+    });
   }, [value]);
 
   useLayoutEffect(
@@ -73,11 +82,13 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
       <div ref={parent} />
       {!readOnly && (
         <div class="editor-status">
-          {problems > 0 && (
-            <button type="button" onClick={() => openLintPanel(editor.current!)}>
-              {problems === 1 ? '1 problem' : `${problems} problems`}
-            </button>
-          )}
+          <div aria-live="polite">
+            {problems > 0 && (
+              <button type="button" onClick={() => openLintPanel(editor.current!)}>
+                {problems === 1 ? '1 problem' : `${problems} problems`}
+              </button>
+            )}
+          </div>
           <span>Ctrl-Space completes. Escape, then Tab, leaves the editor.</span>
         </div>
       )}

@@ -1,12 +1,13 @@
-import { StateField, type EditorState, type Range } from '@codemirror/state';
+import { StateField, type EditorState } from '@codemirror/state';
 import { Decoration, EditorView, type DecorationSet } from '@codemirror/view';
 
 /** A header stands near the top, and the rest of a large script need not be read on each key. */
 const SEARCHED = 20_000;
-const ANNOTATION_LINE = /^([ \t]*(?:\/\*\*|\*)?[ \t]*)@(?:[A-Z]|import\b)/;
+/** In lower case, the parenthesis or the name tells an annotation from a JSDoc tag. */
+const ANNOTATION_LINE =
+  /^([ \t]*(?:\/\*\*|\*)?[ \t]*)@(?:[A-Z]|[a-z][\w.]*\(|(?:import|inject|resource|ejb|javax|jakarta)\b)/;
 const TOKEN =
-  /(?<string>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|(?<end>\*\/)|(?<keyword>@\w+)|(?<number>-?\b\d[\d.]*|\b(?:true|false|null)\b)|(?<word>[\p{L}_$][\p{L}\d_$]*)|(?<bracket>[()])/gu;
-const IMPLICIT = /\$(?:LOG|RUN|SCRIPTS|STATE)\b/g;
+  /(?<string>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|(?<end>\*\/)|(?<remark>\/\/(?:(?!\*\/).)*)|(?<keyword>@\w+)|(?<number>-?\b\d[\d.]*|\b(?:true|false|null)\b)|(?<word>[\p{L}_$][\p{L}\d_$]*)|(?<bracket>[()])/gu;
 const TYPE = /^(?:\p{Lu}|(?:string|number|integer|int|long|double|boolean|any)$)/u;
 
 export interface HeaderScan {
@@ -29,6 +30,7 @@ export function scanHeader(text: string): HeaderScan {
         [isInComment, depth] = [false, 0];
         break;
       }
+      if (kind === 'remark') continue;
       if (kind === 'bracket') depth += token === '(' ? 1 : -1;
       else scan.marks.push({ from, to: from + token.length, kind: kind === 'word' ? wordKind(token, depth) : kind });
       for (const end of kind === 'string' ? token.matchAll(/\*\//g) : []) scan.falseEnds.push(from + end.index);
@@ -44,14 +46,10 @@ function wordKind(word: string, depth: number): string {
 }
 
 function marksOf({ doc }: EditorState): DecorationSet {
-  const text = doc.sliceString(0, SEARCHED);
-  const mark = (kind: string, from: number, to: number): Range<Decoration> =>
-    Decoration.mark({ class: `editor-mark editor-${kind}` }).range(from, to);
-  const header = scanHeader(text).marks.map(({ kind, from, to }) => mark(kind, from, to));
-  const implicit = [...text.matchAll(IMPLICIT)].map(({ 0: name, index }) =>
-    mark('keyword', index, index + name.length),
+  const { marks } = scanHeader(doc.sliceString(0, SEARCHED));
+  return Decoration.set(
+    marks.map(({ kind, from, to }) => Decoration.mark({ class: `editor-mark editor-${kind}` }).range(from, to)),
   );
-  return Decoration.set([...header, ...implicit], true);
 }
 
 /** Colours the annotations, which are a comment to JavaScript's own highlighting. */

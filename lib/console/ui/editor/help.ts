@@ -1,14 +1,25 @@
 import { autocompletion, type CompletionContext, type CompletionResult } from '@codemirror/autocomplete';
-import { localCompletionSource } from '@codemirror/lang-javascript';
 import { linter } from '@codemirror/lint';
-import type { Extension } from '@codemirror/state';
-import { hoverTooltip, type EditorView, type Tooltip } from '@codemirror/view';
+import { StateEffect, type Extension } from '@codemirror/state';
+import { hoverTooltip, ViewPlugin, type EditorView, type Tooltip } from '@codemirror/view';
 import type { Completions, Diagnostic, Hover } from '../../../language/answers.js';
-import { post } from '../api/client.js';
+import { isConnected, post } from '../api/client.js';
+import type { ParamInfo } from '../api/types.js';
+import { invitesCompletion, withLocals } from './completion.js';
 import type { CodeEditorProps } from './props.js';
 
 const TYPING_PAUSE_MS = 400;
-const INVITES_COMPLETION = /[\w$@.("'<{]$/;
+const reconnected = StateEffect.define();
+
+/** What was typed while the app was away has not been checked. */
+const hearReconnection = ViewPlugin.define((view) => {
+  let wasConnected = true;
+  const destroy = isConnected.subscribe((connected) => {
+    if (connected && !wasConnected) view.dispatch({ effects: reconnected.of(null) });
+    wasConnected = connected;
+  });
+  return { destroy };
+});
 
 /** Problems, completion and hover from the running app. While it does not answer, there are none. */
 export function languageHelp(props: () => CodeEditorProps): Extension {
@@ -18,23 +29,14 @@ export function languageHelp(props: () => CodeEditorProps): Extension {
 
   async function check(view: EditorView): Promise<Diagnostic[]> {
     const { doc } = view.state;
-    const answer = await ask<{ diagnostics: Diagnostic[]; params: [] }>('check', doc.toString());
+    const answer = await ask<{ diagnostics: Diagnostic[]; params: ParamInfo[] }>('check', doc.toString());
     if (answer && view.state.doc === doc) props().onParams?.(answer.params);
     return answer?.diagnostics ?? [];
   }
 
-  async function complete({ state, pos, explicit }: CompletionContext): Promise<CompletionResult | null> {
-    if (!explicit && !INVITES_COMPLETION.test(state.sliceDoc(Math.max(0, pos - 1), pos))) return null;
-    const answer = await ask<Completions>('complete', state.doc.toString(), pos);
-    if (!answer?.items.length) return null;
-    const options = answer.items.map(({ label, kind, insert, detail, documentation }) => ({
-      label,
-      type: kind,
-      apply: insert,
-      detail: kind === 'annotation' ? undefined : detail,
-      info: documentation,
-    }));
-    return { from: answer.from, options, validFor: /^[\w$]*$/ };
+  async function complete(context: CompletionContext): Promise<CompletionResult | null> {
+    if (!invitesCompletion(context)) return null;
+    return withLocals(context, await ask<Completions>('complete', context.state.doc.toString(), context.pos));
   }
 
   async function hover(view: EditorView, offset: number): Promise<Tooltip | null> {
@@ -43,9 +45,14 @@ export function languageHelp(props: () => CodeEditorProps): Extension {
   }
 
   return [
-    linter(check, { delay: TYPING_PAUSE_MS }),
-    autocompletion({ override: [complete, localCompletionSource], icons: false }),
-    hoverTooltip(hover),
+    linter(check, {
+      delay: TYPING_PAUSE_MS,
+      needsRefresh: ({ transactions }) =>
+        transactions.some(({ effects }) => effects.some((effect) => effect.is(reconnected))),
+    }),
+    hearReconnection,
+    autocompletion({ override: [complete], icons: false }),
+    hoverTooltip(hover, { hideOnChange: true }),
   ];
 }
 

@@ -10,11 +10,11 @@ export type { EditorHandle };
 export function CodeEditor(props: CodeEditorProps): VNode {
   const { data, error } = useLoad(() => import('./code-editor.js'), []);
   const live = useRef<EditorHandle | null>(null);
-  const waiting = useRef<((editor: EditorHandle) => void) | null>(null);
+  const waiting = useRef<((editor: EditorHandle) => void)[]>([]);
   useLayoutEffect(() => {
     const whenReady = (action: (editor: EditorHandle) => void): void => {
       if (live.current) action(live.current);
-      else waiting.current = action;
+      else waiting.current.push(action);
     };
     if (!props.handle) return;
     props.handle.current = {
@@ -24,7 +24,7 @@ export function CodeEditor(props: CodeEditorProps): VNode {
   }, [props.handle]);
   const onReady = (editor: EditorHandle): void => {
     live.current = editor;
-    waiting.current?.(editor);
+    for (const action of waiting.current.splice(0)) action(editor);
   };
   return data ? (
     <data.LoadedEditor {...props} onReady={onReady} />

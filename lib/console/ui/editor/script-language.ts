@@ -5,6 +5,7 @@ import { EditorView, lineNumbers } from '@codemirror/view';
 import { Parser, type Input, type PartialParse, type TreeFragment } from '@lezer/common';
 import { tags } from '@lezer/highlight';
 import { headerMarks, scanHeader } from './header-marks.js';
+import { implicitNames } from './implicit-names.js';
 import { replaceSelection } from './replace-selection.js';
 
 /** TypeScript's parser, with the slash of a cron step blanked so that the header goes on. */
@@ -18,7 +19,7 @@ class ScriptParser extends Parser {
     const { falseEnds } = scanHeader(text);
     if (falseEnds.length === 0) return typescriptLanguage.parser.startParse(input, fragments, ranges);
     const blanked = falseEnds.reduce((result, at) => `${result.slice(0, at + 1)} ${result.slice(at + 2)}`, text);
-    return typescriptLanguage.parser.startParse(blanked, [], ranges);
+    return typescriptLanguage.parser.startParse(blanked, fragments, ranges);
   }
 }
 
@@ -53,6 +54,9 @@ const LOOK = EditorView.theme({
     backgroundColor: 'var(--surface)',
     fontSize: '12px',
   },
+  '&.cm-focused .cm-matchingBracket': { backgroundColor: 'var(--sunken)', outline: '1px solid var(--muted)' },
+  '.cm-panel button[name=close]': { color: 'var(--text)' },
+  '.cm-searchMatch-selected': { outline: '1px solid var(--warning)' },
   '.cm-searchMatch': { backgroundColor: 'var(--warning-soft)' },
 });
 
@@ -66,6 +70,7 @@ export function scriptText(label: string): Extension {
     new Language(typescriptLanguage.data, new ScriptParser(), [], 'typescript'),
     syntaxHighlighting(COLOURS),
     headerMarks,
+    implicitNames,
     replaceSelection,
     LOOK,
   ];
