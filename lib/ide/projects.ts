@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { TypedProject } from '../language/typed/typed-project.js';
+import type { TypedProject } from '../language/typed/typed-project.js';
 import { watchFolder } from '../library/watch-folder.js';
 import { messageOf } from '../problems/errors.js';
 import type { Editor } from './editor.js';
@@ -49,9 +49,9 @@ export class Projects {
 
   private async open(root: string): Promise<TypedProject | undefined> {
     await this.watch(root).catch(this.editor.logFault);
-    const project = await TypedProject.open({ root, tsconfig: this.workspace.tsconfigFor(root) }).catch(
-      (error: unknown) => ({ missing: `Scripts are not type-checked: ${messageOf(error)}` }),
-    );
+    const project = await import('../language/typed/typed-project.js')
+      .then((typed) => typed.TypedProject.open({ root, tsconfig: this.workspace.tsconfigFor(root) }))
+      .catch((error: unknown) => ({ missing: `TypeScript cannot check scripts: ${messageOf(error)}` }));
     if (!('missing' in project)) return project;
     this.editor.warnOnce(project.missing);
     return undefined;

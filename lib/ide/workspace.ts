@@ -1,10 +1,10 @@
-import { existsSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { TextDocuments } from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isScriptPath } from '../library/file-kinds.js';
 import { isWithin, relativeTo } from '../library/paths.js';
+import { appRootAbove, libraryAbove } from '../library/surroundings.js';
 import type { Settings } from './settings.js';
 
 /** A script that is open in the editor. */
@@ -24,13 +24,8 @@ export function pathOf(uri: string): string | undefined {
   }
 }
 
-function foldersAbove(path: string): string[] {
-  const parent = dirname(path);
-  return parent === path ? [] : [parent, ...foldersAbove(parent)];
-}
-
 export function appRootOf({ library }: OpenScript): string {
-  return foldersAbove(library).find((folder) => existsSync(join(folder, 'package.json'))) ?? dirname(library);
+  return appRootAbove(library);
 }
 
 /** Tells scripts from the other files that an editor has open. */
@@ -44,11 +39,7 @@ export class Workspace {
     const [document, file] = [this.documents.get(uri), pathOf(uri)];
     if (!document || !file) return undefined;
     const listed = this.settings.libraries.flatMap((folder) => this.meaningsOf(folder));
-    // A repository may have the name too, and its app's sources are no scripts.
-    const isLibrary = (folder: string): boolean =>
-      listed.some((other) => relativeTo(other, folder) === '') ||
-      (basename(folder) === 'fluid-scripts' && !existsSync(join(folder, 'nest-cli.json')));
-    const library = foldersAbove(file).find(isLibrary);
+    const library = libraryAbove(file, listed);
     if (!library) return undefined;
     const path = relativeTo(library, file);
     return isScriptPath(path) ? { document, file, library, path } : undefined;
