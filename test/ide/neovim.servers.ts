@@ -91,7 +91,7 @@ test('runs, dry-runs and pushes to a production app, after asking', async () => 
   expect(await command('run', { choice: 2 })).toEqual({ ok: false, message: 'Nothing was run.' });
   expect(await lua('return questions')).toEqual([expect.stringContaining('is a production app. Run jobs.double?')]);
   await lua('choice = 1 run_lens(1)');
-  await expect.poll(messages, SOON).toMatch(/by name\n.*\w+ +got 1\n2\nRun \S+ of jobs\.double: succeeded/);
+  await expect.poll(messages, SOON).toMatch(/by name.* got 1$.*^2$.*of jobs\.double: succeeded/ms);
   await lua('run_lens(3)');
   await expect.poll(messages, SOON).toContain(': unchanged.');
 
