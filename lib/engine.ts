@@ -1,16 +1,18 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { Approvals } from './approval/approvals.js';
+import type { AppParts } from './check/app/open-app.js';
 import { Edits } from './editing/edits.js';
 import { Binder } from './injection/binder.js';
 import { HostContainer } from './injection/host-container.js';
 import type { LiveLanguage } from './language/live/live-language.js';
+import { DEFAULT_LIBRARY } from './library/surroundings.js';
 import { loadEvaluation } from './loading/evaluation.js';
 import { Libraries } from './loading/libraries.js';
 import { LibraryEditor } from './loading/library-editor.js';
 import { ScriptLoader } from './loading/script-loader.js';
 import { Metrics } from './metrics/metrics.js';
-import { DEFAULT_LIBRARY, placesFor } from './options/library-folders.js';
+import { placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
 import { Transactions } from './persistence/transactions.js';
 import { assertProvidersBuilt } from './readiness.js';
@@ -85,6 +87,13 @@ export class Engine {
     if (this.isLoaded) return;
     if (!this.loading) assertProvidersBuilt(this.modules);
     await this.open();
+  }
+
+  /** For `fluid-script check`, in place of `open`. Whoever asks for a script from now on waits for ever. */
+  async lendToCheck(): Promise<AppParts> {
+    this.loading = new Promise(() => {});
+    await this.binder.defaultInterceptors();
+    return { settings: this.settings, loader: this.loader };
   }
 
   loadEvaluation(source: string, isPreview = false): Promise<MountedScript> {

@@ -104,6 +104,21 @@ export const COMMANDS: Record<string, Command> = {
     },
     load: () => import('./commands/pull.js'),
   },
+  check: {
+    summary: 'Check scripts and the descriptor, without running them',
+    usage: '[folder or file...]',
+    arity: [0, Infinity],
+    options: {
+      descriptor: text('file', 'The deployment descriptor. Default: fluid-scripts.yaml, if it is there'),
+      'user-library': text('folder', "The app's user library, whose scripts may override the others"),
+      tsconfig: text('file', "The app's TypeScript configuration"),
+      'no-types': flag('Leave out the type check'),
+      module: text('file[#Export]', "Also resolve injections against the app's compiled root module"),
+      timeout: text('time', 'How long --module may take. Default 60s'),
+      json: flag('Print JSON'),
+    },
+    load: () => import('./commands/check.js'),
+  },
   lsp: {
     summary: 'Start the language server, for an editor',
     usage: '--stdio',

@@ -13,7 +13,7 @@ export class DeploymentLink {
   constructor(
     private readonly deployment: Deployment,
     private readonly folders: readonly Folder[],
-    private readonly logger: Logger,
+    private readonly logger: Pick<Logger, 'warn' | 'error'>,
   ) {}
 
   apply(name: string, written: Header, original: Header | undefined): DeployedHeader {
@@ -30,7 +30,7 @@ export class DeploymentLink {
 
   /** The descriptor's names that no script has. */
   problems(): Problem[] {
-    return this.deployment.document ? unknownScripts(this.deployment, this.scripts()) : [];
+    return this.deployment.document ? unknownScripts(this.deployment, knownScripts(this.folders)) : [];
   }
 
   /** Logs what has no effect, unless that was so the last time too. */
@@ -38,14 +38,14 @@ export class DeploymentLink {
     const { document, disabled } = this.deployment;
     if (!document && disabled.length === 0) return;
     const errors = this.problems().map(formatProblem);
-    const warnings = idleSettings(this.deployment, this.scripts());
+    const warnings = idleSettings(this.deployment, knownScripts(this.folders));
     for (const text of errors) if (!this.logged.has(text)) this.logger.error(text);
     for (const text of warnings) if (!this.logged.has(text)) this.logger.warn(text);
     this.logged = new Set([...errors, ...warnings]);
   }
+}
 
-  private scripts(): KnownScripts {
-    const entries = this.folders.flatMap((folder) => [...folder.entries.values()]);
-    return new Map(entries.map(({ active, latest }) => [active?.name ?? latest!.name, active?.header]));
-  }
+export function knownScripts(folders: readonly Folder[]): KnownScripts {
+  const entries = folders.flatMap((folder) => [...folder.entries.values()]);
+  return new Map(entries.map(({ active, latest }) => [active?.name ?? latest!.name, active?.header]));
 }

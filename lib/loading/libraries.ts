@@ -4,11 +4,10 @@ import { watchFolder } from '../library/watch-folder.js';
 import { ensureFolder } from '../library/write-source.js';
 import { messageOf, ScriptLoadError } from '../problems/errors.js';
 import { formatProblem, type Problem } from '../problems/problem.js';
-import type { Registry } from '../runtime/registry.js';
 import type { LibraryKind } from '../runtime/script.js';
 import { DeploymentLink } from './deployment-link.js';
 import { Folder, type Changes, type Entry } from './folder.js';
-import { NameClaims } from './name-claims.js';
+import { NameClaims, type Publisher } from './name-claims.js';
 import type { ScriptLoader } from './script-loader.js';
 
 export interface LibrarySettings {
@@ -21,7 +20,7 @@ export interface LibrarySettings {
 
 type Watcher = Awaited<ReturnType<typeof watchFolder>>;
 
-const problemsOf = ({ latest, conflict }: Entry): Problem[] => [
+export const problemsOf = ({ latest, conflict }: Entry): Problem[] => [
   ...(latest?.problems ?? []),
   ...(conflict ? [conflict] : []),
 ];
@@ -41,8 +40,8 @@ export class Libraries {
   constructor(
     private readonly settings: LibrarySettings,
     loader: ScriptLoader,
-    registry: Registry,
-    private readonly logger: Logger,
+    registry: Publisher,
+    private readonly logger: Pick<Logger, 'log' | 'warn' | 'error'>,
   ) {
     const { appLibraries, userLibrary, store } = settings;
     this.claims = new NameClaims(registry);

@@ -4,12 +4,14 @@ import { keyOf, type LibraryKind, type Script } from '../runtime/script.js';
 import type { Entry } from './folder.js';
 import { unapprovableRuns } from './script-checks.js';
 
+export type Publisher = Pick<Registry, 'put' | 'remove'>;
+
 /** Decides which file holds each name, across both libraries, and keeps the registry in step. */
 export class NameClaims {
   private readonly holders: Record<LibraryKind, Map<string, Entry>> = { application: new Map(), user: new Map() };
   private readonly blocked = new Set<Entry>();
 
-  constructor(private readonly registry: Registry) {}
+  constructor(private readonly registry: Publisher) {}
 
   holder(library: LibraryKind, name: string): Entry | undefined {
     return this.holders[library].get(keyOf(name));

@@ -1,10 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { DEFAULT_LIBRARY } from '../library/surroundings.js';
 import { pathInLibrary } from '../loading/local-paths.js';
 import type { FluidScriptOptions } from './options.js';
 import { refuse } from './rules.js';
-
-export const DEFAULT_LIBRARY = 'fluid-scripts';
 
 function isFolder(path: string): boolean {
   try {

@@ -66,8 +66,13 @@ export function fileProblem(file: string, message: string): Problem {
   return { file, line: 1, column: 1, message, sourceLine: '' };
 }
 
-export function formatProblem({ file, line, column, message, sourceLine }: Problem): string {
-  const heading = `${file}:${line}:${column} ${message}`;
+export function formatProblem(problem: Problem): string {
+  return formatLabelled(problem, '');
+}
+
+/** `label` stands between the place and the message. */
+export function formatLabelled({ file, line, column, message, sourceLine }: Problem, label: string): string {
+  const heading = `${file}:${line}:${column}${label} ${message}`;
   if (sourceLine === '') return heading;
   const indent = sourceLine.slice(0, column - 1 - excerptStart(column)).replace(/[^\t]/g, ' ');
   return `${heading}\n    ${sourceLine}\n    ${indent}^`;

@@ -6,7 +6,7 @@ import { nameFromPath } from '../library/file-kinds.js';
 import { readSource } from '../library/read-source.js';
 import { pathInLibrary } from '../loading/local-paths.js';
 import { ScriptLoader } from '../loading/script-loader.js';
-import { DEFAULT_LIBRARY } from '../options/library-folders.js';
+import { DEFAULT_LIBRARY } from '../library/surroundings.js';
 import type { Settings } from '../options/settings.js';
 import { InvalidOptionsError, ScriptLoadError, ScriptNotFoundError } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
