@@ -25,7 +25,7 @@ export function unknownScripts({ document, entries }: Deployment, scripts: Known
 
 /** What has no effect, and may be a slip or may be meant. */
 export function idleSettings(deployment: Deployment, scripts: KnownScripts): string[] {
-  const { document, disabled, profile } = deployment;
+  const { document, entries, disabled, profile } = deployment;
   const strangers = disabled
     .filter((name) => matching(name, scripts).length === 0)
     .map((name) => {
@@ -36,16 +36,22 @@ export function idleSettings(deployment: Deployment, scripts: KnownScripts): str
   const others = sectionsOf(document.content).filter((section) => (section.profile ?? profile) !== profile);
   const faults = [
     ...misspeltProfile(Object.keys(document.content.profiles ?? {}), profile),
-    ...others.flatMap(entriesOf).flatMap((entry) => unmatched(entry, scripts)),
+    ...idleEntries(entries, others.flatMap(entriesOf), scripts),
   ];
-  return [...strangers, ...[...faults.map(document.problem), ...idlePatterns(deployment, scripts)].map(formatProblem)];
+  return [...strangers, ...faults.map((fault) => formatProblem(document.problem(fault)))];
 }
 
 /** The patterns in force that match no script, or set what none of their scripts has. */
 export function idlePatterns({ document, entries }: Deployment, scripts: KnownScripts): Problem[] {
-  if (!document) return [];
-  const patterns = entries.filter(({ name }) => isPattern(name));
-  return patterns.flatMap((entry) => [...unmatched(entry, scripts), ...idleKeys(entry, scripts)]).map(document.problem);
+  return document ? idleEntries(entries, [], scripts).map(document.problem) : [];
+}
+
+function idleEntries(inForce: Entry[], ofOtherProfiles: Entry[], scripts: KnownScripts): Fault[] {
+  const patterns = inForce.filter(({ name }) => isPattern(name));
+  return [
+    ...[...patterns, ...ofOtherProfiles].flatMap((entry) => unmatched(entry, scripts)),
+    ...patterns.flatMap((entry) => idleKeys(entry, scripts)),
+  ];
 }
 
 function misspeltProfile(profiles: string[], active: string): Fault[] {
