@@ -9,7 +9,6 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { errorLine, markError, nearestLine } from './error-line.js';
 import { languageHelp } from './help.js';
-import { withLineEndsOf } from './line-ends.js';
 import type { CodeEditorProps, EditorHandle } from './props.js';
 import { scriptText } from './script-language.js';
 
@@ -27,15 +26,12 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   const [problems, setProblems] = useState(0);
   const mode = useMemo(() => new Compartment(), []);
   const editor = useRef<EditorView | null>(null);
-  /** The last text that came from outside, and the last that went there. */
-  const texts = useRef({ given: value, reported: value }).current;
 
   useLayoutEffect(() => {
     const hear = ({ state, docChanged, transactions }: ViewUpdate): void => {
       setProblems(diagnosticCount(state));
       if (!docChanged || transactions.some((item) => item.annotation(fromOutside))) return;
-      texts.reported = withLineEndsOf(texts.given, state);
-      latest.current.onChange?.(texts.reported);
+      latest.current.onChange?.(state.doc.toString());
     };
     const size = EditorView.theme({ '&': { maxHeight: '75vh' }, '.cm-content': { minHeight: `${minHeight}px` } });
     const extensions = [
@@ -60,8 +56,6 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   }, [label, readOnly, language !== undefined, language?.name]);
 
   useLayoutEffect(() => {
-    if (value === texts.reported) return;
-    texts.given = texts.reported = value;
     const view = editor.current!;
     const { doc } = view.state;
     if (view.state.toText(value).eq(doc)) return;

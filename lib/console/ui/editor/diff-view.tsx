@@ -9,7 +9,9 @@ import { scriptText } from './script-language.js';
 function side(doc: string, label: string, tone: 'danger' | 'success'): EditorStateConfig {
   const changes = EditorView.theme({
     '&.cm-editor .cm-line.cm-changedLine': { backgroundColor: `var(--${tone}-soft)` },
-    '&.cm-editor .cm-collapsedLines': { background: 'var(--sunken)', color: 'var(--muted)' },
+    '&.cm-editor .cm-collapsedLines': { background: 'var(--sunken)', color: 'var(--muted)', fontSize: '11px' },
+    // Many fonts lack the sign that stands there.
+    '&.cm-editor .cm-collapsedLines:before, &.cm-editor .cm-collapsedLines:after': { content: 'none' },
   });
   return { doc, extensions: [scriptText(label), EditorState.readOnly.of(true), changes] };
 }

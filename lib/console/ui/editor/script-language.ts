@@ -47,7 +47,8 @@ const LOOK = EditorView.theme({
   '.cm-tooltip-autocomplete ul li[aria-selected], .cm-panel.cm-panel-lint ul [aria-selected], .cm-panel.cm-panel-lint ul:focus [aria-selected]':
     { background: 'var(--info-soft)', color: 'var(--text)' },
   '.cm-completionDetail': { color: 'var(--muted)', fontStyle: 'normal' },
-  '.cm-button': { backgroundImage: 'none', backgroundColor: 'var(--sunken)', fontSize: '12px' },
+  '.cm-button': { backgroundImage: 'none', backgroundColor: 'var(--sunken)', fontSize: '12px', borderRadius: '6px' },
+  '.cm-panel input[type=checkbox]': { verticalAlign: 'middle' },
   '.cm-panel input.cm-textfield': {
     width: 'auto',
     minHeight: '0',
@@ -57,7 +58,7 @@ const LOOK = EditorView.theme({
   '&.cm-focused .cm-matchingBracket': { backgroundColor: 'var(--sunken)', outline: '1px solid var(--muted)' },
   '.cm-panel button[name=close]': { color: 'var(--text)' },
   '.cm-searchMatch-selected': { outline: '1px solid var(--warning)' },
-  '.cm-searchMatch': { backgroundColor: 'var(--warning-soft)' },
+  '.cm-searchMatch, .cm-lintRange-active': { backgroundColor: 'var(--warning-soft)' },
 });
 
 /** What the editor and the diff have in common. */
