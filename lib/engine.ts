@@ -97,9 +97,7 @@ export class Engine {
   }
 
   loadEvaluation(source: string, isPreview = false): Promise<MountedScript> {
-    const { userLibrary, appLibraries } = this.settings;
-    const root = userLibrary ?? appLibraries[0] ?? placesFor(DEFAULT_LIBRARY)[0]!;
-    return loadEvaluation(source, root, this.loader, isPreview);
+    return loadEvaluation(source, this.evaluationRoot, this.loader, isPreview);
   }
 
   /** Loaded on first use: most apps never open an editor. */
@@ -108,7 +106,14 @@ export class Engine {
     const preview = (source: string, name: string | undefined): Promise<Script> =>
       name === undefined ? this.loadEvaluation(source, true) : edits.preview(name, source, {});
     return (this.liveLanguage ??= import('./language/live/live-language.js').then(
-      ({ LiveLanguage }) => new LiveLanguage({ container, resources: settings.resources, preview }),
+      ({ LiveLanguage }) =>
+        new LiveLanguage({
+          container,
+          resources: settings.resources,
+          preview,
+          library: this.evaluationRoot,
+          onTypesMissing: (message) => this.logger.log(message),
+        }),
     ));
   }
 
@@ -127,6 +132,11 @@ export class Engine {
     this.transactions.close();
     this.releaseStrayErrors?.();
     this.releaseStrayErrors = undefined;
+  }
+
+  private get evaluationRoot(): string {
+    const { userLibrary, appLibraries } = this.settings;
+    return userLibrary ?? appLibraries[0] ?? placesFor(DEFAULT_LIBRARY)[0]!;
   }
 
   private async openParts(): Promise<void> {
@@ -149,6 +159,10 @@ export class Engine {
 
   private async closeParts(): Promise<void> {
     this.approvals.close();
+    await this.liveLanguage?.then(
+      (language) => language.close(),
+      () => {},
+    );
     await this.runs.close();
     await this.edits.close();
     await this.store?.close();

@@ -14,6 +14,7 @@ import { complete, hover } from '../complete.js';
 import { diagnosticsOf, remark } from '../diagnostics.js';
 import { LiveCatalogue } from './live-catalogue.js';
 import { withinTimeLimit } from './time-limit.js';
+import { TypedThread } from './typed-thread.js';
 
 const LONGEST_CHECKED = 100_000;
 const UNCHECKED = 'This text is too long or too slow to check while you type. It is checked when you run or save it.';
@@ -21,6 +22,9 @@ const UNCHECKED = 'This text is too long or too slow to check while you type. It
 export interface LanguageParts {
   container: HostContainer;
   resources: Resources;
+  /** Where a text in the editor imports from. */
+  library: string;
+  onTypesMissing(message: string): void;
   /** Loads text without running it or its packages: as a save of `name` would, or else as an evaluation. */
   preview(source: string, name: string | undefined): Promise<Script>;
 }
@@ -34,18 +38,37 @@ export interface Checked {
 export class LiveLanguage {
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly parts: LanguageParts) {}
+  private readonly typed: TypedThread;
 
-  complete(source: string, offset: number, scripts: Catalogue['scripts']): Promise<Completions> {
+  constructor(private readonly parts: LanguageParts) {
+    this.typed = new TypedThread(parts.library, parts.onTypesMissing);
+  }
+
+  close(): Promise<void> {
+    return this.typed.close();
+  }
+
+  async complete(source: string, offset: number, scripts: Catalogue['scripts']): Promise<Completions> {
+    const typed = await this.typed.ask('complete', source, offset);
+    if (typed) return typed;
     const nothing = { from: offset, to: offset, items: [] };
     return this.inTurn(() => withinTimeLimit(() => complete(source, offset, this.catalogue(scripts))) ?? nothing);
   }
 
-  hover(source: string, offset: number, scripts: Catalogue['scripts']): Promise<Hover | null> {
+  async hover(source: string, offset: number, scripts: Catalogue['scripts']): Promise<Hover | null> {
+    const typed = await this.typed.ask('hover', source, offset);
+    if (typed) return typed;
     return this.inTurn(() => withinTimeLimit(() => hover(source, offset, this.catalogue(scripts))) ?? null);
   }
 
-  check(source: string, name: string | undefined): Promise<Checked> {
+  /** Type errors are warnings here: they keep no script from running. */
+  async check(source: string, name: string | undefined): Promise<Checked> {
+    const { diagnostics, params } = await this.checkLoading(source, name);
+    const typed = diagnostics.length === 0 ? await this.typed.ask('diagnostics', source) : undefined;
+    return { diagnostics: typed?.map((found) => ({ ...found, severity: 'warning' })) ?? diagnostics, params };
+  }
+
+  private checkLoading(source: string, name: string | undefined): Promise<Checked> {
     return this.inTurn(async () => {
       const header = withinTimeLimit(() => rehearse(source));
       const params = header?.params.map(describeParam) ?? [];

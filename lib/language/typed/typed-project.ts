@@ -1,0 +1,158 @@
+import { isBuiltin } from 'node:module';
+import type * as TypeScript from 'typescript';
+import type { CompletionKind, Completions, Diagnostic, Hover, Span } from '../answers.js';
+import type { Catalogue } from '../catalogue.js';
+import { AppIndex, type Place } from './app-index.js';
+import { ScriptLanguageService } from './language-service.js';
+import { findToolchain, type Toolchain } from './toolchain.js';
+import { VirtualScript } from './virtual-script.js';
+
+export type { Place };
+
+/** A top-level `return`, and a package or a helper in JavaScript that has no typings. */
+const ALLOWED = [1108, 7016];
+const UNKNOWN_NAME = [2304, 2552];
+const UNKNOWN_MODULE = 2307;
+const KINDS: Record<string, CompletionKind> = {
+  method: 'method',
+  function: 'method',
+  property: 'property',
+  getter: 'property',
+  class: 'class',
+  interface: 'class',
+  keyword: 'keyword',
+  const: 'constant',
+};
+
+/** Gives scripts the types that their headers declare, from the app's own sources. */
+export class TypedProject {
+  private index: AppIndex;
+  private readonly services: { typed: ScriptLanguageService; lenient: ScriptLanguageService };
+  private latest: VirtualScript | undefined;
+
+  private constructor(
+    private readonly toolchain: Toolchain,
+    root: string,
+  ) {
+    const { ts } = toolchain;
+    const documents = ts.createDocumentRegistry(ts.sys.useCaseSensitiveFileNames, root);
+    const [typed, lenient] = [true, false].map(
+      (isTyped) => new ScriptLanguageService(toolchain, isTyped, root, documents),
+    );
+    this.services = { typed: typed!, lenient: lenient! };
+    this.index = new AppIndex(toolchain);
+  }
+
+  static async open({
+    root,
+    tsconfig,
+  }: {
+    root: string;
+    tsconfig?: string;
+  }): Promise<TypedProject | { missing: string }> {
+    const toolchain = findToolchain(root, tsconfig);
+    return 'missing' in toolchain ? toolchain : new TypedProject(toolchain, root);
+  }
+
+  /** Type errors only. */
+  diagnostics(file: string, source: string): Diagnostic[] {
+    const [service, { name, shift, prologue }] = this.ready(file, source);
+    const found = service
+      .getSemanticDiagnostics(name)
+      .flatMap(({ code, start = 0, length = 0, messageText }): Diagnostic[] => {
+        const [from, to] = [start - shift, start - shift + length];
+        if (from < 0 || ALLOWED.includes(code) || (prologue.hasUnknownNames && UNKNOWN_NAME.includes(code))) return [];
+        // It may be a prefix of the `packages` option, which only the running app knows.
+        if (code === UNKNOWN_MODULE && /^.[\w$]+(\.[\w$]+)*.$/.test(source.slice(from, to))) return [];
+        return [
+          { from, to, severity: 'error', message: this.toolchain.ts.flattenDiagnosticMessageText(messageText, ' ') },
+        ];
+      });
+    return [...prologue.problems, ...found];
+  }
+
+  /** Undefined inside the header, and where TypeScript has nothing to offer. */
+  complete(file: string, source: string, offset: number): Completions | undefined {
+    const [service, script] = this.ready(file, source);
+    const found = script.isInHeader(offset)
+      ? undefined
+      : service.getCompletionsAtPosition(script.name, offset + script.shift, {});
+    const entries = found?.entries.filter(({ kind }) => kind !== 'warning') ?? [];
+    if (entries.length === 0) return undefined;
+    return {
+      ...wordAt(source, offset),
+      items: entries.map(({ name, kind }) => ({ label: name, kind: KINDS[kind] ?? 'variable' })),
+    };
+  }
+
+  hover(file: string, source: string, offset: number): Hover | null {
+    const [service, script] = this.ready(file, source);
+    const info = script.isInHeader(offset)
+      ? undefined
+      : service.getQuickInfoAtPosition(script.name, offset + script.shift);
+    if (!info) return null;
+    const { displayPartsToString } = this.toolchain.ts;
+    const from = info.textSpan.start - script.shift;
+    const documentation = displayPartsToString(info.documentation) || undefined;
+    return { from, to: from + info.textSpan.length, signature: displayPartsToString(info.displayParts), documentation };
+  }
+
+  /** A variable of the header leads to its type. */
+  definition(file: string, source: string, offset: number): Place[] {
+    const [service, script] = this.ready(file, source);
+    const { name, shift } = script;
+    if (script.isInHeader(offset)) {
+      const { from, to } = wordAt(source, offset);
+      return (this.index.declared.get(source.slice(from, to)) ?? []).map(({ file: home, line, column }) => ({
+        file: home,
+        line,
+        column,
+      }));
+    }
+    const direct = service.getDefinitionAtPosition(name, offset + shift) ?? [];
+    const isFromHeader = direct.some(({ fileName, textSpan }) => fileName === name && textSpan.start < shift);
+    const found = isFromHeader ? (service.getTypeDefinitionAtPosition(name, offset + shift) ?? []) : direct;
+    return found.flatMap(({ fileName, textSpan: { start } }) => {
+      if (fileName === name) return start < shift ? [] : [placeIn(file, source, start - shift)];
+      const text = this.toolchain.ts.sys.readFile(fileName);
+      return text === undefined ? [] : [placeIn(fileName, text, start)];
+    });
+  }
+
+  catalogue(): Catalogue {
+    return this.index.catalogue();
+  }
+
+  /** Call it when the app's files have changed. */
+  refresh(): void {
+    this.index = new AppIndex(this.toolchain);
+    this.latest = undefined;
+  }
+
+  close(): void {
+    for (const service of Object.values(this.services)) service.close();
+  }
+
+  private ready(file: string, source: string): [TypeScript.LanguageService, VirtualScript] {
+    const { ts } = this.toolchain;
+    const { typed, lenient } = this.services;
+    const isModule = (specifier: string): boolean =>
+      isBuiltin(specifier) ||
+      ts.resolveModuleName(specifier, file, lenient.options, ts.sys).resolvedModule !== undefined;
+    if (this.latest?.file !== file || this.latest.source !== source)
+      this.latest = new VirtualScript(ts, file, source, this.index, isModule);
+    return [(this.latest.isTyped ? typed : lenient).on(this.latest, this.index.ambient), this.latest];
+  }
+}
+
+function wordAt(source: string, offset: number): Span {
+  let [from, to] = [offset, offset];
+  while (/[\w$]/.test(source[from - 1] ?? '')) from -= 1;
+  while (/[\w$]/.test(source[to] ?? '')) to += 1;
+  return { from, to };
+}
+
+function placeIn(file: string, text: string, offset: number): Place {
+  const lines = text.slice(0, offset).split(/\r\n?|\n/);
+  return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
+}
