@@ -43,7 +43,7 @@ export class TypedThread {
     this.worker!.postMessage([id, method, file, source, offset] satisfies Question);
     return new Promise((resolve) => {
       this.waiting.set(id, resolve as (answer: unknown) => void);
-      setTimeout(resolve, PATIENCE_MS).unref();
+      setTimeout(() => resolve(undefined), PATIENCE_MS).unref();
     });
   }
 

@@ -1,7 +1,8 @@
 import { isBuiltin } from 'node:module';
 import type * as TypeScript from 'typescript';
-import type { CompletionKind, Completions, Diagnostic, Hover, Span } from '../answers.js';
+import type { CompletionKind, Completions, Diagnostic, Hover } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
+import { wordAt } from '../text.js';
 import { AppIndex, type Place } from './app-index.js';
 import { ScriptLanguageService } from './language-service.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
@@ -143,13 +144,6 @@ export class TypedProject {
       this.latest = new VirtualScript(ts, file, source, this.index, isModule);
     return [(this.latest.isTyped ? typed : lenient).on(this.latest, this.index.ambient), this.latest];
   }
-}
-
-function wordAt(source: string, offset: number): Span {
-  let [from, to] = [offset, offset];
-  while (/[\w$]/.test(source[from - 1] ?? '')) from -= 1;
-  while (/[\w$]/.test(source[to] ?? '')) to += 1;
-  return { from, to };
 }
 
 function placeIn(file: string, text: string, offset: number): Place {

@@ -5,5 +5,5 @@
  * @RolesAllowed({"script-admin", "script-operator"})
  * @Inject Repository<Cart> carts
  */
-const statuses = ['open', 'ordered', 'expired'];
+const statuses = /** @type {const} */ (['open', 'ordered', 'expired']);
 return Promise.all(statuses.map(async (status) => ({ status, value: await carts.countBy({ status }) })));
