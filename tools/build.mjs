@@ -1,4 +1,4 @@
-import { chmodSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, runNode } from './run.mjs';
 import { whenChanged } from './when-changed.mjs';
@@ -15,6 +15,7 @@ export function buildPackage() {
     runNode('tools/bundle-console.mjs', []);
     runNode(TSC, ['--project', 'tools/tsconfig.esm.json']);
     runNode(TSC, ['--project', 'tools/tsconfig.cjs.json']);
+    copyFileSync(join(root, 'lib/schematics/collection.json'), join(root, 'dist/cjs/schematics/collection.json'));
     // Without this marker, the root's "type": "module" would apply to these files too.
     writeFileSync(join(root, 'dist/cjs/package.json'), '{ "type": "commonjs" }\n');
     // npm sets this only when it links the command, and a rebuild makes a new file.

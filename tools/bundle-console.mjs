@@ -2,10 +2,11 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
+import { writeNotices } from './notices.mjs';
 import { root } from './run.mjs';
 
 // The console goes into a module, not into files, so that it still loads when the host bundles its dependencies.
-const { outputFiles } = buildSync({
+const { outputFiles, metafile } = buildSync({
   absWorkingDir: root,
   entryPoints: ['lib/console/ui/main.tsx'],
   outdir: 'assets',
@@ -16,8 +17,10 @@ const { outputFiles } = buildSync({
   minify: true,
   format: 'esm',
   target: ['chrome110', 'firefox115', 'safari16.4'],
+  metafile: true,
   write: false,
 });
+writeNotices(metafile, join(root, 'dist/NOTICES.txt'));
 
 const named = (pattern) => outputFiles.filter(({ path }) => pattern.test(basename(path)));
 const scripts = named(/\.js$/).map(({ path, contents }) => [
