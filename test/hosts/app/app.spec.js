@@ -56,3 +56,13 @@ test('a stray rejection fails its own run and nothing else', async () => {
   await expect(scripts.run('stray')).rejects.toThrow('nobody handles this');
   expect(await scripts.evaluate('1 + 1')).toBe(2);
 });
+
+test('the console, the store, a descriptor and a dry run work', async () => {
+  const { operate } = require('./dist/operate.js');
+  expect(await operate()).toEqual({
+    console: true,
+    changed: 'note',
+    notes: ['from the descriptor'],
+    stored: 'succeeded',
+  });
+});

@@ -1,0 +1,2 @@
+scripts:
+  add: { params: { text: from the descriptor } }
