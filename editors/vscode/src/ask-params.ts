@@ -1,37 +1,44 @@
 import { window } from 'vscode';
 import type { ParamInfo } from '../../../lib/runtime/script-info.js';
 
+/** The app converts these from text, and checks them. */
 const SENT_AS_TEXT = ['string', 'number', 'integer', 'boolean', 'Date'];
 
-/** Undefined when the reader backs out. An empty answer leaves a parameter to its default. */
+/** Undefined when the user backs out. An empty answer leaves a parameter to its default. */
 export async function askParams(declared: ParamInfo[]): Promise<Record<string, unknown> | undefined> {
   const params: Record<string, unknown> = {};
-  for (const param of declared) {
-    const text = await askFor(param);
+  for (const [index, param] of declared.entries()) {
+    const title = `${param.name}: ${param.type}${param.array ? '[], as JSON' : ''} (${index + 1}/${declared.length})`;
+    const choices = param.type === 'boolean' ? [true, false] : param.choices;
+    const text = await (choices && !param.array && !param.secret ? pick(param, title, choices) : type(param, title));
     if (text === undefined) return undefined;
     if (text !== '') params[param.name] = param.array || !SENT_AS_TEXT.includes(param.type) ? fromJson(text) : text;
   }
   return params;
 }
 
-function askFor({
-  name,
-  type,
-  array,
-  choices,
-  description,
-  secret,
-  default: preset,
-}: ParamInfo): Thenable<string | undefined> {
-  const title = `${name}: ${type}${array ? '[], as JSON' : ''}`;
-  if (choices && !array && !secret) return window.showQuickPick(choices.map(String), { title, ignoreFocusOut: true });
+async function pick(param: ParamInfo, title: string, choices: unknown[]): Promise<string | undefined> {
+  const items = choices.map((choice) => ({ label: String(choice), text: String(choice) }));
+  if (param.optional) items.unshift({ label: whenLeftOut(param), text: '' });
+  return (await window.showQuickPick(items, { title, placeHolder: param.description, ignoreFocusOut: true }))?.text;
+}
+
+function type(param: ParamInfo, title: string): Thenable<string | undefined> {
   return window.showInputBox({
     title,
-    prompt: description,
-    placeHolder: JSON.stringify(preset),
-    password: secret,
+    prompt: param.description,
+    placeHolder: param.optional ? whenLeftOut(param) : undefined,
+    password: param.secret,
     ignoreFocusOut: true,
+    validateInput(text) {
+      if (text === '') return param.optional ? undefined : `${param.name} is required.`;
+      return param.array && !Array.isArray(fromJson(text)) ? 'Give a JSON list, such as [1, 2] or ["a"].' : undefined;
+    },
   });
+}
+
+function whenLeftOut({ default: preset, secret }: ParamInfo): string {
+  return preset === undefined || secret ? 'Not given' : `Default: ${JSON.stringify(preset)}`;
 }
 
 function fromJson(text: string): unknown {
