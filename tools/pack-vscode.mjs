@@ -1,5 +1,5 @@
 // Packs the VS Code extension: into fluid-script.vsix, or into the file that the argument names.
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createVSIX } from '@vscode/vsce';
@@ -25,6 +25,8 @@ try {
     external: ['vscode'],
   });
   writeNotices(metafile, join(staging, 'NOTICES.txt'));
+  // Nothing is to be left out, and vsce warns unless a file says so.
+  writeFileSync(join(staging, '.vscodeignore'), '');
   const packagePath = resolve(process.argv[2] ?? join(root, 'fluid-script.vsix'));
   await createVSIX({ cwd: staging, packagePath, dependencies: false, allowMissingRepository: true });
 } finally {

@@ -1,5 +1,6 @@
-import { ProgressLocation, window, type OutputChannel } from 'vscode';
+import { commands, ProgressLocation, window, type OutputChannel } from 'vscode';
 import { ExecuteCommandRequest, LanguageClient, TransportKind } from 'vscode-languageclient/node';
+import type { CommandOutcome } from '../../../lib/ide/live-app.js';
 import type { ParamInfo } from '../../../lib/runtime/script-info.js';
 import { askParams } from './ask-params.js';
 import { LANGUAGE } from './script-language.js';
@@ -31,9 +32,17 @@ async function execute(client: LanguageClient, command: string, target: unknown)
   const params = await askParams(isRun ? await client.sendRequest<ParamInfo[]>('fluidScript/params', { uri }) : []);
   if (!params) return undefined;
   client.outputChannel.show(true);
-  return window.withProgress(
+  const outcome: CommandOutcome = await window.withProgress(
     { location: ProgressLocation.Notification, title: isRun ? 'Running the script' : 'Pushing', cancellable: isRun },
     (_, cancellation) =>
       client.sendRequest(ExecuteCommandRequest.type, { command, arguments: [uri, { params }] }, cancellation),
   );
+  // The server's advice on a refused token is meant for a shell.
+  if (!outcome.run && outcome.message.includes('FLUID_SCRIPT_TOKEN')) void offerToSetToken();
+  return outcome;
+}
+
+async function offerToSetToken(): Promise<void> {
+  const choice = await window.showInformationMessage('FluidScript keeps the token in secret storage.', 'Set Token');
+  if (choice) await commands.executeCommand('fluidScript.setToken');
 }
