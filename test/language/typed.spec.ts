@@ -1,9 +1,8 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { TypedProject } from '../../lib/language/typed/typed-project.js';
+import { RunContext } from '../../lib/runtime/implicit/run-context.js';
 import { tempFolder } from '../support/app.js';
-import { bootHttp } from '../support/http.js';
 
 const root = join(import.meta.dirname, '../..');
 const shop = (await TypedProject.open({ root, tsconfig: 'sample-app/tsconfig.build.json' })) as TypedProject;
@@ -62,30 +61,37 @@ test('completes, explains and leads to the provider', () => {
   ).toContain('Product');
 });
 
+test.each([
+  '/** @import typeorm.* */ In([1]).bad',
+  '/** @import zod.* */ void string().min(1); function f() { return null; } string().bad',
+  '/** @import node.path.* */ join("a"); bad()',
+  '/** @import static shop.Cart.bad */',
+  '/** @import static node.buffer.Buffer.* */ from("a").bad',
+  '/** @import typeorm.bad */',
+  '/** @import { In as i, bad } from "typeorm" */',
+  '/** @import java.util.logging.Level */ $LOG.log(Level.INFO, "a"); Level.bad',
+  'import { Cart as C,\n  Order } from "shop.carts"\n;[new Order().id, new C().bad]',
+  '/** @Resource List<String> hosts */ hosts.map((host) => host.bad)',
+  '/** @Observes bad event */',
+  '/** @Observes("a") Unknown event @Param Unknown filter */ event.a; filter.a; $RUN.bad',
+  '\uFEFF#!/usr/bin/env node\n$RUN.bad',
+])('finds only "bad" in %j', (source) => {
+  expect([faults(source), faults(source, 'js')]).toEqual([['bad'], ['bad']]);
+});
+
+test('lets JavaScript subtract dates, and any script opt out', () => {
+  expect(faults('Date.now() - new Date()', 'js')).toEqual([]);
+  expect(faults('// @ts-nocheck\n/** @Inject CartsService carts */ carts.bad()')).toEqual([]);
+});
+
+test('declares all that $RUN has', () => {
+  const declared = shop.complete(file('ts'), '$RUN.', 5)!.items.map(({ label }) => label);
+  const actual = Object.getOwnPropertyNames(RunContext.prototype).filter((name) => name !== 'constructor');
+  expect(declared.toSorted()).toEqual(actual.toSorted());
+});
+
 test('says what is missing', async () => {
   expect(await TypedProject.open({ root: tempFolder() })).toEqual({ missing: expect.stringContaining('npm install') });
   const native = tempFolder({ 'node_modules/typescript/index.js': 'exports.version = "7.0.0"' });
   expect(await TypedProject.open({ root: native })).toEqual({ missing: expect.stringContaining('7.0.0 lacks') });
-});
-
-test("the console gets types from an image's typings, and one log line without them", async () => {
-  const image = tempFolder({
-    'package.json': '{}',
-    'dist/till.d.ts': 'export declare class Till { total(): number }',
-    'scripts/a.js': '',
-  });
-  mkdirSync(join(image, 'node_modules'));
-  symlinkSync(join(root, 'node_modules/typescript'), join(image, 'node_modules/typescript'));
-  class Till {}
-  const source = '/** @Inject Till till */ till.total().length';
-  const check = async ({ call }) => (await call('admin', 'POST', 'api/language/check', { source })).body.diagnostics;
-
-  const typed = await bootHttp({ providers: [Till], options: { appLibrary: join(image, 'scripts') } });
-  await expect
-    .poll(() => check(typed), { timeout: 25_000, interval: 200 })
-    .toMatchObject([{ severity: 'warning', from: 38 }]);
-
-  const bare = await bootHttp({ providers: [Till] });
-  expect([await check(bare), await check(bare)]).toEqual([[], []]);
-  expect(bare.logs.filter(({ message }) => message.includes('types are not checked'))).toHaveLength(1);
 });

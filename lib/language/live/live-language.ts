@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { hasTypeSyntax } from '../../compiler/analyse.js';
 import type { Header } from '../../header/header.js';
@@ -12,9 +13,11 @@ import type { Completions, Diagnostic, Hover } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
 import { complete, hover } from '../complete.js';
 import { diagnosticsOf, remark } from '../diagnostics.js';
+import type { TypedProject } from '../typed/typed-project.js';
+import type { Question } from '../typed/worker.js';
 import { LiveCatalogue } from './live-catalogue.js';
 import { withinTimeLimit } from './time-limit.js';
-import { TypedThread } from './typed-thread.js';
+import { TypedProcess } from './typed-process.js';
 
 const LONGEST_CHECKED = 100_000;
 const UNCHECKED = 'This text is too long or too slow to check while you type. It is checked when you run or save it.';
@@ -34,60 +37,93 @@ export interface Checked {
   params: ParamInfo[];
 }
 
+interface Diagnosed {
+  diagnostics: Diagnostic[];
+  /** When the text loads. */
+  script?: Script;
+}
+
 /** Help with a script's text, from inside the running app. */
 export class LiveLanguage {
   private queue: Promise<unknown> = Promise.resolve();
-
-  private readonly typed: TypedThread;
+  private readonly typed: TypedProcess;
+  /** Why there are no types, until an editor has been told. */
+  private untold: string | undefined;
 
   constructor(private readonly parts: LanguageParts) {
-    this.typed = new TypedThread(parts.library, parts.onTypesMissing);
+    this.typed = new TypedProcess(parts.library, (message) => parts.onTypesMissing((this.untold = message)));
   }
 
-  close(): Promise<void> {
-    return this.typed.close();
+  close(): void {
+    this.typed.close();
   }
 
   async complete(source: string, offset: number, scripts: Catalogue['scripts']): Promise<Completions> {
-    const typed = await this.typed.ask('complete', source, offset);
+    const typed = await this.askTypes('complete', source, offset);
     if (typed) return typed;
     const nothing = { from: offset, to: offset, items: [] };
     return this.inTurn(() => withinTimeLimit(() => complete(source, offset, this.catalogue(scripts))) ?? nothing);
   }
 
   async hover(source: string, offset: number, scripts: Catalogue['scripts']): Promise<Hover | null> {
-    const typed = await this.typed.ask('hover', source, offset);
+    const typed = await this.askTypes('hover', source, offset);
     if (typed) return typed;
     return this.inTurn(() => withinTimeLimit(() => hover(source, offset, this.catalogue(scripts))) ?? null);
   }
 
   /** Type errors are warnings here: they keep no script from running. */
   async check(source: string, name: string | undefined): Promise<Checked> {
-    const { diagnostics, params } = await this.checkLoading(source, name);
-    const typed = diagnostics.length === 0 ? await this.typed.ask('diagnostics', source) : undefined;
-    return { diagnostics: typed?.map((found) => ({ ...found, severity: 'warning' })) ?? diagnostics, params };
+    const { diagnostics, params, script } = await this.checkLoading(source, name);
+    if (!script || diagnostics.length > 0) return { diagnostics, params };
+    const typed = await this.askTypes('diagnostics', source, 0, name === undefined ? undefined : script.file);
+    if (typed) return { diagnostics: typed.map((found) => ({ ...found, severity: 'warning' })), params };
+    // Said once, and where it matters.
+    if (this.untold === undefined || script.header.injections.length === 0) return { diagnostics, params };
+    const notice = remark(source, 'info', this.untold);
+    this.untold = undefined;
+    return { diagnostics: [notice], params };
   }
 
-  private checkLoading(source: string, name: string | undefined): Promise<Checked> {
+  /** A text without a file stands at the top of the library, and its syntax tells its language. */
+  private async askTypes<Method extends Question[0]>(
+    method: Method,
+    source: string,
+    offset: number,
+    file?: string,
+  ): Promise<ReturnType<TypedProject[Method]> | undefined> {
+    if (source.length > LONGEST_CHECKED || !this.typed.isAvailable()) return undefined;
+    const isTyped = await this.inTurn(() =>
+      withinTimeLimit(() => hasTypeSyntax(parseHeader(normalizeText(source)).body)),
+    );
+    if (isTyped === undefined) return undefined;
+    return this.typed.ask(
+      method,
+      file ?? join(this.parts.library, isTyped ? 'editor.ts' : 'editor.js'),
+      source,
+      offset,
+    );
+  }
+
+  private checkLoading(source: string, name: string | undefined): Promise<Diagnosed & Checked> {
     return this.inTurn(async () => {
       const header = withinTimeLimit(() => rehearse(source));
       const params = header?.params.map(describeParam) ?? [];
       if (!header || source.length > LONGEST_CHECKED)
         return { diagnostics: [remark(source, 'info', UNCHECKED)], params };
       await nextTurn();
-      return { diagnostics: await this.diagnose(source, name), params };
+      return { ...(await this.diagnose(source, name)), params };
     });
   }
 
-  private async diagnose(source: string, name: string | undefined): Promise<Diagnostic[]> {
+  private async diagnose(source: string, name: string | undefined): Promise<Diagnosed> {
     try {
-      await this.parts.preview(source, name);
-      return [];
+      return { diagnostics: [], script: await this.parts.preview(source, name) };
     } catch (error) {
-      if (error instanceof ScriptLoadError) return diagnosticsOf(source, error.problems);
+      if (error instanceof ScriptLoadError) return { diagnostics: diagnosticsOf(source, error.problems) };
       if (!(error instanceof InvalidScriptNameError || error instanceof LibraryWriteError)) throw error;
       // The text deserves its check even when it cannot be saved under this name.
-      return [remark(source, 'error', error.message), ...(await this.diagnose(source, undefined))];
+      const { diagnostics } = await this.diagnose(source, undefined);
+      return { diagnostics: [remark(source, 'error', error.message), ...diagnostics] };
     }
   }
 

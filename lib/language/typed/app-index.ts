@@ -15,6 +15,9 @@ interface Declared extends Place {
   exported: string | undefined;
   isClass: boolean;
   isValue: boolean;
+  isType: boolean;
+  /** How many type arguments it cannot do without. */
+  arity: number;
   decorators: string[];
 }
 
@@ -29,16 +32,18 @@ export class AppIndex {
   constructor({ ts, listFiles }: Toolchain) {
     for (const file of listFiles()) {
       const source = ts.createSourceFile(file, ts.sys.readFile(file) ?? '', ts.ScriptTarget.ESNext);
-      if (source.isDeclarationFile && !ts.isExternalModule(source)) this.ambient.push(file);
-      for (const statement of source.statements) this.add(ts, source, statement);
+      const isGlobal = source.isDeclarationFile && !ts.isExternalModule(source);
+      if (isGlobal || /^declare (global|module)\b/m.test(source.text)) this.ambient.push(file);
+      const exportedLater = laterExportsOf(ts, source);
+      for (const statement of source.statements) this.add(ts, source, statement, exportedLater);
     }
   }
 
-  /** The one declaration of a name. A class outranks the interfaces and constants that share its name. */
-  find(name: string): Declared | undefined {
-    const all = this.declared.get(name) ?? [];
+  /** The one declaration of a name. A class outranks its namesakes, and then what is exported does. */
+  find(name: string, meaning: 'isValue' | 'isType' = 'isValue'): Declared | undefined {
+    const all = (this.declared.get(name) ?? []).filter((one) => one[meaning]);
     const classes = all.filter(({ isClass }) => isClass);
-    const [only, rival] = classes.length > 0 ? classes : all;
+    const [only, rival] = classes.length > 0 ? classes : all.filter(({ exported }) => exported);
     return rival ? undefined : only;
   }
 
@@ -55,10 +60,16 @@ export class AppIndex {
     };
   }
 
-  private add(ts: Ts, source: TypeScript.SourceFile, statement: TypeScript.Statement): void {
+  private add(
+    ts: Ts,
+    source: TypeScript.SourceFile,
+    statement: TypeScript.Statement,
+    exportedLater: Map<string, string>,
+  ): void {
     if (ts.isImportDeclaration(statement)) return this.addImport(ts, statement);
     const isClass = ts.isClassDeclaration(statement);
-    const isType = ts.isInterfaceDeclaration(statement) || ts.isTypeAliasDeclaration(statement);
+    const isOnlyType = ts.isInterfaceDeclaration(statement) || ts.isTypeAliasDeclaration(statement);
+    const { typeParameters = [] } = statement as { typeParameters?: readonly TypeScript.TypeParameterDeclaration[] };
     const named = ts.isVariableStatement(statement)
       ? statement.declarationList.declarations
       : [statement as TypeScript.DeclarationStatement];
@@ -72,14 +83,16 @@ export class AppIndex {
         ? 'default'
         : has(ts.SyntaxKind.ExportKeyword)
           ? name.text
-          : undefined;
+          : exportedLater.get(name.text);
       const declared = {
         file: source.fileName,
         line: line + 1,
         column: character + 1,
         exported,
         isClass,
-        isValue: !isType,
+        isValue: !isOnlyType,
+        isType: isOnlyType || isClass || ts.isEnumDeclaration(statement),
+        arity: typeParameters.filter((parameter) => !parameter.default).length,
         decorators,
       };
       this.declared.set(name.text, [...(this.declared.get(name.text) ?? []), declared]);
@@ -92,4 +105,17 @@ export class AppIndex {
     if (text.startsWith('.') || !bindings || !ts.isNamedImports(bindings)) return;
     for (const { name, propertyName } of bindings.elements) this.imported.set((propertyName ?? name).text, text);
   }
+}
+
+/** `export { A as B }` and `export default A`, by the local name. */
+function laterExportsOf(ts: Ts, source: TypeScript.SourceFile): Map<string, string> {
+  return new Map(
+    source.statements.flatMap((statement): [string, string][] => {
+      if (ts.isExportAssignment(statement) && !statement.isExportEquals)
+        return [[statement.expression.getText(source), 'default']];
+      const list = ts.isExportDeclaration(statement) && !statement.moduleSpecifier ? statement.exportClause : undefined;
+      if (!list || !ts.isNamedExports(list)) return [];
+      return list.elements.map(({ name, propertyName = name }) => [propertyName.text, name.text]);
+    }),
+  );
 }

@@ -1,3 +1,5 @@
+import { Level } from '../../injection/log-level.js';
+
 /** The implicit names and the container's own types, as a global declaration file. */
 export const CONTAINER_DECLARATIONS = `
 declare namespace FluidScript {
@@ -33,6 +35,7 @@ declare namespace FluidScript {
     getStatus(): number;
   }
   interface HttpSession { id: string; getId(): string; getAttribute(name: string): any; [name: string]: any }
+  type Level = Readonly<${JSON.stringify(Level)}>;
   type Persisting<M extends { save: unknown }> = M & { persist: M['save'] };
 }
 declare const $LOG: FluidScript.ScriptLog;
@@ -59,6 +62,7 @@ export const KNOWN_TYPES: ReadonlyMap<string, string> = new Map([
   ...each('boolean Boolean', () => 'boolean'),
   ...each('any Object object unknown', () => 'any'),
   ...each('Date Array Record Partial Map Set', (name) => name),
+  ['List', 'Array'],
   ...each('DataSource Repository TreeRepository MongoRepository', from('typeorm')),
   ...each('SessionContext EJBContext', () => 'FluidScript.RunContext'),
   ...each('UserTransaction HttpSession', (name) => `FluidScript.${name}`),

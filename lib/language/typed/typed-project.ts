@@ -1,10 +1,12 @@
 import { isBuiltin } from 'node:module';
 import type * as TypeScript from 'typescript';
+import { isTypeScriptFile } from '../../loading/local-paths.js';
 import type { CompletionKind, Completions, Diagnostic, Hover } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
 import { wordAt } from '../text.js';
 import { AppIndex, type Place } from './app-index.js';
 import { ScriptLanguageService } from './language-service.js';
+import { isPrefix } from './surroundings.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
 import { VirtualScript } from './virtual-script.js';
 
@@ -12,6 +14,9 @@ export type { Place };
 
 /** A top-level `return`, and a package or a helper in JavaScript that has no typings. */
 const ALLOWED = [1108, 7016];
+/** Arithmetic on dates and the like. */
+const ALLOWED_IN_JAVASCRIPT = [2362, 2363];
+const UNKNOWN_MEMBER = [2305, 2339, 2459, 2551, 2614, 2724];
 const UNKNOWN_NAME = [2304, 2552];
 const UNKNOWN_MODULE = 2307;
 const KINDS: Record<string, CompletionKind> = {
@@ -29,6 +34,7 @@ const KINDS: Record<string, CompletionKind> = {
 export class TypedProject {
   private index: AppIndex;
   private readonly services: { typed: ScriptLanguageService; lenient: ScriptLanguageService };
+  private readonly members = new Map<string, string[]>();
   private latest: VirtualScript | undefined;
 
   private constructor(
@@ -57,17 +63,26 @@ export class TypedProject {
 
   /** Type errors only. */
   diagnostics(file: string, source: string): Diagnostic[] {
-    const [service, { name, shift, prologue }] = this.ready(file, source);
+    const [service, { name, shift, prologue, isTyped, isUnchecked }] = this.ready(file, source);
+    if (isUnchecked) return prologue.problems;
+    const ignored = [
+      ...ALLOWED,
+      ...(isTyped ? [] : ALLOWED_IN_JAVASCRIPT),
+      ...(prologue.hasUnknownNames ? UNKNOWN_NAME : []),
+    ];
     const found = service
       .getSemanticDiagnostics(name)
       .flatMap(({ code, start = 0, length = 0, messageText }): Diagnostic[] => {
+        const message = this.toolchain.ts.flattenDiagnosticMessageText(messageText, ' ');
+        if (start < shift) {
+          const origin = UNKNOWN_MEMBER.includes(code) ? prologue.originOf(start) : undefined;
+          return origin
+            ? [{ from: origin.offset, to: origin.offset + origin.name.length, severity: 'error', message }]
+            : [];
+        }
         const [from, to] = [start - shift, start - shift + length];
-        if (from < 0 || ALLOWED.includes(code) || (prologue.hasUnknownNames && UNKNOWN_NAME.includes(code))) return [];
-        // It may be a prefix of the `packages` option, which only the running app knows.
-        if (code === UNKNOWN_MODULE && /^.[\w$]+(\.[\w$]+)*.$/.test(source.slice(from, to))) return [];
-        return [
-          { from, to, severity: 'error', message: this.toolchain.ts.flattenDiagnosticMessageText(messageText, ' ') },
-        ];
+        if (ignored.includes(code) || (code === UNKNOWN_MODULE && isPrefix(source.slice(from + 1, to - 1)))) return [];
+        return [{ from, to, severity: 'error', message }];
       });
     return [...prologue.problems, ...found];
   }
@@ -127,6 +142,7 @@ export class TypedProject {
   /** Call it when the app's files have changed. */
   refresh(): void {
     this.index = new AppIndex(this.toolchain);
+    this.members.clear();
     this.latest = undefined;
   }
 
@@ -140,8 +156,13 @@ export class TypedProject {
     const isModule = (specifier: string): boolean =>
       isBuiltin(specifier) ||
       ts.resolveModuleName(specifier, file, lenient.options, ts.sys).resolvedModule !== undefined;
+    const membersOf = (type: string): string[] => {
+      const service = isTypeScriptFile(file) ? typed : lenient;
+      if (!this.members.has(type)) this.members.set(type, service.membersOf(type, file, this.index.ambient));
+      return this.members.get(type)!;
+    };
     if (this.latest?.file !== file || this.latest.source !== source)
-      this.latest = new VirtualScript(ts, file, source, this.index, isModule);
+      this.latest = new VirtualScript(ts, file, source, this.index, { isModule, membersOf });
     return [(this.latest.isTyped ? typed : lenient).on(this.latest, this.index.ambient), this.latest];
   }
 }

@@ -1,27 +1,27 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { join } from 'node:path';
 import { TypedProject } from './typed-project.js';
 
-export type Question = [
-  id: number,
-  method: 'diagnostics' | 'complete' | 'hover',
-  file: string,
-  source: string,
-  offset: number,
-];
-export type News = { missing: string } | { isReady: true } | { id: number; answer: unknown };
+export type Question = [method: 'diagnostics' | 'complete' | 'hover', file: string, source: string, offset: number];
+export type News = { missing: string } | { isReady: true } | { answer: unknown };
 
-async function serve(
-  port: NonNullable<typeof parentPort>,
-  { root, file }: { root: string; file: string },
-): Promise<void> {
-  const project = await TypedProject.open({ root });
-  if ('missing' in project) return port.postMessage(project satisfies News);
-  // The first question reads TypeScript's libraries, which takes seconds.
-  project.diagnostics(file, '');
-  port.on('message', ([id, method, ...place]: Question) =>
-    port.postMessage({ id, answer: project[method](...place) } satisfies News),
-  );
-  port.postMessage({ isReady: true } satisfies News);
+function answerTo(project: TypedProject, [method, ...place]: Question): unknown {
+  try {
+    return project[method](...place);
+  } catch {
+    // One text that TypeScript fails on gets the plain help, and the next is asked about again.
+    return undefined;
+  }
 }
 
-if (parentPort) void serve(parentPort, workerData);
+/** The process ends with its channel, so it does not outlive the app. */
+async function serve(tell: (news: News) => void, root: string, library: string): Promise<void> {
+  const project = await TypedProject.open({ root });
+  if ('missing' in project) return tell(project);
+  process.on('message', (question: Question) => tell({ answer: answerTo(project, question) }));
+  // The first question reads TypeScript's libraries, which takes seconds.
+  for (const name of ['editor.js', 'editor.ts']) project.diagnostics(join(library, name), '');
+  tell({ isReady: true });
+}
+
+const [root, library] = process.argv.slice(2);
+if (process.send && root && library) void serve((news) => process.send!(news), root, library);
