@@ -1,8 +1,9 @@
 import type { Rule, SchematicContext, Tree } from '@angular-devkit/schematics';
+import { hideFromCompiler, hideFromLinter } from './exclusions.js';
 import { JsonFile } from './json-file.js';
-import { findProject } from './project.js';
+import { filesUnder, findProject } from './project.js';
 import { registerModule } from './root-module.js';
-import { hideFromCompiler, shipLibrary } from './shipping.js';
+import { shipLibrary } from './shipping.js';
 
 /** Nest 11 apps are mostly CommonJS and test with Jest, which cannot load the later majors. */
 const PEERS = {
@@ -22,14 +23,17 @@ export function add({ sourceRoot }: { sourceRoot?: string }): Rule {
   return (tree, context) => {
     const project = findProject(tree, sourceRoot);
     addPeers(tree, context);
-    const call = 'FluidScriptModule.forRoot()';
-    if (!registerModule(tree, project.sourceRoot, call)) {
-      context.logger.warn(`The root module was not changed. Add ${call}, from nestjs-fluid-script, to its imports.`);
-    }
-    const library = tree.getDir(project.library);
-    if (library.subfiles.length + library.subdirs.length === 0) tree.create(`${project.library}/hello.ts`, EXAMPLE);
-    shipLibrary(tree, project);
+    const { library } = project;
+    const warning = registerModule(tree, project);
+    if (warning) context.logger.warn(warning);
+    if (filesUnder(tree, library).length === 0) tree.create(`${library}/hello.ts`, EXAMPLE);
     hideFromCompiler(tree, project);
+    if (project.name !== undefined) hideFromLinter(tree, project);
+    if (!shipLibrary(tree, project)) {
+      context.logger.warn(
+        `nest build cannot copy ${library}/ from where it is. Copy it beside the built entry file in your own build step.`,
+      );
+    }
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Rule } from '@angular-devkit/schematics';
+import { isScriptPath, nameFromPath } from '../library/file-kinds.js';
 import { KINDS, type Kind } from './kinds.js';
-import { findProject } from './project.js';
+import { filesUnder, findProject } from './project.js';
 
 interface Options {
   name?: unknown;
@@ -11,13 +12,12 @@ interface Options {
 }
 
 const NAME = /^[a-z\d][\w-]*([./][a-z\d][\w-]*)*$/i;
-const NOT_A_SCRIPT = /\.(spec|test|d)$/;
 
 function generator(kind: Kind): (options: Options) => Rule {
   return ({ name: given = '', path: folder, sourceRoot, spec = true, specFileSuffix = 'spec' }) =>
     (tree) => {
       const name = [folder, String(given).replace(/\.[jt]s$/, '')].filter((part) => part !== undefined).join('/');
-      if (!NAME.test(name) || NOT_A_SCRIPT.test(name)) {
+      if (!NAME.test(name) || !isScriptPath(`${name}.ts`)) {
         throw new Error(`"${name}" cannot name a script. Use letters, digits and "-", as in reports/daily-sales.`);
       }
       const project = findProject(tree, sourceRoot);
@@ -30,7 +30,11 @@ function generator(kind: Kind): (options: Options) => Rule {
       // Among the sources, where the app's test runner looks and its build does not.
       if (String(spec) !== 'false')
         files.set(`${project.sourceRoot}/scripts/${path}.${specFileSuffix}.ts`, specOf(path, file, parts));
-      const taken = [...files.keys(), file.replace(/ts$/, 'js')].find((candidate) => tree.exists(candidate));
+      const namesake = filesUnder(tree, project.library).find((other) => {
+        const inLibrary = other.slice(project.library.length + 1);
+        return isScriptPath(inLibrary) && nameFromPath(inLibrary) === nameFromPath(path);
+      });
+      const taken = namesake ?? [...files.keys()].find((candidate) => tree.exists(candidate));
       if (taken) throw new Error(`${taken} exists already. Choose another name, or delete it first.`);
       for (const [target, text] of files) tree.create(target, text);
     };

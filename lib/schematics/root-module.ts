@@ -2,30 +2,56 @@ import { createRequire } from 'node:module';
 import { posix, resolve } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
 import type * as TypeScript from 'typescript';
+import { DEFAULT_LIBRARY } from '../library/surroundings.js';
+import { cliSetting, filesUnder, type Project } from './project.js';
 
 const IMPORT = "import { FluidScriptModule } from 'nestjs-fluid-script';";
+const IMPORTED = /^import\s*\{[^}]*\bFluidScriptModule\s*[,}]/m;
+const REGISTERED = /^(?!\s*\/?\*)(?:(?!\/\/).)*\bFluidScriptModule\s*\.forRoot/m;
 
-/** False when the root module cannot be found or understood. */
-export function registerModule(tree: Tree, sourceRoot: string, call: string): boolean {
-  const path = rootModuleOf(tree, sourceRoot);
-  if (!tree.exists(path)) return false;
-  const text = String(tree.read(path));
-  if (/\bFluidScriptModule\.forRoot/.test(text)) return true;
-  const changed = withModule(text, call);
-  if (changed !== undefined) tree.overwrite(path, changed);
-  return changed !== undefined;
+/** Returns what is left for the user to do, if anything is. */
+export function registerModule(tree: Tree, project: Project): string | undefined {
+  const { library, sourceRoot } = project;
+  const option = library === DEFAULT_LIBRARY ? undefined : `appLibrary: '${library}'`;
+  const registering = filesUnder(tree, sourceRoot).find(
+    (file) => /(?<!spec|\.test)\.ts$/.test(file) && REGISTERED.test(String(tree.read(file))),
+  );
+  if (registering) {
+    const isComplete = !option || String(tree.read(registering)).includes('appLibrary');
+    return isComplete ? undefined : `Add ${option} to the options of FluidScriptModule in ${registering}.`;
+  }
+
+  const call = `FluidScriptModule.forRoot(${option ? `{ ${option} }` : ''})`;
+  const path = rootModuleOf(tree, project);
+  const changed = path === undefined ? undefined : withModule(String(tree.read(path)), call);
+  if (!path || !changed)
+    return `The root module was not changed. Add ${call}, from nestjs-fluid-script, to its imports.`;
+  tree.overwrite(path, changed);
+  return undefined;
 }
 
-function rootModuleOf(tree: Tree, sourceRoot: string): string {
-  const main = String(tree.read(posix.join(sourceRoot, 'main.ts')) ?? '');
+function rootModuleOf(tree: Tree, project: Project): string | undefined {
+  const entry = posix.join(project.sourceRoot, `${cliSetting<string>(tree, project, 'entryFile') ?? 'main'}.ts`);
+  const main = String(tree.read(entry) ?? '');
   const name = /NestFactory\s*\.\s*create\w*\s*(?:<[^>]*>)?\(\s*(\w+)/.exec(main)?.[1] ?? 'AppModule';
   const specifier = new RegExp(`\\b${name}\\b[^;]*?from\\s*['"](\\.[^'"]+)`).exec(main)?.[1] ?? './app.module';
-  return posix.join(sourceRoot, `${specifier.replace(/\.[jt]s$/, '')}.ts`);
+  const path = posix.join(posix.dirname(entry), `${specifier.replace(/\.[jt]s$/, '')}.ts`);
+  return tree.exists(path) ? path : undefined;
+}
+
+/** The app's own TypeScript, if it has one with a parser to call. */
+function appTypeScript(): typeof TypeScript | undefined {
+  try {
+    const ts = createRequire(resolve('package.json'))('typescript') as typeof TypeScript;
+    return typeof ts.createSourceFile === 'function' ? ts : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function withModule(text: string, call: string): string | undefined {
-  const ts = createRequire(resolve('package.json'))('typescript') as typeof TypeScript;
-  if (typeof ts.createSourceFile !== 'function') return undefined;
+  const ts = appTypeScript();
+  if (!ts) return undefined;
   const source = ts.createSourceFile('module.ts', text, ts.ScriptTarget.ESNext, true);
   const metadata = source.statements
     .flatMap((statement) => (ts.isClassDeclaration(statement) ? (ts.getDecorators(statement) ?? []) : []))
@@ -45,5 +71,6 @@ function withModule(text: string, call: string): string | undefined {
   const item = list ? call : `imports: [${call}]`;
   const addition = /^\s*[\]}]/.test(text.slice(at)) ? item : `${gap}${item},${gap ? '' : ' '}`;
   const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
-  return text.slice(0, lastImport.end) + lineEnd + IMPORT + text.slice(lastImport.end, at) + addition + text.slice(at);
+  const importLine = IMPORTED.test(text) ? '' : lineEnd + IMPORT;
+  return text.slice(0, lastImport.end) + importLine + text.slice(lastImport.end, at) + addition + text.slice(at);
 }

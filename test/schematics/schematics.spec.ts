@@ -1,26 +1,5 @@
-import { join } from 'node:path';
-import { HostTree } from '@angular-devkit/schematics';
-import { SchematicTestRunner } from '@angular-devkit/schematics/testing/index.js';
 import { expect, test } from 'vitest';
-
-const collection = join(import.meta.dirname, '../../dist/cjs/schematics/collection.json');
-const moduleWith = (metadata) =>
-  `import { Module } from '@nestjs/common';\n@Module(${metadata})\nexport class Root {}\n`;
-const contents = (tree) => Object.fromEntries(tree.files.map((path) => [path, tree.readContent(path)]));
-
-async function run(name, options, files) {
-  const tree = new HostTree();
-  const app = {
-    '/package.json': '{ "dependencies": { "@nestjs/core": "^11.0.1", "typeorm": "1.0.0" } }',
-    '/src/main.ts': "import { Root } from './root.js';\nNestFactory.create(Root);",
-    '/src/root.ts': moduleWith('{}'),
-  };
-  for (const [path, text] of Object.entries({ ...app, ...files })) tree.create(path, text as string);
-  const runner = new SchematicTestRunner('fluid', collection);
-  const warnings: string[] = [];
-  runner.logger.subscribe(({ message }) => warnings.push(message));
-  return { files: contents(await runner.runSchematic(name, options, tree)), warnings, tasks: runner.tasks };
-}
+import { moduleWith, run } from './run.js';
 
 test.each([
   ['{}', '{imports: [FluidScriptModule.forRoot()]}'],
@@ -57,4 +36,19 @@ test('a generator honours --no-spec, refuses a bad name and never overwrites', a
   await expect(run('task', { name: 'prices/bulk' }, files)).rejects.toThrow('exists already');
   for (const name of ['', '../up', '_helper', "it's", 'a.spec'])
     await expect(run('script', { name }, {})).rejects.toThrow('cannot name a script');
+});
+
+test.each(['a.b.js', 'a/b.mts'])('a generator refuses the name that %s has', async (file) => {
+  await expect(run('script', { name: 'a/b' }, { [`/fluid-scripts/${file}`]: '' })).rejects.toThrow(`${file} exists`);
+});
+
+test('nest add sees a registration in another module, but not one in a comment or a spec', async () => {
+  const call = 'FluidScriptModule.forRootAsync({})';
+  const elsewhere = await run('nest-add', {}, { '/src/core/core.ts': moduleWith(`{ imports: [${call}] }`) });
+  expect(elsewhere.files['/src/root.ts']).toBe(moduleWith('{}'));
+
+  const root = `import { FluidScriptModule } from 'nestjs-fluid-script';\n${moduleWith(`{\n  // ${call}\n}`)}`;
+  const { files } = await run('nest-add', {}, { '/src/root.ts': root, '/src/a.spec.ts': call });
+  expect(files['/src/root.ts']).toContain('imports: [FluidScriptModule.forRoot()],');
+  expect(files['/src/root.ts'].match(/nestjs-fluid-script/g)).toHaveLength(1);
 });
