@@ -19,8 +19,9 @@ const EXAMPLE = `/**
 $LOG.info('Hello from a script');
 `;
 
-export function add({ sourceRoot }: { sourceRoot?: string }): Rule {
+export function add({ sourceRoot, d }: { sourceRoot?: string; d?: unknown }): Rule {
   return (tree, context) => {
+    if (d) throw new Error('This Nest CLI would write the files in spite of -d. Use --dry-run.');
     const project = findProject(tree, sourceRoot);
     addPeers(tree, context);
     const { library } = project;

@@ -3,6 +3,7 @@ import { posix, resolve } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
 import type * as TypeScript from 'typescript';
 import { DEFAULT_LIBRARY } from '../library/surroundings.js';
+import { withFirst } from './literal.js';
 import { cliSetting, filesUnder, type Project } from './project.js';
 
 const IMPORT = "import { FluidScriptModule } from 'nestjs-fluid-script';";
@@ -63,14 +64,13 @@ function withModule(text: string, call: string): string | undefined {
   if (!metadata || !lastImport || !ts.isObjectLiteralExpression(metadata)) return undefined;
 
   const imports = metadata.properties.find(({ name }) => name?.getText().replace(/['"]/g, '') === 'imports');
-  const list = imports && ts.isPropertyAssignment(imports) ? imports.initializer : undefined;
-  if (imports ? !list || !ts.isArrayLiteralExpression(list) : metadata.properties.some(ts.isSpreadAssignment))
-    return undefined;
-  const at = (list ?? metadata).getStart() + 1;
-  const [gap] = /^\s*/.exec(text.slice(at))!;
-  const item = list ? call : `imports: [${call}]`;
-  const addition = /^\s*[\]}]/.test(text.slice(at)) ? item : `${gap}${item},${gap ? '' : ' '}`;
+  const value = imports && ts.isPropertyAssignment(imports) ? imports.initializer : undefined;
+  const list = value && ts.isArrayLiteralExpression(value) ? value : undefined;
+  if (imports ? !list : metadata.properties.some(ts.isSpreadAssignment)) return undefined;
   const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
+  const changed = list
+    ? withFirst(text, list, list.elements, call, lineEnd)
+    : withFirst(text, metadata, metadata.properties, `imports: [${call}]`, lineEnd);
   const importLine = IMPORTED.test(text) ? '' : lineEnd + IMPORT;
-  return text.slice(0, lastImport.end) + importLine + text.slice(lastImport.end, at) + addition + text.slice(at);
+  return changed.slice(0, lastImport.end) + importLine + changed.slice(lastImport.end);
 }

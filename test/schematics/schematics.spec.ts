@@ -3,13 +3,17 @@ import { moduleWith, run } from './run.js';
 
 test.each([
   ['{}', '{imports: [FluidScriptModule.forRoot()]}'],
+  [
+    '{\r\n  imports: [ConfigModule.forRoot(), OrdersModule, CustomersModule],\r\n}',
+    '{\r\n  imports: [\r\n    FluidScriptModule.forRoot(),\r\n    ConfigModule.forRoot(),\r\n    OrdersModule,\r\n    CustomersModule,\r\n  ],\r\n}',
+  ],
   ['{ providers: [] }', '{ imports: [FluidScriptModule.forRoot()], providers: [] }'],
   ['{ /* imports: [] */ imports: [A] }', '{ /* imports: [] */ imports: [FluidScriptModule.forRoot(), A] }'],
-])('nest add registers the module in @Module(%s), once', async (before, after) => {
+])('nest add registers the module in @Module(%j), once', async (before, after) => {
   const first = await run(
     'nest-add',
     {},
-    { '/src/root.ts': moduleWith(before).replaceAll('\n', '\r\n'), '/tsconfig.json': '// mine\n{}' },
+    { '/src/root.ts': moduleWith(before).replace(/\r?\n/g, '\r\n'), '/tsconfig.json': '// mine\n{}' },
   );
   expect(first.files['/src/root.ts']).toContain(`'nestjs-fluid-script';\r\n@Module(${after})`);
   expect(first.files['/tsconfig.json']).toMatch(/^\/\/ mine.*"fluid-scripts"/s);
