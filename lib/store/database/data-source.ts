@@ -1,5 +1,4 @@
 import type { DataSource, DataSourceOptions } from 'typeorm';
-import { loadOptionalPeer } from '../../injection/imports/optional-peer.js';
 import { exemptFromDryRuns } from '../../persistence/strangers.js';
 
 /** People pass their app's own options as the store's. Nothing in them may act on a schema, or log what is stored. */
@@ -19,6 +18,6 @@ const INERT = {
 };
 
 export async function createDataSource(options: DataSourceOptions, overrides: object): Promise<DataSource> {
-  const typeorm = await loadOptionalPeer<{ DataSource: typeof DataSource }>('typeorm', 'The store');
+  const typeorm = await import('typeorm');
   return exemptFromDryRuns(new typeorm.DataSource({ ...options, ...INERT, ...overrides } as DataSourceOptions));
 }
