@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { LogLevel } from '@nestjs/common';
-import { Test, type TestingModule } from '@nestjs/testing';
+import type { TestingModule } from '@nestjs/testing';
 import { Engine } from '../engine.js';
 import { FluidScriptModule } from '../fluid-script.module.js';
 import { HostContainer } from '../injection/host-container.js';
+import { isMissing } from '../injection/imports/optional-peer.js';
 import type { Change } from '../persistence/change-log.js';
 import { InvalidOptionsError } from '../problems/errors.js';
 import { CALL } from '../runtime/pipeline.js';
@@ -23,6 +24,7 @@ export async function testScript(file: string | URL, given: ScriptTestOptions = 
   const { imports = [], providers, mocks = {}, options } = given;
   const path = typeof file === 'string' && !file.startsWith('file:') ? resolve(file) : fileURLToPath(String(file));
   const fluid = FluidScriptModule.forRoot({ appLibrary: [], descriptor: {}, ...options, triggers: false });
+  const { Test } = await import('@nestjs/testing').catch(explainMissing);
   const module = await Test.createTestingModule({ imports: [...imports, fluid], providers }).compile();
   try {
     await module.init();
@@ -36,6 +38,12 @@ export async function testScript(file: string | URL, given: ScriptTestOptions = 
     await module.close().catch(() => {});
     throw error;
   }
+}
+
+function explainMissing(cause: unknown): never {
+  if (!isMissing(cause, '@nestjs/testing')) throw cause;
+  const fix = 'Run: npm install --save-dev @nestjs/testing@12 (or @11, with Nest 11)';
+  throw new Error(`testScript needs the package "@nestjs/testing", which is not installed. ${fix}`, { cause });
 }
 
 function testOf(module: TestingModule, script: MountedScript): ScriptTest {

@@ -2,7 +2,7 @@ import { messageOf } from '../../problems/errors.js';
 import { appOrigins, findModule, loadFile } from './node-modules.js';
 
 /** Tells a missing package from one that misses a dependency of its own. */
-function isMissing(error: unknown, name: string): boolean {
+export function isMissing(error: unknown, name: string): boolean {
   const code = String((error as NodeJS.ErrnoException | undefined)?.code);
   return code.endsWith('MODULE_NOT_FOUND') && messageOf(error).includes(`'${name}'`);
 }
