@@ -6,6 +6,7 @@ import { root } from './run.mjs';
 
 if (existsSync(join(root, 'node_modules/typescript'))) {
   buildPackage();
+  (await import('./prune-typings.mjs')).pruneTypings();
 } else if (['pack', 'publish'].includes(process.env.npm_command)) {
   console.error('The package cannot be built without its dev dependencies. Run `npm run build` first.');
   process.exitCode = 1;
