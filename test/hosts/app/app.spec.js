@@ -59,10 +59,5 @@ test('a stray rejection fails its own run and nothing else', async () => {
 
 test('the console, the store, a descriptor and a dry run work', async () => {
   const { operate } = require('./dist/operate.js');
-  expect(await operate()).toEqual({
-    console: true,
-    changed: 'note',
-    notes: ['from the descriptor'],
-    stored: 'succeeded',
-  });
+  expect(await operate()).toEqual(require('./operated.json'));
 });
