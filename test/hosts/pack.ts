@@ -1,4 +1,5 @@
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { mkdtempSync, realpathSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { npm } from './commands.js';
@@ -8,5 +9,5 @@ export default async function pack(project) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'fluid-hosts-')));
   const output = await npm(join(import.meta.dirname, '../..'), ['pack', '--json', '--pack-destination', folder]);
   project.provide('tarball', join(folder, JSON.parse(output)[0].filename));
-  return () => rmSync(folder, { recursive: true, force: true });
+  return () => rm(folder, { recursive: true, force: true });
 }
