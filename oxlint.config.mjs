@@ -1,6 +1,6 @@
 // A folder of lib/ imports only from those before it. The root of lib/ comes last, so no folder imports from it.
 const LAYERS =
-  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval metrics triggers options language console http check cli ide schematics'.split(
+  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval tasks metrics triggers cluster options language console http check cli ide schematics'.split(
     ' ',
   );
 

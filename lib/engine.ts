@@ -2,6 +2,7 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { Approvals } from './approval/approvals.js';
 import type { AppParts } from './check/app/open-app.js';
+import { Cluster } from './cluster/cluster.js';
 import { Edits } from './editing/edits.js';
 import { Binder } from './injection/binder.js';
 import { HostContainer } from './injection/host-container.js';
@@ -24,9 +25,9 @@ import type { MountedScript, Script } from './runtime/script.js';
 import { disabledReason } from './runtime/script-info.js';
 import { traceText } from './runtime/stack.js';
 import { Store } from './store/store.js';
+import { Plans } from './tasks/plans.js';
+import { Tasks } from './tasks/tasks.js';
 
-/** How long a closing app waits for the runs in flight before it cancels them. */
-const CLOSE_PATIENCE_MS = 3000;
 const MOST_NAMES_LOGGED = 20;
 
 /** The parts that load and run one app's scripts, put together. */
@@ -37,6 +38,8 @@ export class Engine {
   readonly pipeline: Pipeline;
   readonly libraries: Libraries;
   readonly store: Store | undefined;
+  readonly tasks: Tasks | undefined;
+  readonly cluster: Cluster | undefined;
   readonly runs: Runs;
   readonly edits: Edits;
   readonly approvals: Approvals;
@@ -73,6 +76,12 @@ export class Engine {
       logger,
     });
     this.metrics = new Metrics(registry, pipeline);
+    const plans = new Plans(libraries, this.loader, registry, this.evaluationRoot);
+    const isCluster = settings.cluster !== undefined;
+    const tasks = (this.tasks = store && new Tasks({ pipeline, runs: this.runs, store, plans, logger, isCluster }));
+    const cluster = (this.cluster =
+      settings.cluster && new Cluster(settings.cluster, { registry, pipeline, store: store!, tasks: tasks!, logger }));
+    container.queueNamed = cluster && ((name): unknown => cluster.outbox.queue(name));
   }
 
   /** For the module's own hook, which Nest calls once every provider is made. */
@@ -121,8 +130,9 @@ export class Engine {
   async drain(): Promise<void> {
     await this.loading?.catch(() => {});
     await this.libraries.close();
+    await Promise.all([this.tasks?.settled(), this.cluster?.ticks.settled()]);
     await this.runs.begun();
-    await this.pipeline.close(CLOSE_PATIENCE_MS);
+    await this.pipeline.close(this.settings.shutdownGraceMs);
   }
 
   /** Cancels whatever has started since `drain`. */
@@ -144,9 +154,11 @@ export class Engine {
     // The search reads a mark on every provider, as Nest does for its hooks now. Typing must not touch a proxy later.
     if (this.settings.http?.mode === 'full') this.container.dataSources();
     try {
+      await this.cluster?.open();
       await this.store?.open();
+      this.runs.live.replica = this.cluster && this.store?.processName;
       await this.libraries.load();
-      await this.edits.open();
+      await this.edits.open(this.cluster && this.settings.limits);
       await this.store?.startUpkeep((run) => this.runs.announce(run));
       await this.approvals.open();
     } catch (error) {
@@ -163,8 +175,10 @@ export class Engine {
       (language) => language.close(),
       () => {},
     );
+    await this.tasks?.settled();
     await this.runs.close();
     await this.edits.close();
+    await this.cluster?.close();
     await this.store?.close();
   }
 

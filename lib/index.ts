@@ -7,6 +7,7 @@ export type { Change } from './persistence/change-log.js';
 export {
   AccessDeniedError,
   ApprovalRequiredError,
+  BrokerError,
   EditConflictError,
   FluidScriptError,
   InvalidOptionsError,

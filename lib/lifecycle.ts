@@ -49,7 +49,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     // A test that initialises its module and then an app made from it gets every hook twice.
     if (this.session) return;
     const { signal } = (this.session = new AbortController());
-    const { registry, pipeline, settings, libraries } = this.engine;
+    const { registry, pipeline, settings, libraries, tasks, cluster } = this.engine;
     try {
       await libraries.watch();
       if (settings.triggers.startup) await this.scripts.runStartup(signal);
@@ -61,8 +61,13 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     await this.announce('application.initialized', signal);
     if (signal.aborted) return libraries.close();
     if (settings.triggers.schedule) {
-      this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry);
+      this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry, cluster?.ticks);
+      cluster?.ticks.start();
       this.schedules.start();
+    }
+    if (settings.triggers.queues) {
+      await tasks?.start();
+      if (!signal.aborted) cluster?.startTaking();
     }
     this.hasStarted = true;
   }
@@ -102,6 +107,10 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
   }
 
   private endSession(): void {
+    const { runs, tasks, cluster } = this.engine;
+    runs.isClosing = true;
+    tasks?.stopTaking();
+    cluster?.stopTaking();
     this.session?.abort();
     this.schedules?.stop();
     this.session = this.schedules = undefined;

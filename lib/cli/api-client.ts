@@ -101,6 +101,10 @@ export class ApiClient {
     return this.json('POST', `${runPath(id)}/cancel`, 'status', { body: {} });
   }
 
+  control(id: string, action: 'pause' | 'resume'): Promise<RunRecord> {
+    return this.json('POST', `${runPath(id)}/${action}`, 'status', { body: {} });
+  }
+
   events(id: string, afterSeq: number, signal: AbortSignal): Promise<Response> {
     const headers = { accept: 'text/event-stream' };
     return this.send('GET', `${runPath(id)}/events?after=${afterSeq}`, { headers, signal });

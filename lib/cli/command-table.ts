@@ -81,6 +81,20 @@ export const COMMANDS: Record<string, Command> = {
     options: REMOTE_OPTIONS,
     load: () => import('./commands/cancel.js'),
   },
+  pause: {
+    summary: 'Pause a task at its next checkpoint',
+    usage: '<run>',
+    arity: [1, 1],
+    options: REMOTE_OPTIONS,
+    load: async () => (await import('./commands/pause.js')).command('pause'),
+  },
+  resume: {
+    summary: 'Let a paused task go on',
+    usage: '<run>',
+    arity: [1, 1],
+    options: REMOTE_OPTIONS,
+    load: async () => (await import('./commands/pause.js')).command('resume'),
+  },
   push: {
     summary: "Save local scripts to the app's user library",
     usage: '<file or folder>...',

@@ -2,7 +2,7 @@ import { CONVERTERS, REFUSED } from '../params/convert.js';
 import type { ParamInfo } from '../runtime/script-info.js';
 import type { Input } from './command.js';
 import { CliError } from './exit.js';
-import { readText } from './read-text.js';
+import { readBytes, readText } from './read-text.js';
 import { note } from './terminal.js';
 
 export type DeclaredParam = Pick<ParamInfo, 'name' | 'type' | 'array' | 'secret'>;
@@ -41,7 +41,12 @@ export async function readParams(
       if (option === 'param' && specOf(name)?.secret) {
         note(`Warning: "${name}" is secret. --param-env and --param-file keep it out of the shell's history.`);
       }
-      given.set(name, [...(given.get(name) ?? []), await read(pair.slice(split + 1))]);
+      const value = pair.slice(split + 1);
+      const isUpload = specOf(name)?.type === 'Csv' && option !== 'param-env';
+      const text = isUpload
+        ? JSON.stringify({ base64: (await readBytes(value.replace(/^@/, ''))).toString('base64') })
+        : await read(value);
+      given.set(name, [...(given.get(name) ?? []), text]);
     }
   }
   return Object.fromEntries([...given].map(([name, texts]) => [name, convertParam(texts, specOf(name))]));
@@ -66,7 +71,7 @@ function convertText(text: string, { name, type }: DeclaredParam): unknown {
   }
   const value = fromJson(text);
   if (value !== undefined) return value;
-  if (type === 'any') return text;
+  if (type === 'any' || type === 'Csv') return text;
   throw new CliError(`"${name}" has the type ${type}, so its value must be JSON, such as ${name}='{"id":1}'.`);
 }
 

@@ -6,9 +6,10 @@ import { CliError } from './exit.js';
 /** Far above the app's default limits, which are the ones that count. */
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
-/** Reads a file, a pipe, or with `-` standard input, by the rules of a library's files. */
-export async function readText(file: string, { isSecret = false } = {}): Promise<string> {
-  const name = file === '-' ? 'standard input' : file;
+const nameOf = (file: string): string => (file === '-' ? 'standard input' : file);
+
+/** Reads a file, a pipe, or with `-` standard input. */
+export async function readBytes(file: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
@@ -18,9 +19,14 @@ export async function readText(file: string, { isSecret = false } = {}): Promise
       chunks.push(chunk);
     }
   } catch (error) {
-    throw new CliError(`Cannot read ${name}: ${(error as Error).message}.`);
+    throw new CliError(`Cannot read ${nameOf(file)}: ${(error as Error).message}.`);
   }
-  const source = decodeSource(name, Buffer.concat(chunks));
+  return Buffer.concat(chunks);
+}
+
+/** By the rules of a library's files. */
+export async function readText(file: string, { isSecret = false } = {}): Promise<string> {
+  const source = decodeSource(nameOf(file), await readBytes(file));
   if ('text' in source) return source.text;
   throw new CliError(formatProblem(isSecret ? { ...source.problem, sourceLine: '' } : source.problem));
 }

@@ -30,10 +30,12 @@ export function followerWith(line: Follower['line'], { note }: Output = terminal
   let shownAt = 0;
   return {
     line,
-    progress({ done, total }) {
+    progress({ done, total, secondsLeft }) {
       if (Date.now() - shownAt < PROGRESS_INTERVAL_MS) return;
       shownAt = Date.now();
-      note(`Progress: ${done}${total === null ? '' : ` of ${total}`}`);
+      note(
+        `Progress: ${done}${total === null ? '' : ` of ${total}`}${secondsLeft ? `, about ${secondsLeft} s left` : ''}`,
+      );
     },
     reconnecting: () => note('The connection was lost. Reconnecting.'),
   };

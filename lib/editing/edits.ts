@@ -1,7 +1,7 @@
 import type { Logger } from '@nestjs/common';
 import type { Libraries } from '../loading/libraries.js';
 import type { LibraryEditor, Plan } from '../loading/library-editor.js';
-import { messageOf } from '../problems/errors.js';
+import { EditConflictError, messageOf } from '../problems/errors.js';
 import type { Registry } from '../runtime/registry.js';
 import { revisionOf } from '../runtime/revision.js';
 import type { Script } from '../runtime/script.js';
@@ -9,9 +9,13 @@ import type { Store } from '../store/store.js';
 import { assertMatch, auditOf, authorOf, type EditOptions } from './edit-options.js';
 import { Journal } from './journal.js';
 import { RevisionRecorder } from './revision-recorder.js';
+import { SharedLibrary } from './shared-library.js';
 import { Switches } from './switches.js';
 
 export type { EditOptions };
+
+const CLUSTER_POLL_MS = 500;
+const MOST_ATTEMPTS = 5;
 
 /**
  * Saves, removes and switches scripts, and records that in the store. A caller's change is audited first, and refused
@@ -21,26 +25,31 @@ export class Edits {
   private readonly journal: Journal | undefined;
   private readonly switches: Switches;
   private revisions: RevisionRecorder | undefined;
+  private shared: SharedLibrary | undefined;
 
   constructor(
     private readonly libraries: Libraries,
     private readonly editor: LibraryEditor,
     private readonly registry: Registry,
     private readonly store: Store | undefined,
-    logger: Logger,
+    private readonly logger: Logger,
   ) {
     this.journal = store && new Journal(store, logger);
     this.switches = new Switches(registry, this.journal);
   }
 
   /** Applies the stored switches, and records the edits on disk: those made while the app was down, and from now on. */
-  async open(): Promise<void> {
+  async open(cluster?: { sourceBytes: number }): Promise<void> {
     const { store, journal, libraries } = this;
     if (!store || !journal) return;
     this.switches.restore(await store.switches());
+    if (cluster) await this.joinCluster(store, cluster.sourceBytes);
     if (!libraries.user) return;
     const revisions = (this.revisions = new RevisionRecorder(libraries.user, journal, await store.latestRevisions()));
-    libraries.onUserChange = (): void => revisions.record();
+    libraries.onUserChange = (): void => {
+      if (this.shared) this.shared.isTouched = true;
+      revisions.record();
+    };
     revisions.record();
     await journal.settled();
   }
@@ -61,20 +70,18 @@ export class Edits {
 
   async save(name: string, source: string, options: EditOptions): Promise<{ created: boolean }> {
     const askedAt = performance.now();
-    const created = await this.libraries.inTurn(async () => {
+    let created = false;
+    await this.change(options, askedAt, async () => {
       const plan = await this.planSave(name, source, options);
-      const isNew = !this.registry.find(name);
-      await this.carryOut(plan, options, askedAt);
-      return isNew;
+      created = !this.registry.find(name);
+      return plan;
     });
-    await this.journal?.settled();
     return { created };
   }
 
   async remove(name: string, options: EditOptions): Promise<void> {
     const askedAt = performance.now();
-    await this.libraries.inTurn(async () => this.carryOut(await this.planRemoval(name, options), options, askedAt));
-    await this.journal?.settled();
+    await this.change(options, askedAt, () => this.planRemoval(name, options));
   }
 
   setEnabled(name: string, on: boolean, options: EditOptions): Promise<void> {
@@ -83,6 +90,37 @@ export class Edits {
 
   async close(): Promise<void> {
     await this.libraries.inTurn(async () => this.journal?.close());
+  }
+
+  private async joinCluster(store: Store, maxBytes: number): Promise<void> {
+    const { libraries } = this;
+    const { user } = libraries;
+    await store.repeat('read the switches', CLUSTER_POLL_MS, () => this.switches.follow(() => store.switches()));
+    if (!user) return;
+    const adopt = (paths: string[]): Promise<void> => {
+      const load = (): Promise<void> => libraries.refresh(user, paths);
+      return this.revisions?.adopt(load) ?? load();
+    };
+    const shared = (this.shared = new SharedLibrary(user, store.files, adopt, maxBytes, this.logger));
+    const sync = (): Promise<void> => libraries.inTurn(() => shared.sync());
+    await sync();
+    await store.repeat('share the user library', CLUSTER_POLL_MS, sync);
+  }
+
+  /** In a cluster, a plan is made on the newest library, and made again if another replica gets in between. */
+  private async change(options: EditOptions, askedAt: number, makePlan: () => Promise<Plan>): Promise<void> {
+    await this.libraries.inTurn(async () => {
+      for (let attempt = 1; ; attempt++) {
+        await this.shared?.sync();
+        const plan = await makePlan();
+        try {
+          return await this.carryOut(plan, options, askedAt);
+        } catch (error) {
+          if (!(error instanceof EditConflictError) || attempt === MOST_ATTEMPTS) throw error;
+        }
+      }
+    });
+    await this.journal?.settled();
   }
 
   private async planSave(
@@ -102,12 +140,15 @@ export class Edits {
     return plan;
   }
 
-  private async carryOut({ name, script, apply }: Plan, options: EditOptions, askedAt: number): Promise<void> {
+  private async carryOut({ name, script, files, apply }: Plan, options: EditOptions, askedAt: number): Promise<void> {
     const { journal, revisions } = this;
     if (!journal || !revisions) return apply();
     const entry = auditOf(script ? 'save' : 'delete', name, options, script && revisionOf(script));
     if (options.by) await journal.write({ audit: [entry] }, askedAt);
     try {
+      if (this.shared && !(await this.shared.publish(files))) {
+        throw new EditConflictError(`Script "${name}" is being changed on another replica. Read it, and try again.`);
+      }
       await revisions.credit(name, authorOf(options), apply);
     } catch (error) {
       // The audit must not go on saying that it happened.

@@ -44,6 +44,11 @@ export class Journal {
     });
   }
 
+  /** Whether notes wait for a store that is down. */
+  get isBehind(): boolean {
+    return this.retry !== undefined;
+  }
+
   /** Resolves when all that was kept is written, or the store is known to be down. */
   async settled(): Promise<void> {
     if (!this.retry) await this.queue;

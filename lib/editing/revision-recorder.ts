@@ -14,6 +14,7 @@ type Version = Omit<NewRevision, 'author'>;
  */
 export class RevisionRecorder {
   private readonly recorded = new Map<string, Recorded>();
+  private isAdopting = false;
   private editing: { key: string; author: string } | undefined;
 
   constructor(
@@ -34,6 +35,12 @@ export class RevisionRecorder {
     }
   }
 
+  /** What `load` changes is another replica's edit, which that one has recorded. */
+  async adopt(load: () => Promise<void>): Promise<void> {
+    this.isAdopting = true;
+    await load().finally(() => (this.isAdopting = false));
+  }
+
   record(): void {
     const { editing } = this;
     const revisions = this.differences().map((version) => ({
@@ -42,6 +49,7 @@ export class RevisionRecorder {
     }));
     if (revisions.length === 0) return;
     for (const revision of revisions) this.remember(revision);
+    if (this.isAdopting) return;
     this.journal.keep({ revisions, audit: revisions.filter(({ author }) => author === null).map(auditOfDiskEdit) });
   }
 

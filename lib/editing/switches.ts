@@ -6,6 +6,7 @@ import type { Journal } from './journal.js';
 
 /** Keeps what `enable` and `disable` have set, by name, across restarts. */
 export class Switches {
+  private thrown = 0;
   private positions = new Map<string, boolean>();
   /** The latest switch of each name that was thrown from code, which overtakes any that waits for the store. */
   private readonly fromCode = new Map<string, object>();
@@ -21,6 +22,19 @@ export class Switches {
     this.registry.subscribe((previous, current) => {
       if (current && !previous) current.slot.switchedOn = this.positions.get(keyOf(current.name));
     });
+  }
+
+  /** Takes over what other replicas have switched, unless a switch thrown here may be newer than what was read. */
+  async follow(read: () => Promise<Map<string, boolean>>): Promise<void> {
+    const { thrown } = this;
+    await this.journal?.settled();
+    const stored = await read();
+    if (this.thrown !== thrown || this.journal?.isBehind) return;
+    for (const [key, enabled] of stored) {
+      if (this.positions.get(key) === enabled) continue;
+      if (enabled && this.registry.find(key)?.exclusion) this.positions.set(key, enabled);
+      else this.apply(key, enabled);
+    }
   }
 
   /** From code, it takes effect before this returns, awaited or not. */
@@ -43,6 +57,7 @@ export class Switches {
   }
 
   private apply(name: string, enabled: boolean): void {
+    this.thrown += 1;
     // It may have been deleted while the store was writing.
     if (this.registry.find(name)) this.registry.setSwitch(name, enabled);
     this.positions.set(keyOf(name), enabled);

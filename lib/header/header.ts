@@ -74,6 +74,8 @@ export interface ScheduleTrigger extends Located {
   /** As written, or six cron fields made from calendar arguments. Not yet checked. */
   cron: string;
   zone?: string;
+  /** In a cluster: on every replica, and not once for all. */
+  isPerNode?: boolean;
 }
 
 /** Without `event`, it observes the class of `payload`. */
@@ -91,7 +93,17 @@ export interface ScopeTrigger extends Located {
   payload?: Declaration;
 }
 
-export type Trigger = StartupTrigger | ShutdownTrigger | ScheduleTrigger | ObserverTrigger | ScopeTrigger;
+export interface QueueTrigger extends Located {
+  kind: 'queue';
+  queue: string;
+  payload?: Declaration;
+  concurrency?: number;
+  attempts?: number;
+  backoffMs?: number;
+}
+
+export type Trigger =
+  QueueTrigger | StartupTrigger | ShutdownTrigger | ScheduleTrigger | ObserverTrigger | ScopeTrigger;
 
 export const TRANSACTION_ATTRIBUTES = [
   'REQUIRED',

@@ -26,6 +26,7 @@ const STATUSES: Record<string, number> = {
   SCRIPTS_NOT_READY: 503,
   SCRIPT_CANCELLED: 503,
   STORE_UNAVAILABLE: 503,
+  BROKER_UNAVAILABLE: 503,
 };
 
 /** Undefined for an error that was not written for callers to read. */

@@ -18,6 +18,8 @@ export interface Plan {
   name: string;
   /** What a save would load. */
   script?: Script;
+  /** What it writes or, with null, deletes. */
+  files: [path: string, text: string | null][];
   apply(): Promise<void>;
 }
 
@@ -45,7 +47,9 @@ export class LibraryEditor {
       if (entry && entry.path !== path) await deleteSource(folder.root, entry.path);
       await this.libraries.refresh(folder, [path, entry?.path ?? path]);
     };
-    return { name: script.name, script, apply };
+    const files: Plan['files'] = [[path, text]];
+    if (entry && entry.path !== path) files.push([entry.path, null]);
+    return { name: script.name, script, files, apply };
   }
 
   async planRemoval(name: string): Promise<Plan> {
@@ -61,7 +65,7 @@ export class LibraryEditor {
       await deleteSource(folder.root, entry.path);
       await this.libraries.refresh(folder, [entry.path]);
     };
-    return { name: entry.active?.name ?? name, apply };
+    return { name: entry.active?.name ?? name, files: [[entry.path, null]], apply };
   }
 
   private folderFor(name: string): Folder {

@@ -29,6 +29,11 @@ export class SourceBatch {
     return this.reads.get(file);
   }
 
+  /** Stands in for whatever the file holds now. */
+  pin(file: string, text: string): void {
+    this.reads.set(file, { text });
+  }
+
   textOf(file: string): string | undefined {
     const read = this.read(file);
     return read && 'text' in read ? read.text : undefined;

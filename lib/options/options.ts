@@ -1,5 +1,6 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { DataSourceOptions } from 'typeorm';
+import type { ClusterOptions } from '../cluster/settings.js';
 import type { Descriptor } from '../descriptor/descriptor.js';
 import type { ResourceEntry } from '../injection/resolvers/resolver.js';
 import type { ScriptInterceptor } from '../runtime/interceptors.js';
@@ -11,6 +12,8 @@ export interface TriggerSwitches {
   startup: boolean;
   schedule: boolean;
   events: boolean;
+  /** `@MessageDriven`, and taking over the background runs of other processes. */
+  queues: boolean;
 }
 
 export interface FluidScriptOptions {
@@ -35,6 +38,10 @@ export interface FluidScriptOptions {
   /** The limit for a run without `@Timeout`: milliseconds, a text such as `"30s"`, or `"none"`. Default: five minutes. */
   timeout?: number | string;
   limits?: Partial<Limits>;
+  /** How long a closing app waits for its runs: milliseconds, or a text such as `"30s"`. Default: three seconds. */
+  shutdownGrace?: number | string;
+  /** Makes the app's replicas act as one, through BullMQ. Needs `store`. */
+  cluster?: ClusterOptions;
   /** The database for history, audit, revisions and switches. Default: with `http` an SQLite file, otherwise none. */
   store?: DataSourceOptions;
   /** How long the store keeps finished runs and audit entries, in days, and how many runs at most. */

@@ -2,6 +2,7 @@ import { parseDuration } from '../header/duration.js';
 import type { LibrarySettings } from '../loading/libraries.js';
 import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
 import type { PipelineSettings } from '../runtime/pipeline.js';
+import { assertSharedStore, clusterRule } from './cluster-option.js';
 import { deploymentFor } from './descriptor-option.js';
 import {
   DEFAULT_PERMISSIONS,
@@ -17,6 +18,8 @@ import { resourceEntry } from './resource-rule.js';
 import { count, defined, flag, isRecord, isText, must, recordOf, shape, text, type Rule } from './rules.js';
 import { retentionRule, storeRule, storeSettings } from './store-option.js';
 
+const DEFAULT_SHUTDOWN_GRACE_MS = 3000;
+
 export const SETTINGS = Symbol('FluidScriptSettings');
 
 /** The options, checked and with every default filled in. */
@@ -25,13 +28,15 @@ export interface Settings extends LibrarySettings, PipelineSettings {
   resources: NonNullable<FluidScriptOptions['resources']>;
   interceptors: NonNullable<FluidScriptOptions['interceptors']>;
   profile: string;
+  cluster: FluidScriptOptions['cluster'];
+  shutdownGraceMs: number;
   lacksDefaultLibrary: boolean;
   triggers: TriggerSwitches;
   store: ReturnType<typeof storeSettings>;
   http: HttpSettings | undefined;
 }
 
-const triggerKinds = shape({ startup: flag, schedule: flag, events: flag });
+const triggerKinds = shape({ startup: flag, schedule: flag, events: flag, queues: flag });
 const allTriggers = must('true, false or an object such as { schedule: false }', (value) => typeof value === 'boolean');
 
 const RULES: Record<keyof FluidScriptOptions, Rule> = {
@@ -41,6 +46,11 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
   packages: recordOf(must('an object or a module specifier', (value) => isText(value) || Object(value) === value)),
   resources: recordOf(resourceEntry),
   profile: text,
+  cluster: clusterRule,
+  shutdownGrace: must(
+    'milliseconds above 0, or a text such as "30s"',
+    (value) => millisecondsOf(value) > 0 && millisecondsOf(value) < 2 ** 31,
+  ),
   descriptor: must('the path of a file, or a plain object', (value) => isText(value) || isPlainObject(value)),
   interceptors: must(
     'a list of classes',
@@ -57,6 +67,7 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
 /** `httpBeside` is the `http` that stands beside the factory of `forRootAsync`. */
 export async function resolveSettings(options: FluidScriptOptions = {}, httpBeside?: HttpOptions): Promise<Settings> {
   shape(RULES)(options, '');
+  assertSharedStore(options);
   const httpOptions = joinHttp(httpBeside, options.http);
   const http = httpOptions && httpSettings(httpOptions);
   const { appLibraries, userLibrary } = libraryFolders(options);
@@ -72,11 +83,13 @@ export async function resolveSettings(options: FluidScriptOptions = {}, httpBesi
     packages: options.packages ?? {},
     resources: { ...options.resources, ...deployment.merged('resources') },
     profile,
+    cluster: options.cluster,
+    shutdownGraceMs: millisecondsOf(options.shutdownGrace ?? DEFAULT_SHUTDOWN_GRACE_MS),
     deployment,
     interceptors: options.interceptors ?? [],
     roleMapping: deployment.merged('roles'),
     editorRoles: (http?.permissions ?? DEFAULT_PERMISSIONS).edit,
-    triggers: { startup: isOn, schedule: isOn, events: isOn, ...switches },
+    triggers: { startup: isOn, schedule: isOn, events: isOn, queues: isOn, ...switches },
     timeoutMs: millisecondsOf(options.timeout ?? DEFAULT_TIMEOUT_MS),
     limits: { ...DEFAULT_LIMITS, ...defined(options.limits) },
     store: storeSettings({ ...options, http: httpOptions }),

@@ -1,4 +1,5 @@
 import { type Checker, CONVERTERS, REFUSED } from './convert.js';
+import { readCsv } from './csv/read-csv.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 
 /** Matches a whole value, as Java's and HTML's patterns do. Throws a SyntaxError for a bad pattern. */
@@ -36,8 +37,17 @@ function restrictRange(check: Checker, { type, min, max }: ParamSpec): Checker {
   };
 }
 
+function rowsOrRefusal(value: unknown, { encoding }: ParamSpec): unknown {
+  try {
+    return readCsv(value, encoding);
+  } catch {
+    return REFUSED;
+  }
+}
+
 /** Checks one value: the parameter itself, or one element when it is an array. */
 export function createElementChecker(spec: ParamSpec): Checker {
+  if (spec.type === 'Csv') return (value) => rowsOrRefusal(value, spec);
   let check = CONVERTERS[spec.type];
   // Length comes before the pattern, so that `max` bounds the text that a pattern has to search.
   if (spec.min !== undefined || spec.max !== undefined) check = restrictRange(check, spec);

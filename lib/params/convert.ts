@@ -28,7 +28,7 @@ export function isDate(value: unknown): value is Date {
   return value instanceof Date || Object.prototype.toString.call(value) === '[object Date]';
 }
 
-export const CONVERTERS: Readonly<Record<ParamType, Checker>> = {
+export const CONVERTERS: Readonly<Record<Exclude<ParamType, 'Csv'>, Checker>> = {
   string: (value) => (typeof value === 'string' ? value : REFUSED),
   number(value) {
     const number = typeof value === 'number' ? value : numberFromText(value);

@@ -1,5 +1,5 @@
 /** `object` stands for any type name that is not built in: its value is passed as it is. */
-export type ParamType = 'string' | 'number' | 'integer' | 'boolean' | 'Date' | 'any' | 'object';
+export type ParamType = 'string' | 'number' | 'integer' | 'boolean' | 'Date' | 'Csv' | 'any' | 'object';
 
 /** One input of a script, as `@Param` declares it. */
 export interface ParamSpec {
@@ -17,5 +17,7 @@ export interface ParamSpec {
   min?: number | string;
   max?: number | string;
   pattern?: string;
+  /** The code page of a `Csv` file that is not Unicode. */
+  encoding?: string;
   secret: boolean;
 }

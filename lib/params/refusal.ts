@@ -1,5 +1,6 @@
 import { createElementChecker } from './checker.js';
 import { isDate, REFUSED } from './convert.js';
+import { readCsv } from './csv/read-csv.js';
 import type { ParamSpec } from './param-spec.js';
 
 const LONGEST_SHOWN = 60;
@@ -11,6 +12,7 @@ const TYPE_PHRASES = {
   integer: 'an integer',
   boolean: 'true or false',
   Date: 'a date (such as "2026-01-31" or "2026-01-31T09:30:00Z")',
+  Csv: 'a CSV file',
   any: 'any value',
 };
 
@@ -60,9 +62,19 @@ export function expectation(spec: ParamSpec): string {
 
 /** Why a checker refused a value, as in "must be an integer, but it is 1.5". */
 export function explainRefusal(spec: ParamSpec, value: unknown): string {
+  if (spec.type === 'Csv') return csvFault(spec, value);
   const demand = `must be ${expectation(spec)}`;
   if (!spec.array || !Array.isArray(value)) return spec.secret ? demand : `${demand}, but it is ${show(value)}`;
   const checkElement = createElementChecker(spec);
   const index = value.findIndex((element) => checkElement(element) === REFUSED);
   return `${demand}, but the element at index ${index} is ${spec.secret ? 'not' : show(value[index])}`;
+}
+
+function csvFault({ encoding }: ParamSpec, value: unknown): string {
+  try {
+    readCsv(value, encoding);
+    return 'is not a CSV file';
+  } catch (error) {
+    return `cannot be read as CSV: ${(error as Error).message}`;
+  }
 }

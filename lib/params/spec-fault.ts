@@ -6,7 +6,7 @@ import { explainRefusal } from './refusal.js';
 
 export const MAX_PATTERN_LENGTH = 1000;
 
-type Constraint = 'min' | 'max' | 'pattern' | 'choices';
+type Constraint = 'min' | 'max' | 'pattern' | 'choices' | 'encoding';
 
 export interface SpecFault {
   part: Constraint | 'default';
@@ -17,6 +17,7 @@ const CONSTRAINED_TYPES: readonly (readonly [Constraint, readonly ParamType[]])[
   ['min', ['string', 'number', 'integer', 'Date']],
   ['max', ['string', 'number', 'integer', 'Date']],
   ['pattern', ['string']],
+  ['encoding', ['Csv']],
   ['choices', ['string', 'number', 'integer']],
 ];
 
@@ -70,6 +71,15 @@ function choicesFault(spec: ParamSpec): SpecFault | undefined {
   return { part: 'choices', message: `Each choice ${explainRefusal(element, misfit)}. Change or remove that choice.` };
 }
 
+function encodingFault({ encoding }: ParamSpec): SpecFault | undefined {
+  try {
+    if (encoding !== undefined) void new TextDecoder(encoding);
+    return undefined;
+  } catch {
+    return { part: 'encoding', message: 'This is not an encoding that Node knows. Write it like "windows-1250".' };
+  }
+}
+
 function defaultFault(spec: ParamSpec): SpecFault | undefined {
   if (spec.default === undefined || createChecker(spec)(spec.default) !== REFUSED) return undefined;
   const fix = `Change it, or write "${spec.name}?" for a parameter that may be left out.`;
@@ -85,6 +95,7 @@ export function specFault(spec: ParamSpec): SpecFault | undefined {
     rangeFault(spec) ??
     patternFault(spec) ??
     choicesFault(spec) ??
+    encodingFault(spec) ??
     defaultFault(spec)
   );
 }

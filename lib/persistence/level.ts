@@ -10,6 +10,7 @@ export class Level {
   /** A level is `lost` when it never opened, or one around it has ended first. */
   state: 'opening' | 'open' | 'closed' | 'lost';
   child: Level | undefined = undefined;
+  wasUndone = false;
   /** Whether nothing but successful plain reads has been sent in this savepoint. */
   isClean = true;
   readonly turn = new Turn();
@@ -108,6 +109,7 @@ export class Level {
   }
 
   private async rewind(): Promise<void> {
+    this.wasUndone = true;
     try {
       await this.send('ROLLBACK TO SAVEPOINT');
       await this.send('RELEASE SAVEPOINT');

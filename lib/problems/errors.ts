@@ -68,6 +68,10 @@ export class StoreError extends FluidScriptError {
   readonly code = 'STORE_UNAVAILABLE';
 }
 
+export class BrokerError extends FluidScriptError {
+  readonly code = 'BROKER_UNAVAILABLE';
+}
+
 export class InvalidScriptNameError extends FluidScriptError {
   readonly code = 'INVALID_SCRIPT_NAME';
 }

@@ -1,10 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
-import { messageOf } from '../problems/errors.js';
+import { messageOf, StoreError } from '../problems/errors.js';
 import { isFinal, type Batch, type RunRecord } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { RareLog } from './rare-log.js';
 
 const RETRY_MS = 1000;
+const FLUSH_POLL_MS = 5;
 const MOST_IN_BATCH = 200;
 /** How much of finished runs may wait for the store. */
 const MOST_WAITING = 5000;
@@ -24,6 +26,7 @@ export class HistoryWriter {
   private readonly due = new Set<Entry>();
   /** A write that failed may yet have been committed, and one run may have spoilt it for the others. */
   private readonly doubtful = new Set<Entry>();
+  private sending = new Set<Entry>();
   private readonly finished = new Map<Entry, number>();
   private finishedBytes = 0;
   private writing: Promise<void> | undefined;
@@ -50,6 +53,20 @@ export class HistoryWriter {
     this.writeWithin(withinMs);
   }
 
+  /** Resolves when the store has all that there is of a run that is still going. */
+  async flush(entry: Entry): Promise<void> {
+    this.save(entry, 0);
+    while (!this.isClosed && (this.due.has(entry) || this.sending.has(entry))) await sleep(FLUSH_POLL_MS);
+    if (this.doubtful.has(entry) || !entry.isInStore) throw new StoreError('The store does not take the run.');
+  }
+
+  /** For a run that is no longer this process's. */
+  forget(entry: Entry): void {
+    this.finishedBytes -= this.finished.get(entry) ?? 0;
+    for (const holder of [this.finished, this.due, this.doubtful]) holder.delete(entry);
+    this.release(entry);
+  }
+
   async close(): Promise<void> {
     if (this.isClosed) return;
     this.isClosed = true;
@@ -73,12 +90,6 @@ export class HistoryWriter {
     this.finished.set(entry, bytes);
     this.finishedBytes += bytes;
     return true;
-  }
-
-  private forget(entry: Entry): void {
-    this.finishedBytes -= this.finished.get(entry) ?? 0;
-    for (const holder of [this.finished, this.due, this.doubtful]) holder.delete(entry);
-    this.release(entry);
   }
 
   private writeWithin(ms: number): void {
@@ -129,6 +140,7 @@ export class HistoryWriter {
   }
 
   private async attempt(entries: Entry[], work: () => Promise<void>): Promise<boolean> {
+    this.sending = new Set(entries);
     try {
       await work();
       return true;
@@ -141,6 +153,8 @@ export class HistoryWriter {
         if (this.finished.has(entry) || !isFinal(entry.record.status)) this.doubtful.add(entry);
       }
       return false;
+    } finally {
+      this.sending.clear();
     }
   }
 
@@ -160,9 +174,9 @@ function batchOf(entries: Entry[]): Batch {
   const batch: Required<Pick<Batch, 'newRuns' | 'runUpdates' | 'logs'>> = { newRuns: [], runUpdates: [], logs: [] };
   for (const { record, isInStore, storedLines } of entries) {
     const { id, status, startedAt, finishedAt, progress, result, resultCut, error, changes, logs } = record;
-    const { queries, queryCount } = record;
+    const { queries, queryCount, replica, resumable } = record;
     const ending = isFinal(status) && { finishedAt, result, resultCut, error, changes, queries, queryCount };
-    if (isInStore) batch.runUpdates.push({ id, status, startedAt, progress, ...ending });
+    if (isInStore) batch.runUpdates.push({ id, status, startedAt, progress, replica, resumable, ...ending });
     else batch.newRuns.push({ ...record });
     if (logs.length > storedLines) batch.logs.push({ runId: id, lines: logs.slice(storedLines) });
   }

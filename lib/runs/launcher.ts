@@ -6,10 +6,19 @@ import { cancellation } from '../runtime/supervise.js';
 import { isFinal, type RunRecord } from '../store/records.js';
 import { refusalOf } from './ending.js';
 import { snapshotOf, type LiveRun, type LiveRuns } from './live-runs.js';
-import { isByHand, type Order } from './submission.js';
+import { isByHand, isTiedHere, type Order } from './submission.js';
+
+/** Lets runs go on in other processes. */
+export interface Mover {
+  /** Whether the run could be made again from its record. */
+  isPortable(order: Order, record: RunRecord): boolean;
+  /** False when there is no other process to take it. It calls `keep` if it finds that out later. */
+  handOver(record: RunRecord, order: Order, isInStore: boolean, keep: (isInStore: boolean) => void): boolean;
+}
 
 /** Starts background runs in this process, and keeps their number within its limit. */
 export class Launcher {
+  mover: Mover | undefined;
   private inFlight = 0;
 
   constructor(
@@ -17,9 +26,13 @@ export class Launcher {
     private readonly live: LiveRuns,
   ) {}
 
+  get hasRoom(): boolean {
+    return this.inFlight < this.pipeline.limits.runsInFlight;
+  }
+
   assertRoom(): void {
     const { runsInFlight } = this.pipeline.limits;
-    if (this.inFlight < runsInFlight) return;
+    if (this.hasRoom) return;
     throw new LimitExceededError(
       'runsInFlight',
       `${runsInFlight} runs are already going in the background. Try again later, or raise limits.runsInFlight.`,
@@ -39,8 +52,16 @@ export class Launcher {
   }
 
   launch(record: RunRecord, order: Order, isInStore: boolean): void {
+    const isPortable = this.mover?.isPortable(order, record) ?? false;
+    const keep = (isStored: boolean): void => this.launchHere(record, order, isStored, isPortable);
+    const mayMove = isPortable && order.isDetached && !isTiedHere(order);
+    if (!mayMove || !this.mover!.handOver(record, order, isInStore, keep)) keep(isInStore);
+  }
+
+  private launchHere(record: RunRecord, order: Order, isInStore: boolean, isPortable: boolean): void {
     const isQuiet = order.fromCode?.heritage.isQuiet === true;
     const live = this.live.add(snapshotOf(record), { isInStore, isQuiet });
+    live.isPortable = isPortable;
     const refuse = (error: unknown): void => this.live.end(live, refusalOf(error));
     live.stop = refuse;
     this.inFlight += 1;
@@ -70,6 +91,7 @@ export class Launcher {
       id: record.id,
       isApproved: record.approvedBy !== null,
       queryLog,
+      resumeFrom: order.moved?.resumeFrom,
     };
     const start = (): Promise<unknown> =>
       this.pipeline.run(script, params, options, { trigger: record.trigger, request, background });

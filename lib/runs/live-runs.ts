@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import type { Logger } from '@nestjs/common';
+import { RunHalted } from '../runtime/checkpoints.js';
 import type { Journal, Recorder } from '../runtime/journal.js';
 import type { Run } from '../runtime/run.js';
 import type { Outcome } from '../runtime/supervise.js';
@@ -8,6 +9,7 @@ import type { Store } from '../store/store.js';
 import { endingOf, type Ending } from './ending.js';
 import { HistoryWriter, type Entry } from './history-writer.js';
 import { recordOf } from './new-record.js';
+import { Pending } from './pending.js';
 import type { RunEvents } from './run-events.js';
 import { tracedSql } from './traced-sql.js';
 import { Watches } from './watches.js';
@@ -21,16 +23,25 @@ export interface LiveRun extends Entry {
   readonly isQuiet: boolean;
   /** Set until the run ends. */
   stop?: (error: unknown) => void;
+  /** The lines that it had logged before this process took it. */
+  readonly earlierLines: number;
+  isPortable?: boolean;
+  /** Asks it to stop at its next checkpoint. */
+  halter?: AbortController;
+  isHalted?: boolean;
 }
 
 /** The records of this process's runs, from their start until the store has their end. */
 export class LiveRuns implements Recorder {
   readonly watches = new Watches();
+  /** Set in a cluster. */
+  replica: string | undefined;
+  private readonly leaving = new Pending();
   private readonly byId = new Map<string, LiveRun>();
   private readonly writer: HistoryWriter | undefined;
 
   constructor(
-    store: Store | undefined,
+    private readonly store: Store | undefined,
     private readonly events: RunEvents,
     logger: Logger,
   ) {
@@ -41,8 +52,14 @@ export class LiveRuns implements Recorder {
     return this.byId.get(id);
   }
 
+  all(): LiveRun[] {
+    return [...this.byId.values()];
+  }
+
   add(record: RunRecord, { isInStore, isQuiet }: Pick<LiveRun, 'isInStore' | 'isQuiet'>): LiveRun {
-    const live: LiveRun = { record, isInStore, isQuiet, storedLines: 0 };
+    const earlierLines = record.logs.length;
+    const live: LiveRun = { record, isInStore, isQuiet, earlierLines, storedLines: earlierLines };
+    if (this.replica) record.replica = this.replica;
     this.byId.set(record.id, live);
     return live;
   }
@@ -53,10 +70,10 @@ export class LiveRuns implements Recorder {
     const live = run.origin.background ? this.byId.get(run.id)! : this.adopt(run, inputs, now);
     const { record } = live;
     record.status = 'running';
-    record.startedAt = now.toISOString();
+    record.startedAt ??= now.toISOString();
     live.stop = (error) => run.stop(error);
     run.journal.reader = (): void => {
-      copyOutput(run.journal, record);
+      copyOutput(run.journal, live);
       this.writer?.save(live, OUTPUT_DELAY_MS);
       this.watches.notify(record.id, 'output');
     };
@@ -70,7 +87,8 @@ export class LiveRuns implements Recorder {
     const startedAt = new Date(Date.now() - (performance.now() - run.startedAt!));
     const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startedAt);
     run.journal.reader = undefined;
-    copyOutput(run.journal, live.record);
+    copyOutput(run.journal, live);
+    if (!outcome.succeeded && outcome.error instanceof RunHalted) return this.leave(live, outcome.error.becomes);
     const queryLog = run.origin.background?.queryLog;
     if (queryLog) Object.assign(live.record, tracedSql(queryLog, run.secrets));
     this.end(live, endingOf(run, outcome));
@@ -78,7 +96,7 @@ export class LiveRuns implements Recorder {
 
   end(live: LiveRun, ending: Ending): void {
     const { record } = live;
-    if (isFinal(record.status)) return;
+    if (isFinal(record.status) || live.isHalted) return;
     Object.assign(record, ending, { finishedAt: new Date().toISOString() });
     live.stop = undefined;
     if (this.writer) this.writer.save(live, record.trigger === 'http' ? 0 : STATUS_DELAY_MS);
@@ -91,9 +109,33 @@ export class LiveRuns implements Recorder {
     if (!isQuiet) this.events.emit(record);
   }
 
+  async flush(live: LiveRun): Promise<void> {
+    await this.writer!.flush(live);
+  }
+
+  markResumable(live: LiveRun): void {
+    live.record.resumable = true;
+    this.writer!.save(live, 0);
+    this.watches.notify(live.record.id, 'status');
+  }
+
   async close(): Promise<void> {
+    await this.leaving.settled();
     await this.writer?.close();
     this.watches.close();
+  }
+
+  /** If the store does not hear of it, the run is queued when this process ends. */
+  private leave(live: LiveRun, becomes: RunHalted['becomes']): void {
+    live.isHalted = true;
+    live.stop = undefined;
+    void this.leaving.add(async () => {
+      if (becomes !== 'lost') {
+        await this.leaving.insist(() => this.flush(live));
+        await this.leaving.insist(() => this.store!.tasks.release(live.record.id, becomes));
+      }
+      this.writer!.forget(live);
+    });
   }
 
   private isWanted(statuses: RunStatus[]): boolean {
@@ -115,9 +157,9 @@ export function snapshotOf(record: RunRecord): RunRecord {
   return { ...record, logs: [...record.logs] };
 }
 
-function copyOutput({ lines, progress }: Journal, record: RunRecord): void {
-  record.progress = progress;
-  for (const { time, level, message } of lines.slice(record.logs.length)) {
+function copyOutput({ lines, progress }: Journal, { record, earlierLines }: LiveRun): void {
+  record.progress = progress ?? record.progress;
+  for (const { time, level, message } of lines.slice(record.logs.length - earlierLines)) {
     record.logs.push({ seq: record.logs.length + 1, time: new Date(time).toISOString(), level, message });
   }
 }

@@ -44,7 +44,7 @@ export class RunReader {
     try {
       for (;;) {
         const live = this.live.find(id);
-        local ??= live?.record;
+        local = live?.record ?? ended(local);
         const record = local ?? (await this.require(id));
         const left = deadline - Date.now();
         if ((isFinal(record.status) && !live) || left <= 0 || signal?.aborted || watches.isClosed) {
@@ -64,7 +64,7 @@ export class RunReader {
     let told: RunRecord | undefined;
     try {
       while (!signal.aborted) {
-        local ??= this.live.find(id)?.record;
+        local = this.live.find(id)?.record ?? ended(local);
         if (!local && watches.isClosed) return;
         const record = local ? snapshotOf(local) : await this.require(id, afterSeq);
         if (isFinal(record.status) && this.live.find(id)) await this.wait(id, STORE_PATIENCE_MS, signal);
@@ -81,10 +81,16 @@ export class RunReader {
   }
 }
 
+/** A run that has left this process without ending goes on in the store. */
+function ended(record: RunRecord | undefined): RunRecord | undefined {
+  return record && isFinal(record.status) ? record : undefined;
+}
+
 function* news(record: RunRecord, told: RunRecord | undefined, afterSeq: number): Iterable<RunEvent> {
   const { status, logs, progress } = record;
   const statusEvent: RunEvent = { type: 'status', run: { ...record, logs: [] } };
-  if (status !== told?.status && !isFinal(status)) yield statusEvent;
+  const isChanged = status !== told?.status || record.resumable !== told.resumable;
+  if (isChanged && !isFinal(status)) yield statusEvent;
   for (const line of logs) if (line.seq > afterSeq) yield { type: 'log', line };
   if (progress && (progress.done !== told?.progress?.done || progress.total !== told.progress.total)) {
     yield { type: 'progress', progress };

@@ -28,11 +28,13 @@ interface RunsParts {
 
 /** Runs that have a record: starting them in the background, reading them and cancelling them. */
 export class Runs {
+  readonly live: LiveRuns;
+  readonly launcher: Launcher;
+  /** Set when the app begins to close. */
+  isClosing = false;
   private readonly pipeline: Pipeline;
   private readonly store: Store | undefined;
   private readonly logger: Logger;
-  private readonly live: LiveRuns;
-  private readonly launcher: Launcher;
   private readonly reader: RunReader;
 
   constructor({ registry, pipeline, store, logger, emitter }: RunsParts) {
@@ -51,6 +53,7 @@ export class Runs {
 
   /** Nothing runs unless its record and its audit entry have been stored. */
   async submit(submission: Submission): Promise<RunRecord> {
+    if (this.isClosing) throw cancellation(submission.script.name, ' because the app is closing. Try again');
     const record = this.draft(submission);
     assertNeedsNoApproval(submission.script, submission.dryRun);
     const entry = auditEntry(record.action, record, submission.caller);
@@ -76,7 +79,7 @@ export class Runs {
 
   /** Starts a run whose record is stored as queued. With `approvedBy` set, it passes the check for approval. */
   launch(record: RunRecord, submission: Submission): void {
-    this.launcher.launch(record, submission, true);
+    this.launcher.launch(record, { ...submission, isDetached: true }, true);
   }
 
   /** Tells waiters, followers and the app of a status that someone else has stored. */
@@ -130,6 +133,6 @@ export class Runs {
   }
 }
 
-function auditEntry(action: string, { id, script }: RunRecord, by: Caller): NewAuditEntry {
+export function auditEntry(action: string, { id, script }: RunRecord, by: Caller): NewAuditEntry {
   return { actor: by.name, action, outcome: 'allowed', script, runId: id };
 }

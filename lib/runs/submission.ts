@@ -1,4 +1,5 @@
 import { callerOf, type Caller } from '../runtime/access.js';
+import type { Checkpoint } from '../runtime/checkpoints.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import type { Heritage } from '../runtime/run.js';
 import { checkRunOptions, type RunOptions } from '../runtime/run-options.js';
@@ -17,6 +18,10 @@ export interface Order {
   request?: unknown;
   /** Set for an evaluation. */
   source?: string;
+  /** Set when the one who asked does not wait for it, so that another replica may take it. */
+  isDetached?: boolean;
+  /** Set for a run that another process has begun or given away. */
+  moved?: { resumeFrom: Checkpoint | undefined };
   /** Set by `ScriptService.start`. */
   fromCode?: { options: RunOptions; heritage: Heritage };
 }
@@ -37,11 +42,19 @@ export function submissionOf(script: MountedScript, params: unknown, given: RunO
     params: Object.prototype.toString.call(params) === '[object Object]' ? { ...(params as object) } : params,
     caller: options.caller ? callerOf(options.caller) : heritage.caller,
     dryRun: dryRun || options.dryRun === true,
+    isDetached: true,
     fromCode: { options, heritage },
   };
 }
 
 /** Whether the caller, and not a script on their behalf, picked the script. */
-export function isByHand({ fromCode }: Order): boolean {
-  return fromCode === undefined || fromCode.options.caller !== undefined;
+export function isByHand({ fromCode, moved }: Order): boolean {
+  return !moved && (fromCode === undefined || fromCode.options.caller !== undefined);
+}
+
+/** Whether the run needs something that only this process has. */
+export function isTiedHere({ script, request, traceSql, fromCode }: Order): boolean {
+  const { signal, timeout, onChanges } = fromCode?.options ?? {};
+  const mayReadRequest = request !== undefined && script.program.parts.bindings.some(({ kind }) => kind === 'per-run');
+  return Boolean(mayReadRequest || traceSql || signal || timeout || onChanges || fromCode?.heritage.isQuiet);
 }

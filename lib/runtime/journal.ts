@@ -5,7 +5,7 @@ import type { Outcome } from './supervise.js';
 
 /** Room for what the module itself says of a run whose log is full. */
 const SPARE_LINES = 10;
-const FREQUENT_TRIGGERS: readonly TriggerKind[] = ['call', 'script', 'event', 'metric'];
+const FREQUENT_TRIGGERS: readonly TriggerKind[] = ['call', 'script', 'event', 'queue', 'metric'];
 
 /** Keeps the history. It never throws. */
 export interface Recorder {
@@ -18,7 +18,9 @@ export interface Recorder {
 /** What a run has to tell the history. A run that says nothing and is not recorded has none. */
 export class Journal {
   readonly lines: { time: number; level: LogLevel; message: string }[] = [];
-  progress: { done: number; total: number | null } | null = null;
+  progress: { done: number; total: number | null; secondsLeft?: number } | null = null;
+  /** Whether another process could go on with the run. */
+  hasCheckpoint = false;
   secrets: Secrets | undefined = undefined;
   /** Set when one of the module's own events led to the run. It then emits none, or they could go round for ever. */
   isQuiet = false;
@@ -32,8 +34,8 @@ export class Journal {
     this.reader?.();
   }
 
-  setProgress(done: number, total: number | null): void {
-    this.progress = { done, total };
+  setProgress(done: number, total: number | null, secondsLeft?: number): void {
+    this.progress = secondsLeft === undefined ? { done, total } : { done, total, secondsLeft };
     this.reader?.();
   }
 }

@@ -4,6 +4,7 @@ import type { Transactions } from '../persistence/transactions.js';
 import { messageOf } from '../problems/errors.js';
 import { Access, callerOf, type AccessSettings } from './access.js';
 import { assertNeedsNoApproval, disabledError, inheritedCaller, inheritedScope } from './admission.js';
+import { RunHalted } from './checkpoints.js';
 import { Demarcation, hasUserTransaction } from './demarcation.js';
 import { intercept } from './interceptors.js';
 import { isAlwaysRecorded, type Recorder } from './journal.js';
@@ -31,6 +32,9 @@ export class Pipeline implements RunHost {
   readonly withTimers = new Set<Run>();
   isClosed = false;
   recorder: Recorder | undefined = undefined;
+  checkpointsFor: RunHost['checkpointsFor'] = undefined;
+  /** Set in a cluster, where a `@Singleton` waits for the other replicas too. */
+  holdSingleton: ((run: Run, work: () => Promise<unknown>) => Promise<unknown>) | undefined = undefined;
   private readonly waiting = new Map<Run, Promise<Outcome>>();
   private readonly lineage: Lineage;
 
@@ -95,7 +99,13 @@ export class Pipeline implements RunHost {
   /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
   async close(patienceMs: number): Promise<void> {
     const cancelAll = (): void => {
-      for (const run of this.waiting.keys()) run.stop(cancellation(run.script.name, ' because the app is closing'));
+      for (const run of this.waiting.keys()) {
+        run.stop(
+          run.lazyJournal?.hasCheckpoint
+            ? new RunHalted('queued')
+            : cancellation(run.script.name, ' because the app is closing'),
+        );
+      }
     };
     const deadline = performance.now() + patienceMs;
     const timer = setTimeout(cancelAll, patienceMs);
@@ -176,7 +186,8 @@ export class Pipeline implements RunHost {
     const { header, slot, interceptors } = run.script;
     if (header.singleton || interceptors.length > 0 || run.demarcation) {
       const start = (): Promise<unknown> => this.startWork(run, inputs);
-      return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, start) : start(), signal);
+      const inTurn = (): Promise<unknown> => this.holdSingleton?.(run, start) ?? start();
+      return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, inTurn) : start(), signal);
     }
     const work = this.startBody(run, inputs);
     if (run.guard.returned !== 'value' || run.isStopped || run.lazyJournal?.reader)
@@ -222,7 +233,7 @@ export class Pipeline implements RunHost {
     const outcome = await supervised;
     slot.running -= 1;
     this.waiting.delete(run);
-    slot.countTimedRun(outcome.succeeded, (performance.now() - startedAt) / 1000);
+    slot.countTimedRun(outcome.succeeded || outcome.error instanceof RunHalted, (performance.now() - startedAt) / 1000);
     if (!outcome.succeeded || run.lazyJournal?.reader) this.recorder?.ended(run, inputs, outcome);
     if (outcome.succeeded) return outcome.value;
     throw run.secrets ? redactError(outcome.error, run.secrets.redact) : outcome.error;

@@ -3,9 +3,11 @@ import type { LogLevel } from '@nestjs/common';
 import type { InjectionContext } from '../injection/binding.js';
 import type { Change } from '../persistence/change-log.js';
 import type { QueryLog } from '../persistence/query-log.js';
+import type { Transactions } from '../persistence/transactions.js';
 import type { UserTransaction } from '../persistence/user-transaction.js';
 import { LimitExceededError, ScriptTimeoutError, TransactionError } from '../problems/errors.js';
 import type { Access, Caller } from './access.js';
+import type { Checkpoint, Checkpoints } from './checkpoints.js';
 import type { Demarcation } from './demarcation.js';
 import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
@@ -16,7 +18,8 @@ import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
 
-export type TriggerKind = 'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'http' | 'metric';
+export type TriggerKind =
+  'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'queue' | 'http' | 'metric';
 
 /** All that a run in the background takes over from the code that starts it. */
 export interface Heritage {
@@ -30,11 +33,17 @@ export interface Heritage {
 export interface Origin {
   readonly trigger: TriggerKind;
   readonly event?: string | symbol;
+  readonly job?: { id: string | undefined; name: string; attempt: number };
   /** The run whose `$SCRIPTS` started this one. */
   readonly parent?: Run;
   readonly request?: unknown;
   /** Set for a run that had a record before it began. */
-  readonly background?: Heritage & { readonly id: string; readonly isApproved: boolean; readonly queryLog?: QueryLog };
+  readonly background?: Heritage & {
+    readonly id: string;
+    readonly isApproved: boolean;
+    readonly queryLog?: QueryLog;
+    readonly resumeFrom?: Checkpoint;
+  };
 }
 
 /** What a run needs of the pipeline that started it. */
@@ -42,6 +51,9 @@ export interface RunHost {
   readonly limits: Limits;
   readonly access: Access;
   readonly isClosed: boolean;
+  readonly transactions: Transactions;
+  /** Gives nothing for a run that cannot be resumed. */
+  readonly checkpointsFor: ((run: Run) => Checkpoints | undefined) | undefined;
   /** The runs that have a timer going, finished ones too. */
   readonly withTimers: Set<Run>;
   runChild(parent: Run, name: string, params: unknown): Promise<unknown>;

@@ -7,6 +7,7 @@ export type TriggerInfo =
   | { kind: 'startup'; order?: number; required: boolean; once: boolean }
   | { kind: 'shutdown'; order?: number }
   | { kind: 'schedule'; cron: string; zone: string; next?: Date; skippedTicks: number }
+  | { kind: 'queue'; queue: string }
   | { kind: 'event'; event?: string; payloadType?: string }
   | { kind: 'scope'; scope: 'session' | 'application'; phase: 'initialized' | 'destroyed' };
 
@@ -94,6 +95,8 @@ function describeTrigger(trigger: Trigger, script: MountedScript): TriggerInfo {
       return { kind: 'shutdown', order: trigger.order };
     case 'event':
       return { kind: 'event', event: trigger.event, payloadType: trigger.payload?.type.name };
+    case 'queue':
+      return { kind: 'queue', queue: trigger.queue };
     case 'scope':
       return { kind: 'scope', scope: trigger.scope, phase: trigger.phase };
     case 'schedule': {

@@ -97,7 +97,7 @@ class TimetableJob extends CronJob {
   private wake(dueAt: number): void {
     if (Date.now() < dueAt) return this.waitUntil(dueAt);
     this.lastDueAt = dueAt;
-    this.lastExecution = new Date();
+    this.lastExecution = new Date(dueAt);
     // Before the tick, so that the tick can stop the job.
     this.waitForNext();
     void this.fireOnTick();

@@ -54,11 +54,29 @@ function tracedSql({ addColumn, text }: Dialect): string[] {
   return ['queries', 'query_count'].map((column) => `ALTER TABLE {runs} ${addColumn} ${column} ${text}`);
 }
 
+function replicasAndTasks(dialect: Dialect): string[] {
+  const { addColumn, key, text } = dialect;
+  return [
+    ...['replica', 'resumable', 'wish'].map((column) => `ALTER TABLE {runs} ${addColumn} ${column} ${text}`),
+    table(
+      'tasks',
+      `run_id ${key} NOT NULL PRIMARY KEY, revivals INTEGER NOT NULL, checkpoint ${text}, plan ${text}`,
+      dialect,
+    ),
+    table('locks', `name ${key} NOT NULL PRIMARY KEY, owner ${key} NOT NULL`, dialect),
+    table(
+      'files',
+      `path_key ${key} NOT NULL PRIMARY KEY, hash ${key} NOT NULL, changes INTEGER NOT NULL, path ${text}, content ${text}`,
+      dialect,
+    ),
+  ];
+}
+
 /**
  * Entry n makes format n + 1. Append only. MariaDB commits each DDL statement by itself, so there a statement must
  * bear being repeated after a crash (IF NOT EXISTS).
  */
-const MIGRATIONS: ((dialect: Dialect) => string[])[] = [firstFormat, tracedSql];
+const MIGRATIONS: ((dialect: Dialect) => string[])[] = [firstFormat, tracedSql, replicasAndTasks];
 
 async function formatOf(database: Database): Promise<number> {
   const [row] = await database.read('SELECT MAX(version) AS version FROM {format}');

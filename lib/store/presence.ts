@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { fromJson, toJson } from './codecs.js';
+import { hostname } from 'node:os';
+import { fromJson, toIso, toJson } from './codecs.js';
 import type { Database } from './database/database.js';
 import { isRunning, placeOfThisProcess } from './place.js';
 
@@ -9,10 +10,17 @@ const SILENCE_MS = 30_000;
 /** After an outage of the database everyone has been silent, so the others get this long to speak again. */
 const GRACE_MS = 3 * BEAT_MS;
 
+export interface Replica {
+  name: string;
+  startedAt: string;
+  seenAt: string;
+}
+
 /** This process's heartbeat in the store, and its verdict on the others. */
 export class Presence {
   readonly id: string = randomUUID();
-  private readonly place = placeOfThisProcess();
+  readonly name: string = `${hostname()}/${process.pid}/${this.id.slice(0, 4)}`;
+  private readonly place = { ...placeOfThisProcess(), name: this.name, startedAt: new Date().toISOString() };
   private lastBeat = -Infinity;
   private steadySince = Infinity;
 
@@ -39,6 +47,18 @@ export class Presence {
       else await this.forget(String(id));
     }
     return living;
+  }
+
+  async replicas(): Promise<Replica[]> {
+    const living = await this.living();
+    const rows = await this.database.read('SELECT id, place, seen_at FROM {processes}');
+    return rows
+      .filter(({ id }) => living.has(id))
+      .map((row) => {
+        const { name = String(row.id), startedAt = toIso(row.seen_at) } = fromJson<Partial<Replica>>(row.place);
+        return { name, startedAt, seenAt: toIso(row.seen_at) };
+      })
+      .sort((a, b) => a.startedAt.localeCompare(b.startedAt));
   }
 
   async forget(id: string): Promise<void> {

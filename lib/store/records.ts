@@ -38,6 +38,8 @@ export interface RunError {
 export interface Progress {
   done: number;
   total: number | null;
+  /** An estimate, in `$RUN.each`. */
+  secondsLeft?: number;
 }
 
 /** A run as lists show it. Every time is an ISO text. */
@@ -59,6 +61,10 @@ export interface RunSummary {
   createdAt: string;
   startedAt: string | null;
   finishedAt: string | null;
+  /** In a cluster, the process that has or last had it. */
+  replica?: string;
+  /** Set once it has stored a checkpoint, from which it can be paused and resumed. */
+  resumable?: true;
 }
 
 /** One run, as plain JSON data within bounds and with no secret in it. */

@@ -57,7 +57,10 @@ export class Pruner {
     return this.deleteAll(
       `SELECT id FROM ${this.byTime('runs')} WHERE ${condition} AND ${IS_FINAL} ORDER BY created_at LIMIT ${RUNS_AT_ONCE}`,
       params,
-      (rows) => [deletion('runs', 'id', rows, 'id'), deletion('logs', 'run_id', rows, 'id')],
+      (rows) => [
+        deletion('runs', 'id', rows, 'id'),
+        ...['logs', 'tasks'].map((table) => deletion(table, 'run_id', rows, 'id')),
+      ],
     );
   }
 

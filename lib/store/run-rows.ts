@@ -33,6 +33,8 @@ const SUMMARY: Columns<keyof RunSummary> = {
   createdAt: ['created_at', time],
   startedAt: ['started_at', time],
   finishedAt: ['finished_at', time],
+  replica: ['replica', optionalJson],
+  resumable: ['resumable', optionalJson],
 };
 
 const WHOLE: Columns<Exclude<keyof RunRecord, 'logs'>> = {

@@ -9,6 +9,8 @@ import { BEAT_MS, Presence } from './presence.js';
 import { Reader } from './reader.js';
 import { Writer } from './writer.js';
 
+export type UseSession = <T>(work: (session: Session) => Promise<T>) => Promise<T>;
+
 /** The parts of a store that exist only while it is open. */
 export class Session {
   readonly reader: Reader;

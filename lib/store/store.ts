@@ -3,21 +3,27 @@ import { InvalidOptionsError, StoreError } from '../problems/errors.js';
 import { toRows, updateRun } from './batch-rows.js';
 import { toKey } from './codecs.js';
 import { storeError } from './database/faults.js';
+import { FileTable } from './file-table.js';
 import { interruptOrphans } from './interruptions.js';
+import { LockTable } from './lock-table.js';
 import { OnceMark } from './once.js';
-import { BEAT_MS } from './presence.js';
+import { BEAT_MS, type Replica } from './presence.js';
 import type { AuditEntry, AuditQuery, Batch, LogLine, Page, PageQuery, Revision } from './records.js';
 import type { RunQuery, RunRecord, RunStatus, RunSummary } from './records.js';
 import { Pruner } from './retention.js';
 import { toRunRow } from './run-rows.js';
 import { Session } from './session.js';
 import type { StoreSettings } from './settings.js';
+import { TaskTable } from './task-table.js';
 
 const PRUNE_EVERY_MS = 10 * 60_000;
 
 /** History, audit, revisions and switches. Every failure of the database is a `StoreError`, within a bounded time. */
 export class Store {
   readonly isExplicit: boolean;
+  readonly tasks = new TaskTable((work) => this.use(work));
+  readonly locks = new LockTable((work) => this.use(work));
+  readonly files = new FileTable((work) => this.use(work));
   private opening: Promise<void> | undefined;
   private session: Session | undefined;
 
@@ -47,6 +53,20 @@ export class Store {
       const pruner = new Pruner(database, this.settings.retention, chores.signal);
       void chores.repeat('delete old records', PRUNE_EVERY_MS, () => pruner.prune())();
     });
+  }
+
+  /** Does `work` from time to time until the store closes. See `Chores.repeat`. */
+  repeat(purpose: string, everyMs: number, work: () => Promise<void>): Promise<() => Promise<void>> {
+    return this.use(async ({ chores }) => chores.repeat(purpose, everyMs, work));
+  }
+
+  /** What this process is called among the replicas. */
+  get processName(): string | undefined {
+    return this.session?.presence.name;
+  }
+
+  replicas(): Promise<Replica[]> {
+    return this.use(({ presence }) => presence.replicas());
   }
 
   /** Atomic, committed on return, and in the order of the calls. */

@@ -2,13 +2,19 @@ import type { SchedulerRegistry } from '@nestjs/schedule';
 import type { Pipeline } from '../runtime/pipeline.js';
 import type { Registry } from '../runtime/registry.js';
 import { isEnabled, keyOf, type MountedScript } from '../runtime/script.js';
-import { createTimetableJob } from '../schedule/timetable-job.js';
+import { createTimetableJob, type RegistryCronJob } from '../schedule/timetable-job.js';
 import { logFailure } from './log-failure.js';
 
 interface MountedJobs {
   /** Equal for two versions of a script that tick at the same times. */
   signature: string;
   jobs: Map<string, ReturnType<typeof createTimetableJob>>;
+}
+
+/** Decides which replica of a cluster runs a tick. */
+export interface TickArbiter {
+  /** Calls `run` on one replica at most, and never rejects. */
+  share(script: string, dueAt: number, run: () => Promise<unknown>, skip: (why: string) => void): Promise<void>;
 }
 
 /** Keeps a job in Nest's `SchedulerRegistry` for each `@Schedule` of each enabled script. */
@@ -20,6 +26,7 @@ export class ScheduleTrigger {
     private readonly registry: Registry,
     private readonly pipeline: Pipeline,
     private readonly scheduler: SchedulerRegistry,
+    private readonly arbiter: TickArbiter | undefined,
   ) {}
 
   start(): void {
@@ -50,7 +57,9 @@ export class ScheduleTrigger {
     const jobs: MountedJobs['jobs'] = new Map();
     for (const [index, timetable] of timetables.entries()) {
       const name = `script.${script.name}${index === 0 ? '' : `#${index + 1}`}`;
-      const job = createTimetableJob(timetable, () => this.tick(key));
+      const job: RegistryCronJob = createTimetableJob(timetable, () =>
+        this.tick(key, index, job.lastDate() ?? new Date()),
+      );
       jobs.set(name, job);
       if (!this.scheduler.doesExist('cron', name)) this.scheduler.addCronJob(name, job);
       job.start();
@@ -58,19 +67,21 @@ export class ScheduleTrigger {
     this.mounted.set(key, { signature, jobs });
   }
 
-  private tick(key: string): void {
+  private tick(key: string, index: number, dueAt: Date): void {
     const script = this.registry.find(key);
     if (!script) return;
-    const { slot } = script;
-    if (slot.ticking) {
-      slot.skippedTicks += 1;
-      slot.logger.warn(`Skipped a tick, because the previous one is still running (${slot.skippedTicks} so far).`);
-      return;
-    }
-    slot.ticking = true;
-    void this.pipeline
-      .run(script, undefined, undefined, { trigger: 'schedule' })
-      .catch((error: unknown) => logFailure(script, 'on schedule', error))
-      .finally(() => (slot.ticking = false));
+    const { slot, header } = script;
+    const skip = (why: string): void =>
+      slot.logger.warn(`Skipped a tick, because ${why} (${++slot.skippedTicks} so far).`);
+    const run = async (): Promise<void> => {
+      if (slot.ticking) return skip('the previous one is still running');
+      slot.ticking = true;
+      await this.pipeline
+        .run(script, undefined, undefined, { trigger: 'schedule' })
+        .catch((error: unknown) => logFailure(script, 'on schedule', error))
+        .finally(() => (slot.ticking = false));
+    };
+    const { isPerNode } = header.triggers.filter((trigger) => trigger.kind === 'schedule')[index] ?? {};
+    void (this.arbiter && !isPerNode ? this.arbiter.share(script.name, dueAt.getTime(), run, skip) : run());
   }
 }

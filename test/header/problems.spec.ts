@@ -64,7 +64,7 @@ describe('a problem has its position, its cause and its fix', () => {
     ['@Param string ‸class', /reserved word/],
     ['@Inject A ‸$LOG', /already has "\$LOG"/],
     ['@Inject A ‸$fs_a', /kept for the compiler/],
-    ['@Param ‸Csv rows', /not a parameter type/],
+    ['@Param ‸Csv[] rows', /already a list of rows/],
     ['@Param string[]‸[] rows', /array of arrays/],
     ['@Param integer n = ‸1.5', /must be an integer, but it is 1\.5/],
     ['@Param number n = 5 ‸* 60', /not a part of it/],

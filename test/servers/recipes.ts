@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
+import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
@@ -73,5 +75,19 @@ const mariadb = {
   ping: (port) => mariadb.execute(port, 'SELECT 1'),
 };
 
-/** By TypeORM's name for the driver. */
-export const RECIPES = { postgres, mariadb };
+const redis = {
+  crashSignal: 'SIGKILL',
+  prepare: () => [find('redis-server', 'redis-server'), '--version'],
+  command: (folder, port) => [
+    find('redis-server', 'redis-server'),
+    ...`--port ${port} --bind ${HOST} --dir ${folder} --appendonly yes --appendfsync no`.split(' '),
+  ],
+  async ping(port) {
+    const socket = connect(port, HOST).end('PING\r\n');
+    const [answer] = await once(socket, 'data');
+    if (!String(answer).startsWith('+PONG')) throw new Error(String(answer));
+  },
+};
+
+/** The databases go by TypeORM's name for their driver. */
+export const RECIPES = { postgres, mariadb, redis };

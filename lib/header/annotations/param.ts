@@ -8,7 +8,7 @@ import type { Located, TypeRef } from '../header.js';
 import { printType } from '../syntax/declaration.js';
 import type { Value } from '../syntax/value.js';
 
-export const BUILT_IN_TYPES: readonly ParamType[] = ['string', 'number', 'integer', 'boolean', 'Date', 'any'];
+export const BUILT_IN_TYPES: readonly ParamType[] = ['string', 'number', 'integer', 'boolean', 'Date', 'Csv', 'any'];
 
 function typeOf(written: TypeRef): Pick<ParamSpec, 'type' | 'typeName' | 'array'> {
   const element = written.name === 'Array' && written.args.length === 1 ? written.args[0] : undefined;
@@ -16,9 +16,8 @@ function typeOf(written: TypeRef): Pick<ParamSpec, 'type' | 'typeName' | 'array'
     throw new FindingError(written.offset, 'An array of arrays cannot be declared. Use any[].');
   }
   const typeName = printType({ ...(element ?? written), array: false });
-  // As an object type it would pass unparsed text to a script that expects rows.
-  if (typeName === 'Csv') {
-    throw new FindingError(written.offset, 'Csv is not a parameter type. Take a string and parse it in the body.');
+  if (typeName === 'Csv' && (element || written.array)) {
+    throw new FindingError(written.offset, 'Csv is one file, and already a list of rows. Remove the brackets.');
   }
   const type = BUILT_IN_TYPES.find((name) => name === typeName) ?? 'object';
   return { type, typeName, array: written.array || element !== undefined };
@@ -55,6 +54,7 @@ function applyParam({ args, declared }: AnnotationUse, draft: HeaderDraft): void
     min: args.get('min', 'scalar'),
     max: args.get('max', 'scalar'),
     pattern: args.get('pattern', 'text'),
+    encoding: args.get('encoding', 'key'),
     secret: args.get('secret', 'boolean') ?? false,
   };
   const fault = specFault(spec);
@@ -78,6 +78,11 @@ export const PARAM_ANNOTATION: AnnotationDefinition = {
     { name: 'min', kind: 'scalar', summary: 'The least number, earliest date or shortest length allowed.' },
     { name: 'max', kind: 'scalar', summary: 'The greatest number, latest date or longest length allowed.' },
     { name: 'pattern', kind: 'text', summary: 'A regular expression that the whole string must match.' },
+    {
+      name: 'encoding',
+      kind: 'key',
+      summary: 'The code page of a Csv file that is not Unicode. The default is Windows-1252.',
+    },
     { name: 'secret', kind: 'boolean', summary: 'Keeps the value out of messages.' },
   ],
   declaration: 'required',

@@ -3,6 +3,7 @@ import type { AnnotationDefinition, AnnotationUse, ArgumentDefinition } from '..
 import type { Arguments } from '../arguments.js';
 import type { HeaderDraft } from '../header-draft.js';
 import { asItLooks } from '../syntax/characters.js';
+import { QUEUE_ANNOTATION } from './queue.js';
 import { observedScope, SCOPE_ANNOTATIONS } from './scopes.js';
 
 /** In cron's order, with Java EE's defaults. */
@@ -15,6 +16,7 @@ const CALENDAR_FIELDS = [
   { name: 'dayOfWeek', fallback: '*', range: '0-7 or Sun-Sat' },
 ] as const;
 
+const SCOPES = ['CLUSTER', 'NODE'];
 const ORDER: ArgumentDefinition = { name: 'order', kind: 'integer', summary: 'Lower runs first. Without it, last.' };
 
 function calendarField(args: Arguments, name: string, fallback: string): string {
@@ -38,7 +40,17 @@ function applySchedule({ args, offset }: AnnotationUse, { header }: HeaderDraft)
     throw new FindingError(args.offsetOf(calendar.name), message);
   }
   const cron = written ?? CALENDAR_FIELDS.map(({ name, fallback }) => calendarField(args, name, fallback)).join(' ');
-  header.triggers.push({ kind: 'schedule', offset, cron, zone: args.get('zone', 'key') });
+  const scope = args.get('scope', 'constant')?.toUpperCase();
+  if (scope !== undefined && !SCOPES.includes(scope)) {
+    throw new FindingError(args.offsetOf('scope'), `"scope" must be ${SCOPES.join(' or ')}.`);
+  }
+  header.triggers.push({
+    kind: 'schedule',
+    offset,
+    cron,
+    zone: args.get('zone', 'key'),
+    isPerNode: scope === 'NODE' || undefined,
+  });
 }
 
 function applyObserves(use: AnnotationUse, draft: HeaderDraft): void {
@@ -96,6 +108,12 @@ export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
     arguments: [
       { name: 'value', kind: 'keyOrConstant', summary: 'Five or six cron fields, or a name of CronExpression.' },
       { name: 'zone', alias: 'timezone', kind: 'key', summary: 'An IANA time zone.' },
+      {
+        name: 'scope',
+        kind: 'constant',
+        constants: SCOPES,
+        summary: 'In a cluster, NODE runs each tick on every replica.',
+      },
       ...CALENDAR_FIELDS.map(({ name, fallback, range }): ArgumentDefinition => {
         return { name, kind: 'scalar', summary: `A cron field over ${range}. The default is "${fallback}".` };
       }),
@@ -113,5 +131,6 @@ export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
     repeatable: true,
     apply: applyObserves,
   },
+  QUEUE_ANNOTATION,
   ...SCOPE_ANNOTATIONS,
 ];

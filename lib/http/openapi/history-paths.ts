@@ -1,6 +1,7 @@
 import { answer, inHeader, inPath, inQuery, operation, type Operation, type PathItem } from './operation.js';
 import { REASON } from './run-request.js';
 import { FLAG, INTEGER, listOf, objectOf, oneOfTexts, pageOf, ref, TEXT, TIME, type Schema } from './schema-parts.js';
+import { CLUSTER } from './status-schema.js';
 
 export const PAGING: Record<string, Schema> = {
   cursor: TEXT,
@@ -79,8 +80,24 @@ export const HISTORY_PATHS: Record<string, PathItem> = {
     }),
   },
   '/api/runs/{id}/cancel': control('cancelRun', 'Cancel a run', '`edit`, or having started the run'),
+  '/api/runs/{id}/pause': control(
+    'pauseRun',
+    'Pause a run at its next checkpoint',
+    '`edit`, or having started the run',
+  ),
+  '/api/runs/{id}/resume': control('resumeRun', 'Resume a paused run', '`edit`, or having started the run'),
   '/api/runs/{id}/approve': control('approveRun', 'Approve a request', APPROVER),
   '/api/runs/{id}/reject': control('rejectRun', 'Reject a request', APPROVER, objectOf({}, { reason: REASON })),
+  '/api/cluster': {
+    get: operation({
+      id: 'getCluster',
+      tag,
+      summary: 'List the replicas, and the queues that scripts consume',
+      needs: '`edit` or `approve`',
+      answers: { 200: answer('Both are empty without the option `cluster`.', CLUSTER) },
+      errors: [503],
+    }),
+  },
   '/api/audit': {
     get: operation({
       id: 'listAudit',

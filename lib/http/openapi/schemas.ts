@@ -15,7 +15,17 @@ import {
   type Schema,
 } from './schema-parts.js';
 
-const TRIGGERS: TriggerKind[] = ['call', 'script', 'startup', 'shutdown', 'schedule', 'event', 'http', 'metric'];
+const TRIGGERS: TriggerKind[] = [
+  'call',
+  'script',
+  'startup',
+  'shutdown',
+  'schedule',
+  'event',
+  'queue',
+  'http',
+  'metric',
+];
 const NUMBER: Schema = { type: 'number' };
 const BOUND: Schema = { type: ['number', 'string'] };
 
@@ -72,11 +82,13 @@ const RUN_SUMMARY: Record<string, Schema> = {
   dryRun: FLAG,
   status: ref('RunStatus'),
   error: orNull(objectOf({ name: TEXT, message: TEXT }, { code: TEXT, stack: TEXT, line: INTEGER, column: INTEGER })),
-  progress: orNull(objectOf({ done: NUMBER, total: orNull(NUMBER) })),
+  progress: orNull(objectOf({ done: NUMBER, total: orNull(NUMBER) }, { secondsLeft: NUMBER })),
   createdAt: TIME,
   startedAt: orNull(TIME),
   finishedAt: orNull(TIME),
 };
+
+const RUN_PLACE = { replica: TEXT, resumable: described(FLAG, 'Whether it can be paused and resumed.') };
 
 const RUN = objectOf(
   {
@@ -89,6 +101,7 @@ const RUN = objectOf(
     logs: listOf(objectOf({ seq: INTEGER, time: TIME, level: TEXT, message: TEXT })),
   },
   {
+    ...RUN_PLACE,
     queries: listOf(
       objectOf(
         { dataSource: TEXT, statement: TEXT, ms: NUMBER, rowCount: orNull(INTEGER) },
@@ -104,7 +117,7 @@ export const SCHEMAS: Record<string, Schema> = {
   Param: PARAM,
   Trigger: oneOfTexts(TRIGGERS),
   RunStatus: oneOfTexts(RUN_STATUSES),
-  RunSummary: objectOf(RUN_SUMMARY),
+  RunSummary: objectOf(RUN_SUMMARY, RUN_PLACE),
   Run: RUN,
   Change: objectOf({
     dataSource: TEXT,

@@ -29,6 +29,8 @@ function elementSchema({ type, choices, min, max, pattern, secret }: ParamInfo):
       return { type };
     case 'Date':
       return { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] };
+    case 'Csv':
+      return { anyOf: [{ type: 'string' }, objectOf({ base64: { type: 'string' } }), listOf({ type: 'object' })] };
     default:
       return {};
   }

@@ -22,3 +22,17 @@ export const STATUS = objectOf({
   ),
   switches: listOf(objectOf({ script: TEXT, enabled: FLAG, locked: FLAG }, { description: TEXT, off: TEXT })),
 });
+
+export const CLUSTER = objectOf({
+  replicas: listOf(objectOf({ name: TEXT, startedAt: TIME, seenAt: TIME })),
+  queues: listOf(
+    objectOf(
+      { name: TEXT, script: TEXT },
+      {
+        counts: { type: 'object', additionalProperties: INTEGER },
+        failed: listOf(objectOf({ id: TEXT, name: TEXT, reason: TEXT, attempts: INTEGER })),
+        error: TEXT,
+      },
+    ),
+  ),
+});

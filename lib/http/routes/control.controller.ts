@@ -1,5 +1,6 @@
 import { Inject, Post } from '@nestjs/common';
 import { AccessDeniedError } from '../../problems/errors.js';
+import type { RunRecord } from '../../store/records.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
 import { JsonBody, PathParam, QueryParams } from '../input.js';
 import { Replier, type Reply } from '../reply.js';
@@ -8,7 +9,10 @@ import { readReasonBody, refuseBody } from './bodies.js';
 import { refuseQuery } from './queries.js';
 import { assertRunId, hasStarted, shownRun, Visibility } from './visibility.js';
 
-/** Cancels, approves and rejects runs. */
+type Query = Record<string, string>;
+type Body = Record<string, unknown>;
+
+/** Cancels, pauses, resumes, approves and rejects runs. */
 export class ControlController {
   constructor(
     @Inject(HTTP_SERVICES) private readonly services: HttpServices,
@@ -19,29 +23,50 @@ export class ControlController {
   @Needs()
   async cancel(
     @PathParam('id') id: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const { approvals, runs } = this.services;
-    refuseQuery(query);
-    refuseBody(body);
-    const run = await this.visibility.anyRun(id);
-    if (!visitor.permissions.has('edit') && !hasStarted(visitor, run)) {
-      throw new AccessDeniedError('Cancelling a run that someone else started needs the permission "edit".');
-    }
+    const { approvals, tasks } = this.services;
+    const run = await this.controlled(id, query, body, visitor);
     const isPending = run.status === 'pending-approval';
-    const ended = await (isPending ? approvals.withdraw(id, visitor.caller) : runs.cancel(id, visitor.caller));
+    const ended = await (isPending
+      ? approvals.withdraw(id, visitor.caller)
+      : tasks.control.cancel(run, visitor.caller));
     reply.json(200, shownRun(ended, visitor));
+  }
+
+  @Post('api/runs/:id/pause')
+  @Needs()
+  async pause(
+    @PathParam('id') id: string,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
+    @Who() visitor: Visitor,
+  ): Promise<RunRecord> {
+    const run = await this.controlled(id, query, body, visitor);
+    return shownRun(await this.services.tasks.control.pause(run, visitor.caller), visitor);
+  }
+
+  @Post('api/runs/:id/resume')
+  @Needs()
+  async resume(
+    @PathParam('id') id: string,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
+    @Who() visitor: Visitor,
+  ): Promise<RunRecord> {
+    const run = await this.controlled(id, query, body, visitor);
+    return shownRun(await this.services.tasks.control.resume(run, visitor.caller), visitor);
   }
 
   @Post('api/runs/:id/approve')
   @Needs('approve')
   async approve(
     @PathParam('id') id: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {
@@ -55,8 +80,8 @@ export class ControlController {
   @Needs('approve')
   async reject(
     @PathParam('id') id: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {
@@ -64,5 +89,13 @@ export class ControlController {
     const { reason } = readReasonBody(body);
     assertRunId(id);
     reply.json(200, await this.services.approvals.reject(id, visitor.caller, reason));
+  }
+
+  private async controlled(id: string, query: Query, body: Body, visitor: Visitor): Promise<RunRecord> {
+    refuseQuery(query);
+    refuseBody(body);
+    const run = await this.visibility.anyRun(id);
+    if (visitor.permissions.has('edit') || hasStarted(visitor, run)) return run;
+    throw new AccessDeniedError('Controlling a run that someone else started needs the permission "edit".');
   }
 }

@@ -1,4 +1,5 @@
 import { Get, Inject } from '@nestjs/common';
+import type { ClusterStatus } from '../../cluster/cluster.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
 import { QueryParams } from '../input.js';
 import { openApiDocument } from '../openapi/document.js';
@@ -30,6 +31,12 @@ export class OverviewController {
       profile,
       approveSource,
     });
+  }
+
+  @Get('api/cluster')
+  @Needs('edit', 'approve')
+  async cluster(): Promise<ClusterStatus> {
+    return (await this.services.cluster?.status()) ?? { replicas: [], queues: [] };
   }
 
   @Get('api/audit')

@@ -14,6 +14,7 @@ const TRIGGERS: Record<TriggerKind, true> = {
   shutdown: true,
   schedule: true,
   event: true,
+  queue: true,
   http: true,
   metric: true,
 };

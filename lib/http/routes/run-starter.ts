@@ -28,7 +28,17 @@ export class RunStarter {
     const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = asked;
     if (traceSql && !seesSql(visitor)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
     const { caller, request } = visitor;
-    const submission: Submission = { script, params, caller, dryRun, reason, request, source, traceSql };
+    const submission: Submission = {
+      script,
+      params,
+      caller,
+      dryRun,
+      reason,
+      request,
+      source,
+      traceSql,
+      isDetached: wait === 0,
+    };
     const run = approvals.isNeeded(submission)
       ? await approvals.request(submission)
       : await this.waitFor(await runs.submit(submission), wait, reply);

@@ -1,3 +1,4 @@
+import { queueName } from '../../header/annotations/queue.js';
 import { printType } from '../../header/syntax/declaration.js';
 import { FindingError } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
@@ -41,6 +42,13 @@ async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: Su
   );
 }
 
+function resolveQueue({ name, lookup = name, offset }: InjectionOf<'resource'>, { container }: Surroundings): Binding {
+  if (container.queueNamed) return constant(name, container.queueNamed(queueName(lookup, offset)));
+  throw new Error(
+    '@Resource cannot inject "Queue" without the option `cluster`. Set that, or use @Inject("TOKEN") for a queue that the app provides.',
+  );
+}
+
 export async function resolveResource(injection: InjectionOf<'resource'>, around: Surroundings): Promise<Binding> {
   const entryType = entryTypeOf(injection.type);
   if (entryType) return resolveEnvironmentEntry(injection, entryType, around);
@@ -51,9 +59,8 @@ export async function resolveResource(injection: InjectionOf<'resource'>, around
       `Only a setting takes a default, and "${name}" is not the type of one. Remove it.`,
     );
   }
-  if (name === 'Queue') {
-    throw new Error('@Resource cannot inject "Queue". For a queue that the app provides, use @Inject("TOKEN").');
-  }
+  if (name === 'Queue' && !resourceNamed(around.resources, injection.lookup ?? injection.name))
+    return resolveQueue(injection, around);
   const service = injection.type.array ? undefined : SERVICES.get(name);
   return service ? service(injection, around) : resolveNamed(injection, around);
 }

@@ -24,6 +24,8 @@ const RUN_CONTEXT = describeAll({
   'dryRun: boolean': 'Whether its writes will be rolled back.',
   'signal: AbortSignal': 'Aborted when the run is cancelled or times out.',
   'progress(done, total?)': 'Reports how far the run has come.',
+  'each(source, visit, options?): Promise': 'Walks a repository, a query or an array in resumable batches.',
+  'job: { id, name, attempt } | undefined': "The queue's job that set the run off.",
   'getCallerPrincipal()': 'The caller, or the system, with getName().',
   'isCallerInRole(role): boolean': 'Whether the caller has that role.',
   'setRollbackOnly()': 'Makes the transaction roll back at its end.',

@@ -1,10 +1,13 @@
 import { callerOf, SYSTEM, type Caller } from '../access.js';
 import { noTransaction } from '../demarcation.js';
-import type { Run, TriggerKind } from '../run.js';
+import type { EachOptions } from '../each/each-options.js';
+import { Walker, type Visit } from '../each/walker.js';
+import type { Origin, Run, TriggerKind } from '../run.js';
 
 /** A script's `$RUN`. */
 export class RunContext {
   readonly #run: Run;
+  #walker: Walker | undefined;
 
   constructor(run: Run) {
     this.#run = run;
@@ -21,6 +24,11 @@ export class RunContext {
   /** The name of the event that set the run off. */
   get event(): string | symbol | undefined {
     return this.#run.origin.event;
+  }
+
+  /** The queue's job that set the run off. */
+  get job(): Origin['job'] {
+    return this.#run.origin.job;
   }
 
   /** Undefined for the system. */
@@ -56,6 +64,11 @@ export class RunContext {
       throw new TypeError('$RUN.progress(done, total) takes numbers from 0 up. Leave out a total that is not known.');
     }
     this.#run.journal.setProgress(done, total ?? null);
+  }
+
+  /** Visits a repository, a query or an array in batches, with checkpoints. Resolves with the number of items. */
+  each(source: unknown, visit: Visit, options?: EachOptions): Promise<number> {
+    return (this.#walker ??= new Walker(this.#run)).each(source, visit, options);
   }
 
   get signal(): AbortSignal {

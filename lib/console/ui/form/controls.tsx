@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { ParamInfo } from '../api/types.js';
 import type { ControlProps } from '../kit/field.js';
 import { DateControl } from './date-control.js';
+import { FileControl } from './file-control.js';
 import type { FormValue, Kind } from './values.js';
 import { labelOf } from './wording.js';
 
@@ -76,6 +77,7 @@ function Checkbox({ value, field, onChange }: Props<boolean>): VNode {
 }
 
 export const CONTROLS = {
+  file: FileControl,
   text: Text,
   secret: Secret,
   number: Amount,

@@ -11,6 +11,7 @@ export class Mistake extends Error {}
 /** What to send for a control's value, or undefined for nothing. Patterns are left to the server. */
 export function readValue(param: ParamInfo, value: FormValue): unknown {
   if (typeof value === 'boolean') return value;
+  if (param.type === 'Csv') return readFile(param, value[0]);
   const hasDefault = param.default !== undefined;
   // A control cannot hold every default exactly, such as a text of several lines.
   if (hasDefault && JSON.stringify(value) === JSON.stringify(initialValue(param))) return param.default;
@@ -19,6 +20,11 @@ export function readValue(param: ParamInfo, value: FormValue): unknown {
   if (Array.isArray(value)) return value.map((item) => readOne(param, item));
   if (isObject(param) || (param.secret && param.array)) return readJson(param, value);
   return param.array ? readLines(param, value) : readOne(param, isText ? value : value.trim());
+}
+
+function readFile({ optional }: ParamInfo, base64: string | undefined): unknown {
+  if (base64 === undefined && !optional) throw new Mistake('Choose a file.');
+  return base64 === undefined ? undefined : { base64 };
 }
 
 function readEmpty(param: ParamInfo): unknown {

@@ -3,9 +3,9 @@ import type { ParamInfo } from '../api/types.js';
 export type FormValue = string | boolean | string[];
 export type FormValues = Record<string, FormValue>;
 
-export type Kind = 'secret' | 'json' | 'choices' | 'choice' | 'list' | 'checkbox' | 'date' | 'number' | 'text';
+export type Kind = 'file' | 'secret' | 'json' | 'choices' | 'choice' | 'list' | 'checkbox' | 'date' | 'number' | 'text';
 
-const PLAIN_TYPES = ['string', 'number', 'integer', 'boolean', 'Date'];
+const PLAIN_TYPES = ['string', 'number', 'integer', 'boolean', 'Date', 'Csv'];
 
 export function isObject({ type }: ParamInfo): boolean {
   return !PLAIN_TYPES.includes(type);
@@ -17,6 +17,7 @@ export function isNumeric({ type }: ParamInfo): boolean {
 
 /** Which control a parameter gets. */
 export function kindOf(param: ParamInfo): Kind {
+  if (param.type === 'Csv') return 'file';
   if (param.secret) return 'secret';
   if (isObject(param)) return 'json';
   if (param.choices) return param.array ? 'choices' : 'choice';
@@ -30,6 +31,7 @@ export function kindOf(param: ParamInfo): Kind {
 export function initialValue(param: ParamInfo): FormValue {
   const kind = kindOf(param);
   const given = param.default;
+  if (kind === 'file') return [];
   if (kind === 'checkbox') return String(given) === 'true';
   if (kind === 'choices') return Array.isArray(given) ? given.map(String) : [];
   if (given === undefined) return '';

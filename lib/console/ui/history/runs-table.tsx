@@ -12,6 +12,7 @@ export const TRIGGERS: Record<RunSummary['trigger'], string> = {
   http: 'By hand',
   schedule: 'On schedule',
   event: 'By an event',
+  queue: 'Queue',
   startup: 'At startup',
   shutdown: 'At shutdown',
   call: 'By the app',

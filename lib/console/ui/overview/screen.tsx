@@ -6,6 +6,7 @@ import { REFRESH_MS } from '../history/paged-list.js';
 import { FAILURES } from '../history/runs-table.js';
 import { Page } from '../kit/page.js';
 import { Await } from '../kit/states.js';
+import { ClusterCards } from './cluster-cards.js';
 import { Counts } from './counts.js';
 import { FailuresCard } from './failures-card.js';
 import { MetricsCard } from './metrics-card.js';
@@ -38,6 +39,7 @@ export function Screen(): VNode {
               <StartupCard steps={data.startup} />
               <SchedulesCard schedules={data.schedules} />
               <MetricsCard metrics={data.metrics} />
+              <ClusterCards />
             </div>
             <SwitchesCard switches={data.switches} onSwitch={status.reload} />
           </>

@@ -1,4 +1,4 @@
-import { CircleStop, Undo2 } from 'lucide-preact';
+import { CircleStop, Pause, Play, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { path, post } from '../api/client.js';
 import type { RunRecord } from '../api/types.js';
@@ -17,7 +17,10 @@ import './run.css';
 
 export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: Jump }): VNode {
   const { run, isDisconnected, refusal } = follower.view.value;
-  const cancel = useAction(async (id: string) => follower.take(await post<RunRecord>(path`runs/${id}/cancel`)));
+  const control = async (id: string, action: string): Promise<void> =>
+    follower.take(await post<RunRecord>(path`runs/${id}/${action}`));
+  const cancel = useAction((id: string) => control(id, 'cancel'));
+  const pause = useAction(control);
   const trouble = isDisconnected ? (
     <div role="status">
       <Notice tone="warning">The connection to this run was lost, which does not stop it. Reconnecting…</Notice>
@@ -29,6 +32,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
 
   const isOpen = run.finishedAt === null;
   const isPending = run.status === 'pending-approval';
+  const isPaused = run.status === 'paused';
   const isMine = run.caller?.name === me().name;
   return (
     <Card flush>
@@ -40,21 +44,34 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
             </span>
             {run.dryRun && <Badge tone="info">Dry run</Badge>}
             <Elapsed run={run} />
+            {run.replica && <span class="muted small">on {run.replica}</span>}
           </div>
           {isOpen && (isMine || can('edit')) && (
-            <Button
-              small
-              icon={isPending ? Undo2 : CircleStop}
-              busy={cancel.isBusy}
-              onClick={() => cancel.start(run.id)}
-            >
-              {isPending ? 'Withdraw request' : 'Cancel run'}
-            </Button>
+            <div class="row">
+              {run.resumable && (
+                <Button
+                  small
+                  icon={isPaused ? Play : Pause}
+                  busy={pause.isBusy}
+                  onClick={() => pause.start(run.id, isPaused ? 'resume' : 'pause')}
+                >
+                  {isPaused ? 'Resume' : 'Pause'}
+                </Button>
+              )}
+              <Button
+                small
+                icon={isPending ? Undo2 : CircleStop}
+                busy={cancel.isBusy}
+                onClick={() => cancel.start(run.id)}
+              >
+                {isPending ? 'Withdraw request' : 'Cancel run'}
+              </Button>
+            </div>
           )}
         </div>
         <RunProgress run={run} />
         {trouble}
-        {isOpen && <ErrorNotice error={cancel.error} />}
+        {isOpen && <ErrorNotice error={cancel.error ?? pause.error} />}
         {isPending && <Pending id={run.id} mayDecide={!isMine && can('approve')} />}
         <RunError run={run} onJump={onJump} />
       </div>

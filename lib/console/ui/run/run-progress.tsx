@@ -20,7 +20,7 @@ export function Elapsed({ run: { startedAt, finishedAt } }: { run: RunRecord }):
 
 export function RunProgress({ run: { progress, status } }: { run: RunRecord }): VNode | null {
   if (!progress) return null;
-  const { done, total } = progress;
+  const { done, total, secondsLeft } = progress;
   return (
     <div class="run-progress">
       {total ? (
@@ -31,6 +31,7 @@ export function RunProgress({ run: { progress, status } }: { run: RunRecord }): 
       <span class="muted small run-number">
         {done.toLocaleString()}{' '}
         {total ? `of ${total.toLocaleString()} (${Math.min(100, Math.floor((100 * done) / total))}%)` : 'done'}
+        {status === 'running' && secondsLeft ? `, about ${formatDuration(secondsLeft * 1000)} left` : ''}
       </span>
     </div>
   );

@@ -16,6 +16,8 @@ export function triggerWords(trigger: Wire<TriggerInfo>): string {
       return 'At shutdown';
     case 'schedule':
       return `${cronWords(trigger.cron) ?? trigger.cron} (${trigger.zone})`;
+    case 'queue':
+      return `Jobs of ${trigger.queue}`;
     case 'event':
       return `On the event ${trigger.event ?? trigger.payloadType}`;
     case 'scope':

@@ -42,7 +42,9 @@ export function useDryRun(script: Script): DryRun {
       data?.revision === script.revision && made.params === JSON.stringify(params) ? data : undefined,
     note(run, params) {
       const next = run.dryRun ? { id: run.id, params: JSON.stringify(params) } : {};
-      const hasSecret = script.params.some((param) => param.secret && Object.hasOwn(params, param.name));
+      const hasSecret = script.params.some(
+        (param) => (param.secret || param.type === 'Csv') && Object.hasOwn(params, param.name),
+      );
       setMade(next);
       writeStored('sessionStorage', name, run.dryRun && !hasSecret ? JSON.stringify(next) : null);
     },

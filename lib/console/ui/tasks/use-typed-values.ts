@@ -23,7 +23,9 @@ export function useTypedValues(script: Script): [FormValues, (values: FormValues
   const name = storedName('task-values', script);
   const keepable = (values: object): FormValues =>
     Object.fromEntries(
-      Object.entries(values).filter(([key]) => script.params.some((param) => param.name === key && !param.secret)),
+      Object.entries(values).filter(([key]) =>
+        script.params.some((param) => param.name === key && !param.secret && param.type !== 'Csv'),
+      ),
     );
   const [values, setValues] = useState(() => keepable(parseStored(readStored('localStorage', name))));
   const change = (next: FormValues): void => {

@@ -1,0 +1,52 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Pending } from '../runs/pending.js';
+import type { Run } from '../runtime/run.js';
+import { keyOf } from '../runtime/script.js';
+import type { Store } from '../store/store.js';
+
+const POLL_MS = 50;
+
+/** Keeps replicas from running one script at the same time. */
+export class Locks {
+  private readonly held = new Set<string>();
+  private readonly pending = new Pending();
+
+  constructor(private readonly store: Store) {}
+
+  async tryLock(name: string): Promise<boolean> {
+    if (this.held.has(name)) return false;
+    this.held.add(name);
+    try {
+      return (await this.store.locks.tryLock(name)) || !this.held.delete(name);
+    } catch (error) {
+      // It may have been taken all the same.
+      void this.unlock(name);
+      throw error;
+    }
+  }
+
+  unlock(name: string): Promise<void> {
+    return this.pending.add(() =>
+      this.pending.insist(() => this.store.locks.unlock(name)).finally(() => this.held.delete(name)),
+    );
+  }
+
+  /** For the run whose turn it is in this process. */
+  async holdSingleton(run: Run, work: () => Promise<unknown>): Promise<unknown> {
+    const name = `singleton ${keyOf(run.script.name)}`;
+    while (!(await this.tryLock(name))) {
+      await sleep(POLL_MS * (0.5 + Math.random()));
+      run.guard.resume(false, undefined);
+    }
+    try {
+      return await work();
+    } finally {
+      // A call that a timeout left behind is still at work.
+      void (run.isStopped ? run.guard.drained().then(() => this.unlock(name)) : this.unlock(name));
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pending.settled();
+  }
+}

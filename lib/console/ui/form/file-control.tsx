@@ -1,0 +1,24 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+import type { Props } from './controls.js';
+
+/** Its value is the file's bytes in base64, as a list of one, so that the app and not the browser decodes them. */
+export function FileControl({ value, field, onChange }: Props<string[]>): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  const isEmpty = value.length === 0;
+  useEffect(() => {
+    if (isEmpty) input.current!.value = '';
+  }, [isEmpty]);
+
+  function read(): void {
+    const file = input.current!.files?.[0];
+    if (!file) return onChange([]);
+    const reader = new FileReader();
+    reader.addEventListener('loadend', () =>
+      onChange(reader.error ? [] : [String(reader.result).split(';base64,')[1] ?? '']),
+    );
+    reader.readAsDataURL(file);
+  }
+
+  return <input ref={input} type="file" accept=".csv,.tsv,.txt,text/csv" {...field} onChange={read} />;
+}

@@ -1,0 +1,113 @@
+import { parse } from 'csv-parse/sync';
+import { CsvFault } from './decode-csv.js';
+
+const DELIMITERS = new Map([
+  [',', 'commas'],
+  [';', 'semicolons'],
+  ['\t', 'tabs'],
+  ['|', 'bars'],
+]);
+const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/T-]*$/;
+const MOST_TITLE_LINES = 10;
+
+/** A file as one delimiter splits it. */
+export interface Layout {
+  delimiter: string;
+  header: string[];
+  rows: string[][];
+  /** The rows above the header, empty ones included. */
+  skipped: string[][];
+}
+
+const filled = (row: string[]): number => row.filter((cell) => cell !== '').length;
+/** Up to the last cell that holds anything. */
+export const widthOf = (row: string[]): number => row.findLastIndex((cell) => cell !== '') + 1;
+
+/** Finds the delimiter and the header row, and refuses to guess between two readings. */
+export function layoutOf(whole: string): Layout {
+  const [hint, named] = /^"?sep=(.)"?(?:\r\n?|\n)/i.exec(whole) ?? [''];
+  const text = whole.slice(hint.length);
+  const readings = (named ? [named] : [...DELIMITERS.keys()].filter((mark) => text.includes(mark))).map((mark) =>
+    read(text, mark),
+  );
+  const tables = readings.filter((reading): reading is Layout => typeof reading === 'object');
+  const tidy = tables.filter(({ header, rows }) =>
+    rows.every((row) => row.length >= widthOf(header) && widthOf(row) <= header.length),
+  );
+  const [best, rival] = (tidy.length > 0 ? tidy : tables).sort(
+    (a, b) => a.skipped.length - b.skipped.length || b.header.length - a.header.length,
+  );
+  if (!best)
+    return singleColumn(
+      text,
+      readings.find((reading) => typeof reading === 'string'),
+    );
+  if (tidy.length > 1 && rival!.skipped.length === best.skipped.length && best.rows.length > 0) {
+    const [one, other] = [best, rival!].map(({ delimiter }) => DELIMITERS.get(delimiter));
+    throw new CsvFault(`both ${one} and ${other} could separate its columns. Add a first line such as "sep=;"`);
+  }
+  assertPlausible(best);
+  return best;
+}
+
+/** Undefined when no row has two cells, and a message when the text does not parse. */
+function read(text: string, delimiter: string): Layout | string | undefined {
+  const all = split(text, delimiter);
+  if (typeof all === 'string') return all;
+  const at = all.findIndex((row) => filled(row) > 1);
+  if (at === -1) return undefined;
+  return { delimiter, header: all[at]!, rows: all.slice(at + 1).filter(filled), skipped: all.slice(0, at) };
+}
+
+function split(text: string, delimiter: string): string[][] | string {
+  try {
+    const options = {
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      relax_quotes: true,
+      trim: true,
+    };
+    return parse(text, options) as string[][];
+  } catch (error) {
+    const { code, lines } = error as { code?: string; lines?: number };
+    return code === 'CSV_QUOTE_NOT_CLOSED'
+      ? 'a quotation mark is never closed'
+      : `its quotation marks do not pair up on line ${lines}`;
+  }
+}
+
+function singleColumn(text: string, fault: string | undefined): Layout {
+  const all = fault ?? split(text, /;\s*$/m.test(text) ? ';' : ',');
+  if (typeof all === 'string') throw new CsvFault(`${all}. Write a " inside a cell as ""`);
+  const at = all.findIndex(filled);
+  if (at === -1) throw new CsvFault('it is empty. Give it a row of column names, and rows below that');
+  const rows = all.slice(at + 1).filter(filled);
+  if (rows.length > 1 && filled(all[at + 1]!) === 0 && filled(all[at + 3] ?? []) > 0) {
+    throw new CsvFault(
+      'its first line could be a title or the name of its one column. Remove the title, or the empty line',
+    );
+  }
+  return { delimiter: ',', header: all[at]!, rows, skipped: [] };
+}
+
+function assertPlausible({ header, rows, skipped, delimiter }: Layout): void {
+  const titles = skipped.filter(filled);
+  const marks = DELIMITERS.get(delimiter) ?? 'separators';
+  if (titles.length > MOST_TITLE_LINES) {
+    throw new CsvFault(
+      `line ${skipped.length + 1} is its first with ${marks} in it. If that is one value, put it in quotes`,
+    );
+  }
+  const isPlainLine = titles.length > 0 && skipped.at(-1)!.length === 1 && filled(skipped.at(-1)!) === 1;
+  const hasFigures = rows.some((row) => row.some((cell) => NUMBER_OR_DATE.test(cell)));
+  const isRagged = rows.some((row) => row.length < widthOf(header));
+  if (isPlainLine && (isRagged || (header.length === 2 && !hasFigures && !/\s/.test(titles[0]![0]!)))) {
+    throw new CsvFault(
+      `its first line could be a title, or the name of one column whose values hold ${marks}. Remove the title, or quote the values`,
+    );
+  }
+  if (header.every((name) => name === '' || NUMBER_OR_DATE.test(name))) {
+    throw new CsvFault('its first row holds only numbers. Add a row of column names above it');
+  }
+}

@@ -1,0 +1,40 @@
+import { isUtf8 } from 'node:buffer';
+
+/** Its message says what is wrong with a file, and never quotes it. */
+export class CsvFault extends Error {}
+
+const SAVE_AS = 'Save it as "CSV UTF-8"';
+const WORKBOOK = /^(504b0304|d0cf11e0)/;
+const UTF_32 = /^(fffe0000|0000feff)/;
+/** A letter or sign as UTF-8 writes it, seen byte by byte. */
+const UTF8_SEQUENCE = /\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]/;
+
+/** `codePage` is for a file that is not Unicode. */
+export function decodeCsv(bytes: Buffer, codePage: string | undefined): string {
+  const start = bytes.toString('hex', 0, 4);
+  if (WORKBOOK.test(start)) throw new CsvFault(`it is a workbook, not a text file. ${SAVE_AS}`);
+  if (UTF_32.test(start)) throw new CsvFault(`it is encoded as UTF-32. ${SAVE_AS}`);
+  if (/^(fffe|..00..00)/.test(start)) return decode(bytes, 'utf-16le');
+  if (/^(feff|00..00..)/.test(start)) return decode(bytes, 'utf-16be');
+  if (isUtf8(bytes) || start.startsWith('efbbbf')) return decode(bytes, 'utf-8');
+  if (codePage !== undefined) return decode(bytes, codePage);
+  const raw = bytes.toString('latin1');
+  if (UTF8_SEQUENCE.test(raw)) throw new CsvFault(`it mixes UTF-8 with another encoding. ${SAVE_AS}`);
+  // Western words have the odd accent. Whole words of them, or bytes that 1252 lacks, mean another code page.
+  if (/[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/.test(raw)) {
+    throw new CsvFault(
+      `it is neither Unicode nor Windows-1252. ${SAVE_AS}, or name its code page: @Param(encoding = "windows-1251")`,
+    );
+  }
+  return decode(bytes, 'windows-1252');
+}
+
+function decode(bytes: Buffer, encoding: string): string {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  try {
+    // Without `stream`, some releases of Node read Windows-1252 as Latin-1, and lose the euro sign.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw new CsvFault(`it is not valid ${encoding}. ${SAVE_AS}`);
+  }
+}

@@ -1,0 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const RETRY_MS = 1000;
+
+/** Work that goes on behind its caller's back, and that a closing app waits for. */
+export class Pending {
+  private readonly underWay = new Set<Promise<void>>();
+  private isClosing = false;
+
+  /** `work` must report its own failures. */
+  add(work: () => Promise<unknown>): Promise<void> {
+    const leave = (): void => void this.underWay.delete(done);
+    const done: Promise<void> = work().then(leave, leave);
+    this.underWay.add(done);
+    return done;
+  }
+
+  /** Tries until it works. Undefined when the time is up or the app closes first. */
+  async insist<T>(attempt: () => Promise<T>, patienceMs: number = Infinity): Promise<T | undefined> {
+    for (const deadline = Date.now() + patienceMs; ; await sleep(RETRY_MS)) {
+      try {
+        return await attempt();
+      } catch {
+        if (this.isClosing || Date.now() > deadline) return undefined;
+      }
+    }
+  }
+
+  /** From now on nothing is tried twice. */
+  async settled(): Promise<void> {
+    this.isClosing = true;
+    while (this.underWay.size > 0) await Promise.all(this.underWay);
+  }
+}

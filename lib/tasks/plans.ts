@@ -1,0 +1,51 @@
+import { dirname, join, relative, sep } from 'node:path';
+import type { Libraries } from '../loading/libraries.js';
+import { pathInLibrary } from '../loading/local-paths.js';
+import type { ScriptLoader } from '../loading/script-loader.js';
+import { ScriptLoadError } from '../problems/errors.js';
+import type { Program } from '../runtime/program.js';
+import { mount, type Registry } from '../runtime/registry.js';
+import { revisionOf } from '../runtime/revision.js';
+import type { MountedScript } from '../runtime/script.js';
+import { ScriptSlot } from '../runtime/script-slot.js';
+import type { RunRecord } from '../store/records.js';
+import type { Plan } from '../store/task-table.js';
+
+/** Turns a script into plain data and back, so that a run goes on with the text that it began with. */
+export class Plans {
+  constructor(
+    private readonly libraries: Libraries,
+    private readonly loader: ScriptLoader,
+    private readonly registry: Registry,
+    private readonly evaluationRoot: string,
+  ) {}
+
+  of({ file, text, library, program }: MountedScript): Plan {
+    const root = this.libraries.folders.find((folder) => pathInLibrary(folder.root, file))?.root ?? dirname(file);
+    const pathOf = (absolute: string): string => relative(root, absolute).replaceAll(sep, '/');
+    const helpers = [...helpersOf(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
+    return { library: library ?? null, path: pathOf(file), text, helpers };
+  }
+
+  async load({ library, path, text, helpers }: Plan, { script: name, revision }: RunRecord): Promise<MountedScript> {
+    const current = library === null ? undefined : this.registry.find(name);
+    if (current && revisionOf(current) === revision) return current;
+    const folder = this.libraries.folders.find((candidate) => candidate.library === library);
+    const root = folder?.root ?? this.evaluationRoot;
+    const batch = this.loader.newBatch();
+    for (const [helper, content] of helpers) batch.pin(join(root, helper), content);
+    const { script, problems } = await (folder?.loadText(path, text, batch) ??
+      this.loader.load({ root, file: join(root, path), text, defaultName: name }, batch));
+    if (!script)
+      throw new ScriptLoadError(`The text that this run of "${name}" began with does not load here:`, problems);
+    return mount(script, current?.slot ?? new ScriptSlot(name), library ?? undefined, current?.original);
+  }
+}
+
+function helpersOf({ parts }: Program, found = new Map<string, string>()): Map<string, string> {
+  for (const { module } of parts.localImports) {
+    if ('json' in module) found.set(module.file, module.json);
+    else if (!found.has(module.parts.file)) helpersOf(module, found.set(module.parts.file, module.parts.text));
+  }
+  return found;
+}
