@@ -37,15 +37,15 @@ export class Folder {
     readonly library: LibraryKind,
     readonly root: string,
     private readonly loader: ScriptLoader,
-    private readonly lacksStore: boolean,
+    private readonly lacks: ScriptSource['lacks'],
     private readonly deploy: ScriptSource['deploy'],
   ) {}
 
   /** Loads text as the script at `path`, and changes nothing. */
   loadText(path: string, text: string, batch: SourceBatch = this.loader.newBatch()): Promise<LoadResult> {
-    const { root, deploy, lacksStore } = this;
+    const { root, deploy, lacks } = this;
     return this.loader.load(
-      { root, file: join(root, path), text, defaultName: nameFromPath(path), deploy, lacksStore },
+      { root, file: join(root, path), text, defaultName: nameFromPath(path), deploy, lacks },
       batch,
     );
   }

@@ -14,6 +14,7 @@ export interface LibrarySettings {
   appLibraries: string[];
   userLibrary: string | undefined;
   watch: boolean;
+  cluster: object | undefined;
   deployment: Deployment;
   store?: { isExplicit: boolean };
 }
@@ -43,10 +44,10 @@ export class Libraries {
     registry: Publisher,
     private readonly logger: Pick<Logger, 'log' | 'warn' | 'error'>,
   ) {
-    const { appLibraries, userLibrary, store } = settings;
+    const { appLibraries, userLibrary, store, cluster } = settings;
     this.claims = new NameClaims(registry);
     const open = (library: LibraryKind, root: string): Folder =>
-      new Folder(library, root, loader, !store?.isExplicit, (name, header) => {
+      new Folder(library, root, loader, { store: !store?.isExplicit, cluster: !cluster }, (name, header) => {
         const original = library === 'user' ? this.claims.holder('application', name)?.active : undefined;
         return this.deployment.apply(name, header, original?.header);
       });

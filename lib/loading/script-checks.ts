@@ -52,14 +52,24 @@ export function unapprovableRuns({ triggers, metric, security: own }: Header, se
   return [{ offset: starter.offset, message }];
 }
 
-/** For an app with no `store` option. The default file is lost with its container, and the script would run again. */
-export function onceTriggers({ triggers }: Header): Finding[] {
-  const message =
-    '@Startup(once = true) needs an explicit `store` to remember that it ran. ' +
-    "Set the module's `store` option to a database that outlives deployments, or remove `once`.";
-  return triggers.flatMap((trigger) =>
-    trigger.kind === 'startup' && trigger.once ? [{ offset: trigger.offset, message }] : [],
-  );
+/** The options that an app lacks. The default store does not count: it is lost with its container. */
+export interface Lacking {
+  store: boolean;
+  cluster: boolean;
+}
+
+/** The triggers that could never work for want of an option. */
+export function unservedTriggers({ triggers }: Header, lacks: Lacking): Finding[] {
+  return triggers.flatMap(({ offset, ...trigger }) => {
+    if (lacks.cluster && trigger.kind === 'queue') {
+      return [{ offset, message: '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.' }];
+    }
+    if (!lacks.store || trigger.kind !== 'startup' || !trigger.once) return [];
+    const message =
+      '@Startup(once = true) needs an explicit `store` to remember that it ran. ' +
+      "Set the module's `store` option to a database that outlives deployments, or remove `once`.";
+    return [{ offset, message }];
+  });
 }
 
 /** Why `@Profile` keeps a script from running, if it does. */

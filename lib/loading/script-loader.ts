@@ -11,7 +11,7 @@ import { inputNames, type Script } from '../runtime/script.js';
 import { parseTimetable, type Timetable } from '../schedule/timetable.js';
 import { Linker } from './linker.js';
 import { isTypeScriptFile } from './local-paths.js';
-import { nameClashes, onceTriggers, profileExclusion, unapprovableRuns, unreachableParams } from './script-checks.js';
+import { nameClashes, profileExclusion, unapprovableRuns, unreachableParams, unservedTriggers, type Lacking } from './script-checks.js';
 import { SourceBatch, type Dependencies } from './source-batch.js';
 import { Unit } from './unit.js';
 
@@ -24,8 +24,8 @@ export interface ScriptSource {
   defaultName: string;
   /** Applies the descriptor, which holds for the scripts of a library only. */
   deploy?: (name: string, header: Header) => DeployedHeader;
-  /** Whether its triggers would be mounted in an app that has no `store` option. */
-  lacksStore?: boolean;
+  /** Set when its triggers would be mounted. */
+  lacks?: Lacking;
 }
 
 /** There is a script exactly when there are no problems. */
@@ -51,7 +51,7 @@ export class ScriptLoader {
   }
 
   async load(given: ScriptSource, batch: SourceBatch): Promise<LoadResult> {
-    const { root, file, text, defaultName, deploy, lacksStore } = given;
+    const { root, file, text, defaultName, deploy, lacks } = given;
     const unit = new Unit(root, file, text);
     const { header: written, findings, body: source } = parseHeader(text);
     const name = written.name?.value ?? defaultName;
@@ -78,7 +78,7 @@ export class ScriptLoader {
     if (exclusion)
       return result({ ...script, observers: [], interceptors: [], program: Program.unbound(file, text, body) });
 
-    if (lacksStore) unit.report(...onceTriggers(header));
+    if (lacks) unit.report(...unservedTriggers(header, lacks));
     const events = header.triggers.filter((trigger): trigger is ObserverTrigger => trigger.kind === 'event');
     const byClass = events.filter(({ event }) => event === undefined);
     const { program, interceptors, classes } = await new Linker(this.binder, batch).link(unit, body, {

@@ -26,6 +26,8 @@ export interface ScriptTest {
   fire<T = unknown>(trigger: 'startup' | 'shutdown' | 'schedule' | 'metric'): Promise<ScriptOutcome<T>>;
   /** Gives it an event that it observes. */
   emit<T = unknown>(event: string, payload?: unknown): Promise<ScriptOutcome<T>>;
+  /** Gives it the data of a job from its `@MessageDriven` queue. */
+  deliver<T = unknown>(data: unknown): Promise<ScriptOutcome<T>>;
   /** The lines of all its runs, failed ones too. */
   readonly logs: ScriptOutcome<unknown>['logs'];
   get<T>(token: Type<T> | string | symbol): T;

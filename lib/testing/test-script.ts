@@ -75,6 +75,12 @@ function testOf(module: TestingModule, script: MountedScript): ScriptTest {
       const params = payloadParams(script, event, payload, delimiter);
       return start(params, undefined, { trigger: 'event', event });
     },
+    async deliver(data) {
+      const trigger = script.header.triggers.find((candidate) => candidate.kind === 'queue');
+      if (!trigger) throw new InvalidOptionsError(`Script "${script.name}" is not @MessageDriven. Check its header.`);
+      const job = { id: '1', name: trigger.queue, attempt: 1 };
+      return start(trigger.payload && { [trigger.payload.name]: data }, undefined, { trigger: 'queue', job });
+    },
     get: (token) => module.get(token, { strict: false }),
     close: () => module.close(),
   };

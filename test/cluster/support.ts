@@ -21,3 +21,5 @@ export async function newCluster(backEnd, port?) {
   const replica = (settings: any = {}) => bootHttp({ ...settings, options: { ...shared, ...settings.options } });
   return { ...shared, replica };
 }
+
+export const SOON = { timeout: 30_000, interval: 100 };

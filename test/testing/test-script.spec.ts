@@ -69,3 +69,8 @@ test('names a missing file, a missing provider and a misspelt mock', async () =>
   await expect(load(source)).rejects.toThrow(/expire\.ts:1:13.*Clock/s);
   await expect(load(source, { providers: [Clock], mocks: { clok: {} } })).rejects.toThrow(/"clok".*clock/);
 });
+
+test('delivers a job with no broker', async () => {
+  const script = await load('/** @MessageDriven("queue/orders") Order order */ [order.id, $RUN.job.attempt]');
+  expect((await script.deliver({ id: 4 })).result).toEqual([4, 1]);
+});

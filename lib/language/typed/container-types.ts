@@ -25,6 +25,13 @@ declare namespace FluidScript {
     setRollbackOnly(): void;
     getRollbackOnly(): boolean;
     progress(done: number, total?: number | null): void;
+    readonly job: { id: string | undefined; name: string; attempt: number } | undefined;
+    /** Walks a repository, a query or an array in resumable batches. Resolves with the number of items. */
+    each<T>(
+      source: readonly T[] | { getMany(): Promise<T[]> } | { find(): Promise<T[]>; metadata: unknown },
+      visit: (item: T, index: number) => unknown,
+      options?: { batchSize?: number; throttle?: number | string; where?: object },
+    ): Promise<number>;
   }
   interface UserTransaction {
     begin(): Promise<void>;
@@ -71,6 +78,8 @@ export const KNOWN_TYPES: ReadonlyMap<string, string> = new Map([
   ...each('ConfigService', from('@nestjs/config')),
   ...each('ModuleRef Reflector HttpAdapterHost', from('@nestjs/core')),
   ...each('ScriptService', from('nestjs-fluid-script')),
+  ...each('Queue', from('bullmq')),
+  ['Csv', 'Array<Record<string, string>>'],
   ['EntityManager', 'import("typeorm").EntityManager'],
   ['EntityManagerFactory', 'import("typeorm").DataSource'],
 ]);

@@ -1,0 +1,3 @@
+import { processContract } from './processes.js';
+
+processContract('postgres');
