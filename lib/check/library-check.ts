@@ -3,7 +3,7 @@ import { Deployment } from '../descriptor/deployment.js';
 import type { DescriptorDocument } from '../descriptor/document.js';
 import { knownScripts } from '../loading/deployment-link.js';
 import type { Entry } from '../loading/folder.js';
-import { Libraries, problemsOf } from '../loading/libraries.js';
+import { Libraries, problemsOf, type LibrarySettings } from '../loading/libraries.js';
 import type { ScriptLoader } from '../loading/script-loader.js';
 import { adviceFor } from './advice.js';
 import { applessLoader } from './appless-loader.js';
@@ -16,7 +16,7 @@ export interface CheckPlan {
   userLibrary: string | undefined;
   descriptor: DescriptorDocument | undefined;
   /** The real app, in the one profile in which it was made. */
-  app?: { loader: ScriptLoader; deployment: Deployment; store: { isExplicit: boolean } | undefined };
+  app?: { loader: ScriptLoader } & Pick<LibrarySettings, 'deployment' | 'store' | 'cluster'>;
 }
 
 interface Pass {
@@ -36,7 +36,7 @@ export async function checkLibraries(plan: CheckPlan): Promise<Report> {
   for (const profile of profiles) {
     const loader = applessLoader(profile, app?.loader.maxBytes);
     const deployment = new Deployment(descriptor, profile);
-    const pass = await load(plan, { loader, deployment, store: { isExplicit: true } });
+    const pass = await load(plan, { loader, deployment, store: { isExplicit: true }, cluster: {} });
     passes.push(pass);
     const named = pass.entries.flatMap(({ active }) => active?.header.profiles ?? []);
     for (const name of named) if (!name.startsWith('!')) profiles.add(name);
@@ -57,9 +57,9 @@ export async function checkLibraries(plan: CheckPlan): Promise<Report> {
 
 /** Only reads: `Libraries.load` would create the user library's folder. */
 async function load({ selection, userLibrary }: CheckPlan, parts: NonNullable<CheckPlan['app']>): Promise<Pass> {
-  const { loader, deployment, store } = parts;
+  const { loader, deployment, store, cluster } = parts;
   const appLibraries = [...selection.keys()].filter((root) => root !== userLibrary);
-  const settings = { appLibraries, userLibrary, deployment, store, watch: false };
+  const settings = { appLibraries, userLibrary, deployment, store, cluster, watch: false };
   const libraries = new Libraries(settings, loader, NO_REGISTRY, NO_LOG);
   const { folders } = libraries;
   for (const folder of folders) {

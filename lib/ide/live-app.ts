@@ -36,7 +36,10 @@ export class LiveApp {
         "Set fluidScript.url or FLUID_SCRIPT_URL to the app's address, such as http://localhost:3000/fluid.",
       );
     }
-    const client = await connectTo(settings, editor.warnOnce);
+    // A repository can bring its own editor settings, and must not be sent the token of another app.
+    const isOtherApp = settings.url !== undefined && settings.url !== process.env.FLUID_SCRIPT_URL?.trim();
+    const token = settings.token ?? (isOtherApp ? '' : undefined);
+    const client = await connectTo({ url: settings.url, token }, editor.warnOnce);
     return new LiveApp(client, await client.me(), editor, cancellation);
   }
 

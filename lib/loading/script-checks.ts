@@ -62,7 +62,9 @@ export interface Lacking {
 export function unservedTriggers({ triggers }: Header, lacks: Lacking): Finding[] {
   return triggers.flatMap(({ offset, ...trigger }) => {
     if (lacks.cluster && trigger.kind === 'queue') {
-      return [{ offset, message: '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.' }];
+      return [
+        { offset, message: '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.' },
+      ];
     }
     if (!lacks.store || trigger.kind !== 'startup' || !trigger.once) return [];
     const message =

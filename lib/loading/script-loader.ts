@@ -11,7 +11,14 @@ import { inputNames, type Script } from '../runtime/script.js';
 import { parseTimetable, type Timetable } from '../schedule/timetable.js';
 import { Linker } from './linker.js';
 import { isTypeScriptFile } from './local-paths.js';
-import { nameClashes, profileExclusion, unapprovableRuns, unreachableParams, unservedTriggers, type Lacking } from './script-checks.js';
+import {
+  nameClashes,
+  profileExclusion,
+  unapprovableRuns,
+  unreachableParams,
+  unservedTriggers,
+  type Lacking,
+} from './script-checks.js';
 import { SourceBatch, type Dependencies } from './source-batch.js';
 import { Unit } from './unit.js';
 

@@ -10,17 +10,28 @@ import { DataSource, EntitySchema } from 'typeorm';
 import { withApp } from './measure.mjs';
 
 const TARGET = 1.25;
-const Item = new EntitySchema({ name: 'Item', columns: { id: { type: Number, primary: true }, label: { type: String } } });
+const Item = new EntitySchema({
+  name: 'Item',
+  columns: { id: { type: Number, primary: true }, label: { type: String } },
+});
 
 async function peakAfter(rows, folder) {
   const sqlite = (name) => ({ type: 'better-sqlite3', database: join(folder, name) });
   const source = await new DataSource({ ...sqlite('app.sqlite'), entities: [Item], synchronize: true }).initialize();
-  await source.query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT ${rows}) INSERT INTO item SELECT i, 'item ' || i FROM n`);
+  await source.query(
+    `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT ${rows}) INSERT INTO item SELECT i, 'item ' || i FROM n`,
+  );
   const files = { 'walk.js': '/** @Inject Repository<Item> items */ $RUN.each(items, (item) => item.label.length)' };
-  const settings = { files, options: { store: sqlite('store.sqlite') }, imports: [EventEmitterModule.forRoot()], providers: [{ provide: DataSource, useValue: source }] };
+  const settings = {
+    files,
+    options: { store: sqlite('store.sqlite') },
+    imports: [EventEmitterModule.forRoot()],
+    providers: [{ provide: DataSource, useValue: source }],
+  };
   await withApp(settings, async ({ app, scripts }) => {
     let ended;
-    for (const how of ['succeeded', 'failed']) app.get(EventEmitter2).on(`fluid-script.run.${how}`, (run) => (ended = run));
+    for (const how of ['succeeded', 'failed'])
+      app.get(EventEmitter2).on(`fluid-script.run.${how}`, (run) => (ended = run));
     await scripts.start('walk');
     while (!ended) await sleep(50);
     assert.deepEqual([ended.result, ended.resumable], [rows, true]);
@@ -32,7 +43,11 @@ if (process.argv[2]) {
   const folder = mkdtempSync(join(tmpdir(), 'fluid-bench-'));
   console.log(await peakAfter(Number(process.argv[2]), folder).finally(() => rmSync(folder, { recursive: true })));
 } else {
-  const [small, large] = [100_000, 1_000_000].map((rows) => Number(execFileSync(process.execPath, [process.argv[1], rows])));
+  const [small, large] = [100_000, 1_000_000].map((rows) =>
+    Number(execFileSync(process.execPath, [process.argv[1], rows])),
+  );
   const verdict = `target ${TARGET}× or less: ${large / small <= TARGET ? 'met' : 'MISSED'}`;
-  console.log(`${'$RUN.each, peak memory, 1,000,000 to 100,000 rows'.padEnd(52)} ${(large / small).toFixed(2)}×  (${large.toFixed(0)} / ${small.toFixed(0)} MiB; ${verdict})`);
+  console.log(
+    `${'$RUN.each, peak memory, 1,000,000 to 100,000 rows'.padEnd(52)} ${(large / small).toFixed(2)}×  (${large.toFixed(0)} / ${small.toFixed(0)} MiB; ${verdict})`,
+  );
 }

@@ -17,7 +17,9 @@ const connection = { host: '127.0.0.1', port: probe.address().port };
 await once(probe.close(), 'close');
 const redis = spawn('redis-server', ['--port', connection.port, '--bind', connection.host, '--save', '']);
 process.on('exit', () => redis.kill());
-await new Promise((resolve) => redis.stdout.on('data', (text) => String(text).includes('Ready to accept') && resolve()));
+await new Promise((resolve) =>
+  redis.stdout.on('data', (text) => String(text).includes('Ready to accept') && resolve()),
+);
 
 const tally = {
   left: 0,
@@ -29,11 +31,18 @@ const files = {
   'consume.js': `/** @MessageDriven("scripted", concurrency = ${CONCURRENCY}) any order @Inject("TALLY") Tally tally */
     tally.count(); order.price * order.quantity`,
 };
-const options = { store: { type: 'better-sqlite3', database: ':memory:' }, cluster: { name: 'bench', redis: connection } };
+const options = {
+  store: { type: 'better-sqlite3', database: ':memory:' },
+  cluster: { name: 'bench', redis: connection },
+};
 
 await withApp({ files, options, providers: [{ provide: 'TALLY', useValue: tally }] }, async () => {
   const handle = async ({ data }) => (tally.count(), data.price * data.quantity);
-  const worker = new Worker('bare', handle, { connection, concurrency: CONCURRENCY, removeOnComplete: { count: 1000 } });
+  const worker = new Worker('bare', handle, {
+    connection,
+    concurrency: CONCURRENCY,
+    removeOnComplete: { count: 1000 },
+  });
   const [bare, scripted] = ['bare', 'scripted'].map((name) => new Queue(name, { connection }));
   const through = (queue) => async (count) => {
     const finished = new Promise((done) => Object.assign(tally, { left: count, done }));
@@ -43,7 +52,9 @@ await withApp({ files, options, providers: [{ provide: 'TALLY', useValue: tally 
   const times = await compare({ bare: through(bare), scripted: through(scripted) }, { operations: 500, rounds: 15 });
   const ratio = times.bare / times.scripted;
   const rates = `${Math.round(1e9 / times.scripted)} / ${Math.round(1e9 / times.bare)} a second`;
-  console.log(`${'@MessageDriven on Redis'.padEnd(52)} ${ratio.toFixed(2)}×  (${rates}; target ${TARGET}× or more: ${ratio >= TARGET ? 'met' : 'MISSED'})`);
+  console.log(
+    `${'@MessageDriven on Redis'.padEnd(52)} ${ratio.toFixed(2)}×  (${rates}; target ${TARGET}× or more: ${ratio >= TARGET ? 'met' : 'MISSED'})`,
+  );
   await Promise.all([worker, bare, scripted].map((part) => part.close()));
 });
 redis.kill();

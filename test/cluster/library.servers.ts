@@ -27,7 +27,9 @@ test('of two saves on one revision, one wins and the other is told', async () =>
   const { replica } = await newCluster('redis');
   const both = [await replica({ user: {} }), await replica({ user: {} })];
   const { etag } = (await both[0]!.call('admin', 'PUT', 'api/scripts/rate', { source: '0' })).headers;
-  const answers = await Promise.all(both.map(({ call }, n) => call('admin', 'PUT', 'api/scripts/rate', { source: `${n + 1}` }, { 'if-match': etag })));
+  const answers = await Promise.all(
+    both.map(({ call }, n) => call('admin', 'PUT', 'api/scripts/rate', { source: `${n + 1}` }, { 'if-match': etag })),
+  );
   expect(answers.map(({ status }) => status).sort()).toEqual([200, 412]);
   const winner = answers.findIndex(({ status }) => status === 200) + 1;
   for (const one of both) await expect.poll(() => resultOf(one, 'rate'), SOON).toBe(winner);
@@ -44,7 +46,11 @@ test('a replica that was down catches up, keeps a conflicting edit aside, and re
   writeFiles(options.userLibrary, { 'both.js': '"mine"', 'added.js': '3' });
 
   const back = await replica({ options });
-  expect(await Promise.all(['kept', 'gone', 'both'].map((name) => resultOf(back, name)))).toEqual([2, 'SCRIPT_NOT_FOUND', 2]);
+  expect(await Promise.all(['kept', 'gone', 'both'].map((name) => resultOf(back, name)))).toEqual([
+    2,
+    'SCRIPT_NOT_FOUND',
+    2,
+  ]);
   const copies = readdirSync(options.userLibrary).filter((name) => name.includes('.conflict-'));
   expect(copies.map((name) => readFileSync(join(options.userLibrary, name), 'utf8'))).toEqual(['"mine"']);
   await expect.poll(() => resultOf(up, 'added'), SOON).toBe(3);

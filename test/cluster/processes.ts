@@ -36,7 +36,8 @@ async function cluster(backEnd, port?) {
   const notes = tempFolder();
   const shared = { ...(await clusterOptions(backEnd, port)), resources: { notes: { value: notes } } };
   const start = (files) => startReplica({ ...shared, appLibrary: tempFolder(files) });
-  const read = (name) => (existsSync(join(notes, name)) ? readFileSync(join(notes, name), 'utf8').trim().split('\n').map(Number) : []);
+  const read = (name) =>
+    existsSync(join(notes, name)) ? readFileSync(join(notes, name), 'utf8').trim().split('\n').map(Number) : [];
   return { start, read, three: (files) => Promise.all([start(files), start(files), start(files)]) };
 }
 
@@ -44,47 +45,72 @@ async function cluster(backEnd, port?) {
 export function processContract(backEnd) {
   const slow = { timeout: 240_000 };
 
-  test('60 ticks are neither doubled nor missed through a rolling deploy, and a migration runs once', slow, async () => {
-    const { start, read, three } = await cluster(backEnd);
-    const common = {
-      'migrate.js': script('@Startup(order = 1, once = true)', `await new Promise((done) => setTimeout(done, 500)); note('boot', 0);`),
-      'ready.js': script('@Startup(order = 2)', `note('boot', 1);`),
-    };
-    const replicas = await three({ ...common, 'tick.js': TICK, 'old.js': script(EVERY_SECOND, `note('old', 1);`) });
-    expect(read('boot')).toEqual([0, 1, 1, 1]);
-    const first = Math.ceil(Date.now() / 1000);
-    for (const replica of replicas) {
-      await sleep(8000);
-      expect(await replica.stop('SIGTERM')).toBe(0);
-      await start({ ...common, 'tick.js': `${TICK} // edited`, 'new.js': script(EVERY_SECOND, `note('new', 1);`) });
-    }
-    const oldTicks = read('old').length;
-    await sleep(Math.max(3000, (first + 61) * 1000 - Date.now()));
-    const seconds = Array.from({ length: 60 }, (_, index) => first + index);
-    expect(read('ticks').filter((second) => seconds.includes(second))).toEqual(seconds);
-    expect(read('old')).toHaveLength(oldTicks);
-    expect(read('new').length).toBeGreaterThan(10);
-    expect(read('boot').filter((step) => step === 0)).toEqual([0]);
-  });
+  test(
+    '60 ticks are neither doubled nor missed through a rolling deploy, and a migration runs once',
+    slow,
+    async () => {
+      const { start, read, three } = await cluster(backEnd);
+      const common = {
+        'migrate.js': script(
+          '@Startup(order = 1, once = true)',
+          `await new Promise((done) => setTimeout(done, 500)); note('boot', 0);`,
+        ),
+        'ready.js': script('@Startup(order = 2)', `note('boot', 1);`),
+      };
+      const replicas = await three({ ...common, 'tick.js': TICK, 'old.js': script(EVERY_SECOND, `note('old', 1);`) });
+      expect(read('boot')).toEqual([0, 1, 1, 1]);
+      const first = Math.ceil(Date.now() / 1000);
+      for (const replica of replicas) {
+        await sleep(8000);
+        expect(await replica.stop('SIGTERM')).toBe(0);
+        await start({ ...common, 'tick.js': `${TICK} // edited`, 'new.js': script(EVERY_SECOND, `note('new', 1);`) });
+      }
+      const oldTicks = read('old').length;
+      await sleep(Math.max(3000, (first + 61) * 1000 - Date.now()));
+      const seconds = Array.from({ length: 60 }, (_, index) => first + index);
+      expect(read('ticks').filter((second) => seconds.includes(second))).toEqual(seconds);
+      expect(read('old')).toHaveLength(oldTicks);
+      expect(read('new').length).toBeGreaterThan(10);
+      expect(read('boot').filter((step) => step === 0)).toEqual([0]);
+    },
+  );
 
   test('after SIGKILL a task goes on from its checkpoint, and a plain run is interrupted', slow, async () => {
     const { read, three } = await cluster(backEnd);
     const replicas = await three({
-      'fill.js': script('@Startup(once = true) @Resource DataSource ds', `ds.query('CREATE TABLE item (id int PRIMARY KEY); INSERT INTO item SELECT generate_series(1, ${ROWS})');`),
-      'walk.js': script('@Inject Repository<Item> items', `note('walkers', process.pid); $RUN.each(items, ({ id }) => note('seen', id), { batchSize: ${BATCH}, throttle: 20 })`),
+      'fill.js': script(
+        '@Startup(once = true) @Resource DataSource ds',
+        `ds.query('CREATE TABLE item (id int PRIMARY KEY); INSERT INTO item SELECT generate_series(1, ${ROWS})');`,
+      ),
+      'walk.js': script(
+        '@Inject Repository<Item> items',
+        `note('walkers', process.pid); $RUN.each(items, ({ id }) => note('seen', id), { batchSize: ${BATCH}, throttle: 20 })`,
+      ),
       'stuck.js': script(EVERY_SECOND, `note('stuck', process.pid); await new Promise(() => {});`),
     });
-    const kill = async (pid) => replicas.splice(replicas.findIndex((replica) => replica.pid === pid), 1)[0]!.stop('SIGKILL');
+    const kill = async (pid) =>
+      replicas
+        .splice(
+          replicas.findIndex((replica) => replica.pid === pid),
+          1,
+        )[0]!
+        .stop('SIGKILL');
 
-    await expect.poll(async () => (await replicas[0]!.call('runs?script=stuck&status=running')).items, SOON).toHaveLength(1);
+    await expect
+      .poll(async () => (await replicas[0]!.call('runs?script=stuck&status=running')).items, SOON)
+      .toHaveLength(1);
     await kill(read('stuck')[0]);
-    await expect.poll(async () => (await replicas[0]!.call('runs?script=stuck')).items, SOON).toMatchObject([{ status: 'running' }, { status: 'interrupted' }]);
+    await expect
+      .poll(async () => (await replicas[0]!.call('runs?script=stuck')).items, SOON)
+      .toMatchObject([{ status: 'running' }, { status: 'interrupted' }]);
 
     const { id } = await replicas[0]!.call('scripts/walk/runs', { wait: false });
     await expect.poll(() => read('seen').length, SOON).toBeGreaterThan(ROWS / 5);
     await kill(read('walkers')[0]);
     expect(read('seen').length).toBeLessThan(ROWS);
-    await expect.poll(() => replicas[0]!.call(`runs/${id}`), { timeout: 90_000, interval: 300 }).toMatchObject({ status: 'succeeded', result: ROWS });
+    await expect
+      .poll(() => replicas[0]!.call(`runs/${id}`), { timeout: 90_000, interval: 300 })
+      .toMatchObject({ status: 'succeeded', result: ROWS });
     const seen = read('seen');
     expect(new Set(seen).size).toBe(ROWS);
     expect(seen.length - ROWS).toBeLessThanOrEqual(BATCH);

@@ -11,7 +11,9 @@ const sharing = (seen) => [{ provide: 'SEEN', useValue: seen }];
 const SEEN = '@Inject("SEEN") Seen seen';
 
 function plainQueue(name, { redis, postgres }: any) {
-  const queue = redis ? new Queue(name, { connection: redis }) : new Queue(name, { connection: { ...postgres, migrate: true } }, createPostgresBackend);
+  const queue = redis
+    ? new Queue(name, { connection: redis })
+    : new Queue(name, { connection: { ...postgres, migrate: true } }, createPostgresBackend);
   onTestFinished(() => queue.close());
   return queue;
 }
@@ -20,15 +22,24 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
   test('take turns at a @Singleton, and two apps keep their own ticks', async () => {
     const seen: string[] = [];
     const [ours, theirs] = [await newCluster(backEnd), await newCluster(backEnd)];
-    const app = { 'one.js': `/** @Singleton ${SEEN} */ seen.push('in'); await new Promise((done) => setTimeout(done, 20)); seen.push('out');` };
-    const both = [await ours.replica({ app, providers: sharing(seen) }), await ours.replica({ app, providers: sharing(seen) })];
+    const app = {
+      'one.js': `/** @Singleton ${SEEN} */ seen.push('in'); await new Promise((done) => setTimeout(done, 20)); seen.push('out');`,
+    };
+    const both = [
+      await ours.replica({ app, providers: sharing(seen) }),
+      await ours.replica({ app, providers: sharing(seen) }),
+    ];
     await Promise.all([...both, ...both].map(({ scripts }) => scripts.run('one')));
     expect(seen.join(' ')).toBe('in out in out in out in out');
 
     const ticking = { 'tick.js': `/** @Schedule("* * * * * *") ${SEEN} */ seen.push(Math.floor(Date.now() / 1000))` };
     const [mine, other]: number[][] = [[], []];
     await ours.replica({ app: ticking, providers: sharing(mine) });
-    await theirs.replica({ app: ticking, providers: sharing(other), options: { cluster: { ...ours.cluster, name: 'other' } } });
+    await theirs.replica({
+      app: ticking,
+      providers: sharing(other),
+      options: { cluster: { ...ours.cluster, name: 'other' } },
+    });
     await expect.poll(() => mine!.some((second) => other!.includes(second)), SOON).toBe(true);
   });
 
@@ -63,15 +74,24 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
     await queue.addBulk([0, 1, 9].map((failures) => ({ name: 'order', data: { id: failures, failures } })));
     await expect.poll(() => queue.getJobCounts('completed', 'failed'), SOON).toEqual({ completed: 2, failed: 1 });
     expect(seen.map(String).sort()).toEqual(['0,1', '1,1', '1,2', '9,1', '9,2', '9,3']);
-    expect((await call('admin', 'GET', 'api/cluster')).body.queues).toMatchObject([{ script: 'ship', failed: [{ reason: 'no stock', attempts: 3 }] }]);
+    expect((await call('admin', 'GET', 'api/cluster')).body.queues).toMatchObject([
+      { script: 'ship', failed: [{ reason: 'no stock', attempts: 3 }] },
+    ]);
   });
 
   test('send only what a transaction commits', async () => {
     const name = `mail-${randomUUID()}`;
     const { replica, cluster } = await newCluster(backEnd);
-    const { scripts } = await replica({ imports: [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)] });
+    const { scripts } = await replica({
+      imports: [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)],
+    });
     const queue = plainQueue(name, cluster);
-    const run = (body, options?) => scripts.evaluate(`/** @Transactional @Resource(name = "queue/${name}") Queue q @Resource DataSource ds */ ${body}`, {}, options);
+    const run = (body, options?) =>
+      scripts.evaluate(
+        `/** @Transactional @Resource(name = "queue/${name}") Queue q @Resource DataSource ds */ ${body}`,
+        {},
+        options,
+      );
     await expect(run('q.add("failed", {}); throw new Error("no")')).rejects.toThrow('no');
     await run('q.add("dry", {})', { dryRun: true });
     await expect(run('q.drain()', { dryRun: true })).rejects.toThrow('cannot undo drain()');
@@ -106,7 +126,11 @@ test('a script consumes what a queue of @nestjs/bullmq is given', async () => {
   const name = `nest-${randomUUID()}`;
   const { replica, cluster } = await newCluster('redis');
   const imports = [BullModule.forRoot({ connection: cluster.redis! }), BullModule.registerQueue({ name })];
-  const { app } = await replica({ imports, providers: sharing(seen), app: { 'a.js': `/** @MessageDriven("${name}") any data ${SEEN} */ seen.push(data)` } });
+  const { app } = await replica({
+    imports,
+    providers: sharing(seen),
+    app: { 'a.js': `/** @MessageDriven("${name}") any data ${SEEN} */ seen.push(data)` },
+  });
   await app.get(getQueueToken(name)).add('job', { id: 1 });
   await expect.poll(() => seen, SOON).toEqual([{ id: 1 }]);
 });

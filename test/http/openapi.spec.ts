@@ -109,6 +109,13 @@ describe('the OpenAPI document', () => {
     for (const name of ['checkSource', 'completeSource', 'explainSource'])
       await check(name, 200, { body: { source: '/** @Param(min = 1) integer n = 2 */ $RUN.progress(', offset: 44 } });
     await check('cancelRun', 409, { at: id });
+    const source = '$RUN.each([1, 2, 3], () => {}, { batchSize: 1, throttle: "1h" })';
+    const task = await check('evaluate', 202, { body: { source, wait: false } });
+    await expect
+      .poll(() => check('getRun', 200, { at: task.id }), { timeout: 10_000 })
+      .toMatchObject({ resumable: true });
+    for (const name of ['pauseRun', 'resumeRun']) await check(name, 200, { at: task.id });
+    await check('getCluster', 200);
     for (const name of ['approveRun', 'rejectRun', 'cancelRun']) {
       const pending = await check('runScript', 202, { at: 'risky', body: { reason: 'why' } });
       await check(name, 200, { at: pending.id, as: 'admin2' });

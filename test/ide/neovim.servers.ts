@@ -113,6 +113,19 @@ test('runs, dry-runs and pushes to a production app, after asking', async () => 
   expect((await messages()) + log()).not.toContain(TOKEN);
 });
 
+test("keeps the environment's token from an app that only the settings name", async () => {
+  const [own, other] = [await bootHttp(), await bootHttp()];
+  const root = appFolder({ 'fluid-scripts/fee.js': '2;' });
+  const env = { FLUID_SCRIPT_URL: own.url, FLUID_SCRIPT_TOKEN: 'admin' };
+  const { lua, command } = await neovim(root, 'fluid-scripts/fee.js', env);
+  expect(await command('run')).toMatchObject({ ok: true });
+  await lua(
+    `client().notify('workspace/didChangeConfiguration', { settings = { fluidScript = { url = given[1] } } })`,
+    other.url,
+  );
+  expect(await command('run')).toEqual({ ok: false, message: expect.stringContaining('Give a valid token') });
+});
+
 test("asks before it overwrites someone else's text, and cancels a run", async () => {
   const { url, scripts, call } = await bootHttp({ user: { 'fee.js': '1;' } });
   const root = appFolder({ 'fluid-scripts/fee.js': '2;' });

@@ -28,7 +28,7 @@ describe('completion', () => {
       '// note\r\n/**\r\n * @Name("a"\r\n * @Sch‸\r\n */': some('Schedule'),
       '/** Write to me@‸ */': [],
       '/**\n * // @Inject ‸\n */': [],
-      '/** @Param(min = 1, ‸': ['description', 'choices', 'max', 'pattern', 'secret'],
+      '/** @Param(min = 1, ‸': ['description', 'choices', 'max', 'pattern', 'encoding', 'secret'],
       '/** @Param(choices = {"a", ‸': [],
       '/** @Param(secret = ‸) */': ['true', 'false'],
       '/** @Schedule("*/5 * * * *",\n * ‸': some('zone'),

@@ -5,7 +5,10 @@ import { CsvFault } from '../../lib/params/csv/decode-csv.js';
 import { readCsv } from '../../lib/params/csv/read-csv.js';
 import { boot } from '../support/app.js';
 
-const ROWS = [{ sku: 'Thé €', price: '1,5' }, { sku: 'Mug', price: '2' }];
+const ROWS = [
+  { sku: 'Thé €', price: '1,5' },
+  { sku: 'Mug', price: '2' },
+];
 const TEXT = 'sku;price\nThé €;1,5\nMug;2\n';
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 

@@ -15,15 +15,22 @@ describe('$RUN.each', () => {
   async function withRows() {
     const imports = [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note, Cell], synchronize: true } as any)];
     const { app, scripts } = await boot({ imports });
-    await app.get(DataSource).manager.insert(Note, range(10).map((id) => ({ id, label: `n${id}` })));
-    await app.get(DataSource).manager.insert(Cell, range(3).flatMap((x) => range(3).map((y) => ({ x, y }))));
+    await app.get(DataSource).manager.insert(
+      Note,
+      range(10).map((id) => ({ id, label: `n${id}` })),
+    );
+    await app.get(DataSource).manager.insert(
+      Cell,
+      range(3).flatMap((x) => range(3).map((y) => ({ x, y }))),
+    );
     const header = '/** @Inject Repository<Note> notes @Inject Repository<Cell> cells */ const seen = [];';
     return (body, options?) => scripts.evaluate(header + body, {}, options);
   }
 
   test('skips no row that shifts, and follows conditions and composite keys', async () => {
     const run = await withRows();
-    const walk = (source, visit, more = '') => run(`await $RUN.each(${source}, ${visit}, { batchSize: 2, ${more} }); seen`);
+    const walk = (source, visit, more = '') =>
+      run(`await $RUN.each(${source}, ${visit}, { batchSize: 2, ${more} }); seen`);
     const either = `notes.createQueryBuilder('n').where('n.id < 4').orWhere('n.id > 8')`;
     expect(await walk(either, '({ id }) => seen.push(id)')).toEqual([1, 2, 3, 9, 10]);
     expect(await walk('cells', '({ x, y }) => seen.push(10 * x + y)')).toEqual([11, 12, 13, 21, 22, 23, 31, 32, 33]);
@@ -33,7 +40,8 @@ describe('$RUN.each', () => {
 
   test('counts the time limit for each batch', async () => {
     const run = await withRows();
-    const napping = (ms) => `$RUN.each(Array(8).fill(${ms}), (ms) => new Promise((done) => setTimeout(done, ms)), { batchSize: 1, throttle: 60 })`;
+    const napping = (ms) =>
+      `$RUN.each(Array(8).fill(${ms}), (ms) => new Promise((done) => setTimeout(done, ms)), { batchSize: 1, throttle: 60 })`;
     expect(await run(napping(20), { timeout: 400 })).toBe(8);
     await expect(run(napping(5000), { timeout: 50 })).rejects.toMatchObject({ code: 'SCRIPT_TIMED_OUT' });
   });
@@ -65,7 +73,9 @@ describe('a task', () => {
       const read = async (id) => (await booted.call('admin', 'GET', `api/runs/${id}`)).body;
       async function begin(body?) {
         const { id } = (await post('scripts/task/runs', { wait: false, ...body })).body;
-        await expect.poll(() => read(id), SOON).toMatchObject({ progress: { done: 2, total: 6, secondsLeft: expect.any(Number) } });
+        await expect
+          .poll(() => read(id), SOON)
+          .toMatchObject({ progress: { done: 2, total: 6, secondsLeft: expect.any(Number) } });
         return id;
       }
       return { ...booted, post, read, begin };
@@ -100,7 +110,9 @@ describe('a task', () => {
     const id = await begin();
     await post(`runs/${id}/pause`);
     await post(`runs/${id}/resume`);
-    await expect.poll(() => read(id), SOON).toMatchObject({ error: { message: expect.stringContaining('no longer begins') } });
+    await expect
+      .poll(() => read(id), SOON)
+      .toMatchObject({ error: { message: expect.stringContaining('no longer begins') } });
     expect(seen).toHaveLength(3);
 
     const other = await begin();

@@ -26,9 +26,9 @@ async function answer({ file, exportName, paths }: Question): Promise<Answer> {
     return code === 'SCRIPT_LOAD_FAILED' ? { problems } : { failure: messageOf(error) };
   }
   const { settings, loader } = parts;
-  const { userLibrary, deployment, store } = settings;
+  const { userLibrary, deployment, store, cluster } = settings;
   const selection = selectionFor(paths, settings);
-  const app = { loader, deployment, store };
+  const app = { loader, deployment, store, cluster };
   return { report: await checkLibraries({ selection, userLibrary, descriptor: deployment.document, app }) };
 }
 

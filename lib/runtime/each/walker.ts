@@ -31,7 +31,7 @@ export class Walker {
     }
     const job = { ...settings, walk, visit };
     // One checkpoint cannot say where two walks are.
-    if (this.isWalking) return this.walk(job, { done: 0 }, async () => {});
+    if (this.isWalking) return this.walk(job, { done: 0 });
     this.isWalking = true;
     try {
       const count = await this.walkWithCheckpoints(job);
@@ -67,26 +67,26 @@ export class Walker {
     });
   }
 
-  private async walk(job: Job, { done, cursor }: Place, afterBatch: (place: Place) => Promise<void>): Promise<number> {
+  private async walk(job: Job, { done, cursor }: Place, keep?: (place: Place) => Promise<void>): Promise<number> {
     for (;;) {
       this.run.startedAt = performance.now();
       const batch = await this.wait(() => job.walk.next(cursor, job.batchSize));
       if (batch.items.length === 0) return done;
       for (const item of batch.items) await this.wait(() => job.visit(item as never, done++));
       cursor = batch.cursor;
-      await afterBatch({ done, cursor });
-      await this.rest(batch.items.length < job.batchSize ? 0 : job.restMs);
+      await keep?.({ done, cursor });
+      const halting = keep && this.mayCheckpoint ? this.checkpoints?.halting : undefined;
+      await this.rest(batch.items.length < job.batchSize ? 0 : job.restMs, halting);
+      this.stopIf(halting);
     }
   }
 
   /** The time limit counts neither the rest nor the batches before it. */
-  private async rest(ms: number): Promise<void> {
-    const { run, checkpoints } = this;
-    run.startedAt = performance.now() + ms;
+  private async rest(ms: number, halting: AbortSignal | undefined): Promise<void> {
+    this.run.startedAt = performance.now() + ms;
     if (ms === 0) return this.wait(() => nextTurn());
     const woken = new AbortController();
     const wake = (): void => woken.abort();
-    const halting = this.mayCheckpoint ? checkpoints?.halting : undefined;
     halting?.addEventListener('abort', wake);
     await this.wait(() => sleep(ms, undefined, { signal: woken.signal }).catch(() => {})).finally(() => {
       wake();
@@ -100,12 +100,16 @@ export class Walker {
   }
 
   private async save(place: Place, isNews: boolean): Promise<void> {
-    const { checkpoints, run } = this;
+    const { checkpoints } = this;
     if (!checkpoints || !this.mayCheckpoint) return;
     if (isNews)
       await this.wait(() => checkpoints.save({ done: place.done, cursor: place.cursor, counts: this.counts }));
-    if (checkpoints.halting.aborted) run.stop(checkpoints.halting.reason);
-    run.guard.resume(false, undefined);
+    this.stopIf(checkpoints.halting);
+  }
+
+  private stopIf(halting: AbortSignal | undefined): void {
+    if (halting?.aborted) this.run.stop(halting.reason);
+    this.run.guard.resume(false, undefined);
   }
 
   /** As an `await` of the script's own: it yields when the slice is spent, and ends when the run is stopped. */

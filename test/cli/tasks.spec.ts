@@ -1,0 +1,28 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { tempFolder } from '../support/app.js';
+import { bootHttp } from '../support/http.js';
+import { cli } from './cli.js';
+
+test('uploads a CSV file as bytes, and pauses and resumes the task', async () => {
+  const seen = Object.assign([] as any[], { rest: '1h' });
+  const task = `/** @Param Csv rows @Inject("SEEN") Seen seen */
+    $RUN.each(rows, (row) => seen.push(row), { batchSize: 1, throttle: seen.rest })`;
+  const { url } = await bootHttp({ app: { 'load.js': task }, providers: [{ provide: 'SEEN', useValue: seen }] });
+  const file = join(
+    tempFolder({ 'a.csv': Buffer.from('\uFEFFname\tprice\r\nCafé\t3\r\nTee\t2\r\n', 'utf16le') }),
+    'a.csv',
+  );
+
+  const id = (await cli(['run', 'load', '--param-file', `rows=${file}`, '--no-wait'], { url })).out.trim();
+  await expect.poll(() => seen.length).toBe(1);
+  expect(await cli(['pause', id], { url })).toMatchObject({ code: 0, err: expect.stringContaining('paused') });
+  expect(await cli(['pause', id], { url })).toMatchObject({ code: 5, err: expect.stringContaining('it is paused') });
+  seen.rest = '1ms';
+  expect(await cli(['resume', id], { url })).toMatchObject({ code: 0 });
+  expect(await cli(['logs', id], { url })).toMatchObject({ code: 0, out: '2\n' });
+  expect([...seen]).toEqual([
+    { name: 'Café', price: '3' },
+    { name: 'Tee', price: '2' },
+  ]);
+});
