@@ -161,6 +161,7 @@ export class Engine {
       await this.edits.open(this.cluster && this.settings.limits);
       await this.store?.startUpkeep((run) => this.runs.announce(run));
       await this.approvals.open();
+      await this.tasks?.listen();
     } catch (error) {
       // A host whose boot has failed seldom closes the app, and the store's connection would keep it alive.
       await this.closeParts();

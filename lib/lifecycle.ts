@@ -61,12 +61,12 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     await this.announce('application.initialized', signal);
     if (signal.aborted) return libraries.close();
     if (settings.triggers.schedule) {
-      this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry, cluster?.ticks);
+      this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry, cluster?.ticks, tasks);
       cluster?.ticks.start();
       this.schedules.start();
     }
     if (settings.triggers.queues) {
-      await tasks?.start();
+      await tasks?.startTaking();
       if (!signal.aborted) cluster?.startTaking();
     }
     this.hasStarted = true;

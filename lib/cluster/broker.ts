@@ -9,6 +9,9 @@ import type { ClusterOptions } from './settings.js';
 
 const PATIENCE_MS = 3000;
 const RETRY_MS = 1000;
+/** Node's network errors, and PostgreSQL's classes for connections, resources and shutdowns. */
+const CONNECTION_CODE = /^(E[A-Z_]+|(08|53|57)\w{3})$/;
+const CONNECTION_WORDS = /no answer in|stream isn't writeable|connection|max retries|timeout|^LOADING/i;
 
 export interface Consumer {
   /** Jobs that have begun go on. */
@@ -59,8 +62,8 @@ export class Broker {
       void this.release(queue);
       throw unreachable(cause);
     }
-    return within(PATIENCE_MS, work(queue), () => {
-      throw unreachable('no answer in time');
+    return within(PATIENCE_MS, work(queue), noAnswer).catch((error: unknown) => {
+      throw isConnectionFault(error) ? unreachable(error) : error;
     });
   }
 
@@ -83,9 +86,8 @@ export class Broker {
     };
     const consumer = { stopTaking, retire, close };
     this.consumers.add(consumer);
-    void this.reach(name, signal).then(() => {
-      if (!signal.aborted) worker = this.backEnd!.worker(name, processor, options).on('error', this.report);
-    });
+    const make = (): Worker => (worker = this.backEnd!.worker(name, processor, { ...options, autorun: false }));
+    void this.runWorker(name, make, signal);
     return consumer;
   }
 
@@ -108,12 +110,19 @@ export class Broker {
     return queue;
   }
 
-  private async reach(name: string, signal: AbortSignal): Promise<void> {
+  /** On PostgreSQL, a worker that runs although its first connection has failed spins, and freezes the process. */
+  private async runWorker(name: string, make: () => Worker, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
+      let worker: Worker | undefined;
       try {
-        return await this.use(name, async () => {});
+        await this.use(name, async () => {});
+        if (signal.aborted) return;
+        worker = make().on('error', this.report);
+        await within(PATIENCE_MS, worker.waitUntilReady(), noAnswer);
+        return signal.aborted ? undefined : await worker.run();
       } catch (error) {
         this.report(error);
+        if (worker) await this.release(worker);
         await sleep(RETRY_MS, undefined, { signal }).catch(() => {});
       }
     }
@@ -126,6 +135,10 @@ export class Broker {
 
 function noAnswer(): never {
   throw new Error(`no answer in ${PATIENCE_MS} ms`);
+}
+
+function isConnectionFault(error: unknown): boolean {
+  return CONNECTION_CODE.test(String(Object(error).code)) || CONNECTION_WORDS.test(messageOf(error));
 }
 
 function unreachable(cause: unknown): BrokerError {

@@ -8,27 +8,33 @@ const POLL_MS = 50;
 
 /** Keeps replicas from running one script at the same time. */
 export class Locks {
-  private readonly held = new Set<string>();
+  /** With the store's error, while a lock cannot be given back. */
+  private readonly held = new Map<string, unknown>();
   private readonly pending = new Pending();
 
   constructor(private readonly store: Store) {}
 
   async tryLock(name: string): Promise<boolean> {
+    if (this.held.get(name)) throw this.held.get(name);
     if (this.held.has(name)) return false;
-    this.held.add(name);
+    this.held.set(name, undefined);
     try {
       return (await this.store.locks.tryLock(name)) || !this.held.delete(name);
     } catch (error) {
       // It may have been taken all the same.
+      this.held.set(name, error);
       void this.unlock(name);
       throw error;
     }
   }
 
   unlock(name: string): Promise<void> {
-    return this.pending.add(() =>
-      this.pending.insist(() => this.store.locks.unlock(name)).finally(() => this.held.delete(name)),
-    );
+    const attempt = (): Promise<void> =>
+      this.store.locks.unlock(name).catch((error: unknown) => {
+        this.held.set(name, error);
+        throw error;
+      });
+    return this.pending.add(() => this.pending.insist(attempt).finally(() => this.held.delete(name)));
   }
 
   /** For the run whose turn it is in this process. */

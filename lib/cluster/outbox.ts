@@ -4,7 +4,7 @@ import type { JobsOptions, Queue } from 'bullmq';
 import type { Level } from '../persistence/level.js';
 import { liveScope, NO_SCOPE, type Scope } from '../persistence/scope.js';
 import type { Transactions } from '../persistence/transactions.js';
-import { TransactionError } from '../problems/errors.js';
+import { messageOf, TransactionError } from '../problems/errors.js';
 import { Pending } from '../runs/pending.js';
 import type { Broker } from './broker.js';
 
@@ -68,17 +68,28 @@ export class Outbox {
       data: JSON.parse(JSON.stringify(data ?? {})) as unknown,
       opts: { ...opts, jobId: opts?.jobId ?? randomUUID() },
     }));
+    for (const message of held) this.assertSendable(message);
     if (!scope.changes) void this.pending.add(() => this.sendAfterCommit(queue, held, scope));
     return held.map((message) => ({ id: message.opts.jobId, ...message }));
   }
 
+  /** BullMQ's own check, which would otherwise come only after the commit. */
+  private assertSendable({ name, data, opts }: Message): void {
+    const { validateOptions } = this.broker.bullmq.Job.prototype as unknown as { validateOptions?: Function };
+    validateOptions?.call({ name, opts }, { data: JSON.stringify(data) });
+  }
+
   private async sendAfterCommit(queue: string, messages: Message[], scope: Scope): Promise<void> {
     if (!(await isCommitted(scope))) return;
-    const send = (): Promise<unknown> => this.broker.use(queue, (real) => real.addBulk(messages));
+    let cause: unknown;
+    const send = (): Promise<unknown> =>
+      this.broker
+        .use(queue, (real) => real.addBulk(messages))
+        .catch((error: unknown) => Promise.reject((cause = error)));
     if (await this.pending.insist(send, SEND_PATIENCE_MS)) return;
     const names = messages.map(({ name }) => name).slice(0, 10);
     this.logger.error(
-      `A transaction committed, but ${messages.length} job(s) for the queue ${queue} could not be sent: ${names.join(', ')}`,
+      `A transaction committed, but ${messages.length} job(s) for the queue ${queue} could not be sent (${names.join(', ')}): ${messageOf(cause)}`,
     );
   }
 }

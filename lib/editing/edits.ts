@@ -150,6 +150,7 @@ export class Edits {
         throw new EditConflictError(`Script "${name}" is being changed on another replica. Read it, and try again.`);
       }
       await revisions.credit(name, authorOf(options), apply);
+      await this.shared?.agree(files);
     } catch (error) {
       // The audit must not go on saying that it happened.
       if (options.by) journal.keep({ audit: [{ ...entry, outcome: 'refused', detail: messageOf(error) }] });

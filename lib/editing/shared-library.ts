@@ -57,6 +57,13 @@ export class SharedLibrary {
     );
   }
 
+  /** Once the disk has what was published. */
+  async agree(changes: [path: string, text: string | null][]): Promise<void> {
+    for (const [path, text] of changes) this.agreed.set(path, hashOfFile(text));
+    // The save has happened, and the next sync meets the fault again and reports it.
+    await this.writeAgreed().catch(() => {});
+  }
+
   /** True when it has changed the disk. `loaded` is undefined for a file that no script has read. */
   private async reconcile(path: string, stored: string, loaded: string | undefined): Promise<boolean> {
     const agreed = this.agreed.get(path) ?? NEVER_STORED;
@@ -71,7 +78,8 @@ export class SharedLibrary {
       return false;
     }
     const local = text === null && isAbsent(agreed) ? agreed : hashOfFile(text);
-    if (local === stored || stored === agreed) {
+    // A deletion leaves a mark, so a store that knows nothing of the file is a new or an emptied one.
+    if (local === stored || stored === agreed || stored === NEVER_STORED) {
       if (local === stored || (await this.files.write([{ path, text, replaces: stored }])))
         this.agreed.set(path, local);
       return false;

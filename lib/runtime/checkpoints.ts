@@ -1,10 +1,16 @@
-/** How far a run's calls of `$RUN.each` have come, as plain JSON. */
-export interface Checkpoint {
-  /** What each finished call returned. The next call is the one under way. */
-  counts: number[];
+/** How far one call of `$RUN.each` has come. */
+export interface Place {
+  source: string;
   done: number;
   /** Undefined before the first batch. */
   cursor?: unknown;
+}
+
+/** How far a run has come, as plain JSON. */
+export interface Checkpoint {
+  finished: [source: string, count: number][];
+  /** Undefined between two calls. */
+  place?: Place;
 }
 
 /** Keeps the place of one run. */

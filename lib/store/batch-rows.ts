@@ -17,7 +17,7 @@ export function toRows(batch: Batch, owner: string): BatchRows {
   const now = Date.now();
   return {
     newRuns: newRuns.map((run) => toRunRow(run, owner)),
-    runUpdates: runUpdates.map((update) => toRunRow(update, owner)),
+    runUpdates: runUpdates.map((update) => ({ ...toRunRow(update, owner), ...(update.resumable && { owner }) })),
     logs: logs.flatMap(({ runId, lines }) =>
       lines.map((line) => ({ run_id: toKey(runId), seq: line.seq, line: toJson(line) })),
     ),
@@ -69,7 +69,7 @@ export function toStatements(batches: BatchRows[], dialect: Dialect): Statement[
   const switches = lastOfEach(all('switches'), (row) => row.script_key);
   return [
     ...inserts('runs', newRuns, '', RUN_COLUMNS),
-    ...[...updates.values()].filter((row) => Object.keys(row).length > 1).map((row) => updateRun(row)),
+    ...[...updates.values()].filter((row) => Object.keys(row).length > 1).map(updateOwnRun),
     ...inserts('logs', logs, dialect.orUpdate('run_id, seq', 'line')),
     ...inserts('audit', all('audit')),
     ...inserts('revisions', all('revisions')),
@@ -85,6 +85,11 @@ export function updateRun({ id, ...changes }: Row, expected: Row = {}): Statemen
     sql: `UPDATE {runs} SET ${pairs(changes).join(', ')} WHERE ${pairs(conditions).join(' AND ')}`,
     params: [...Object.values(changes), ...Object.values(conditions)],
   };
+}
+
+/** A process that was taken for dead must not win back a task that has gone on in another. */
+function updateOwnRun(row: Row): Statement {
+  return updateRun(row, row.resumable ? { owner: row.owner ?? null } : {});
 }
 
 function lastOfEach(rows: Row[], identify: (row: Row) => unknown): Row[] {

@@ -62,7 +62,7 @@ export class TaskTable {
   }
 
   /** Changes the status of a run that no process holds. */
-  setIdle(id: string, from: 'queued' | 'paused', to: 'queued' | 'paused', entry: NewAuditEntry): Promise<boolean> {
+  setIdle(id: string, from: 'queued' | 'paused', to: 'queued' | 'paused', entry?: NewAuditEntry): Promise<boolean> {
     return this.change(id, () => ['status = ?, wish = NULL WHERE owner IS NULL AND status = ?', to, from], entry);
   }
 

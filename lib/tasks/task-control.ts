@@ -24,8 +24,8 @@ export class TaskControl {
     const { id, status } = record;
     const audit = [auditEntry('cancel', record, by)];
     const ending = { ...refusalOf(cancelledBy(record, by.name)), finishedAt: new Date().toISOString() };
-    const isIdle = status === 'paused' || (status === 'queued' && (await store.tasks.take(id)));
-    if (isIdle && (await store.transition(id, status, ending, { audit }))) {
+    const isIdle = status === 'paused' || (status === 'queued' && (await store.tasks.setIdle(id, status, 'paused')));
+    if (isIdle && (await store.transition(id, 'paused', ending, { audit }))) {
       runs.announce({ ...record, ...ending });
       return { ...record, ...ending };
     }

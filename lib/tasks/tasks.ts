@@ -8,7 +8,7 @@ import type { Order } from '../runs/submission.js';
 import { RunHalted, type Checkpoints } from '../runtime/checkpoints.js';
 import type { Run } from '../runtime/run.js';
 import type { MountedScript } from '../runtime/script.js';
-import type { RunRecord } from '../store/records.js';
+import type { RunQuery, RunRecord } from '../store/records.js';
 import type { TaskParts } from './parts.js';
 import { StoredCheckpoints } from './stored-checkpoints.js';
 import { TaskControl } from './task-control.js';
@@ -24,6 +24,7 @@ export class Tasks implements Mover {
   /** Set in a cluster: asks that some replica takes the run. */
   dispatch: ((id: string) => Promise<unknown>) | undefined;
   private readonly pending = new Pending();
+  private readonly taking = new Set<string>();
   private readonly unloadableSince = new Map<string, number>();
   private readonly faults: RareLog;
   private isClosing = false;
@@ -35,14 +36,19 @@ export class Tasks implements Mover {
     parts.pipeline.checkpointsFor = (run): Checkpoints | undefined => this.checkpointsFor(run);
   }
 
-  /** Call it once the startup scripts have run. The sweep also finds the runs that the broker has lost. */
-  async start(): Promise<void> {
+  /** Hears what other processes ask of the runs of this one. */
+  async listen(): Promise<void> {
     const { store, runs, isCluster } = this.parts;
-    const sweep = await store.repeat('look for queued runs', SWEEP_MS, async () => {
-      for (const id of this.isClosing ? [] : await store.tasks.unowned()) await this.take(id);
-    });
     await store.repeat('look for cancellations', isCluster ? WISH_POLL_MS : SWEEP_MS, async () => {
       if (runs.live.all().length > 0) for (const wish of await store.tasks.wishes()) this.control.grant(wish);
+    });
+  }
+
+  /** Call it once the startup scripts have run. The sweep also finds the runs that the broker has lost. */
+  async startTaking(): Promise<void> {
+    const { store } = this.parts;
+    const sweep = await store.repeat('look for queued runs', SWEEP_MS, async () => {
+      for (const id of this.isClosing ? [] : await store.tasks.unowned()) await this.take(id);
     });
     void sweep();
   }
@@ -54,6 +60,14 @@ export class Tasks implements Mover {
 
   settled(): Promise<void> {
     return this.pending.settled();
+  }
+
+  /** Whether an earlier tick has become a task that is paused, or goes on outside the schedule's sight. */
+  async hasUnfinishedTick(script: string): Promise<boolean> {
+    const query: RunQuery = { script, trigger: 'schedule', status: ['queued', 'running', 'paused'] };
+    // Triggers go on while the store is down.
+    const page = await this.parts.store.runs(query).catch(() => undefined);
+    return page?.items.some(({ resumable }) => resumable) ?? false;
   }
 
   isPortable({ script, params, fromCode }: Order, record: RunRecord): boolean {
@@ -82,7 +96,13 @@ export class Tasks implements Mover {
   /** Starts a queued run here, unless another process is quicker. Never rejects. */
   take(id: string): Promise<void> {
     const report = (error: unknown): void => this.faults.error(`Run ${id} could not start here: ${messageOf(error)}`);
-    return this.pending.add(() => this.tryToTake(id).catch(report));
+    if (this.taking.has(id)) return Promise.resolve();
+    this.taking.add(id);
+    return this.pending.add(() =>
+      this.tryToTake(id)
+        .catch(report)
+        .finally(() => this.taking.delete(id)),
+    );
   }
 
   private offer(id: string): void {
@@ -97,7 +117,7 @@ export class Tasks implements Mover {
     const script = await this.parts.plans
       .load(task.plan, found)
       .catch((error: unknown) => this.giveUpInTime(id, error));
-    if (this.isClosing || !(await store.tasks.take(id))) return;
+    if (this.isClosing || !(await this.claim(id))) return;
     this.unloadableSince.delete(id);
     // Another process may have had it, and gone further, since it was read.
     const read = await this.pending.insist(() => Promise.all([store.run(id), store.tasks.read(id)]));
@@ -106,6 +126,17 @@ export class Tasks implements Mover {
     if (script instanceof Error)
       return runs.live.end(runs.live.add(record, { isInStore: true, isQuiet: false }), refusalOf(script));
     runs.launcher.launch(record, orderOf(script, record, latest?.checkpoint), true);
+  }
+
+  private async claim(id: string): Promise<boolean> {
+    const { tasks } = this.parts.store;
+    try {
+      return await tasks.take(id);
+    } catch (error) {
+      // It may have been taken all the same, and nobody else would look at it again.
+      await this.pending.insist(() => tasks.release(id, 'queued'));
+      throw error;
+    }
   }
 
   private giveUpInTime(id: string, error: unknown): Error {

@@ -27,6 +27,7 @@ export class ScheduleTrigger {
     private readonly pipeline: Pipeline,
     private readonly scheduler: SchedulerRegistry,
     private readonly arbiter: TickArbiter | undefined,
+    private readonly tasks: { hasUnfinishedTick(script: string): Promise<boolean> } | undefined,
   ) {}
 
   start(): void {
@@ -57,8 +58,9 @@ export class ScheduleTrigger {
     const jobs: MountedJobs['jobs'] = new Map();
     for (const [index, timetable] of timetables.entries()) {
       const name = `script.${script.name}${index === 0 ? '' : `#${index + 1}`}`;
-      const job: RegistryCronJob = createTimetableJob(timetable, () =>
-        this.tick(key, index, job.lastDate() ?? new Date()),
+      const job: RegistryCronJob = createTimetableJob(
+        timetable,
+        () => void this.tick(key, index, job.lastDate() ?? new Date()),
       );
       jobs.set(name, job);
       if (!this.scheduler.doesExist('cron', name)) this.scheduler.addCronJob(name, job);
@@ -67,7 +69,7 @@ export class ScheduleTrigger {
     this.mounted.set(key, { signature, jobs });
   }
 
-  private tick(key: string, index: number, dueAt: Date): void {
+  private async tick(key: string, index: number, dueAt: Date): Promise<void> {
     const script = this.registry.find(key);
     if (!script) return;
     const { slot, header } = script;
@@ -82,6 +84,16 @@ export class ScheduleTrigger {
         .finally(() => (slot.ticking = false));
     };
     const { isPerNode } = header.triggers.filter((trigger) => trigger.kind === 'schedule')[index] ?? {};
-    void (this.arbiter && !isPerNode ? this.arbiter.share(script.name, dueAt.getTime(), run, skip) : run());
+    if (this.arbiter && isPerNode) return run();
+    if (this.tasks && mayCallEach(script)) {
+      if (await this.tasks.hasUnfinishedTick(script.name)) return skip('an earlier one is a task that has not ended');
+      if (!this.mounted.has(key)) return;
+    }
+    await (this.arbiter ? this.arbiter.share(script.name, dueAt.getTime(), run, skip) : run());
   }
+}
+
+/** Spares other scripts' ticks a wait for the store. */
+function mayCallEach({ program, text }: MountedScript): boolean {
+  return /\beach\b/.test(text) || program.parts.localImports.length > 0;
 }

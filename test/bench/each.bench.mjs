@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EventEmitter2, EventEmitterModule } from '@nestjs/event-emitter';
 import { DataSource, EntitySchema } from 'typeorm';
-import { withApp } from './measure.mjs';
+import { median, withApp } from './measure.mjs';
 
 const TARGET = 1.25;
 const Item = new EntitySchema({
@@ -43,9 +43,9 @@ if (process.argv[2]) {
   const folder = mkdtempSync(join(tmpdir(), 'fluid-bench-'));
   console.log(await peakAfter(Number(process.argv[2]), folder).finally(() => rmSync(folder, { recursive: true })));
 } else {
-  const [small, large] = [100_000, 1_000_000].map((rows) =>
-    Number(execFileSync(process.execPath, [process.argv[1], rows])),
-  );
+  const peakOf = (rows) => Number(execFileSync(process.execPath, [process.argv[1], rows]));
+  const rounds = Array.from({ length: 5 }, () => [100_000, 1_000_000].map(peakOf));
+  const [small, large] = [0, 1].map((size) => median(rounds.map((round) => round[size])));
   const verdict = `target ${TARGET}× or less: ${large / small <= TARGET ? 'met' : 'MISSED'}`;
   console.log(
     `${'$RUN.each, peak memory, 1,000,000 to 100,000 rows'.padEnd(52)} ${(large / small).toFixed(2)}×  (${large.toFixed(0)} / ${small.toFixed(0)} MiB; ${verdict})`,

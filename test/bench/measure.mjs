@@ -5,7 +5,7 @@ import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FluidScriptModule, ScriptService } from 'nestjs-fluid-script';
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Runs the contenders in turn, round after round, and gives each one's median time per operation in nanoseconds. */
 export async function compare(contenders, { operations, rounds = 21, warmUp = 3 }) {

@@ -134,7 +134,7 @@ export function processContract(backEnd) {
     const [ticks, local] = [read('ticks').length, read('local').length];
     const { id } = await one.call('scripts/answer/runs', { wait: false });
     await expect.poll(() => three.call(`runs/${id}`), SOON).toMatchObject({ result: 42 });
-    expect(await two.call('scripts/send/runs', {})).toMatchObject({ status: 'failed' });
+    expect(await two.call('scripts/send/runs', {})).toMatchObject({ error: { code: 'BROKER_UNAVAILABLE' } });
     await expect.poll(() => new Set(read('local').slice(local)).size, SOON).toBe(3);
     expect(read('ticks')).toHaveLength(ticks);
     expect(await one.stop('SIGTERM')).toBe(0);

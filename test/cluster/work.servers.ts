@@ -95,6 +95,7 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
     await expect(run('q.add("failed", {}); throw new Error("no")')).rejects.toThrow('no');
     await run('q.add("dry", {})', { dryRun: true });
     await expect(run('q.drain()', { dryRun: true })).rejects.toThrow('cannot undo drain()');
+    await expect(run('q.add("bad", {}, { jobId: "7" })')).rejects.toThrow('cannot be integers');
     const undone = 'ds.transaction(async () => { q.add("undone", {}); throw 1; }).catch(() => {});';
     expect(await run(`${undone} q.add("kept", {}); q.getWaitingCount()`)).toBe(0);
     await expect.poll(() => queue.getWaitingCount(), SOON).toBe(1);

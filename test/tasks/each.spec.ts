@@ -51,6 +51,7 @@ describe('$RUN.each', () => {
     ['[], () => {}, { batchsize: 1 }', /Did you mean "batchSize"/],
     ['[], () => {}, { throttle: "soon" }', /throttle/],
     ["notes.createQueryBuilder('n').orderBy('n.label'), () => {}", /Remove its order/],
+    ["notes.createQueryBuilder('n').select('n.id', 'id'), () => {}", /not raw rows/],
   ])('refuses (%s)', async (args, message) => {
     await expect((await withRows())(`$RUN.each(${args})`)).rejects.toThrow(message);
   });
@@ -112,7 +113,7 @@ describe('a task', () => {
     await post(`runs/${id}/resume`);
     await expect
       .poll(() => read(id), SOON)
-      .toMatchObject({ error: { message: expect.stringContaining('no longer begins') } });
+      .toMatchObject({ error: { message: expect.stringContaining('cannot go on after item 2') } });
     expect(seen).toHaveLength(3);
 
     const other = await begin();

@@ -21,7 +21,7 @@ export function decodeCsv(bytes: Buffer, codePage: string | undefined): string {
   const raw = bytes.toString('latin1');
   if (UTF8_SEQUENCE.test(raw)) throw new CsvFault(`it mixes UTF-8 with another encoding. ${SAVE_AS}`);
   // Western words have the odd accent. Whole words of them, or bytes that 1252 lacks, mean another code page.
-  if (/[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/.test(raw)) {
+  if (/[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/.test(raw)) {
     throw new CsvFault(
       `it is neither Unicode nor Windows-1252. ${SAVE_AS}, or name its code page: @Param(encoding = "windows-1251")`,
     );

@@ -14,11 +14,13 @@ interface Cursor {
 
 /** A resumed run makes its array anew, so a position is good only while the same items stand before it. */
 export class ArrayWalk implements Walk {
+  readonly source: string;
   private readonly items: unknown[];
   private readonly hash = createHash('sha256');
 
   constructor(items: readonly unknown[]) {
     this.items = [...items];
+    this.source = createHash('sha256').update(identityOf(items[0])).digest('base64');
   }
 
   async count(cursor: unknown): Promise<number> {
@@ -40,12 +42,14 @@ export class ArrayWalk implements Walk {
     return { items, cursor: { index: from + items.length, digest: this.absorb(items) } satisfies Cursor };
   }
 
-  /** An entity counts by its id, since the task may well have changed its other fields. */
   private absorb(items: unknown[]): string {
-    for (const item of items) {
-      const identity = (item as { id?: unknown } | null | undefined)?.id ?? item;
-      this.hash.update(`${JSON.stringify(serialise(identity, BYTES_PER_ITEM).value)}\n`);
-    }
+    for (const item of items) this.hash.update(identityOf(item));
     return this.hash.copy().digest('base64');
   }
+}
+
+/** An entity counts by its id, since the task may well have changed its other fields. */
+function identityOf(item: unknown): string {
+  const identity = (item as { id?: unknown } | null | undefined)?.id ?? item;
+  return `${JSON.stringify(serialise(identity, BYTES_PER_ITEM).value)}\n`;
 }

@@ -1,16 +1,20 @@
+import { createHash } from 'node:crypto';
 import type { EntityMetadata, FindOptionsWhere, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
 import type { Batch, Walk } from './walk.js';
 
 type Query = SelectQueryBuilder<ObjectLiteral>;
 type Key = (string | number)[];
 
+const TIME_AS_TEXT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/;
+
 /** Walks a query in the order of its primary key, so that rows which the task changes or deletes shift nothing. */
 export class KeyWalk implements Walk {
+  readonly source: string;
   private readonly columns: EntityMetadata['primaryColumns'];
   private readonly paths: string[];
 
   private constructor(private readonly query: Query) {
-    const { mainAlias, limit, offset, take, skip, orderBys, groupBys } = query.expressionMap;
+    const { mainAlias, limit, offset, take, skip, orderBys, groupBys, selects } = query.expressionMap;
     if (!mainAlias?.hasMetadata || mainAlias.metadata.primaryColumns.length === 0) {
       throw new TypeError('$RUN.each needs a query of an entity that has a primary key.');
     }
@@ -24,6 +28,11 @@ export class KeyWalk implements Walk {
     }
     this.columns = mainAlias.metadata.primaryColumns;
     this.paths = this.columns.map(({ propertyPath }) => `${mainAlias.name}.${propertyPath}`);
+    const selected = selects.flatMap(({ selection, aliasName }) => (aliasName ? [] : [selection]));
+    if (!selected.includes(mainAlias.name) && !this.paths.every((path) => selected.includes(path))) {
+      throw new TypeError(`$RUN.each walks entities, not raw rows. Select ${this.paths.join(' and ')}, with no alias.`);
+    }
+    this.source = sourceOf(query);
   }
 
   /** Undefined for anything but a repository or a SELECT query builder. */
@@ -57,7 +66,8 @@ export class KeyWalk implements Walk {
     if (expressionMap.wheres.length > 0) {
       expressionMap.wheres = [{ type: 'simple', condition: { operator: 'brackets', condition: expressionMap.wheres } }];
     }
-    const values = Object.fromEntries(key.map((value, index) => [`fluid_key_${index}`, value]));
+    // As text, because on SQLite TypeORM writes a number into the SQL, and prepares a new statement for each batch.
+    const values = Object.fromEntries(key.map((value, index) => [`fluid_key_${index}`, String(value)]));
     const marks = Object.keys(values).map((name) => `:${name}`);
     return query.andWhere(`(${this.paths.join(', ')}) > (${marks.join(', ')})`, values);
   }
@@ -66,7 +76,17 @@ export class KeyWalk implements Walk {
     return this.columns.map((column) => {
       const value: unknown = column.getEntityValue(entity, true);
       if (typeof value === 'string' || typeof value === 'number') return value;
-      throw new TypeError(`$RUN.each needs the key "${column.propertyPath}" selected, and a number or a text.`);
+      throw new TypeError(`$RUN.each needs the key "${column.propertyPath}" to be a number or a text.`);
     });
   }
+}
+
+/** Leaves times out: a cut-off such as "30 days ago" has moved on when the run is resumed. */
+function sourceOf(query: Query): string {
+  const values = Object.values(query.getParameters()).map((value: unknown) =>
+    value instanceof Date || TIME_AS_TEXT.test(String(value)) ? '' : String(value),
+  );
+  return createHash('sha256')
+    .update(JSON.stringify([query.getQuery(), values]))
+    .digest('base64');
 }

@@ -6,6 +6,8 @@ export interface Batch {
 
 /** A way through a source. An undefined cursor is its beginning. */
 export interface Walk {
+  /** A hash by which a resumed run knows the source again. */
+  readonly source: string;
   /** How many items follow the cursor. */
   count(cursor: unknown): Promise<number>;
   next(cursor: unknown, size: number): Promise<Batch>;

@@ -1,24 +1,25 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import type { Checkpoint, Checkpoints } from '../checkpoints.js';
+import type { Checkpoints, Place } from '../checkpoints.js';
 import type { Run } from '../run.js';
 import { ArrayWalk } from './array-walk.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
+import { Itinerary } from './itinerary.js';
 import { KeyWalk } from './key-walk.js';
 import type { Walk } from './walk.js';
 
 export type Visit = (item: never, index: number) => unknown;
 type Job = ReturnType<typeof readEachOptions> & { walk: Walk; visit: Visit };
-type Place = Omit<Checkpoint, 'counts'>;
 
 /** Serves one run's calls of `$RUN.each`. */
 export class Walker {
-  private readonly counts: number[] = [];
   private readonly checkpoints: Checkpoints | undefined;
+  private readonly itinerary: Itinerary;
   private isWalking = false;
 
   constructor(private readonly run: Run) {
     this.checkpoints = run.host.checkpointsFor?.(run);
+    this.itinerary = new Itinerary(this.checkpoints?.resumeFrom);
   }
 
   async each(source: unknown, visit: Visit, options: EachOptions = {}): Promise<number> {
@@ -29,52 +30,48 @@ export class Walker {
         '$RUN.each takes a repository, a query builder or an array, and a function. "where" is for a repository.',
       );
     }
+    if (Array.isArray(source) && source.length === 0) return 0;
     const job = { ...settings, walk, visit };
     // One checkpoint cannot say where two walks are.
-    if (this.isWalking) return this.walk(job, { done: 0 });
+    if (this.isWalking) return this.walk(job, { source: walk.source, done: 0 });
+    const from = this.itinerary.begin(walk.source);
+    if (typeof from === 'number') return from;
+    let count = 0;
     this.isWalking = true;
     try {
-      const count = await this.walkWithCheckpoints(job);
-      this.counts.push(count);
-      await this.save({ done: 0 }, this.counts.length > (this.checkpoints?.resumeFrom?.counts.length ?? 0));
-      return count;
-    } catch (error) {
-      // A script that catches this and walks on must not take the next walk for this one when it is resumed.
-      this.counts.push(0);
-      throw error;
+      count = await this.walkWithCheckpoints(job, from);
     } finally {
+      // Also a walk that failed: a script that catches the error and walks on must not meet it again when resumed.
+      this.itinerary.finished.push([walk.source, count]);
       this.isWalking = false;
     }
+    await this.save(undefined);
+    return count;
   }
 
-  private async walkWithCheckpoints(job: Job): Promise<number> {
-    const { run, counts } = this;
-    const earlier = this.checkpoints?.resumeFrom;
-    if (earlier && counts.length < earlier.counts.length) return earlier.counts[counts.length]!;
-    const isResumed = earlier?.counts.length === counts.length;
-    const from: Place = isResumed ? earlier : { done: 0 };
-    await this.save(from, !isResumed);
+  private async walkWithCheckpoints(job: Job, from: Place): Promise<number> {
+    const { journal } = this.run;
+    // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
+    await this.save(from, from !== this.checkpoints?.resumeFrom?.place);
     const total = from.done + (await this.wait(() => job.walk.count(from.cursor)));
     const began = performance.now();
-    run.journal.setProgress(from.done, total);
+    journal.setProgress(from.done, total);
     return this.walk(job, from, (place) => {
       const { done } = place;
-      const secondsLeft = Math.ceil(
-        (Math.max(0, total - done) * (performance.now() - began)) / (done - from.done) / 1000,
-      );
-      run.journal.setProgress(done, Math.max(total, done), secondsLeft);
-      return this.save(place, true);
+      const msEach = (performance.now() - began) / (done - from.done);
+      journal.setProgress(done, Math.max(total, done), Math.ceil((Math.max(0, total - done) * msEach) / 1000));
+      return this.save(place);
     });
   }
 
-  private async walk(job: Job, { done, cursor }: Place, keep?: (place: Place) => Promise<void>): Promise<number> {
-    for (;;) {
+  private async walk(job: Job, from: Place, keep?: (place: Place) => Promise<void>): Promise<number> {
+    for (let { done, cursor } = from; ;) {
       this.run.startedAt = performance.now();
       const batch = await this.wait(() => job.walk.next(cursor, job.batchSize));
       if (batch.items.length === 0) return done;
       for (const item of batch.items) await this.wait(() => job.visit(item as never, done++));
       cursor = batch.cursor;
-      await keep?.({ done, cursor });
+      await keep?.({ source: from.source, done, cursor });
       const halting = keep && this.mayCheckpoint ? this.checkpoints?.halting : undefined;
       await this.rest(batch.items.length < job.batchSize ? 0 : job.restMs, halting);
       this.stopIf(halting);
@@ -99,11 +96,10 @@ export class Walker {
     return this.run.host.transactions.current?.transaction?.isOver !== false;
   }
 
-  private async save(place: Place, isNews: boolean): Promise<void> {
+  private async save(place: Place | undefined, isNews: boolean = true): Promise<void> {
     const { checkpoints } = this;
     if (!checkpoints || !this.mayCheckpoint) return;
-    if (isNews)
-      await this.wait(() => checkpoints.save({ done: place.done, cursor: place.cursor, counts: this.counts }));
+    if (isNews) await this.wait(() => checkpoints.save({ finished: this.itinerary.finished, place }));
     this.stopIf(checkpoints.halting);
   }
 

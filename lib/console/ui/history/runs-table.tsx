@@ -12,7 +12,7 @@ export const TRIGGERS: Record<RunSummary['trigger'], string> = {
   http: 'By hand',
   schedule: 'On schedule',
   event: 'By an event',
-  queue: 'Queue',
+  queue: 'By a queue',
   startup: 'At startup',
   shutdown: 'At shutdown',
   call: 'By the app',
@@ -45,6 +45,7 @@ export function RunsTable({ items }: { items: RunSummary[] }): VNode {
           </td>
           <td class="nowrap">
             {run.trigger === 'http' && run.caller ? `By ${run.caller.name}` : TRIGGERS[run.trigger]}
+            {run.replica && <p class="muted small">on {run.replica}</p>}
           </td>
           <td class="nowrap muted">
             {run.startedAt && run.finishedAt
