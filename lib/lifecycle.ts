@@ -1,5 +1,11 @@
 import { Inject, Injectable, Module } from '@nestjs/common';
-import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleDestroy, OnModuleInit } from '@nestjs/common';
+import type {
+  BeforeApplicationShutdown,
+  OnApplicationBootstrap,
+  OnApplicationShutdown,
+  OnModuleDestroy,
+  OnModuleInit,
+} from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { EventEmitterReadinessWatcher } from '@nestjs/event-emitter';
 import { Engine } from './engine.js';
@@ -15,7 +21,7 @@ import { SessionTrigger } from './triggers/sessions/session-trigger.js';
 export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstrap {
   private readonly scripts: LifecycleScripts;
   private readonly httpSessions: SessionTrigger | undefined;
-  private events: EventTrigger | undefined;
+  private events: EventTrigger[] | undefined;
   private schedules: ScheduleTrigger | undefined;
   /** Set from the start of the boot until the app begins to close, which may be before the boot is over. */
   private session: AbortController | undefined;
@@ -80,11 +86,15 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     if (hasStarted) await this.announce('application.destroyed');
   }
 
+  beginGrace(): void {
+    this.engine.pipeline.waiting.beginGrace(this.engine.settings.shutdownGraceMs);
+  }
+
   async close(): Promise<void> {
     this.endSession();
     await this.engine.drain();
     this.httpSessions?.stop();
-    this.events?.stop();
+    for (const trigger of this.events ?? []) trigger.stop();
     this.events = undefined;
     await this.engine.close();
   }
@@ -102,8 +112,8 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
   private startEvents(): void {
     const { registry, pipeline, settings } = this.engine;
     if (this.events || !settings.triggers.events) return;
-    this.events = new EventTrigger(registry, pipeline, this.container.emitter);
-    this.events.start();
+    this.events = this.container.emitters.map((emitter) => new EventTrigger(registry, pipeline, emitter));
+    for (const trigger of this.events) trigger.start();
   }
 
   private endSession(): void {
@@ -123,7 +133,9 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
  * scripts run after the `@OnEvent` methods are subscribed, and the last run ends before TypeORM disconnects.
  */
 @Module({})
-export class FluidScriptTriggersModule implements OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
+export class FluidScriptTriggersModule
+  implements OnApplicationBootstrap, OnModuleDestroy, BeforeApplicationShutdown, OnApplicationShutdown
+{
   constructor(@Inject(FluidScriptLifecycle) private readonly lifecycle: FluidScriptLifecycle) {}
 
   onApplicationBootstrap(): Promise<void> {
@@ -132,6 +144,10 @@ export class FluidScriptTriggersModule implements OnApplicationBootstrap, OnModu
 
   onModuleDestroy(): Promise<void> {
     return this.lifecycle.stop();
+  }
+
+  beforeApplicationShutdown(): void {
+    this.lifecycle.beginGrace();
   }
 
   onApplicationShutdown(): Promise<void> {

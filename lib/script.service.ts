@@ -10,6 +10,7 @@ import type { RunRecord } from './store/records.js';
 /** Runs, lists and changes the app's scripts. */
 @Injectable()
 export class ScriptService {
+  /** @internal */
   constructor(@Inject(Engine) private readonly engine: Engine) {}
 
   /** Resolves with the script's value, and rejects with what it threw. */

@@ -34,6 +34,12 @@ export class HostContainer implements OnApplicationShutdown {
     return (this.foundEmitter ??= this.singleton<EventEmitter2>(EventEmitter2) ?? new EventEmitter2());
   }
 
+  /** Each `EventEmitterModule.forRoot()` makes one, and `@OnEvent` methods hear them all. */
+  get emitters(): EventEmitter2[] {
+    const values = this.providers.withToken(EventEmitter2).map(({ value }) => value);
+    return unique([this.emitter, ...values.filter((value) => value instanceof EventEmitter2)]);
+  }
+
   /** Importing `ScheduleModule` here would make the jobs of a host that has it too fire twice. */
   get schedulerRegistry(): SchedulerRegistry {
     return (this.foundRegistry ??= this.singleton<SchedulerRegistry>(SchedulerRegistry) ?? new SchedulerRegistry());

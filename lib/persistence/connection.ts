@@ -14,6 +14,7 @@ const ROLLBACK_PATIENCE_MS = 3000;
 const COMMIT_PATIENCE_MS = 60_000;
 /** The code of each statement that follows a failed one. */
 const POSTGRES_AFTER_FAILURE = '25P02';
+const SQLITE_ALREADY_BEGUN = /within a transaction/;
 
 export function rolledBack(): TransactionError {
   return new TransactionError(
@@ -158,22 +159,26 @@ export class Connection {
   private async undo(): Promise<boolean> {
     await this.wire.take();
     try {
-      // When the BEGIN itself failed, a transaction that is open is someone else's.
-      if ((this.runner as { transactionDepth?: number }).transactionDepth === 0) return true;
+      // TypeORM's count misses a start that failed after its BEGIN and, in some releases, a COMMIT that failed.
+      if ((this.runner as { transactionDepth?: number }).transactionDepth === 0) {
+        const isSomeoneElses = this.phase !== 'begun' && SQLITE_ALREADY_BEGUN.test(messageOf(this.lastFailure));
+        return isSomeoneElses || (await this.sendRollback());
+      }
       await this.notifying(this.scope.changes ? this.scope : NO_SCOPE, (runner) => runner.rollbackTransaction());
       return true;
     } catch {
       // It may be a subscriber that failed, before the statement was sent.
-      return (
-        this.hasEnded ||
-        (await this.runner.query('ROLLBACK').then(
-          () => true,
-          () => false,
-        ))
-      );
+      return this.hasEnded || (await this.sendRollback());
     } finally {
       this.wire.pass();
     }
+  }
+
+  private sendRollback(): Promise<boolean> {
+    return this.runner.query('ROLLBACK').then(
+      () => true,
+      () => false,
+    );
   }
 
   private async cut(): Promise<void> {
@@ -190,7 +195,7 @@ export class Connection {
     // This only clears its cache of tables.
     void runner.release();
     if (!runner.isTransactionActive) source.spareRunner = runner;
-    source.gate.leave();
+    source.gate.leave(this);
   }
 }
 

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { EntityManager, QueryResult, QueryRunner } from 'typeorm';
+import { TransactionError } from '../problems/errors.js';
 import { rolledBack } from './connection.js';
 import { Participant } from './participant.js';
 import { NO_SCOPE, type Scope } from './scope.js';
@@ -26,6 +27,8 @@ export function joinedRunner(source: Source, scope: Scope, transaction: Transact
   const afterwards = async <T>(call: (target: Calls) => Promise<T>): Promise<T> => {
     await transaction.ended();
     if (transaction.state !== 'committed') throw rolledBack();
+    // Nobody would give a pooled connection back. TypeORM refuses this too, except on SQLite.
+    if (runner.isReleased && !source.gate) throw alreadyReleased();
     const outer = transaction.outer ?? NO_SCOPE;
     const target = (successor ??= source.runnerFor(outer));
     try {
@@ -73,6 +76,10 @@ export function joinedRunner(source: Source, scope: Scope, transaction: Transact
     runner.data = transaction.data;
   }
   return runner;
+}
+
+function alreadyReleased(): TransactionError {
+  return new TransactionError('This query runner has already been released. Await its work before releasing it.');
 }
 
 /** For a subscriber that the connection itself is calling: it has the turn already. */

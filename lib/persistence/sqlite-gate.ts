@@ -51,7 +51,7 @@ export class SqliteGate {
 
   /** Undefined when the connection was free. */
   take(holder: Holder): Promise<void> | undefined {
-    if (!this.holder && !this.isAdvancing && !this.isHostAtWork) return void (this.holder = holder);
+    if (!this.isHeld && !this.isAdvancing && !this.isHostAtWork) return void (this.holder = holder);
     return new Promise((resolve, reject) => {
       const enter = (): void => {
         this.holder = holder;
@@ -66,8 +66,8 @@ export class SqliteGate {
     });
   }
 
-  leave(): void {
-    this.holder = undefined;
+  leave(holder: Holder): void {
+    if (this.holder === holder) this.holder = undefined;
     this.advanceSoon();
   }
 
@@ -96,7 +96,7 @@ export class SqliteGate {
   }
 
   private advanceSoon(): void {
-    if (this.isAdvancing || this.holder || this.hostLine.size + this.scriptLine.size === 0) return;
+    if (this.isAdvancing || this.isHeld || this.hostLine.size + this.scriptLine.size === 0) return;
     this.isAdvancing = true;
     if (this.isHostAtWork) setTimeout(this.advance, POLL_MS);
     else setImmediate(this.advance);
@@ -105,7 +105,7 @@ export class SqliteGate {
   /** One for each turn of the event loop, as they came: TypeORM would mix up transactions that woke together. */
   private readonly advance = (): void => {
     this.isAdvancing = false;
-    if (!this.holder && !this.isHostAtWork) {
+    if (!this.isHeld && !this.isHostAtWork) {
       const [host] = this.hostLine;
       if (host) host();
       else this.admitScript();

@@ -17,12 +17,14 @@ export function exemptFromDryRuns(dataSource: DataSource): DataSource {
  * opened on it. A dry run may only read from it. Resolves with the way to undo that.
  */
 export async function guardStrangers(known: ReadonlySet<DataSource>, storage: ScopeStorage): Promise<() => void> {
-  const { prototype } = (await import('typeorm')).DataSource;
+  const typeorm = await import('typeorm');
+  const { prototype } = typeorm.DataSource;
   const create = prototype.createQueryRunner;
   const guarded = new WeakSet<QueryRunner>();
   const isDry = (): boolean => storage.getStore()?.changes !== undefined;
 
-  return override(prototype, 'createQueryRunner', function (this: DataSource, mode): QueryRunner {
+  const unguardMongo = guardMongo(typeorm.MongoEntityManager.prototype, isDry);
+  const unguard = override(prototype, 'createQueryRunner', function (this: DataSource, mode): QueryRunner {
     const runner = create.call(this, mode);
     if (!isDry() || known.has(this) || exempt.has(this) || guarded.has(runner)) return runner;
     guarded.add(runner);
@@ -35,6 +37,26 @@ export async function guardStrangers(known: ReadonlySet<DataSource>, storage: Sc
     override(runner, 'startTransaction', (isolation) => (isDry() ? Promise.reject(refusal()) : start(isolation)));
     return runner;
   });
+  return () => {
+    unguard();
+    unguardMongo();
+  };
+}
+
+/** MongoDB's manager never asks for a runner. It reads the driver's, through this getter. */
+function guardMongo(prototype: object, isDry: () => boolean): () => void {
+  const name = 'mongoQueryRunner';
+  const original = Object.getOwnPropertyDescriptor(prototype, name)!;
+  function get(this: unknown): unknown {
+    const runner: unknown = original.get!.call(this);
+    if (isDry()) throw refusal();
+    return runner;
+  }
+  Object.defineProperty(prototype, name, { ...original, get });
+  return () => {
+    // Another app's guard on top of this one must stay.
+    if (Object.getOwnPropertyDescriptor(prototype, name)!.get === get) Object.defineProperty(prototype, name, original);
+  };
 }
 
 function refusal(): TransactionError {

@@ -16,7 +16,8 @@ import { checkRunOptions, type RunOptions } from './run-options.js';
 import { isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
 import { redactError } from './stack.js';
-import { cancellation, supervise, type Outcome } from './supervise.js';
+import { cancellation, supervise } from './supervise.js';
+import { WaitingRuns } from './waiting-runs.js';
 
 export interface PipelineSettings extends AccessSettings {
   limits: Limits;
@@ -30,12 +31,12 @@ export class Pipeline implements RunHost {
   readonly limits: Limits;
   readonly access: Access;
   readonly withTimers = new Set<Run>();
+  readonly waiting = new WaitingRuns();
   isClosed = false;
   recorder: Recorder | undefined = undefined;
   checkpointsFor: RunHost['checkpointsFor'] = undefined;
   /** Set in a cluster, where a `@Singleton` waits for the other replicas too. */
   holdSingleton: ((run: Run, work: () => Promise<unknown>) => Promise<unknown>) | undefined = undefined;
-  private readonly waiting = new Map<Run, Promise<Outcome>>();
   private readonly lineage: Lineage;
 
   constructor(
@@ -98,25 +99,7 @@ export class Pipeline implements RunHost {
 
   /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
   async close(patienceMs: number): Promise<void> {
-    const cancelAll = (): void => {
-      for (const run of this.waiting.keys()) {
-        run.stop(
-          run.lazyJournal?.hasCheckpoint
-            ? new RunHalted('queued')
-            : cancellation(run.script.name, ' because the app is closing'),
-        );
-      }
-    };
-    const deadline = performance.now() + patienceMs;
-    const timer = setTimeout(cancelAll, patienceMs);
-    // What a run or the last request has set off begins a turn later, and gets the rest of the time.
-    do {
-      await Promise.all(this.waiting.values());
-      await nextTurn();
-    } while (this.waiting.size > 0 && performance.now() < deadline);
-    clearTimeout(timer);
-    cancelAll();
-    await Promise.all(this.waiting.values());
+    await this.waiting.end(patienceMs);
     for (const run of this.withTimers) run.endTimers();
     this.lineage.close();
     this.isClosed = true;
@@ -229,10 +212,10 @@ export class Pipeline implements RunHost {
     const startedAt = (run.startedAt ??= performance.now());
     const supervised = supervise(run, work, signal);
     slot.running += 1;
-    this.waiting.set(run, supervised);
+    this.waiting.outcomes.set(run, supervised);
     const outcome = await supervised;
     slot.running -= 1;
-    this.waiting.delete(run);
+    this.waiting.outcomes.delete(run);
     slot.countTimedRun(outcome.succeeded || outcome.error instanceof RunHalted, (performance.now() - startedAt) / 1000);
     if (!outcome.succeeded || run.lazyJournal?.reader) this.recorder?.ended(run, inputs, outcome);
     if (outcome.succeeded) return outcome.value;

@@ -88,7 +88,7 @@ export class EventTrigger {
     const params = variable === undefined ? undefined : { [variable]: payload };
     return this.pipeline
       .run(script, params, undefined, { trigger: 'event', event })
-      .catch((error: unknown) => logFailure(script, `on the event ${String(event)}`, error));
+      .catch((error: unknown) => logFailure(script, `on the event ${[event].flat().map(String).join('.')}`, error));
   }
 }
 

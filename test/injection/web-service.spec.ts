@@ -83,6 +83,19 @@ describe('@WebServiceRef', () => {
     expect(await (await withFile(url, 'hello.greet()')).scripts.run('probe')).toBeNull();
   });
 
+  it.each([
+    ['an element with Body in its name', '', ''],
+    ['a multipart answer', '--part\r\nContent-Type: text/xml\r\n\r\n', '\r\n--part--'],
+  ])('reads %s', async (_what, before, after) => {
+    const answer = '<Envelope><Body><getBodyResponse><greeting>Hi</greeting></getBodyResponse></Body></Envelope>';
+    const { url } = await httpServer((_request, response) => response.end(before + answer + after));
+    const probe = script(ref('wsdlLocation = "a.wsdl"'), 'hello.getBody()');
+    const { scripts } = await boot({
+      app: { 'probe.js': probe, 'a.wsdl': wsdl(url).replace(/greet(?!ing)/g, 'getBody') },
+    });
+    expect(await scripts.run('probe')).toEqual({ greeting: 'Hi' });
+  });
+
   it('traces a failure to the script, even when nothing awaits the call', async () => {
     const body = 'new Promise((resolve) => hello.greet({ name: "nobody" }).catch(resolve))';
     expect((await resultOf(at((await soapServer()).url), `await ${body}`)).stack).toMatch(/No such person[^]*probe/);

@@ -1,4 +1,4 @@
-import { DataSource } from 'typeorm';
+import { DataSource, MongoEntityManager } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { bootOn, latch, Note, script, sleep, sqlite, transactional } from './support.js';
 
@@ -96,4 +96,12 @@ describe('transactions in an app', () => {
     expect(changes).toHaveLength(201);
     expect(changes.at(-1)).toMatchObject({ statement: '(other statements)', table: 'note', rowCount: 101 });
   });
+});
+
+it('refuses a dry run the manager of a MongoDB data source that is no provider', async () => {
+  const { run, dryRun } = await start();
+  const manager = new MongoEntityManager({ driver: { queryRunner: { name: 'mongo' } } } as any);
+  const source = script('', 'p.mongoQueryRunner.name');
+  expect((await dryRun(source, manager)).error.message).toContain('not a singleton provider');
+  expect(await run(source, manager)).toBe('mongo');
 });

@@ -10,13 +10,16 @@ function checkAnswer(isCall: boolean, status: number, body: string): void {
     throw new Error('the answer is not a SOAP message');
 }
 
+/** Finds the envelope in a multipart answer. The package's own search takes quadratic time. */
+function xmlOf(body: string): string {
+  const start = /^\s*</.test(body) ? -1 : body.search(/<([\w.-]{1,64}:)?Envelope[\s>]/);
+  return start === -1 ? body.trimStart() : body.slice(start, body.lastIndexOf('Envelope>') + 'Envelope>'.length);
+}
+
 /** The HTTP client for `soap`. Each request brings its exchange along in its options. */
 export function createTransport(soap: SoapPackage): Pick<HttpClient, 'request'> {
   const http = new soap.HttpClient();
-  const findEnvelope = http.handleResponse.bind(http);
-  // The search is for multipart answers, and takes quadratic time on XML that has no prefixes.
-  http.handleResponse = (request, response, body) =>
-    typeof body === 'string' && /^\s*</.test(body) ? body.trimStart() : findEnvelope(request, response, body);
+  http.handleResponse = (_request, _response, body) => (typeof body === 'string' ? xmlOf(body) : body);
 
   return {
     request(url, data, callback, headers, options): void {

@@ -22,7 +22,7 @@ type Operations = Map<string, Operation>;
 /** What `await`, `JSON.stringify` and loggers probe any object for. */
 const PROBES = new Set(['then', 'toJSON', 'inspect']);
 
-const EMPTY_BODY = /Body[^<>]{0,500}(\/>|>\s*<\/[\w:-]*Body>)\s*<\/[\w:-]*Envelope>/;
+const EMPTY_BODY = /<([\w.-]{1,64}:)?Body(\s[^<>]{0,500})?(\/>|>\s*<\/[\w:-]*Body>)\s*<\/[\w:-]*Envelope>/;
 
 /** The first port that has an operation serves it: SOAP 1.1 comes first, and `soap` itself would take the last. */
 function operationsOf(client: SoapClient): Operations {

@@ -3,6 +3,8 @@ import { CsvFault, decodeCsv } from './decode-csv.js';
 
 type Row = Record<string, string>;
 
+const SMALL_TABLE = 100_000;
+
 /** Takes text, bytes, `{ base64 }`, or rows that were read before. Throws a `CsvFault`. */
 export function readCsv(value: unknown, codePage: string | undefined): Row[] {
   if (Array.isArray(value) && value.every(isRow)) return value;
@@ -15,6 +17,10 @@ export function readCsv(value: unknown, codePage: string | undefined): Row[] {
     if (name !== '' && seen.has(name))
       throw new CsvFault(`column ${index + 1} has the name of an earlier one. Rename it`);
     seen.add(name);
+  }
+  // Each row gets every column, so short rows under a wide header would fill the heap.
+  if (rows.length * names.length > Math.max(SMALL_TABLE, text.length)) {
+    throw new CsvFault('most of its rows are far shorter than its header. Remove the columns that are not used');
   }
   return rows.map((cells, index) => {
     const stray = cells.findIndex((cell, column) => cell !== '' && !names[column]);
