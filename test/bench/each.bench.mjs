@@ -1,15 +1,12 @@
 // Each size runs in a process of its own, whose peak resident memory is compared.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EventEmitter2, EventEmitterModule } from '@nestjs/event-emitter';
 import { DataSource, EntitySchema } from 'typeorm';
-import { median, withApp } from './measure.mjs';
+import { mebibytes, median, report, tempFolder, withApp } from './measure.mjs';
 
-const TARGET = 1.25;
 const Item = new EntitySchema({
   name: 'Item',
   columns: { id: { type: Number, primary: true }, label: { type: String } },
@@ -36,18 +33,14 @@ async function peakAfter(rows, folder) {
     while (!ended) await sleep(50);
     assert.deepEqual([ended.result, ended.resumable], [rows, true]);
   });
-  return process.resourceUsage().maxRSS / 1024;
+  return process.resourceUsage().maxRSS * 1024;
 }
 
 if (process.argv[2]) {
-  const folder = mkdtempSync(join(tmpdir(), 'fluid-bench-'));
-  console.log(await peakAfter(Number(process.argv[2]), folder).finally(() => rmSync(folder, { recursive: true })));
+  console.log(await peakAfter(Number(process.argv[2]), tempFolder()));
 } else {
   const peakOf = (rows) => Number(execFileSync(process.execPath, [process.argv[1], rows]));
   const rounds = Array.from({ length: 5 }, () => [100_000, 1_000_000].map(peakOf));
   const [small, large] = [0, 1].map((size) => median(rounds.map((round) => round[size])));
-  const verdict = `target ${TARGET}× or less: ${large / small <= TARGET ? 'met' : 'MISSED'}`;
-  console.log(
-    `${'$RUN.each, peak memory, 1,000,000 to 100,000 rows'.padEnd(52)} ${(large / small).toFixed(2)}×  (${large.toFixed(0)} / ${small.toFixed(0)} MiB; ${verdict})`,
-  );
+  report('$RUN.each, peak memory, 1,000,000 to 100,000 rows', large, small, 1.25, { unit: mebibytes });
 }

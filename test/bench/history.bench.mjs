@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { storeSettings } from '../../dist/esm/options/store-option.js';
 import { Store } from '../../dist/esm/store/store.js';
-import { compare, report } from './measure.mjs';
+import { compare, report, tempFolder } from './measure.mjs';
 
 const START = Date.UTC(2026, 0, 1);
 
@@ -34,34 +32,30 @@ async function storeOf(folder, count) {
 }
 
 const early = new Date(START + 5_000_000).toISOString();
-const folder = mkdtempSync(join(tmpdir(), 'fluid-bench-'));
-try {
-  const stores = { small: await storeOf(folder, 10_000), large: await storeOf(folder, 1_000_000) };
-  const queries = {
-    newest: {},
-    'far down': { cursor: (await stores.small.runs({ until: early })).next },
-    'by time': { until: early },
-    'by script': { script: 'script7' },
-    'by statuses': { status: ['failed', 'timed-out'] },
-    'by script and status': { script: 'script7', status: ['failed'], limit: 5 },
-    'by caller': { caller: 'rare' },
-    'by trigger': { trigger: 'startup' },
-    'dry runs': { dryRun: true },
-    "an operator's": { visibleTo: { caller: 'rare', scripts: ['script1', 'script2', 'script3'] } },
+const folder = tempFolder();
+const stores = { small: await storeOf(folder, 10_000), large: await storeOf(folder, 1_000_000) };
+const queries = {
+  newest: {},
+  'far down': { cursor: (await stores.small.runs({ until: early })).next },
+  'by time': { until: early },
+  'by script': { script: 'script7' },
+  'by statuses': { status: ['failed', 'timed-out'] },
+  'by script and status': { script: 'script7', status: ['failed'], limit: 5 },
+  'by caller': { caller: 'rare' },
+  'by trigger': { trigger: 'startup' },
+  'dry runs': { dryRun: true },
+  "an operator's": { visibleTo: { caller: 'rare', scripts: ['script1', 'script2', 'script3'] } },
+};
+for (const [name, query] of Object.entries(queries)) {
+  const reading = (store) => async (count) => {
+    for (let index = 0; index < count; index++) {
+      assert.equal((await store.runs(query)).items.length, query.limit ?? 50);
+    }
   };
-  for (const [name, query] of Object.entries(queries)) {
-    const reading = (store) => async (count) => {
-      for (let index = 0; index < count; index++) {
-        assert.equal((await store.runs(query)).items.length, query.limit ?? 50);
-      }
-    };
-    const times = await compare(
-      { small: reading(stores.small), large: reading(stores.large) },
-      { operations: Math.ceil(500 / (query.limit ?? 50)) },
-    );
-    report(`History, 1,000,000 / 10,000: ${name}`, times.large, times.small, 2);
-  }
-  await Promise.all(Object.values(stores).map((store) => store.close()));
-} finally {
-  rmSync(folder, { recursive: true });
+  const times = await compare(
+    { small: reading(stores.small), large: reading(stores.large) },
+    { operations: Math.ceil(500 / (query.limit ?? 50)) },
+  );
+  report(`History, 1,000,000 / 10,000: ${name}`, times.large, times.small, 2);
 }
+await Promise.all(Object.values(stores).map((store) => store.close()));

@@ -1,25 +1,11 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { Queue, Worker } from 'bullmq';
-import { compare, withApp } from './measure.mjs';
+import { RECIPES } from '../servers/recipes.mjs';
+import { HOST, startServer } from '../servers/server.mjs';
+import { compare, reportThroughput, withApp } from './measure.mjs';
 
-const TARGET = 0.85;
 const CONCURRENCY = 8;
-
-if (spawnSync('redis-server', ['--version']).error) {
-  console.log('@MessageDriven is not measured: redis-server is not installed.');
-  process.exit();
-}
-const probe = createServer().listen(0, '127.0.0.1');
-await once(probe, 'listening');
-const connection = { host: '127.0.0.1', port: probe.address().port };
-await once(probe.close(), 'close');
-const redis = spawn('redis-server', ['--port', connection.port, '--bind', connection.host, '--save', '']);
-process.on('exit', () => redis.kill());
-await new Promise((resolve) =>
-  redis.stdout.on('data', (text) => String(text).includes('Ready to accept') && resolve()),
-);
+const redis = await startServer(RECIPES.redis);
+const connection = { host: HOST, port: redis.port };
 
 const tally = {
   left: 0,
@@ -50,11 +36,7 @@ await withApp({ files, options, providers: [{ provide: 'TALLY', useValue: tally 
     await finished;
   };
   const times = await compare({ bare: through(bare), scripted: through(scripted) }, { operations: 500, rounds: 15 });
-  const ratio = times.bare / times.scripted;
-  const rates = `${Math.round(1e9 / times.scripted)} / ${Math.round(1e9 / times.bare)} a second`;
-  console.log(
-    `${'@MessageDriven on Redis'.padEnd(52)} ${ratio.toFixed(2)}×  (${rates}; target ${TARGET}× or more: ${ratio >= TARGET ? 'met' : 'MISSED'})`,
-  );
+  reportThroughput('@MessageDriven on Redis', times.scripted, times.bare, 0.85);
   await Promise.all([worker, bare, scripted].map((part) => part.close()));
 });
-redis.kill();
+await redis.stop();

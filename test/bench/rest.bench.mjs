@@ -1,8 +1,6 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Body, Controller, Headers, HttpCode, Module, Post, UnauthorizedException } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -10,9 +8,8 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { bearerTokens, FluidScriptModule } from 'nestjs-fluid-script';
 import { DataSource, EntitySchema } from 'typeorm';
-import { compare } from './measure.mjs';
+import { compare, reportThroughput, tempFolder } from './measure.mjs';
 
-const TARGET = 0.6;
 const TOKEN = 'the-token-of-the-rest-benchmark';
 const SCRIPT = `/** @Param number[] prices */ prices.reduce((sum, price) => sum + price, 0);`;
 const REQUEST = {
@@ -73,25 +70,18 @@ async function measure(name, adapter, folder, load) {
     };
     const contenders = { byHand: requests('/total'), script: requests('/fluid/api/scripts/total/runs') };
     const { byHand, script } = await compare(contenders, { operations: 128, rounds: 15, warmUp: 8 });
-    const ratio = byHand / script;
-    const rates = `${Math.round(1e9 / script)} / ${Math.round(1e9 / byHand)} a second`;
-    const work = `Stored run over REST, ${name}, ${clients} at a time`;
-    console.log(
-      `${work.padEnd(52)} ${ratio.toFixed(2)}×  (${rates}; target ${TARGET}× or more: ${ratio >= TARGET ? 'met' : 'MISSED'})`,
-    );
+    reportThroughput(`Stored run over REST, ${name}, ${clients} at a time`, script, byHand, 0.6);
   }
   await app.close();
   await source.destroy();
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'fluid-bench-'));
+const folder = tempFolder({ 'total.js': SCRIPT });
 const load = fork(new URL('rest-load.mjs', import.meta.url));
 load.on('exit', (code) => assert.equal(code, 0, 'A request got a wrong answer.'));
 try {
-  writeFileSync(join(folder, 'total.js'), SCRIPT);
   await measure('Express', new ExpressAdapter(), folder, load);
   await measure('Fastify', new FastifyAdapter(), folder, load);
 } finally {
   load.disconnect();
-  rmSync(folder, { recursive: true });
 }

@@ -1,4 +1,7 @@
 import assert from 'node:assert/strict';
+import { createContext, Script } from 'node:vm';
+import { Engine } from 'json-rules-engine';
+import { InjectScript } from 'nestjs-fluid-script';
 import { compare, report, withApp } from './measure.mjs';
 
 const order = {
@@ -38,28 +41,55 @@ const files = Object.fromEntries(
   Object.entries(RULES).map(([name, body]) => [`${name}.js`, `/** @Param Order order */${body}`]),
 );
 
-await withApp({ files, providers: [Pricing] }, async ({ app, scripts }) => {
-  const pricing = app.get(Pricing);
+class Checkout {}
+for (const name of Object.keys(RULES)) InjectScript(name)(Checkout.prototype, name);
+
+/** The engine has no arithmetic, so it makes the rule's two decisions and JavaScript does the sums. */
+function inRulesEngine() {
+  const rule = (type, fact, operator, value) => ({ conditions: { all: [{ fact, operator, value }] }, event: { type } });
+  const engine = new Engine([rule('bulk', 'most', 'greaterThanInclusive', 3), rule('gold', 'tier', 'equal', 'gold')]);
+  return async ({ lines, customer }) => {
+    const { events } = await engine.run({ most: Math.max(...lines.map((line) => line.quantity)), tier: customer.tier });
+    const [bulk, gold] = ['bulk', 'gold'].map((wanted) => events.some(({ type }) => type === wanted));
+    let total = 0;
+    for (const line of lines) total += line.price * line.quantity * (bulk && line.quantity >= 3 ? 0.95 : 1);
+    return { total: Math.round(total * (gold ? 0.9 : 1) * 100) / 100 };
+  };
+}
+
+function inReusedContext() {
+  const context = createContext({});
+  const script = new Script(`(() => {${RULES.plain}})()`);
+  return async (given) => {
+    context.order = given;
+    return script.runInContext(context);
+  };
+}
+
+await withApp({ files, providers: [Pricing, Checkout] }, async ({ app, scripts }) => {
+  const scope = { order, scripts, pricing: app.get(Pricing), checkout: app.get(Checkout) };
+  Object.assign(scope, { engine: inRulesEngine(), context: inReusedContext() });
+  // Each gets a loop of its own, as each caller in an app has a call site of its own.
+  const contender = (call) =>
+    new Function(
+      `{ ${Object.keys(scope)} }`,
+      `return async (count) => { let last; while (count-- > 0) last = await ${call}; return last; }`,
+    )(scope);
+  const contenders = { engine: contender('engine(order)'), context: contender('context(order)') };
   for (const name of Object.keys(RULES)) {
-    assert.deepEqual(await scripts.run(name, { order }), await pricing[name]({ order }));
+    contenders[`${name} method`] = contender(`pricing.${name}({ order })`);
+    contenders[`${name} ScriptService.run`] = contender(`scripts.run('${name}', { order })`);
+    contenders[`${name} @InjectScript`] = contender(`checkout.${name}({ order })`);
   }
-  const times = await compare(
-    {
-      async plainMethod(count) {
-        for (let index = 0; index < count; index++) await pricing.plain({ order });
-      },
-      async plainScript(count) {
-        for (let index = 0; index < count; index++) await scripts.run('plain', { order });
-      },
-      async callsMethod(count) {
-        for (let index = 0; index < count; index++) await pricing.calls({ order });
-      },
-      async callsScript(count) {
-        for (let index = 0; index < count; index++) await scripts.run('calls', { order });
-      },
-    },
-    { operations: 100_000 },
-  );
-  report('ScriptService.run, small rule', times.plainScript, times.plainMethod, 3);
-  report('ScriptService.run, small rule with call statements', times.callsScript, times.callsMethod, 3);
+  const { total } = await scope.pricing.plain({ order });
+  for (const work of Object.values(contenders)) assert.equal((await work(1)).total, total);
+
+  const times = await compare(contenders, { operations: 100_000, fewer: { engine: 1000, context: 5000 } });
+  for (const way of ['ScriptService.run', '@InjectScript']) {
+    report(`${way}, small rule`, times[`plain ${way}`], times['plain method'], 3);
+    report(`${way}, small rule with call statements`, times[`calls ${way}`], times['calls method'], 3);
+  }
+  const ours = times['plain ScriptService.run'];
+  report('The same rule in json-rules-engine, to the script', times.engine, ours, 15, { atLeast: true });
+  report('The same rule in a reused vm context, to the script', times.context, ours, 15, { atLeast: true });
 });

@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DataSource, EntitySchema } from 'typeorm';
-import { compare, report, withApp } from './measure.mjs';
+import { compare, report, tempFolder, withApp } from './measure.mjs';
 
 const Note = new EntitySchema({
   name: 'Note',
@@ -38,10 +36,6 @@ async function measure(place, databases, operations) {
   await Promise.all([scripted.destroy(), plain.destroy()]);
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'fluid-bench-'));
-try {
-  await measure('in memory', [':memory:', ':memory:'], 200);
-  await measure('on disk', [join(folder, 'scripted.sqlite'), join(folder, 'plain.sqlite')], 5);
-} finally {
-  rmSync(folder, { recursive: true });
-}
+const folder = tempFolder();
+await measure('in memory', [':memory:', ':memory:'], 200);
+await measure('on disk', [join(folder, 'scripted.sqlite'), join(folder, 'plain.sqlite')], 5);

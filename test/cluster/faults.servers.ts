@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect, inject, test } from 'vitest';
 import { freshDatabase, ownServer } from '../servers/databases.js';
-import { RECIPES } from '../servers/recipes.js';
+import { RECIPES } from '../servers/recipes.mjs';
 import { tempFolder } from '../support/app.js';
 import { newCluster, SOON } from './support.js';
 

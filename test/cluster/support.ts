@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { inject } from 'vitest';
 import { freshDatabase } from '../servers/databases.js';
-import { HOST } from '../servers/server.js';
+import { HOST } from '../servers/server.mjs';
 import { bootHttp } from '../support/http.js';
 
 export const BACK_ENDS = ['redis', 'postgres'] as const;

@@ -1,12 +1,5 @@
 import fc from 'fast-check';
 
-/** What may stand in a piece of generated code. */
-interface Place {
-  canAwait: boolean;
-  canYield: boolean;
-  depth: number;
-}
-
 const EXPRESSIONS = [
   'n++',
   'id(n)',
@@ -47,7 +40,7 @@ export const PRELUDE = `
   function* pair(value) { try { yield value; yield value + 1 } finally { log('closed') } }
 `;
 
-function expression({ canAwait, canYield }: Place) {
+function expression({ canAwait, canYield }) {
   return fc.constantFrom(
     ...EXPRESSIONS,
     ...(canAwait ? AWAITS : []),
@@ -55,19 +48,19 @@ function expression({ canAwait, canYield }: Place) {
   );
 }
 
-const built = new Map<string, fc.Arbitrary<string>>();
+const built = new Map();
 
-function statement(place: Place): fc.Arbitrary<string> {
+function statement(place) {
   const key = JSON.stringify(place);
   if (!built.has(key))
     built.set(
       key,
       place.depth === 0 ? simple(place) : fc.oneof(simple(place), { weight: 4, arbitrary: compound(place) }),
     );
-  return built.get(key)!;
+  return built.get(key);
 }
 
-function simple(place: Place) {
+function simple(place) {
   const forms = [
     (e) => `log(${e})`,
     (e) => `v = ${e}`,
@@ -81,7 +74,7 @@ function simple(place: Place) {
     .map(([form, e, end]) => form(e) + end);
 }
 
-function compound(place: Place) {
+function compound(place) {
   const depth = place.depth - 1;
   const inner = statement({ ...place, depth });
   const within = (canAwait, canYield) => statement({ canAwait, canYield, depth });

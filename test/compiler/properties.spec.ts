@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { boot } from '../support/app.js';
-import { programs } from './programs.js';
+import { programs } from './programs.mjs';
 
 const AsyncFunction: any = (async () => {}).constructor;
 const plainResult = (source) => new AsyncFunction(`'use strict';${source}`)();

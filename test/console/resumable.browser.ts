@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ownServer } from '../servers/databases.js';
-import { HOST } from '../servers/server.js';
+import { HOST } from '../servers/server.mjs';
 import { tempFolder } from '../support/app.js';
 import { bootHttp } from '../support/http.js';
 import { expectAccessible, openConsole, shot } from './support.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { inject, onTestFinished } from 'vitest';
-import { RECIPES } from './recipes.js';
-import { HOST, startServer } from './server.js';
+import { RECIPES } from './recipes.mjs';
+import { HOST, startServer } from './server.mjs';
 
 /** TypeORM's options for a new, empty database, by default on the server that the whole run shares. */
 export async function freshDatabase(type, port = (inject as any)('ports')[type]) {

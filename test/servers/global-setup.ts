@@ -1,5 +1,5 @@
-import { RECIPES } from './recipes.js';
-import { startServer } from './server.js';
+import { RECIPES } from './recipes.mjs';
+import { startServer } from './server.mjs';
 
 /** One server of each kind for the whole run. */
 export default async function setup(project) {

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
-import { HOST } from './server.js';
+import { HOST } from './server.mjs';
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 

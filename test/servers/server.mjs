@@ -15,7 +15,7 @@ const START_PATIENCE_MS = 45_000;
 async function freePort() {
   const probe = createServer().listen(0, HOST);
   await once(probe, 'listening');
-  const { port } = probe.address() as any;
+  const { port } = probe.address();
   await once(probe.close(), 'close');
   return port;
 }

@@ -1,0 +1,77 @@
+// Mutates texts to find crashes, and repeats pieces of them to find time that grows faster than the text.
+import fc from 'fast-check';
+import { programs } from '../compiler/programs.mjs';
+import { SUBJECTS } from './subjects.mjs';
+
+const SECONDS = Number(process.env.STRESS_SECONDS ?? 120);
+const SEED = Number(process.env.STRESS_SEED ?? 1);
+const [SMALL, GROWTH] = [12_000, 8];
+/** Quadratic time would grow 64-fold. Below the floor, the collector and the compiler decide the figure. */
+const [MOST_SLOWDOWN, FLOOR_MS] = [GROWTH * 3, 100];
+
+let state = SEED;
+const below = (count) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * count);
+const pick = (items) => items[below(items.length)];
+const some = (tokens, least, most) =>
+  Array.from({ length: least + below(most - least + 1) }, () => pick(tokens)).join('');
+let serial = 0;
+const numbered = (text) => text.replaceAll('§', () => serial++);
+const code = fc.sample(programs, { seed: SEED, numRuns: 200 });
+
+function mutated({ tokens, isCode, seeds = code, opening = '' }) {
+  if (below(3) === 0) return numbered(opening + some(tokens, 1, isCode ? 6 : 14));
+  let text = pick(seeds);
+  for (let edits = 1 + below(3); edits > 0; edits--) {
+    const [at, from] = [below(text.length + 1), below(text.length)];
+    text =
+      text.slice(0, at) +
+      pick([pick(tokens), '', text.slice(from, from + below(30))]) +
+      text.slice(at + below(2) * below(8));
+  }
+  return numbered(text);
+}
+
+async function timeOf(read, [before, unit, closing, after], size) {
+  const count = Math.ceil(size / (unit + closing).length);
+  serial = 0;
+  const text = before + numbered(unit.repeat(count)) + closing.repeat(count) + after;
+  const start = performance.now();
+  await read(text);
+  return performance.now() - start;
+}
+
+async function assertLinear(read, shape) {
+  const isSlow = async () => {
+    const [small, large] = [await timeOf(read, shape, SMALL), await timeOf(read, shape, SMALL * GROWTH)];
+    return (
+      large > FLOOR_MS && large > small * MOST_SLOWDOWN && `${small.toFixed(0)} ms, and then ${large.toFixed(0)} ms`
+    );
+  };
+  const times = (await isSlow()) && (await isSlow()) && (await isSlow());
+  if (times) throw new Error(`Worse than linear: ${times}`);
+}
+
+const chosen = Object.entries(SUBJECTS).filter(([name]) => (process.env.STRESS_SUBJECT ?? name) === name);
+for (const [name, subject] of chosen) {
+  const { read, tokens, opening = '' } = subject;
+  const findings = new Map();
+  const note = (input) => (error) => findings.set(String(error).split('\n')[0].slice(0, 200), input);
+  const tried = { texts: 0, shapes: 0 };
+  const halfMs = (SECONDS * 1000) / chosen.length / 2;
+  for (const end = Date.now() + halfMs; Date.now() < end; tried.texts++) {
+    const text = mutated(subject);
+    await (async () => read(text))().catch(note(text));
+  }
+  for (const end = Date.now() + halfMs; Date.now() < end; tried.shapes++) {
+    const shape = [
+      opening + some(tokens, 0, 2),
+      some(tokens, 1, 2),
+      pick(['', '', '', ')', '}', ']']),
+      some(tokens, 0, 2),
+    ];
+    await assertLinear(read, shape).catch(note(shape));
+  }
+  console.log(`Fuzzed ${name}: ${tried.texts} texts, ${tried.shapes} repeated shapes, ${findings.size} findings`);
+  for (const [finding, input] of findings) console.log(`  ${finding}\n    ${JSON.stringify(input)}`);
+  if (findings.size > 0) process.exitCode = 1;
+}
