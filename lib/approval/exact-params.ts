@@ -19,9 +19,9 @@ export function secretsOf(script: MountedScript, given: unknown, recorded: Param
 /** The parameters for which the script would see different values. All of them, when `other` is not valid. */
 export function differences(script: MountedScript, valid: unknown, other: Params): string[] {
   const names = inputNames(script.header);
-  const expected = script.readParams(valid);
+  const expected = script.params.read(valid);
   try {
-    const actual = script.readParams(other);
+    const actual = script.params.read(other);
     return names.filter((_name, index) => !isSameValue(expected[index], actual[index]));
   } catch (error) {
     if (error instanceof InvalidParamsError) return error.issues.map(({ param }) => param);

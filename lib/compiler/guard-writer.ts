@@ -2,25 +2,25 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes, isCall, isMathCall } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, GUARD, resuming, STRIDES, waiting, WAITS } from './guard-calls.js';
-import { IndexedLoop } from './indexed-loop.js';
-import { loopCounter, Scope } from './scope.js';
+import { awaitText, ENDING, GUARD, resuming, waiting, WAITS } from './guard-calls.js';
+import { LoopWriter } from './loop-writer.js';
+import type { NumberVariables } from './number-variables.js';
+import { Scope } from './scope.js';
 import { declaredNames, forEachChild } from './syntax-tree.js';
-
-type Loop = ast.ForStatement | ast.ForInStatement | ast.ForOfStatement | ast.WhileStatement | ast.DoWhileStatement;
-
-/** The most iterations between two looks at the clock. A call may be slow, so a loop that makes one looks oftener. */
-const STRIDE_LIMIT = { withCalls: 64, plain: 4096 };
 
 /** Writes the guard's calls into a syntax tree's text: what lets a run yield, stop, and answer for its errors. */
 export class GuardWriter {
-  loopCount = 0;
-  private callCount = 0;
+  readonly loops: LoopWriter;
+  callCount = 0;
+  hasClosures = false;
 
   constructor(
     private readonly edits: Edits,
-    private scope: Scope,
-  ) {}
+    public scope: Scope,
+    numbers: () => NumberVariables,
+  ) {
+    this.loops = new LoopWriter(edits, this, numbers);
+  }
 
   /** `consumed` says that the node's value is used up where it stands. */
   visit(node: AnyNode, consumed = false): void {
@@ -32,16 +32,18 @@ export class GuardWriter {
       case 'MethodDefinition':
         this.visit(node.key);
         return this.visitFunction(node.value, node.kind === 'constructor');
+      case 'PropertyDefinition':
+        this.hasClosures = true;
+        return this.visitChildren(node);
       case 'StaticBlock':
         return this.visitStaticBlock(node);
       case 'LabeledStatement':
       case 'ForOfStatement':
-        return this.visitIndexable(node);
       case 'ForStatement':
       case 'ForInStatement':
       case 'WhileStatement':
       case 'DoWhileStatement':
-        return this.visitLoop(node);
+        return this.loops.write(node);
       case 'TryStatement':
         return this.visitTry(node);
       case 'AwaitExpression':
@@ -77,19 +79,19 @@ export class GuardWriter {
   /** The statement whose value is the script's result. */
   visitLast(node: ast.ExpressionStatement): void {
     if (isCall(node.expression)) {
-      return this.visitCallStatement(node, (test, awaited) => `return ${GUARD}.end(${test}?${awaited}:$fs_t)`);
+      return this.visitCallStatement(node, (test, awaited) => `return${ENDING.join(`${test}?${awaited}:$fs_t`)}`);
     }
     this.edits.insert(node.start, ';return');
     this.visitReturned(node.expression);
   }
 
-  private visitDeclaration(node: ast.VariableDeclaration): void {
+  visitDeclaration(node: ast.VariableDeclaration): void {
     if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
     this.visitChildren(node);
   }
 
   private visitReturned(value: AnyNode): void {
-    if (this.scope.returnsResult) this.wrap(value, ` ${GUARD}.end((`, '))');
+    if (this.scope.returnsResult) this.wrap(value, ...ENDING);
     else if (this.scope.kind === 'async') this.wrap(value, ` ${GUARD}.forward((`, '))');
     else if (this.scope.kind === 'async-generator') this.wrap(value, `${waiting(this.scope.inFinally)}(`, '))');
     else this.visit(value);
@@ -119,7 +121,8 @@ export class GuardWriter {
 
   private visitFunction(node: ast.Function, isConstructor: boolean): void {
     const { body } = node;
-    const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync');
+    this.hasClosures = true;
+    const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync', node.start);
     const isHalted = `--${GUARD}.fuel<0&&${GUARD}.refuel()`;
     const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;
     const blame = `}catch($fs_e){throw ${GUARD}.blame($fs_e)}`;
@@ -143,52 +146,10 @@ export class GuardWriter {
   private visitStaticBlock(node: ast.StaticBlock): void {
     const [first] = node.body;
     if (!first) return;
-    const scope = new Scope('sync');
+    const scope = new Scope('sync', node.start);
     const opening = this.edits.insert(first.start, '');
     this.within(scope, () => this.visitChildren(node));
     opening.text = scope.loopCounters();
-  }
-
-  private visitIndexable(node: ast.LabeledStatement | ast.ForOfStatement): void {
-    const indexed = this.scope.canAwait ? IndexedLoop.of(node) : undefined;
-    let statement: AnyNode = node;
-    while (statement.type === 'LabeledStatement') statement = statement.body;
-    if (statement.type !== 'ForOfStatement') return this.visit(statement);
-    if (indexed) this.edits.insert(node.start, indexed.opening);
-    this.visitLoop(statement, indexed);
-    if (indexed) this.edits.insert(node.end, indexed.closing);
-  }
-
-  private visitLoop(node: Loop, indexed?: IndexedLoop): void {
-    const loop = this.loopCount++;
-    const callsBefore = this.callCount;
-    const { canAwait, inFinally } = this.scope;
-    this.scope.loops.push(loop);
-
-    if (indexed) indexed.writeHead(this.edits, () => this.visit((node as ast.ForOfStatement).right, true));
-    else this.visitLoopHead(node);
-    const opening = this.edits.insert(node.body.start, '');
-    this.visit(node.body);
-    this.edits.insert(node.body.end, '}');
-
-    const counter = loopCounter(loop);
-    const makesCalls = this.callCount > callsBefore;
-    const limit = makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain;
-    const lap = `${counter}=${GUARD}.lap(${STRIDES},${loop},${limit},${canAwait});`;
-    const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, inFinally)}` : '';
-    // A function that the loop calls may find the slice spent long before the loop's own count is.
-    const early = canAwait && makesCalls ? `||${GUARD}.mustYield()` : '';
-    opening.text = `{if(--${counter}<0${early}){${lap}${pause}}${indexed?.item ?? ''}`;
-  }
-
-  private visitLoopHead(node: Loop): void {
-    forEachChild(node, (child) => {
-      if (child === node.body) return;
-      const isAsyncSource = node.type === 'ForOfStatement' && node.await && child === node.right;
-      if (isAsyncSource) this.wrap(child, ` ${GUARD}.iterate(${this.scope.inFinally},`, ')', true);
-      else if (child.type === 'VariableDeclaration') this.visitDeclaration(child);
-      else this.visit(child, consumes(node, child));
-    });
   }
 
   private visitTry({ block, handler, finalizer }: ast.TryStatement): void {

@@ -10,7 +10,9 @@ const LONGEST_QUOTE = 80;
  */
 export class IndexedLoop {
   private readonly list: string;
-  private readonly index: string;
+  readonly index: string;
+  /** 1 for an array, and 0 for the stand-in of any other iterable. */
+  private readonly step: string;
 
   private constructor(
     private readonly node: ForOfStatement,
@@ -18,6 +20,7 @@ export class IndexedLoop {
   ) {
     this.list = `$fs_l${node.start}`;
     this.index = `$fs_i${node.start}`;
+    this.step = `$fs_d${node.start}`;
   }
 
   /** `statement` may carry labels. */
@@ -32,11 +35,11 @@ export class IndexedLoop {
 
   /** Stands before the labels. */
   get opening(): string {
-    return `{let ${this.list};try{`;
+    return `{let ${this.list},${this.step};try{`;
   }
 
   get closing(): string {
-    return `}catch($fs_e){${GUARD}.abandonList(${this.list});throw $fs_e}finally{${GUARD}.closeList(${this.list})}}`;
+    return `}catch($fs_e){${GUARD}.abandonList(${this.list});throw $fs_e}finally{if(${this.step}===0)${GUARD}.closeList(${this.list})}}`;
   }
 
   /** Starts the body. */
@@ -45,13 +48,16 @@ export class IndexedLoop {
   }
 
   /** Rewrites what stands in the parentheses. */
-  writeHead(edits: Edits, visitSource: () => void): void {
-    const { list, index } = this;
+  writeHead(edits: Edits, visitSource: (source: AnyNode) => void, beforeTest = ''): void {
+    const { list, index, step } = this;
     const { left, right } = this.node;
     const quoted = edits.sourceOf(right).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE);
     edits.blank(left.start, right.start);
-    edits.insert(right.start, `let ${index}=0,$fs_d=${GUARD}.stepOf(${list}=${GUARD}.list(`);
-    visitSource();
-    edits.insert(right.end, `,${JSON.stringify(quoted)}));${index}<${list}.length;${index}+=$fs_d`);
+    edits.insert(right.start, `let ${index}=(${list}=(`);
+    visitSource(right);
+    edits.insert(
+      right.end,
+      `),${step}=${list}?.[$fs_symbol]===$fs_walk?1:${GUARD}.stepOf(${list}=${GUARD}.list(${list},${JSON.stringify(quoted)})),0);${beforeTest}${index}<${list}.length;${index}+=${step}`,
+    );
   }
 }

@@ -4,6 +4,7 @@ import { Edits } from './edits.js';
 import { GUARD, STRIDES } from './guard-calls.js';
 import { GuardWriter } from './guard-writer.js';
 import { eraseModuleSyntax, readModuleSyntax } from './module-syntax.js';
+import { NumberVariables } from './number-variables.js';
 import { Scope } from './scope.js';
 import { parseProgram } from './syntax-tree.js';
 
@@ -21,6 +22,8 @@ export interface Rewritten {
   /** An expression: `(constants, strides) => async (guard, values, implicit) => result`. */
   code: string;
   loopCount: number;
+  /** Whether any of its code can run after the body has returned. */
+  hasClosures: boolean;
   edits: Edits;
 }
 
@@ -29,8 +32,10 @@ const HOISTED = /^(Empty|Import|Export|FunctionDeclaration)/;
 export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Rewritten {
   const program = parseProgram(plain.code, role === 'script');
   const edits = new Edits(plain.code);
-  const scope = new Scope('top', role === 'script');
-  const writer = new GuardWriter(edits, scope);
+  const scope = new Scope('top', -1, role === 'script');
+  let numbers: NumberVariables | undefined;
+  const given = [...variables.constants, ...variables.perRun];
+  const writer = new GuardWriter(edits, scope, () => (numbers ??= new NumberVariables(program, given)));
   const last = role === 'script' ? program.body.findLast((statement) => !HOISTED.test(statement.type)) : undefined;
 
   const opening = edits.insert(0, '');
@@ -43,14 +48,19 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   opening.text = `${prologue(variables)}${scope.loopCounters()}{`;
 
   const ending = role === 'script' ? `}${GUARD}.end()` : `;return ${exportsObject(program)}}`;
-  return { code: `${edits.apply()}\n${ending}}})`, loopCount: writer.loopCount, edits };
+  return {
+    code: `${edits.apply()}\n${ending}}})`,
+    loopCount: writer.loops.count,
+    hasClosures: writer.hasClosures,
+    edits,
+  };
 }
 
 function prologue({ constants, perRun, implicit }: Variables): string {
   return [
-    `(function($fs_c,${STRIDES}){'use strict';`,
+    `(function($fs_c,${STRIDES}){'use strict';const $fs_symbol=globalThis.Symbol.iterator,$fs_walk=[][$fs_symbol];`,
     ...constants.map((name, index) => `const ${name}=$fs_c[${index}];`),
-    `return async function(${GUARD},$fs_v,$fs_i){`,
+    `return async function(${GUARD},$fs_v,$fs_i){let $fs_r;`,
     ...perRun.map((name, index) => `var ${name}=$fs_v[${index}];`),
     ...implicit.map((name) => `var ${name}=$fs_i.${name};`),
   ].join('');

@@ -8,6 +8,8 @@ export class Scope {
 
   constructor(
     readonly kind: 'top' | 'async' | 'async-generator' | 'sync',
+    /** The function's offset, or -1 at the top. */
+    readonly start: number,
     readonly returnsResult = false,
   ) {}
 

@@ -53,6 +53,8 @@ export function patternNames(pattern: Pattern | AnyNode | null): NamedNode[] {
       return pattern.properties.flatMap((item) => patternNames(item.type === 'Property' ? item.value : item));
     case 'ArrayPattern':
       return pattern.elements.flatMap(patternNames);
+    case 'ParenthesizedExpression':
+      return patternNames(pattern.expression);
     case 'AssignmentPattern':
       return patternNames(pattern.left);
     case 'RestElement':

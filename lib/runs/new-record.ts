@@ -18,7 +18,7 @@ export function draftRecord(order: Order, { access, limits }: Pipeline): RunReco
   const { script, caller, dryRun, fromCode } = order;
   access.check(script, caller, isByHand(order));
   if (!isEnabled(script)) throw disabledError(script);
-  const inputs = script.readParams(order.params);
+  const inputs = script.params.read(order.params);
   if (Buffer.byteLength(jsonOf(order.params) ?? '') > limits.paramsBytes) {
     throw new LimitExceededError(
       'paramsBytes',

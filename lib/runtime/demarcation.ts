@@ -1,4 +1,4 @@
-import type { Header, TransactionAttribute } from '../header/header.js';
+import type { TransactionAttribute } from '../header/header.js';
 import { ChangeLog } from '../persistence/change-log.js';
 import { liveScope, NO_SCOPE, type Scope } from '../persistence/scope.js';
 import { Transaction } from '../persistence/transaction.js';
@@ -7,20 +7,13 @@ import { within } from '../persistence/within.js';
 import { messageOf, TransactionError } from '../problems/errors.js';
 import { GRACE_MS } from './guard/stop-switch.js';
 import type { Run } from './run.js';
+import { hasUserTransaction } from './script.js';
 import { ScriptTransaction } from './script-transaction.js';
 import type { Outcome } from './supervise.js';
 
 type Work = () => Promise<unknown>;
 
 const JOINING: readonly TransactionAttribute[] = ['REQUIRED', 'MANDATORY', 'SUPPORTS'];
-
-export function hasUserTransaction({ injections }: Header): boolean {
-  for (let index = 0; index < injections.length; index++) {
-    const { kind, type } = injections[index]!;
-    if (kind === 'resource' && type.name.endsWith('UserTransaction')) return true;
-  }
-  return false;
-}
 
 export function noTransaction(script: string): TransactionError {
   return new TransactionError(`Script "${script}" has no transaction to roll back. Add @Transactional, or begin one.`);

@@ -40,7 +40,7 @@ export function intercept(
     if (run.isFinished)
       throw new ScriptCancelledError(`The run of "${script.name}" ended before proceed() was called.`);
     const binding = script.interceptors[position];
-    if (!binding) return body(script.readParams(params));
+    if (!binding) return body(script.params.read(params));
     const interceptor = binding.kind === 'constant' ? binding.value : await createFor(run, binding);
     const invocation: Invocation = {
       get id(): string {

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { LimitExceededError } from '../problems/errors.js';
-import type { Origin, Run } from './run.js';
+import type { Origin, Run, TriggerKind } from './run.js';
 import type { MountedScript } from './script.js';
 
 /** Bounds an observer that fires its own event more than once, whose runs multiply long before they get deep. */
@@ -31,11 +31,18 @@ export class Lineage {
 
   constructor(private readonly callDepth: number) {}
 
+  /** Whether the calling code is the app's own, with no run and none of the module's events behind it. */
+  get isOutside(): boolean {
+    return this.onStack === undefined && (!this.tracing || this.storage.getStore() === undefined);
+  }
+
   causeOf({ trigger, parent }: Origin): Run | undefined {
     if (parent) return parent;
     if (trigger !== 'call' && trigger !== 'event') return undefined;
     const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
-    return cause === ANNOUNCEMENT ? undefined : cause;
+    if (cause === undefined || cause === ANNOUNCEMENT) return undefined;
+    cause.isReferenced = true;
+    return cause;
   }
 
   /** Whether one of the module's own events has led to the calling code. */
@@ -90,8 +97,14 @@ export class Lineage {
     if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
     if (this.tracing && this.storage.getStore() !== undefined) return true;
     if (lazyJournal && (lazyJournal.secrets || lazyJournal.isQuiet)) return true;
-    if (script.header.singleton || script.slot.seenRecursing) return true;
-    return (trigger === 'event' || script.slot.running > 0) && isSampled(script);
+    if (script.header.singleton) return true;
+    return this.isSuspect(script, trigger);
+  }
+
+  /** Whether a run must be traced although it asks for nothing and has no cause. */
+  isSuspect(script: MountedScript, trigger: TriggerKind): boolean {
+    const { slot } = script;
+    return slot.seenRecursing || ((trigger === 'event' || slot.running > 0) && isSampled(script));
   }
 
   trace(run: Run | typeof ANNOUNCEMENT, start: () => Promise<unknown>): Promise<unknown> {

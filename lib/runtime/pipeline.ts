@@ -5,7 +5,7 @@ import { messageOf } from '../problems/errors.js';
 import { Access, callerOf, type AccessSettings } from './access.js';
 import { assertNeedsNoApproval, disabledError, inheritedCaller, inheritedScope } from './admission.js';
 import { RunHalted } from './checkpoints.js';
-import { Demarcation, hasUserTransaction } from './demarcation.js';
+import { Demarcation } from './demarcation.js';
 import { intercept } from './interceptors.js';
 import { isAlwaysRecorded, type Recorder } from './journal.js';
 import type { Limits } from './limits.js';
@@ -13,7 +13,7 @@ import { Lineage } from './lineage.js';
 import type { Registry } from './registry.js';
 import { Run, type Heritage, type Origin, type RunHost } from './run.js';
 import { checkRunOptions, type RunOptions } from './run-options.js';
-import { isEnabled, type MountedScript } from './script.js';
+import { hasUserTransaction, isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
 import { redactError } from './stack.js';
 import { cancellation, supervise } from './supervise.js';
@@ -55,7 +55,9 @@ export class Pipeline implements RunHost {
   /** Never throws: every failure is a rejection. */
   runNamed(name: string, params: unknown, options: RunOptions | undefined, origin: Origin): Promise<unknown> {
     try {
-      return this.begin(this.registry.get(name), params, options, origin);
+      const script = this.registry.get(name);
+      const isBare = origin === CALL && options === undefined && this.needsOnlyItsBody(script);
+      return isBare ? this.callBare(script, params) : this.begin(script, params, options, origin);
     } catch (error) {
       return Promise.reject(error);
     }
@@ -65,6 +67,18 @@ export class Pipeline implements RunHost {
   run(script: MountedScript, params: unknown, options: RunOptions | undefined, origin: Origin): Promise<unknown> {
     try {
       return this.begin(script, params, options, origin);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** For an event, whose emitter need not wait: undefined when the run has already succeeded. Never throws. */
+  observe(script: MountedScript, params: unknown, origin: Origin): Promise<unknown> | undefined {
+    try {
+      if (!this.needsOnlyItsBody(script)) return this.begin(script, params, undefined, origin);
+      const run = this.bareRun(script, origin);
+      const outcome = this.launchBare(run, params);
+      return run.isFinished ? undefined : outcome;
     } catch (error) {
       return Promise.reject(error);
     }
@@ -105,6 +119,30 @@ export class Pipeline implements RunHost {
     this.isClosed = true;
     // Node reports the rejections that the stops left unhandled while they can still be kept from the host.
     await nextTurn();
+  }
+
+  /** True when `admit` and `launch` would find nothing to do. Their tests alone cost as much as a small rule. */
+  private needsOnlyItsBody(script: MountedScript): boolean {
+    return script.isPlain && isEnabled(script) && this.lineage.isOutside && this.transactions.current === undefined;
+  }
+
+  private bareRun(script: MountedScript, origin: Origin): Run {
+    return new Run(this, script, origin, undefined, this.settings.timeoutMs);
+  }
+
+  private callBare(script: MountedScript, params: unknown): Promise<unknown> {
+    if (script.slot.running > 0 || script.slot.seenRecursing) return this.begin(script, params, undefined, CALL);
+    const inputs = script.params.read(params);
+    const run = script.spare.take() ?? this.bareRun(script, CALL);
+    const outcome = this.executeBody(run, inputs, undefined);
+    script.spare.offer(run);
+    return outcome;
+  }
+
+  private launchBare(run: Run, params: unknown): Promise<unknown> {
+    const inputs = run.script.params.read(params);
+    if (this.lineage.isSuspect(run.script, run.origin.trigger)) return this.executeTraced(run, inputs, undefined);
+    return this.executeBody(run, inputs, undefined);
   }
 
   private begin(
@@ -149,9 +187,12 @@ export class Pipeline implements RunHost {
 
   private launch(run: Run, params: unknown, signal: AbortSignal | undefined): Promise<unknown> {
     const { script } = run;
-    const inputs = script.readParams(params);
+    const inputs = script.params.read(params);
     if (run.origin !== CALL || run.cause || script.secretInputs || script.header.history) this.openJournal(run, inputs);
-    if (!this.lineage.shouldTrace(run)) return this.execute(run, inputs, signal);
+    return this.lineage.shouldTrace(run) ? this.executeTraced(run, inputs, signal) : this.execute(run, inputs, signal);
+  }
+
+  private executeTraced(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
     return this.lineage.trace(run, () => this.execute(run, inputs, signal));
   }
 
@@ -167,16 +208,19 @@ export class Pipeline implements RunHost {
 
   private execute(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
     const { header, slot, interceptors } = run.script;
-    if (header.singleton || interceptors.length > 0 || run.demarcation) {
-      const start = (): Promise<unknown> => this.startWork(run, inputs);
-      const inTurn = (): Promise<unknown> => this.holdSingleton?.(run, start) ?? start();
-      return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, inTurn) : start(), signal);
-    }
+    if (!header.singleton && interceptors.length === 0 && !run.demarcation)
+      return this.executeBody(run, inputs, signal);
+    const start = (): Promise<unknown> => this.startWork(run, inputs);
+    const inTurn = (): Promise<unknown> => this.holdSingleton?.(run, start) ?? start();
+    return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, inTurn) : start(), signal);
+  }
+
+  private executeBody(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
     const work = this.startBody(run, inputs);
     if (run.guard.returned !== 'value' || run.isStopped || run.lazyJournal?.reader)
       return this.awaitOutcome(run, inputs, work, signal);
     run.isFinished = true;
-    slot.stats.runs += 1;
+    run.script.slot.stats.runs += 1;
     return work;
   }
 

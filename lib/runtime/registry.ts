@@ -1,9 +1,19 @@
+import type { Security } from '../header/header.js';
 import { createParamReader } from '../params/param-reader.js';
 import type { ParamSpec } from '../params/param-spec.js';
 import { ScriptDisabledError, ScriptNotFoundError } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
-import { inputNames, keyOf, payloadNames, type LibraryKind, type MountedScript, type Script } from './script.js';
+import {
+  hasUserTransaction,
+  inputNames,
+  keyOf,
+  payloadNames,
+  type LibraryKind,
+  type MountedScript,
+  type Script,
+} from './script.js';
 import { ScriptSlot } from './script-slot.js';
+import { SpareRun } from './spare-run.js';
 
 /** Hears of each change to a name: `current` is undefined for a removal, and equals `previous` for a switch. */
 export type RegistryListener = (previous: MountedScript | undefined, current: MountedScript | undefined) => void;
@@ -19,12 +29,18 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
   }));
   // The app's code calls an override with the original's parameters, whether or not it needs them.
   const tolerated = original && new Set(inputNames(original.header));
-  const readParams = createParamReader(script.name, [...script.header.params, ...payloads], tolerated);
+  const params = createParamReader(script.name, [...script.header.params, ...payloads], tolerated);
   const { security } = (original ?? script).header;
   const secretSpecs = [...script.header.params, ...(original?.header.params ?? [])].filter(({ secret }) => secret);
   const positions = secretSpecs.map(({ name }) => inputNames(script.header).indexOf(name)).filter((at) => at >= 0);
   const secretInputs = positions.length > 0 ? positions : undefined;
-  return { ...script, library, original, security, slot, secretInputs, readParams };
+  const isPlain = !secretInputs && asksForNothing(script, security);
+  return { ...script, library, original, security, slot, secretInputs, isPlain, spare: new SpareRun(), params };
+}
+
+function asksForNothing({ header, interceptors }: Script, { access, approval, runAs }: Security): boolean {
+  const wishes = [access, approval, runAs, header.timeoutMs, header.history, header.transaction, interceptors[0]];
+  return wishes.every((wish) => wish === undefined) && !header.singleton && !hasUserTransaction(header);
 }
 
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */

@@ -73,6 +73,8 @@ export class Run implements Guarded, InjectionContext {
   /** Only a run that has to do with a transaction or a dry run has one. */
   demarcation: Demarcation | undefined = undefined;
   isFinished = false;
+  /** Set once anything that may outlive it has been given it: a run that it caused, or a promise that it answers for. */
+  isReferenced = false;
   /** Boxed, because a script can throw `undefined`. */
   stopReason: { error: unknown } | undefined = undefined;
   /** Set by whoever supervises the run, once it has had to wait. */

@@ -1,9 +1,11 @@
 import type { Overrides } from '../descriptor/overrides.js';
 import { payloadsOf, type Header, type ObserverTrigger, type Security } from '../header/header.js';
 import type { Binding } from '../injection/binding.js';
+import type { ParamReader } from '../params/param-reader.js';
 import type { Timetable } from '../schedule/timetable.js';
 import type { Program } from './program.js';
 import type { ScriptSlot } from './script-slot.js';
+import type { SpareRun } from './spare-run.js';
 
 export type LibraryKind = 'application' | 'user';
 
@@ -40,7 +42,10 @@ export interface MountedScript extends Script {
   readonly slot: ScriptSlot;
   /** The positions of the secret inputs, if there are any. What an original keeps secret stays so. */
   readonly secretInputs: number[] | undefined;
-  readonly readParams: (input: unknown) => unknown[];
+  /** Whether its header asks nothing of the pipeline but parameters. */
+  readonly isPlain: boolean;
+  readonly spare: SpareRun;
+  readonly params: ParamReader;
 }
 
 /** Names are unique, letter case aside. */
@@ -59,4 +64,8 @@ export function payloadNames(header: Header): string[] {
 
 export function inputNames(header: Header): string[] {
   return [...header.params.map(({ name }) => name), ...payloadNames(header)];
+}
+
+export function hasUserTransaction({ injections }: Header): boolean {
+  return injections.some(({ kind, type }) => kind === 'resource' && type.name.endsWith('UserTransaction'));
 }

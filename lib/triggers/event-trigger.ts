@@ -79,16 +79,25 @@ export class EventTrigger {
   }
 
   private notify(event: EventName, payload: unknown): Promise<unknown>[] | undefined {
-    const subscriptions = this.table.find(event, payload);
-    if (subscriptions.length === 0) return undefined;
-    return subscriptions.map((subscription) => this.deliver(subscription, event, payload));
+    let going: Promise<unknown>[] | undefined;
+    for (const subscription of this.table.find(event, payload)) {
+      const run = this.deliver(subscription, event, payload);
+      if (run) (going ??= []).push(run);
+    }
+    return going;
   }
 
-  private deliver({ script, variable }: Subscription, event: EventName, payload: unknown): Promise<unknown> {
-    const params = variable === undefined ? undefined : { [variable]: payload };
+  private deliver(
+    { script, variable }: Subscription,
+    event: EventName,
+    payload: unknown,
+  ): Promise<unknown> | undefined {
+    // A computed key in a literal takes the engine several times as long.
+    const params: Record<string, unknown> = {};
+    if (variable !== undefined) params[variable] = payload;
     return this.pipeline
-      .run(script, params, undefined, { trigger: 'event', event })
-      .catch((error: unknown) => logFailure(script, `on the event ${[event].flat().map(String).join('.')}`, error));
+      .observe(script, params, { trigger: 'event', event })
+      ?.catch((error: unknown) => logFailure(script, `on the event ${[event].flat().map(String).join('.')}`, error));
   }
 }
 

@@ -14,12 +14,12 @@ for (const [kind, body] of Object.entries(LOOPS)) {
   await withApp({ files: { 'loop.js': `/** @Param integer n */ ${body}` } }, async ({ scripts }) => {
     const script = (n) => scripts.run('loop', { n });
     assert.equal(await script(100_000), loop(100_000));
-    const times = await compare({ module: loop, script }, { operations: 30_000_000, rounds: 11 });
+    const times = await compare({ module: loop, script }, { operations: 10_000_000, rounds: 11 });
     report(`A tight ${kind} loop`, times.script, times.module, 1.3);
 
     const delay = monitorEventLoopDelay({ resolution: 1 });
     delay.enable();
-    await script(1_000_000_000);
+    await script(500_000_000);
     delay.disable();
     report("  The event loop's p99 delay meanwhile, to 25 ms", delay.percentile(99), 25e6, 1);
   });

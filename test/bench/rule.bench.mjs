@@ -28,6 +28,9 @@ const RULES = {
     }
     if (order.customer.tier === 'gold') total *= 0.9;
     return { total: Math.round(total * 100) / 100, bulk };`,
+  callback: `
+    const total = order.lines.reduce((sum, line) => sum + line.price * line.quantity * (line.quantity >= 3 ? 0.95 : 1), 0);
+    return { total: Math.round(total * (order.customer.tier === 'gold' ? 0.9 : 1) * 100) / 100 };`,
 };
 
 const AsyncFunction = (async () => {}).constructor;
@@ -84,10 +87,16 @@ await withApp({ files, providers: [Pricing, Checkout] }, async ({ app, scripts }
   const { total } = await scope.pricing.plain({ order });
   for (const work of Object.values(contenders)) assert.equal((await work(1)).total, total);
 
-  const times = await compare(contenders, { operations: 100_000, fewer: { engine: 1000, context: 5000 } });
+  const times = await compare(contenders, {
+    operations: 20_000,
+    rounds: 101,
+    warmUp: 10,
+    fewer: { engine: 500, context: 2000 },
+  });
   for (const way of ['ScriptService.run', '@InjectScript']) {
     report(`${way}, small rule`, times[`plain ${way}`], times['plain method'], 3);
     report(`${way}, small rule with call statements`, times[`calls ${way}`], times['calls method'], 3);
+    report(`${way}, small rule with a callback`, times[`callback ${way}`], times['callback method'], 3);
   }
   const ours = times['plain ScriptService.run'];
   report('The same rule in json-rules-engine, to the script', times.engine, ours, 15, { atLeast: true });

@@ -6,7 +6,20 @@ import { InvalidParamsError } from '../../lib/problems/errors.js';
 function readerOf(...declarations: string[]): (input: unknown) => unknown[] {
   const { header, findings } = parseHeader(`/** ${declarations.map((text) => `@Param ${text}`).join('\n')} */`);
   expect(findings).toEqual([]);
-  return createParamReader('price', header.params, new Set(['extra']));
+  const [first, practised] = [0, 1].map(() => createParamReader('price', header.params, new Set(['extra'])));
+  const outcomeOf = (reader, input) => {
+    try {
+      return reader.read(input);
+    } catch (error) {
+      return error;
+    }
+  };
+  // A script that has run often gets a reader of its own, which must agree with the first.
+  for (let call = 0; call < 200; call++) outcomeOf(practised, {});
+  return (input?) => {
+    expect(outcomeOf(practised, input)).toEqual(outcomeOf(first, input));
+    return first!.read(input);
+  };
 }
 
 function refusalOf(read: (input: unknown) => unknown[], input: unknown): InvalidParamsError {

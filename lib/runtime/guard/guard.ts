@@ -9,6 +9,7 @@ export interface Guarded extends Culprit {
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
   readonly blockingMs: number;
+  isReferenced: boolean;
   /** Stops the run if its time is up. */
   checkDeadline(now: number): void;
   /** Stops the run, or throws, because it has held the event loop for too long. */
@@ -41,8 +42,8 @@ export class Guard extends StopSwitch {
   }
 
   /** At each of the body's own `return` statements. A `try` around the body would cost as much as a small rule. */
-  end<T>(result?: T): T | undefined {
-    this.returned = isThenable(result) ? 'promise' : 'value';
+  end<T>(result?: T, isThenable: boolean = false): T | undefined {
+    this.returned = isThenable ? 'promise' : 'value';
     return result;
   }
 
@@ -97,11 +98,11 @@ export class Guard extends StopSwitch {
 
   /** Marks a call's promise as this run's, in case nobody ever handles it. */
   own<T>(value: T): T {
-    if (this.isPromise(value)) blame(value, this.run);
-    return value;
+    return this.isPromise(value) ? this.blame(value) : value;
   }
 
   blame<T>(error: T): T {
+    this.run.isReferenced = true;
     blame(error, this.run);
     return error;
   }
@@ -171,6 +172,7 @@ export class Guard extends StopSwitch {
   /** A promise that the script made would wait for ever for callbacks that a stop silences, so the stop rejects it. */
   executor(executor: unknown): unknown {
     if (typeof executor !== 'function') return executor;
+    this.run.isReferenced = true;
     return (resolve: Settle, reject: Settle, ...rest: unknown[]): void => {
       const withdraw = this.onStop(reject, this.currentStage);
       const settling = (settle: Settle): Settle => {

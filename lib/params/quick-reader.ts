@@ -1,0 +1,37 @@
+import { compileFunction } from 'node:vm';
+import { REFUSED } from './convert.js';
+import type { Slot } from './slot.js';
+
+export type Read = (input: unknown) => unknown[];
+
+/**
+ * Writes a reader for one script's parameters, for an object with nothing wrong in it. Anything else goes to
+ * `general`. One function for all scripts would see too many shapes of input for the engine to make it fast.
+ */
+export function quickReader(slots: readonly Slot[], general: Read): Read {
+  const each = (write: (slot: Slot, index: number) => string, separator = ''): string =>
+    slots.map(write).join(separator);
+  const code = `
+    ${each((_, n) => `const { check: check${n}, whenAbsent: absent${n} } = slots[${n}];`)}
+    return (input = {}) => {
+      if (typeof input !== 'object' || input === null || Array.isArray(input)) return general(input);
+      let isEmpty = true;
+      ${each((_, n) => `let value${n};`)}
+      for (const name in input) {
+        if (!hasOwn.call(input, name)) continue;
+        isEmpty = false;
+        ${each(({ name }, n) => `if (name === ${JSON.stringify(name)}) value${n} = input[name]; else `)} return general(input);
+      }
+      if (isEmpty && input instanceof map) return general(input);
+      ${each(
+        (
+          { nullIsAbsent },
+          n,
+        ) => `value${n} = value${n} ${nullIsAbsent ? '==' : '==='} undefined ? absent${n}() : check${n}(value${n});
+          if (value${n} === refused) return general(input);`,
+      )}
+      return [${each((_, n) => `value${n}`, ',')}];
+    };`;
+  const scope = { slots, general, refused: REFUSED, map: Map, hasOwn: Object.prototype.hasOwnProperty };
+  return compileFunction(code, Object.keys(scope))(...Object.values(scope)) as Read;
+}
