@@ -138,7 +138,7 @@ export class GuardWriter {
       const opening = this.edits.insert(body.start + 1, '');
       this.visitChildren(body);
       const blames = node.async && fitsInBlock(body, scope);
-      opening.text = entry + scope.loopCounters() + (blames ? 'try{' : '');
+      opening.text = entry + scope.declarations() + (blames ? 'try{' : '');
       if (blames) this.edits.insert(body.end - 1, blame);
     });
   }
@@ -149,7 +149,7 @@ export class GuardWriter {
     const scope = new Scope('sync', node.start);
     const opening = this.edits.insert(first.start, '');
     this.within(scope, () => this.visitChildren(node));
-    opening.text = scope.loopCounters();
+    opening.text = scope.declarations();
   }
 
   private visitTry({ block, handler, finalizer }: ast.TryStatement): void {
@@ -190,7 +190,8 @@ export class GuardWriter {
   }
 
   private visitCallStatement(node: ast.ExpressionStatement, ending: (test: string, awaited: string) => string): void {
-    this.wrap(node.expression, `{const $fs_w=${WAITS},$fs_t=`, '', true);
+    this.scope.hasCallStatements = true;
+    this.wrap(node.expression, `{$fs_w=${WAITS},$fs_t=`, '', true);
     const text = ending(`${GUARD}.isPromise($fs_t)`, awaitText('$fs_t', this.scope.inFinally, '$fs_w'));
     this.edits.insert(node.end, `;${text}}`, node.start);
   }

@@ -45,7 +45,7 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
     else writer.visit(statement);
     if (closing) edits.insert(statement.end, closing);
   }
-  opening.text = `${prologue(variables)}${scope.loopCounters()}{`;
+  opening.text = `${prologue(variables)}${scope.declarations()}{`;
 
   const ending = role === 'script' ? `}${GUARD}.end()` : `;return ${exportsObject(program)}}`;
   return {

@@ -3,6 +3,7 @@ import { STRIDES } from './guard-calls.js';
 /** What the rewriter knows of the function that it is in. */
 export class Scope {
   finallyDepth = 0;
+  hasCallStatements = false;
   readonly loops: number[] = [];
   readonly varNames = new Set<string>();
 
@@ -21,9 +22,13 @@ export class Scope {
     return this.finallyDepth > 0;
   }
 
-  /** Each loop counts down in a local variable, which costs far less than a field of the guard. */
-  loopCounters(): string {
-    return this.loops.map((loop) => `let ${loopCounter(loop)}=${STRIDES}[${loop}];`).join('');
+  /**
+   * Each loop counts down in a local variable, which costs far less than a field of the guard. Call statements share
+   * their variables, because the engine saves every variable of a function at each of its awaits.
+   */
+  declarations(): string {
+    const counters = this.loops.map((loop) => `let ${loopCounter(loop)}=${STRIDES}[${loop}];`);
+    return counters.join('') + (this.hasCallStatements ? 'let $fs_w,$fs_t;' : '');
   }
 }
 

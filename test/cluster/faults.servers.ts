@@ -39,7 +39,8 @@ test('while the store is down, ticks go on and a @Singleton is refused', async (
   });
   await server.kill();
   const before = seen.length;
-  for (const _ of [1, 2]) await expect(scripts.run('one')).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
+  for (let attempt = 0; attempt < 2; attempt++)
+    await expect(scripts.run('one')).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
   await expect.poll(() => seen.length, SOON).toBeGreaterThan(before + 2);
 });
 

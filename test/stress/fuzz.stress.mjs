@@ -8,6 +8,7 @@ const SEED = Number(process.env.STRESS_SEED ?? 1);
 const [SMALL, GROWTH] = [12_000, 8];
 /** Quadratic time would grow 64-fold. Below the floor, the collector and the compiler decide the figure. */
 const [MOST_SLOWDOWN, FLOOR_MS] = [GROWTH * 3, 100];
+const FEW_REPEATS = 20;
 
 let state = SEED;
 const below = (count) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * count);
@@ -41,6 +42,10 @@ async function timeOf(read, [before, unit, closing, after], size) {
 }
 
 async function assertLinear(read, shape) {
+  const few = (shape[1] + shape[2]).length * FEW_REPEATS;
+  if ((await timeOf(read, shape, few)) > FLOOR_MS && (await timeOf(read, shape, few)) > FLOOR_MS)
+    throw new Error(`Exponential: ${shape[1]}`);
+  if ((await timeOf(read, shape, SMALL * 2)) < FLOOR_MS / 8) return;
   const isSlow = async () => {
     const [small, large] = [await timeOf(read, shape, SMALL), await timeOf(read, shape, SMALL * GROWTH)];
     return (
@@ -51,16 +56,30 @@ async function assertLinear(read, shape) {
   if (times) throw new Error(`Worse than linear: ${times}`);
 }
 
+const firstLine = (error) => String(error).split('\n')[0].slice(0, 200);
+const faultOf = (read, text) => (async () => read(text))().then(() => undefined, firstLine);
+
+/** Drops what it can from a text, and keeps its fault. */
+async function shortened(read, text, fault) {
+  for (let size = text.length >> 1; size > 0; size >>= 1) {
+    for (let at = 0; at < text.length; at++) {
+      const shorter = text.slice(0, at) + text.slice(at + size);
+      if ((await faultOf(read, shorter)) === fault) [text, at] = [shorter, at - 1];
+    }
+  }
+  return text;
+}
+
 const chosen = Object.entries(SUBJECTS).filter(([name]) => (process.env.STRESS_SUBJECT ?? name) === name);
 for (const [name, subject] of chosen) {
   const { read, tokens, opening = '' } = subject;
   const findings = new Map();
-  const note = (input) => (error) => findings.set(String(error).split('\n')[0].slice(0, 200), input);
   const tried = { texts: 0, shapes: 0 };
   const halfMs = (SECONDS * 1000) / chosen.length / 2;
   for (const end = Date.now() + halfMs; Date.now() < end; tried.texts++) {
     const text = mutated(subject);
-    await (async () => read(text))().catch(note(text));
+    const fault = await faultOf(read, text);
+    if (fault && !findings.has(fault)) findings.set(fault, await shortened(read, text, fault));
   }
   for (const end = Date.now() + halfMs; Date.now() < end; tried.shapes++) {
     const shape = [
@@ -69,7 +88,7 @@ for (const [name, subject] of chosen) {
       pick(['', '', '', ')', '}', ']']),
       some(tokens, 0, 2),
     ];
-    await assertLinear(read, shape).catch(note(shape));
+    await assertLinear(read, shape).catch((error) => findings.set(firstLine(error), shape));
   }
   console.log(`Fuzzed ${name}: ${tried.texts} texts, ${tried.shapes} repeated shapes, ${findings.size} findings`);
   for (const [finding, input] of findings) console.log(`  ${finding}\n    ${JSON.stringify(input)}`);
