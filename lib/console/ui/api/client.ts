@@ -62,8 +62,8 @@ export function get<T>(route: string, options?: RequestOptions): Promise<T> {
   return send<T>('GET', route, options);
 }
 
-export function post<T>(route: string, body: object = {}, options?: RequestOptions): Promise<T> {
-  return send<T>('POST', route, { ...options, body });
+export function post<T>(route: string, body: object = {}): Promise<T> {
+  return send<T>('POST', route, { body });
 }
 
 function unreachable(): ApiError {

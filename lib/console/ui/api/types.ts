@@ -1,5 +1,5 @@
-import type { Permission } from '../../../http/access/visitor.js';
 import type { ScriptView } from '../../../http/routes/script-view.js';
+import type { Permission } from '../../../options/http-option.js';
 
 export type { Change } from '../../../persistence/change-log.js';
 export type { ParamIssue } from '../../../problems/errors.js';

@@ -1,6 +1,6 @@
 import { useRef, useState } from 'preact/hooks';
 
-export interface Action<Args extends unknown[]> {
+interface Action<Args extends unknown[]> {
   /** Does nothing while an earlier call is under way, so that a double click acts once. */
   start(...args: Args): Promise<void>;
   isBusy: boolean;

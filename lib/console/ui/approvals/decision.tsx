@@ -2,6 +2,7 @@ import { Check, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { path, post } from '../api/client.js';
+import { LONGEST_REASON } from '../api/limits.js';
 import type { RunRecord } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
@@ -12,7 +13,6 @@ import { me } from '../shell/session.js';
 import { isEdit, isOwn, requesterOf, titleOf } from './wording.js';
 
 const VERBS = { approve: 'Approve', reject: 'Reject', cancel: 'Withdraw' };
-const LONGEST_REASON = 1000;
 
 type Verb = keyof typeof VERBS;
 

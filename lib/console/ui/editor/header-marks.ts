@@ -10,7 +10,7 @@ const TOKEN =
   /(?<string>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|(?<end>\*\/)|(?<remark>\/\/(?:(?!\*\/).)*)|(?<keyword>@\w+)|(?<number>-?\b\d[\d.]*|\b(?:true|false|null)\b)|(?<word>[\p{L}_$][\p{L}\d_$]*)|(?<bracket>[()])/gu;
 const TYPE = /^(?:\p{Lu}|(?:string|number|integer|int|long|double|boolean|any)$)/u;
 
-export interface HeaderScan {
+interface HeaderScan {
   marks: { from: number; to: number; kind: string }[];
   /** Where a string holds the two characters that would end the comment for JavaScript. */
   falseEnds: number[];

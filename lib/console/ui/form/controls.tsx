@@ -1,17 +1,9 @@
 import type { VNode } from 'preact';
-import type { ParamInfo } from '../api/types.js';
-import type { ControlProps } from '../kit/field.js';
 import { DateControl } from './date-control.js';
 import { FileControl } from './file-control.js';
+import type { Props } from './props.js';
 import type { FormValue, Kind } from './values.js';
 import { labelOf } from './wording.js';
-
-export interface Props<Value extends FormValue = string> {
-  param: ParamInfo;
-  value: Value;
-  field: ControlProps;
-  onChange(value: Value): void;
-}
 
 function typed({ param, value, field, onChange }: Props): object {
   const onInput = (event: Event): void => onChange((event.currentTarget as HTMLInputElement).value);

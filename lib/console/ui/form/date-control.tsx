@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Props } from './controls.js';
+import type { Props } from './props.js';
 import { dateText } from './values.js';
 import { labelOf } from './wording.js';
 

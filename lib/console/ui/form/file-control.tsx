@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Props } from './controls.js';
+import type { Props } from './props.js';
 
 /** Its value is the file's bytes in base64, as a list of one, so that the app and not the browser decodes them. */
 export function FileControl({ value, field, onChange }: Props<string[]>): VNode {

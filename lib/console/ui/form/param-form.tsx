@@ -3,11 +3,9 @@ import type { ParamInfo, ParamIssue } from '../api/types.js';
 import { Field } from '../kit/field.js';
 import { CONTROLS } from './controls.js';
 import { Mistake, readValue } from './read-value.js';
-import { initialValue, kindOf, valueOf, type FormValues } from './values.js';
+import { kindOf, valueOf, type FormValues } from './values.js';
 import { hintOf, labelOf } from './wording.js';
 import './form.css';
-
-export type { FormValues };
 
 interface ParamFieldsProps {
   params: ParamInfo[];
@@ -15,10 +13,6 @@ interface ParamFieldsProps {
   values: FormValues;
   issues: ParamIssue[];
   onChange(values: FormValues): void;
-}
-
-export function initialValues(params: ParamInfo[]): FormValues {
-  return Object.fromEntries(params.map((param) => [param.name, initialValue(param)]));
 }
 
 export function readForm(

@@ -2,7 +2,7 @@ const SPARE_ROWS = 10;
 /** Browsers refuse boxes not much taller than this. Past it, a pixel of scrolling moves the rows by more than one. */
 const TALLEST = 8_000_000;
 
-export interface RowWindow {
+interface RowWindow {
   indexes: number[];
   /** The heights of the gaps that stand in for the rows above and below. */
   before: number;

@@ -1,11 +1,12 @@
 import { ArrowDown, ArrowUp, ChevronsUpDown } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { counted } from '../kit/counted.js';
+import { SearchBox } from '../kit/search-box.js';
 import { rowWindow } from '../kit/virtual-window.js';
 import { filterRows, sortRows, type Direction } from './arrange.js';
 import { Cell, CellDialog, type OpenCell } from './cell.js';
 import type { Column, Grid } from './grid.js';
-import { counted } from './values.js';
 import '../kit/virtual-rows.css';
 import './table.css';
 
@@ -34,13 +35,7 @@ export function ResultTable({ grid }: { grid: Grid }): VNode {
     <div class="result-table stack">
       <div class="result-bar row">
         {grid.rows.length > ROWS_WORTH_A_FILTER && (
-          <input
-            type="search"
-            aria-label="Filter rows"
-            placeholder="Filter rows"
-            value={filter}
-            onInput={(event) => setFilter(event.currentTarget.value)}
-          />
+          <SearchBox label="Filter rows" value={filter} onChange={setFilter} />
         )}
         <p class="muted small" role="status">
           {rows !== sorted && `${rows.length.toLocaleString()} of `}

@@ -1,8 +1,9 @@
 import { ChevronDown, ChevronRight } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
+import { counted } from '../kit/counted.js';
 import { PORTION, treeLines, type Opened, type TreeLine } from './tree-lines.js';
-import { counted, isNested, sizeOf, type Fields } from './values.js';
+import { isNested, sizeOf, type Fields } from './values.js';
 import './tree.css';
 
 const SHORT_TEXT = 200;

@@ -6,7 +6,7 @@ const CLOCK_STEPS = [
   ...[1, 2, 7, 14].map((count) => count * DAY),
 ].sort((a, b) => a - b);
 
-export interface Tick {
+interface Tick {
   at: number;
   label: string;
 }

@@ -33,7 +33,3 @@ export function textOf(value: unknown): string {
   if (value == null) return '';
   return isNested(value) ? JSON.stringify(value) : String(value);
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
-}

@@ -4,7 +4,7 @@ import { isNested, type Fields } from './values.js';
 
 export type View = 'table' | 'chart' | 'tree';
 
-export interface Presentation {
+interface Presentation {
   /** The views that fit the value. */
   views: View[];
   first: View;

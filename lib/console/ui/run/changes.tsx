@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { Change } from '../api/types.js';
 import { Badge, type Tone } from '../kit/badge.js';
+import { counted } from '../kit/counted.js';
 import { Table } from '../kit/page.js';
-import { counted } from './counted.js';
 import './run.css';
 
 const VERBS: Partial<Record<string, [verb: string, tone: Tone]>> = {

@@ -4,6 +4,7 @@ import { useMemo, useState } from 'preact/hooks';
 import type { RunRecord } from '../api/types.js';
 import { Button } from '../kit/button.js';
 import { saveFile } from '../kit/save-file.js';
+import { SearchBox } from '../kit/search-box.js';
 import { Empty } from '../kit/states.js';
 import { VirtualRows } from '../kit/virtual-rows.js';
 import { levelOf, LogRows, logText, type LogRow } from './log-rows.js';
@@ -25,13 +26,7 @@ export function LogView({ run, onUse }: { run: RunRecord; onUse(): void }): VNod
   return (
     <div class="run-log" onFocusIn={onUse}>
       <div class="run-log-tools">
-        <input
-          type="search"
-          aria-label="Filter the log"
-          placeholder="Filter the log"
-          value={filter}
-          onInput={(event) => setFilter(event.currentTarget.value)}
-        />
+        <SearchBox label="Filter the log" value={filter} onChange={setFilter} />
         <span class="muted small nowrap">
           {filter && `${matches.toLocaleString()} of ${logs.length.toLocaleString()}`}
         </span>

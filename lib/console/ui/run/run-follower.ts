@@ -8,7 +8,7 @@ const RETRY_MS = 1000;
 const POLL_MS = 2000;
 const POLLS_BETWEEN_TRIES = 10;
 
-export interface RunView {
+interface RunView {
   /** Its `logs` are one array throughout, which only grows. */
   run?: RunRecord;
   isDisconnected?: boolean;

@@ -1,12 +1,11 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { LONGEST_REASON } from '../api/limits.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
 import { Field } from '../kit/field.js';
 import { Refusal } from './refusal.js';
-
-const LONGEST_REASON = 1000;
 
 interface ReasonDialogProps {
   title: string;

@@ -1,7 +1,8 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, path, post } from '../api/client.js';
 import type { ParamInfo, ParamIssue, RunRecord, Script } from '../api/types.js';
-import { readForm, type FormValues } from '../form/param-form.js';
+import { readForm } from '../form/param-form.js';
+import type { FormValues } from '../form/values.js';
 import { setQuery } from '../shell/route.js';
 import { can } from '../shell/session.js';
 

@@ -8,6 +8,7 @@ import { allDrafts } from '../drafts/drafts.js';
 import { Badge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
 import { Card, Page, Table } from '../kit/page.js';
+import { SearchBox } from '../kit/search-box.js';
 import { Await, Empty, Notice } from '../kit/states.js';
 import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { go, href, route, setQuery } from '../shell/route.js';
@@ -65,12 +66,11 @@ function Entries({ entries }: { entries: Entry[] }): VNode {
   return (
     <>
       <div class="scripts-filters" role="search">
-        <input
-          type="search"
-          aria-label="Search scripts"
+        <SearchBox
+          label="Search scripts"
           placeholder="Search by name, description or tag"
           value={q}
-          onInput={(event) => setQuery({ q: event.currentTarget.value })}
+          onChange={(text) => setQuery({ q: text })}
         />
         <select
           aria-label="Library"

@@ -2,7 +2,7 @@ import { signal } from '@preact/signals';
 import { queryText, type RequestOptions } from '../api/client.js';
 
 /** `#/runs/7?tab=sql` has the section `runs`, the item `7` and one query value. */
-export interface Route {
+interface Route {
   section: string;
   item: string | undefined;
   query: Record<string, string>;

@@ -6,7 +6,7 @@ import type { Me, Permission } from '../api/types.js';
 const RETRY_MS = 2000;
 const LINKED_TOKEN = /^#token=(.*)$/;
 
-export type Session = { state: 'checking' } | { state: 'out'; refusal?: ApiError } | { state: 'in'; me: Me };
+type Session = { state: 'checking' } | { state: 'out'; refusal?: ApiError } | { state: 'in'; me: Me };
 
 export const session = signal<Session>({ state: 'checking' });
 

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { LONGEST_REASON } from '../api/limits.js';
 import type { RunRecord, Script } from '../api/types.js';
 import { labelOf } from '../form/wording.js';
 import { Badge } from '../kit/badge.js';
@@ -9,8 +10,6 @@ import { ParamsList } from '../run/params-list.js';
 import { me } from '../shell/session.js';
 import { DryRunSummary } from './dry-run-summary.js';
 import { needsApproval } from './traits.js';
-
-const LONGEST_REASON = 1000;
 
 interface ConfirmDialogProps {
   script: Script;

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { Change, RunRecord } from '../api/types.js';
+import { counted } from '../kit/counted.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
-import { counted } from '../run/counted.js';
 import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };

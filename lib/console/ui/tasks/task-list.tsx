@@ -6,6 +6,7 @@ import { useLoad } from '../api/use-load.js';
 import { isObject } from '../form/values.js';
 import { Button } from '../kit/button.js';
 import { Card, Page } from '../kit/page.js';
+import { SearchBox } from '../kit/search-box.js';
 import { Await, Empty } from '../kit/states.js';
 import { href, route, setQuery } from '../shell/route.js';
 import { OpenRuns } from './run-lists.js';
@@ -50,12 +51,11 @@ function Catalogue({ scripts }: { scripts: Script[] }): VNode {
   return (
     <>
       <div class="tasks-filters" role="search">
-        <input
-          type="search"
-          aria-label="Search tasks"
+        <SearchBox
+          label="Search tasks"
           placeholder="Search by name, description or tag"
           value={q}
-          onInput={(event) => setQuery({ q: event.currentTarget.value })}
+          onChange={(text) => setQuery({ q: text })}
         />
         <div class="row" role="group" aria-label="Tags">
           {tags.map((name) => (

@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import { readStored, writeStored } from '../api/storage.js';
 import type { Script } from '../api/types.js';
-import type { FormValues } from '../form/param-form.js';
+import type { FormValues } from '../form/values.js';
 import { me } from '../shell/session.js';
 
 /** People who share a browser keep their things apart. */

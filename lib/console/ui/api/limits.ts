@@ -1,0 +1,2 @@
+/** The app refuses a longer one. */
+export const LONGEST_REASON = 1000;
