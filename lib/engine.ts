@@ -1,6 +1,7 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { Approvals } from './approval/approvals.js';
+import { logBootSummary } from './boot-summary.js';
 import type { AppParts } from './check/app/open-app.js';
 import { Cluster } from './cluster/cluster.js';
 import { Edits } from './editing/edits.js';
@@ -22,13 +23,10 @@ import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
 import { Registry } from './runtime/registry.js';
 import type { MountedScript, Script } from './runtime/script.js';
-import { disabledReason } from './runtime/script-info.js';
 import { traceText } from './runtime/stack.js';
 import { Store } from './store/store.js';
 import { Plans } from './tasks/plans.js';
 import { Tasks } from './tasks/tasks.js';
-
-const MOST_NAMES_LOGGED = 20;
 
 /** The parts that load and run one app's scripts, put together. */
 @Injectable()
@@ -167,7 +165,7 @@ export class Engine {
       await this.closeParts();
       throw error;
     }
-    this.logSummary();
+    logBootSummary(this.logger, this.settings, this.registry.all());
   }
 
   private async closeParts(): Promise<void> {
@@ -192,24 +190,5 @@ export class Engine {
     const shown = script?.secretInputs ? stack.slice(Math.max(0, stack.search(/\n +at /))) : stack;
     logger.error(`Unhandled error in a script's callback: ${traceText(shown, script?.program.bodies() ?? [])}`);
     return true;
-  }
-
-  private logSummary(): void {
-    const { profile, lacksDefaultLibrary, triggers } = this.settings;
-    if (lacksDefaultLibrary) {
-      const places = placesFor(DEFAULT_LIBRARY).join(' or ');
-      this.logger.warn(`There is no application library. Create ${places}, or set the \`appLibrary\` option.`);
-    }
-    const scripts = this.registry.all();
-    const names = scripts.slice(0, MOST_NAMES_LOGGED).map(({ name }) => name);
-    if (scripts.length > names.length) names.push('…');
-    const count = `${scripts.length} script${scripts.length === 1 ? '' : 's'}`;
-    this.logger.log(`Profile "${profile}": loaded ${count}${names.length > 0 ? ` (${names.join(', ')})` : ''}`);
-    for (const script of scripts) {
-      const reason = disabledReason(script);
-      if (reason) this.logger.log(`${script.name} is off: ${reason}`);
-    }
-    const off = Object.entries(triggers).flatMap(([kind, isOn]) => (isOn ? [] : [kind]));
-    if (off.length > 0) this.logger.log(`Triggers that are switched off: ${off.join(', ')}`);
   }
 }

@@ -1,8 +1,7 @@
 import { Scope } from '@nestjs/common';
-import { ModuleRef, type DiscoveryService, type ModulesContainer } from '@nestjs/core';
+import { ModuleRef, type ModulesContainer } from '@nestjs/core';
+import type { Wrapper } from './injection/host/app-provider.js';
 import { ScriptsNotReadyError } from './problems/errors.js';
-
-type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
 
 /**
  * Throws while Nest is still making providers. Until then it holds empty placeholders, to which scripts would stay

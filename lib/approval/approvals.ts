@@ -1,5 +1,5 @@
 import { InvalidOptionsError } from '../problems/errors.js';
-import type { Submission } from '../runs/runs.js';
+import type { Submission } from '../runs/submission.js';
 import type { Caller } from '../runtime/access.js';
 import type { RunRecord } from '../store/records.js';
 import { EditRequests, type EditRequest } from './edit-requests.js';

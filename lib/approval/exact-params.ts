@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InvalidParamsError } from '../problems/errors.js';
+import { isPlain, isRecord } from '../results/shapes.js';
 import { inputNames, type MountedScript } from '../runtime/script.js';
 
 export type Params = Record<string, unknown>;
@@ -48,15 +49,9 @@ function isSameValue(a: unknown, b: unknown): boolean {
   if (Array.isArray(a) && Array.isArray(b)) {
     return a.length === b.length && b.every((item, index) => isSameValue(a[index], item));
   }
-  if (!isPlain(a) || !isPlain(b)) return isDeepStrictEqual(a, b);
+  if (!(isRecord(a) && isPlain(a) && isRecord(b) && isPlain(b))) return isDeepStrictEqual(a, b);
   const keys = Object.keys(a);
   return (
     keys.length === Object.keys(b).length && keys.every((key) => Object.hasOwn(b, key) && isSameValue(a[key], b[key]))
   );
-}
-
-function isPlain(value: unknown): value is Params {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }

@@ -1,4 +1,5 @@
-import { AccessDeniedError, LimitExceededError, RunNotFoundError, RunStateError } from '../problems/errors.js';
+import { AccessDeniedError, LimitExceededError, RunStateError } from '../problems/errors.js';
+import { runNotFound } from '../runs/run-reader.js';
 import type { Runs } from '../runs/runs.js';
 import { SYSTEM, type Caller } from '../runtime/access.js';
 import type { NewAuditEntry, RunError, RunRecord } from '../store/records.js';
@@ -46,7 +47,7 @@ export class PendingRequests {
   /** `decider` must be someone other than the requester. */
   async get(id: string, decider?: Caller): Promise<RunRecord> {
     const request = await this.store.run(id);
-    if (!request) throw new RunNotFoundError(`There is no run with the id ${JSON.stringify(id.slice(0, 100))}.`);
+    if (!request) throw runNotFound(id);
     if (decider && personOf(decider.name) === personOf(requesterOf(request))) {
       throw new AccessDeniedError(
         `${JSON.stringify(decider.name)} made this request, so someone else must approve or reject it. Cancel it to withdraw it.`,

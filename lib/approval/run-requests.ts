@@ -1,5 +1,5 @@
 import { AccessDeniedError, InvalidParamsError, RunStateError, ScriptLoadError } from '../problems/errors.js';
-import type { Submission } from '../runs/runs.js';
+import type { Submission } from '../runs/submission.js';
 import type { Caller } from '../runtime/access.js';
 import { revisionOf } from '../runtime/revision.js';
 import type { MountedScript } from '../runtime/script.js';

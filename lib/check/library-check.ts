@@ -10,7 +10,7 @@ import { applessLoader } from './appless-loader.js';
 import { asError, asWarning, type Remark, type Report } from './report.js';
 import type { Selection } from './selection.js';
 
-export interface CheckPlan {
+interface CheckPlan {
   selection: Selection;
   /** The one of the selected folders that is the user library. */
   userLibrary: string | undefined;

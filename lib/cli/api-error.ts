@@ -1,5 +1,4 @@
 import { CliError, EXIT, type ExitCode } from './exit.js';
-import type { Problem } from '../problems/problem.js';
 
 const EXIT_BY_STATUS: Record<number, ExitCode> = {
   401: EXIT.denied,
@@ -13,7 +12,6 @@ const EXIT_BY_STATUS: Record<number, ExitCode> = {
 export interface ErrorBody {
   code?: string;
   message?: unknown;
-  problems?: Problem[];
 }
 
 /** The app answered, and refused. */

@@ -3,7 +3,7 @@ import type { ApiClient, RunRequest } from './api-client.js';
 import type { Input } from './command.js';
 import { EXIT, type ExitCode } from './exit.js';
 import { follow } from './follow.js';
-import { exitCodeOf, followerWith, formatLine, reportRun } from './run-report.js';
+import { exitCodeOf, followerWith, formatLine, reportRun, type Output } from './run-report.js';
 import { note, print, printJson } from './terminal.js';
 
 // Under npx, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
@@ -27,22 +27,23 @@ export async function attend(
 
   let run = await starting;
   const isLeft = input.flag('no-wait') || run.status === 'pending-approval';
-  if (isLeft) {
-    run = (await cancelling) ?? run;
-  } else {
-    const logs: RunRecord['logs'] = [];
-    const follower = followerWith((line) => {
-      logs.push(line);
-      note(formatLine(line));
-    });
-    run = { ...(await follow(client, run.id, follower)), logs };
-  }
+  run = isLeft ? ((await cancelling) ?? run) : await followAloud(client, run.id, { print, note });
 
   if (input.flag('json')) printJson(run);
   else if (isLeft) print(run.id);
   reportRun(input.flag('json') || isLeft ? { ...run, result: null } : run);
   if (cancelling && run.status === 'cancelled') return EXIT.interrupted;
   return isFinal(run.status) || run.status === 'pending-approval' ? exitCodeOf(run) : EXIT.ok;
+}
+
+/** Shows each line as it comes, and resolves with the ended run and its whole log. */
+export async function followAloud(client: ApiClient, id: string, output: Output): Promise<RunRecord> {
+  const logs: RunRecord['logs'] = [];
+  const follower = followerWith((line) => {
+    logs.push(line);
+    output.note(formatLine(line));
+  }, output);
+  return { ...(await follow(client, id, follower)), logs };
 }
 
 function onInterrupt(cancel: () => void): void {

@@ -1,3 +1,4 @@
+import { isRecord } from '../results/shapes.js';
 import { isFinal, type LogLine, type RunRecord, type RunSummary } from '../store/records.js';
 import { EXIT, type ExitCode } from './exit.js';
 import type { Follower } from './follow.js';
@@ -79,6 +80,5 @@ function formatResult(result: unknown): string {
 }
 
 function isFlatRow(row: unknown): row is Record<string, unknown> {
-  if (typeof row !== 'object' || row === null || Array.isArray(row)) return false;
-  return Object.values(row).every((value) => typeof value !== 'object' || value === null);
+  return isRecord(row) && Object.values(row).every((value) => typeof value !== 'object' || value === null);
 }

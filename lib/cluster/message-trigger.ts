@@ -1,6 +1,6 @@
 import type { Job } from 'bullmq';
 import type { QueueTrigger } from '../header/header.js';
-import { messageOf, ScriptCancelledError } from '../problems/errors.js';
+import { ScriptCancelledError, toError } from '../problems/errors.js';
 import { serialise } from '../results/serialise.js';
 import type { Pipeline } from '../runtime/pipeline.js';
 import type { Registry } from '../runtime/registry.js';
@@ -74,7 +74,7 @@ export class MessageTrigger {
       if (trigger.backoffMs !== undefined || !job.opts.backoff) {
         job.opts.backoff = { type: 'exponential', delay: trigger.backoffMs ?? DEFAULT_BACKOFF_MS };
       }
-      throw error instanceof Error ? error : new Error(messageOf(error));
+      throw toError(error);
     }
   }
 

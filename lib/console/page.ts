@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 
-export interface ConsolePage {
+interface ConsolePage {
   html: string;
   headers: Record<string, string>;
 }

@@ -1,13 +1,13 @@
 import type { HostRequest } from './exchange.js';
 import type { HostReply } from './host/host-reply.js';
 
-export interface Exchange {
+interface Exchange {
   request: HostRequest;
   reply: HostReply;
   maxBodyBytes: number;
 }
 
-export type ArgumentReader = (exchange: Exchange) => unknown;
+type ArgumentReader = (exchange: Exchange) => unknown;
 
 const READERS = Symbol('FluidScriptArguments');
 

@@ -8,7 +8,7 @@ import { mountController } from './mount-controller.js';
 import { API_CONTROLLERS, FULL_MODE_CONTROLLERS, ROUTE_PROVIDERS } from './routes/controllers.js';
 import { HTTP_SERVICES } from './services.js';
 
-export interface HttpParts {
+interface HttpParts {
   imports: DynamicModule[];
   controllers: Type[];
   providers: Provider[];

@@ -1,5 +1,4 @@
 import type { ServerResponse } from 'node:http';
-import { argument } from './arguments.js';
 
 /** Answers on Express and Fastify alike, past the host's response-mapping interceptors and serialisers. */
 export interface Reply {
@@ -12,6 +11,3 @@ export interface Reply {
   /** A header of the request. */
   header(name: string): string | undefined;
 }
-
-/** Gives a `Reply`, through which the handler must then answer. */
-export const Replier = (): ParameterDecorator => argument(({ reply }) => reply);

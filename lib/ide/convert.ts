@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import * as lsp from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { CompletionKind, Completions, Diagnostic, Hover, Span } from '../language/answers.js';
-import type { Place } from '../language/typed/typed-project.js';
+import type { Place } from '../language/typed/app-index.js';
 
 const SEVERITIES: Record<Diagnostic['severity'], lsp.DiagnosticSeverity> = {
   error: lsp.DiagnosticSeverity.Error,

@@ -1,8 +1,8 @@
 import type { CancellationToken } from 'vscode-languageserver/node.js';
 import type { ApiClient, RunRequest } from '../cli/api-client.js';
+import { followAloud } from '../cli/attend.js';
 import { connectTo } from '../cli/connect.js';
-import { follow } from '../cli/follow.js';
-import { followerWith, formatLine, reportRun, statusOf } from '../cli/run-report.js';
+import { reportRun, statusOf } from '../cli/run-report.js';
 import { PushConflict, pushScript } from '../cli/sync/push-script.js';
 import type { RunRecord } from '../store/records.js';
 import type { Editor } from './editor.js';
@@ -85,16 +85,11 @@ export class LiveApp {
     return isAgreed && !this.cancellation.isCancellationRequested;
   }
 
-  private async attend({ id }: RunRecord): Promise<RunRecord> {
+  private attend({ id }: RunRecord): Promise<RunRecord> {
     const { client, editor } = this;
     const listening = this.cancellation.onCancellationRequested(() => {
       client.cancel(id).catch((error: Error) => editor.print(`The run was not cancelled: ${error.message}`));
     });
-    const logs: RunRecord['logs'] = [];
-    const follower = followerWith((line) => {
-      editor.print(formatLine(line));
-      logs.push(line);
-    }, editor);
-    return { ...(await follow(client, id, follower).finally(() => listening.dispose())), logs };
+    return followAloud(client, id, editor).finally(() => listening.dispose());
   }
 }

@@ -12,7 +12,7 @@ export interface InjectionContext {
 /** A variable that a script's header or imports give it. */
 export type Binding = ConstantBinding | PerRunBinding;
 
-export interface ConstantBinding {
+interface ConstantBinding {
   kind: 'constant';
   name: string;
   value: unknown;

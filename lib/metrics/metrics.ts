@@ -8,7 +8,7 @@ import { runFamilies } from './run-families.js';
 import { samplesOf, type Sample } from './samples.js';
 
 /** What one scrape got from a `@Metric` script. */
-export interface Reading {
+interface Reading {
   script: string;
   /** The gauge's. */
   name: string;

@@ -1,5 +1,6 @@
+import { isRecord } from '../results/shapes.js';
 import type { FluidScriptOptions } from './options.js';
-import { isRecord, isText, must, refuse, shape, type Rule } from './rules.js';
+import { isText, must, refuse, shape, type Rule } from './rules.js';
 
 const connection = must('a URL or an object of connection options', (value) => isText(value) || isRecord(value));
 const name = must('up to 60 letters, digits, "-" and "_"', (value) => isText(value) && /^[\w-]{1,60}$/.test(value));

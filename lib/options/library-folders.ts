@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { isWithin } from '../library/paths.js';
 import { DEFAULT_LIBRARY } from '../library/surroundings.js';
-import { pathInLibrary } from '../loading/local-paths.js';
 import type { FluidScriptOptions } from './options.js';
 import { refuse } from './rules.js';
 
@@ -39,12 +39,10 @@ export function libraryFolders(options: FluidScriptOptions): { appLibraries: str
 }
 
 function keepApart(option: string, folder: string, others: string[]): void {
-  const other = others.find((candidate) => contains(candidate, folder) || contains(folder, candidate));
+  const other = others.find((candidate) => isWithin(candidate, folder) || isWithin(folder, candidate));
   if (other === undefined) return;
   refuse(option, `names ${folder}, which overlaps the application library ${other}. Keep each in a folder of its own.`);
 }
-
-const contains = (outer: string, inner: string): boolean => pathInLibrary(outer, inner) !== undefined;
 
 function namedFolder(path: string): string {
   const places = placesFor(path);

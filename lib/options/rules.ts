@@ -1,5 +1,6 @@
 import { InvalidOptionsError } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
+import { isRecord } from '../results/shapes.js';
 
 /** Throws when the value at `path` is wrong. It never quotes the value, which may be a secret. */
 export type Rule = (value: unknown, path: string) => void;
@@ -16,8 +17,6 @@ export function must(expected: string, holds: (value: unknown) => boolean): Rule
 }
 
 export const isText = (value: unknown): value is string => typeof value === 'string' && value.trim() !== '';
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 export const text = must('a string that is not empty', isText);
 export const flag = must('true or false', (value) => typeof value === 'boolean');

@@ -1,5 +1,6 @@
 import { parseDuration } from '../header/duration.js';
 import type { LibrarySettings } from '../loading/libraries.js';
+import { isRecord } from '../results/shapes.js';
 import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
 import type { PipelineSettings } from '../runtime/pipeline.js';
 import { assertSharedStore, clusterRule } from './cluster-option.js';
@@ -15,7 +16,7 @@ import {
 import { libraryFolders } from './library-folders.js';
 import type { FluidScriptOptions, TriggerSwitches } from './options.js';
 import { resourceEntry } from './resource-rule.js';
-import { count, defined, flag, isRecord, isText, must, recordOf, shape, text, type Rule } from './rules.js';
+import { count, defined, flag, isText, must, recordOf, shape, text, type Rule } from './rules.js';
 import { retentionRule, storeRule, storeSettings } from './store-option.js';
 
 const DEFAULT_SHUTDOWN_GRACE_MS = 3000;

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
+import { isRecord } from '../results/shapes.js';
 import { DIALECTS, IN_MEMORY } from '../store/database/dialects.js';
 import { DEFAULT_RETENTION, type StoreSettings } from '../store/settings.js';
 import type { FluidScriptOptions } from './options.js';
-import { defined, isRecord, isText, must, refuse, shape, type Rule } from './rules.js';
+import { defined, isText, must, refuse, shape, type Rule } from './rules.js';
 
 const DEFAULT_FILE = '.fluid-script/store.sqlite';
 const EXAMPLE = `{ type: 'better-sqlite3', database: '${DEFAULT_FILE}' }`;

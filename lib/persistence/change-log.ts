@@ -1,3 +1,4 @@
+import { counted } from '../problems/counted.js';
 import type { Statement } from './sql/statements.js';
 import { maskedText, writesOf } from './sql/writes.js';
 
@@ -37,7 +38,7 @@ export class ChangeLog {
     const rows = this.changes.reduce((sum, { rowCount }) => sum + (rowCount ?? 0), 0);
     const tables = new Set(this.changes.map(({ dataSource, table }) => `${dataSource} ${table}`)).size;
     const undone =
-      tables === 0 ? 'no database writes' : `rolled back ${count(rows, 'row')} in ${count(tables, 'table')}`;
+      tables === 0 ? 'no database writes' : `rolled back ${counted(rows, 'row')} in ${counted(tables, 'table')}`;
     return `Dry run: ${undone}. It cannot undo mail, HTTP calls, files, $STATE or used sequence numbers.`;
   }
 
@@ -61,8 +62,4 @@ export class ChangeLog {
     this.changes.push(entry);
     return true;
   }
-}
-
-function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }

@@ -14,7 +14,7 @@ type Table = { name: string; owner: string; isLocal: unknown };
 
 const lastingTables = new WeakMap<Connection, Table[]>();
 
-export interface DryStatement {
+interface DryStatement {
   sql: string;
   parameters: unknown[] | undefined;
   changes: ChangeLog;

@@ -129,3 +129,7 @@ export function messageOf(thrown: unknown): string {
     return 'a value that cannot be shown';
   }
 }
+
+export function toError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(messageOf(thrown));
+}

@@ -17,7 +17,7 @@ export interface Problem {
   sourceLine: string;
 }
 
-export interface Position {
+interface Position {
   line: number;
   column: number;
 }

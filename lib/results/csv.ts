@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { stringify } from 'csv-stringify/sync';
+import { isRecord } from './shapes.js';
 
 type Fields = Record<string, unknown>;
 
@@ -18,10 +19,6 @@ const FORMULA = /^[\t\r\n]|^[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠]/u;
 /** Where the list separator is a semicolon, Excel starts a cell there even inside our quotes. */
 const INNER_FORMULA = /([;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])/g;
 
-function isFields(row: unknown): row is Fields {
-  return typeof row === 'object' && row !== null && !Array.isArray(row);
-}
-
 function cellOf(value: unknown): string {
   if (value === undefined || value === null) return '';
   const text = typeof value === 'object' ? JSON.stringify(value) : String(value);
@@ -38,7 +35,7 @@ function cellsOf(row: unknown): unknown[] {
 async function keysOf(rows: unknown[]): Promise<{ keys: string[]; filled: number }> {
   const keys = new Set<string>();
   let filled = 0;
-  for (const row of rows.filter(isFields)) {
+  for (const row of rows.filter(isRecord)) {
     for (const key of Object.keys(row)) {
       keys.add(key);
       if (++filled % CELLS_PER_TURN === 0) await nextTurn();
@@ -60,7 +57,7 @@ function* tableOf(rows: unknown[], keys: string[], filled: number): Generator<un
     return [...cells, rest.length > 0 ? `{${members.join(',')}}` : null];
   };
   if (keys.length > 0) yield hasOthers ? [...columns, '[other]'] : columns;
-  for (const row of rows) yield keys.length > 0 && isFields(row) ? cellsOfFields(row) : cellsOf(row);
+  for (const row of rows) yield keys.length > 0 && isRecord(row) ? cellsOfFields(row) : cellsOf(row);
 }
 
 /** The table's text in pieces of about `CELLS_PER_TURN` cells. A row wider than that is split too. */

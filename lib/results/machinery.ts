@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { INJECTABLE_WATERMARK, CONTROLLER_WATERMARK } from '@nestjs/common/constants.js';
 import { HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { DataSource, EntityManager, EntityMetadata, QueryBuilder, Repository } from 'typeorm';
+import { isPlain } from './shapes.js';
 
 const CLASSES = [
   DataSource,
@@ -25,12 +26,6 @@ function isMachineryPrototype(prototype: object): boolean {
   if (CLASSES.some((known) => prototype === known.prototype || prototype instanceof known)) return true;
   if (typeof type !== 'function') return false;
   return [INJECTABLE_WATERMARK, CONTROLLER_WATERMARK].some((mark) => Reflect.hasMetadata(mark, type));
-}
-
-export function isPlain(value: object): boolean {
-  const prototype: object | null = Object.getPrototypeOf(value);
-  // The last test finds the plain objects of another realm, such as Jest's.
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** A client that a factory made has no decorator to be known by. Plain objects and collections stay data. */

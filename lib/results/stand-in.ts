@@ -1,10 +1,11 @@
 import { types } from 'node:util';
-import { isMachinery, isPlain } from './machinery.js';
+import { isMachinery } from './machinery.js';
+import { isPlain } from './shapes.js';
 
 /** Printing a longer one in decimal would hold the event loop. */
 const LARGEST_BIGINT = 1n << 65_536n;
 
-export function nameOf(value: object): string {
+function nameOf(value: object): string {
   const { constructor: type, [Symbol.toStringTag]: tag } = value as Record<PropertyKey, unknown>;
   return (typeof type === 'function' && type.name) || (typeof tag === 'string' ? tag : 'Object');
 }

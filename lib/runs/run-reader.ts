@@ -33,7 +33,7 @@ export class RunReader {
   async require(id: string, afterSeq?: number): Promise<RunRecord> {
     const record = await this.get(id, afterSeq);
     if (record) return record;
-    throw new RunNotFoundError(`There is no run with the id ${JSON.stringify(id.slice(0, 100))}.`);
+    throw runNotFound(id);
   }
 
   async wait(id: string, ms: number, signal?: AbortSignal): Promise<RunRecord> {
@@ -79,6 +79,10 @@ export class RunReader {
       watch.close();
     }
   }
+}
+
+export function runNotFound(id: string): RunNotFoundError {
+  return new RunNotFoundError(`There is no run with the id ${JSON.stringify(id.slice(0, 100))}.`);
 }
 
 /** A run that has left this process without ending goes on in the store. */

@@ -15,8 +15,6 @@ import { RunEvents } from './run-events.js';
 import { RunReader, STORE_PATIENCE_MS, type RunEvent } from './run-reader.js';
 import type { Order, Submission } from './submission.js';
 
-export type { RunEvent, Submission };
-
 interface RunsParts {
   registry: Registry;
   pipeline: Pipeline;

@@ -1,5 +1,5 @@
 /** Lets one reader sleep until a run changes. A change that comes while it is awake is not missed. */
-export class Watch {
+class Watch {
   private hasChanged = false;
   private wake: (() => void) | undefined;
 

@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
-import { posix, resolve } from 'node:path';
+import { posix } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
-import type * as TypeScript from 'typescript';
+import { loadTypeScript } from '../language/typed/toolchain.js';
 import { DEFAULT_LIBRARY } from '../library/surroundings.js';
 import { withFirst } from './literal.js';
 import { cliSetting, filesUnder, type Project } from './project.js';
@@ -40,19 +39,9 @@ function rootModuleOf(tree: Tree, project: Project): string | undefined {
   return tree.exists(path) ? path : undefined;
 }
 
-/** The app's own TypeScript, if it has one with a parser to call. */
-function appTypeScript(): typeof TypeScript | undefined {
-  try {
-    const ts = createRequire(resolve('package.json'))('typescript') as typeof TypeScript;
-    return typeof ts.createSourceFile === 'function' ? ts : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function withModule(text: string, call: string): string | undefined {
-  const ts = appTypeScript();
-  if (!ts) return undefined;
+  const ts = loadTypeScript(process.cwd());
+  if (typeof ts?.createSourceFile !== 'function') return undefined;
   const source = ts.createSourceFile('module.ts', text, ts.ScriptTarget.ESNext, true);
   const metadata = source.statements
     .flatMap((statement) => (ts.isClassDeclaration(statement) ? (ts.getDecorators(statement) ?? []) : []))

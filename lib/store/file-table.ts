@@ -10,7 +10,7 @@ export function hashOfFile(text: string | null): string {
   return text === null ? DELETED : createHash('sha256').update(text).digest('hex');
 }
 
-export interface FileChange {
+interface FileChange {
   path: string;
   /** Null deletes it. */
   text: string | null;

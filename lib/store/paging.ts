@@ -1,7 +1,7 @@
 import { InvalidOptionsError } from '../problems/errors.js';
 import { marksFor, type Database, type Row, type Value } from './database/database.js';
 import { indexName } from './migrations.js';
-import type { Page, PageQuery } from './records.js';
+import { LARGEST_PAGE, type Page, type PageQuery } from './records.js';
 
 /** Columns and the values that they must have. An undefined value asks for nothing. */
 export type Filter = Record<string, Value | undefined>;
@@ -20,7 +20,6 @@ type Query = PageQuery & { since?: string; until?: string };
 type Condition = [sql: string, ...params: Value[]];
 
 const DEFAULT_LIMIT = 50;
-const MOST_ITEMS = 200;
 const MOST_BRANCHES = 50;
 
 /**
@@ -77,8 +76,8 @@ async function newestOf(database: Database, branches: Condition[], count: number
 }
 
 function limitOf({ limit = DEFAULT_LIMIT }: Query): number {
-  if (Number.isInteger(limit) && limit > 0) return Math.min(limit, MOST_ITEMS);
-  throw new InvalidOptionsError(`\`limit\` must be a whole number from 1 to ${MOST_ITEMS}.`);
+  if (Number.isInteger(limit) && limit > 0) return Math.min(limit, LARGEST_PAGE);
+  throw new InvalidOptionsError(`\`limit\` must be a whole number from 1 to ${LARGEST_PAGE}.`);
 }
 
 function boundsOf(order: string, { since, until, cursor }: Query): Condition[] {

@@ -2,7 +2,7 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 
 /** Where a process runs, in enough detail for a neighbour to tell whether it still does. */
-export interface Place {
+interface Place {
   /** Equal only where process ids mean the same: one boot of one host, in one container. */
   machine: string;
   pid: number;

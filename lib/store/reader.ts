@@ -4,10 +4,9 @@ import { fromJson, scriptKey, toIso, toKey } from './codecs.js';
 import type { Database, Row } from './database/database.js';
 import { readPage, type Filter, type Listing } from './paging.js';
 import type { AuditEntry, AuditQuery, LogLine, Page, PageQuery, Revision } from './records.js';
-import type { RunQuery, RunRecord, RunSummary } from './records.js';
+import { LAST_LOG_SEQ, type RunQuery, type RunRecord, type RunSummary } from './records.js';
 import { SUMMARY_COLUMNS, toRecord, toSummary } from './run-rows.js';
 
-const LAST_LOG_SEQ = 2 ** 31 - 1;
 /** A long log is read in parts, so that the app goes on serving. */
 const LINES_AT_ONCE = 2000;
 
@@ -55,7 +54,7 @@ export class Reader {
     return row && { ...toRecord(row), logs: await this.logs(id, afterSeq) };
   }
 
-  async logs(runId: string, afterSeq: number): Promise<LogLine[]> {
+  private async logs(runId: string, afterSeq: number): Promise<LogLine[]> {
     const sql = `SELECT line FROM {logs} WHERE run_id = ? AND seq > ? ORDER BY seq LIMIT ${LINES_AT_ONCE}`;
     const first = Math.max(0, Math.min(Math.floor(afterSeq) || 0, LAST_LOG_SEQ));
     const lines: LogLine[] = [];

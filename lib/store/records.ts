@@ -4,7 +4,7 @@ import type { Query } from '../persistence/query-log.js';
 import type { Caller } from '../runtime/access.js';
 import type { TriggerKind } from '../runtime/run.js';
 
-export const OPEN_STATUSES = ['pending-approval', 'queued', 'running', 'paused'] as const;
+const OPEN_STATUSES = ['pending-approval', 'queued', 'running', 'paused'] as const;
 export const FINAL_STATUSES = ['succeeded', 'failed', 'cancelled', 'timed-out', 'interrupted', 'rejected'] as const;
 export const RUN_STATUSES = [...OPEN_STATUSES, ...FINAL_STATUSES] as const;
 
@@ -13,6 +13,23 @@ export type RunStatus = (typeof RUN_STATUSES)[number];
 export function isFinal(status: RunStatus): boolean {
   return (FINAL_STATUSES as readonly RunStatus[]).includes(status);
 }
+
+// A record, so that the compiler notices a kind that is missing.
+const TRIGGERS: Record<TriggerKind, true> = {
+  call: true,
+  script: true,
+  startup: true,
+  shutdown: true,
+  schedule: true,
+  event: true,
+  queue: true,
+  http: true,
+  metric: true,
+};
+export const TRIGGER_KINDS = Object.keys(TRIGGERS) as TriggerKind[];
+
+export const LARGEST_PAGE = 200;
+export const LAST_LOG_SEQ = 2 ** 31 - 1;
 
 /** A save or a delete is a run only while `approveSource` makes it wait for approval. */
 export type RunAction = 'run' | 'eval' | 'save' | 'delete';

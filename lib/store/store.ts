@@ -8,7 +8,7 @@ import { interruptOrphans } from './interruptions.js';
 import { LockTable } from './lock-table.js';
 import { OnceMark } from './once.js';
 import { BEAT_MS, type Replica } from './presence.js';
-import type { AuditEntry, AuditQuery, Batch, LogLine, Page, PageQuery, Revision } from './records.js';
+import type { AuditEntry, AuditQuery, Batch, Page, PageQuery, Revision } from './records.js';
 import type { RunQuery, RunRecord, RunStatus, RunSummary } from './records.js';
 import { Pruner } from './retention.js';
 import { toRunRow } from './run-rows.js';
@@ -93,10 +93,6 @@ export class Store {
   /** With the lines of its log that follow `afterSeq`. */
   run(id: string, afterSeq?: number): Promise<RunRecord | undefined> {
     return this.use(({ reader }) => reader.run(id, afterSeq));
-  }
-
-  logs(runId: string, afterSeq: number): Promise<LogLine[]> {
-    return this.use(({ reader }) => reader.logs(runId, afterSeq));
   }
 
   runs(query: RunQuery): Promise<Page<RunSummary>> {

@@ -1,9 +1,10 @@
-import { dirname, join, relative, sep } from 'node:path';
+import { dirname, join } from 'node:path';
+import { helperTexts } from '../approval/helper-texts.js';
+import { relativeTo } from '../library/paths.js';
 import type { Libraries } from '../loading/libraries.js';
 import { pathInLibrary } from '../loading/local-paths.js';
 import type { ScriptLoader } from '../loading/script-loader.js';
 import { ScriptLoadError } from '../problems/errors.js';
-import type { Program } from '../runtime/program.js';
 import { mount, type Registry } from '../runtime/registry.js';
 import { revisionOf } from '../runtime/revision.js';
 import type { MountedScript } from '../runtime/script.js';
@@ -22,8 +23,8 @@ export class Plans {
 
   of({ file, text, library, program }: MountedScript): Plan {
     const root = this.libraries.folders.find((folder) => pathInLibrary(folder.root, file))?.root ?? dirname(file);
-    const pathOf = (absolute: string): string => relative(root, absolute).replaceAll(sep, '/');
-    const helpers = [...helpersOf(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
+    const pathOf = (absolute: string): string => relativeTo(root, absolute);
+    const helpers = [...helperTexts(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
     return { library: library ?? null, path: pathOf(file), text, helpers };
   }
 
@@ -40,12 +41,4 @@ export class Plans {
       throw new ScriptLoadError(`The text that this run of "${name}" began with does not load here:`, problems);
     return mount(script, current?.slot ?? new ScriptSlot(name), library ?? undefined, current?.original);
   }
-}
-
-function helpersOf({ parts }: Program, found = new Map<string, string>()): Map<string, string> {
-  for (const { module } of parts.localImports) {
-    if ('json' in module) found.set(module.file, module.json);
-    else if (!found.has(module.parts.file)) helpersOf(module, found.set(module.parts.file, module.parts.text));
-  }
-  return found;
 }

@@ -1,5 +1,5 @@
 import { differences } from '../approval/exact-params.js';
-import { messageOf } from '../problems/errors.js';
+import { messageOf, toError } from '../problems/errors.js';
 import { refusalOf } from '../runs/ending.js';
 import type { Mover } from '../runs/launcher.js';
 import { Pending } from '../runs/pending.js';
@@ -143,7 +143,7 @@ export class Tasks implements Mover {
     const since = this.unloadableSince.get(id) ?? Date.now();
     this.unloadableSince.set(id, since);
     if (this.parts.isCluster && Date.now() - since < LOAD_PATIENCE_MS) throw error;
-    return error instanceof Error ? error : new Error(messageOf(error));
+    return toError(error);
   }
 
   /** Only a run that nobody in this process waits for can stop here and go on elsewhere. */

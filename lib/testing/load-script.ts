@@ -1,10 +1,10 @@
-import { basename, dirname, relative, sep } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 import { Binder, type BindRequest, type BindResult } from '../injection/binder.js';
 import type { HostContainer } from '../injection/host-container.js';
 import { constant } from '../injection/resolvers/resolver.js';
 import { nameFromPath } from '../library/file-kinds.js';
+import { isWithin, relativeTo } from '../library/paths.js';
 import { readSource } from '../library/read-source.js';
-import { pathInLibrary } from '../loading/local-paths.js';
 import { ScriptLoader } from '../loading/script-loader.js';
 import { DEFAULT_LIBRARY } from '../library/surroundings.js';
 import type { Settings } from '../options/settings.js';
@@ -48,8 +48,8 @@ export async function loadScript(
     throw new ScriptNotFoundError(`There is no file ${file}. Give a path from the working directory, or a URL.`);
   if ('problem' in read) throw new ScriptLoadError(summary, [read.problem]);
 
-  const root = appLibraries.find((folder) => pathInLibrary(folder, file) !== undefined) ?? libraryAround(file);
-  const defaultName = nameFromPath(relative(root, file).replaceAll(sep, '/'));
+  const root = appLibraries.find((folder) => isWithin(folder, file)) ?? libraryAround(file);
+  const defaultName = nameFromPath(relativeTo(root, file));
   const loader = new ScriptLoader(new MockingBinder(container, settings, mocks), profile, limits.sourceBytes);
   const { script, problems } = await loader.load({ root, file, text: read.text, defaultName }, loader.newBatch());
   if (!script) throw new ScriptLoadError(summary, problems);

@@ -8,6 +8,7 @@ import type { DescriptorDocument } from '../../descriptor/document.js';
 import { parseDuration } from '../../header/duration.js';
 import { DEFAULT_LIBRARY } from '../../library/surroundings.js';
 import { deploymentFor } from '../../options/descriptor-option.js';
+import { counted } from '../../problems/counted.js';
 import { ScriptLoadError } from '../../problems/errors.js';
 import type { Input } from '../command.js';
 import { CliError, EXIT, type ExitCode } from '../exit.js';
@@ -77,5 +78,3 @@ function existing(path: string, fix: string): string {
   if (existsSync(path)) return resolve(path);
   throw new CliError(`${path} does not exist. ${fix}`);
 }
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

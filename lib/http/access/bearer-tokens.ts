@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { isRecord } from '../../options/rules.js';
 import { InvalidOptionsError } from '../../problems/errors.js';
+import { isRecord } from '../../results/shapes.js';
 import { callerOf, type Caller } from '../../runtime/access.js';
 import { identityFault } from './identity.js';
 

@@ -3,8 +3,6 @@ import type { Permission } from '../../options/http-option.js';
 import type { Caller } from '../../runtime/access.js';
 import { argument } from '../arguments.js';
 
-export type { Permission };
-
 export interface Visitor {
   caller: Caller;
   permissions: ReadonlySet<Permission>;

@@ -14,7 +14,7 @@ interface Layer {
   match(path: string): boolean;
 }
 
-export interface ExpressApp {
+interface ExpressApp {
   router: { stack: Layer[] };
   use(handler: Handler): unknown;
 }

@@ -12,7 +12,7 @@ interface RouteOptions {
   preValidation?: unknown;
 }
 
-export interface FastifyApp {
+interface FastifyApp {
   addHook(name: 'onRoute', hook: (route: RouteOptions) => void): unknown;
   route(route: RouteOptions): unknown;
 }

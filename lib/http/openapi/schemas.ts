@@ -1,6 +1,5 @@
 import { TRANSACTION_ATTRIBUTES } from '../../header/header.js';
-import type { TriggerKind } from '../../runtime/run.js';
-import { RUN_STATUSES } from '../../store/records.js';
+import { RUN_STATUSES, TRIGGER_KINDS } from '../../store/records.js';
 import {
   described,
   FLAG,
@@ -15,17 +14,6 @@ import {
   type Schema,
 } from './schema-parts.js';
 
-const TRIGGERS: TriggerKind[] = [
-  'call',
-  'script',
-  'startup',
-  'shutdown',
-  'schedule',
-  'event',
-  'queue',
-  'http',
-  'metric',
-];
 const NUMBER: Schema = { type: 'number' };
 const BOUND: Schema = { type: ['number', 'string'] };
 
@@ -115,7 +103,7 @@ const RUN = objectOf(
 export const SCHEMAS: Record<string, Schema> = {
   Script: SCRIPT,
   Param: PARAM,
-  Trigger: oneOfTexts(TRIGGERS),
+  Trigger: oneOfTexts(TRIGGER_KINDS),
   RunStatus: oneOfTexts(RUN_STATUSES),
   RunSummary: objectOf(RUN_SUMMARY, RUN_PLACE),
   Run: RUN,

@@ -1,5 +1,5 @@
-import { isRecord } from '../../options/rules.js';
 import { LimitExceededError } from '../../problems/errors.js';
+import { isRecord } from '../../results/shapes.js';
 import { field, reader } from './fields.js';
 
 export const DEFAULT_WAIT_MS = 30_000;

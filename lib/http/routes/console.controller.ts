@@ -3,8 +3,8 @@ import { gunzip } from 'node:zlib';
 import { Get, NotFoundException } from '@nestjs/common';
 import { consolePage } from '../../console/page.js';
 import { Open } from '../access/visitor.js';
-import { PathParam } from '../input.js';
-import { Replier, type Reply } from '../reply.js';
+import { PathParam, Replier } from '../input.js';
+import type { Reply } from '../reply.js';
 
 const JAVASCRIPT = 'text/javascript; charset=utf-8';
 /** A file's name holds the hash of its content. */

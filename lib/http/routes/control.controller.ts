@@ -2,15 +2,12 @@ import { Inject, Post } from '@nestjs/common';
 import { AccessDeniedError } from '../../problems/errors.js';
 import type { RunRecord } from '../../store/records.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
-import { JsonBody, PathParam, QueryParams } from '../input.js';
-import { Replier, type Reply } from '../reply.js';
+import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
+import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { readReasonBody, refuseBody } from './bodies.js';
 import { refuseQuery } from './queries.js';
 import { assertRunId, hasStarted, shownRun, Visibility } from './visibility.js';
-
-type Query = Record<string, string>;
-type Body = Record<string, unknown>;
 
 /** Cancels, pauses, resumes, approves and rejects runs. */
 export class ControlController {

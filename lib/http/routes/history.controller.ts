@@ -2,8 +2,8 @@ import { Get, Inject } from '@nestjs/common';
 import { InvalidOptionsError, RunStateError } from '../../problems/errors.js';
 import { toCsv } from '../../results/csv.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
-import { PathParam, QueryParams } from '../input.js';
-import { Replier, type Reply } from '../reply.js';
+import { PathParam, QueryParams, Replier, type Query } from '../input.js';
+import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { csvName } from './csv-name.js';
 import { LiveLogs } from './live-logs.js';
@@ -20,11 +20,7 @@ export class HistoryController {
 
   @Get('api/runs')
   @Needs()
-  async list(
-    @QueryParams() query: Record<string, string>,
-    @Who() visitor: Visitor,
-    @Replier() reply: Reply,
-  ): Promise<void> {
+  async list(@QueryParams() query: Query, @Who() visitor: Visitor, @Replier() reply: Reply): Promise<void> {
     const page = await this.services.store.runs({
       ...readRunQuery(query),
       visibleTo: this.visibility.runFilter(visitor),
@@ -42,7 +38,7 @@ export class HistoryController {
   @Needs()
   async events(
     @PathParam('id') id: string,
-    @QueryParams() query: Record<string, string>,
+    @QueryParams() query: Query,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {

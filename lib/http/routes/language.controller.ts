@@ -4,14 +4,11 @@ import type { Catalogue } from '../../language/catalogue.js';
 import type { Checked } from '../../language/live/live-language.js';
 import { InvalidOptionsError } from '../../problems/errors.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
-import { JsonBody, QueryParams } from '../input.js';
+import { JsonBody, QueryParams, type Body, type Query } from '../input.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { assertSourceFits, readLanguageBody } from './bodies.js';
 import { refuseQuery } from './queries.js';
 import { Visibility } from './visibility.js';
-
-type Body = Record<string, unknown>;
-type Query = Record<string, string>;
 
 /** Help for an editor. Nothing here runs, stores or audits the text. */
 export class LanguageController {

@@ -1,6 +1,6 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { LimitExceededError, messageOf } from '../../problems/errors.js';
-import type { RunEvent } from '../../runs/runs.js';
+import type { RunEvent } from '../../runs/run-reader.js';
 import { isFinal } from '../../store/records.js';
 import type { Visitor } from '../access/visitor.js';
 import type { Reply } from '../reply.js';

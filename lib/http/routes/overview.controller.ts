@@ -1,9 +1,9 @@
 import { Get, Inject } from '@nestjs/common';
 import type { ClusterStatus } from '../../cluster/cluster.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
-import { QueryParams } from '../input.js';
+import { QueryParams, Replier, type Query } from '../input.js';
 import { openApiDocument } from '../openapi/document.js';
-import { Replier, type Reply } from '../reply.js';
+import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { readAuditQuery } from './queries.js';
 import { scriptView } from './script-view.js';
@@ -41,7 +41,7 @@ export class OverviewController {
 
   @Get('api/audit')
   @Needs('edit', 'approve')
-  async audit(@QueryParams() query: Record<string, string>, @Replier() reply: Reply): Promise<void> {
+  async audit(@QueryParams() query: Query, @Replier() reply: Reply): Promise<void> {
     reply.json(200, await this.services.store.audit(readAuditQuery(query)));
   }
 

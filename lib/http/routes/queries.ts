@@ -1,23 +1,8 @@
-import type { TriggerKind } from '../../runtime/run.js';
-import { RUN_STATUSES, type RunStatus } from '../../store/records.js';
+import { LARGEST_PAGE, LAST_LOG_SEQ, RUN_STATUSES, TRIGGER_KINDS, type RunStatus } from '../../store/records.js';
 import { field, reader, type Field } from './fields.js';
 
-const LARGEST_PAGE = 200;
 const LONGEST_TEXT = 500;
-const LAST_SEQ = 2 ** 31 - 1;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d))?$/;
-
-const TRIGGERS: Record<TriggerKind, true> = {
-  call: true,
-  script: true,
-  startup: true,
-  shutdown: true,
-  schedule: true,
-  event: true,
-  queue: true,
-  http: true,
-  metric: true,
-};
 
 function textual<T>(expected: string, read: (text: string) => T | undefined): Field<T> {
   return field(expected, (value) => (typeof value === 'string' ? read(value) : undefined));
@@ -54,7 +39,7 @@ const time = textual('a date, or a time with its zone, such as 2030-01-31T08:00:
 const page = { cursor: text, limit: whole(1, LARGEST_PAGE) };
 const period = { since: time, until: time };
 
-export const seq = whole(0, LAST_SEQ);
+export const seq = whole(0, LAST_LOG_SEQ);
 
 export const readPageQuery = reader('query', page);
 export const readEventsQuery = reader('query', { after: seq });
@@ -64,7 +49,7 @@ export const refuseQuery = reader('query', {});
 export const readRunQuery = reader('query', {
   script: text,
   status: statuses,
-  trigger: oneOf(Object.keys(TRIGGERS) as TriggerKind[]),
+  trigger: oneOf(TRIGGER_KINDS),
   caller: text,
   dryRun: flag,
   ...period,

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { AccessDeniedError } from '../../problems/errors.js';
-import type { Submission } from '../../runs/runs.js';
+import type { Submission } from '../../runs/submission.js';
 import type { MountedScript } from '../../runtime/script.js';
 import { isFinal, type RunRecord } from '../../store/records.js';
 import type { Visitor } from '../access/visitor.js';

@@ -1,4 +1,5 @@
-import { basename, relative, sep } from 'node:path';
+import { basename, sep } from 'node:path';
+import { relativeTo } from '../../library/paths.js';
 import type { Settings } from '../../options/settings.js';
 import { revisionOf } from '../../runtime/revision.js';
 import type { MountedScript } from '../../runtime/script.js';
@@ -21,13 +22,13 @@ export function scriptView(
   { settings, pipeline }: HttpServices,
 ): ScriptView {
   const allowed = pipeline.access.refusal(script, caller, true) === undefined;
-  return { ...describeScript(script), file: pathInLibrary(script, settings), revision: revisionOf(script), allowed };
+  return { ...describeScript(script), file: shownPath(script, settings), revision: revisionOf(script), allowed };
 }
 
-function pathInLibrary({ file, library }: MountedScript, { userLibrary, appLibraries }: Settings): string {
+function shownPath({ file, library }: MountedScript, { userLibrary, appLibraries }: Settings): string {
   const roots = library === 'user' ? [userLibrary] : appLibraries;
   const root = roots.find((folder) => folder !== undefined && file.startsWith(folder + sep));
-  return root === undefined ? basename(file) : relative(root, file).replaceAll(sep, '/');
+  return root === undefined ? basename(file) : relativeTo(root, file);
 }
 
 export function sendScript(

@@ -2,8 +2,8 @@ import { Get, Inject, Patch, Post } from '@nestjs/common';
 import { scriptNameFault } from '../../header/script-name.js';
 import { InvalidScriptNameError } from '../../problems/errors.js';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
-import { JsonBody, PathParam, QueryParams } from '../input.js';
-import { Replier, type Reply } from '../reply.js';
+import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
+import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { readRunBody, readSwitchBody } from './bodies.js';
 import { expectedRevision } from './precondition.js';
@@ -37,8 +37,8 @@ export class ScriptsController {
   @Needs('edit')
   async setEnabled(
     @PathParam('name') name: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {
@@ -57,7 +57,7 @@ export class ScriptsController {
   @Needs('edit')
   async revisions(
     @PathParam('name') name: string,
-    @QueryParams() query: Record<string, string>,
+    @QueryParams() query: Query,
     @Replier() reply: Reply,
   ): Promise<void> {
     const fault = scriptNameFault(name);
@@ -69,8 +69,8 @@ export class ScriptsController {
   @Needs('run')
   run(
     @PathParam('name') name: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {

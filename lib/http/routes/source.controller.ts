@@ -1,7 +1,7 @@
 import { Delete, Inject, Post, Put } from '@nestjs/common';
 import { Needs, Who, type Visitor } from '../access/visitor.js';
-import { JsonBody, PathParam, QueryParams } from '../input.js';
-import { Replier, type Reply } from '../reply.js';
+import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
+import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { assertSourceFits, readEvalBody, readReasonBody, readSaveBody } from './bodies.js';
 import { expectedRevision } from './precondition.js';
@@ -20,8 +20,8 @@ export class SourceController {
   @Needs('edit')
   async save(
     @PathParam('name') name: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {
@@ -40,8 +40,8 @@ export class SourceController {
   @Needs('edit')
   async remove(
     @PathParam('name') name: string,
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {
@@ -58,8 +58,8 @@ export class SourceController {
   @Post('api/eval')
   @Needs('eval')
   async evaluate(
-    @QueryParams() query: Record<string, string>,
-    @JsonBody() body: Record<string, unknown>,
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
     @Who() visitor: Visitor,
     @Replier() reply: Reply,
   ): Promise<void> {

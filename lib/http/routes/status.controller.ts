@@ -5,7 +5,8 @@ import { isEnabled, type MountedScript } from '../../runtime/script.js';
 import { disabledReason } from '../../runtime/script-info.js';
 import type { Timetable } from '../../schedule/timetable.js';
 import { Needs } from '../access/visitor.js';
-import { Replier, type Reply } from '../reply.js';
+import { Replier } from '../input.js';
+import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
 

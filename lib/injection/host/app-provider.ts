@@ -4,7 +4,7 @@ import { EventEmitter2 } from '@nestjs/event-emitter';
 
 export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
 export type Token = string | symbol | Function;
-type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
+export type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
 
 function tokenName(token: Token): string {
   // This class calls itself EventEmitter, but everyone knows it by the name under which it is exported.

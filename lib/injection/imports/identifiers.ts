@@ -1,3 +1,5 @@
+export const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
+
 const RESERVED = new Set(
   `arguments await break case catch class const continue debugger default delete do else enum eval export extends false
   finally for function if implements import in instanceof interface let new null package private protected public
@@ -5,5 +7,5 @@ const RESERVED = new Set(
 );
 
 export function isVariableName(name: string): boolean {
-  return /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name) && !RESERVED.has(name);
+  return IDENTIFIER.test(name) && !RESERVED.has(name);
 }

@@ -14,18 +14,10 @@ const ENTERPRISE = {
 /** The Java names that need no set-up, as a tree of packages. */
 export const JAVA_NAMES = { java: { util: { logging: { Level } } }, javax: ENTERPRISE, jakarta: ENTERPRISE };
 
-export const JAVA_CLASS_NAMES = [
-  'java.util.logging.Level',
-  ...['javax', 'jakarta'].flatMap((root) =>
-    [
-      'sql.DataSource',
-      'persistence.EntityManager',
-      'persistence.EntityManagerFactory',
-      'transaction.UserTransaction',
-      'ejb.SessionContext',
-      'ejb.EJBContext',
-      'ejb.TimerService',
-      'servlet.http.HttpSession',
-    ].map((name) => `${root}.${name}`),
-  ),
-];
+export const JAVA_CLASS_NAMES = classNamesIn(JAVA_NAMES);
+
+function classNamesIn(javaPackage: object): string[] {
+  return Object.entries(javaPackage).flatMap(([name, member]) =>
+    /^[A-Z]/.test(name) ? [name] : classNamesIn(member).map((inner) => `${name}.${inner}`),
+  );
+}

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 
 const NEVER_MEMBERS = new Set(['constructor', '__proto__', '__esModule']);
-const FUNCTION_INTERNALS = new Set(['length', 'name', 'prototype', 'arguments', 'caller']);
+export const FUNCTION_INTERNALS = new Set(['length', 'name', 'prototype', 'arguments', 'caller']);
 
 export function hasMembers(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);

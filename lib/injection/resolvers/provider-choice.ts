@@ -7,7 +7,7 @@ import type { ScriptType } from '../imports/script-types.js';
 import { bindProvider } from './provider-binding.js';
 import { constant, type InjectionOf } from './resolver.js';
 
-export interface ProviderSearch {
+interface ProviderSearch {
   /** What was asked for, as messages name it. */
   wanted: string;
   candidates: AppProvider[];

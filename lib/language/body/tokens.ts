@@ -8,7 +8,7 @@ export interface Token {
   partner?: number;
 }
 
-export interface Scan {
+interface Scan {
   tokens: Token[];
   /** The index of the bracket that is open at the end, or -1. */
   parent: number;

@@ -22,7 +22,7 @@ import { TypedProcess } from './typed-process.js';
 const LONGEST_CHECKED = 100_000;
 const UNCHECKED = 'This text is too long or too slow to check while you type. It is checked when you run or save it.';
 
-export interface LanguageParts {
+interface LanguageParts {
   container: HostContainer;
   resources: Resources;
   /** Where a text in the editor imports from. */

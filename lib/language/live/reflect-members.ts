@@ -1,11 +1,11 @@
 import { types } from 'node:util';
+import { IDENTIFIER } from '../../injection/imports/identifiers.js';
+import { FUNCTION_INTERNALS } from '../../injection/imports/members.js';
 import type { Member } from '../catalogue.js';
 import { parameterNames } from './parameter-names.js';
 
 /** An object with more keys is a table of data, whose keys are values. */
 const MOST_KEYS = 500;
-const NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
-const OF_EVERY_FUNCTION = new Set(['length', 'name', 'prototype', 'arguments', 'caller']);
 
 /** Whether looking at it runs none of the app's code. */
 export function isInspectable(value: unknown): value is object {
@@ -35,8 +35,8 @@ export function reflectMembers(value: unknown): Member[] {
     if (Array.isArray(layer) || ArrayBuffer.isView(layer) || types.isStringObject(layer)) continue;
     const names = Object.getOwnPropertyNames(layer);
     for (const name of names.length > MOST_KEYS ? [] : names) {
-      const isNoise = name === 'constructor' || (typeof layer === 'function' && OF_EVERY_FUNCTION.has(name));
-      if (isNoise || members.has(name) || !NAME.test(name)) continue;
+      const isNoise = name === 'constructor' || (typeof layer === 'function' && FUNCTION_INTERNALS.has(name));
+      if (isNoise || members.has(name) || !IDENTIFIER.test(name)) continue;
       // V8 formats an error's stack when it is first looked at, through a hook of the app's.
       const member = name === 'stack' && types.isNativeError(layer) ? undefined : plainProperty(layer, name);
       members.set(name, { name, parameters: typeof member === 'function' ? parameterNames(member) : undefined });

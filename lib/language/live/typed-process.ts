@@ -39,7 +39,7 @@ export class TypedProcess {
     method: Method,
     file: string,
     source: string,
-    offset: number = 0,
+    offset: number,
   ): Promise<ReturnType<TypedProject[Method]> | undefined> {
     if (!this.isAvailable()) return undefined;
     this.idle?.refresh();

@@ -43,7 +43,7 @@ export function findToolchain(root: string, tsconfig: string | undefined): Toolc
   return { ts, options: read().options, listFiles };
 }
 
-function loadTypeScript(root: string): Ts | undefined {
+export function loadTypeScript(root: string): Ts | undefined {
   try {
     return createRequire(join(root, 'package.json'))('typescript') as Ts;
   } catch {

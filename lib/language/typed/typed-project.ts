@@ -10,8 +10,6 @@ import { isPrefix } from './surroundings.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
 import { VirtualScript } from './virtual-script.js';
 
-export type { Place };
-
 /** A top-level `return`, and a package or a helper in JavaScript that has no typings. */
 const ALLOWED = [1108, 7016];
 /** Arithmetic on dates and the like. */

@@ -1,6 +1,6 @@
 import type { Dialect } from './dialect.js';
 
-export interface Token {
+interface Token {
   /** A `name` is quoted. `code` is a comment that MySQL and MariaDB may execute. */
   kind: 'word' | 'name' | 'literal' | 'symbol' | 'code';
   text: string;

@@ -1,6 +1,6 @@
 import { unquote, verbOf, type Statement } from './statements.js';
 
-export interface Write {
+interface Write {
   operation: string;
   table: string | null;
   /** Whether the row count that the database reports for the statement is this write's. */

@@ -2,7 +2,7 @@ import type { StoreWatch } from './store-watch.js';
 
 type Session = { sessionId?: string } | null | undefined;
 
-export interface FastifyRequest {
+interface FastifyRequest {
   session: Session;
   sessionStore?: unknown;
   headers: { cookie?: string };

@@ -5,7 +5,7 @@ import { RecentMap } from './recent-map.js';
 type Callback = (error?: unknown, session?: object | null) => unknown;
 
 /** What the stores of `express-session` and `@fastify/session` have in common. */
-export interface SessionStore {
+interface SessionStore {
   get(id: string, callback?: Callback): unknown;
   set(id: string, session: object, callback?: Callback): unknown;
   destroy(id: string, callback?: Callback): unknown;

@@ -30,8 +30,8 @@ export function writes(fresh) {
     const lines = Array.from({ length: 1000 }, (_, index) => aLine(index + 1, 'x'.repeat(1000)));
     await store.write({ newRuns: [run], logs: [{ runId: run.id, lines }] });
     expect(await store.run(run.id)).toEqual({ ...run, logs: lines });
-    expect(await store.logs(run.id, 998)).toEqual(lines.slice(998));
-    expect(await store.logs(run.id, 1e30)).toEqual([]);
+    expect((await store.run(run.id, 998))?.logs).toEqual(lines.slice(998));
+    expect((await store.run(run.id, 1e30))?.logs).toEqual([]);
   });
 
   it('applies writes that arrive together in the order of the calls', async () => {
