@@ -7,7 +7,7 @@ import { dataFolder, patience, startShop } from '../sample-app/shop.js';
 import { tempFolder, writeFiles } from '../support/app.js';
 import { bootHttp } from '../support/http.js';
 import { block, checkout, example } from './pages.js';
-import { service, shell, shownValue } from './support.js';
+import { bootModules, runAsHost, service, setEnv, shell, shownValue, workIn } from './support.js';
 
 /** The shop, and a terminal in a stand-in for the checkout into which its `export` lines have been pasted. */
 async function openShop() {
@@ -42,7 +42,8 @@ example(
 
     const points = async () => (await shop.get('/customers/1')).body.loyaltyPoints;
     const before = await points();
-    expect(await type(grant)).toMatchObject({ exitCode: 0, out: expect.stringContaining('Points given: 500') });
+    const granted = await type(grant);
+    expect(granted, granted.err).toMatchObject({ exitCode: 0, out: expect.stringContaining('Points given: 500') });
     expect(await points()).toBe(before + 500);
 
     expect((await type(metrics)).out).toMatch(/^shop_carts\{status="open"\} 1$/m);
@@ -76,14 +77,21 @@ example('cli > Push and pull > sh', 'brings a script over, and sends its edit ba
   expect(await scripts.run('discount')).toBe(20);
 });
 
-example('rest > REST API > sh', "makes a dry run of the header page's script", async (code) => {
-  const { url } = await bootHttp({
-    app: { 'a.ts': block('header > The header > ts') },
-    providers: [service('CartService', { closeOlderThan: (days) => days })],
-  });
-  const { out } = await shell(code, { origin: new URL(url).origin, env: { TOKEN: 'admin' } });
-  expect(JSON.parse(out)).toMatchObject({ script: 'ExpireCarts', status: 'succeeded', dryRun: true, result: 60 });
-});
+example(
+  ['rest > REST API > ts', 'rest > REST API > sh'],
+  "makes a dry run of the header page's script",
+  async (options, code) => {
+    const env = { TOKEN: 'token' };
+    setEnv(env);
+    workIn({ 'fluid-scripts/a.ts': block('header > The header > ts') });
+    const { url } = await bootModules(
+      [await runAsHost(options)],
+      [service('CartService', { closeOlderThan: (days) => days })],
+    );
+    const { out } = await shell(code, { origin: url, env });
+    expect(JSON.parse(out)).toMatchObject({ script: 'ExpireCarts', status: 'succeeded', dryRun: true, result: 60 });
+  },
+);
 
 example(
   ['check > Checking scripts in CI > sh', 'check > Checking scripts in CI > text'],

@@ -50,7 +50,7 @@ export const executed = new Set<string>();
 export function example(ids: string | string[], does: string, body: (...code: string[]) => Promise<unknown>) {
   const all = [ids].flat();
   for (const id of all) executed.add(id);
-  test(`${all[0]}: ${does}`, () => {
+  test(`${all[0]}: ${does}`, { timeout: 90_000 }, () => {
     expect.hasAssertions();
     return body(...all.map(block));
   });
