@@ -6,7 +6,7 @@ const CORE =
 /** Stands for the files of lib/ itself. */
 const ROOT = '.';
 const MODULE = [...CORE, ROOT, 'testing'];
-const TOOLS = [...CORE, 'cli', 'ide', 'schematics'];
+const TOOLS = [...CORE, 'cli', 'schematics'];
 const FOLDERS = [...new Set([...MODULE, ...TOOLS])].filter((layer) => layer !== ROOT);
 
 /** Where a file may stand in its folder, and the way from there back to lib/. */
@@ -42,8 +42,6 @@ export default {
     restrict('lib/*/**', { group: ['../**'], message: 'Give this folder its layer and depth in oxlint.config.mjs.' }),
     allowUpTo(ROOT, 'lib/*', '.'),
     ...FOLDERS.flatMap((layer) => DEPTHS.map(([files, up]) => allowUpTo(layer, `lib/${layer}/${files}`, up))),
-    // The one way back: the language server uses the command line's client, and this command starts it.
-    allowUpTo('ide', 'lib/cli/commands/lsp.ts', '../..'),
     // The browser's code shares only types with the server's.
     ...DEPTHS.map(([files, up]) =>
       restrict(`lib/console/ui/${files}`, { group: [`${up}/**`], allowTypeImports: true }),
@@ -51,11 +49,6 @@ export default {
     {
       files: ['lib/**', 'sample-app/src/**'],
       rules: { 'typescript/explicit-function-return-type': ['error', { allowExpressions: true }] },
-    },
-    // These three form a cycle, through LONGEST_LINE.
-    {
-      files: ['lib/runtime/{run,implicit/implicit-names,implicit/script-log}.ts'],
-      rules: { 'import/no-cycle': 'off' },
     },
     // A script's last expression is its result.
     { files: ['**/fluid-scripts/**', 'sample-app/examples/**'], rules: { 'no-unused-expressions': 'off' } },

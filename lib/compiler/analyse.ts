@@ -2,10 +2,14 @@ import type { Program } from 'acorn';
 import type { ModuleImport } from '../header/header.js';
 import { FindingError } from '../problems/problem.js';
 import { readModuleSyntax, refuseExports, refuseReassignedExports } from './module-syntax.js';
+import { refuseOversized } from './size-limits.js';
 import { asPlainCode, stripTypes, type PlainCode } from './strip-types.js';
 import { declaredNames, parseProgram } from './syntax-tree.js';
 
-export type Role = 'script' | 'helper';
+type Role = 'script' | 'helper';
+
+/** Too short to do harm, whatever it holds. */
+const SMALL_FILE = 1500;
 
 /** What loading needs to know of a body. The syntax tree is not kept: rewriting waits for the first run. */
 export interface AnalysedBody {
@@ -24,6 +28,7 @@ export function analyse(source: string, role: Role, isTypeScript: boolean): Anal
   const plain = isTypeScript ? stripTypes(source) : asPlainCode(source);
   try {
     const program = parseProgram(plain.code, role === 'script', () => (isTypeScript ? undefined : typesHint(source)));
+    if (plain.code.length > SMALL_FILE) refuseOversized(program);
     const { imports, exports, starExports } = readModuleSyntax(program);
     if (role === 'script') refuseExports(program);
     else refuseReassignedExports(program, new Set(exports.values()));

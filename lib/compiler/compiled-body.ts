@@ -3,7 +3,7 @@ import { positionAt } from '../problems/problem.js';
 import type { AnalysedBody } from './analyse.js';
 import { rewrite, type Rewritten, type Variables } from './rewrite.js';
 
-export type BodyFunction = (guard: object, values: unknown[], implicit: object | undefined) => Promise<unknown>;
+type BodyFunction = (guard: object, values: unknown[], implicit: object | undefined) => Promise<unknown>;
 type Factory = (constants: unknown[], strides: number[]) => BodyFunction;
 
 const MARK = '?fluid-script=';

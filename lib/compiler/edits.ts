@@ -1,4 +1,4 @@
-export interface Insertion {
+interface Insertion {
   readonly offset: number;
   /** The place that a stack frame inside the text points to. */
   readonly origin: number;

@@ -15,7 +15,7 @@ type Loop = ast.ForStatement | ast.ForInStatement | ast.ForOfStatement | ast.Whi
 const STRIDE_LIMIT = { withCalls: 64, plain: 4096 };
 
 /** What rewrites everything but the loops. */
-export interface Visitor {
+interface Visitor {
   readonly scope: Scope;
   readonly callCount: number;
   visit(node: AnyNode, consumed?: boolean): void;

@@ -7,7 +7,7 @@ import { declaredNames, forEachChild, isFunction, patternNames } from './syntax-
 const DEFAULT_EXPORT = '$fs_default';
 
 /** A file's `import` and `export` statements. Offsets are those of the parsed code. */
-export interface ModuleSyntax {
+interface ModuleSyntax {
   imports: ModuleImport[];
   /** Exported name to local variable. */
   exports: Map<string, string>;

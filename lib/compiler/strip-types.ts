@@ -2,8 +2,9 @@ import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap, type EncodedSourceMap
 import { transform, type Options } from 'sucrase';
 import { messageOf } from '../problems/errors.js';
 import { FindingError, offsetAt, positionAt } from '../problems/problem.js';
-import { syntaxFinding } from './syntax-finding.js';
+import { syntaxFinding, TOO_DEEP } from './syntax-finding.js';
 import { parseProgram } from './syntax-tree.js';
+import { withinTime } from './time-limit.js';
 
 /** JavaScript on the same lines as the source that it came from. */
 export interface PlainCode {
@@ -12,6 +13,8 @@ export interface PlainCode {
 }
 
 const OPTIONS: Options = { transforms: ['typescript'], disableESTransforms: true };
+/** About ten times what ordinary code takes. */
+const [STRIP_MS, STRIP_MS_PER_CHARACTER] = [2000, 0.005];
 const NAMESPACE = /^[ \t]*(?:export[ \t]+)?namespace[ \t]+([\w$]+)[\w$.]*\s{0,80}\{/gm;
 
 export function asPlainCode(source: string): PlainCode {
@@ -38,11 +41,25 @@ export function stripTypes(source: string): PlainCode {
 }
 
 function strip(source: string): string {
+  const work = (): string => transform(source, OPTIONS).code;
+  let code: string | undefined;
   try {
-    return transform(source, OPTIONS).code;
+    code = mayBacktrack(source) ? withinTime(STRIP_MS + source.length * STRIP_MS_PER_CHARACTER, work) : work();
   } catch (error) {
     throw syntaxFinding(source, error, messageOf(error));
   }
+  if (code === undefined) throw new FindingError(0, TOO_DEEP);
+  return code;
+}
+
+/** The stripper tries two readings of each `(` and `<`, which takes exponential time in some nestings. */
+function mayBacktrack(source: string): boolean {
+  let [depth, angles] = [0, 0];
+  for (const character of source.match(/[()<]/g) ?? []) {
+    if (character === ')') depth = Math.max(0, depth - 1);
+    else if (character === '(' ? ++depth > 6 : ++angles > 30) return true;
+  }
+  return false;
 }
 
 function sourceMapOf(source: string): TraceMap {

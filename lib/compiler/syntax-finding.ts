@@ -1,11 +1,11 @@
 import { FindingError } from '../problems/problem.js';
 
+export const TOO_DEEP = 'The code is nested too deeply to read. Split the expression into smaller ones.';
+
 /** Turns what either parser threw into a finding. Both give `pos`, and repeat the position in the message. */
 export function syntaxFinding(text: string, error: unknown, message: string, hint?: string): FindingError {
   const { pos = 0 } = error as { pos?: number };
-  if (/call stack|stack space/i.test(message)) {
-    return new FindingError(pos, 'The code is nested too deeply to read. Split the expression into smaller ones.');
-  }
+  if (/call stack|stack space/i.test(message)) return new FindingError(pos, TOO_DEEP);
   const cause = message.replace(/ \(\d+:\d+\)$/, '').replace(/\.$/, '');
   return new FindingError(pos, `Syntax error: ${cause}. ${fixFor(text, pos) ?? hint ?? 'Correct the code here.'}`);
 }

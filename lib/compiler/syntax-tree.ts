@@ -1,10 +1,13 @@
-import { parse, type AnyNode, type Pattern, type Program } from 'acorn';
+import { Parser, type AnyNode, type Pattern, type Program } from 'acorn';
 import { messageOf } from '../problems/errors.js';
+import { LargeFileParser } from './large-file-parser.js';
 import { syntaxFinding } from './syntax-finding.js';
+
+const LARGE_FILE = 10_000;
 
 export function parseProgram(code: string, allowReturn: boolean, hint?: () => string | undefined): Program {
   try {
-    return parse(code, {
+    return (code.length > LARGE_FILE ? LargeFileParser : Parser).parse(code, {
       ecmaVersion: 2025,
       sourceType: 'module',
       allowReturnOutsideFunction: allowReturn,
@@ -39,7 +42,7 @@ export function isFunction(node: AnyNode): boolean {
   );
 }
 
-export interface NamedNode {
+interface NamedNode {
   name: string;
   start: number;
 }

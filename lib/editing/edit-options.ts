@@ -8,6 +8,7 @@ export interface EditOptions {
   /** Undefined for a call from code. */
   by?: Caller;
   approvedBy?: string;
+  reason?: string | null;
   /** The revision that the script must have, `*` if it must exist, or null if it must not. */
   ifMatch?: string | null;
 }
@@ -26,7 +27,17 @@ export function assertMatch(name: string, current: Script | undefined, { ifMatch
 }
 
 export function auditOf(action: string, script: string, options: EditOptions, revision?: string): NewAuditEntry {
-  const { approvedBy } = options;
-  const facts = [revision && `revision ${revision}`, approvedBy && `approved by ${approvedBy}`].filter(Boolean);
-  return { actor: authorOf(options), action, outcome: 'allowed', script, detail: facts.join(', ') || null };
+  const { approvedBy, reason } = options;
+  const facts = [
+    revision && `revision ${revision}`,
+    approvedBy && `approved by ${approvedBy}`,
+    reason && `reason: ${reason}`,
+  ];
+  return {
+    actor: authorOf(options),
+    action,
+    outcome: 'allowed',
+    script,
+    detail: facts.filter(Boolean).join(', ') || null,
+  };
 }

@@ -4,7 +4,7 @@ import { keyOf } from '../runtime/script.js';
 import type { Batch } from '../store/records.js';
 import type { Store } from '../store/store.js';
 
-export type Notes = Required<Pick<Batch, 'audit' | 'revisions' | 'switches'>>;
+type Notes = Required<Pick<Batch, 'audit' | 'revisions' | 'switches'>>;
 
 const RETRY_MS = 2000;
 /** What may wait for a store that is down. Past it, only each script's newest revision and switch are certain to. */

@@ -1,4 +1,4 @@
-export const MAX_SCRIPT_NAME_LENGTH = 128;
+const MAX_SCRIPT_NAME_LENGTH = 128;
 
 const RULES: readonly (readonly [RegExp, string])[] = [
   [/^\s*$/, 'A script name cannot be empty. Use a name such as "reports.daily".'],

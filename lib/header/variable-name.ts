@@ -1,4 +1,8 @@
-const IMPLICIT_NAMES = new Set(['$LOG', '$RUN', '$SCRIPTS', '$STATE', 'console']);
+export const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
+
+/** Every script has these, and no body may declare them again. */
+export const GIVEN_NAMES = ['$LOG', '$RUN', '$SCRIPTS', '$STATE'] as const;
+const IMPLICIT_NAMES = new Set([...GIVEN_NAMES, 'console']);
 
 /** Compiled scripts name their own helpers with it. */
 const INTERNAL_PREFIX = '$fs_';
@@ -8,6 +12,10 @@ const RESERVED_WORDS = new Set(
   false finally for function if implements import in instanceof interface let new null package private protected
   public return static super switch this throw true try typeof undefined var void while with yield`.split(/\s+/),
 );
+
+export function isVariableName(name: string): boolean {
+  return IDENTIFIER.test(name) && !RESERVED_WORDS.has(name);
+}
 
 /** Why a header cannot declare a variable of this name, and the fix. */
 export function variableNameFault(name: string): string | undefined {

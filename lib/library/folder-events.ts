@@ -1,53 +1,70 @@
-import { realpath } from 'node:fs/promises';
-import { join } from 'node:path';
-import { watch, type FSWatcher } from 'chokidar';
-import { isIgnoredName, isSourcePath } from './file-kinds.js';
-import { isMissing } from './fs-faults.js';
-import { relativeTo } from './paths.js';
+import { watch, type FSWatcher } from 'node:fs';
+import { basename, join } from 'node:path';
+import { isSourcePath } from './file-kinds.js';
+import { codeOf, isMissing } from './fs-faults.js';
+import { isFolder, type Snapshot } from './snapshot.js';
 
-export interface FolderListener {
+interface FolderListener {
   onFile(relativePath: string): void;
-  /** Something was added, removed or renamed, which may have been a folder or a link. */
+  /** A folder, or a link to one, was added, removed or renamed. */
   onLayout(): void;
   onError(error: unknown): void;
 }
 
-export type StopListening = () => Promise<void>;
+/**
+ * Passes on the operating system's events, which are quick but incomplete. Chokidar would list a whole folder again
+ * at each of them, so that one edit would cost as much as the library is large.
+ */
+export class FolderEvents {
+  /** By relative path. A folder that cannot be watched has no watcher, and is left to the sweeps. */
+  private readonly watched = new Map<string, { identity: string; watcher: FSWatcher | undefined }>();
+  private hasFailed = false;
 
-/** Passes on the operating system's events. They are quick but incomplete: none come from behind a link. */
-export async function listenToFolder(root: string, listener: FolderListener): Promise<StopListening | undefined> {
-  const realRoot = await realpath(root).catch((error: unknown) => {
-    if (!isMissing(error)) listener.onError(error);
-  });
-  if (realRoot === undefined) return undefined;
+  constructor(
+    private readonly root: string,
+    private readonly listener: FolderListener,
+  ) {}
 
-  const watcher = watch(realRoot, {
-    ignoreInitial: true,
-    ignorePermissionErrors: true,
-    followSymlinks: false,
-    atomic: false,
-    // Only a persistent watcher handles the error that Windows raises when a watched folder is deleted.
-    persistent: process.platform === 'win32',
-    // A folder's raw events name its files, so a watch on each file would only slow the boot and use up the quota.
-    ignored: (path, stats) =>
-      stats?.isDirectory() === false || relativeTo(realRoot, path).split('/').some(isIgnoredName),
-  });
-  watcher.on('raw', (event, name, details) => {
-    const folder = (details as { watchedPath?: string } | undefined)?.watchedPath;
-    const path = folder && name ? relativeTo(realRoot, join(folder, name)) : undefined;
-    if (path !== undefined && isSourcePath(path)) listener.onFile(path);
-    else if (path === undefined || event === 'rename') listener.onLayout();
-  });
-  watcher.on('addDir', () => listener.onLayout());
-  watcher.on('error', (error) => listener.onError(error));
-  await new Promise<void>((resolve) => watcher.once('ready', resolve).once('error', () => resolve()));
-  return () => closeCompletely(watcher);
-}
-
-/** Chokidar's close() forgets its throttle timers, which would hold the process for up to a second. */
-function closeCompletely(watcher: FSWatcher): Promise<void> {
-  for (const throttles of watcher._throttled.values()) {
-    for (const throttle of throttles.values()) throttle.clear();
+  /** Listens to exactly these folders. Tells whether any is new. */
+  follow(folders: Snapshot['folders']): boolean {
+    for (const [path, { identity, watcher }] of this.watched) {
+      // The operating system's watch stays with the old folder, not with its path.
+      if (folders.get(path) === identity) continue;
+      watcher?.close();
+      this.watched.delete(path);
+    }
+    const added = [...folders].filter(([path]) => !this.watched.has(path));
+    for (const [path, identity] of added) this.watched.set(path, { identity, watcher: this.open(path) });
+    return added.length > 0;
   }
-  return watcher.close();
+
+  close(): void {
+    this.follow(new Map());
+  }
+
+  private open(folder: string): FSWatcher | undefined {
+    try {
+      const watcher = watch(join(this.root, folder), { persistent: false }, (_, name) => this.hear(folder, name));
+      return watcher.on('error', (error) => this.fail(error));
+    } catch (error) {
+      this.fail(error);
+      return undefined;
+    }
+  }
+
+  private hear(folder: string, name: string | null): void {
+    if (!name) return this.listener.onLayout();
+    const path = folder === '' ? name : `${folder}/${name}`;
+    if (isSourcePath(path)) this.listener.onFile(path);
+    const isOwnName = name === basename(join(this.root, folder));
+    if (isOwnName || this.watched.has(path) || isFolder(join(this.root, path))) this.listener.onLayout();
+  }
+
+  /** Once, because a spent quota of watches fails every further folder. */
+  private fail(error: unknown): void {
+    // The scan reports a folder that cannot be read. Windows says EPERM when a watched one is deleted.
+    if (this.hasFailed || isMissing(error) || codeOf(error) === 'EACCES' || codeOf(error) === 'EPERM') return;
+    this.hasFailed = true;
+    this.listener.onError(error);
+  }
 }

@@ -1,4 +1,5 @@
 import { InvalidScriptNameError } from '../problems/errors.js';
+import { shorten } from '../problems/shorten.js';
 
 const MAX_FILE_NAME_BYTES = 255;
 const LONGEST_SHOWN = 80;
@@ -31,6 +32,6 @@ export function pathForName(name: string, extension: '.js' | '.ts'): string {
       ? `it is too long for a file name. Keep it within ${maxBytes} bytes.`
       : NAME_FAULTS.find(([pattern]) => pattern.test(name))?.[1];
   if (fault === undefined) return name + extension;
-  const shown = name.length > LONGEST_SHOWN ? `${name.slice(0, LONGEST_SHOWN)}…` : name;
+  const shown = shorten(name, LONGEST_SHOWN);
   throw new InvalidScriptNameError(`${JSON.stringify(shown)} cannot be a script's name: ${fault}`);
 }

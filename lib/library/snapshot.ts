@@ -27,6 +27,8 @@ export function fileState(file: string): FileState {
   return { stamp: `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`, empty: stats.size === 0 };
 }
 
+export const isFolder = (path: string): boolean => statIfPossible(path)?.isDirectory() ?? false;
+
 /** Reads no file's content, and hands the event loop back as it goes. */
 export async function takeSnapshot(root: string): Promise<Snapshot> {
   const snapshot: Snapshot = { files: new Map(), folders: new Map() };

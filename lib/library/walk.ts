@@ -4,7 +4,7 @@ import { codeOf, isMissing } from './fs-faults.js';
 import { isWithin } from './paths.js';
 
 /** `path` is relative to the root, whose own path is empty. */
-export type WalkEntry =
+type WalkEntry =
   | { kind: 'file' | 'folder'; path: string }
   | { kind: 'unreadable'; path: string; what: 'file' | 'folder'; error: unknown };
 

@@ -1,6 +1,6 @@
 import { messageOf } from '../problems/errors.js';
 import { isSourcePath } from './file-kinds.js';
-import { listenToFolder, type StopListening } from './folder-events.js';
+import { FolderEvents } from './folder-events.js';
 import { SettlingFiles } from './settling-files.js';
 import { foldersReplaced, takeSnapshot, type Snapshot } from './snapshot.js';
 
@@ -9,7 +9,7 @@ const SHORTEST_SWEEP_PAUSE_MS = 1000;
 /** A large library is swept less often, which keeps the cost at a fraction of a percent of one core. */
 const SWEEP_PAUSE_PER_ENTRY_MS = 5;
 
-export interface WatchHandlers {
+interface WatchHandlers {
   /** Relative paths of files that were added, changed or removed and have settled, or a request to scan again. */
   onChange(changed: string[] | 'everything'): void;
   onError(error: Error): void;
@@ -24,18 +24,17 @@ export interface FolderWatch {
 /** Reports every change made after it resolves. The root need not exist, and may be deleted and made again. */
 export async function watchFolder(root: string, handlers: WatchHandlers): Promise<FolderWatch> {
   const watcher = new FolderWatcher(root, handlers, await takeSnapshot(root));
-  await watcher.start();
   return { close: () => watcher.close(), isSettling: (relativePath) => watcher.isSettling(relativePath) };
 }
 
 /** Events make it quick. Sweeps, which compare the files' stamps, make it right where events are missing. */
 class FolderWatcher {
   private readonly files: SettlingFiles;
+  private readonly events: FolderEvents;
   private folders: Snapshot['folders'];
-  private stopListening?: StopListening;
   private sweepTimer?: NodeJS.Timeout;
   private sweepDueAt = Infinity;
-  private work: Promise<void> = Promise.resolve();
+  private sweeping: Promise<void> = Promise.resolve();
   private closed = false;
 
   constructor(
@@ -45,10 +44,13 @@ class FolderWatcher {
   ) {
     this.folders = snapshot.folders;
     this.files = new SettlingFiles(root, snapshot.files, (changed) => void this.report(changed));
-  }
-
-  start(): Promise<void> {
-    return this.enqueue(() => this.listenAfresh());
+    this.events = new FolderEvents(root, {
+      onFile: (path) => this.files.touch(path),
+      onLayout: () => this.sweepWithin(SWEEP_AFTER_EVENT_MS),
+      onError: (error) => void this.fail(error),
+    });
+    this.listen();
+    this.sweepWithin(SHORTEST_SWEEP_PAUSE_MS);
   }
 
   isSettling(path: string): boolean {
@@ -59,34 +61,13 @@ class FolderWatcher {
     this.closed = true;
     clearTimeout(this.sweepTimer);
     this.files.clear();
-    return this.enqueue(() => this.stop());
+    this.events.close();
+    return this.sweeping;
   }
 
-  private enqueue(step: () => Promise<void>): Promise<void> {
-    this.work = this.work.then(step).catch((error: unknown) => this.fail(error));
-    return this.work;
-  }
-
-  private async stop(): Promise<void> {
-    const { stopListening } = this;
-    this.stopListening = undefined;
-    await stopListening?.();
-  }
-
-  private async listenAfresh(): Promise<void> {
-    try {
-      await this.stop();
-      this.stopListening = await listenToFolder(this.root, {
-        onFile: (path) => {
-          if (!this.closed) this.files.touch(path);
-        },
-        onLayout: () => this.sweepWithin(SWEEP_AFTER_EVENT_MS),
-        onError: (error) => void this.fail(error),
-      });
-    } finally {
-      // Nothing was listening for a moment.
-      this.sweepWithin(SWEEP_AFTER_EVENT_MS);
-    }
+  private listen(): void {
+    // What changed in a new folder before its watch began has raised no event.
+    if (this.events.follow(this.folders)) this.sweepWithin(SWEEP_AFTER_EVENT_MS);
   }
 
   private sweepWithin(delayMs: number): void {
@@ -94,7 +75,9 @@ class FolderWatcher {
     if (this.closed || dueAt >= this.sweepDueAt) return;
     this.sweepDueAt = dueAt;
     clearTimeout(this.sweepTimer);
-    this.sweepTimer = setTimeout(() => void this.enqueue(() => this.sweep()), delayMs).unref();
+    this.sweepTimer = setTimeout(() => {
+      this.sweeping = this.sweeping.then(() => this.sweep()).catch((error: unknown) => this.fail(error));
+    }, delayMs).unref();
   }
 
   private async sweep(): Promise<void> {
@@ -103,12 +86,9 @@ class FolderWatcher {
     if (this.closed) return;
     this.sweepWithin(Math.max(SHORTEST_SWEEP_PAUSE_MS, (files.size + folders.size) * SWEEP_PAUSE_PER_ENTRY_MS));
     this.files.compareWith(files);
-    const replaced = foldersReplaced(this.folders, folders);
+    if (foldersReplaced(this.folders, folders)) this.files.requestRescan();
     this.folders = folders;
-    if (!replaced) return;
-    this.files.requestRescan();
-    // The operating system's watch stays with the old folder, not with its path.
-    await this.listenAfresh();
+    this.listen();
   }
 
   private async report(changed: string[] | 'everything'): Promise<void> {

@@ -6,8 +6,6 @@ import { LibraryWriteError } from '../problems/errors.js';
 import { codeOf, isMissing, toWriteError } from './fs-faults.js';
 import { isWithin } from './paths.js';
 
-export { pathForName } from './path-for-name.js';
-
 // Windows and some network file systems cannot flush a folder.
 const FOLDER_SYNC_UNSUPPORTED = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP', 'ENOSYS', 'EBADF'];
 

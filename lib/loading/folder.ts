@@ -24,7 +24,7 @@ export interface Entry {
 export type Changes = readonly string[] | 'everything';
 
 /** What an update found: to be applied in one step, once everything has loaded. */
-export type Update = Map<Entry, Entry['latest']>;
+type Update = Map<Entry, Entry['latest']>;
 
 /** One folder of a library, and what was last loaded from it. */
 export class Folder {

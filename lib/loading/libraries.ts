@@ -1,6 +1,6 @@
 import type { Logger } from '@nestjs/common';
 import type { Deployment } from '../descriptor/deployment.js';
-import { watchFolder } from '../library/watch-folder.js';
+import { watchFolder, type FolderWatch } from '../library/watch-folder.js';
 import { ensureFolder } from '../library/write-source.js';
 import { messageOf, ScriptLoadError } from '../problems/errors.js';
 import { formatProblem, type Problem } from '../problems/problem.js';
@@ -19,8 +19,6 @@ export interface LibrarySettings {
   store?: { isExplicit: boolean };
 }
 
-type Watcher = Awaited<ReturnType<typeof watchFolder>>;
-
 export const problemsOf = ({ latest, conflict }: Entry): Problem[] => [
   ...(latest?.problems ?? []),
   ...(conflict ? [conflict] : []),
@@ -34,7 +32,7 @@ export class Libraries {
   /** Hears, within the turn, that files of the user library have changed. */
   onUserChange: (() => void) | undefined;
   private readonly deployment: DeploymentLink;
-  private watchers: Watcher[] = [];
+  private watchers: FolderWatch[] = [];
   private queue: Promise<unknown> = Promise.resolve();
   private readonly logged = new WeakMap<Entry, string>();
 
@@ -82,7 +80,7 @@ export class Libraries {
     const watched = this.folders.filter((folder) => folder === this.user || this.settings.watch);
     for (const folder of watched) {
       const onError = (error: unknown): void => this.logger.error(`Cannot watch ${folder.root}: ${messageOf(error)}`);
-      let watcher: Watcher | undefined = undefined;
+      let watcher: FolderWatch | undefined = undefined;
       // A large folder can report a change before its watch is ready.
       const isSettling = (path: string): boolean => watcher?.isSettling(path) ?? false;
       const update = (changes: Changes): Promise<void> =>

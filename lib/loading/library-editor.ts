@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { hasTypeSyntax } from '../compiler/analyse.js';
 import { parseHeader } from '../header/parse-header.js';
 import { scriptNameFault } from '../header/script-name.js';
-import { deleteSource, pathForName, writeSource } from '../library/write-source.js';
+import { pathForName } from '../library/path-for-name.js';
+import { deleteSource, writeSource } from '../library/write-source.js';
 import { InvalidScriptNameError, LibraryWriteError, ScriptLoadError } from '../problems/errors.js';
 import { toProblem, type Problem } from '../problems/problem.js';
 import type { Registry } from '../runtime/registry.js';
@@ -83,8 +84,10 @@ export class LibraryEditor {
       folder,
       known === undefined ? possiblePaths(name) : [known, known.replace(/js$/, 'ts')],
     );
-    const entries = [...folder.entries.values()];
-    return this.libraries.claims.holder('user', name) ?? entries.find(({ latest }) => sameName(latest!.name, name));
+    return (
+      this.libraries.claims.holder('user', name) ??
+      [...folder.entries.values()].find(({ latest }) => sameName(latest!.name, name))
+    );
   }
 }
 

@@ -13,7 +13,7 @@ import type { LinkedHelper, SourceBatch } from './source-batch.js';
 import { Unit } from './unit.js';
 
 /** What a script's header adds to its body. */
-export interface Declarations {
+interface Declarations {
   imports: (DottedImport | ModuleImport)[];
   injections: Injection[];
   interceptors: TypeRef[];

@@ -1,4 +1,5 @@
-import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import { isWithin, relativeTo } from '../library/paths.js';
 
 const MODULE_FILE = /\.(m?[jt]s|json)$/;
 const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs'];
@@ -13,8 +14,7 @@ export function isTypeScriptFile(file: string): boolean {
 
 /** The path with forward slashes, or undefined when the file is outside the library. */
 export function pathInLibrary(root: string, file: string): string | undefined {
-  const path = relative(root, file).split(sep).join('/');
-  return path === '..' || path.startsWith('../') || isAbsolute(path) ? undefined : path;
+  return isWithin(root, file) ? relativeTo(root, file) : undefined;
 }
 
 /** The files that a specifier may mean, in TypeScript's habits as well as Node's. */

@@ -1,21 +1,22 @@
 import type { AnalysedBody } from '../compiler/analyse.js';
 import { payloadsOf, type Header, type Located, type Security } from '../header/header.js';
+import { GIVEN_NAMES } from '../header/variable-name.js';
 import type { Finding } from '../problems/problem.js';
 
 type Named = Located & { name: string };
-
-const IMPLICIT = ['$LOG', '$RUN', '$SCRIPTS', '$STATE'];
 
 /** A body that declared a header's variable again would silently hide it. */
 export function nameClashes(header: Header, body: AnalysedBody): Finding[] {
   const taken = new Set([...header.params, ...header.injections, ...payloadsOf(header)].map(({ name }) => name));
   const findings: Finding[] = [];
   const clash = ({ name, offset }: Named): void => {
-    const owner = IMPLICIT.includes(name) ? 'is given to every script' : 'is already declared by the header';
+    const owner = GIVEN_NAMES.some((given) => given === name)
+      ? 'is given to every script'
+      : 'is already declared by the header';
     findings.push({ offset, message: `"${name}" ${owner}. Rename one of the two.` });
   };
 
-  for (const name of IMPLICIT) taken.add(name);
+  for (const name of GIVEN_NAMES) taken.add(name);
   for (const item of header.imports) {
     if (item.kind === 'module') for (const { local } of item.names) taken.add(local);
     else if (!item.wildcard) taken.add(item.path.at(-1)!);

@@ -2,7 +2,7 @@ import { readSource } from '../library/read-source.js';
 import type { Problem } from '../problems/problem.js';
 import type { JsonModule, Program } from '../runtime/program.js';
 
-export type SourceRead = ReturnType<typeof readSource>;
+type SourceRead = ReturnType<typeof readSource>;
 
 /** The text of each file that a load looked for, or undefined where there was none that could be read. */
 export type Dependencies = Map<string, string | undefined>;

@@ -1,4 +1,4 @@
-import { type Checker, CONVERTERS, REFUSED } from './convert.js';
+import { type Checker, CONVERTERS, passesAsItIs, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 
@@ -65,7 +65,7 @@ export function createElementChecker(spec: ParamSpec): Checker {
 export function createChecker(spec: ParamSpec): Checker {
   const checkElement = createElementChecker(spec);
   if (!spec.array) return checkElement;
-  if (spec.type === 'any' || spec.type === 'object') return (value) => (Array.isArray(value) ? value : REFUSED);
+  if (passesAsItIs(spec.type)) return (value) => (Array.isArray(value) ? value : REFUSED);
   return (value) => {
     if (!Array.isArray(value)) return REFUSED;
     const elements: unknown[] = [];

@@ -1,5 +1,6 @@
 import type { ParamIssue } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
+import { isRecord } from '../results/shapes.js';
 import { REFUSED } from './convert.js';
 import { expectation, explainRefusal, kindOf, quote } from './refusal.js';
 import { isAbsent, type Slot } from './slot.js';
@@ -19,7 +20,7 @@ function valueIssues(slot: Slot, value: unknown): ParamIssue[] {
 
 /** Everything that is wrong with an input that the reader gave up on. */
 export function listIssues(slots: readonly Slot[], tolerated: ReadonlySet<string>, input: unknown): ParamIssue[] {
-  if (typeof input !== 'object' || input === null || Array.isArray(input) || input instanceof Map) {
+  if (!isRecord(input) || input instanceof Map) {
     return [{ param: '', message: `They are ${kindOf(input)}. Pass an object with one property for each parameter.` }];
   }
   const given = new Map<string, unknown>(Object.entries(input));

@@ -1,3 +1,4 @@
+import { shorten } from '../problems/shorten.js';
 import { createElementChecker } from './checker.js';
 import { isDate, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
@@ -17,7 +18,7 @@ const TYPE_PHRASES = {
 };
 
 export function quote(text: string): string {
-  return JSON.stringify(text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+  return JSON.stringify(shorten(text, LONGEST_SHOWN));
 }
 
 /** Describes a value without showing it. */

@@ -4,11 +4,11 @@ import { CONVERTERS, REFUSED } from './convert.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 import { explainRefusal } from './refusal.js';
 
-export const MAX_PATTERN_LENGTH = 1000;
+const MAX_PATTERN_LENGTH = 1000;
 
 type Constraint = 'min' | 'max' | 'pattern' | 'choices' | 'encoding';
 
-export interface SpecFault {
+interface SpecFault {
   part: Constraint | 'default';
   message: string;
 }

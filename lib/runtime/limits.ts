@@ -28,3 +28,6 @@ export const DEFAULT_LIMITS: Limits = {
   logLines: 1000,
 };
 export const DEFAULT_TIMEOUT_MS = 5 * 60_000;
+
+/** Of a log, in characters. */
+export const LONGEST_LINE = 10_000;

@@ -17,7 +17,7 @@ export interface JsonModule {
   json: string;
 }
 
-export interface ProgramParts {
+interface ProgramParts {
   file: string;
   text: string;
   body: AnalysedBody;

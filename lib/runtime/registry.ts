@@ -16,7 +16,7 @@ import { ScriptSlot } from './script-slot.js';
 import { SpareRun } from './spare-run.js';
 
 /** Hears of each change to a name: `current` is undefined for a removal, and equals `previous` for a switch. */
-export type RegistryListener = (previous: MountedScript | undefined, current: MountedScript | undefined) => void;
+type RegistryListener = (previous: MountedScript | undefined, current: MountedScript | undefined) => void;
 
 export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, original?: Script): MountedScript {
   const payloads = payloadNames(script.header).map((name): ParamSpec => ({

@@ -15,7 +15,7 @@ export interface RunOptions {
   timeout?: number;
 }
 
-export function isCaller(value: unknown): value is NonNullable<RunOptions['caller']> {
+function isCaller(value: unknown): value is NonNullable<RunOptions['caller']> {
   const { name, roles = [] } = (value ?? {}) as { name?: unknown; roles?: unknown };
   const hasRoles = Array.isArray(roles) && roles.every((role) => typeof role === 'string');
   return typeof name === 'string' && name.trim() !== '' && hasRoles;

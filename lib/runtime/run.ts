@@ -13,7 +13,7 @@ import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
 import { Journal } from './journal.js';
-import type { Limits } from './limits.js';
+import { LONGEST_LINE, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
@@ -58,8 +58,6 @@ export interface RunHost {
   readonly withTimers: Set<Run>;
   runChild(parent: Run, name: string, params: unknown): Promise<unknown>;
 }
-
-export const LONGEST_LINE = 10_000;
 
 /** As arguments, these take up more stack than stopping a run does. */
 const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });

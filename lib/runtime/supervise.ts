@@ -1,12 +1,11 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
+import { LONGEST_TIMER_MS } from '../header/duration.js';
 import { ScriptCancelledError } from '../problems/errors.js';
 import { absolve, culpritOf } from './guard/blame.js';
 import { GRACE_MS } from './guard/stop-switch.js';
 import type { Run } from './run.js';
 import { traceError } from './stack.js';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export type Outcome = { succeeded: true; value: unknown } | { succeeded: false; error: unknown };
 

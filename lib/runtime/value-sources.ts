@@ -1,7 +1,7 @@
 import type { OverrideSource, Setting } from '../descriptor/overrides.js';
 import type { MountedScript } from './script.js';
 
-export type ValueSource = OverrideSource | 'header' | 'default';
+type ValueSource = OverrideSource | 'header' | 'default';
 
 /** What set each value of a script. */
 export interface ValueSources extends Record<Exclude<Setting, 'enabled'>, ValueSource> {

@@ -1,4 +1,4 @@
-export interface Field {
+interface Field {
   label: string;
   min: number;
   max: number;

@@ -1,7 +1,8 @@
 import { CronExpression } from '@nestjs/schedule';
-import { CronTime } from 'cron';
 import { messageOf } from '../problems/errors.js';
+import { shorten } from '../problems/shorten.js';
 import { didYouMean } from '../problems/suggest.js';
+import { nextMatch } from './next-match.js';
 import { DAY, HOUR, MINUTE, MONTH, SECOND, valuesOf, WEEKDAY } from './cron-fields.js';
 
 /** A cron expression, read against a calendar that has no time zone. */
@@ -33,14 +34,12 @@ const EXAMPLE =
   'Write five fields (minute, hour, day, month, weekday) such as "30 4 * * *", or six with seconds first.';
 const LONGEST_MONTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const LONGEST_SHOWN = 100;
-/** Dates and weekdays repeat exactly every 400 years. */
-const CALENDAR_CYCLE_MS = 146_097 * 86_400_000;
 
 export function parseCronPattern(cron: string): CronPattern {
   try {
     return patternOf(fieldsOf(cron.trim()));
   } catch (error) {
-    const shown = cron.length > LONGEST_SHOWN ? `${cron.slice(0, LONGEST_SHOWN)}…` : cron;
+    const shown = shorten(cron, LONGEST_SHOWN);
     throw new Error(`The schedule "${shown}" cannot be used: ${messageOf(error)}`, { cause: error });
   }
 }
@@ -75,20 +74,9 @@ function patternOf([second = '', minute = '', hour = '', day = '', month = '', w
   if (weekdays.size === 7 && [...months].every((value) => LONGEST_MONTHS[value - 1]! < firstDay)) {
     throw new Error(`it would never run, as none of its months has a day ${firstDay}. Choose a date that exists.`);
   }
-  const lists = [seconds, minutes, hours, days, months, weekdays].map((values) => [...values].join(','));
-  let calendar: CronTime | undefined;
   return {
     everyHour: hours.size === 24,
     minuteInterval: minute.startsWith('*'),
-    nextReading: (after) => nextMatch((calendar ??= new CronTime(lists.join(' '), 'UTC')), after),
+    nextReading: (after) => nextMatch({ seconds, minutes, hours, days, months, weekdays }, after),
   };
-}
-
-function nextMatch(calendar: CronTime, after: number): number | undefined {
-  try {
-    // The package gives up eight years from today, whatever the starting point, so ask about the cycle before.
-    return calendar.getNextDateFrom(new Date(after - CALENDAR_CYCLE_MS), 'UTC').toMillis() + CALENDAR_CYCLE_MS;
-  } catch {
-    return undefined;
-  }
 }

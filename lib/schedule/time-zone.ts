@@ -3,7 +3,7 @@ import { didYouMean } from '../problems/suggest.js';
 export const DAY_MS = 86_400_000;
 
 /** A jump of a zone's clocks. Offsets are the milliseconds by which the clocks are ahead of UTC. */
-export interface ClockChange {
+interface ClockChange {
   at: number;
   oldOffset: number;
   newOffset: number;
@@ -11,6 +11,7 @@ export interface ClockChange {
 
 // Making a formatter takes far longer than using one.
 const formatters = new Map<string, Intl.DateTimeFormat>();
+let ownZone: { setting: string | undefined; zone: string | undefined } | undefined;
 
 /** The zone as given, or else the process's own. Throws if it is not one that Node knows. */
 export function resolveZone(zone: string | undefined): string {
@@ -45,7 +46,9 @@ export function clockChangeBetween(zone: string, from: number, to: number): Cloc
 
 function processZone(): string {
   const setting = process.env.TZ;
-  const zone: string | undefined = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (!ownZone || ownZone.setting !== setting)
+    ownZone = { setting, zone: new Intl.DateTimeFormat().resolvedOptions().timeZone };
+  const { zone } = ownZone;
   if (setting !== '' && zone !== undefined && isKnownZone(zone)) return zone;
   const cause =
     setting === undefined

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { createProtocolConnection } from 'vscode-languageserver/node.js';
-import { readSettings } from '../../lib/ide/settings.js';
+import { readSettings } from '../../lib/cli/lsp/settings.js';
 import { bin, cli } from '../cli/cli.js';
 import { tempFolder } from '../support/app.js';
 import { bootHttp } from '../support/http.js';

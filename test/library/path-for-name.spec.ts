@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { isScriptPath, nameFromPath } from '../../lib/library/file-kinds.js';
-import { pathForName } from '../../lib/library/write-source.js';
+import { pathForName } from '../../lib/library/path-for-name.js';
 import { InvalidScriptNameError } from '../../lib/problems/errors.js';
 
 it.each(['reports.daily', 'Größe 2', 'test', 'console', 'a.js', 'x'.repeat(252)])('accepts %s', (name) => {

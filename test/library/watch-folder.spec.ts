@@ -165,7 +165,7 @@ it('does not hold the process, and leaves no watch or timer after close', async 
   const hook = createHook({
     init(id, type, _trigger, resource) {
       if (!['FSEVENTWRAP', 'Timeout'].includes(type)) return;
-      if (/chokidar|lib[/\\]library/.test(new Error().stack!)) alive.set(id, resource as { hasRef(): boolean });
+      if (/lib[/\\]library/.test(new Error().stack!)) alive.set(id, resource as { hasRef(): boolean });
     },
     destroy: (id) => void alive.delete(id),
   }).enable();

@@ -44,6 +44,22 @@ describe('expressions', () => {
     }
   });
 
+  it('agrees with the cron package on any mix of fields', () => {
+    const field = (min, max) =>
+      fc.oneof(fc.constant('*'), fc.uniqueArray(fc.integer({ min, max }), { minLength: 1, maxLength: 3 }).map(String));
+    const fields = fc.tuple(field(0, 59), field(0, 59), field(0, 23), field(1, 28), field(1, 12), field(0, 6));
+    const instants = fc.integer({ min: Date.UTC(1960, 0), max: Date.UTC(2020, 0) });
+    const agrees = (cron, from) => {
+      expect(parseTimetable(cron, 'UTC').next(from)).toEqual(
+        new CronTime(cron, 'UTC').getNextDateFrom(from, 'UTC').toJSDate(),
+      );
+    };
+    fc.assert(
+      fc.property(fields, instants, (parts, at) => agrees(parts.join(' '), new Date(at))),
+      { seed: 1, numRuns: 200 },
+    );
+  });
+
   it('looks as far ahead as it is asked to', () => {
     expect(runs('0 0 29 2 *', 'UTC', '2095-01-01T00:00', 2)).toEqual(['2096-02-29T00:00', '2104-02-29T00:00']);
   });

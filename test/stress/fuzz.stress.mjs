@@ -1,7 +1,7 @@
 // Mutates texts to find crashes, and repeats pieces of them to find time that grows faster than the text.
 import fc from 'fast-check';
 import { programs } from '../compiler/programs.mjs';
-import { SUBJECTS } from './subjects.mjs';
+import { stripperAlone, SUBJECTS } from './subjects.mjs';
 
 const SECONDS = Number(process.env.STRESS_SECONDS ?? 120);
 const SEED = Number(process.env.STRESS_SEED ?? 1);
@@ -88,7 +88,9 @@ for (const [name, subject] of chosen) {
       pick(['', '', '', ')', '}', ']']),
       some(tokens, 0, 2),
     ];
-    await assertLinear(read, shape).catch((error) => findings.set(firstLine(error), shape));
+    const fault = await assertLinear(read, shape).catch(firstLine);
+    const isStrippers = fault && subject.isCode && (await assertLinear(stripperAlone, shape).catch(firstLine));
+    if (fault && !isStrippers) findings.set(fault, shape);
   }
   console.log(`Fuzzed ${name}: ${tried.texts} texts, ${tried.shapes} repeated shapes, ${findings.size} findings`);
   for (const [finding, input] of findings) console.log(`  ${finding}\n    ${JSON.stringify(input)}`);

@@ -61,7 +61,11 @@ export function casesFor({ scripts, userLibrary, call, send }) {
     ['source, from code', MIB, 50 * MIB, (n) => evaluate(`//${x(n - 2)}`), /sourceBytes/],
     ['source, on disk', MIB, 50 * MIB, onDisk, /sourceBytes/],
     ['source, over HTTP', MIB, 20 * MIB, (n) => post('eval', { source: `//${x(n - 2)}` }), /^413/],
-    ['source of short statements', MIB, 50 * MIB, (n) => evaluate('Date();\n'.repeat(n / 8)), /sourceBytes/],
+    ['call statements', 20_000, MIB / 8, (n) => evaluate('Date();\n'.repeat(n)), /20000 call/],
+    ['variables', 2000, 50_000, (n) => evaluate(times(n, (i) => `let v${i};Date();`).join('')), /2000 variables/],
+    ['loops', 2000, 50_000, (n) => evaluate('while(!Date());'.repeat(n)), /2000 variables and loops/],
+    ['chain in code', 900, 500_000, (n) => evaluate(`1${'+1'.repeat(n)}`), /too deeply/],
+    ['nesting of types', 8, 100, (n) => evaluate(`${'<T>('.repeat(n)}1${')'.repeat(n)}`), /too deeply/],
     ['parameters', MIB - 20, 20 * MIB, (n) => post('scripts/echo/runs', { params: { value: x(n) } }), /^413/],
     ['parameters of start', MIB - 20, 50 * MIB, (n) => refusal(scripts.start('echo', { value: x(n) })), /paramsBytes/],
     [

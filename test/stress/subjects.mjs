@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { applessLoader } from '../../dist/esm/check/appless-loader.js';
 import { CompiledBody } from '../../dist/esm/compiler/compiled-body.js';
+import { stripTypes } from '../../dist/esm/compiler/strip-types.js';
 import { parseText } from '../../dist/esm/descriptor/parse-document.js';
 import { ANNOTATIONS } from '../../dist/esm/header/annotation-table.js';
 import { complete } from '../../dist/esm/language/complete.js';
@@ -70,6 +71,15 @@ function refusing(kind, read) {
 
 const descriptor = (file) => (text) => assertPlaced(parseText(file, text).problems ?? [], text);
 const examples = ANNOTATIONS.map(({ example }) => `/**\n * ${example}\n */\n1`);
+
+/** Sucrase is not linear in every nesting, and has a time limit instead. */
+export function stripperAlone(text) {
+  try {
+    stripTypes(text);
+  } catch (error) {
+    assertOwnWords(error.message);
+  }
+}
 
 export const SUBJECTS = {
   header: { read: script('/none/a.js'), tokens: HEADER, seeds: examples, opening: '/** @Name("a")\n' },

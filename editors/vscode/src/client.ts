@@ -1,6 +1,6 @@
 import { commands, ProgressLocation, window, type OutputChannel } from 'vscode';
 import { ExecuteCommandRequest, LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import type { CommandOutcome } from '../../../lib/ide/live-app.js';
+import type { CommandOutcome } from '../../../lib/cli/lsp/live-app.js';
 import type { ParamInfo } from '../../../lib/runtime/script-info.js';
 import { askParams } from './ask-params.js';
 import { LANGUAGE } from './script-language.js';

@@ -1,5 +1,5 @@
 import { workspace } from 'vscode';
-import type { Settings } from '../../../lib/ide/settings.js';
+import type { Settings } from '../../../lib/cli/lsp/settings.js';
 
 export const SECTION = 'fluidScript';
 

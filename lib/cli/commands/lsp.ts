@@ -1,4 +1,4 @@
-import { serve } from '../../ide/server.js';
+import { serve } from '../lsp/server.js';
 import type { Input } from '../command.js';
 import { CliError, EXIT, type ExitCode } from '../exit.js';
 

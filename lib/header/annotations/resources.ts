@@ -5,11 +5,10 @@ import { parseDuration } from '../duration.js';
 import type { HeaderDraft } from '../header-draft.js';
 import type { Address, Declaration, Injection } from '../header.js';
 import type { Value } from '../syntax/value.js';
+import { IDENTIFIER } from '../variable-name.js';
 import { injection } from './injection-row.js';
 
 export const ENVIRONMENT_PREFIX = 'java:comp/env/';
-
-const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 
 /** `@Resource` inside `@Resources`, where no declaration can follow it. */
 const GROUPED_RESOURCE: AnnotationDefinition = {

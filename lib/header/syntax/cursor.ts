@@ -1,7 +1,7 @@
 import { FindingError } from '../../problems/problem.js';
 import { closingQuote, isQuote, isSpace, withoutZeroWidth, wordEnd } from './characters.js';
 
-export const MAX_NESTING = 16;
+const MAX_NESTING = 16;
 
 /** A place inside a block comment. It never moves past the comment's end, except within a string. */
 export class Cursor {

@@ -32,7 +32,7 @@ export class SourceController {
     const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source, reason, ...options }));
-    const { created } = await edits.save(name, source, options);
+    const { created } = await edits.save(name, source, { ...options, reason });
     sendScript(reply, created ? 201 : 200, registry.get(name), visitor, this.services);
   }
 
@@ -51,7 +51,7 @@ export class SourceController {
     const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source: null, reason, ...options }));
-    await edits.remove(name, options);
+    await edits.remove(name, { ...options, reason });
     reply.text(204, 'text/plain', '');
   }
 

@@ -1,10 +1,10 @@
 import type { DottedImport, Located, ModuleImport } from '../../header/header.js';
+import { isVariableName } from '../../header/variable-name.js';
 import { messageOf } from '../../problems/errors.js';
 import type { Finding } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
 import type { Binding } from '../binding.js';
 import type { DottedPaths, Member } from './dotted-paths.js';
-import { isVariableName } from './identifiers.js';
 import { TYPE_ONLY } from './java-names.js';
 import { hasMember, hasMembers, keepReceiver, memberNames, memberOf } from './members.js';
 import type { ModuleLoader } from './module-loader.js';

@@ -5,6 +5,7 @@ import type { Binding } from '../binding.js';
 import type { HostContainer } from '../host-container.js';
 import { contenders } from '../host/provider-index.js';
 import { resolveInject } from './inject.js';
+import { OR_OPTIONAL } from './provider-choice.js';
 import { bindProvider } from './provider-binding.js';
 import type { Surroundings } from './resolver.js';
 
@@ -21,7 +22,12 @@ function checked(binding: Binding): Binding {
 
 export async function resolveInterceptor(type: TypeRef, surroundings: Surroundings): Promise<Binding> {
   const { name, offset } = type;
-  return checked(await resolveInject({ kind: 'inject', name, type, offset, optional: false }, surroundings));
+  try {
+    return checked(await resolveInject({ kind: 'inject', name, type, offset, optional: false }, surroundings));
+  } catch (error) {
+    if (error instanceof Error) error.message = error.message.replace(OR_OPTIONAL, '');
+    throw error;
+  }
 }
 
 export async function resolveDefaultInterceptor(type: Type, { providers }: HostContainer): Promise<Binding> {

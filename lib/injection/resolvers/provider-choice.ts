@@ -25,9 +25,11 @@ export function providersNamed(providers: ProviderIndex, name: string): AppProvi
   return labelled.length > 0 ? labelled : providers.withClassName(name);
 }
 
+export const OR_OPTIONAL = ', or mark this @Optional';
+
 export function explainMissingName(providers: ProviderIndex, name: string): string {
   const hint = didYouMean(name, providers.names());
-  return `No provider has the token "${name}".${hint} Add it to a module's providers, or mark this @Optional.`;
+  return `No provider has the token "${name}".${hint} Add it to a module's providers${OR_OPTIONAL}.`;
 }
 
 export function explainMissingType(providers: ProviderIndex, { name, exact }: ScriptType): string {
@@ -41,7 +43,7 @@ export function explainMissingType(providers: ProviderIndex, { name, exact }: Sc
   const cause = `No provider has the class "${name}" as its token.`;
   const [other] = [...providers.withLabel(name), ...providers.extending(name)];
   if (other) return `${cause} To get the one that ${other.module.name} provides, write @Inject("${other.name}").`;
-  return `${cause}${didYouMean(name, providers.classNames())} Add it to a module's providers, or mark this @Optional.`;
+  return `${cause}${didYouMean(name, providers.classNames())} Add it to a module's providers${OR_OPTIONAL}.`;
 }
 
 function explainAmbiguity(annotation: string, wanted: string, rivals: AppProvider[]): string {

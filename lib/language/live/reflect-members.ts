@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { IDENTIFIER } from '../../injection/imports/identifiers.js';
+import { IDENTIFIER } from '../../header/variable-name.js';
 import { FUNCTION_INTERNALS } from '../../injection/imports/members.js';
 import type { Member } from '../catalogue.js';
 import { parameterNames } from './parameter-names.js';

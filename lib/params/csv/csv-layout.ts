@@ -11,7 +11,7 @@ const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/T-]*$/;
 const MOST_TITLE_LINES = 10;
 
 /** A file as one delimiter splits it. */
-export interface Layout {
+interface Layout {
   delimiter: string;
   header: string[];
   rows: string[][];

@@ -1,3 +1,4 @@
+import { isRecord } from '../../results/shapes.js';
 import { layoutOf, widthOf } from './csv-layout.js';
 import { CsvFault, decodeCsv } from './decode-csv.js';
 
@@ -43,6 +44,5 @@ function textOf(value: unknown, codePage: string | undefined): string {
 }
 
 function isRow(value: unknown): value is Row {
-  const isObject = typeof value === 'object' && value !== null && !Array.isArray(value);
-  return isObject && Object.values(value).every((cell) => typeof cell === 'string');
+  return isRecord(value) && Object.values(value).every((cell) => typeof cell === 'string');
 }

@@ -4,7 +4,7 @@ import { stackOf } from '../stack.js';
 import { culpritOf, RunStopped, wasHandedOver } from './blame.js';
 
 /** Reports an error that shows a script's frame but no run. */
-export type StrayReporter = (error: unknown, stack: string) => boolean;
+type StrayReporter = (error: unknown, stack: string) => boolean;
 
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 

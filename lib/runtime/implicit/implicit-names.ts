@@ -1,3 +1,4 @@
+import { GIVEN_NAMES } from '../../header/variable-name.js';
 import type { Run } from '../run.js';
 import { RunContext } from './run-context.js';
 import { ScriptLog } from './script-log.js';
@@ -5,10 +6,7 @@ import { consoleFor } from './script-console.js';
 import { ScriptTimers } from './script-timers.js';
 
 export const IMPLICIT_NAMES = [
-  '$LOG',
-  '$RUN',
-  '$SCRIPTS',
-  '$STATE',
+  ...GIVEN_NAMES,
   'console',
   'setTimeout',
   'setInterval',
@@ -19,7 +17,7 @@ export const IMPLICIT_NAMES = [
   'queueMicrotask',
 ] as const;
 
-export interface ScriptCaller {
+interface ScriptCaller {
   run<T = unknown>(name: string, params?: object): Promise<T>;
 }
 

@@ -1,7 +1,8 @@
 import { formatWithOptions, inspect, type InspectOptions } from 'node:util';
 import type { LoggerService, LogLevel } from '@nestjs/common';
 import { messageOf } from '../../problems/errors.js';
-import { LONGEST_LINE, type Run } from '../run.js';
+import { LONGEST_LINE } from '../limits.js';
+import type { Run } from '../run.js';
 import { traceText } from '../stack.js';
 
 const INSPECTION: InspectOptions = { depth: 4, maxArrayLength: 100, maxStringLength: LONGEST_LINE, breakLength: 120 };

@@ -88,4 +88,14 @@ describe.each(ADAPTERS)('editing scripts on %s', (adapter) => {
       expect((await call('admin2', 'POST', `api/runs/${body.id}/approve`)).status).toBe(200);
     expect(scripts.list()).toMatchObject([{ name: 'fresh' }]);
   });
+
+  it('keeps the reason of an edit that needs no approval in the audit', async () => {
+    const { call } = await bootHttp({ adapter, user: { 'old.js': '1' } });
+    await call('admin', 'PUT', 'api/scripts/fresh', { source: '2', reason: 'needed' });
+    await call('admin', 'DELETE', 'api/scripts/old', { reason: 'unused' });
+    expect((await call('admin', 'GET', 'api/audit')).body.items.slice(0, 2)).toMatchObject([
+      { action: 'delete', detail: 'reason: unused' },
+      { action: 'save', detail: expect.stringMatching(/^revision \w+, reason: needed$/) },
+    ]);
+  });
 });

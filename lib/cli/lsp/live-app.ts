@@ -1,10 +1,10 @@
 import type { CancellationToken } from 'vscode-languageserver/node.js';
-import type { ApiClient, RunRequest } from '../cli/api-client.js';
-import { followAloud } from '../cli/attend.js';
-import { connectTo } from '../cli/connect.js';
-import { reportRun, statusOf } from '../cli/run-report.js';
-import { PushConflict, pushScript } from '../cli/sync/push-script.js';
-import type { RunRecord } from '../store/records.js';
+import type { ApiClient, RunRequest } from '../api-client.js';
+import { followAloud } from '../attend.js';
+import { connectTo } from '../connect.js';
+import { reportRun, statusOf } from '../run-report.js';
+import { PushConflict, pushScript } from '../sync/push-script.js';
+import type { RunRecord } from '../../store/records.js';
 import type { Editor } from './editor.js';
 import type { Settings } from './settings.js';
 
