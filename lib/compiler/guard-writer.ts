@@ -66,6 +66,11 @@ export class GuardWriter {
         return this.edits.terminate(node.end);
       case 'ParenthesizedExpression':
         return this.visit(node.expression, consumed);
+      case 'UnaryExpression':
+        // Outside a module, which is where the rewritten code runs, these characters open a comment.
+        if (this.edits.sourceOf({ start: node.start - 1, end: node.start + 3 }) === '<!--')
+          this.edits.insert(node.start, ' ');
+        return this.visitChildren(node);
       case 'MetaProperty':
         if (node.meta.name === 'import') this.replace(node.start, node.end, ' $fs_meta');
         return;

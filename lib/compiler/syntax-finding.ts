@@ -4,7 +4,7 @@ export const TOO_DEEP = 'The code is nested too deeply to read. Split the expres
 
 /** Turns what either parser threw into a finding. Both give `pos`, and repeat the position in the message. */
 export function syntaxFinding(text: string, error: unknown, message: string, hint?: string): FindingError {
-  const { pos = 0 } = error as { pos?: number };
+  const pos = Math.min((error as { pos?: number }).pos ?? 0, text.length);
   if (/call stack|stack space/i.test(message)) return new FindingError(pos, TOO_DEEP);
   const cause = message.replace(/ \(\d+:\d+\)$/, '').replace(/\.$/, '');
   return new FindingError(pos, `Syntax error: ${cause}. ${fixFor(text, pos) ?? hint ?? 'Correct the code here.'}`);

@@ -54,7 +54,11 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
       problem: (fault) => problemIn(file, text, { offset: offsetOf(document, fault.path), message: printFault(fault) }),
     };
   } catch (error) {
-    return refuse(error instanceof FindingError ? error : { offset: 0, message: `${messageOf(error)}. ${SYNTAX_FIX}` });
+    if (error instanceof FindingError) return refuse(error);
+    return refuse({
+      offset: 0,
+      message: error instanceof RangeError ? TOO_DEEP : `${messageOf(error)}. ${SYNTAX_FIX}`,
+    });
   }
 }
 

@@ -18,13 +18,10 @@ export function draftRecord(order: Order, { access, limits }: Pipeline): RunReco
   const { script, caller, dryRun, fromCode } = order;
   access.check(script, caller, isByHand(order));
   if (!isEnabled(script)) throw disabledError(script);
+  assertFits(order.params, `The parameters for "${script.name}" are`, limits.paramsBytes);
   const inputs = script.params.read(order.params);
-  if (Buffer.byteLength(jsonOf(order.params) ?? '') > limits.paramsBytes) {
-    throw new LimitExceededError(
-      'paramsBytes',
-      `The parameters for "${script.name}" are larger than ${limits.paramsBytes} bytes. Send less, or raise limits.paramsBytes.`,
-    );
-  }
+  const tables = inputs.filter((_, index) => script.header.params[index]?.type === 'Csv');
+  for (const rows of tables) assertFits(rows, `As JSON, the CSV rows for "${script.name}" are`, limits.paramsBytes);
   const secrets = Secrets.of(script, inputs, fromCode?.heritage.secrets);
   const named = maskedParams(script, inputs);
   // A request for approval runs from its record, which must then hold the parameters whole.
@@ -83,6 +80,12 @@ function boundedParams(params: Params, maxBytes: number, secrets: Secrets | unde
   const entries = Object.entries(params);
   const share = Math.floor(maxBytes / entries.length);
   return Object.fromEntries(entries.map(([name, value]) => [name, serialise(value, share, secrets?.redact).value]));
+}
+
+function assertFits(value: unknown, subject: string, maxBytes: number): void {
+  if (Buffer.byteLength(jsonOf(value) ?? '') <= maxBytes) return;
+  const message = `${subject} larger than ${maxBytes} bytes. Send less, or raise limits.paramsBytes.`;
+  throw new LimitExceededError('paramsBytes', message);
 }
 
 function jsonOf(value: unknown): string | undefined {

@@ -64,11 +64,11 @@ export async function liveHeap() {
 }
 
 /** Boots an app with these scripts, gives it to `use`, and cleans up. */
-export async function withApp({ files = {}, options, imports = [], providers = [] }, use) {
+export async function withApp({ files = {}, options, imports = [], providers = [], logger = ['error', 'warn'] }, use) {
   const appLibrary = tempFolder(files);
   class BenchModule {}
   Module({ imports: [...imports, FluidScriptModule.forRoot({ appLibrary, ...options })], providers })(BenchModule);
-  const app = await NestFactory.createApplicationContext(BenchModule, { logger: ['error', 'warn'] });
+  const app = await NestFactory.createApplicationContext(BenchModule, { logger, abortOnError: false });
   try {
     return await use({ app, scripts: app.get(ScriptService) });
   } finally {

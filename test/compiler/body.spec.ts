@@ -100,3 +100,13 @@ describe('a call statement', () => {
     expect(await run()).toBe(3);
   });
 });
+
+it('reads `<!--` as operators, as a module does', async () => {
+  const { scripts } = await boot();
+  expect(await scripts.evaluate('let n = 1; try { return [0<!--n, n] } finally {}')).toEqual([true, 0]);
+});
+
+it('places a fault at the very end of TypeScript inside the text', async () => {
+  const { scripts } = await boot();
+  await expect(scripts.evaluate('import(\\')).rejects.toMatchObject({ problems: [{ line: 1, column: 9 }] });
+});

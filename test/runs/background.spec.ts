@@ -16,6 +16,13 @@ describe('ScriptService.start', () => {
     expect(run).toMatchObject({ status: 'queued', trigger: 'call', caller: null, params: { n: 1 } });
   });
 
+  it('counts a CSV file as the rows that it becomes', async () => {
+    const { scripts } = await bootRuns({ csv: '/** @Param Csv rows */' }, { limits: { paramsBytes: 100 } });
+    const start = (count) => scripts.start('csv', { rows: `article,price\n${'a,1\n'.repeat(count)}` });
+    await expect(start(5)).rejects.toThrow(/CSV rows for "csv" are larger than 100 bytes/);
+    expect(await start(3)).toMatchObject({ script: 'csv' });
+  });
+
   it('refuses at once what cannot run', async () => {
     const files = { waits: WAITS, off: '/** @Disabled */', admin: '/** @RolesAllowed({"admin"}) */' };
     const { scripts, ended } = await bootRuns(files, { limits: { paramsBytes: 50, runsInFlight: 1 } });

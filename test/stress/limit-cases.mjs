@@ -32,7 +32,9 @@ export function casesFor({ scripts, userLibrary, call, send }) {
   const whole = async (source) => !(await recorded(source)).resultCut || 'cut';
   const firstRefusal = async (works) => (await Promise.all(works)).find((outcome) => outcome !== true) ?? true;
   const descriptor = (text) =>
-    refusal(withApp({ options: { descriptor: join(tempFolder({ 'd.yaml': text }), 'd.yaml') } }, () => {}));
+    refusal(
+      withApp({ logger: false, options: { descriptor: join(tempFolder({ 'd.yaml': text }), 'd.yaml') } }, () => {}),
+    );
 
   async function onDisk(size) {
     writeFileSync(join(userLibrary, 'large.js'), `//${x(size - 2)}`);

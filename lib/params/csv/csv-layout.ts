@@ -1,5 +1,5 @@
-import { parse } from 'csv-parse/sync';
 import { CsvFault } from './decode-csv.js';
+import { splitCsv } from './split-csv.js';
 
 const DELIMITERS = new Map([
   [',', 'commas'],
@@ -52,33 +52,15 @@ export function layoutOf(whole: string): Layout {
 
 /** Undefined when no row has two cells, and a message when the text does not parse. */
 function read(text: string, delimiter: string): Layout | string | undefined {
-  const all = split(text, delimiter);
+  const all = splitCsv(text, delimiter);
   if (typeof all === 'string') return all;
   const at = all.findIndex((row) => filled(row) > 1);
   if (at === -1) return undefined;
   return { delimiter, header: all[at]!, rows: all.slice(at + 1).filter(filled), skipped: all.slice(0, at) };
 }
 
-function split(text: string, delimiter: string): string[][] | string {
-  try {
-    const options = {
-      delimiter,
-      record_delimiter: ['\r\n', '\n', '\r'],
-      relax_column_count: true,
-      relax_quotes: true,
-      trim: true,
-    };
-    return parse(text, options) as string[][];
-  } catch (error) {
-    const { code, lines } = error as { code?: string; lines?: number };
-    return code === 'CSV_QUOTE_NOT_CLOSED'
-      ? 'a quotation mark is never closed'
-      : `its quotation marks do not pair up on line ${lines}`;
-  }
-}
-
 function singleColumn(text: string, fault: string | undefined): Layout {
-  const all = fault ?? split(text, /;\s*$/m.test(text) ? ';' : ',');
+  const all = fault ?? splitCsv(text, /;\s*$/m.test(text) ? ';' : ',');
   if (typeof all === 'string') throw new CsvFault(`${all}. Write a " inside a cell as ""`);
   const at = all.findIndex(filled);
   if (at === -1) throw new CsvFault('it is empty. Give it a row of column names, and rows below that');

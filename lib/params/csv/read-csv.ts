@@ -5,6 +5,8 @@ import { CsvFault, decodeCsv } from './decode-csv.js';
 type Row = Record<string, string>;
 
 const SMALL_TABLE = 100_000;
+/** How many characters the column names may take in all rows together, for each cell that a file could hold. */
+const MOST_NAME_PER_CELL = 50;
 
 /** Takes text, bytes, `{ base64 }`, or rows that were read before. Throws a `CsvFault`. */
 export function readCsv(value: unknown, codePage: string | undefined): Row[] {
@@ -19,14 +21,18 @@ export function readCsv(value: unknown, codePage: string | undefined): Row[] {
       throw new CsvFault(`column ${index + 1} has the name of an earlier one. Rename it`);
     seen.add(name);
   }
+  const mostCells = Math.max(SMALL_TABLE, text.length);
   // Each row gets every column, so short rows under a wide header would fill the heap.
-  if (rows.length * names.length > Math.max(SMALL_TABLE, text.length)) {
+  if (rows.length * names.length > mostCells) {
     throw new CsvFault('most of its rows are far shorter than its header. Remove the columns that are not used');
   }
+  if (rows.length * names.join('').length > MOST_NAME_PER_CELL * mostCells) {
+    throw new CsvFault('its column names are too long to repeat in every row. Shorten them');
+  }
+  const columns = [...names.entries()].filter(([, name]) => name);
   return rows.map((cells, index) => {
     const stray = cells.findIndex((cell, column) => cell !== '' && !names[column]);
-    if (stray === -1)
-      return Object.fromEntries(names.flatMap((name, column) => (name ? [[name, cells[column] ?? '']] : [])));
+    if (stray === -1) return Object.fromEntries(columns.map(([column, name]) => [name, cells[column] ?? '']));
     throw new CsvFault(
       `row ${index + 1} has a value in column ${stray + 1}, which has no name. Name the column, or put a value that holds the separator in quotes`,
     );
