@@ -15,6 +15,9 @@ export interface PlainCode {
 const OPTIONS: Options = { transforms: ['typescript'], disableESTransforms: true };
 /** About ten times what ordinary code takes. */
 const [STRIP_MS, STRIP_MS_PER_CHARACTER] = [2000, 0.005];
+/** At each of these the text may be read again, which takes exponential time in some nestings. */
+const FORK = /=>|<|\basync\b|\bnamespace\b/g;
+const [SHORT_TEXT, FEW_FORKS] = [10_000, 5];
 const NAMESPACE = /^[ \t]*(?:export[ \t]+)?namespace[ \t]+([\w$]+)[\w$.]*\s{0,80}\{/gm;
 
 export function asPlainCode(source: string): PlainCode {
@@ -22,9 +25,14 @@ export function asPlainCode(source: string): PlainCode {
 }
 
 export function stripTypes(source: string): PlainCode {
-  const code = strip(source);
+  const work = (): string => {
+    const stripped = strip(source);
+    refuseValueNamespaces(source, stripped);
+    return stripped;
+  };
+  const code = isSurelyQuick(source) ? work() : withinTime(STRIP_MS + source.length * STRIP_MS_PER_CHARACTER, work);
+  if (code === undefined) throw new FindingError(0, TOO_DEEP);
   if (code === source) return asPlainCode(source);
-  refuseValueNamespaces(source, code);
   let map: TraceMap | undefined;
   return {
     code,
@@ -41,25 +49,16 @@ export function stripTypes(source: string): PlainCode {
 }
 
 function strip(source: string): string {
-  const work = (): string => transform(source, OPTIONS).code;
-  let code: string | undefined;
   try {
-    code = mayBacktrack(source) ? withinTime(STRIP_MS + source.length * STRIP_MS_PER_CHARACTER, work) : work();
+    return transform(source, OPTIONS).code;
   } catch (error) {
     throw syntaxFinding(source, error, messageOf(error));
   }
-  if (code === undefined) throw new FindingError(0, TOO_DEEP);
-  return code;
 }
 
-/** The stripper tries two readings of each `(` and `<`, which takes exponential time in some nestings. */
-function mayBacktrack(source: string): boolean {
-  let [depth, angles] = [0, 0];
-  for (const character of source.match(/[()<]/g) ?? []) {
-    if (character === ')') depth = Math.max(0, depth - 1);
-    else if (character === '(' ? ++depth > 6 : ++angles > 30) return true;
-  }
-  return false;
+/** The time limit costs a thread, which a short text with few forks does not need. */
+function isSurelyQuick(source: string): boolean {
+  return source.length <= SHORT_TEXT && (source.match(FORK)?.length ?? 0) <= FEW_FORKS;
 }
 
 function sourceMapOf(source: string): TraceMap {

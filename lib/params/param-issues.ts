@@ -5,6 +5,8 @@ import { REFUSED } from './convert.js';
 import { expectation, explainRefusal, kindOf, quote } from './refusal.js';
 import { isAbsent, type Slot } from './slot.js';
 
+const MOST_UNKNOWN = 20;
+
 function unknownName(param: string, names: readonly string[]): ParamIssue {
   const known = names.length === 0 ? ' The script declares no @Param.' : ` The script takes: ${names.join(', ')}.`;
   return { param, message: `There is no parameter ${quote(param)}.${didYouMean(param, names) || known}` };
@@ -26,8 +28,10 @@ export function listIssues(slots: readonly Slot[], tolerated: ReadonlySet<string
   const given = new Map<string, unknown>(Object.entries(input));
   const names = slots.map((slot) => slot.name);
   const unknown = [...given.keys()].filter((name) => !names.includes(name) && !tolerated.has(name));
+  const unlisted = unknown.length - MOST_UNKNOWN;
   return [
-    ...unknown.map((name) => unknownName(name, names)),
+    ...unknown.slice(0, MOST_UNKNOWN).map((name) => unknownName(name, names)),
+    ...(unlisted > 0 ? [{ param: '', message: `${unlisted} more of the names are no parameters either.` }] : []),
     ...slots.flatMap((slot) => valueIssues(slot, given.get(slot.name))),
   ];
 }

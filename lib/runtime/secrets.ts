@@ -7,13 +7,17 @@ export const MASK = '***';
 /** A long secret is known by its beginning, because whoever prints it may have cut it short. */
 const HEAD_LENGTH = 16;
 const SHORTEST_LINE = 4;
-/** Looking for more than this would stall the app, so every text is masked whole. */
+/** Past any of these the search would stall the app, so the text is masked whole. */
 const MOST_VALUES = 500;
+const MOST_COMPARISONS = 100_000_000;
+const MOST_MATCHES = 100_000;
 const HTML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+
+type Span = [start: number, end: number];
 
 /** The values of a run's secret parameters, and of those of the runs that led to it. */
 export class Secrets {
-  private lazySpellings: string[] | undefined;
+  private lazySpellings: string[] | 'too many' | undefined;
 
   private constructor(private readonly values: ReadonlySet<string>) {}
 
@@ -27,9 +31,9 @@ export class Secrets {
   }
 
   readonly redact = (text: string): string => {
-    if (this.values.size > MOST_VALUES) return MASK;
-    this.lazySpellings ??= [...new Set([...this.values].flatMap(spellingsOf))];
-    const spans = this.lazySpellings.flatMap((spelling) => spansOf(spelling, text)).sort(([a], [b]) => a - b);
+    this.lazySpellings ??= allSpellings([...this.values]);
+    const spans = this.lazySpellings === 'too many' ? undefined : spansOf(this.lazySpellings, text);
+    if (!spans) return MASK;
     let redacted = '';
     let done = 0;
     for (const [start, end] of spans) {
@@ -54,16 +58,19 @@ function textsIn(values: unknown[]): string[] {
   return [...texts].filter((text) => text.trim() !== '');
 }
 
-function spellingsOf(value: string): string[] {
+function allSpellings(values: string[]): string[] | 'too many' {
+  // Node prints a long text line by line.
+  const lines = values.flatMap((value) => value.split('\n', MOST_VALUES + 1)).map((line) => line.trim());
+  if (lines.length > MOST_VALUES) return 'too many';
+  const pieces = [...values, ...lines.filter((line) => line.length >= SHORTEST_LINE)];
+  // Twice, for JSON that is printed or put into more JSON.
+  return [...new Set([...escapingsOf(escapingsOf(pieces)), ...values.flatMap(encodingsOf)])];
+}
+
+function encodingsOf(value: string): string[] {
   const bytes = Buffer.from(value);
   const wellFormed = bytes.toString();
-  // Node prints a long text line by line.
-  const lines = value.split('\n', MOST_VALUES).map((line) => line.trim());
-  const pieces = [value, ...lines.filter((line) => line.length >= SHORTEST_LINE)];
-  // Twice, for JSON that is printed or put into more JSON.
-  const quoted = escapingsOf(escapingsOf(pieces));
   return [
-    ...quoted,
     value.replaceAll("'", "''"),
     value.replace(/[&<>"']/g, (character) => HTML_ENTITIES[character]!),
     queryEscape(wellFormed),
@@ -83,15 +90,19 @@ function escapingsOf(texts: string[]): string[] {
   return [...new Set(escapings)];
 }
 
-function spansOf(spelling: string, text: string): [start: number, end: number][] {
-  const spans: [number, number][] = [];
-  const head = spelling.slice(0, HEAD_LENGTH);
-  for (let start = text.indexOf(head); start !== -1;) {
-    let length = head.length;
-    while (length < spelling.length && text[start + length] === spelling[length]) length += 1;
-    spans.push([start, start + length]);
-    // A match that broke off may hide the start of a whole one.
-    start = text.indexOf(head, start + (length === spelling.length ? length : length - head.length + 1));
+/** In order of their starts, or undefined when the search would take too long. */
+function spansOf(spellings: string[], text: string): Span[] | undefined {
+  if (spellings.length * text.length > MOST_COMPARISONS) return undefined;
+  const spans: Span[] = [];
+  for (const spelling of spellings) {
+    const head = spelling.slice(0, HEAD_LENGTH);
+    for (let start = text.indexOf(head); start !== -1;) {
+      let length = head.length;
+      while (length < spelling.length && text[start + length] === spelling[length]) length += 1;
+      if (spans.push([start, start + length]) > MOST_MATCHES) return undefined;
+      // A match that broke off may hide the start of a whole one.
+      start = text.indexOf(head, start + (length === spelling.length ? length : length - head.length + 1));
+    }
   }
-  return spans;
+  return spans.sort(([a], [b]) => a - b);
 }

@@ -113,5 +113,11 @@ await db.query('INSERT INTO refund VALUES (?)', [amount]);`;
     expect((await ask({ params: { amount: 7 } }, 'refund', 'admin')).changes).toBeNull();
     await scripts.save('refund', `${text}\n`);
     expect((await ask({ params: { amount: 7 } })).changes).toBeNull();
+
+    for (let amount = 0; amount <= 20; amount++) {
+      await call('operator', 'POST', 'api/scripts/refund/runs', { params: { amount }, dryRun: true });
+    }
+    expect((await ask({ params: { amount: 1 } })).changes).toHaveLength(1);
+    expect((await ask({ params: { amount: 0 } })).changes).toBeNull();
   });
 });

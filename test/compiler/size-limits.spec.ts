@@ -31,6 +31,24 @@ it('gives up on TypeScript that would take years to read, and reads the next tex
   await expect(scripts.evaluate(`\n${nested(8)} +* 1`)).rejects.toThrow(/:2:\d+ Syntax error/);
 });
 
+it.each([
+  ['brackets closed in comments', `${'(a = /*)*/'.repeat(60)}1${') => 1'.repeat(60)}`],
+  ['arrows in conditions', `${'a ? (b) : c => '.repeat(60)}1`],
+])('gives up on %s, which would take as long', async (_, source) => {
+  const { scripts } = await boot({ files: {} });
+  await expect(scripts.evaluate(source)).rejects.toThrow(/nested too deeply/);
+});
+
+it.each([
+  ['yields', `function* f() {${numbered(20_001, 'yield;')}}`],
+  ['variables of a generator', `function* f() {${numbered(2001, 'let v§;')}}`],
+  ['parameters', `async function f(${numbered(2000, 'v§,')}) { let last }`],
+  ['caught names', `try {} catch ({${numbered(2001, 'v§,')}}) {}`],
+])('counts %s too', async (_, source) => {
+  const { scripts } = await boot({ files: {} });
+  await expect(scripts.evaluate(source)).rejects.toThrow(/holds at most/);
+});
+
 it('finds the same faults in the names of a large file as in a small one', async () => {
   const { scripts } = await boot({ files: {} });
   const large = (code) => scripts.evaluate(`${code}\n//${'x'.repeat(20_000)}`);

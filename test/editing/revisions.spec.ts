@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Engine } from '../../lib/engine.js';
 import { eventually, failureOf, messages, script } from '../module/support.js';
 import { boot, writeFiles } from '../support/app.js';
@@ -171,6 +171,17 @@ describe('a store that is down', () => {
     const failures = await Promise.all(['a', 'b', 'c'].map((name) => failureOf(edits.save(name, '1', { by: ADA }))));
     expect(failures.map(({ code }) => code)).toEqual(Array(3).fill('STORE_UNAVAILABLE'));
     expect(app.get(Engine).store!.write).toHaveBeenCalledTimes(1);
+  });
+
+  it('keeps the last 10,000 audit entries', async () => {
+    const { app, scripts, breakStore, close } = await site({ 'a.js': '0' }).start();
+    const restore = breakStore();
+    for (let count = 0; count < 10_100; count++) await (count % 2 ? scripts.enable('a') : scripts.disable('a'));
+    restore();
+    const write = vi.spyOn(app.get(Engine).store!, 'write');
+    const entries = () => write.mock.calls.flatMap(([batch]) => batch.audit ?? []);
+    await close();
+    expect(entries()).toHaveLength(10_000);
   });
 
   it("keeps each script's newest records when too many wait, and writes them at close", async () => {

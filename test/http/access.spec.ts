@@ -122,6 +122,19 @@ describe('a flood of refusals', () => {
     expect(entries.slice(0, 2)).toMatchObject([overflow, { actor: 'nobody' }]);
   });
 
+  it('is bounded for many callers together', async () => {
+    const authenticate = ({ headers }) => ({ name: headers.authorization.slice('Bearer '.length), roles: [] });
+    const { call, close, store } = await bootHttp({ options: { http: { authenticate } } });
+    expect((await call('x'.repeat(200), 'GET', 'api/scripts')).status).toBe(403);
+    expect((await call('x'.repeat(5000), 'GET', 'api/scripts')).status).toBe(401);
+    for (let round = 0; round < 13; round++) {
+      await Promise.all(Array.from({ length: 50 }, () => call(`caller${round}`, 'GET', 'api/scripts')));
+    }
+    await close();
+    const [last] = await refusals((await bootHttp({ options: { store } })).call);
+    expect(last.detail).toMatch(/^52 more/);
+  });
+
   it('is counted after a minute, when auditing starts again', async () => {
     const { call } = await bootHttp();
     const timers = vi.spyOn(globalThis, 'setTimeout');

@@ -77,6 +77,17 @@ describe('@WebServiceRef', () => {
     expect([...sent.matchAll(sections)].map(([, text]) => text).join('')).toBe('<![CDATA[]]><admin/><![CDATA[]]>');
   });
 
+  it('takes an answer of up to 16 MiB', async () => {
+    let mebibytes = 15.9;
+    const { url } = await httpServer((_request, response) =>
+      response.end(`<Envelope><Body/></Envelope>${' '.repeat(mebibytes * 2 ** 20)}`),
+    );
+    const { scripts } = await withFile(url, 'hello.greet()');
+    expect(await scripts.run('probe')).toBeNull();
+    mebibytes = 100;
+    await expect(scripts.run('probe')).rejects.toThrow(/16777216/);
+  });
+
   it('gives null for an empty body', async () => {
     const answer = '<s:Envelope xmlns:s="urn:s"><s:Body/></s:Envelope>';
     const { url } = await httpServer((_request, response) => response.end(answer));

@@ -22,6 +22,16 @@ function readerOf(...declarations: string[]): (input: unknown) => unknown[] {
   };
 }
 
+it('lists the first 20 unknown names, and counts the rest', () => {
+  const input = Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`name${n}`, n]));
+  const { issues } = refusalOf(readerOf('number days'), input);
+  expect(issues.slice(19)).toMatchObject([
+    { param: 'name19' },
+    { message: expect.stringMatching(/^980 more/) },
+    { param: 'days' },
+  ]);
+});
+
 function refusalOf(read: (input: unknown) => unknown[], input: unknown): InvalidParamsError {
   try {
     read(input);

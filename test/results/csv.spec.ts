@@ -36,6 +36,15 @@ describe('toCsv', () => {
     expect(csv).toContain('{""k19999"":19999}');
   });
 
+  it.each([
+    [16_383, 'k16382'],
+    [100_000, '[other]'],
+  ])('fits %i keys into the columns of Excel', async (count, last) => {
+    const row = Object.fromEntries(Array.from({ length: count }, (_, n) => [`k${n}`, n]));
+    const names = (await toCsv(row)).split('\r\n')[0].split(',');
+    expect([names.length, names.at(-1)]).toEqual([Math.min(count, 16_384), last]);
+  });
+
   const numbers = Array.from({ length: 20_001 }, (_, n) => n);
   it.each([
     ['a long list', numbers, `${numbers.join('\r\n')}\r\n`],

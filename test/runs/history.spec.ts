@@ -115,6 +115,14 @@ describe('a store that is down', () => {
     expect(logs.at(-1).message).toContain('could not be audited');
   });
 
+  it('holds 32 MiB of large runs', async () => {
+    const { scripts, store, logs, close } = await bootRuns({ large: '/** @History(ALL) */ "x".repeat(2 ** 20)' });
+    vi.spyOn(store, 'write').mockImplementation(down);
+    for (let count = 0; count < 100; count++) await scripts.run('large');
+    await close();
+    expect(logs.findLast(({ level }) => level === 'error').message).toContain('last 32 run');
+  });
+
   it('holds a bounded number of runs in a storm of failures', async () => {
     const { scripts, store, logs, close } = await bootRuns({ fails: 'throw 1' });
     vi.spyOn(store, 'write').mockImplementation(down);

@@ -54,6 +54,14 @@ describe('secret parameters', () => {
     fc.assert(property, { seed: 4, numRuns: 300 });
   });
 
+  it('mask a whole text that would take too long to search', () => {
+    const lines = (count) => Array.from({ length: count }, (_, n) => `the same beginning ${n}`).join('\n');
+    expect(secretsOf(lines(500)).redact('a the same beginning 499 b')).toBe('a *** b');
+    expect(secretsOf(lines(501)).redact('a b')).toBe('***');
+    expect(secretsOf(lines(500)).redact('the same beginning '.repeat(1000))).toBe('***');
+    expect(secretsOf(lines(500)).redact('x'.repeat(1_000_000))).toBe('***');
+  });
+
   it('are redacted when cut short, overlapping or inside an object', () => {
     expect(secretsOf('0123456789abcdefghijklmnop').redact('0123456789abcdefghi…')).toBe('***…');
     expect(secretsOf({ a: ['abcd'], b: 'cdef' }).redact('x abcdef y')).toBe('x *** y');

@@ -16,6 +16,7 @@ const answer = ({ status, body }) => status < 300 || `${status} ${body.message ?
 export const FILES = {
   'echo.js': '/** @Param any value? */ 1',
   'csv.js': '/** @Param Csv rows */ rows.length',
+  'secret.js': '/** @Param(secret = true) string key @Param number n */ $LOG.info("!" + key.repeat(n))',
   'deep.js': '/** @Param number n */ n > 1 ? $SCRIPTS.run("deep", { n: n - 1 }) : 0',
   'single.js': '/** @Singleton */ await null',
   'wait.js': '/** @Param number ms */ await new Promise((done) => setTimeout(done, ms))',
@@ -28,6 +29,8 @@ export function casesFor({ scripts, userLibrary, call, send }) {
   const evaluate = (source) => refusal(scripts.evaluate(source));
   const header = (text) => evaluate(`/** ${text} */ 1`);
   const post = async (path, body) => answer(await call('POST', path, body));
+  const csv = (rows) => post('scripts/csv/runs', { params: { rows } });
+  const unknownParams = (n) => post('scripts/echo/runs', { params: Object.fromEntries(times(n, (i) => [i, 1])) });
   const recorded = async (source) => (await call('POST', 'eval', { source })).body;
   const whole = async (source) => !(await recorded(source)).resultCut || 'cut';
   const firstRefusal = async (works) => (await Promise.all(works)).find((outcome) => outcome !== true) ?? true;
@@ -44,6 +47,15 @@ export function casesFor({ scripts, userLibrary, call, send }) {
   async function logged(source, isWhole) {
     const { logs } = await recorded(source);
     return isWhole(logs) || logs.at(-1).message.slice(-80);
+  }
+  async function secretLog(lines, n) {
+    const key = `${times(lines, (i) => `the same beginning ${i}`).join('\n')}\n`;
+    const [{ message }] = (await call('POST', 'scripts/secret/runs', { params: { key, n } })).body.logs;
+    return message.includes('!') || message;
+  }
+  async function checked(size) {
+    const { body } = await call('POST', 'language/check', { source: `//${x(size - 2)}` });
+    return body.diagnostics.length === 0 || body.diagnostics[0].severity;
   }
   async function streams(count) {
     const { id } = (await call('POST', 'scripts/wait/runs', { params: { ms: 60_000 }, wait: false })).body;
@@ -68,29 +80,26 @@ export function casesFor({ scripts, userLibrary, call, send }) {
     ['loops', 2000, 50_000, (n) => evaluate('while(!Date());'.repeat(n)), /2000 variables and loops/],
     ['chain in code', 900, 500_000, (n) => evaluate(`1${'+1'.repeat(n)}`), /too deeply/],
     ['nesting of types', 8, 100, (n) => evaluate(`${'<T>('.repeat(n)}1${')'.repeat(n)}`), /too deeply/],
+    ['yields', 20_000, MIB / 8, (n) => evaluate(`function* f() {${'yield;'.repeat(n)}}`), /20000 call/],
+    [
+      'nesting of namespaces',
+      20,
+      2000,
+      (n) => evaluate(`${'namespace a {\n'.repeat(n)}${'}'.repeat(n)}`),
+      /too deeply/,
+    ],
+    ['unknown parameters', 0, 90_000, unknownParams, /^400.* more of the names/],
+    ['lines of a secret', 10, 20_000, (n) => secretLog(n, 1), /^\*\*\*$/],
+    ['repeats of a secret', 10, 20_000, (n) => secretLog(50, n), /^\*\*\*$/],
+    ['language check', 100_000, MIB / 2, checked, /info/],
     ['parameters', MIB - 20, 20 * MIB, (n) => post('scripts/echo/runs', { params: { value: x(n) } }), /^413/],
     ['parameters of start', MIB - 20, 50 * MIB, (n) => refusal(scripts.start('echo', { value: x(n) })), /paramsBytes/],
-    [
-      'CSV rows',
-      60_000,
-      250_000,
-      (n) => post('scripts/csv/runs', { params: { rows: `a,b\n${'1,\n'.repeat(n)}` } }),
-      /^413/,
-    ],
-    [
-      'CSV column names',
-      10,
-      100_000,
-      (n) => post('scripts/csv/runs', { params: { rows: `${x(100_000)},b\n${'1,2\n'.repeat(n)}` } }),
-      /^4(00|13)/,
-    ],
-    [
-      'CSV columns',
-      3,
-      50_000,
-      (n) => post('scripts/csv/runs', { params: { rows: `${times(20_000, (i) => `c${i}`)}\n${'1,2\n'.repeat(n)}` } }),
-      /^4(00|13)/,
-    ],
+    ['CSV rows', 60_000, 250_000, (n) => csv(`a,b\n${'1,\n'.repeat(n)}`), /^413/],
+    ['CSV empty lines', 500_000, 5e6, (n) => csv(`a,b;\t|\n1,2${'\n'.repeat(n)}`), /^413/],
+    ['CSV header of empty cells', 40_000, 5e6, (n) => csv(`a,b${','.repeat(n)}\n${'1,2\n'.repeat(n)}`), /^413/],
+    ['CSV title lines', 10, 100_000, (n) => csv(`${'A title\n'.repeat(n)}\na,b\n1,2`), /^400/],
+    ['CSV column names', 10, 100_000, (n) => csv(`${x(100_000)},b\n${'1,2\n'.repeat(n)}`), /^4(00|13)/],
+    ['CSV columns', 3, 50_000, (n) => csv(`${times(20_000, (i) => `c${i}`)}\n${'1,2\n'.repeat(n)}`), /^4(00|13)/],
     [
       'nesting of a body',
       97,

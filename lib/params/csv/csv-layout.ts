@@ -19,7 +19,7 @@ interface Layout {
   skipped: string[][];
 }
 
-const filled = (row: string[]): number => row.filter((cell) => cell !== '').length;
+const filled = (row: string[]): number => row.reduce((count, cell) => (cell === '' ? count : count + 1), 0);
 /** Up to the last cell that holds anything. */
 export const widthOf = (row: string[]): number => row.findLastIndex((cell) => cell !== '') + 1;
 
@@ -31,8 +31,8 @@ export function layoutOf(whole: string): Layout {
     read(text, mark),
   );
   const tables = readings.filter((reading): reading is Layout => typeof reading === 'object');
-  const tidy = tables.filter(({ header, rows }) =>
-    rows.every((row) => row.length >= widthOf(header) && widthOf(row) <= header.length),
+  const tidy = tables.filter(
+    (table) => !isRagged(table) && table.rows.every((row) => widthOf(row) <= table.header.length),
   );
   const [best, rival] = (tidy.length > 0 ? tidy : tables).sort(
     (a, b) => a.skipped.length - b.skipped.length || b.header.length - a.header.length,
@@ -73,7 +73,13 @@ function singleColumn(text: string, fault: string | undefined): Layout {
   return { delimiter: ',', header: all[at]!, rows, skipped: [] };
 }
 
-function assertPlausible({ header, rows, skipped, delimiter }: Layout): void {
+function isRagged({ header, rows }: Layout): boolean {
+  const width = widthOf(header);
+  return rows.some((row) => row.length < width);
+}
+
+function assertPlausible(layout: Layout): void {
+  const { header, rows, skipped, delimiter } = layout;
   const titles = skipped.filter(filled);
   const marks = DELIMITERS.get(delimiter) ?? 'separators';
   if (titles.length > MOST_TITLE_LINES) {
@@ -83,8 +89,7 @@ function assertPlausible({ header, rows, skipped, delimiter }: Layout): void {
   }
   const isPlainLine = titles.length > 0 && skipped.at(-1)!.length === 1 && filled(skipped.at(-1)!) === 1;
   const hasFigures = rows.some((row) => row.some((cell) => NUMBER_OR_DATE.test(cell)));
-  const isRagged = rows.some((row) => row.length < widthOf(header));
-  if (isPlainLine && (isRagged || (header.length === 2 && !hasFigures && !/\s/.test(titles[0]![0]!)))) {
+  if (isPlainLine && (isRagged(layout) || (header.length === 2 && !hasFigures && !/\s/.test(titles[0]![0]!)))) {
     throw new CsvFault(
       `its first line could be a title, or the name of one column whose values hold ${marks}. Remove the title, or quote the values`,
     );

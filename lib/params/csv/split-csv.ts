@@ -1,4 +1,5 @@
 const ENDS_CELL = new Set(['\r', '\n', undefined]);
+const EMPTY_ROW = [''];
 const BLANK = /[^\S\r\n]/;
 
 /**
@@ -30,7 +31,8 @@ export function splitCsv(text: string, delimiter: string): string[][] | string {
     }
     if (text[at] === delimiter) continue;
     if (text.startsWith('\r\n', at)) at += 1;
-    rows.push(cells);
+    // A grown array keeps spare room, which for a file of short lines is most of its cost.
+    rows.push(cells.length === 1 && cells[0] === '' ? EMPTY_ROW : cells.slice());
     cells = [];
   }
   return rows;
