@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { DataSource, EntitySchema } from 'typeorm';
+import { RECIPES } from '../servers/recipes.mjs';
+import { HOST, startServer } from '../servers/server.mjs';
 import { compare, report, tempFolder, withApp } from './measure.mjs';
 
 const Note = new EntitySchema({
@@ -12,8 +14,8 @@ const files = {
   'insert.js': `/** @Transactional @PersistenceContext EntityManager em */ em.insert('Note', { label: 'a' });`,
 };
 
-const connect = (database) =>
-  new DataSource({ type: 'better-sqlite3', database, entities: [Note], synchronize: true }).initialize();
+const connect = (options) => new DataSource({ ...options, entities: [Note], synchronize: true }).initialize();
+const sqlite = (database) => ({ type: 'better-sqlite3', database });
 
 async function measure(place, databases, operations) {
   // The app does not know the baseline's data source, so that one is never patched.
@@ -31,11 +33,31 @@ async function measure(place, databases, operations) {
     };
     const times = await compare(contenders, { operations, rounds: 101, warmUp: 50 });
     assert.equal(await scripted.manager.count(Note), await plain.manager.count(Note));
-    report(`Transactional script, one insert, SQLite ${place}`, times.script, times.byHand, 1.15);
+    report(`Transactional script, one insert, ${place}`, times.script, times.byHand, 1.15);
   });
   await Promise.all([scripted.destroy(), plain.destroy()]);
 }
 
 const folder = tempFolder();
-await measure('in memory', [':memory:', ':memory:'], 200);
-await measure('on disk', [join(folder, 'scripted.sqlite'), join(folder, 'plain.sqlite')], 5);
+const NAMES = ['scripted', 'plain'];
+await measure('SQLite in memory', [sqlite(':memory:'), sqlite(':memory:')], 200);
+await measure(
+  'SQLite on disk',
+  NAMES.map((name) => sqlite(join(folder, name))),
+  5,
+);
+
+for (const [type, place] of Object.entries({ postgres: 'PostgreSQL', mariadb: 'MariaDB' })) {
+  const { execute, username } = RECIPES[type];
+  const { port, stop } = await startServer(RECIPES[type]);
+  try {
+    for (const name of NAMES) await execute(port, `CREATE DATABASE ${name}`);
+    await measure(
+      place,
+      NAMES.map((database) => ({ type, host: HOST, port, username, database })),
+      40,
+    );
+  } finally {
+    await stop();
+  }
+}
