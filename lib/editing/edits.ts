@@ -46,11 +46,11 @@ export class Edits {
     if (cluster) await this.joinCluster(store, cluster.sourceBytes);
     if (!libraries.user) return;
     const revisions = (this.revisions = new RevisionRecorder(libraries.user, journal, await store.latestRevisions()));
-    libraries.onUserChange = (): void => {
+    libraries.onUserChange = (entries): void => {
       if (this.shared) this.shared.isTouched = true;
-      revisions.record();
+      revisions.record(entries);
     };
-    revisions.record();
+    revisions.recordAll();
     await journal.settled();
   }
 

@@ -14,6 +14,8 @@ type Version = Omit<NewRevision, 'author'>;
  */
 export class RevisionRecorder {
   private readonly recorded = new Map<string, Recorded>();
+  private readonly filesByName = new Map<string, Set<Entry>>();
+  private readonly filedAs = new WeakMap<Entry, string | undefined>();
   private isAdopting = false;
   private editing: { key: string; author: string } | undefined;
 
@@ -41,9 +43,15 @@ export class RevisionRecorder {
     await load().finally(() => (this.isAdopting = false));
   }
 
-  record(): void {
+  /** Compares the whole library, which `record` then relies on. */
+  recordAll(): void {
+    this.record([...this.folder.entries.values()], [...this.recorded.keys()]);
+  }
+
+  record(changed: Entry[], otherKeys: string[] = []): void {
     const { editing } = this;
-    const revisions = this.differences().map((version) => ({
+    const keys = new Set([...changed.flatMap((entry) => this.refile(entry)), ...otherKeys]);
+    const revisions = this.differences(keys).map((version) => ({
       ...version,
       author: editing?.key === keyOf(version.script) ? editing.author : null,
     }));
@@ -53,28 +61,31 @@ export class RevisionRecorder {
     this.journal.keep({ revisions, audit: revisions.filter(({ author }) => author === null).map(auditOfDiskEdit) });
   }
 
-  private differences(): Version[] {
-    const files = this.filesByName();
-    const versions: Version[] = [];
-    for (const [key, entry] of files) {
-      const version = versionOf(entry);
+  private differences(keys: Set<string>): Version[] {
+    const [versions, deletions]: [Version[], Version[]] = [[], []];
+    for (const key of keys) {
+      const files = [...(this.filesByName.get(key) ?? [])];
+      // Of two files that want one name, the one that has it counts.
+      const entry = files.find(({ active }) => active) ?? files[0];
+      const version = entry && versionOf(entry);
       const before = this.recorded.get(key);
       if (version && (version.revision !== before?.revision || version.path !== before.path)) versions.push(version);
+      if (!entry && before) deletions.push({ ...before, revision: null, source: null });
     }
-    for (const [key, { script, path }] of this.recorded) {
-      if (!files.has(key)) versions.push({ script, path, revision: null, source: null });
-    }
-    return versions;
+    return [...versions, ...deletions];
   }
 
-  /** Of two files that want one name, the one that has it counts. */
-  private filesByName(): Map<string, Entry> {
-    const files = new Map<string, Entry>();
-    for (const entry of this.folder.entries.values()) {
-      const key = keyOf(nameOf(entry));
-      if (entry.active || !files.has(key)) files.set(key, entry);
+  /** Files the entry under its present name. Gives the names that it had and has. */
+  private refile(entry: Entry): string[] {
+    const [before, now] = [this.filedAs.get(entry), entry.latest && keyOf(nameOf(entry))];
+    if (before !== undefined && before !== now) {
+      const files = this.filesByName.get(before)!;
+      files.delete(entry);
+      if (files.size === 0) this.filesByName.delete(before);
     }
-    return files;
+    if (now !== undefined) this.filesByName.set(now, (this.filesByName.get(now) ?? new Set()).add(entry));
+    this.filedAs.set(entry, now);
+    return [before, now].filter((key) => key !== undefined);
   }
 
   private remember({ script, path, revision }: Recorded): void {

@@ -29,8 +29,8 @@ export class Libraries {
   readonly claims: NameClaims;
   readonly user: Folder | undefined;
   readonly folders: Folder[];
-  /** Hears, within the turn, that files of the user library have changed. */
-  onUserChange: (() => void) | undefined;
+  /** Hears, within the turn, which files of the user library may have another text or name. */
+  onUserChange: ((entries: Entry[]) => void) | undefined;
   private readonly deployment: DeploymentLink;
   private watchers: FolderWatch[] = [];
   private queue: Promise<unknown> = Promise.resolve();
@@ -127,7 +127,8 @@ export class Libraries {
     const removed = [...update].flatMap(([entry, latest]) => (latest || !entry.active ? [] : [entry.active.name]));
     folder.commit(update);
     const settled = this.claims.settle([...update.keys()]);
-    if (folder === this.user && update.size > 0) this.onUserChange?.();
+    const touched = [...new Set([...update.keys(), ...settled])].filter(({ library }) => library === 'user');
+    if (update.size > 0 && touched.length > 0) this.onUserChange?.(touched);
     if (log === 'silent') return;
     if (log === 'problems') for (const problem of folder.scanProblems) this.logger.error(formatProblem(problem));
     for (const entry of settled) this.logProblems(entry);
