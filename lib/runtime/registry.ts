@@ -35,7 +35,9 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
   const positions = secretSpecs.map(({ name }) => inputNames(script.header).indexOf(name)).filter((at) => at >= 0);
   const secretInputs = positions.length > 0 ? positions : undefined;
   const isPlain = !secretInputs && asksForNothing(script, security);
-  return { ...script, library, original, security, slot, secretInputs, isPlain, spare: new SpareRun(), params };
+  const mounting = { library, original, security, slot, secretInputs, isPlain, spare: new SpareRun(), params };
+  // A spread would give scripts different shapes in the engine, and slow every run.
+  return Object.assign(mounting, script);
 }
 
 function asksForNothing({ header, interceptors }: Script, { access, approval, runAs }: Security): boolean {

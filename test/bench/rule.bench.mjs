@@ -87,11 +87,12 @@ await withApp({ files, providers: [Pricing, Checkout] }, async ({ app, scripts }
   const { total } = await scope.pricing.plain({ order });
   for (const work of Object.values(contenders)) assert.equal((await work(1)).total, total);
 
+  // A round must be long enough to hold its own garbage collections, or the median would leave them out.
   const times = await compare(contenders, {
-    operations: 20_000,
-    rounds: 101,
-    warmUp: 10,
-    fewer: { engine: 500, context: 2000 },
+    operations: 200_000,
+    rounds: 31,
+    warmUp: 3,
+    fewer: { engine: 2000, context: 10_000 },
   });
   for (const way of ['ScriptService.run', '@InjectScript']) {
     report(`${way}, small rule`, times[`plain ${way}`], times['plain method'], 3);
