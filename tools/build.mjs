@@ -14,6 +14,7 @@ export function buildPackage() {
     console.error('Building the package');
     runNode('tools/bundle-console.mjs', []);
     runNode(TSC, ['--project', 'tools/tsconfig.esm.json']);
+    runNode('tools/bundle-modules.mjs', []);
     runNode(TSC, ['--project', 'tools/tsconfig.cjs.json']);
     copyFileSync(join(root, 'lib/schematics/collection.json'), join(root, 'dist/cjs/schematics/collection.json'));
     // Without this marker, the root's "type": "module" would apply to these files too.

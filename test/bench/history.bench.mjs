@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { storeSettings } from '../../dist/esm/options/store-option.js';
-import { Store } from '../../dist/esm/store/store.js';
+import { storeSettings } from '../../dist/modules/options/store-option.js';
+import { Store } from '../../dist/modules/store/store.js';
 import { compare, report, tempFolder } from './measure.mjs';
 
 const START = Date.UTC(2026, 0, 1);

@@ -79,7 +79,7 @@ test('no command loads Nest or TypeORM', async () => {
   const cwd = tempFolder({ 'a.js': '1' });
   for (const args of [['list'], ['eval', 'a.js'], ['push', '.'], ['pull', '.']]) {
     const { err } = await cli(args, { ...app, env, cwd });
-    expect(err).toContain(`commands/${args[0]}.js`);
+    expect(err).toContain(`parts/${args[0]}-`);
     expect(err).not.toMatch(/node_modules\/(@nestjs|typeorm)/);
   }
 });

@@ -70,7 +70,7 @@ const PACKAGES = {
   'underscore/underscore-umd.js': everyFunction,
   'validator/validator.js': everyFunction,
   'acorn/dist/acorn.js': ({ parse }) =>
-    textsIn('dist/esm/runtime', '.js').map((text) =>
+    textsIn('dist/modules/runtime', '.js').map((text) =>
       JSON.stringify(parse(text, { ecmaVersion: 2025, sourceType: 'module' })),
     ),
   'luxon/build/node/luxon.js': ({ DateTime }) =>

@@ -1,18 +1,18 @@
 // The readers that this project wrote. Each takes any text, and throws only when the reader has misbehaved.
 import assert from 'node:assert/strict';
-import { applessLoader } from '../../dist/esm/check/appless-loader.js';
-import { CompiledBody } from '../../dist/esm/compiler/compiled-body.js';
-import { stripTypes } from '../../dist/esm/compiler/strip-types.js';
-import { parseText } from '../../dist/esm/descriptor/parse-document.js';
-import { ANNOTATIONS } from '../../dist/esm/header/annotation-table.js';
-import { complete } from '../../dist/esm/language/complete.js';
-import { EMPTY_CATALOGUE } from '../../dist/esm/language/catalogue.js';
-import { CsvFault } from '../../dist/esm/params/csv/decode-csv.js';
-import { readCsv } from '../../dist/esm/params/csv/read-csv.js';
-import { splitStatements } from '../../dist/esm/persistence/sql/statements.js';
-import { maskedText, writesOf } from '../../dist/esm/persistence/sql/writes.js';
-import { normalizeText } from '../../dist/esm/problems/problem.js';
-import { parseTimetable } from '../../dist/esm/schedule/timetable.js';
+import { applessLoader } from '../../dist/modules/check/appless-loader.js';
+import { CompiledBody } from '../../dist/modules/compiler/compiled-body.js';
+import { stripTypes } from '../../dist/modules/compiler/strip-types.js';
+import { parseText } from '../../dist/modules/descriptor/parse-document.js';
+import { ANNOTATIONS } from '../../dist/modules/header/annotation-table.js';
+import { complete } from '../../dist/modules/language/complete.js';
+import { EMPTY_CATALOGUE } from '../../dist/modules/language/catalogue.js';
+import { CsvFault } from '../../dist/modules/params/csv/decode-csv.js';
+import { readCsv } from '../../dist/modules/params/csv/read-csv.js';
+import { splitStatements } from '../../dist/modules/persistence/sql/statements.js';
+import { maskedText, writesOf } from '../../dist/modules/persistence/sql/writes.js';
+import { normalizeText } from '../../dist/modules/problems/problem.js';
+import { parseTimetable } from '../../dist/modules/schedule/timetable.js';
 
 const words = (text) =>
   text
