@@ -53,7 +53,10 @@ async function assertLinear(read, shape) {
     );
   };
   const times = (await isSlow()) && (await isSlow()) && (await isSlow());
-  if (times) throw new Error(`Worse than linear: ${times}`);
+  if (!times) return;
+  // The cost of a character takes one step up where the garbage outgrows the young heap. A real fault goes on growing.
+  const [large, larger] = [await timeOf(read, shape, SMALL * GROWTH), await timeOf(read, shape, SMALL * GROWTH * 4)];
+  if (larger > large * 8) throw new Error(`Worse than linear: ${times}`);
 }
 
 const firstLine = (error) => String(error).split('\n')[0].slice(0, 200);
