@@ -6,7 +6,7 @@ import { awaitText, ENDING, GUARD, resuming, waiting, WAITS } from './guard-call
 import { LoopWriter } from './loop-writer.js';
 import type { NumberVariables } from './number-variables.js';
 import { Scope } from './scope.js';
-import { declaredNames, forEachChild } from './syntax-tree.js';
+import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.js';
 
 /** Writes the guard's calls into a syntax tree's text: what lets a run yield, stop, and answer for its errors. */
 export class GuardWriter {
@@ -70,6 +70,8 @@ export class GuardWriter {
         // Outside a module, which is where the rewritten code runs, these characters open a comment.
         if (this.edits.sourceOf({ start: node.start - 1, end: node.start + 3 }) === '<!--')
           this.edits.insert(node.start, ' ');
+        // `import.meta` becomes a variable, and deleting one is a syntax error.
+        if (withoutParentheses(node.argument).type === 'MetaProperty') return this.wrap(node.argument, '(0,', ')');
         return this.visitChildren(node);
       case 'MetaProperty':
         if (node.meta.name === 'import') this.replace(node.start, node.end, ' $fs_meta');

@@ -110,3 +110,9 @@ it('places a fault at the very end of TypeScript inside the text', async () => {
   const { scripts } = await boot();
   await expect(scripts.evaluate('import(\\')).rejects.toMatchObject({ problems: [{ line: 1, column: 9 }] });
 });
+
+it('takes `import.meta` as the operand of `delete`', async () => {
+  const { scripts } = await boot();
+  const source = '[delete import.meta, delete (import.meta), typeof import.meta]';
+  expect(await scripts.evaluate(source)).toEqual([true, true, 'object']);
+});

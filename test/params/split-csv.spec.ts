@@ -34,3 +34,17 @@ it('refuses a small file whose rows would be huge', () => {
   expect(readCsv(file(10), undefined)).toHaveLength(10);
   expect(() => readCsv(file(10_000), undefined)).toThrow(/column names are too long/);
 });
+
+it.each([
+  ['8369834a', 'ナカ'],
+  ['8ac88ca1', '簡牽'],
+])('does not take the Shift JIS %s for Windows-1252', (hex, name) => {
+  const file = Buffer.concat([Buffer.from('sku,name\n1,'), Buffer.from(hex, 'hex')]);
+  expect(() => readCsv(file, undefined)).toThrow(/name its code page/);
+  expect(readCsv(file, 'shift_jis')).toEqual([{ sku: '1', name }]);
+});
+
+it('reads rows of signs as Windows-1252', () => {
+  const file = Buffer.from('card,note\n\x95\x95\x95\x95 42,\x84\xdcber\x93 \x80\x80\x80\x80', 'latin1');
+  expect(readCsv(file, undefined)).toEqual([{ card: '•••• 42', note: '„Über“ €€€€' }]);
+});

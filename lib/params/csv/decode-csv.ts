@@ -8,6 +8,8 @@ const WORKBOOK = /^(504b0304|d0cf11e0)/;
 const UTF_32 = /^(fffe0000|0000feff)/;
 /** A letter or sign as UTF-8 writes it, seen byte by byte. */
 const UTF8_SEQUENCE = /\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]/;
+/** Two kana or two kanji as Shift JIS writes them. A row of bullets or dashes is Western. */
+const SHIFT_JIS = /(?:[\x82\x83][\x40-\xfc]){2}|([\x88-\x9f])(?!\1)[\x80-\xfc][\x88-\x9f][\x80-\xfc]/;
 
 /** `codePage` is for a file that is not Unicode. */
 export function decodeCsv(bytes: Buffer, codePage: string | undefined): string {
@@ -21,7 +23,7 @@ export function decodeCsv(bytes: Buffer, codePage: string | undefined): string {
   const raw = bytes.toString('latin1');
   if (UTF8_SEQUENCE.test(raw)) throw new CsvFault(`it mixes UTF-8 with another encoding. ${SAVE_AS}`);
   // Western words have the odd accent. Whole words of them, or bytes that 1252 lacks, mean another code page.
-  if (/[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/.test(raw)) {
+  if (/[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/.test(raw) || SHIFT_JIS.test(raw)) {
     throw new CsvFault(
       `it is neither Unicode nor Windows-1252. ${SAVE_AS}, or name its code page: @Param(encoding = "windows-1251")`,
     );
