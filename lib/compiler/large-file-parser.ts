@@ -1,4 +1,5 @@
-import { Parser } from 'acorn';
+import type { Parser } from 'acorn';
+import { ShallowParser } from './shallow-parser.js';
 
 type ScopeLists = Record<'var' | 'lexical' | 'functions', Names>;
 
@@ -23,7 +24,7 @@ class Names {
 }
 
 /** Acorn searches an array at each declaration, which takes quadratic time. Sets cost more in a small file. */
-export const LargeFileParser = Parser.extend((base) => {
+export const LargeFileParser = ShallowParser.extend((base) => {
   class WithSets extends (base as unknown as new () => ScopeKeeper) {
     override enterScope(flags: number): void {
       super.enterScope(flags);

@@ -1,10 +1,10 @@
 import type { AnyNode, Function as FunctionNode, Program } from 'acorn';
 import { FindingError } from '../problems/problem.js';
 import { isCall } from './calls.js';
+import { DEEPEST } from './shallow-parser.js';
 import { TOO_DEEP } from './syntax-finding.js';
 import { declaredNames, forEachChild, isFunction, patternNames } from './syntax-tree.js';
 
-const DEEPEST = 1000;
 /** The engine saves all of a function's variables wherever it may wait, and ends the process when that is too much. */
 const MOST = { 'variables and loops': 2000, 'call statements and awaits': 20_000 };
 const WAIT = /^(Await|Yield)Expression$/;

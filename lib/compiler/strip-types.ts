@@ -16,7 +16,7 @@ const OPTIONS: Options = { transforms: ['typescript'], disableESTransforms: true
 /** About ten times what ordinary code takes. */
 const [STRIP_MS, STRIP_MS_PER_CHARACTER] = [2000, 0.005];
 /** At each of these the text may be read again, which takes exponential time in some nestings. */
-const FORK = /=>|<|\basync\b|\bnamespace\b/g;
+const FORK = /=>|<|\b(?:async|class|namespace)\b/g;
 const [SHORT_TEXT, FEW_FORKS] = [10_000, 5];
 const NAMESPACE = /^[ \t]*(?:export[ \t]+)?namespace[ \t]+([\w$]+)[\w$.]*\s{0,80}\{/gm;
 

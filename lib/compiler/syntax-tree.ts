@@ -1,13 +1,14 @@
-import { Parser, type AnyNode, type Pattern, type Program } from 'acorn';
+import type { AnyNode, Pattern, Program } from 'acorn';
 import { messageOf } from '../problems/errors.js';
 import { LargeFileParser } from './large-file-parser.js';
+import { ShallowParser } from './shallow-parser.js';
 import { syntaxFinding } from './syntax-finding.js';
 
 const LARGE_FILE = 10_000;
 
 export function parseProgram(code: string, allowReturn: boolean, hint?: () => string | undefined): Program {
   try {
-    return (code.length > LARGE_FILE ? LargeFileParser : Parser).parse(code, {
+    return (code.length > LARGE_FILE ? LargeFileParser : ShallowParser).parse(code, {
       ecmaVersion: 2025,
       sourceType: 'module',
       allowReturnOutsideFunction: allowReturn,

@@ -116,3 +116,9 @@ it('takes `import.meta` as the operand of `delete`', async () => {
   const source = '[delete import.meta, delete (import.meta), typeof import.meta]';
   expect(await scripts.evaluate(source)).toEqual([true, true, 'object']);
 });
+
+it('has words of its own where the stripper of types trips', async () => {
+  const { scripts } = await boot();
+  const source = '{{class{r(){for(m of (()))for(m of function(){`${()import`/o}()){}}}}}';
+  await expect(scripts.evaluate(source)).rejects.toThrow('Syntax error. Look for an unfinished expression.');
+});

@@ -23,6 +23,24 @@ it('refuses a chain that is too long to rewrite, when it loads', async () => {
   await expect(scripts.evaluate(`globalThis${'.globalThis'.repeat(20_000)}`)).rejects.toThrow(/nested too deeply/);
 });
 
+it.each([
+  ['for (const x of [1]) ', ''],
+  ['await ', ''],
+  ['async () => ', ''],
+  ['await String(', ')'],
+  ['(', ')'],
+  ['`${', '}`'],
+])('takes `%s` 150 deep, and refuses it long before the stack is spent', async (opening, closing) => {
+  const nested = (depth) => `${opening.repeat(depth)}1${closing.repeat(depth)}; 7`;
+  const { scripts } = await boot({
+    user: { 'below.js': nested(150), 'above.js': nested(510), 'far.js': nested(20_000) },
+  });
+  expect(await scripts.run('below')).toBe(7);
+  expect(scripts.problems().map(({ message }) => message)).toEqual(
+    Array(2).fill(expect.stringMatching(/^The code is nested too deeply/)),
+  );
+});
+
 it('gives up on TypeScript that would take years to read, and reads the next text', async () => {
   const { scripts } = await boot({ files: {} });
   const nested = (depth) => `${'(a = '.repeat(depth)}1${') => 1'.repeat(depth)}`;
@@ -33,6 +51,7 @@ it('gives up on TypeScript that would take years to read, and reads the next tex
 
 it.each([
   ['brackets closed in comments', `${'(a = /*)*/'.repeat(60)}1${') => 1'.repeat(60)}`],
+  ['classes in fields', `${'class A { a = '.repeat(60)}1${'}'.repeat(60)}`],
   ['arrows in conditions', `${'a ? (b) : c => '.repeat(60)}1`],
 ])('gives up on %s, which would take as long', async (_, source) => {
   const { scripts } = await boot({ files: {} });

@@ -79,6 +79,7 @@ export function casesFor({ scripts, userLibrary, call, send }) {
     ['variables', 2000, 50_000, (n) => evaluate(times(n, (i) => `let v${i};Date();`).join('')), /2000 variables/],
     ['loops', 2000, 50_000, (n) => evaluate('while(!Date());'.repeat(n)), /2000 variables and loops/],
     ['chain in code', 900, 500_000, (n) => evaluate(`1${'+1'.repeat(n)}`), /too deeply/],
+    ['nesting of code', 160, 500_000, (n) => evaluate(`${'['.repeat(n)}${']'.repeat(n)}`), /too deeply/],
     ['nesting of types', 8, 100, (n) => evaluate(`${'<T>('.repeat(n)}1${')'.repeat(n)}`), /too deeply/],
     ['yields', 20_000, MIB / 8, (n) => evaluate(`function* f() {${'yield;'.repeat(n)}}`), /20000 call/],
     [
