@@ -20,7 +20,7 @@ import {
   type Lacking,
 } from './script-checks.js';
 import { SourceBatch, type Dependencies } from './source-batch.js';
-import { Unit } from './unit.js';
+import { MOST_PROBLEMS, Unit } from './unit.js';
 
 export interface ScriptSource {
   /** The folder that relative imports must stay in. */
@@ -42,8 +42,6 @@ export interface LoadResult {
   problems: Problem[];
   dependencies: Dependencies;
 }
-
-const MOST_PROBLEMS = 50;
 
 /** Turns text into a script that is ready to run, or into every problem that keeps it from being one. */
 export class ScriptLoader {
@@ -73,7 +71,8 @@ export class ScriptLoader {
       dependencies: unit.dependencies,
     });
 
-    unit.report(...findings, ...unreachableParams(header), ...unapprovableRuns(header, header.security));
+    const unreachable = unreachableParams(header).slice(0, MOST_PROBLEMS);
+    unit.report(...findings, ...unreachable, ...unapprovableRuns(header, header.security));
     const timetables = timetablesOf(header, unit);
     const body = unit.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
     if (!body) return result();

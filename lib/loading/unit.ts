@@ -2,6 +2,9 @@ import { messageOf } from '../problems/errors.js';
 import { FindingError, toProblem, type Finding, type Problem } from '../problems/problem.js';
 import type { Dependencies } from './source-batch.js';
 
+/** Placing a problem takes a walk through the text, so all of them would take quadratic time. */
+export const MOST_PROBLEMS = 50;
+
 /** A file that is being loaded, and what has been found out about it. */
 export class Unit {
   readonly problems: Problem[] = [];
@@ -15,7 +18,8 @@ export class Unit {
   ) {}
 
   report(...findings: Finding[]): void {
-    this.problems.push(...findings.map((finding) => toProblem(this.file, this.text, finding)));
+    const room = Math.max(0, MOST_PROBLEMS - this.problems.length);
+    this.problems.push(...findings.slice(0, room).map((finding) => toProblem(this.file, this.text, finding)));
   }
 
   /** Reports the finding that `step` throws. */

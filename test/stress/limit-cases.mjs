@@ -140,6 +140,13 @@ export function casesFor({ scripts, userLibrary, call, send }) {
     ['reason', 1000, MIB / 2, (n) => post('scripts/echo/runs', { reason: x(n) }), /^400.*reason/],
     ['wait', 300_000, 1e15, (wait) => post('scripts/echo/runs', { wait }), /^400.*wait/],
     ['page', 200, 1e15, async (n) => answer(await call('GET', `runs?limit=${n}`)), /^400.*limit/],
+    [
+      'problems of a file',
+      0,
+      45_000,
+      (n) => header(`@Startup ${times(n, (i) => `@Param any p${i}\n`).join('')}`),
+      /cannot supply/,
+    ],
     ['name', 128, MIB / 2, (n) => header(`@Name("${x(n)}")`), /128/],
     ['pattern', 1000, MIB / 2, (n) => header(`@Param(pattern = "${x(n)}") string a?`), /1,?000/],
     ['nesting in a header', 15, 200_000, (n) => header(`@Param any a = ${'['.repeat(n)}${']'.repeat(n)}`), /16/],
