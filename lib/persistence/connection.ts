@@ -30,6 +30,8 @@ export class Connection {
   /** Why nothing more can be sent or committed. */
   fault: Error | undefined = undefined;
   runner!: QueryRunner;
+  /** The driver's own connection object, once there is one. */
+  raw: unknown = undefined;
   private readonly wire = new Turn();
   private phase: 'new' | 'waiting' | 'connected' | 'begun' | 'released' = 'new';
   private lastFailure: unknown = undefined;
@@ -120,7 +122,10 @@ export class Connection {
 
   private begin(): Promise<void> | undefined {
     this.phase = 'connected';
-    if (this.source.gate) this.runner = this.source.ownRunner();
+    if (this.source.gate) {
+      this.runner = this.source.ownRunner();
+      this.raw = this.source.gate.database;
+    }
     if (this.fault) {
       this.release();
       throw this.fault;
@@ -137,12 +142,12 @@ export class Connection {
   private connect(): Promise<unknown> {
     this.runner = this.source.ownRunner();
     if (this.isHoldingAnother) connectInTime(this.runner, this.source.name);
-    return this.runner.connect();
+    return this.runner.connect().then((raw: unknown) => (this.raw = raw));
   }
 
   private notifying<T>(scope: Scope, work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const { dataSource, storage } = this.source;
-    if (dataSource.subscribers.length === 0) return work(this.runner);
+    if (dataSource.subscribers.length === 0 && !scope.changes) return work(this.runner);
     const callback = { connection: this, isOver: false };
     return storage.run({ ...scope, callback }, work, this.runner).finally(() => (callback.isOver = true));
   }

@@ -32,10 +32,13 @@ export class SqliteGate {
     setImmediate(this.advance);
   }
 
+  get database(): { inTransaction?: boolean } | undefined {
+    return (this.dataSource.driver as { databaseConnection?: object }).databaseConnection;
+  }
+
   /** What the connection itself says. Only better-sqlite3 does. */
   get inTransaction(): boolean | undefined {
-    return (this.dataSource.driver as { databaseConnection?: { inTransaction?: boolean } }).databaseConnection
-      ?.inTransaction;
+    return this.database?.inTransaction;
   }
 
   /** Runs a call of the app's own, once no script's transaction is open. */

@@ -4,6 +4,7 @@ import { TransactionError } from '../problems/errors.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage } from './scope.js';
 import { Source } from './source.js';
+import { DIALECTS } from './sql/dialect.js';
 import { guardStrangers } from './strangers.js';
 
 /** One app's transactions. Until a run needs one, no data source is patched and no `await` is slowed. */
@@ -18,6 +19,11 @@ export class Transactions {
   /** The scope that the calling code is in. */
   get current(): Scope | undefined {
     return this.sources === undefined ? undefined : this.storage.getStore();
+  }
+
+  /** The database clients whose writes a transaction can undo. */
+  get coverage(): string[] {
+    return [...this.dataSources().values()].some(({ options }) => DIALECTS.has(options.type)) ? ['typeorm'] : [];
   }
 
   run<T>(scope: Scope, work: () => T): T {
