@@ -153,7 +153,8 @@ export class Pipeline implements RunHost {
   ): Promise<unknown> {
     if (options === undefined) return this.launch(this.admit(script, options, origin), params, undefined);
     checkRunOptions(options);
-    const run = this.admit(script, options, origin);
+    const request = options?.request;
+    const run = this.admit(script, options, request ? { ...origin, request } : origin);
     const outcome = this.launch(run, params, options?.signal);
     return options?.onChanges ? outcome.finally(() => reportChanges(run, options)) : outcome;
   }

@@ -9,6 +9,8 @@ export interface RunOptions {
   dryRun?: boolean;
   /** Gets what a dry run wrote, once, before the promise settles. */
   onChanges?: (changes: Change[]) => void;
+  /** The request for request-scoped and durable providers. The app's `ContextIdStrategy` applies. */
+  request?: object;
   /** Cancels the run. */
   signal?: AbortSignal;
   /** The limit for this run in milliseconds, in place of the script's own. `Infinity` lifts it. */
@@ -25,6 +27,7 @@ const RULES: Record<keyof RunOptions, [isValid: (value: unknown) => boolean, exp
   caller: [isCaller, '{ name, roles }, with a name that is not empty and a list of strings'],
   dryRun: [(value) => typeof value === 'boolean', 'true or false'],
   onChanges: [(value) => typeof value === 'function', 'a function'],
+  request: [(value) => typeof value === 'object' && value !== null, 'an object, such as what @Req() gives'],
   signal: [(value) => typeof (value as AbortSignal | null)?.addEventListener === 'function', 'an AbortSignal'],
   timeout: [(value) => typeof value === 'number' && value > 0, 'a number of milliseconds above 0'],
 };
