@@ -1,4 +1,5 @@
 import { counted } from '../problems/counted.js';
+import { coverageInWords, rowsInWords } from '../problems/dry-run-words.js';
 import type { Statement } from './sql/statements.js';
 import { maskedText, writesOf } from './sql/writes.js';
 
@@ -34,12 +35,17 @@ export class ChangeLog {
     }
   }
 
-  summary(): string {
-    const rows = this.changes.reduce((sum, { rowCount }) => sum + (rowCount ?? 0), 0);
-    const tables = new Set(this.changes.map(({ dataSource, table }) => `${dataSource} ${table}`)).size;
-    const undone =
-      tables === 0 ? 'no database writes' : `rolled back ${counted(rows, 'row')} in ${counted(tables, 'table')}`;
-    return `Dry run: ${undone}. It cannot undo mail, HTTP calls, files, $STATE or used sequence numbers.`;
+  summary(coverage: readonly string[]): string {
+    const { changes } = this;
+    if (changes.length === 0) {
+      const found = coverage.length === 0 ? 'nothing was rolled back' : 'no database writes seen';
+      return `Dry run: ${found}. ${coverageInWords(coverage)}`;
+    }
+    const named = changes.filter(({ table }) => table !== null);
+    const tables = new Set(named.map(({ dataSource, table }) => `${dataSource} ${table}`)).size;
+    const where =
+      tables === 0 ? '' : ` in ${named.length < changes.length ? 'at least ' : ''}${counted(tables, 'table')}`;
+    return `Dry run: rolled back ${rowsInWords(changes)}${where}. ${coverageInWords(coverage)}`;
   }
 
   private add(change: Change): void {
@@ -53,7 +59,8 @@ export class ChangeLog {
     const key = [change.dataSource, change.operation, change.table, change.statement].join('\0');
     const known = this.byKey.get(key);
     if (known) {
-      if (change.rowCount !== null) known.rowCount = (known.rowCount ?? 0) + change.rowCount;
+      // A part of the sum would pass for the whole.
+      known.rowCount = known.rowCount === null || change.rowCount === null ? null : known.rowCount + change.rowCount;
       return true;
     }
     if (this.changes.length >= room) return false;

@@ -10,6 +10,7 @@ import { endingOf, type Ending } from './ending.js';
 import { HistoryWriter, type Entry } from './history-writer.js';
 import { recordOf } from './new-record.js';
 import { Pending } from './pending.js';
+import { redacted } from './redacted.js';
 import type { RunEvents } from './run-events.js';
 import { tracedSql } from './traced-sql.js';
 import { Watches } from './watches.js';
@@ -92,6 +93,17 @@ export class LiveRuns implements Recorder {
     const queryLog = run.origin.background?.queryLog;
     if (queryLog) Object.assign(live.record, tracedSql(queryLog, run.secrets));
     this.end(live, endingOf(run, outcome));
+  }
+
+  warned(run: Run): void {
+    run.journal.reader?.();
+  }
+
+  rolledBack(run: Run, tables: string[]): void {
+    if (run.isQuiet) return;
+    const { id: runId, script, dryRun, secrets } = run;
+    const names = tables.map((table) => redacted(table, secrets));
+    this.events.emitRollback({ runId, script: script.name, dryRun, tables: names });
   }
 
   end(live: LiveRun, ending: Ending): void {

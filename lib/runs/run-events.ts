@@ -18,6 +18,17 @@ const EVENTS: Partial<Record<RunStatus, string>> = {
   rejected: 'fluid-script.run.rejected',
 };
 
+const ROLLBACK = 'fluid-script.rollback';
+
+/** The payload of `fluid-script.rollback`. */
+export interface RollbackEvent {
+  runId: string;
+  script: string;
+  dryRun: boolean;
+  /** The tables whose writes were undone. */
+  tables: string[];
+}
+
 /** Tells the app of runs, through its event emitter. */
 export class RunEvents {
   /** Scripts that observe are not among the emitter's listeners. */
@@ -41,16 +52,25 @@ export class RunEvents {
 
   isHeard(status: RunStatus): boolean {
     const event = EVENTS[status];
-    if (event === undefined) return false;
+    return event !== undefined && this.hasListeners(event);
+  }
+
+  emit(record: RunRecord): void {
+    if (this.isHeard(record.status)) this.deliver(EVENTS[record.status]!, record);
+  }
+
+  emitRollback(rollback: RollbackEvent): void {
+    if (this.hasListeners(ROLLBACK)) this.deliver(ROLLBACK, rollback);
+  }
+
+  private hasListeners(event: string): boolean {
     const emitter = this.emitter();
     return this.observers.size > 0 || emitter.listenerCount(event) > 0 || emitter.listenersAny().length > 0;
   }
 
-  emit(record: RunRecord): void {
-    if (!this.isHeard(record.status)) return;
-    const event = EVENTS[record.status]!;
+  private deliver(event: string, payload: object): void {
     this.pipeline
-      .announce(async () => this.emitter().emitAsync(event, structuredClone(record)))
+      .announce(async () => this.emitter().emitAsync(event, structuredClone(payload)))
       .catch((error: unknown) => this.faults.error(`A listener of ${event} failed: ${messageOf(error)}`));
   }
 }

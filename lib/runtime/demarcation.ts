@@ -209,6 +209,6 @@ export class Demarcation {
 
   private leave(): void {
     this.host?.inFlight.leave('runs');
-    if (this.beginsDryRun) this.run.log('log', this.changes!.summary());
+    if (this.beginsDryRun) this.run.log('log', this.changes!.summary(this.transactions.coverage));
   }
 }

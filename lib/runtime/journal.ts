@@ -7,17 +7,29 @@ import type { Outcome } from './supervise.js';
 const SPARE_LINES = 10;
 const FREQUENT_TRIGGERS: readonly TriggerKind[] = ['call', 'script', 'event', 'queue', 'metric'];
 
+/** Something that the owner of a run should know, although it did not fail the run. */
+export interface RunWarning {
+  code: string;
+  message: string;
+  /** Where in the script's own text it arose. */
+  line?: number;
+}
+
 /** Keeps the history. It never throws. */
 export interface Recorder {
   /** Hears of the runs that are kept however they end. */
   began(run: Run, inputs: unknown[]): void;
   /** Hears of every failure, and of the end of each run whose journal has a reader. */
   ended(run: Run, inputs: unknown[], outcome: Outcome): void;
+  /** Hears of each new warning, also after the run's end. */
+  warned(run: Run, warning: RunWarning): void;
+  rolledBack(run: Run, tables: string[]): void;
 }
 
 /** What a run has to tell the history. A run that says nothing and is not recorded has none. */
 export class Journal {
   readonly lines: { time: number; level: LogLevel; message: string }[] = [];
+  readonly warnings: RunWarning[] = [];
   progress: { done: number; total: number | null; secondsLeft?: number } | null = null;
   /** Whether another process could go on with the run. */
   hasCheckpoint = false;

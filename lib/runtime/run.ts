@@ -12,7 +12,7 @@ import type { Demarcation } from './demarcation.js';
 import { RunStopped } from './guard/blame.js';
 import { Guard, type Guarded } from './guard/guard.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
-import { Journal } from './journal.js';
+import { Journal, type Recorder, type RunWarning } from './journal.js';
 import { LONGEST_LINE, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
@@ -52,6 +52,7 @@ export interface RunHost {
   readonly access: Access;
   readonly isClosed: boolean;
   readonly transactions: Transactions;
+  readonly recorder: Recorder | undefined;
   /** Gives nothing for a run that cannot be resumed. */
   readonly checkpointsFor: ((run: Run) => Checkpoints | undefined) | undefined;
   /** The runs that have a timer going, finished ones too. */
@@ -165,10 +166,31 @@ export class Run implements Guarded, InjectionContext {
   }
 
   log(level: LogLevel, text: string): void {
-    const redacted = this.secrets?.redact(text) ?? text;
-    const message = redacted.length > LONGEST_LINE ? `${redacted.slice(0, LONGEST_LINE)}… (cut)` : redacted;
+    const message = this.shown(text);
     this.script.slot.logger[level](message);
     this.journal.addLine(level, message);
+  }
+
+  /** Logs and records the first warning of each code, also after the run's end. It never throws. */
+  warn({ code, message: text, line }: RunWarning): void {
+    const { journal } = this;
+    if (journal.warnings.some((known) => known.code === code)) return;
+    this.isReferenced = true;
+    const message = this.shown(text);
+    const warning = { code, message, ...(line !== undefined && { line }) };
+    journal.warnings.push(warning);
+    journal.addLine('warn', message);
+    try {
+      this.host.recorder?.warned(this, warning);
+      this.script.slot.logger.warn(message);
+    } catch {
+      // The caller is in the middle of the app's own code, and the app's logger may have closed.
+    }
+  }
+
+  /** Tells the app that writes were undone. Synchronous listeners have run when it returns. It never throws. */
+  reportRollback(tables: string[]): void {
+    this.host.recorder?.rolledBack(this, tables);
   }
 
   stop(error: unknown): void {
@@ -213,5 +235,10 @@ export class Run implements Guarded, InjectionContext {
     traceError(error, this.script.program.bodies());
     const [message, stack] = describeError(error);
     this.log('error', `Unhandled error after the run had ended: ${stack ?? message}`);
+  }
+
+  private shown(text: string): string {
+    const redacted = this.secrets?.redact(text) ?? text;
+    return redacted.length > LONGEST_LINE ? `${redacted.slice(0, LONGEST_LINE)}… (cut)` : redacted;
   }
 }

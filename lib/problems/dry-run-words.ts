@@ -1,0 +1,28 @@
+import { counted } from './counted.js';
+
+// What the log, the command line and the console all say of a dry run.
+
+const CLIENT_NAMES: Record<string, string> = { typeorm: 'TypeORM' };
+
+export const DRY_RUN_LIMITS =
+  "The app's in-memory caches keep what a dry run put there, and other callers' work that the app batches with a " +
+  "dry run's is rolled back with it.";
+
+export function clientNames(coverage: readonly string[]): string {
+  return coverage.map((client) => CLIENT_NAMES[client] ?? client).join(', ');
+}
+
+/** The rows that some changes add up to. A count that the database did not give is never taken for 0. */
+export function rowsInWords(changes: readonly { rowCount: number | null }[]): string {
+  const rows = changes.reduce((sum, { rowCount }) => sum + (rowCount ?? 0), 0);
+  if (changes.every(({ rowCount }) => rowCount !== null)) return counted(rows, 'row');
+  return rows === 0 ? 'an unknown number of rows' : `at least ${counted(rows, 'row')}`;
+}
+
+/** `coverage` is null for a run that was stored without it. */
+export function coverageInWords(coverage: readonly string[] | null): string {
+  const rest = 'mail, HTTP calls, files, $STATE or used sequence numbers.';
+  if (coverage === null) return `What it covered was not recorded. It cannot undo ${rest}`;
+  if (coverage.length === 0) return `No database was covered. It cannot see or undo database writes, ${rest}`;
+  return `It covered ${clientNames(coverage)} only. It cannot see or undo other clients' writes, ${rest}`;
+}
