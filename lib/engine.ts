@@ -13,6 +13,7 @@ import { loadEvaluation } from './loading/evaluation.js';
 import { Libraries } from './loading/libraries.js';
 import { LibraryEditor } from './loading/library-editor.js';
 import { ScriptLoader } from './loading/script-loader.js';
+import { warnOfEmptyTransaction } from './loading/transaction-warning.js';
 import { Metrics } from './metrics/metrics.js';
 import { placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
@@ -22,6 +23,7 @@ import { Runs } from './runs/runs.js';
 import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
 import { Registry } from './runtime/registry.js';
+import { inRootContext } from './runtime/root-context.js';
 import type { MountedScript, Script } from './runtime/script.js';
 import { traceText } from './runtime/stack.js';
 import { Store } from './store/store.js';
@@ -61,6 +63,9 @@ export class Engine {
     this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes);
     this.libraries = new Libraries(settings, this.loader, this.registry, this.logger);
     const { registry, pipeline, libraries, logger } = this;
+    registry.subscribe((previous, current) => {
+      if (current && current.program !== previous?.program) warnOfEmptyTransaction(current, container);
+    });
     const store = (this.store = settings.store && new Store(settings.store, logger));
     this.runs = new Runs({ registry, pipeline, store, logger, emitter: () => container.emitter });
     this.edits = new Edits(libraries, new LibraryEditor(libraries, this.loader, registry), registry, store, logger);
@@ -84,7 +89,7 @@ export class Engine {
 
   /** For the module's own hook, which Nest calls once every provider is made. */
   async open(): Promise<void> {
-    await (this.loading ??= this.openParts());
+    await (this.loading ??= inRootContext(() => this.openParts()));
     this.releaseStrayErrors ??= catchStrayErrors((_error, stack) => this.logStrayError(stack));
     this.isLoaded = true;
   }
@@ -103,8 +108,10 @@ export class Engine {
     return { settings: this.settings, loader: this.loader };
   }
 
-  loadEvaluation(source: string, isPreview = false): Promise<MountedScript> {
-    return loadEvaluation(source, this.evaluationRoot, this.loader, isPreview);
+  async loadEvaluation(source: string, isPreview = false): Promise<MountedScript> {
+    const script = await loadEvaluation(source, this.evaluationRoot, this.loader, isPreview);
+    if (!isPreview) warnOfEmptyTransaction(script, this.container);
+    return script;
   }
 
   /** Loaded on first use: most apps never open an editor. */
@@ -149,8 +156,8 @@ export class Engine {
 
   private async openParts(): Promise<void> {
     await this.binder.defaultInterceptors();
-    // The search reads a mark on every provider, as Nest does for its hooks now. Typing must not touch a proxy later.
-    if (this.settings.http?.mode === 'full') this.container.dataSources();
+    // The search reads a mark on every provider, as Nest does for its hooks now. Later, it could fail a run halfway.
+    this.container.dataSources();
     try {
       await this.cluster?.open();
       await this.store?.open();

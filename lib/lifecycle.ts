@@ -10,6 +10,7 @@ import { HttpAdapterHost } from '@nestjs/core';
 import { EventEmitterReadinessWatcher } from '@nestjs/event-emitter';
 import { Engine } from './engine.js';
 import { HostContainer } from './injection/host-container.js';
+import { inRootContext } from './runtime/root-context.js';
 import { EventTrigger } from './triggers/event-trigger.js';
 import { LifecycleScripts } from './triggers/lifecycle-scripts.js';
 import { ScheduleTrigger } from './triggers/schedule-trigger.js';
@@ -139,11 +140,11 @@ export class FluidScriptTriggersModule
   constructor(@Inject(FluidScriptLifecycle) private readonly lifecycle: FluidScriptLifecycle) {}
 
   onApplicationBootstrap(): Promise<void> {
-    return this.lifecycle.start();
+    return inRootContext(() => this.lifecycle.start());
   }
 
   onModuleDestroy(): Promise<void> {
-    return this.lifecycle.stop();
+    return inRootContext(() => this.lifecycle.stop());
   }
 
   beforeApplicationShutdown(): void {

@@ -1,13 +1,18 @@
 import { Scope } from '@nestjs/common';
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { HostContainer } from './injection/host-container.js';
 import type { Wrapper } from './injection/host/app-provider.js';
+import { assertNestMembers } from './injection/host/nest-members.js';
 import { ScriptsNotReadyError } from './problems/errors.js';
+import { unknownRelease } from './problems/unknown-release.js';
 
 /**
  * Throws while Nest is still making providers. Until then it holds empty placeholders, to which scripts would stay
  * bound. Waiting is no answer: a factory that awaits a script would be waiting for itself.
  */
 export function assertProvidersBuilt(modules: ModulesContainer): void {
+  const made = assertNestMembers([...modules.values()], HostContainer);
+  if (made.initTime === undefined) throw unknownRelease('@nestjs/core', 'InstanceWrapper.initTime');
   const isBuilding = [...modules.values()]
     .flatMap(({ providers, injectables, controllers }) => [providers, injectables, controllers])
     .flatMap((wrappers) => [...wrappers.values()])

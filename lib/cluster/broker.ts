@@ -4,6 +4,7 @@ import type { Processor, Queue, Worker } from 'bullmq';
 import { within } from '../persistence/within.js';
 import { BrokerError, messageOf } from '../problems/errors.js';
 import { RareLog } from '../runs/rare-log.js';
+import { inRootContext } from '../runtime/root-context.js';
 import { loadBackEnd, type BackEnd, type ConsumerOptions } from './back-end.js';
 import type { ClusterOptions } from './settings.js';
 
@@ -87,7 +88,8 @@ export class Broker {
     const consumer = { stopTaking, retire, close };
     this.consumers.add(consumer);
     const make = (): Worker => (worker = this.backEnd!.worker(name, processor, { ...options, autorun: false }));
-    void this.runWorker(name, make, signal);
+    // Jobs run in the context in which their worker was started.
+    void inRootContext(() => this.runWorker(name, make, signal));
     return consumer;
   }
 

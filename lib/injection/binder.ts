@@ -2,6 +2,7 @@ import type { Type } from '@nestjs/common';
 import type { DottedImport, Injection, ModuleImport, TypeRef } from '../header/header.js';
 import { messageOf } from '../problems/errors.js';
 import { FindingError, type Finding } from '../problems/problem.js';
+import { inRootContext } from '../runtime/root-context.js';
 import type { Binding } from './binding.js';
 import { unique } from './collections.js';
 import type { HostContainer } from './host-container.js';
@@ -82,8 +83,25 @@ export class Binder {
   }
 
   /** Never rejects: every fault is a finding. */
-  async bind(request: BindRequest): Promise<BindResult> {
-    if (request.isPreview) return this.preview(request);
+  bind(request: BindRequest): Promise<BindResult> {
+    // Bindings outlive the request that loads them, in which `dataSource.manager` may be an open transaction's.
+    return request.isPreview ? this.preview(request) : inRootContext(() => this.resolve(request));
+  }
+
+  /** Rejects when the `interceptors` option names a class that is not one. */
+  defaultInterceptors(): Promise<Binding[]> {
+    const { options, container } = this;
+    return (this.defaults ??= Promise.all(
+      options.interceptors.map((type) => resolveDefaultInterceptor(type, container)),
+    ));
+  }
+
+  /** Serves a script's `import()`. */
+  importModule(specifier: string, fromFile: string): Promise<object> {
+    return this.modules.import(specifier, fromFile);
+  }
+
+  private async resolve(request: BindRequest): Promise<BindResult> {
     const { file, injections, localImports } = request;
     const scope = new ImportScope(file, this.modules, this.paths);
     for (const source of request.imports) await scope.add(source);
@@ -121,19 +139,6 @@ export class Binder {
       ),
     );
     return { bindings, interceptors, classes, findings };
-  }
-
-  /** Rejects when the `interceptors` option names a class that is not one. */
-  defaultInterceptors(): Promise<Binding[]> {
-    const { options, container } = this;
-    return (this.defaults ??= Promise.all(
-      options.interceptors.map((type) => resolveDefaultInterceptor(type, container)),
-    ));
-  }
-
-  /** Serves a script's `import()`. */
-  importModule(specifier: string, fromFile: string): Promise<object> {
-    return this.modules.import(specifier, fromFile);
   }
 
   private async preview(request: BindRequest): Promise<BindResult> {

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { QueryLog } from '../persistence/query-log.js';
 import { LimitExceededError } from '../problems/errors.js';
 import type { Pipeline } from '../runtime/pipeline.js';
+import { inRootContext } from '../runtime/root-context.js';
 import { cancellation } from '../runtime/supervise.js';
 import { isFinal, type RunRecord } from '../store/records.js';
 import { refusalOf } from './ending.js';
@@ -95,6 +96,8 @@ export class Launcher {
     };
     const start = (): Promise<unknown> =>
       this.pipeline.run(script, params, options, { trigger: record.trigger, request, background });
-    await this.pipeline.transactions.logging(queryLog, start);
+    const logged = (): Promise<unknown> => this.pipeline.transactions.logging(queryLog, start);
+    // Whoever resumes or approves a run is not the one whose run it is.
+    await (order.moved || background.isApproved ? inRootContext(logged) : logged());
   }
 }

@@ -54,7 +54,7 @@ export function isByHand({ fromCode, moved }: Order): boolean {
 
 /** Whether the run needs something that only this process has. */
 export function isTiedHere({ script, request, traceSql, fromCode }: Order): boolean {
-  const { signal, timeout, onChanges, request: given } = fromCode?.options ?? {};
+  const { signal, timeout, onChanges } = fromCode?.options ?? {};
   const mayReadRequest = request !== undefined && script.program.parts.bindings.some(({ kind }) => kind === 'per-run');
-  return Boolean(mayReadRequest || given || traceSql || signal || timeout || onChanges || fromCode?.heritage.isQuiet);
+  return Boolean(mayReadRequest || traceSql || signal || timeout || onChanges || fromCode?.heritage.isQuiet);
 }

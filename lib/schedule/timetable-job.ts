@@ -1,5 +1,6 @@
 import type { SchedulerRegistry } from '@nestjs/schedule';
 import { CronJob, CronTime } from 'cron';
+import { inRootContext } from '../runtime/root-context.js';
 import type { Timetable } from './timetable.js';
 
 /** Nest pins its own copy of `cron`. The class is the same in use, but its private members make it another type. */
@@ -42,6 +43,7 @@ class TimetableTime extends CronTime {
 /** Does its own waiting, because CronJob's writes to the console when it is late and can throw from its timer. */
 class TimetableJob extends CronJob {
   private timer?: NodeJS.Timeout;
+  private nextDueAt = Infinity;
   private lastDueAt = -Infinity;
 
   constructor(timetable: Timetable, onTick: () => void) {
@@ -55,7 +57,14 @@ class TimetableJob extends CronJob {
   }
 
   override start(): void {
-    if (!this.isActive) this.waitForNext();
+    if (this.isActive) return;
+    this.waitForNext();
+    // Each timer passes its async context to the next, and this one has that of whoever saved or enabled the script.
+    void inRootContext(() => {
+      if (!this.isActive) return;
+      clearTimeout(this.timer);
+      this.waitUntil(this.nextDueAt);
+    });
   }
 
   override stop(): undefined {
@@ -90,6 +99,7 @@ class TimetableJob extends CronJob {
   }
 
   private waitUntil(dueAt: number): void {
+    this.nextDueAt = dueAt;
     this.timer = setTimeout(() => this.wake(dueAt), Math.max(1, Math.min(dueAt - Date.now(), LONGEST_WAIT_MS)));
     if (this.unrefTimeout) this.timer.unref();
   }

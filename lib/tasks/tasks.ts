@@ -71,7 +71,7 @@ export class Tasks implements Mover {
   }
 
   isPortable({ script, params, fromCode }: Order, record: RunRecord): boolean {
-    if (script.secretInputs || fromCode?.heritage.secrets) return false;
+    if (script.secretInputs || fromCode?.heritage.secrets || fromCode?.options.request) return false;
     return !fromCode || differences(script, params, record.params).length === 0;
   }
 

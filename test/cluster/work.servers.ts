@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BullModule, getQueueToken } from '@nestjs/bullmq';
@@ -41,6 +42,18 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
       options: { cluster: { ...ours.cluster, name: 'other' } },
     });
     await expect.poll(() => mine!.some((second) => other!.includes(second)), SOON).toBe(true);
+  });
+
+  test('run jobs without the async context of whoever enabled their script', async () => {
+    const user = new AsyncLocalStorage();
+    const seen = Object.assign([] as unknown[], { user });
+    const { cluster, replica } = await newCluster(backEnd);
+    const name = randomUUID();
+    const source = `/** @MessageDriven("${name}") @Disabled ${SEEN} */ seen.push(seen.user.getStore() ?? 'nobody');`;
+    const { scripts } = await replica({ app: { 'job.js': source }, providers: sharing(seen) });
+    await user.run('editor', () => scripts.enable('job'));
+    await plainQueue(name, cluster).add('job', {});
+    await expect.poll(() => [...seen], SOON).toEqual(['nobody']);
   });
 
   test('run, follow, approve and cancel a run from anywhere, on the text that was asked for', async () => {

@@ -27,6 +27,14 @@ describe('$RUN.each', () => {
     return (body, options?) => scripts.evaluate(header + body, {}, options);
   }
 
+  test('takes no rest in a dry run, and still lets the app work between batches', async () => {
+    const run = await withRows();
+    const body = `const visit = (n) => { seen.push(n); setImmediate(() => seen.push('turn')); };
+      await $RUN.each([1, 2], visit, { batchSize: 1, throttle: '1h' });
+      return [...seen];`;
+    expect(await run(body, { dryRun: true })).toEqual([1, 'turn', 2, 'turn']);
+  });
+
   test('skips no row that shifts, and follows conditions and composite keys', async () => {
     const run = await withRows();
     const walk = (source, visit, more = '') =>
@@ -127,7 +135,9 @@ describe('a task', () => {
     ['one transaction', '@Transactional', {}],
     ['a run with a secret', '@Param(secret = true) string key', { params: { key: 'hunter2' } }],
   ])('stores no checkpoint in %s', async (_what, annotations, body) => {
-    const { post, begin } = await machine().start(task(annotations));
+    const held = `/** ${annotations} */
+      await $RUN.each([1, 2, 3, 4, 5, 6], (n) => n < 3 || new Promise(() => {}), { batchSize: 2 });`;
+    const { post, begin } = await machine().start(held);
     const id = await begin(body);
     expect((await post(`runs/${id}/pause`)).body.message).toContain('Only a run that has stored a checkpoint');
     expect((await post(`runs/${id}/cancel`)).body.status).toBe('cancelled');

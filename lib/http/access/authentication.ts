@@ -62,7 +62,7 @@ export class Authentication implements OnModuleInit {
 
   private async inRequestScope(type: Type<Authenticator>, request: HostRequest): Promise<unknown> {
     const context = ContextIdFactory.getByRequest(request);
-    this.moduleRef.registerRequestByContextId(request, context);
+    this.moduleRef.registerRequestByContextId(Object.assign(request, context.payload), context);
     return (await this.moduleRef.resolve(type, context, { strict: false })).authenticate(request);
   }
 }

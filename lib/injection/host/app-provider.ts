@@ -33,10 +33,18 @@ export class AppProvider {
   get scope(): Scope {
     if (this.wrapper.isTransient) return Scope.TRANSIENT;
     // Whether an alias takes on a transient scope differs between releases of Nest, so Nest is asked.
-    if (this.wrapper.isAlias && this.moduleRef.introspect(this.token as string).scope === Scope.TRANSIENT) {
+    if (this.isAlias && this.moduleRef.introspect(this.token as string).scope === Scope.TRANSIENT) {
       return Scope.TRANSIENT;
     }
     return this.wrapper.isDependencyTreeStatic() ? Scope.DEFAULT : Scope.REQUEST;
+  }
+
+  get isAlias(): boolean {
+    return this.wrapper.isAlias;
+  }
+
+  get isDurable(): boolean {
+    return this.wrapper.isDependencyTreeDurable();
   }
 
   /** The singleton. A scoped provider has none. */

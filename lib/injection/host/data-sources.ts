@@ -1,4 +1,5 @@
-import type { DataSource } from 'typeorm';
+import type { DataSource, EntitySchema } from 'typeorm';
+import { unknownRelease } from '../../problems/unknown-release.js';
 import { indexBy } from '../collections.js';
 import type { AppProvider } from './app-provider.js';
 
@@ -7,15 +8,30 @@ export const DEFAULT_DATA_SOURCE = 'default';
 /** The token of the hand-written provider in Nest's TypeORM recipe. */
 const RECIPE_TOKEN = 'DATA_SOURCE';
 
+type Kind = 'DataSource' | 'EntitySchema';
+
 /** Reads the mark that TypeORM puts on its objects, which spares loading TypeORM for an `instanceof`. */
-export function isTypeOrm(kind: 'DataSource' | 'EntitySchema', value: unknown): boolean {
+export function isTypeOrm(kind: Kind, value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   try {
-    return (value as Record<string, unknown>)['@instanceof'] === Symbol.for(kind);
+    if ((value as Record<string, unknown>)['@instanceof'] === Symbol.for(kind)) return true;
+    if (!isPlainly(kind, value)) return false;
   } catch {
     // Some providers are proxies that throw when they are touched outside a request.
     return false;
   }
+  // A data source that was skipped would keep the writes of every rollback.
+  throw unknownRelease('typeorm', `the mark ${kind}["@instanceof"]`);
+}
+
+/** Whether TypeORM's own constructor made it. A mock may have the class or the methods, but not what that sets up. */
+function isPlainly(kind: Kind, value: object): boolean {
+  let prototype: object | null = Object.getPrototypeOf(value);
+  while (prototype && prototype.constructor?.name !== kind) prototype = Object.getPrototypeOf(prototype);
+  if (!prototype) return false;
+  if (kind === 'EntitySchema') return typeof (value as EntitySchema).options?.columns === 'object';
+  const { driver, options, entityMetadatas } = value as DataSource;
+  return typeof driver?.connect === 'function' && typeof options?.type === 'string' && Array.isArray(entityMetadatas);
 }
 
 /** The name that the app gave: through the tokens of `@nestjs/typeorm`, or in the options. */

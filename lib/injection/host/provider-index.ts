@@ -1,6 +1,7 @@
 import { Scope } from '@nestjs/common';
 import { indexBy, unique } from '../collections.js';
 import { AppProvider, type NestModule, type Token } from './app-provider.js';
+import { assertNestMembers } from './nest-members.js';
 
 /** The app's providers, by token and by name. */
 export class ProviderIndex {
@@ -12,6 +13,7 @@ export class ProviderIndex {
 
   /** What the module that provides `ownToken` keeps to itself is left out, so that it clashes with no app class. */
   constructor(modules: NestModule[], ownToken: Token) {
+    assertNestMembers(modules, ownToken);
     this.all = modules.flatMap((module) =>
       [...module.providers]
         .map(([token, wrapper]) => new AppProvider(token, module, wrapper))

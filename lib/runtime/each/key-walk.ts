@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { EntityMetadata, FindOptionsWhere, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
+import { unknownRelease } from '../../problems/unknown-release.js';
 import type { Batch, Walk } from './walk.js';
 
 type Query = SelectQueryBuilder<ObjectLiteral>;
@@ -14,6 +15,7 @@ export class KeyWalk implements Walk {
   private readonly paths: string[];
 
   private constructor(private readonly query: Query) {
+    assertReadable(query);
     const { mainAlias, limit, offset, take, skip, orderBys, groupBys, selects } = query.expressionMap;
     if (!mainAlias?.hasMetadata || mainAlias.metadata.primaryColumns.length === 0) {
       throw new TypeError('$RUN.each needs a query of an entity that has a primary key.');
@@ -37,7 +39,8 @@ export class KeyWalk implements Walk {
 
   /** Undefined for anything but a repository or a SELECT query builder. */
   static of(source: unknown, where: object | undefined): KeyWalk | undefined {
-    const { metadata, expressionMap } = (source ?? {}) as Partial<Repository<ObjectLiteral> & Query>;
+    const { metadata, expressionMap, getMany } = (source ?? {}) as Partial<Repository<ObjectLiteral> & Query>;
+    if (getMany && !expressionMap?.queryType) throw unknownRelease('typeorm', 'QueryBuilder.expressionMap.queryType');
     if (expressionMap?.queryType === 'select' && !where) return new KeyWalk((source as Query).clone());
     if (!metadata?.primaryColumns) return undefined;
     const query = (source as Repository<ObjectLiteral>).createQueryBuilder('item');
@@ -79,6 +82,24 @@ export class KeyWalk implements Walk {
       throw new TypeError(`$RUN.each needs the key "${column.propertyPath}" to be a number or a text.`);
     });
   }
+}
+
+/** A limit or a condition that went unseen would make the walk skip rows, or never end. */
+function assertReadable(query: Query): void {
+  const { expressionMap } = query.clone().from('probe', 'fluid_probe').limit(1).offset(1).take(1).skip(1);
+  const members = [
+    'mainAlias',
+    'limit',
+    'offset',
+    'take',
+    'skip',
+    'orderBys',
+    'groupBys',
+    'selects',
+    'wheres',
+  ] as const;
+  const missing = members.find((member) => !expressionMap?.[member]);
+  if (missing) throw unknownRelease('typeorm', `QueryBuilder.expressionMap.${missing}`);
 }
 
 /** Leaves times out: a cut-off such as "30 days ago" has moved on when the run is resumed. */

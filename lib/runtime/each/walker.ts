@@ -73,7 +73,8 @@ export class Walker {
       cursor = batch.cursor;
       await keep?.({ source: from.source, done, cursor });
       const halting = keep && this.mayCheckpoint ? this.checkpoints?.halting : undefined;
-      await this.rest(batch.items.length < job.batchSize ? 0 : job.restMs, halting);
+      // A dry run holds its locks until it ends, so a rest would only keep the app waiting longer.
+      await this.rest(batch.items.length < job.batchSize || this.run.dryRun ? 0 : job.restMs, halting);
       this.stopIf(halting);
     }
   }
