@@ -52,6 +52,8 @@ export class EditRequests {
       result: null,
       resultCut: false,
       changes: null,
+      coverage: null,
+      warnings: [],
       source: shown ? shownText(shown) : null,
       logs: [],
     };

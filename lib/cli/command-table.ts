@@ -22,7 +22,7 @@ const RUN_OPTIONS: Options = {
   param: { ...texts('name=value', 'A parameter. Repeat the name for an array'), short: 'p' },
   'param-env': texts('name=VARIABLE', 'A parameter from the environment, for a secret'),
   'param-file': texts('name=file', 'A parameter from a file, or from standard input with -'),
-  'dry-run': flag('Roll the database back afterwards, and show the changes'),
+  'dry-run': flag('Roll back what goes through TypeORM, and show the changes'),
   reason: REASON,
   'no-wait': flag("Print the run's id and leave it running"),
   ...REMOTE_OPTIONS,

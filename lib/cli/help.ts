@@ -1,3 +1,4 @@
+import { DRY_RUN_LIMITS } from '../problems/dry-run-words.js';
 import { COMMANDS, GENERAL_OPTIONS, REMOTE_OPTIONS } from './command-table.js';
 import type { Command, Options } from './command.js';
 import { EXIT } from './exit.js';
@@ -46,5 +47,7 @@ export function usageOf(name: string, { usage }: Command): string {
 }
 
 export function commandHelp(name: string, command: Command): string {
-  return [usageOf(name, command), `${command.summary}.`, optionsSection(command.options)].join('\n\n');
+  const parts = [usageOf(name, command), `${command.summary}.`, optionsSection(command.options)];
+  const startsRuns = 'param' in command.options;
+  return [...parts, ...(startsRuns ? [DRY_RUN_LIMITS] : [])].join('\n\n');
 }

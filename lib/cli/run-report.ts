@@ -1,3 +1,4 @@
+import { coverageInWords, DRY_RUN_LIMITS } from '../problems/dry-run-words.js';
 import { isRecord } from '../results/shapes.js';
 import { isFinal, type LogLine, type RunRecord, type RunSummary } from '../store/records.js';
 import { EXIT, type ExitCode } from './exit.js';
@@ -59,15 +60,27 @@ export function noteStatus(run: RunSummary): void {
 export function reportRun(run: RunRecord, { print, note }: Output = terminal): void {
   if (run.result !== null && run.result !== undefined) print(formatResult(run.result));
   if (run.resultCut) note('The result was cut to fit `limits.resultBytes`.');
-  if (run.dryRun && run.changes && isFinal(run.status)) {
-    const rows = run.changes.map((change) => [change.operation, change.table, change.rowCount, change.statement]);
-    note(
-      rows.length === 0
-        ? 'It made no database changes.'
-        : `Database changes, all rolled back:\n${table(['OPERATION', 'TABLE', 'ROWS', 'STATEMENT'], rows)}`,
-    );
+  if (run.dryRun && run.changes && isFinal(run.status)) note(dryRunReport(run));
+  // An app of an earlier release sends neither warnings nor coverage.
+  for (const { code, message, line } of run.warnings ?? []) {
+    note(`Warning ${code}${line ? ` (line ${line})` : ''}: ${message.replaceAll('\n', '\n    ')}`);
   }
   note(statusOf(run));
+}
+
+function dryRunReport({ changes, coverage = null }: RunRecord): string {
+  const rows = changes!.map((change) => [
+    change.operation,
+    change.table,
+    change.rowCount ?? 'unknown',
+    change.statement,
+  ]);
+  const nothing = coverage?.length === 0 ? 'Nothing was rolled back.' : 'It saw no database changes.';
+  const found =
+    rows.length === 0
+      ? nothing
+      : `Database changes, rolled back:\n${table(['OPERATION', 'TABLE', 'ROWS', 'STATEMENT'], rows)}`;
+  return [found, coverageInWords(coverage), DRY_RUN_LIMITS].join('\n');
 }
 
 function formatResult(result: unknown): string {

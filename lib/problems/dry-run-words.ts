@@ -1,14 +1,14 @@
 import { counted } from './counted.js';
 
-// What the log, the command line and the console all say of a dry run.
+// What the log and the command line both say of a dry run.
 
 const CLIENT_NAMES: Record<string, string> = { typeorm: 'TypeORM' };
 
 export const DRY_RUN_LIMITS =
-  "The app's in-memory caches keep what a dry run put there, and other callers' work that the app batches with a " +
-  "dry run's is rolled back with it.";
+  "The app's in-memory caches keep what a dry run put there.\n" +
+  "Other callers' work that the app batches with a dry run's is rolled back with it.";
 
-export function clientNames(coverage: readonly string[]): string {
+function clientNames(coverage: readonly string[]): string {
   return coverage.map((client) => CLIENT_NAMES[client] ?? client).join(', ');
 }
 

@@ -9,7 +9,12 @@ import { LONGEST_TEXT, redacted } from './redacted.js';
 
 const LONGEST_NAME = 200;
 
-export type Ending = Pick<RunRecord, 'status'> & Partial<Pick<RunRecord, 'result' | 'resultCut' | 'error' | 'changes'>>;
+export type Ending = Pick<RunRecord, 'status'> &
+  Partial<Pick<RunRecord, 'result' | 'resultCut' | 'error' | 'changes' | 'coverage' | 'finishedAt'>>;
+
+export function coverageOf({ dryRun, host }: Run): RunRecord['coverage'] {
+  return dryRun ? host.transactions.coverage : null;
+}
 
 export function endingOf(run: Run, outcome: Outcome): Ending {
   const { secrets, script, host } = run;
@@ -20,13 +25,19 @@ export function endingOf(run: Run, outcome: Outcome): Ending {
         table: change.table && redacted(change.table, secrets),
       }))
     : null;
+  const coverage = coverageOf(run);
   if (outcome.succeeded) {
     const { value, isCut } = serialise(outcome.value, host.limits.resultBytes, secrets?.redact);
-    return { status: 'succeeded', result: value, resultCut: isCut, changes };
+    return { status: 'succeeded', result: value, resultCut: isCut, changes, coverage };
   }
   // The time limit or cancellation of a script that this one called is a plain failure of this one.
   const status = run.isStopped ? statusFor(outcome.error) : 'failed';
-  return { status, error: { ...errorOf(outcome.error, secrets), ...positionIn(script.file, outcome.error) }, changes };
+  return {
+    status,
+    error: { ...errorOf(outcome.error, secrets), ...positionIn(script.file, outcome.error) },
+    changes,
+    coverage,
+  };
 }
 
 /** For a run in the background that the pipeline did not let begin. */

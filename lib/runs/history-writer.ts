@@ -171,14 +171,20 @@ export class HistoryWriter {
 }
 
 function batchOf(entries: Entry[]): Batch {
-  const batch: Required<Pick<Batch, 'newRuns' | 'runUpdates' | 'logs'>> = { newRuns: [], runUpdates: [], logs: [] };
+  const batch: Required<Pick<Batch, 'newRuns' | 'runUpdates' | 'logs' | 'warnings'>> = {
+    newRuns: [],
+    runUpdates: [],
+    logs: [],
+    warnings: [],
+  };
   for (const { record, isInStore, storedLines } of entries) {
     const { id, status, startedAt, finishedAt, progress, result, resultCut, error, changes, logs } = record;
-    const { queries, queryCount, replica, resumable } = record;
-    const ending = isFinal(status) && { finishedAt, result, resultCut, error, changes, queries, queryCount };
+    const { coverage, warnings, queries, queryCount, replica, resumable } = record;
+    const ending = isFinal(status) && { finishedAt, result, resultCut, error, changes, coverage, queries, queryCount };
     if (isInStore) batch.runUpdates.push({ id, status, startedAt, progress, replica, resumable, ...ending });
     else batch.newRuns.push({ ...record });
     if (logs.length > storedLines) batch.logs.push({ runId: id, lines: logs.slice(storedLines) });
+    if (ending) batch.warnings.push(...warnings.map((warning) => ({ runId: id, warning })));
   }
   return batch;
 }

@@ -10,6 +10,7 @@ import { endingOf, type Ending } from './ending.js';
 import { HistoryWriter, type Entry } from './history-writer.js';
 import { recordOf } from './new-record.js';
 import { Pending } from './pending.js';
+import { RareLog } from './rare-log.js';
 import { redacted } from './redacted.js';
 import type { RunEvents } from './run-events.js';
 import { tracedSql } from './traced-sql.js';
@@ -18,6 +19,7 @@ import { Watches } from './watches.js';
 /** A run that ends this soon is written once. */
 const STATUS_DELAY_MS = 10;
 const OUTPUT_DELAY_MS = 500;
+const WARNING_PATIENCE_MS = 60_000;
 const BAD_ENDS: RunStatus[] = ['failed', 'cancelled'];
 
 export interface LiveRun extends Entry {
@@ -38,6 +40,7 @@ export class LiveRuns implements Recorder {
   /** Set in a cluster. */
   replica: string | undefined;
   private readonly leaving = new Pending();
+  private readonly losses: RareLog;
   private readonly byId = new Map<string, LiveRun>();
   private readonly writer: HistoryWriter | undefined;
 
@@ -46,6 +49,7 @@ export class LiveRuns implements Recorder {
     private readonly events: RunEvents,
     logger: Logger,
   ) {
+    this.losses = new RareLog(logger);
     this.writer = store && new HistoryWriter(store, logger, (entry) => this.release(entry));
   }
 
@@ -73,6 +77,7 @@ export class LiveRuns implements Recorder {
     record.status = 'running';
     record.startedAt ??= now.toISOString();
     live.stop = (error) => run.stop(error);
+    run.journal.isRecorded = true;
     run.journal.reader = (): void => {
       copyOutput(run.journal, live);
       this.writer?.save(live, OUTPUT_DELAY_MS);
@@ -83,10 +88,9 @@ export class LiveRuns implements Recorder {
   }
 
   ended(run: Run, inputs: unknown[], outcome: Outcome): void {
-    const isKnown = run.lazyJournal?.reader !== undefined;
-    if (!isKnown && !this.isWanted(BAD_ENDS)) return;
-    const startedAt = new Date(Date.now() - (performance.now() - run.startedAt!));
-    const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startedAt);
+    const isKnown = run.lazyJournal?.isRecorded;
+    if (!isKnown && !this.isWanted(outcome.succeeded ? ['succeeded'] : BAD_ENDS)) return;
+    const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startOf(run));
     run.journal.reader = undefined;
     copyOutput(run.journal, live);
     if (!outcome.succeeded && outcome.error instanceof RunHalted) return this.leave(live, outcome.error.becomes);
@@ -96,7 +100,11 @@ export class LiveRuns implements Recorder {
   }
 
   warned(run: Run): void {
-    run.journal.reader?.();
+    const { journal, host } = run;
+    if (journal.isRecorded) return this.addWarnings(run);
+    // The pipeline reports the end of a run whose journal has a reader.
+    if (!run.isFinished || host.waiting.outcomes.has(run)) journal.reader = (): void => {};
+    else if (this.store) this.recordLate(run);
   }
 
   rolledBack(run: Run, tables: string[]): void {
@@ -109,7 +117,7 @@ export class LiveRuns implements Recorder {
   end(live: LiveRun, ending: Ending): void {
     const { record } = live;
     if (isFinal(record.status) || live.isHalted) return;
-    Object.assign(record, ending, { finishedAt: new Date().toISOString() });
+    Object.assign(record, { finishedAt: new Date().toISOString() }, ending);
     live.stop = undefined;
     if (this.writer) this.writer.save(live, record.trigger === 'http' ? 0 : STATUS_DELAY_MS);
     else this.release(live);
@@ -150,11 +158,35 @@ export class LiveRuns implements Recorder {
     });
   }
 
+  /** They go to the store by themselves, because the record may be on its way there, or in another process by now. */
+  private addWarnings({ id: runId, journal, script }: Run): void {
+    const live = this.byId.get(runId);
+    if (live) copyWarnings(journal, live.record);
+    this.watches.notify(runId, 'output');
+    const { store, leaving } = this;
+    if (!store) return;
+    const batch = { warnings: journal.warnings.map((warning) => ({ runId, warning })) };
+    void leaving.add(async () => {
+      const isStored = await leaving.insist(() => store.write(batch).then(() => true), WARNING_PATIENCE_MS);
+      if (!isStored) this.losses.error(`The store did not take a warning about run ${runId} of "${script.name}".`);
+    });
+  }
+
+  /** For a run that succeeded with no record. Without a transaction, its parameters and result were not kept. */
+  private recordLate(run: Run): void {
+    const { inputs, outcome, endedAt } = run.unrecorded ?? { inputs: [], endedAt: Date.now() };
+    const live = this.adopt(run, inputs, startOf(run));
+    copyOutput(run.journal, live);
+    const ending: Ending = outcome ? endingOf(run, outcome) : { status: 'succeeded', resultCut: true };
+    this.end(live, { ...ending, finishedAt: new Date(endedAt).toISOString() });
+  }
+
   private isWanted(statuses: RunStatus[]): boolean {
     return this.writer !== undefined || statuses.some((status) => this.events.isHeard(status));
   }
 
   private adopt(run: Run, inputs: unknown[], startedAt: Date): LiveRun {
+    run.journal.isRecorded = true;
     return this.add(recordOf(run, inputs, startedAt), { isInStore: false, isQuiet: run.isQuiet });
   }
 
@@ -166,10 +198,23 @@ export class LiveRuns implements Recorder {
 
 /** A copy that stays as it is while the run goes on. */
 export function snapshotOf(record: RunRecord): RunRecord {
-  return { ...record, logs: [...record.logs] };
+  return { ...record, logs: [...record.logs], warnings: [...record.warnings] };
 }
 
-function copyOutput({ lines, progress }: Journal, { record, earlierLines }: LiveRun): void {
+function startOf({ startedAt }: Run): Date {
+  return new Date(Date.now() - (startedAt === undefined ? 0 : performance.now() - startedAt));
+}
+
+/** A task that was resumed may have a warning from before. */
+function copyWarnings({ warnings }: Journal, record: RunRecord): void {
+  for (const warning of warnings) {
+    if (!record.warnings.some(({ code }) => code === warning.code)) record.warnings.push(warning);
+  }
+}
+
+function copyOutput(journal: Journal, { record, earlierLines }: LiveRun): void {
+  const { lines, progress } = journal;
+  copyWarnings(journal, record);
   record.progress = progress ?? record.progress;
   for (const { time, level, message } of lines.slice(record.logs.length - earlierLines)) {
     record.logs.push({ seq: record.logs.length + 1, time: new Date(time).toISOString(), level, message });

@@ -8,13 +8,14 @@ import type { Run } from '../runtime/run.js';
 import { inputNames, isEnabled, type MountedScript } from '../runtime/script.js';
 import { MASK, Secrets } from '../runtime/secrets.js';
 import type { RunRecord } from '../store/records.js';
+import { coverageOf } from './ending.js';
 import { isByHand, type Order } from './submission.js';
 
 type Params = RunRecord['params'];
 type Particulars = Pick<RunRecord, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<RunRecord>;
 
 /** The record of a run that has yet to begin. Throws what the pipeline would. */
-export function draftRecord(order: Order, { access, limits }: Pipeline): RunRecord {
+export function draftRecord(order: Order, { access, limits, transactions }: Pipeline): RunRecord {
   const { script, caller, dryRun, fromCode } = order;
   access.check(script, caller, isByHand(order));
   if (!isEnabled(script)) throw disabledError(script);
@@ -31,6 +32,7 @@ export function draftRecord(order: Order, { access, limits }: Pipeline): RunReco
     trigger: fromCode ? 'call' : 'http',
     caller: caller ?? null,
     dryRun,
+    coverage: dryRun ? transactions.coverage : null,
     params: whole === undefined ? boundedParams(named, limits.paramsBytes, secrets) : (JSON.parse(whole) as Params),
     reason: order.reason === undefined ? null : (secrets?.redact(order.reason) ?? order.reason),
   });
@@ -41,7 +43,8 @@ export function recordOf(run: Run, inputs: unknown[], startedAt: Date): RunRecor
   const { id, script, trigger, caller = null, dryRun, secrets, host } = run;
   const params = boundedParams(maskedParams(script, inputs), host.limits.paramsBytes, secrets);
   const time = startedAt.toISOString();
-  return newRecord(script, { id, trigger, caller, dryRun, params, createdAt: time, startedAt: time });
+  const coverage = coverageOf(run);
+  return newRecord(script, { id, trigger, caller, dryRun, coverage, params, createdAt: time, startedAt: time });
 }
 
 function newRecord(script: MountedScript, particulars: Particulars): RunRecord {
@@ -58,6 +61,8 @@ function newRecord(script: MountedScript, particulars: Particulars): RunRecord {
     error: null,
     progress: null,
     changes: null,
+    coverage: null,
+    warnings: [],
     source: isEvaluation ? script.text : null,
     logs: [],
     createdAt: new Date().toISOString(),

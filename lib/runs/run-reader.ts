@@ -93,7 +93,8 @@ function ended(record: RunRecord | undefined): RunRecord | undefined {
 function* news(record: RunRecord, told: RunRecord | undefined, afterSeq: number): Iterable<RunEvent> {
   const { status, logs, progress } = record;
   const statusEvent: RunEvent = { type: 'status', run: { ...record, logs: [] } };
-  const isChanged = status !== told?.status || record.resumable !== told.resumable;
+  const isChanged =
+    status !== told?.status || record.resumable !== told.resumable || record.warnings.length !== told.warnings.length;
   if (isChanged && !isFinal(status)) yield statusEvent;
   for (const line of logs) if (line.seq > afterSeq) yield { type: 'log', line };
   if (progress && (progress.done !== told?.progress?.done || progress.total !== told.progress.total)) {

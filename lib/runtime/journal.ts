@@ -22,7 +22,7 @@ export interface Recorder {
   /** Hears of every failure, and of the end of each run whose journal has a reader. */
   ended(run: Run, inputs: unknown[], outcome: Outcome): void;
   /** Hears of each new warning, also after the run's end. */
-  warned(run: Run, warning: RunWarning): void;
+  warned(run: Run): void;
   rolledBack(run: Run, tables: string[]): void;
 }
 
@@ -36,6 +36,8 @@ export class Journal {
   secrets: Secrets | undefined = undefined;
   /** Set when one of the module's own events led to the run. It then emits none, or they could go round for ever. */
   isQuiet = false;
+  /** Whether the run has or had a record. */
+  isRecorded = false;
   reader: (() => void) | undefined = undefined;
 
   constructor(private readonly mostLines: number) {}

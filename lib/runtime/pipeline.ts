@@ -263,6 +263,7 @@ export class Pipeline implements RunHost {
     this.waiting.outcomes.delete(run);
     slot.countTimedRun(outcome.succeeded || outcome.error instanceof RunHalted, (performance.now() - startedAt) / 1000);
     if (!outcome.succeeded || run.lazyJournal?.reader) this.recorder?.ended(run, inputs, outcome);
+    else if (run.demarcation) run.unrecorded = { inputs, outcome, endedAt: Date.now() };
     if (outcome.succeeded) return outcome.value;
     throw run.secrets ? redactError(outcome.error, run.secrets.redact) : outcome.error;
   }

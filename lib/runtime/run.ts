@@ -17,6 +17,8 @@ import { LONGEST_LINE, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
+import type { Outcome } from './supervise.js';
+import type { WaitingRuns } from './waiting-runs.js';
 
 export type TriggerKind =
   'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'queue' | 'http' | 'metric';
@@ -53,6 +55,7 @@ export interface RunHost {
   readonly isClosed: boolean;
   readonly transactions: Transactions;
   readonly recorder: Recorder | undefined;
+  readonly waiting: WaitingRuns;
   /** Gives nothing for a run that cannot be resumed. */
   readonly checkpointsFor: ((run: Run) => Checkpoints | undefined) | undefined;
   /** The runs that have a timer going, finished ones too. */
@@ -80,6 +83,8 @@ export class Run implements Guarded, InjectionContext {
   onStop: (() => void) | undefined = undefined;
   /** The first reading of the clock. Taking one at the start would cost more than a small rule does. */
   startedAt: number | undefined = undefined;
+  /** How a run with a transaction ended that the history did not want. A late warning would still put it there. */
+  unrecorded: { inputs: unknown[]; outcome: Outcome; endedAt: number } | undefined = undefined;
   lazyJournal: Journal | undefined = undefined;
   private lazyId: string | undefined = undefined;
   private lazyImplicit: ImplicitValues | undefined = undefined;
@@ -177,11 +182,10 @@ export class Run implements Guarded, InjectionContext {
     if (journal.warnings.some((known) => known.code === code)) return;
     this.isReferenced = true;
     const message = this.shown(text);
-    const warning = { code, message, ...(line !== undefined && { line }) };
-    journal.warnings.push(warning);
+    journal.warnings.push({ code, message, ...(line !== undefined && { line }) });
     journal.addLine('warn', message);
     try {
-      this.host.recorder?.warned(this, warning);
+      this.host.recorder?.warned(this);
       this.script.slot.logger.warn(message);
     } catch {
       // The caller is in the middle of the app's own code, and the app's logger may have closed.

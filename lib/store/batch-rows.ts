@@ -4,7 +4,15 @@ import type { Dialect } from './database/dialects.js';
 import type { Batch, NewAuditEntry } from './records.js';
 import { RUN_COLUMNS, toRunRow } from './run-rows.js';
 
-const KINDS = ['newRuns', 'runUpdates', 'logs', 'audit', 'revisions', 'switches'] as const satisfies (keyof Batch)[];
+const KINDS = [
+  'newRuns',
+  'runUpdates',
+  'logs',
+  'warnings',
+  'audit',
+  'revisions',
+  'switches',
+] as const satisfies (keyof Batch)[];
 
 /** A batch as it was when it was handed over, ready for the database. */
 export type BatchRows = Record<(typeof KINDS)[number], Row[]>;
@@ -13,7 +21,7 @@ const MOST_ROWS = 50;
 const MOST_SIZE = 250_000;
 
 export function toRows(batch: Batch, owner: string): BatchRows {
-  const { newRuns = [], runUpdates = [], logs = [], audit = [], revisions = [], switches = [] } = batch;
+  const { newRuns = [], runUpdates = [], logs = [], warnings = [], audit = [], revisions = [], switches = [] } = batch;
   const now = Date.now();
   return {
     newRuns: newRuns.map((run) => toRunRow(run, owner)),
@@ -21,6 +29,12 @@ export function toRows(batch: Batch, owner: string): BatchRows {
     logs: logs.flatMap(({ runId, lines }) =>
       lines.map((line) => ({ run_id: toKey(runId), seq: line.seq, line: toJson(line) })),
     ),
+    warnings: warnings.map(({ runId, warning }) => ({
+      created_at: now,
+      run_id: toKey(runId),
+      code_key: toKey(warning.code),
+      entry: toJson(warning),
+    })),
     audit: audit.map((entry) => toAuditRow(entry, now)),
     revisions: revisions.map(({ script, path, revision, author, source }) => ({
       created_at: now,
@@ -66,11 +80,13 @@ export function toStatements(batches: BatchRows[], dialect: Dialect): Statement[
     else updates.set(row.id, { ...updates.get(row.id), ...row });
   }
   const logs = lastOfEach(all('logs'), (row) => `${row.seq} ${row.run_id}`);
+  const warnings = firstOfEach(all('warnings'), (row) => `${row.run_id} ${row.code_key}`);
   const switches = lastOfEach(all('switches'), (row) => row.script_key);
   return [
     ...inserts('runs', newRuns, '', RUN_COLUMNS),
     ...[...updates.values()].filter((row) => Object.keys(row).length > 1).map(updateOwnRun),
     ...inserts('logs', logs, dialect.orUpdate('run_id, seq', 'line')),
+    ...inserts('warnings', warnings, dialect.orUpdate('run_id, code_key', 'code_key')),
     ...inserts('audit', all('audit')),
     ...inserts('revisions', all('revisions')),
     ...inserts('switches', switches, dialect.orUpdate('script_key', 'enabled')),
@@ -90,6 +106,11 @@ export function updateRun({ id, ...changes }: Row, expected: Row = {}): Statemen
 /** A process that was taken for dead must not win back a task that has gone on in another. */
 function updateOwnRun(row: Row): Statement {
   return updateRun(row, row.resumable ? { owner: row.owner ?? null } : {});
+}
+
+function firstOfEach(rows: Row[], identify: (row: Row) => unknown): Row[] {
+  const seen = new Set<unknown>();
+  return rows.filter((row) => !seen.has(identify(row)) && seen.add(identify(row)));
 }
 
 function lastOfEach(rows: Row[], identify: (row: Row) => unknown): Row[] {

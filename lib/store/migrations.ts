@@ -72,11 +72,23 @@ function replicasAndTasks(dialect: Dialect): string[] {
   ];
 }
 
+/** Warnings are rows of their own, so that one which comes after a run's end, from any process, overwrites nothing. */
+function coverageAndWarnings(dialect: Dialect): string[] {
+  const { addColumn, serial, key, text } = dialect;
+  const columns = `seq ${serial}, created_at BIGINT NOT NULL, run_id ${key} NOT NULL, code_key ${key} NOT NULL,
+      entry ${text} NOT NULL, UNIQUE (run_id, code_key)`;
+  return [
+    `ALTER TABLE {runs} ${addColumn} coverage ${text}`,
+    table('warnings', columns, dialect),
+    pageIndex('warnings', 'time'),
+  ];
+}
+
 /**
  * Entry n makes format n + 1. Append only. MariaDB commits each DDL statement by itself, so there a statement must
  * bear being repeated after a crash (IF NOT EXISTS).
  */
-const MIGRATIONS: ((dialect: Dialect) => string[])[] = [firstFormat, tracedSql, replicasAndTasks];
+const MIGRATIONS: ((dialect: Dialect) => string[])[] = [firstFormat, tracedSql, replicasAndTasks, coverageAndWarnings];
 
 async function formatOf(database: Database): Promise<number> {
   const [row] = await database.read('SELECT MAX(version) AS version FROM {format}');

@@ -51,7 +51,12 @@ export class Reader {
 
   async run(id: string, afterSeq: number = 0): Promise<RunRecord | undefined> {
     const [row] = await this.database.read('SELECT * FROM {runs} WHERE id = ?', [toKey(id)]);
-    return row && { ...toRecord(row), logs: await this.logs(id, afterSeq) };
+    return row && { ...toRecord(row), warnings: await this.warnings(id), logs: await this.logs(id, afterSeq) };
+  }
+
+  private async warnings(runId: string): Promise<RunRecord['warnings']> {
+    const rows = await this.database.read('SELECT entry FROM {warnings} WHERE run_id = ? ORDER BY seq', [toKey(runId)]);
+    return rows.map(({ entry }) => fromJson(entry));
   }
 
   private async logs(runId: string, afterSeq: number): Promise<LogLine[]> {

@@ -2,6 +2,7 @@ import type { LogLevel } from '@nestjs/common';
 import type { Change } from '../persistence/change-log.js';
 import type { Query } from '../persistence/query-log.js';
 import type { Caller } from '../runtime/access.js';
+import type { RunWarning } from '../runtime/journal.js';
 import type { TriggerKind } from '../runtime/run.js';
 
 const OPEN_STATUSES = ['pending-approval', 'queued', 'running', 'paused'] as const;
@@ -92,6 +93,10 @@ export interface RunRecord extends RunSummary {
   resultCut: boolean;
   /** Of a dry run; or, for a request for approval, of the requester's last dry run of it. */
   changes: Change[] | null;
+  /** The database clients that a dry run covered. Null for other runs, and for one that was stored without it. */
+  coverage: string[] | null;
+  /** One for each code. A warning may be added after the run's end. */
+  warnings: RunWarning[];
   /** The text of an evaluation, or of what waits for approval. */
   source: string | null;
   /** The first statements of a run that asked for them, once it has ended, and how many there were in all. */
@@ -167,11 +172,13 @@ export interface AuditQuery extends PageQuery {
 
 /** Written whole or not at all. */
 export interface Batch {
-  /** Their `logs` are left out: lines go in `logs` below. */
+  /** Their `logs` and `warnings` are left out, and go below. */
   newRuns?: RunRecord[];
   /** Changes to runs that were written earlier. */
-  runUpdates?: ({ id: string } & Partial<Omit<RunRecord, 'logs'>>)[];
+  runUpdates?: ({ id: string } & Partial<Omit<RunRecord, 'logs' | 'warnings'>>)[];
   logs?: { runId: string; lines: LogLine[] }[];
+  /** A run keeps the first warning of each code. */
+  warnings?: { runId: string; warning: RunWarning }[];
   audit?: NewAuditEntry[];
   revisions?: NewRevision[];
   switches?: { script: string; enabled: boolean }[];

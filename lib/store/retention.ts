@@ -29,6 +29,13 @@ export class Pruner {
     await this.deleteRuns('created_at < ? AND COALESCE(finished_at, 0) < ?', [cutoff, cutoff]);
     const oldestKept = await this.oldestRunWithinCount();
     if (oldestKept) await this.deleteRuns(IS_BEFORE, oldestKept);
+    // A warning can come after its run was deleted, and a replica of an earlier release deletes runs without theirs.
+    await this.deleteAll(
+      `SELECT seq FROM ${this.byTime('warnings')}
+        WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM {runs} WHERE id = run_id) LIMIT ${ENTRIES_AT_ONCE}`,
+      [cutoff],
+      (rows) => [deletion('warnings', 'seq', rows, 'seq')],
+    );
     await this.deleteAll(
       `SELECT seq FROM ${this.byTime('audit')} WHERE created_at < ? ORDER BY created_at LIMIT ${ENTRIES_AT_ONCE}`,
       [ago(auditDays)],
@@ -59,7 +66,7 @@ export class Pruner {
       params,
       (rows) => [
         deletion('runs', 'id', rows, 'id'),
-        ...['logs', 'tasks'].map((table) => deletion(table, 'run_id', rows, 'id')),
+        ...['logs', 'warnings', 'tasks'].map((table) => deletion(table, 'run_id', rows, 'id')),
       ],
     );
   }

@@ -37,12 +37,13 @@ const SUMMARY: Columns<keyof RunSummary> = {
   resumable: ['resumable', optionalJson],
 };
 
-const WHOLE: Columns<Exclude<keyof RunRecord, 'logs'>> = {
+const WHOLE: Columns<Exclude<keyof RunRecord, 'logs' | 'warnings'>> = {
   ...SUMMARY,
   params: ['params', json],
   result: ['result', json],
   resultCut: ['result_cut', flag],
   changes: ['changes', json],
+  coverage: ['coverage', json],
   source: ['source', json],
   queries: ['queries', optionalJson],
   queryCount: ['query_count', optionalJson],
@@ -77,4 +78,4 @@ function read(row: Row, fields: typeof FIELDS): unknown {
 }
 
 export const toSummary = (row: Row): RunSummary => read(row, SUMMARY_FIELDS) as RunSummary;
-export const toRecord = (row: Row): Omit<RunRecord, 'logs'> => read(row, FIELDS) as RunRecord;
+export const toRecord = (row: Row): Omit<RunRecord, 'logs' | 'warnings'> => read(row, FIELDS) as RunRecord;

@@ -15,7 +15,7 @@ export interface ScriptTestOptions {
 export interface ScriptOutcome<T> {
   result: T;
   logs: { level: LogLevel; message: string }[];
-  /** What a dry run wrote and undid. */
+  /** What a dry run wrote through TypeORM and undid. The last of `logs` says what it covered. */
   changes: Change[];
 }
 

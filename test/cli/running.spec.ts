@@ -1,4 +1,7 @@
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { DataSource } from 'typeorm';
 import { expect, test } from 'vitest';
+import { Engine } from '../../lib/engine.js';
 import { tempFolder } from '../support/app.js';
 import { bootHttp } from '../support/http.js';
 import { cli } from './cli.js';
@@ -105,4 +108,25 @@ test('waiting for approval is not success, and logs waits for the outcome', asyn
   await logs.said('approval');
   await call('admin2', 'POST', `api/runs/${out.trim()}/approve`);
   expect(await logs).toMatchObject({ code: 0, out: expect.stringMatching(/Approved\ndone\n$/) });
+});
+
+test('a dry run says what it covered, and logs shows a late warning', async () => {
+  const imports = [TypeOrmModule.forRoot({ type: 'better-sqlite3', database: ':memory:' })];
+  const files = { 'drop.js': `/** @Resource DataSource db */ await db.query('DROP TABLE cart');`, 'idle.js': '' };
+  const covered = await bootHttp({ app: files, imports });
+  await covered.app.get(DataSource).query('CREATE TABLE cart (id integer)');
+  const { out, err } = await cli(['run', 'drop', '--dry-run', '--json'], { url: covered.url });
+  expect(err).toContain('Dry run: rolled back an unknown number of rows');
+  expect(err).toMatch(/DROP .* unknown .*\nIt covered TypeORM only.*\n.*in-memory caches.*\nOther callers' work/);
+
+  const runId = JSON.parse(out).id;
+  const warning = { code: 'LATE_WRITE_REFUSED', message: 'Too late.', line: 2 };
+  await covered.app.get(Engine).store!.write({ warnings: [{ runId, warning }] });
+  const logs = await cli(['logs', runId], { url: covered.url });
+  expect(logs.err).toContain('Warning LATE_WRITE_REFUSED (line 2): Too late.');
+
+  const { url } = await bootHttp({ app: { 'idle.js': '' } });
+  const blind = await cli(['run', 'idle', '--dry-run'], { url });
+  expect(blind.err).toContain('Nothing was rolled back.\nNo database was covered.');
+  expect(blind.err).not.toContain('no database changes');
 });

@@ -154,7 +154,7 @@ describe.each(ADAPTERS)('tasks on %s', (adapter) => {
 
     await code.fill('SPRING');
     await button(page, 'Dry run').click();
-    await page.getByText('would change nothing in the database').waitFor();
+    await page.getByText('saw no changes in the database').waitFor();
     const { body } = await call('admin', 'GET', `api/runs/${page.url().split('run=')[1]}`);
     expect(body.result).toEqual({ keyLength: 7 });
     expect(body.params).toMatchObject({

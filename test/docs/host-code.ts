@@ -1,4 +1,4 @@
-import { EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
+import { EventEmitter2, EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
 import { expect, vi } from 'vitest';
 import * as testing from '../../lib/testing/index.js';
 import { boot } from '../support/app.js';
@@ -56,6 +56,14 @@ example('history > Events > ts', 'hears of a failure', async (code) => {
   });
   await expect(scripts.run('a')).rejects.toThrow('No stock');
   await expect.poll(() => post.mock.calls).toEqual([['a failed: No stock']]);
+});
+
+example('history > Clearing caches after a rollback > ts', 'clears the cache', async (code) => {
+  const rates = new Map([['standard', 20]]);
+  const Rates = await runAsHost(`class Rates {\nrates = rates;\n${code}}\nRates;`, { OnEvent, rates });
+  const { app } = await boot({ imports: [EventEmitterModule.forRoot()], providers: [Rates] });
+  app.get(EventEmitter2).emit('fluid-script.rollback', { tables: ['tax_rate'] });
+  expect(rates.size).toBe(0);
 });
 
 example('transactions > Dry runs > ts', 'lists the changes and keeps none', async (code) => {

@@ -53,6 +53,8 @@ export const aRun = (fields = {}): any => ({
   result: null,
   resultCut: false,
   changes: null,
+  coverage: null,
+  warnings: [],
   source: null,
   logs: [],
   ...fields,

@@ -6,7 +6,11 @@ export const REASON = described({ type: 'string', maxLength: 1000 }, 'Why, for t
 /** The fields that every request for a run may have. */
 export const RUN_FIELDS: Record<string, Schema> = {
   params: { type: 'object' },
-  dryRun: described(FLAG, "Rolls back what the run writes to the app's databases."),
+  dryRun: described(
+    FLAG,
+    "Rolls back what the run writes through the app's TypeORM data sources, and refuses writes on other connections " +
+      'of pg, mysql2 and better-sqlite3. Other clients, HTTP calls, mail, files and in-memory caches are not undone.',
+  ),
   traceSql: described(FLAG, 'Keeps the SQL that the run issues. Needs `edit` or `eval`.'),
   wait: described(
     { anyOf: [FLAG, { type: 'integer', minimum: 0, maximum: 300_000 }] },

@@ -84,7 +84,19 @@ const RUN = objectOf(
     params: described({ type: 'object' }, 'Secret ones are masked.'),
     result: {},
     resultCut: described(FLAG, 'Whether the result was cut to fit its limit.'),
-    changes: described(orNull(listOf(ref('Change'))), 'What a dry run wrote and undid.'),
+    changes: described(
+      orNull(listOf(ref('Change'))),
+      'What a dry run wrote and undid, through the clients in `coverage`.',
+    ),
+    coverage: described(
+      orNull(listOf(TEXT)),
+      'The database clients that a dry run covered. Empty if it covered no database. ' +
+        'Null for other runs, and for a dry run that an earlier release stored.',
+    ),
+    warnings: described(
+      listOf(objectOf({ code: TEXT, message: TEXT }, { line: INTEGER })),
+      'One for each code. `LATE_WRITE_REFUSED` may be added after the run has ended.',
+    ),
     source: orNull(TEXT),
     logs: listOf(objectOf({ seq: INTEGER, time: TIME, level: TEXT, message: TEXT })),
   },
@@ -112,7 +124,7 @@ export const SCHEMAS: Record<string, Schema> = {
     operation: TEXT,
     table: orNull(TEXT),
     statement: TEXT,
-    rowCount: orNull(INTEGER),
+    rowCount: described(orNull(INTEGER), 'Null when the number is unknown, which is not 0.'),
   }),
   Revision: objectOf({
     id: TEXT,
@@ -133,14 +145,19 @@ export const SCHEMAS: Record<string, Schema> = {
     runId: orNull(TEXT),
     detail: orNull(TEXT),
   }),
-  Me: objectOf({
-    name: TEXT,
-    roles: listOf(TEXT),
-    permissions: listOf(oneOfTexts(['view', 'run', 'edit', 'eval', 'approve'])),
-    mode: oneOfTexts(['run-only', 'full']),
-    profile: TEXT,
-    approveSource: FLAG,
-  }),
+  Me: objectOf(
+    {
+      name: TEXT,
+      roles: listOf(TEXT),
+      permissions: listOf(oneOfTexts(['view', 'run', 'edit', 'eval', 'approve'])),
+      mode: oneOfTexts(['run-only', 'full']),
+      profile: TEXT,
+      approveSource: FLAG,
+    },
+    {
+      coverage: described(listOf(TEXT), 'The database clients that a dry run would cover. Left out if there are none.'),
+    },
+  ),
   Error: objectOf(
     { statusCode: INTEGER, code: TEXT, message: TEXT },
     {

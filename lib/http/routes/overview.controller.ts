@@ -23,6 +23,7 @@ export class OverviewController {
       profile,
       http: { mode, approveSource },
     } = this.services.settings;
+    const { coverage } = this.services.pipeline.transactions;
     reply.json(200, {
       name: caller.name,
       roles: caller.roles,
@@ -30,6 +31,7 @@ export class OverviewController {
       mode,
       profile,
       approveSource,
+      ...(coverage.length > 0 && { coverage }),
     });
   }
 

@@ -2,7 +2,7 @@ import { EntitySchema } from 'typeorm';
 import { expect, it, vi } from 'vitest';
 import { anEntry, openStore, outsider } from '../support.js';
 
-const FORMAT = 3;
+const FORMAT = 4;
 
 export function opening(fresh) {
   it('migrates once when replicas boot together', async () => {

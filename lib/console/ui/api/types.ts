@@ -20,4 +20,5 @@ export interface Me {
   mode: 'run-only' | 'full';
   profile: string;
   approveSource: boolean;
+  coverage?: string[];
 }

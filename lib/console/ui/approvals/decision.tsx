@@ -97,5 +97,5 @@ function Confirmation({ verb, request, onChange, onClose }: DecisionProps & { ve
 function consequenceOf(request: RunRecord): string {
   const where = `in the profile "${me().profile}"`;
   if (isEdit(request)) return `The change takes effect at once, ${where}.`;
-  return `It starts at once, ${where}, and its database changes are ${request.dryRun ? 'rolled back' : 'kept'}.`;
+  return `It starts at once, ${where}, ${request.dryRun ? 'as a dry run' : 'and its database changes are kept'}.`;
 }

@@ -9,6 +9,7 @@ import { Card, Page } from '../kit/page.js';
 import { Await } from '../kit/states.js';
 import { Time } from '../kit/time.js';
 import { Changes } from '../run/changes.js';
+import { DryRunNote } from '../run/dry-run-note.js';
 import { Facts, ParamsList } from '../run/params-list.js';
 import { RunPanel } from '../run/run-panel.js';
 import { href } from '../shell/route.js';
@@ -68,6 +69,11 @@ function Request({ request, onChange }: { request: RunRecord; onChange(): void }
         </Card>
       )}
       {isRun && isPending && !request.dryRun && <DryRun request={request} />}
+      {isPending && request.dryRun && (
+        <Card title="What a dry run undoes">
+          <DryRunNote />
+        </Card>
+      )}
       <RequestText request={request} />
       {isPending && <Decision request={request} onChange={onChange} />}
     </>

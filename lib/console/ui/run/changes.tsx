@@ -3,6 +3,8 @@ import type { Change } from '../api/types.js';
 import { Badge, type Tone } from '../kit/badge.js';
 import { counted } from '../kit/counted.js';
 import { Table } from '../kit/page.js';
+import { appCoverage, DryRunNote } from './dry-run-note.js';
+import { rowsInWords } from './row-count.js';
 import './run.css';
 
 const VERBS: Partial<Record<string, [verb: string, tone: Tone]>> = {
@@ -11,12 +13,19 @@ const VERBS: Partial<Record<string, [verb: string, tone: Tone]>> = {
   DELETE: ['deleted', 'danger'],
 };
 
+interface ChangesProps {
+  changes: Change[];
+  /** The dry run's own. A request for approval holds only the changes, so the app's is shown. */
+  coverage?: string[] | null;
+  isPartial?: boolean;
+}
+
 /** What a dry run wrote and undid: by table in plain words, and then statement by statement. */
-export function Changes({ changes, isPartial = false }: { changes: Change[]; isPartial?: boolean }): VNode {
+export function Changes({ changes, coverage = appCoverage(), isPartial = false }: ChangesProps): VNode {
   return (
     <div class="stack run-changes">
       <p>
-        <strong>{headline(changes.length > 0, isPartial)}</strong>
+        <strong>{headline(changes.length > 0, coverage, isPartial)}</strong>
       </p>
       {changes.length > 0 && (
         <ul class="run-tables">
@@ -30,10 +39,7 @@ export function Changes({ changes, isPartial = false }: { changes: Change[]; isP
           ))}
         </ul>
       )}
-      <p class="muted small">
-        A dry run undoes what it writes to the database. It cannot undo mail, calls to other systems, files, a script’s
-        own memory or used ID numbers.
-      </p>
+      <DryRunNote coverage={coverage} />
       {changes.length > 0 && (
         <details class="run-details">
           <summary>{counted(changes.length, 'SQL statement')}</summary>
@@ -43,7 +49,7 @@ export function Changes({ changes, isPartial = false }: { changes: Change[]; isP
                 <td>
                   <pre>{statement}</pre>
                 </td>
-                <td class="run-number">{rowCount?.toLocaleString() ?? '–'}</td>
+                <td class="run-number">{rowCount?.toLocaleString() ?? 'Unknown'}</td>
               </tr>
             ))}
           </Table>
@@ -53,22 +59,17 @@ export function Changes({ changes, isPartial = false }: { changes: Change[]; isP
   );
 }
 
-function headline(hasChanges: boolean, isPartial: boolean): string {
-  if (isPartial)
-    return `The dry run stopped early. Until then it made ${hasChanges ? 'these changes:' : 'no changes.'}`;
-  return `A real run would ${hasChanges ? 'make these changes:' : 'change nothing in the database.'}`;
+function headline(hasChanges: boolean, coverage: string[] | null, isPartial: boolean): string {
+  if (!hasChanges && coverage?.length === 0) return 'The dry run could not see what was changed.';
+  const nothing = 'saw no changes in the database that it covers.';
+  if (isPartial) return `The dry run stopped early. Until then it ${hasChanges ? 'made these changes:' : nothing}`;
+  return hasChanges ? 'A real run would make these changes:' : `The dry run ${nothing}`;
 }
 
 function Effect({ operation, changes }: { operation: string; changes: Change[] }): VNode {
   const [verb, tone] = VERBS[operation] ?? [`affected by ${operation}`, 'neutral'];
-  const rows = changes.reduce((sum, { rowCount }) => sum + (rowCount ?? 0), 0);
-  const isExact = changes.every(({ rowCount }) => rowCount !== null);
-  const atLeast = rows === 0 ? 'Uncounted rows' : `At least ${counted(rows, 'row')}`;
-  return (
-    <Badge
-      tone={isExact && rows === 0 ? 'neutral' : tone}
-    >{`${isExact ? counted(rows, 'row') : atLeast} ${verb}`}</Badge>
-  );
+  const rows = rowsInWords(changes).replace(/^a/, 'A');
+  return <Badge tone={changes.every(({ rowCount }) => rowCount === 0) ? 'neutral' : tone}>{`${rows} ${verb}`}</Badge>;
 }
 
 function placeOf({ table, dataSource }: Change): string {

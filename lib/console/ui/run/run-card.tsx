@@ -13,6 +13,7 @@ import { RunError, type Jump } from './run-error.js';
 import type { RunFollower } from './run-follower.js';
 import { Elapsed, RunProgress } from './run-progress.js';
 import { RunTabs } from './run-tabs.js';
+import { RunWarnings } from './run-warnings.js';
 import './run.css';
 
 export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: Jump }): VNode {
@@ -43,6 +44,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
               <StatusBadge status={run.status} />
             </span>
             {run.dryRun && <Badge tone="info">Dry run</Badge>}
+            {run.coverage?.length === 0 && <Badge tone="warning">No database covered</Badge>}
             <Elapsed run={run} />
             {run.replica && <span class="muted small">on {run.replica}</span>}
           </div>
@@ -73,6 +75,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
         {trouble}
         {isOpen && <ErrorNotice error={cancel.error ?? pause.error} />}
         {isPending && <Pending id={run.id} mayDecide={!isMine && can('approve')} />}
+        <RunWarnings run={run} />
         <RunError run={run} onJump={onJump} />
       </div>
       <RunTabs run={run} />

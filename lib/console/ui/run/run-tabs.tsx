@@ -21,7 +21,11 @@ export function RunTabs({ run }: { run: RunRecord }): VNode | null {
         {selected === 'log' && <LogView run={run} onUse={() => choose('log')} />}
         {selected === 'changes' && (
           <div class="card-body">
-            <Changes changes={run.changes!} isPartial={run.dryRun && run.status !== 'succeeded'} />
+            <Changes
+              changes={run.changes!}
+              coverage={run.dryRun ? run.coverage : undefined}
+              isPartial={run.dryRun && run.status !== 'succeeded'}
+            />
           </div>
         )}
         {selected === 'sql' && <Queries queries={run.queries!} total={run.queryCount!} />}

@@ -2,6 +2,7 @@ import { FlaskConical, Play, Stamp } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { Badge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
+import { appCoverage } from '../run/dry-run-note.js';
 import { me } from '../shell/session.js';
 import { MODIFIER } from './use-shortcut.js';
 
@@ -16,6 +17,7 @@ interface RunBarProps {
 export function RunBar({ commits, needsApproval, isBusy, onCommits, onRun }: RunBarProps): VNode {
   const { profile } = me();
   const step = commits ? 'Run and commit' : 'Dry run';
+  const dryMode = appCoverage().length > 0 ? 'Database changes are rolled back in ' : 'No database is covered in ';
   return (
     <div class={`bench-bar row${commits ? ' commits' : ''}`}>
       <Button
@@ -38,7 +40,7 @@ export function RunBar({ commits, needsApproval, isBusy, onCommits, onRun }: Run
         Commit changes
       </label>
       <p class="bench-mode small" role="status">
-        {commits ? 'Changes are real and permanent in ' : 'Database changes are rolled back in '}
+        {commits ? 'Changes are real and permanent in ' : dryMode}
         <Badge tone={commits || profile === 'production' ? 'danger' : 'info'}>{profile}</Badge>
       </p>
     </div>

@@ -4,6 +4,7 @@ import type { RunRecord } from '../api/types.js';
 import { ParamFields } from '../form/param-form.js';
 import { Card } from '../kit/page.js';
 import { Empty } from '../kit/states.js';
+import { DryRunNote } from '../run/dry-run-note.js';
 import type { Jump } from '../run/run-error.js';
 import { RunPanel } from '../run/run-panel.js';
 import { route } from '../shell/route.js';
@@ -33,9 +34,11 @@ export function RunOutput({ runner, canRun, onEnd, onJump }: RunOutputProps): VN
       {!id && canRun && (
         <Card flush>
           <Empty title="Nothing has run yet" icon={FlaskConical}>
-            Press <kbd>{MODIFIER}+Enter</kbd> to see the result, the log and the SQL here. A dry run cannot undo
-            e-mails, payments or calls to other systems.
+            Press <kbd>{MODIFIER}+Enter</kbd> to see the result, the log and the SQL here.
           </Empty>
+          <div class="card-body">
+            <DryRunNote />
+          </div>
         </Card>
       )}
     </>

@@ -6,6 +6,7 @@ import { Badge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
 import { Field } from '../kit/field.js';
+import { DryRunNote } from '../run/dry-run-note.js';
 import { ParamsList } from '../run/params-list.js';
 import { me } from '../shell/session.js';
 import { DryRunSummary } from './dry-run-summary.js';
@@ -56,7 +57,7 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
         {asks && ' as soon as a second person has approved it'}
       </p>
       {shown.length > 0 && <ParamsList params={Object.fromEntries(shown)} />}
-      {!isDry && <DryRunSummary run={props.dryRun} />}
+      {isDry ? <DryRunNote /> : <DryRunSummary run={props.dryRun} />}
       <Field label="Reason (optional)" hint={asks ? 'Shown to whoever approves it.' : 'Kept with the run.'}>
         {(field) => (
           <input

@@ -3,6 +3,7 @@ import type { Change, RunRecord } from '../api/types.js';
 import { counted } from '../kit/counted.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
+import { rowsInWords } from '../run/row-count.js';
 import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };
@@ -10,21 +11,17 @@ const MOST_SHOWN = 6;
 
 /** As in "change 3 rows in cart, and delete 1 row in cart_item". */
 function describe(changes: Change[]): string {
-  const sums = new Map<string, Change>();
-  for (const change of changes.filter(({ rowCount }) => rowCount !== 0)) {
+  const groups = new Map<string, Change[]>();
+  for (const change of changes) {
     const key = `${change.operation} ${change.table}`;
-    const before = sums.has(key) ? sums.get(key)!.rowCount : 0;
-    sums.set(key, {
-      ...change,
-      rowCount: before === null || change.rowCount === null ? null : before + change.rowCount,
-    });
+    groups.set(key, [...(groups.get(key) ?? []), change]);
   }
-  const phrases = [...sums.values()].map(({ operation, table, rowCount }) => {
-    const rows = rowCount === null ? 'rows' : counted(rowCount, 'row');
-    return `${VERBS[operation] ?? `${operation} on`} ${rows} in ${table ?? 'the database'}`;
+  const phrases = [...groups.values()].map((alike) => {
+    const { operation, table } = alike[0]!;
+    return `${VERBS[operation] ?? `run ${operation} on`} ${rowsInWords(alike)} in ${table ?? 'the database'}`;
   });
   if (phrases.length > MOST_SHOWN) phrases.push(`make ${phrases.splice(MOST_SHOWN - 1).length} more kinds of change`);
-  return new Intl.ListFormat('en').format(phrases) || 'change nothing in the database';
+  return new Intl.ListFormat('en').format(phrases);
 }
 
 export function DryRunSummary({ run }: { run: RunRecord | undefined }): VNode {
@@ -34,9 +31,17 @@ export function DryRunSummary({ run }: { run: RunRecord | undefined }): VNode {
     return <Notice tone="info">The dry run with these values {state}.</Notice>;
   }
   if (run.status !== 'succeeded') return <Notice tone="warning">The dry run with these values did not succeed.</Notice>;
+  const changes = (run.changes ?? []).filter(({ rowCount }) => rowCount !== 0);
+  const isBlind = changes.length === 0 && run.coverage?.length === 0;
+  const hasWarnings = run.warnings.length > 0;
+  const nothing = isBlind
+    ? 'covered no database, so what this would change is not known'
+    : 'saw no changes in the database that it covers';
   return (
-    <Notice tone="success">
-      The dry run of <Time at={run.finishedAt} /> found that this would {describe(run.changes ?? [])}.
+    <Notice tone={isBlind || hasWarnings ? 'warning' : 'success'}>
+      The dry run of <Time at={run.finishedAt} />{' '}
+      {changes.length > 0 ? `found that this would ${describe(changes)}` : nothing}.
+      {hasWarnings && ` It gave ${counted(run.warnings.length, 'warning')}.`}
     </Notice>
   );
 }

@@ -9,6 +9,7 @@ import type { FormValues } from '../form/values.js';
 import { Button } from '../kit/button.js';
 import { Card } from '../kit/page.js';
 import { ErrorNotice, Notice } from '../kit/states.js';
+import { DryRunNote } from '../run/dry-run-note.js';
 import { can } from '../shell/session.js';
 import { ConfirmDialog } from './confirm-dialog.js';
 import { DryRunSummary } from './dry-run-summary.js';
@@ -122,10 +123,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
             </Button>
           )}
         </div>
-        <p class="muted small">
-          A dry run does the work and then undoes its changes to the database. It cannot undo anything else, such as an
-          e-mail, a payment or a call to another system.
-        </p>
+        <DryRunNote />
         <div class="tasks-verdict" role="status">
           {tried && <DryRunSummary run={tried} />}
         </div>
