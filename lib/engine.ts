@@ -20,6 +20,7 @@ import { SETTINGS, type Settings } from './options/settings.js';
 import { Transactions } from './persistence/transactions.js';
 import { assertProvidersBuilt } from './readiness.js';
 import { Runs } from './runs/runs.js';
+import { openApps } from './runtime/current-run.js';
 import { catchStrayErrors } from './runtime/guard/stray-errors.js';
 import { Pipeline } from './runtime/pipeline.js';
 import { Registry } from './runtime/registry.js';
@@ -57,7 +58,10 @@ export class Engine {
     @Inject(HostContainer) private readonly container: HostContainer,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {
-    this.transactions = new Transactions(() => container.dataSources());
+    this.transactions = new Transactions(
+      () => container.dataSources(),
+      () => container.transactionHosts,
+    );
     this.pipeline = new Pipeline(this.registry, settings, this.transactions);
     this.binder = new Binder(container, settings);
     this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes);
@@ -90,7 +94,11 @@ export class Engine {
   /** For the module's own hook, which Nest calls once every provider is made. */
   async open(): Promise<void> {
     await (this.loading ??= inRootContext(() => this.openParts()));
-    this.releaseStrayErrors ??= catchStrayErrors((_error, stack) => this.logStrayError(stack));
+    this.releaseStrayErrors ??= catchStrayErrors({
+      fromScript: (stack) => this.logStrayError(stack),
+      fromTransaction: (error) => this.transactions.charge(error),
+    });
+    openApps.add(this.pipeline);
     this.isLoaded = true;
   }
 
@@ -145,6 +153,7 @@ export class Engine {
     await this.pipeline.close(0);
     await this.closeParts();
     this.transactions.close();
+    openApps.delete(this.pipeline);
     this.releaseStrayErrors?.();
     this.releaseStrayErrors = undefined;
   }
@@ -188,7 +197,7 @@ export class Engine {
     await this.store?.close();
   }
 
-  private logStrayError(stack: string): boolean {
+  private logStrayError(stack: string): void {
     const script = this.registry
       .all()
       .find(({ program }) => program.bodies().some(({ url }) => stack.includes(`${url}:`)));
@@ -196,6 +205,5 @@ export class Engine {
     // The run is not known, and so neither are the secrets that the message may hold.
     const shown = script?.secretInputs ? stack.slice(Math.max(0, stack.search(/\n +at /))) : stack;
     logger.error(`Unhandled error in a script's callback: ${traceText(shown, script?.program.bodies() ?? [])}`);
-    return true;
   }
 }

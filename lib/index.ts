@@ -29,6 +29,7 @@ export {
 } from './problems/errors.js';
 export type { Problem } from './problems/problem.js';
 export type { Caller } from './runtime/access.js';
+export { isDryRun, outsideRun } from './runtime/current-run.js';
 export type { Invocation, ScriptInterceptor } from './runtime/interceptors.js';
 export type { RunOptions } from './runtime/run-options.js';
 export type { ScriptInfo } from './runtime/script-info.js';

@@ -17,6 +17,7 @@ export class HostContainer implements OnApplicationShutdown {
   private providerIndex?: ProviderIndex;
   private foundDataSources?: Map<string, DataSource>;
   private entityIndex?: { connected: number; byName: Map<string, AppEntity[]> };
+  private foundHosts?: unknown[];
   private foundEmitter?: EventEmitter2;
   private foundRegistry?: SchedulerRegistry;
 
@@ -43,6 +44,11 @@ export class HostContainer implements OnApplicationShutdown {
   /** Importing `ScheduleModule` here would make the jobs of a host that has it too fire twice. */
   get schedulerRegistry(): SchedulerRegistry {
     return (this.foundRegistry ??= this.singleton<SchedulerRegistry>(SchedulerRegistry) ?? new SchedulerRegistry());
+  }
+
+  /** Those of `@nestjs-cls/transactional`: one for each connection. */
+  get transactionHosts(): unknown[] {
+    return (this.foundHosts ??= this.providers.extending('TransactionHost').map(({ value }) => value));
   }
 
   /** Aborted once the app has closed. */

@@ -1,6 +1,7 @@
-import type { QueryResult, QueryRunner } from 'typeorm';
+import type { QueryResult } from 'typeorm';
 import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
+import type { LocalState } from './session-state.js';
 import { refusal } from './sql/refusal.js';
 import { splitStatements, unquote, type Statement } from './sql/statements.js';
 import { writesOf } from './sql/writes.js';
@@ -28,19 +29,26 @@ export async function runDry(connection: Connection, dry: DryStatement): Promise
   const statements = splitStatements(dry.sql, source.dialect!);
   if (source.dialect === 'mysql') await assertTablesRollBack(connection, statements);
   const send = (): Promise<QueryResult> => runner.query(dry.sql, dry.parameters, true);
-  const result = await (source.dialect === 'postgres' && dry.standsAlone ? isolated(runner, send) : send());
+  const result = await (source.dialect === 'postgres' && dry.standsAlone ? isolated(connection, dry, send) : send());
   const rowCount = statements.length === 1 ? (result.affected ?? result.records?.length ?? null) : null;
   for (const statement of statements) dry.changes.record(source.name, statement, rowCount);
   return result;
 }
 
 /** On PostgreSQL a failure would spoil the dry run's transaction, where a real run could catch it and go on. */
-async function isolated(runner: QueryRunner, send: () => Promise<QueryResult>): Promise<QueryResult> {
+async function isolated(
+  { runner, session }: Connection,
+  { sql, parameters }: DryStatement,
+  send: () => Promise<QueryResult>,
+): Promise<QueryResult> {
+  const local: LocalState = new Map();
+  await session.note(sql, parameters, () => local);
   await runner.query('SAVEPOINT fluid_statement');
   const result = await send().catch(async (error: unknown) => {
     await runner.query('ROLLBACK TO SAVEPOINT fluid_statement; RELEASE SAVEPOINT fluid_statement').catch(() => {});
     throw error;
   });
+  await session.end(local);
   await runner.query('RELEASE SAVEPOINT fluid_statement');
   return result;
 }

@@ -19,7 +19,7 @@ export function waitForTurn(level: Level, waiting: Promise<void>, isRead: boolea
       if (idleMs === 0 || child?.state !== 'open') return;
       if (isRead && child.isClean) resolve(false);
       // A savepoint of a script's own ends with that script's time limit.
-      else if (idleMs >= PATIENCE_MS && child.isOfRunner) reject(stuck());
+      else if (idleMs >= PATIENCE_MS && child.kind !== 'script') reject(stuck());
       else return;
       hasLeft = true;
       clearInterval(timer);

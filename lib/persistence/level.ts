@@ -1,5 +1,8 @@
-import { rolledBack, type Connection } from './connection.js';
+import type { Connection } from './connection.js';
+import { rolledBack } from './errors.js';
 import { waitForTurn } from './level-wait.js';
+import type { LocalState } from './session-state.js';
+import { notifyAll, rememberData } from './subscribers.js';
 import { Turn } from './turn.js';
 
 /**
@@ -14,12 +17,19 @@ export class Level {
   /** Whether nothing but successful plain reads has been sent in this savepoint. */
   isClean = true;
   readonly turn = new Turn();
+  /** Set when subscribers keep this savepoint's rows apart from those around it. */
+  ownData: object | undefined = undefined;
+  private local: LocalState | undefined = undefined;
+  private restoreData: (() => void) | undefined = undefined;
+  /** How many of the connection's listeners were there before it. */
+  private firstListener = Infinity;
 
   constructor(
     readonly connection: Connection,
+    private readonly sharedData: object,
     public parent?: Level,
-    /** Set when a query runner began it, and not a script. */
-    readonly isOfRunner = false,
+    /** A `runner` began what it takes for a transaction, and a `nested` one knows it for a savepoint. */
+    readonly kind: 'script' | 'runner' | 'nested' = 'script',
   ) {
     this.state = parent ? 'opening' : 'open';
     if (parent) void this.turn.take();
@@ -43,6 +53,16 @@ export class Level {
 
   get isOver(): boolean {
     return this.state === 'closed' || this.state === 'lost';
+  }
+
+  get data(): object {
+    return this.ownData ?? this.sharedData;
+  }
+
+  /** Where to note what must end with the transaction that this level stands for. Undefined for a real one. */
+  get localState(): (() => LocalState) | undefined {
+    if (this.kind === 'nested') return this.parent!.localState;
+    return this.parent && (() => (this.local ??= new Map()));
   }
 
   isInside(level: Level): boolean {
@@ -72,6 +92,9 @@ export class Level {
       }
       throw error;
     }
+    const { listeners, source } = this.connection;
+    this.firstListener = listeners.length;
+    if (source.hasSubscribers && !this.ownData) this.restoreData = rememberData(this.sharedData);
     this.state = 'open';
     this.turn.pass();
   }
@@ -81,13 +104,14 @@ export class Level {
     if (this.isOver) throw this.connection.fault ?? rolledBack();
     this.end('closed');
     try {
+      const { connection, local } = this;
+      if (local?.size) await connection.use(() => connection.session.end(local));
       await this.send('RELEASE SAVEPOINT');
     } catch (error) {
       await this.rewind();
       throw error;
-    } finally {
-      this.leaveParent();
     }
+    this.leaveParent();
   }
 
   /** Never rejects. */
@@ -95,7 +119,6 @@ export class Level {
     if (this.isOver) return;
     this.end('closed');
     if (this.parent?.child === this) await this.rewind();
-    this.leaveParent();
   }
 
   end(state: 'closed' | 'lost'): void {
@@ -117,6 +140,10 @@ export class Level {
       // What could not be undone must not be committed.
       this.connection.fault ??= error as Error;
     }
+    this.restoreData?.();
+    const listeners = this.state === 'lost' ? [] : this.connection.listeners.splice(this.firstListener);
+    this.leaveParent();
+    if (listeners.length > 0) await notifyAll(listeners, false);
   }
 
   private async send(command: string): Promise<void> {

@@ -1,16 +1,19 @@
 import type { QueryResult, QueryRunner } from 'typeorm';
 import { TransactionError } from '../problems/errors.js';
-import { rolledBack } from './connection.js';
 import { runDry } from './dry-statement.js';
+import { rolledBack } from './errors.js';
 import { Level } from './level.js';
-import type { Scope } from './scope.js';
-import type { Source } from './source.js';
+import type { RunnerEvents } from './runner-events.js';
+import type { Scope, Target } from './scope.js';
+import { assertSeesOwnWrites } from './split-connections.js';
 import { isPlainRead } from './sql/plain-read.js';
 import { assertStaysInTransaction } from './sql/refusal.js';
 import type { Transaction } from './transaction.js';
 
 /** One query runner's part in a script's transaction. Its own transactions are savepoints. */
 export class Participant {
+  /** Set when the data source has subscribers. */
+  events: RunnerEvents | undefined = undefined;
   private readonly own: Level[] = [];
   private hasStarted = false;
   /** A savepoint that was still opening when this runner was made. Its code had not begun, so this is a sibling. */
@@ -18,13 +21,29 @@ export class Participant {
   private readonly home: Level | undefined;
 
   constructor(
-    private readonly source: Source,
+    readonly target: Target,
     private readonly scope: Scope,
-    private readonly transaction: Transaction,
+    readonly transaction: Transaction,
+    /** Whether the runner knows itself to be in a transaction already. */
+    private readonly isNested = false,
   ) {
-    const savepoint = scope.savepoints?.get(source);
+    const savepoint = scope.savepoints?.get(target);
     this.sibling = savepoint?.state === 'opening' ? savepoint : undefined;
     this.home = this.sibling ? this.sibling.parent : savepoint;
+  }
+
+  get hasOwnTransaction(): boolean {
+    return this.own.length > 0;
+  }
+
+  /** Whether a transaction that the runner began now would be a savepoint outside a script too. */
+  get nests(): boolean {
+    return this.isNested || this.hasOwnTransaction;
+  }
+
+  /** Where subscribers keep the rows of the transaction around the runner. */
+  get sharedData(): object {
+    return this.home && !this.home.isOver ? this.home.data : this.transaction.dataOn(this.target);
   }
 
   /** The scope for a runner that is to work inside this one's transaction. */
@@ -37,23 +56,13 @@ export class Participant {
   }
 
   query(sql: string, parameters: unknown[] | undefined, structured: boolean | undefined): Promise<unknown> {
-    const { changes, isHidden } = this.scope;
-    const { dialect } = this.source;
-    assertStaysInTransaction(sql, dialect!, changes !== undefined);
-    const transmit = (level: Level): Promise<unknown> => {
-      const { connection } = level;
-      if (!changes) {
-        const query = (runner: QueryRunner): Promise<unknown> => runner.query(sql, parameters, structured as true);
-        return connection.use(query, dialect === 'mysql' && /\bCALL\b/i.test(sql));
-      }
-      const standsAlone = isHidden === true && level === this.transaction.levelOn(this.source);
-      const running = connection.use(() => runDry(connection, { sql, parameters, changes, standsAlone }));
-      return structured ? running : running.then(({ raw }: QueryResult) => raw as unknown);
-    };
+    assertStaysInTransaction(sql, this.target.source.dialect!, this.scope.changes !== undefined);
+    const isRead = isPlainRead(sql);
     const send = (level: Level): Promise<unknown> => {
-      const sending = transmit(level);
+      assertSeesOwnWrites(sql, level.connection, this.transaction);
+      if (!isRead) this.noteWrite(level, sql);
+      const sending = this.transmit(level, sql, parameters, structured);
       if (!level.parent) return sending;
-      if (!isPlainRead(sql)) level.soil();
       return sending.catch((error: unknown) => {
         level.soil();
         throw error;
@@ -61,7 +70,7 @@ export class Participant {
     };
     const level = this.findLevel();
     if (!level.turn.isTaken && !level.isOver) return send(level);
-    return Level.enter(() => this.findLevel(), isPlainRead(sql)).then((entered) => {
+    return Level.enter(() => this.findLevel(), isRead).then((entered) => {
       if (!entered) return send(this.findLevel());
       try {
         if (entered.isOver) throw rolledBack();
@@ -73,15 +82,26 @@ export class Participant {
   }
 
   async startTransaction(): Promise<void> {
-    const { source, transaction } = this;
+    const { target, transaction, events, nests } = this;
+    const { storage } = target.source;
     this.hasStarted = true;
     const parent = this.findLevel();
-    const level = new Level(parent.connection, parent, true);
+    const level = new Level(parent.connection, parent.data, parent, nests ? 'nested' : 'runner');
     // What the caller does next through the app's repositories belongs to the savepoint, and must not wait for it.
-    const ambient = source.storage.getStore();
-    if (ambient?.transaction === transaction) source.storage.enterWith(this.within(ambient, level));
-    await level.open(() => transaction.levelOn(source, parent));
+    const ambient = storage.getStore();
+    if (ambient?.transaction === transaction) storage.enterWith(this.within(ambient, level));
+    if (events) {
+      if (!nests) level.ownData = events.enter();
+      await events.broadcast('BeforeTransactionStart').catch((error: unknown) => {
+        level.end('lost');
+        throw error;
+      });
+    }
+    await level.open(() => transaction.levelOn(target, parent));
     this.own.push(level);
+    if (!events) return;
+    level.connection.listeners.push(events.listener(level, level.ownData));
+    await events.broadcast('AfterTransactionStart');
   }
 
   async commitTransaction(): Promise<void> {
@@ -92,15 +112,19 @@ export class Participant {
         "Inside a script's transaction, query runners share a connection. End their transactions in reverse order.",
       );
     }
+    if (this.events) await this.events.broadcast('BeforeTransactionCommit');
     await Level.enter(() => level);
-    this.own.pop();
+    this.leave();
     await level.keep();
   }
 
   async rollbackTransaction(): Promise<void> {
-    const level = this.own.pop();
+    const level = this.own.at(-1);
     if (!this.hasStarted) this.transaction.veto ??= { reason: 'a query runner that had joined it asked for that' };
-    if (!level || level.isOver) return;
+    if (!level) return;
+    if (this.events && !level.isOver) await this.events.broadcast('BeforeTransactionRollback');
+    this.leave();
+    if (level.isOver) return;
     if (!this.ambientLevel?.isInside(level)) await level.turn.take();
     await level.undo();
   }
@@ -110,24 +134,57 @@ export class Participant {
     return this.own.splice(0)[0]?.undo();
   }
 
+  /** Has the runner hear of the outcome, although it sends nothing itself. */
+  listen(): void {
+    if (!this.hasOwnTransaction) this.events?.wrote(this.findLevel());
+  }
+
+  private leave(): void {
+    if (this.own.pop()?.ownData) this.events!.leave();
+  }
+
+  private noteWrite(level: Level, sql: string): void {
+    const { source } = this.target;
+    level.soil();
+    level.connection.written.add(sql, source.dialect!);
+    this.transaction.noteWrite(sql, source);
+    if (!this.hasOwnTransaction) this.events?.wrote(level);
+  }
+
+  private transmit(level: Level, sql: string, parameters?: unknown[], structured?: boolean): Promise<unknown> {
+    const { changes, isHidden } = this.scope;
+    const { connection } = level;
+    const send = (runner: QueryRunner): Promise<unknown> => {
+      if (!changes) return runner.query(sql, parameters, structured as true);
+      const standsAlone =
+        isHidden === true && !connection.isInsideApp && level === this.transaction.levelOn(this.target);
+      const running = runDry(connection, { sql, parameters, changes, standsAlone });
+      return structured ? running : running.then(({ raw }: QueryResult) => raw as unknown);
+    };
+    return connection.use(
+      (runner) => connection.session.note(sql, parameters, level.localState)?.then(() => send(runner)) ?? send(runner),
+      connection.source.dialect === 'mysql' && /\bCALL\b/i.test(sql),
+    );
+  }
+
   private get ambientLevel(): Level | undefined {
-    const { source } = this;
-    const scope = source.storage.getStore();
-    const level = scope?.savepoints?.get(source) ?? scope?.transaction?.knownLevelOn(source);
+    const { target } = this;
+    const scope = target.source.storage.getStore();
+    const level = scope?.savepoints?.get(target) ?? scope?.transaction?.knownLevelOn(target);
     return level === this.sibling || level?.state === 'opening' ? level?.parent : level;
   }
 
   private findLevel(): Level {
-    const { source, transaction } = this;
+    const { target, transaction } = this;
     const own = this.own.at(-1);
     if (own?.isOver) throw rolledBack();
-    const level = transaction.levelOn(source, own ?? this.home);
+    const level = transaction.levelOn(target, own ?? this.home);
     if (!level.child) return level;
     const ambient = this.ambientLevel;
-    return ambient?.isInside(level) ? transaction.levelOn(source, ambient) : level;
+    return ambient?.isInside(level) ? transaction.levelOn(target, ambient) : level;
   }
 
   private within(scope: Scope, level: Level): Scope {
-    return { ...scope, savepoints: new Map(scope.savepoints).set(this.source, level) };
+    return { ...scope, savepoints: new Map(scope.savepoints).set(this.target, level) };
   }
 }

@@ -1,27 +1,32 @@
 import type { DataSource, EntityManager, QueryRunner, ReplicationMode } from 'typeorm';
 import { TransactionError } from '../problems/errors.js';
+import type { Connection } from './connection.js';
 import { directRunner, joinedRunner } from './joined-runner.js';
 import { override } from './override.js';
+import { OwnConnection } from './own-connection.js';
 import { connectInTime } from './pool-wait.js';
+import { guardQueryCache } from './query-cache.js';
 import { logQueries, type QueryLogStorage } from './query-log.js';
-import { liveScope, NO_SCOPE, type Scope, type ScopeStorage } from './scope.js';
+import { RunnerGuard } from './runner-guard.js';
+import { liveScope, NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
 import { DIALECTS, type Dialect } from './sql/dialect.js';
 import { SqliteGate } from './sqlite-gate.js';
-import type { Transaction } from './transaction.js';
 
 type RunnerClass = new (driver: DataSource['driver'], mode: ReplicationMode) => QueryRunner;
-type Call = (...args: unknown[]) => Promise<unknown>;
 
-const SHARED_CALLS = ['query', 'startTransaction', 'commitTransaction', 'rollbackTransaction'] as const;
-
-/** One of the app's data sources, patched so that the query runners it hands out follow the scope. */
-export class Source {
+/** One of the app's data sources, patched so that its query runners follow the scope. */
+export class Source implements Target {
+  readonly source = this;
   readonly dialect: Dialect | undefined;
   readonly gate: SqliteGate | undefined;
+  readonly guard = new RunnerGuard(this);
   /** On SQLite, the runner of the last transaction that ended cleanly. It has the prepared statements. */
   spareRunner: QueryRunner | undefined;
+  /** Whether any run has used a query runner of the app's. */
+  hasLentRunner = false;
   private readonly createOriginal: DataSource['createQueryRunner'];
   private readonly undoings: (() => void)[] = [];
+  private readonly ownRunners = new WeakSet<QueryRunner>();
   private runnerClass: RunnerClass | undefined;
   private sharedRunner: QueryRunner | undefined;
 
@@ -31,46 +36,72 @@ export class Source {
     readonly storage: ScopeStorage,
     private readonly queryLogs: QueryLogStorage,
   ) {
-    const { manager, options } = dataSource;
-    this.dialect = DIALECTS.get(options.type);
+    this.dialect = DIALECTS.get(dataSource.options.type);
     this.createOriginal = dataSource.createQueryRunner.bind(dataSource);
-    const transact = manager.transaction.bind(manager) as Call;
-    this.undoings.push(
-      override(dataSource, 'createQueryRunner', (mode) =>
-        this.logged(this.runnerFor(storage.getStore() ?? NO_SCOPE, mode)),
-      ),
-      override(manager, 'transaction', ((...args: unknown[]) =>
-        this.contain(() => transact(...args))) as EntityManager['transaction']),
-    );
-    if (options.type === 'mongodb') this.guardMongo();
-    if (this.dialect !== 'sqlite') return;
-    this.gate = new SqliteGate(name, dataSource);
-    this.guardSharedRunner();
+    if (this.dialect) assertKnownMembers(name, this.blankRunner());
+    if (this.dialect === 'sqlite') this.gate = new SqliteGate(name, dataSource);
+  }
+
+  get hasSubscribers(): boolean {
+    return this.dataSource.subscribers.length > 0;
+  }
+
+  /** The scope that the calling code is in. */
+  get ambient(): Scope {
+    return liveScope(this.storage.getStore() ?? NO_SCOPE);
+  }
+
+  patch(): void {
+    const { dataSource, storage } = this;
+    const create = (mode?: ReplicationMode): QueryRunner =>
+      this.logged(this.runnerFor(storage.getStore() ?? NO_SCOPE, mode));
+    this.undoings.push(override(dataSource, 'createQueryRunner', create));
+    if (dataSource.options.type === 'mongodb') return this.guardMongo();
+    const { driver } = dataSource;
+    this.undoings.push(this.guard.install(Object.getPrototypeOf(driver.createQueryRunner('master')) as QueryRunner));
+    if (!this.dialect) return;
+    this.undoings.push(this.containTransactions(), ...guardQueryCache(this));
+    if (this.gate) this.followSharedRunner();
+  }
+
+  restore(): void {
+    for (const undo of this.undoings.splice(0).reverse()) undo();
+  }
+
+  connect(scope: Scope, isHoldingAnother: boolean): Connection {
+    return new OwnConnection(this, scope, isHoldingAnother);
+  }
+
+  /** Where the statements of a runner that is made in `scope` go. */
+  targetIn(scope: Scope): Target {
+    if (!this.dialect) throw this.unsupported();
+    return scope.joined?.get(this) ?? this;
   }
 
   runnerFor(given: Scope, mode?: ReplicationMode): QueryRunner {
     const { callback } = given;
     if (callback?.connection.source === this && !callback.isOver && !callback.connection.hasEnded) {
-      return directRunner(this, callback.connection.runner);
+      return this.own(directRunner(this, callback.connection.runner));
     }
     const scope = liveScope(given);
-    if (scope.transaction) {
-      if (!this.dialect) throw this.unsupported();
-      return joinedRunner(this, scope, scope.transaction);
-    }
+    if (scope.transaction) return joinedRunner(this.targetIn(scope), scope);
     const runner = this.createOriginal(mode);
-    if (this.gate) this.guardSharedRunner();
+    if (this.gate) this.followSharedRunner();
     else if (scope.suspended?.holdsConnection) connectInTime(runner, this.name);
     return runner;
   }
 
   /** A runner for a transaction to own. On SQLite it is not the app's, whose state must stay the app's. */
   ownRunner(): QueryRunner {
-    if (!this.gate) return this.createOriginal('master');
-    this.guardSharedRunner();
-    const runner = this.spareRunner ?? this.blankRunner();
+    if (!this.gate) return this.own(this.createOriginal('master'));
+    this.followSharedRunner();
+    const runner = this.spareRunner ?? this.own(this.blankRunner());
     this.spareRunner = undefined;
     return runner;
+  }
+
+  owns(runner: QueryRunner): boolean {
+    return this.ownRunners.has(runner);
   }
 
   /** A runner of the driver's class, with a manager and no connection. */
@@ -82,45 +113,39 @@ export class Source {
     return runner;
   }
 
-  /** Keeps the savepoint that `work` enters from the code that called it. */
-  contain<T>(work: () => T): T {
-    const scope = this.storage.getStore();
-    // A copy, because Node restores nothing when the store stays the same.
-    return scope?.transaction ? this.storage.run({ ...scope }, work) : work();
-  }
-
-  restore(): void {
-    for (const undo of this.undoings.splice(0).reverse()) undo();
-  }
-
   logged(runner: QueryRunner): QueryRunner {
     if (this.queryLogs.getStore() && this.dialect && runner !== this.sharedRunner)
       logQueries(runner, this.name, this.queryLogs);
     return runner;
   }
 
-  private get ambient(): Scope {
-    return liveScope(this.storage.getStore() ?? NO_SCOPE);
+  private own(runner: QueryRunner): QueryRunner {
+    this.ownRunners.add(runner);
+    return runner;
   }
 
-  /** The app may have held on to SQLite's one runner since before the patch, so the runner itself is guarded. */
-  private guardSharedRunner(): void {
+  /**
+   * Keeps the savepoint that `transaction()` enters from the code that called it. The class is patched, because under
+   * a transaction library `dataSource.manager` depends on who asks.
+   */
+  private containTransactions(): () => void {
+    const { storage } = this;
+    const prototype = Object.getPrototypeOf(this.blankRunner().manager) as EntityManager;
+    const { transaction } = prototype;
+    return override(prototype, 'transaction', function (this: EntityManager, ...args: unknown[]): unknown {
+      const scope = storage.getStore();
+      const transact = (): unknown => Reflect.apply(transaction, this, args);
+      // A copy, because Node restores nothing when the store stays the same.
+      return scope?.transaction ? storage.run({ ...scope }, transact) : transact();
+    } as EntityManager['transaction']);
+  }
+
+  /** SQLite's one runner is replaced when the data source connects again. */
+  private followSharedRunner(): void {
     const shared = this.dataSource.driver.createQueryRunner('master');
     if (shared === this.sharedRunner) return;
     this.sharedRunner = shared;
     this.spareRunner = undefined;
-    const standIns = new WeakMap<Transaction, QueryRunner>();
-    for (const name of SHARED_CALLS) {
-      const original = shared[name].bind(shared) as Call;
-      const guarded: Call = (...args) => {
-        const scope = this.ambient;
-        const { transaction } = scope;
-        if (!transaction) return this.gate!.admit(() => original(...args));
-        if (!standIns.has(transaction)) standIns.set(transaction, joinedRunner(this, scope, transaction));
-        return (standIns.get(transaction)![name] as Call)(...args);
-      };
-      this.undoings.push(override(shared, name, guarded as never));
-    }
     this.undoings.push(logQueries(shared, this.name, this.queryLogs));
   }
 
@@ -143,4 +168,16 @@ export class Source {
         `dry runs cover only ${[...DIALECTS.keys()].join(', ')}. Use it outside a transaction, and skip it in a dry run.`,
     );
   }
+}
+
+/** These are not in TypeORM's public types, and without them a rollback could be skipped unnoticed. */
+function assertKnownMembers(dataSource: string, runner: QueryRunner): void {
+  const missing = ['driver', 'transactionDepth', 'broadcaster'].find(
+    (member) => Reflect.get(runner, member) === undefined,
+  );
+  if (missing === undefined) return;
+  throw new TransactionError(
+    `Scripts cannot have transactions or dry runs on the data source "${dataSource}": its query runners have no ` +
+      `"${missing}", so this release of TypeORM is not supported. Use an earlier one, or upgrade nestjs-fluid-script.`,
+  );
 }

@@ -1,9 +1,11 @@
 import { messageOf, TransactionError } from '../problems/errors.js';
-import { Connection, rolledBack } from './connection.js';
+import type { Connection } from './connection.js';
+import { rolledBack, type TransactionOwner } from './errors.js';
 import { InFlight } from './in-flight.js';
 import { Level } from './level.js';
-import type { Scope } from './scope.js';
+import type { Scope, Target } from './scope.js';
 import type { Source } from './source.js';
+import { WrittenTables } from './written-tables.js';
 
 /** A script's transaction, on each data source that it comes to use. Inside another one, it is made of savepoints. */
 export class Transaction {
@@ -15,19 +17,20 @@ export class Transaction {
   readonly inFlight = new InFlight();
   /** For the work that runs in it. */
   readonly scope: Scope;
-  /** The `data` of all its runners, in which subscribers keep things until the commit. */
-  readonly data: object;
-  private readonly levels = new Map<Source, Level>();
+  /** The `data` of its real runners, in which subscribers keep things until the commit. */
+  readonly data = {};
+  readonly written = new WrittenTables();
+  private readonly levels = new Map<Target, Level>();
   private ending: Promise<void> | undefined = undefined;
   private onEnd: (() => void)[] | undefined = undefined;
 
   constructor(
-    traits: Pick<Scope, 'changes' | 'isHidden' | 'suspended'>,
+    { changes, isHidden, isIndependent, suspended, joined }: Scope,
+    readonly owner: TransactionOwner,
     /** The scope of the transaction that this one is nested in. */
     readonly outer?: Scope,
   ) {
-    this.data = outer?.transaction?.data ?? {};
-    this.scope = { transaction: this, changes: traits.changes, isHidden: traits.isHidden, suspended: traits.suspended };
+    this.scope = { transaction: this, changes, isHidden, isIndependent, suspended, joined };
   }
 
   get isOver(): boolean {
@@ -43,9 +46,31 @@ export class Transaction {
     return !this.isOver && (this.levels.size > 0 || around?.holdsConnection === true);
   }
 
-  /** Undefined when neither this transaction nor one around it has used the data source. */
-  knownLevelOn(source: Source): Level | undefined {
-    return this.levels.get(source) ?? this.outer?.transaction?.knownLevelOn(source);
+  /** Those of the outermost transaction. */
+  get connections(): Connection[] {
+    return this.outer?.transaction!.connections ?? [...this.levels.values()].map(({ connection }) => connection);
+  }
+
+  isInside(other: Transaction): boolean {
+    const around = this.outer?.transaction;
+    return around !== undefined && (around === other || around.isInside(other));
+  }
+
+  /** Undefined when neither this transaction nor one around it has used the target. */
+  knownLevelOn(target: Target): Level | undefined {
+    return this.levels.get(target) ?? this.outer?.transaction?.knownLevelOn(target);
+  }
+
+  dataOn(target: Target): object {
+    const { outer } = this;
+    if (!outer) return target.data ?? this.data;
+    const savepoint = outer.savepoints?.get(target);
+    return savepoint && !savepoint.isOver ? savepoint.data : outer.transaction!.dataOn(target);
+  }
+
+  noteWrite(sql: string, source: Source): void {
+    this.written.add(sql, source.dialect!);
+    this.outer?.transaction!.noteWrite(sql, source);
   }
 
   ended(): Promise<void> {
@@ -53,9 +78,9 @@ export class Transaction {
   }
 
   /** Where a statement goes: the innermost of `savepoint` and those around it that has not ended. */
-  levelOn(source: Source, savepoint?: Level): Level {
+  levelOn(target: Target, savepoint?: Level): Level {
     if (this.state !== 'active') throw rolledBack();
-    const base = this.levels.get(source) ?? this.addLevel(source);
+    const base = this.levels.get(target) ?? this.addLevel(target);
     let level = savepoint?.isInside(base) ? savepoint : base;
     while (level !== base && level.isOver) level = level.parent!;
     return level;
@@ -78,19 +103,19 @@ export class Transaction {
     return this.ending?.catch(() => {}) ?? (this.ending = this.undoLevels());
   }
 
-  private addLevel(source: Source): Level {
+  private addLevel(target: Target): Level {
     const { outer } = this;
     let level: Level;
     if (outer) {
-      const findParent = (): Level => outer.transaction!.levelOn(source, outer.savepoints?.get(source));
+      const findParent = (): Level => outer.transaction!.levelOn(target, outer.savepoints?.get(target));
       const parent = findParent();
-      level = new Level(parent.connection, parent);
+      level = new Level(parent.connection, parent.data, parent);
       // The statements that wait for the level report its failure.
       level.open(findParent).catch(() => {});
     } else {
-      level = new Level(new Connection(source, this.scope, this.holdsConnection));
+      level = new Level(target.connect(this.scope, this.holdsConnection), this.dataOn(target));
     }
-    this.levels.set(source, level);
+    this.levels.set(target, level);
     return level;
   }
 
@@ -103,7 +128,7 @@ export class Transaction {
         const doubt = connection.verify();
         if (doubt) await doubt;
       }
-      for (const [source, level] of this.levels) {
+      for (const [{ source }, level] of this.levels) {
         committing = source;
         const pending = this.outer ? level.keep() : level.connection.commit();
         if (pending) await pending;
@@ -114,6 +139,10 @@ export class Transaction {
       throw committing ? commitFailure(committing.name, this.outer ? [] : committed, error) : error;
     }
     this.finish('committed');
+    for (const { connection } of this.outer ? [] : this.levels.values()) {
+      const hearing = connection.notify();
+      if (hearing) await hearing;
+    }
   }
 
   private assertMayCommit(): void {
@@ -131,9 +160,13 @@ export class Transaction {
     const undo = (level: Level): Promise<void> => {
       if (this.outer) return level.undo();
       level.end('closed');
-      return level.connection.rollback();
+      return level.connection.rollback().then(() => level.connection.notify());
     };
     await Promise.all([...this.levels.values()].map(undo));
+    // The transactions inside a dry run are reported with it.
+    if (this.scope.changes && this.scope.changes === this.outer?.changes) return;
+    const tables = [...this.written.read()];
+    if (tables.length > 0) this.owner.rolledBack(tables.filter((table) => table !== null));
   }
 
   private finish(state: 'committed' | 'rolled-back'): void {

@@ -1,8 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { DataSource } from 'typeorm';
-import { TransactionError } from '../problems/errors.js';
+import type { DataSource, QueryRunner } from 'typeorm';
+import { InvalidOptionsError, TransactionError } from '../problems/errors.js';
+import { isOpen, runnerOf, runnersOfHosts } from './app-transactions.js';
+import { participantOf } from './joined-runner.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
-import { NO_SCOPE, type Scope, type ScopeStorage } from './scope.js';
+import { NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
 import { Source } from './source.js';
 import { DIALECTS } from './sql/dialect.js';
 import { guardStrangers } from './strangers.js';
@@ -14,7 +16,10 @@ export class Transactions {
   private sources: Source[] | undefined = undefined;
   private strangers: Promise<() => void> | undefined = undefined;
 
-  constructor(private readonly dataSources: () => ReadonlyMap<string, DataSource>) {}
+  constructor(
+    private readonly dataSources: () => ReadonlyMap<string, DataSource>,
+    private readonly transactionHosts: () => unknown[],
+  ) {}
 
   /** The scope that the calling code is in. */
   get current(): Scope | undefined {
@@ -42,6 +47,53 @@ export class Transactions {
     return this.queryLogs.getStore() === log ? work() : this.queryLogs.run(log, work);
   }
 
+  /** The scope that a run is to start from, and what it joins there, for the run option `transaction`. */
+  resolveOption(option: unknown, scope: Scope): [start: Scope, joined?: Scope['joined']] {
+    const runner = runnerOf(option);
+    const participant = participantOf(runner);
+    if (participant?.transaction.state === 'active') {
+      const own = participant.transaction;
+      if (!scope.transaction) return [participant.innerScope];
+      if (scope.transaction === own || scope.transaction.isInside(own)) return [scope];
+      throw badOption("belongs to another run's transaction. Leave it out");
+    }
+    if (!isOpen(runner))
+      throw badOption('has no transaction open. Give the manager that dataSource.transaction() passes');
+    const source = this.sourceOf(runner);
+    if (!source || participant) throw badOption('belongs to no data source that is a singleton provider of the app');
+    source.targetIn(scope);
+    return [scope, new Map(scope.joined).set(source, source.guard.appRunnerFor(runner))];
+  }
+
+  /**
+   * The transactions that a transaction library has open around the calling code. A dry run joins them, and so sees what
+   * a real run would. A real one joins only SQLite's, which leaves it no other connection.
+   */
+  librariesTransactions(isDry: boolean): Scope['joined'] {
+    const sources = this.patch().filter(({ dialect, gate }) => (isDry ? dialect : gate));
+    if (sources.length === 0) return undefined;
+    const managers = sources.map(({ dataSource }) => dataSource.manager.queryRunner);
+    let joined: Map<Source, Target> | undefined;
+    for (const runner of [...managers, ...runnersOfHosts(this.transactionHosts())].filter(isOpen)) {
+      const source = participantOf(runner) ? undefined : this.sourceOf(runner);
+      if (source && sources.includes(source)) (joined ??= new Map()).set(source, source.guard.appRunnerFor(runner));
+    }
+    return joined;
+  }
+
+  /** Does `work` outside the transaction, the dry run and the query log of the calling code. */
+  outside<T>(work: () => T): T {
+    const unlogged = (): T => this.logging(undefined, work);
+    return this.current ? this.storage.run(undefined, unlogged) : unlogged();
+  }
+
+  /** Gives an unhandled error to the run in whose transaction it arose. False when there is none. */
+  charge(error: unknown): boolean {
+    const owner = this.current?.transaction?.owner;
+    owner?.charge(error);
+    return owner !== undefined;
+  }
+
   /** `scope` with the savepoints that the calling code has opened in it. */
   refine(scope: Scope): Scope {
     const { current } = this;
@@ -58,7 +110,9 @@ export class Transactions {
     if (transaction.isOver) return NO_SCOPE;
     const sources = this.sources ?? [];
     const hasOnlySqlite = sources.every(({ gate }) => gate);
-    const sqlite = sources.find((source) => source.gate && (hasOnlySqlite || transaction.knownLevelOn(source)));
+    const sqlite = sources.find(
+      (source) => source.gate && (hasOnlySqlite || transaction.knownLevelOn(source.targetIn(scope))),
+    );
     if (!sqlite) return { suspended: transaction };
     throw new TransactionError(
       `Script "${script}" would suspend its caller's transaction, which SQLite cannot do: the data source ` +
@@ -67,7 +121,7 @@ export class Transactions {
   }
 
   close(): void {
-    for (const source of this.sources ?? []) source.restore();
+    for (const source of this.sources?.reverse() ?? []) source.restore();
     void this.strangers?.then(
       (undo) => undo(),
       () => {},
@@ -77,9 +131,19 @@ export class Transactions {
     this.queryLogs.disable();
   }
 
-  private patch(): void {
-    this.sources ??= [...this.dataSources()].map(
-      ([name, source]) => new Source(name, source, this.storage, this.queryLogs),
-    );
+  private sourceOf(runner: QueryRunner): Source | undefined {
+    return this.patch().find(({ dataSource }) => dataSource.driver === Reflect.get(runner, 'driver'));
   }
+
+  private patch(): Source[] {
+    if (this.sources) return this.sources;
+    const { storage, queryLogs } = this;
+    const sources = [...this.dataSources()].map(([name, source]) => new Source(name, source, storage, queryLogs));
+    for (const source of sources) source.patch();
+    return (this.sources = sources);
+  }
+}
+
+function badOption(why: string): InvalidOptionsError {
+  return new InvalidOptionsError(`What was given as the run option "transaction" ${why}.`);
 }

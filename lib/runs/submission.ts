@@ -1,3 +1,4 @@
+import { InvalidOptionsError } from '../problems/errors.js';
 import { callerOf, type Caller } from '../runtime/access.js';
 import type { Checkpoint } from '../runtime/checkpoints.js';
 import type { Pipeline } from '../runtime/pipeline.js';
@@ -35,6 +36,9 @@ export interface Submission extends Order {
 export function submissionOf(script: MountedScript, params: unknown, given: RunOptions, pipeline: Pipeline): Order {
   checkRunOptions(given);
   const options = { ...given };
+  if (options.transaction) {
+    throw new InvalidOptionsError('A run in the background would outlast the given "transaction". Use run() instead.');
+  }
   const { dryRun, ...heritage } = pipeline.heritage();
   return {
     script,

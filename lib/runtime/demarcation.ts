@@ -1,5 +1,6 @@
 import type { TransactionAttribute } from '../header/header.js';
 import { ChangeLog } from '../persistence/change-log.js';
+import { LATE_WORK_FIX, type TransactionOwner } from '../persistence/errors.js';
 import { liveScope, NO_SCOPE, type Scope } from '../persistence/scope.js';
 import { Transaction } from '../persistence/transaction.js';
 import type { Transactions } from '../persistence/transactions.js';
@@ -20,7 +21,7 @@ export function noTransaction(script: string): TransactionError {
 }
 
 /** Begins, joins and ends the transactions of one run. A run that has nothing to do with any has none of this. */
-export class Demarcation {
+export class Demarcation implements TransactionOwner {
   /** Set in a dry run. */
   readonly changes: ChangeLog | undefined;
   /** The container's transaction that the body runs in. */
@@ -36,15 +37,19 @@ export class Demarcation {
   private spoilCaller: ((cause: unknown) => void) | undefined = undefined;
   private unwanted: Transaction | undefined = undefined;
   private hasCommitted = false;
+  /** The app's transaction, from the run option. */
+  private readonly joined: Scope['joined'];
 
   constructor(
     readonly run: Run,
     readonly transactions: Transactions,
     inherited: Scope | undefined,
     private readonly beginsDryRun: boolean,
+    appTransaction: unknown,
   ) {
     const { header } = run.script;
     this.scope = inherited ?? NO_SCOPE;
+    if (appTransaction) [this.scope, this.joined] = transactions.resolveOption(appTransaction, liveScope(this.scope));
     this.changes = beginsDryRun ? new ChangeLog(this.scope.changes) : this.scope.changes;
     this.isSelfManaged = hasUserTransaction(header);
     this.attribute = header.transaction ?? (this.isSelfManaged ? 'NOT_SUPPORTED' : 'SUPPORTS');
@@ -65,6 +70,7 @@ export class Demarcation {
       transaction.inFlight.runs += 1;
     }
     if (this.beginsDryRun) return this.runDry(work);
+    if (this.joined) return this.runInsideApp(work);
     return this.run.script.interceptors.length === 0 ? work() : this.transactions.run(scope, work);
   }
 
@@ -79,8 +85,13 @@ export class Demarcation {
   }
 
   /** A new transaction: nested in that of `scope`, if it has one. */
-  begin(scope: Scope, traits: Scope = { changes: scope.changes, suspended: scope.suspended }): Transaction {
-    const transaction = new Transaction(traits, scope.transaction && scope);
+  begin(scope: Scope, traits?: Scope): Transaction {
+    const own = { ...scope, isHidden: false, ...traits };
+    if (!scope.transaction && !own.joined) {
+      own.isIndependent = !own.changes && (this.attribute === 'REQUIRES_NEW' || scope.suspended !== undefined);
+      if (!own.isIndependent) own.joined = this.transactions.librariesTransactions(own.changes !== undefined);
+    }
+    const transaction = new Transaction(own, this, scope.transaction && scope);
     this.owned.add(transaction);
     return transaction;
   }
@@ -107,6 +118,21 @@ export class Demarcation {
     }
     transaction.veto ??= { reason: `script "${name}" called setRollbackOnly()` };
     this.unwanted = transaction;
+  }
+
+  refusedLate(statement: string | undefined): void {
+    const what = this.changes ? 'dry run' : 'transaction';
+    const call = statement === undefined ? 'A database call' : `"${statement}"`;
+    const message = `${call} came after the ${what} had been rolled back, and was refused. ${LATE_WORK_FIX}`;
+    this.run.warn({ code: 'LATE_WRITE_REFUSED', message });
+  }
+
+  rolledBack(tables: string[]): void {
+    this.run.reportRollback(tables);
+  }
+
+  charge(error: unknown): void {
+    this.run.charge(error);
   }
 
   /** Ends what a run leaves behind. Undefined when there is nothing to wait for and the outcome stands. */
@@ -176,8 +202,13 @@ export class Demarcation {
 
   private async runDry(work: Work): Promise<unknown> {
     const { scope, changes } = this;
-    const isHidden = !scope.transaction || scope.isHidden;
-    const transaction = this.begin(scope, { changes, isHidden, suspended: scope.suspended });
+    const isHidden = !this.joined && (!scope.transaction || scope.isHidden);
+    const transaction = this.begin(scope, {
+      changes,
+      isHidden,
+      isIndependent: false,
+      joined: this.joined ?? scope.joined,
+    });
     this.scope = transaction.scope;
     try {
       await this.transactions.prepareDryRun();
@@ -185,6 +216,18 @@ export class Demarcation {
     } finally {
       await this.end(transaction, () => false);
     }
+  }
+
+  /** A savepoint in the app's transaction stands for it, so that a failed run leaves nothing there. */
+  private async runInsideApp(work: Work): Promise<unknown> {
+    const transaction = this.begin(this.scope, { joined: this.joined, isIndependent: false });
+    this.scope = transaction.scope;
+    const value = await this.transactions.run(transaction.scope, work).catch(async (error: unknown) => {
+      await this.end(transaction, () => false);
+      throw error;
+    });
+    await this.end(transaction, () => true);
+    return value;
   }
 
   private async cleanUp(outcome: Outcome, work: Promise<unknown>): Promise<Outcome> {

@@ -96,14 +96,17 @@ export class Pipeline implements RunHost {
       caller: cause && inheritedCaller(CALL, cause),
       secrets: cause?.secrets,
       isQuiet: this.lineage.isQuiet(CALL, cause),
-      dryRun: this.transactions.current?.changes !== undefined,
+      dryRun: this.isDryRun(),
     };
   }
 
   /** Does `work` away from the run, caller, transaction and dry run of the calling code. */
   outside<T>(work: () => T): T {
-    const { current, storage } = this.transactions;
-    return this.lineage.outside(current ? () => storage.run(undefined, work) : work);
+    return this.lineage.outside(() => this.transactions.outside(work));
+  }
+
+  isDryRun(): boolean {
+    return this.transactions.current?.changes !== undefined;
   }
 
   /** Delivers one of the module's own events. */
@@ -179,8 +182,16 @@ export class Pipeline implements RunHost {
     const scope = this.transactions.current;
     const isDry = options?.dryRun === true;
     const { header } = script;
-    if (isDry || scope || origin.parent?.dryRun || header.transaction !== undefined || hasUserTransaction(header)) {
-      run.demarcation = new Demarcation(run, this.transactions, inheritedScope(origin, scope), isDry);
+    const given = options?.transaction;
+    if (
+      isDry ||
+      scope ||
+      given ||
+      origin.parent?.dryRun ||
+      header.transaction !== undefined ||
+      hasUserTransaction(header)
+    ) {
+      run.demarcation = new Demarcation(run, this.transactions, inheritedScope(origin, scope), isDry, given);
     }
     if (script.security.approval && !origin.background?.isApproved) assertNeedsNoApproval(script, run.dryRun);
     return run;

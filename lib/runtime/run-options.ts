@@ -1,3 +1,4 @@
+import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Change } from '../persistence/change-log.js';
 import { InvalidOptionsError } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
@@ -15,6 +16,8 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** The limit for this run in milliseconds, in place of the script's own. `Infinity` lifts it. */
   timeout?: number;
+  /** The app's open transaction. The run joins it, and never commits it. */
+  transaction?: EntityManager | QueryRunner;
 }
 
 function isCaller(value: unknown): value is NonNullable<RunOptions['caller']> {
@@ -30,6 +33,10 @@ const RULES: Record<keyof RunOptions, [isValid: (value: unknown) => boolean, exp
   request: [(value) => typeof value === 'object' && value !== null, 'an object, such as what @Req() gives'],
   signal: [(value) => typeof (value as AbortSignal | null)?.addEventListener === 'function', 'an AbortSignal'],
   timeout: [(value) => typeof value === 'number' && value > 0, 'a number of milliseconds above 0'],
+  transaction: [
+    (value) => typeof (value as QueryRunner | null)?.query === 'function',
+    'an EntityManager or a QueryRunner',
+  ],
 };
 
 export function checkRunOptions(options: RunOptions): void {

@@ -2,10 +2,12 @@ import { expect, it } from 'vitest';
 import { freshDatabase } from '../servers/databases.js';
 import { transactionContract } from './contract/index.js';
 import { serverFaults } from './contract/server-faults.js';
+import { sessions } from './contract/sessions.js';
 import { bootOn, latch, transactional } from './support.js';
 
 transactionContract('mariadb', () => freshDatabase('mariadb'));
 serverFaults('mariadb');
+sessions('mariadb');
 
 it('refuses implicit commits, and in a dry run tables that cannot roll back', async () => {
   const { run, dryRun, dataSource, labels } = await bootOn(await freshDatabase('mariadb'));

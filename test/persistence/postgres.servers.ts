@@ -2,10 +2,12 @@ import { expect, it } from 'vitest';
 import { freshDatabase } from '../servers/databases.js';
 import { transactionContract } from './contract/index.js';
 import { serverFaults } from './contract/server-faults.js';
+import { sessions } from './contract/sessions.js';
 import { bootOn, transactional } from './support.js';
 
 transactionContract('postgres', () => freshDatabase('postgres'));
 serverFaults('postgres');
+sessions('postgres');
 
 it('keeps the reads of a replicated data source in the transaction', async () => {
   const { type, ...master } = await freshDatabase('postgres');

@@ -1,5 +1,5 @@
 const SELECT = /^\s*SELECT\s[^;]*$/i;
-const LOCK_OR_COPY = /\b(?:FOR|LOCK|INTO)\b/i;
+const LOCK_OR_COPY = /\b(?:FOR|LOCK|INTO)\b|:=/i;
 const BEFORE_PARENTHESIS = /(?<![\w"`])[\w"`]+(?=\s*\()/g;
 const HARMLESS =
   /^(?:SELECT|DISTINCT|FROM|JOIN|ON|WHERE|HAVING|AND|OR|NOT|IN|ANY|EXISTS|COUNT|SUM|AVG|MIN|MAX|LOWER|UPPER|COALESCE)$/i;

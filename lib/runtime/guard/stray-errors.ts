@@ -1,10 +1,17 @@
 import { runInThisContext } from 'node:vm';
+import { Logger } from '@nestjs/common';
 import { hasScriptFrame } from '../../compiler/compiled-body.js';
+import { isCausedByTransaction, isLateRefusal } from '../../persistence/errors.js';
 import { stackOf } from '../stack.js';
 import { culpritOf, RunStopped, wasHandedOver } from './blame.js';
 
-/** Reports an error that shows a script's frame but no run. */
-type StrayReporter = (error: unknown, stack: string) => boolean;
+/** Takes the errors that show no run. */
+export interface StrayReporter {
+  /** For one whose stack has a script's frame. */
+  fromScript(stack: string): void;
+  /** For one that a transaction or a dry run caused in the app's code. False when it is not known to be this app's. */
+  fromTransaction(error: unknown): boolean;
+}
 
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 
@@ -85,7 +92,13 @@ function hostProcess(): NodeJS.Process {
 }
 
 function isFromScript(error: unknown): boolean {
-  return error instanceof RunStopped || culpritOf(error) !== undefined || scriptStackOf(error) !== undefined;
+  if (error instanceof RunStopped || culpritOf(error) !== undefined) return true;
+  return isFromTransaction(error) || scriptStackOf(error) !== undefined;
+}
+
+/** Even a whole run that was refused for being late is not the fault of the code that forgot to catch that. */
+function isFromTransaction(error: unknown): boolean {
+  return isLateRefusal(error) || (isCausedByTransaction(error) && !wasHandedOver(error));
 }
 
 function scriptStackOf(error: unknown): string | undefined {
@@ -100,6 +113,14 @@ function charge(error: unknown, promise?: unknown): boolean {
     culprit.charge(error);
     return true;
   }
+  if (isFromTransaction(error)) {
+    // A late call has been logged when it was refused.
+    if (isLateRefusal(error) || [...reporters].some((reporter) => reporter.fromTransaction(error))) return true;
+    new Logger('FluidScript').error(`The app left an error of a script's transaction unhandled: ${stackOf(error)}`);
+    return true;
+  }
+  const [reporter] = reporters;
   const stack = scriptStackOf(error);
-  return stack !== undefined && [...reporters].some((report) => report(error, stack));
+  if (stack !== undefined) reporter?.fromScript(stack);
+  return stack !== undefined && reporter !== undefined;
 }

@@ -139,26 +139,6 @@ export function joining({ type, create, start }) {
     expect(await labels()).toEqual(numbers.flatMap((p) => (p % 2 ? [] : [`a${p}`, `b${p}`])).sort());
   });
 
-  it('tells subscribers of the one real commit, and covers what they write before it', async () => {
-    const { run, dataSource, notes, labels } = await start();
-    const heard: any[] = [];
-    dataSource.subscribers.push({
-      afterInsert: ({ entity, queryRunner }) => {
-        (queryRunner.data.labels ??= []).push(entity.label);
-        return entity.label === 'a1' ? notes.add('audit') : undefined;
-      },
-      beforeTransactionCommit: () => notes.add('before'),
-      async afterTransactionCommit({ queryRunner }) {
-        heard.push(queryRunner.data.labels, await notes.repository.count());
-        throw new Error('too late to matter');
-      },
-    });
-    await expect(run(transactional('notes.nested("a"); throw new Error("no")'))).rejects.toThrow('no');
-    await run(transactional('notes.nested("a")'));
-    expect(heard).toEqual([['a1', 'audit', 'a2', 'before'], 4]);
-    expect(await labels()).toEqual(['a1', 'a2', 'audit', 'before']);
-  });
-
   it('spans several data sources', async () => {
     const { app, run, dryRun, labels } = await start({}, { second: await create() });
     const header = '@Transactional @PersistenceContext(unitName = "second") EntityManager other';

@@ -1,0 +1,141 @@
+import type { Dialect } from './dialect.js';
+import { splitStatements, unquote, type Statement } from './statements.js';
+
+/** What SQL does to its connection, beside reading and writing rows. */
+export interface SessionEffects {
+  /** Whether something may outlast the transaction: a setting, a lock, a temporary table. */
+  lasts: boolean;
+  /** PostgreSQL's settings that change until the transaction ends. Undefined stands for a computed name. */
+  localSettings: (string | undefined)[];
+  /** The statements that do what `ON COMMIT` asks for. */
+  onCommit: string[];
+  /** The functions that it calls, in lower case. They may do any of this. */
+  calls: string[];
+}
+
+const KNOWN_BEFORE_PARENTHESIS = new RegExp(
+  '^(?:SELECT|DISTINCT|FROM|JOIN|ON|USING|WHERE|HAVING|AND|OR|NOT|IN|ANY|ALL|EXISTS|AS|BY|SET|VALUES|CONFLICT|OVER|' +
+    'FILTER|WHEN|THEN|ELSE|UNION|COUNT|SUM|AVG|MIN|MAX|LOWER|UPPER|COALESCE|NULLIF|CAST|CONCAT|ROUND|NOW|' +
+    'CURRENT_TIMESTAMP|NEXTVAL|CURRENT_SETTING|SET_CONFIG)$',
+  'i',
+);
+const ROW_STATEMENT = /^\s*(?:INSERT\s+INTO\s+[\w"`.]+|SELECT\b|UPDATE\b|DELETE\b)([^;@]*)$/i;
+const BEFORE_PARENTHESIS = /(?<![\w"`])[\w"`]+(?=\s*\()/g;
+const LASTING_CALL = /^(?:pg_(?:try_)?advisory_lock(?:_shared)?|get_lock|dblink_connect|setseed)$/;
+const LASTING_VERB = /^(?:SET (?!LOCAL |TRANSACTION |CONSTRAINTS )|(?:RESET|LISTEN|PREPARE|USE|HANDLER|DISCARD) )/;
+const BEFORE_VERB = new Set([undefined, 'BEGIN', 'THEN', 'ELSE', 'LOOP']);
+const BEFORE_TEMPORARY = new Set(['CREATE', 'LOCAL', 'GLOBAL', 'REPLACE', 'INTO']);
+const SPELLED_SETTINGS: Record<string, string> = {
+  TIME: 'timezone',
+  SESSION: 'session_authorization',
+  SCHEMA: 'search_path',
+  NAMES: 'client_encoding',
+  XML: 'xmloption',
+};
+
+/** Undefined when there surely are none, as in most of what an ORM sends. */
+export function sessionEffectsOf(sql: string, parameters: unknown, dialect: Dialect): SessionEffects | undefined {
+  const rest = ROW_STATEMENT.exec(sql)?.[1];
+  if (rest !== undefined && !/\bINTO\b|set_config/i.test(rest)) {
+    if ((rest.match(BEFORE_PARENTHESIS) ?? []).every((word) => KNOWN_BEFORE_PARENTHESIS.test(word))) return undefined;
+  }
+  const effects: SessionEffects = { lasts: false, localSettings: [], onCommit: [], calls: [] };
+  const values = Array.isArray(parameters) ? parameters : [];
+  const read = (text: string): void => {
+    for (const statement of splitStatements(text, dialect)) {
+      readStatement(statement, values, dialect, effects);
+      // The code of a block, and dynamic SQL, stand in strings.
+      if (dialect === 'postgres' && statement.some(({ key }, at) => key === 'EXECUTE' || (key === 'DO' && at === 0))) {
+        for (const { kind, text } of statement) if (kind === 'literal') read(stringIn(text) ?? '');
+      }
+    }
+  };
+  read(sql);
+  return effects;
+}
+
+function readStatement(statement: Statement, values: unknown[], dialect: Dialect, effects: SessionEffects): void {
+  const keys = statement.map(({ key }) => key);
+  for (const [at, token] of statement.entries()) {
+    const [before, key, next] = [keys[at - 1], token.key, keys[at + 1]];
+    if (BEFORE_VERB.has(before)) {
+      if (dialect === 'postgres' && key === 'SET' && next === 'LOCAL') {
+        effects.localSettings.push(
+          SPELLED_SETTINGS[keys[at + 2]!] ??
+            nameAt(statement, at + 2)
+              ?.map(unquote)
+              .join('.'),
+        );
+      } else if (LASTING_VERB.test(`${key} ${dialect === 'postgres' ? next : ''} `)) effects.lasts = true;
+    }
+    if ((key === 'TEMP' || key === 'TEMPORARY') && BEFORE_TEMPORARY.has(before!)) readTemporary(statement, at, effects);
+    const setsVariable = dialect === 'mysql' && ((key === ':' && next === '=') || (key === '@' && before === 'INTO'));
+    if (setsVariable || (key === 'HOLD' && before === 'WITH')) effects.lasts = true;
+    if (token.kind !== 'word' && token.kind !== 'name') continue;
+    if (before !== 'CALL' && (next !== '(' || before === 'INTO')) continue;
+    const name = unquote(token).toLowerCase();
+    if (name === 'set_config') readSetConfig(argumentsAt(statement, at + 1), values, effects);
+    else if (LASTING_CALL.test(name)) effects.lasts = true;
+    else if (!KNOWN_BEFORE_PARENTHESIS.test(name)) effects.calls.push(name);
+  }
+}
+
+function readSetConfig([name, , isLocal]: Statement[], values: unknown[], effects: SessionEffects): void {
+  const flag = String(constantIn(isLocal, values));
+  if (!/^t(?:rue)?$/i.test(flag)) effects.lasts = true;
+  if (/^f(?:alse)?$/i.test(flag)) return;
+  const setting = name?.[0]?.kind === 'word' && !name[0].text.startsWith('$') ? undefined : constantIn(name, values);
+  effects.localSettings.push(typeof setting === 'string' ? setting : undefined);
+}
+
+function readTemporary(statement: Statement, at: number, effects: SessionEffects): void {
+  const outline = statement.map(({ key }) => key).join(' ');
+  let start = at + 1;
+  while (/^(?:TABLE|IF|NOT|EXISTS)$/.test(statement[start]?.key ?? '')) start += 1;
+  const table = nameAt(statement, start)?.at(-1)?.text;
+  const isDropped = outline.includes(' ON COMMIT DROP');
+  if (!isDropped) effects.lasts = true;
+  if (table && isDropped) effects.onCommit.push(`DROP TABLE IF EXISTS pg_temp.${table} CASCADE`);
+  if (table && outline.includes(' ON COMMIT DELETE ROWS')) {
+    effects.onCommit.push(
+      `DO $fluid$ BEGIN DELETE FROM pg_temp.${table}; EXCEPTION WHEN undefined_table THEN END $fluid$`,
+    );
+  }
+}
+
+/** The parts of a name that may have dots in it. */
+function nameAt(statement: Statement, start: number): Statement | undefined {
+  const parts: Statement = [];
+  for (let at = start; ; at += 2) {
+    const token = statement[at];
+    if (token?.kind !== 'word' && token?.kind !== 'name') return undefined;
+    parts.push(token);
+    if (statement[at + 1]?.key !== '.') return parts;
+  }
+}
+
+function argumentsAt(statement: Statement, opening: number): Statement[] {
+  const list: Statement[] = [[]];
+  let depth = 0;
+  for (const token of statement.slice(opening + 1)) {
+    if (token.key === '(') depth += 1;
+    if (token.key === ')' && depth-- === 0) break;
+    if (token.key === ',' && depth === 0) list.push([]);
+    else list.at(-1)!.push(token);
+  }
+  return list;
+}
+
+/** The value of a literal, a word or a parameter, which may have a cast. Undefined for anything else. */
+function constantIn(expression: Statement | undefined, values: unknown[]): unknown {
+  const [first, ...rest] = expression ?? [];
+  if (!first || !/^(?:::\w+)?$/.test(rest.map(({ key }) => key).join(''))) return undefined;
+  if (first.kind === 'literal') return stringIn(first.text);
+  return first.text.startsWith('$') ? values[Number(first.text.slice(1)) - 1] : first.text;
+}
+
+function stringIn(literal: string): string | undefined {
+  const tag = /^\$\w*\$/.exec(literal)?.[0];
+  if (tag) return literal.slice(tag.length, -tag.length);
+  return /^E?'(.*)'$/is.exec(literal)?.[1]!.replaceAll("''", "'");
+}
