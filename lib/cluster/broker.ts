@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
 import type { Processor, Queue, Worker } from 'bullmq';
+import { outsideDryRuns } from '../persistence/drivers/context.js';
 import { within } from '../persistence/within.js';
 import { BrokerError, messageOf } from '../problems/errors.js';
 import { RareLog } from '../runs/rare-log.js';
@@ -52,7 +53,11 @@ export class Broker {
   }
 
   /** Rejects with a `BrokerError` when the queue cannot be reached or does not answer in time. */
-  async use<T>(name: string, work: (queue: Queue) => Promise<T>): Promise<T> {
+  use<T>(name: string, work: (queue: Queue) => Promise<T>): Promise<T> {
+    return outsideDryRuns(() => this.useQueue(name, work));
+  }
+
+  private async useQueue<T>(name: string, work: (queue: Queue) => Promise<T>): Promise<T> {
     if (this.closing.signal.aborted) throw new BrokerError('The app is closing, and has left its broker.');
     const queue = this.queues.get(name) ?? this.addQueue(name);
     try {

@@ -8,9 +8,11 @@ const CONTROL = /^(?:BEGIN|START|COMMIT|END|ABORT|XA|PREPARE TRANSACTION|ROLLBAC
 /** MySQL and MariaDB commit before so many statements that only these are let through. */
 const MYSQL_SAFE = new RegExp(
   '^(?:SELECT|INSERT|UPDATE|DELETE|REPLACE|WITH|VALUES|TABLE|SHOW|DESC|DESCRIBE|EXPLAIN|DO|CALL|SET|SAVEPOINT|' +
-    'RELEASE|ROLLBACK|LOAD (?:DATA|XML)|(?:CREATE(?: OR REPLACE)?|DROP) TEMPORARY TABLE) ',
+    'RELEASE|ROLLBACK|LOAD (?:DATA|XML)|(?:CREATE(?: OR REPLACE)?|DROP) TEMPORARY TABLE|' +
+    'ANALYZE (?:FORMAT = JSON )?(?:SELECT|INSERT|UPDATE|DELETE|REPLACE|WITH)) ',
 );
 const MYSQL_COMMITTING_SET = /^SET (?:PASSWORD|STATEMENT|DEFAULT ROLE|RESOURCE GROUP) |^SET .*(?:autocommit|\/\*)/is;
+const HAS_BODY = /^(?:DO|CREATE (?:OR REPLACE )?(?:FUNCTION|PROCEDURE)) /;
 const LASTING: Record<Dialect, RegExp> = {
   postgres: /(?:^| )"?SETVAL"? \(|^COPY .* (?:PROGRAM|TO) \?/i,
   mysql: /^CALL |(?:^| )SETVAL \(| INTO (?:OUTFILE|DUMPFILE) |^SET .*\b(?:GLOBAL|PERSIST|PERSIST_ONLY) /,
@@ -32,7 +34,7 @@ export function refusal(statement: Statement, isDry: boolean, reason: string): T
   return new TransactionError(`${isDry ? 'A dry run' : "A script's transaction"} refuses "${shown}": ${reason}`);
 }
 
-function objectionTo(statement: Statement, dialect: Dialect, isDry: boolean): string | undefined {
+export function objectionTo(statement: Statement, dialect: Dialect, isDry: boolean): string | undefined {
   const start = statement.findIndex(({ key }) => key !== '(');
   const keys = statement.slice(start).map(({ kind, key }) => (kind === 'literal' && key[0] !== '"' ? '?' : key));
   const outline = `${keys.join(' ')} `;
@@ -43,7 +45,13 @@ function objectionTo(statement: Statement, dialect: Dialect, isDry: boolean): st
   if (dialect === 'mysql' && mayCommit(statement, outline, isDry)) {
     return `the database may commit it, and all before it, by itself. ${fix}`;
   }
-  return isDry && LASTING[dialect].test(outline) ? `a rollback might not undo it. ${fix}` : undefined;
+  const isLasting = isDry && (LASTING[dialect].test(outline) || (HAS_BODY.test(outline) && setsSequence(statement)));
+  return isLasting ? `a rollback might not undo it. ${fix}` : undefined;
+}
+
+/** A body is a string, and may build its SQL from more strings, so the word is enough. */
+function setsSequence(statement: Statement): boolean {
+  return statement.some(({ kind, text }) => kind === 'literal' && /\bsetval\b/i.test(text));
 }
 
 function mayCommit(statement: Statement, outline: string, isDry: boolean): boolean {
