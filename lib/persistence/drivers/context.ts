@@ -30,12 +30,20 @@ export function currentDryRun(): object | undefined {
 export function isForeign(connection: object): boolean {
   const scopes = dryScopes();
   for (const [, scope] of scopes) {
-    const callback = scope?.callback;
-    if (!callback || callback.isOver || callback.connection.raw !== connection) continue;
-    holders.set(connection, callback.connection);
+    const own = scope && sendersIn(scope).find(({ raw }) => raw === connection);
+    if (!own) continue;
+    holders.set(connection, own);
     return false;
   }
   return scopes.length > 0 && !exemptConnections.has(connection);
+}
+
+/** The connections that are sending a statement of the dry run's own. */
+function sendersIn({ callback, transaction }: Scope): Connection[] {
+  if (callback && !callback.isOver) return [callback.connection];
+  // Inside a real transaction, a dry run is a savepoint on that one's connection, which sets no `callback`.
+  const levels = transaction?.outer ? [...transaction['levels'].values()] : [];
+  return levels.filter(({ isOver, connection }) => !isOver && connection.isBusy).map(({ connection }) => connection);
 }
 
 /** The dry run's transaction that is open on the driver's `connection`. */

@@ -11,11 +11,12 @@ interface Command {
   statement?: { query: string };
   onResult?: Callback;
   emit: Call;
+  on(event: string, listener: (header: { serverStatus: number }) => void): Command;
 }
 
 interface Connection {
   config: { pipelining?: unknown };
-  query(sql: string, callback: Callback): Command;
+  query(sql: string, callback?: Callback): Command;
 }
 
 const READ_ONLY_VIOLATION = 1792;
@@ -75,11 +76,15 @@ function sendReadOnly(connection: Connection, command: Command, shown: string, s
     command.onResult = (error, ...results) =>
       onResult(error?.errno === READ_ONLY_VIOLATION ? writeRefusal('mysql2', shown, error) : error, ...results);
   }
-  connection.query('DO 0', (error, result) => {
-    if (!error && !((result as { serverStatus: number }).serverStatus & SERVER_STATUS_IN_TRANSACTION)) return;
+  const useSavepoint = (): void => {
     open.sql = 'SAVEPOINT fluid_read';
     close.sql = 'ROLLBACK TO SAVEPOINT fluid_read';
-  });
+  };
+  // A callback would come a tick after the next command has been sent.
+  connection
+    .query('DO 0')
+    .on('result', ({ serverStatus }) => serverStatus & SERVER_STATUS_IN_TRANSACTION && useSavepoint())
+    .on('error', useSavepoint);
   const open = connection.query(BEGIN_READ_ONLY, () => {});
   send(command);
   const close = connection.query('ROLLBACK', () => {});

@@ -24,6 +24,7 @@ const ESCAPING =
 const SQLITE_SET_UP =
   /^PRAGMA (?:BUSY_TIMEOUT|CACHE_SIZE|MMAP_SIZE|SYNCHRONOUS|TEMP_STORE|KEY|FOREIGN_KEYS = (?:ON|1|TRUE)|JOURNAL_MODE = WAL) /;
 const SQLITE_UPKEEP = /^PRAGMA (?:\S+ \. )?(?:OPTIMIZE|INCREMENTAL_VACUUM|WAL_CHECKPOINT) /;
+const OWN_SAVEPOINT = /^(?:RELEASE |ROLLBACK TO )?SAVEPOINT fluid_\w+$/;
 const PING = /^(?:SELECT|DO) \d+$/;
 
 /** What to do with SQL that a dry run sends on a connection that it cannot roll back. */
@@ -40,7 +41,8 @@ export function judge(sql: unknown, dialect: Dialect, connection: object, canSen
   if (kinds.includes('write')) return verdict('refuse', 'write');
   // Only the dry run may end its own transaction. It has a fault by the time that it rolls back.
   const holder = kinds.includes('control') ? holderOf(connection) : undefined;
-  if (holder && !(holder.fault && sql === 'ROLLBACK')) return verdict('refuse', 'control');
+  const isHolders = (holder?.fault && sql === 'ROLLBACK') || (holder?.isBusy && OWN_SAVEPOINT.test(sql));
+  if (holder && !isHolders) return verdict('refuse', 'control');
   if (!kinds.includes('read')) return verdict('send', 'setting');
   if (canSendReadOnly && !kinds.includes('control')) return verdict('send-read-only', 'read');
   const isPlain = statements.every((each, at) => kinds[at] !== 'read' || isPlainRead(maskedText(each, Infinity)));
