@@ -149,6 +149,18 @@ describe.each(Object.entries<any>(CLIENTS))('a dry run beside another client of 
     expect(await labels()).toEqual(['after', 'before']);
   });
 
+  it('logs the refusal of a write that nothing listens to', async () => {
+    const { pool, dry, logs, labels } = await start();
+    const connection = await client.take(pool);
+    await dry(async () => {
+      connection.query(type === 'postgres' ? new pg.Query(insert('a')) : insert('a'));
+      await client.rows(connection, client.read);
+    });
+    connection.release();
+    expect(logs.filter(({ message }) => message.startsWith('A dry run refuses "INSERT'))).toHaveLength(1);
+    expect(await labels()).toEqual([]);
+  });
+
   it('refuses a write that comes after the run', async () => {
     const { pool, dry, labels } = await start();
     const { open, opened } = latch();

@@ -1,9 +1,11 @@
 import Module, { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import { Logger } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
+import { messageOf } from '../../problems/errors.js';
 import type { ScopeStorage } from '../scope.js';
 import { guardSqlite, type Database } from './better-sqlite3.js';
-import { storages } from './context.js';
+import { currentDryRun, storages } from './context.js';
 import { guardMysqlConnection, guardMysqlPool } from './mysql2.js';
 import { patch, undoPatches, type Class } from './patches.js';
 import { guardPg, guardPgPool, type Pg } from './pg.js';
@@ -60,7 +62,13 @@ function guardCopies(): void {
   if (load.cache === (Module as { _cache?: unknown })._cache) {
     patch<Loaded>('Node.js', Module.prototype, 'load', (module, args, send) => {
       const result = send(...args);
-      guardFile(String(args[0]), module);
+      try {
+        guardFile(String(args[0]), module);
+      } catch (error) {
+        // The app's own import must not fail for a dry run's sake.
+        if (currentDryRun()) throw error;
+        new Logger('FluidScript').error(messageOf(error));
+      }
       return result;
     });
   } else {

@@ -1,17 +1,16 @@
+import type { EventEmitter } from 'node:events';
 import { override } from '../override.js';
-import { bound, currentDryRun, isForeign, outsideDryRuns, type Call } from './context.js';
+import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
-import { writeRefusal } from './refusals.js';
+import { logIfUnheard, writeRefusal } from './refusals.js';
 import { judge } from './verdict.js';
 
 type Callback = (error: (Error & { errno?: number }) | null, ...results: unknown[]) => void;
 
-interface Command {
+interface Command extends EventEmitter {
   sql?: string;
   statement?: { query: string };
   onResult?: Callback;
-  emit: Call;
-  on(event: string, listener: (header: { serverStatus: number }) => void): Command;
 }
 
 interface Connection {
@@ -30,10 +29,11 @@ export function guardMysqlConnection({ prototype }: Class): void {
   patch<Connection>('mysql2', prototype, 'addCommand', (connection, args, send) => {
     const command = args[0] as Command;
     if (command.onResult) command.onResult = bound(command.onResult);
-    else if (currentDryRun()) override(command, 'emit', bound(command.emit));
+    else override(command, 'emit', bound(command.emit));
     const sql = command.statement?.query ?? command.sql;
     if (sql === undefined || !isForeign(connection)) return send(command);
     const { action, shown } = judge(sql, 'mysql', connection, !connection.config.pipelining);
+    if (action !== 'send' && !command.onResult) logIfUnheard(command);
     outsideDryRuns(() => {
       if (action === 'refuse') return refuse(connection, command, writeRefusal('mysql2', shown));
       if (action === 'send-read-only') return sendReadOnly(connection, command, shown, send);
@@ -83,7 +83,10 @@ function sendReadOnly(connection: Connection, command: Command, shown: string, s
   // A callback would come a tick after the next command has been sent.
   connection
     .query('DO 0')
-    .on('result', ({ serverStatus }) => serverStatus & SERVER_STATUS_IN_TRANSACTION && useSavepoint())
+    .on(
+      'result',
+      ({ serverStatus }: { serverStatus: number }) => serverStatus & SERVER_STATUS_IN_TRANSACTION && useSavepoint(),
+    )
     .on('error', useSavepoint);
   const open = connection.query(BEGIN_READ_ONLY, () => {});
   send(command);

@@ -1,18 +1,18 @@
+import type { EventEmitter } from 'node:events';
 import { override } from '../override.js';
 import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
-import { writeRefusal } from './refusals.js';
+import { logIfUnheard, writeRefusal } from './refusals.js';
 import { judge } from './verdict.js';
 
 type Callback = (error: Error | null, result?: { rows: unknown[] }) => void;
 
-interface Query {
+interface Query extends Partial<EventEmitter> {
   text?: string;
   /** Where pg-query-stream has its text. */
   cursor?: { text?: string };
   callback?: Callback;
   query_timeout?: number;
-  emit?: Call;
   submit: Call;
   handleError(error: Error, connection: unknown): void;
 }
@@ -45,6 +45,7 @@ export function guardPg({ Client, Pool }: Pg): void {
     // A pipeline sends ahead of the answers, and the native client has queries of another kind.
     const canSendReadOnly = !client.pipeline && client.connection !== undefined;
     const { action, shown } = judge(query.text ?? query.cursor?.text, 'postgres', client, canSendReadOnly);
+    if (action !== 'send' && !query.callback) logIfUnheard(query);
     if (action === 'refuse') process.nextTick(() => query.handleError(writeRefusal('pg', shown), client.connection));
     else if (action === 'send') send(query);
     else {

@@ -1,3 +1,5 @@
+import type { EventEmitter } from 'node:events';
+import { Logger } from '@nestjs/common';
 import { TransactionError } from '../../problems/errors.js';
 
 export const OTHER_FIXES =
@@ -10,6 +12,13 @@ export function writeRefusal(client: string, shown: string, cause?: unknown): Tr
       OTHER_FIXES,
     cause === undefined ? undefined : { cause },
   );
+}
+
+/** An `error` event that nothing listens to would end the process. */
+export function logIfUnheard(query: Partial<EventEmitter>): void {
+  query.on?.('error', (error: Error) => {
+    if (query.listenerCount!('error') === 1) new Logger('FluidScript').error(error.message);
+  });
 }
 
 export function closingRefusal(action: string): TransactionError {
