@@ -1,4 +1,4 @@
-import { EventEmitter2, EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
+import { EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
 import { expect, vi } from 'vitest';
 import * as testing from '../../lib/testing/index.js';
 import { boot } from '../support/app.js';
@@ -61,8 +61,13 @@ example('history > Events > ts', 'hears of a failure', async (code) => {
 example('history > Clearing caches after a rollback > ts', 'clears the cache', async (code) => {
   const rates = new Map([['standard', 20]]);
   const Rates = await runAsHost(`class Rates {\nrates = rates;\n${code}}\nRates;`, { OnEvent, rates });
-  const { app } = await boot({ imports: [EventEmitterModule.forRoot()], providers: [Rates] });
-  app.get(EventEmitter2).emit('fluid-script.rollback', { tables: ['tax_rate'] });
+  const { app, scripts } = await boot({
+    app: { 'a.js': "/** @Resource DataSource db */ await db.query('UPDATE tax_rate SET percent = 0');" },
+    imports: [EventEmitterModule.forRoot(), database()],
+    providers: [Rates],
+  });
+  await repositoryOf(app, 'Product').query('CREATE TABLE tax_rate AS SELECT 20 AS percent');
+  await scripts.run('a', {}, { dryRun: true });
   expect(rates.size).toBe(0);
 });
 
