@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from '@nestjs/common';
 import type { JobsOptions, Queue } from 'bullmq';
-import type { Level } from '../persistence/level.js';
-import { liveScope, NO_SCOPE, type Scope } from '../persistence/scope.js';
+import { isKept, liveScope, NO_SCOPE, type Scope } from '../persistence/scope.js';
 import type { Transactions } from '../persistence/transactions.js';
 import { messageOf, TransactionError } from '../problems/errors.js';
 import { Pending } from '../runs/pending.js';
@@ -80,7 +79,7 @@ export class Outbox {
   }
 
   private async sendAfterCommit(queue: string, messages: Message[], scope: Scope): Promise<void> {
-    if (!(await isCommitted(scope))) return;
+    if (!(await isKept(scope))) return;
     let cause: unknown;
     const send = (): Promise<unknown> =>
       this.broker
@@ -92,14 +91,6 @@ export class Outbox {
       `A transaction committed, but ${messages.length} job(s) for the queue ${queue} could not be sent (${names.join(', ')}): ${messageOf(cause)}`,
     );
   }
-}
-
-async function isCommitted({ transaction, savepoints }: Scope): Promise<boolean> {
-  if (!transaction) return true;
-  await transaction.ended();
-  const wasUndone = (level: Level | undefined): boolean => !!level && (level.wasUndone || wasUndone(level.parent));
-  if (transaction.state !== 'committed' || [...(savepoints?.values() ?? [])].some(wasUndone)) return false;
-  return isCommitted(transaction.outer ?? NO_SCOPE);
 }
 
 /** Getters are left alone: they would read a connection that the stand-in does not have. */

@@ -53,6 +53,11 @@ export class AppRunner implements Target {
     for (const listener of listeners) (this.listeners ??= [[]]).at(-1)!.push(listener);
   }
 
+  commits(): Promise<boolean> {
+    if (!this.runner.isTransactionActive) return Promise.resolve(true);
+    return new Promise((resolve) => this.notifyAtEnd([async (isCommitted) => resolve(isCommitted)]));
+  }
+
   /** Sends a statement of the app's own, once no run has the connection. */
   async admit<T>(sql: string, send: () => Promise<T>): Promise<T> {
     while (this.borrower) await this.waitFor(this.borrower);
@@ -69,11 +74,12 @@ export class AppRunner implements Target {
 
   /** The pool must not get the connection while a run's transaction is open on it. */
   release(release: () => Promise<void>): Promise<void> {
-    if (!this.borrower && !this.isDirty) return release();
+    if (!this.borrower && !this.isDirty && !this.listeners) return release();
     const releasing = async (): Promise<void> => {
       while (this.borrower) await this.change();
       if (this.isDirty && !this.runner.isReleased) void cut(await this.runner.connect());
       this.isDirty = false;
+      if (this.listeners) this.follow('ROLLBACK');
       await release();
     };
     // It may be the run itself that waits for this call.

@@ -10,6 +10,8 @@ export interface Target {
   readonly source: Source;
   /** The `data` that subscribers know the connection by, if it has one already. */
   readonly data?: object;
+  /** Whether the app's transaction, if it has one open there, commits. */
+  commits?(): Promise<boolean>;
   connect(scope: Scope, isHoldingAnother: boolean): Connection;
 }
 
@@ -45,4 +47,14 @@ export function liveScope(scope: Scope): Scope {
 /** The transactions that wait for the work in `scope`, innermost first. */
 export function suspendedIn({ suspended }: Scope): Transaction[] {
   return suspended && !suspended.isOver ? [suspended, ...suspendedIn(suspended.scope)] : [];
+}
+
+/** Whether what is written in `scope` now is committed in the end. */
+export async function isKept(scope: Scope): Promise<boolean> {
+  if (scope.transaction && !(await scope.transaction.isKept())) return false;
+  const wasUndone = (level: Level | undefined): boolean => !!level && (level.wasUndone || wasUndone(level.parent));
+  for (let around: Scope | undefined = scope; around; around = around.transaction?.outer) {
+    if ([...(around.savepoints?.values() ?? [])].some(wasUndone)) return false;
+  }
+  return true;
 }

@@ -1,5 +1,6 @@
 import type { DataSource, EntityManager, QueryRunner, ReplicationMode } from 'typeorm';
 import { TransactionError } from '../problems/errors.js';
+import { unknownRelease } from '../problems/unknown-release.js';
 import type { Connection } from './connection.js';
 import { directRunner, joinedRunner } from './joined-runner.js';
 import { override } from './override.js';
@@ -38,7 +39,7 @@ export class Source implements Target {
   ) {
     this.dialect = DIALECTS.get(dataSource.options.type);
     this.createOriginal = dataSource.createQueryRunner.bind(dataSource);
-    if (this.dialect) assertKnownMembers(name, this.blankRunner());
+    if (this.dialect) assertKnownMembers(this.blankRunner());
     if (this.dialect === 'sqlite') this.gate = new SqliteGate(name, dataSource);
   }
 
@@ -171,13 +172,8 @@ export class Source implements Target {
 }
 
 /** These are not in TypeORM's public types, and without them a rollback could be skipped unnoticed. */
-function assertKnownMembers(dataSource: string, runner: QueryRunner): void {
-  const missing = ['driver', 'transactionDepth', 'broadcaster'].find(
-    (member) => Reflect.get(runner, member) === undefined,
-  );
-  if (missing === undefined) return;
-  throw new TransactionError(
-    `Scripts cannot have transactions or dry runs on the data source "${dataSource}": its query runners have no ` +
-      `"${missing}", so this release of TypeORM is not supported. Use an earlier one, or upgrade nestjs-fluid-script.`,
-  );
+function assertKnownMembers(runner: QueryRunner): void {
+  for (const member of ['driver', 'transactionDepth', 'broadcaster']) {
+    if (Reflect.get(runner, member) === undefined) throw unknownRelease('typeorm', `QueryRunner.${member}`);
+  }
 }

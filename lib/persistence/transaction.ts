@@ -74,7 +74,21 @@ export class Transaction {
   }
 
   ended(): Promise<void> {
-    return this.isOver ? Promise.resolve() : new Promise((resolve) => void (this.onEnd ??= []).push(resolve));
+    return new Promise((resolve) => this.whenEnded(resolve));
+  }
+
+  /** Whether its work is kept in the end, which the transactions around it decide too, the app's included. */
+  async isKept(): Promise<boolean> {
+    const outer = this.outer?.transaction;
+    const { joined } = this.scope;
+    const ofApp = new Promise<boolean[]>((resolve) =>
+      this.whenEnded(() => {
+        const targets = this.state === 'committed' ? [...(joined?.values() ?? []), ...this.levels.keys()] : [];
+        resolve(Promise.all(targets.map((target) => target.commits?.() ?? true)));
+      }),
+    );
+    const [around, ofTargets] = await Promise.all([outer?.isKept() ?? true, ofApp]);
+    return around && this.state === 'committed' && !ofTargets.includes(false);
   }
 
   /** Where a statement goes: the innermost of `savepoint` and those around it that has not ended. */
@@ -101,6 +115,11 @@ export class Transaction {
   /** Never rejects. A commit that has begun is waited for instead. */
   rollback(): Promise<void> {
     return this.ending?.catch(() => {}) ?? (this.ending = this.undoLevels());
+  }
+
+  private whenEnded(listener: () => void): void {
+    if (this.isOver) listener();
+    else (this.onEnd ??= []).push(listener);
   }
 
   private addLevel(target: Target): Level {

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, QueryRunner } from 'typeorm';
 import { InvalidOptionsError, TransactionError } from '../problems/errors.js';
 import { isOpen, runnerOf, runnersOfHosts } from './app-transactions.js';
+import { deferCommitHooks } from './commit-hooks.js';
 import { participantOf } from './joined-runner.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
@@ -14,6 +15,7 @@ export class Transactions {
   readonly storage: ScopeStorage = new AsyncLocalStorage();
   private readonly queryLogs: QueryLogStorage = new AsyncLocalStorage();
   private sources: Source[] | undefined = undefined;
+  private hookUndoings: (() => void)[] = [];
   private strangers: Promise<() => void> | undefined = undefined;
 
   constructor(
@@ -122,6 +124,7 @@ export class Transactions {
 
   close(): void {
     for (const source of this.sources?.reverse() ?? []) source.restore();
+    for (const undo of this.hookUndoings.splice(0)) undo();
     void this.strangers?.then(
       (undo) => undo(),
       () => {},
@@ -140,6 +143,7 @@ export class Transactions {
     const { storage, queryLogs } = this;
     const sources = [...this.dataSources()].map(([name, source]) => new Source(name, source, storage, queryLogs));
     for (const source of sources) source.patch();
+    this.hookUndoings = deferCommitHooks(storage);
     return (this.sources = sources);
   }
 }

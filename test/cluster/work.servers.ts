@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BullModule, getQueueToken } from '@nestjs/bullmq';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { createPostgresBackend, Queue } from 'bullmq';
+import { DataSource } from 'typeorm';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Note, sqlite } from '../persistence/support.js';
 import { BACK_ENDS, newCluster, SOON } from './support.js';
@@ -95,7 +96,7 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
   test('send only what a transaction commits', async () => {
     const name = `mail-${randomUUID()}`;
     const { replica, cluster } = await newCluster(backEnd);
-    const { scripts } = await replica({
+    const { scripts, app } = await replica({
       imports: [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)],
     });
     const queue = plainQueue(name, cluster);
@@ -112,8 +113,17 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
     const undone = 'ds.transaction(async () => { q.add("undone", {}); throw 1; }).catch(() => {});';
     expect(await run(`${undone} q.add("kept", {}); q.getWaitingCount()`)).toBe(0);
     await expect.poll(() => queue.getWaitingCount(), SOON).toBe(1);
+    const insideApp = (job, fails) =>
+      app.get(DataSource).transaction(async (transaction) => {
+        await run(`q.add("${job}", {})`, { transaction });
+        await sleep(50);
+        if (fails) throw new Error('no');
+      });
+    await expect(insideApp('lost with the app', true)).rejects.toThrow('no');
+    await insideApp('kept with the app', false);
+    await expect.poll(() => queue.getWaitingCount(), SOON).toBe(2);
     await sleep(100);
-    expect((await queue.getWaiting()).map((job) => job.name)).toEqual(['kept']);
+    expect((await queue.getWaiting()).map((job) => job.name).sort()).toEqual(['kept', 'kept with the app']);
   });
 
   test('give a job back when they close before it ends', async () => {

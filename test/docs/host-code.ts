@@ -1,4 +1,5 @@
 import { EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
+import { DataSource, EntitySchema } from 'typeorm';
 import { expect, vi } from 'vitest';
 import * as testing from '../../lib/testing/index.js';
 import { boot } from '../support/app.js';
@@ -69,6 +70,32 @@ example('history > Clearing caches after a rollback > ts', 'clears the cache', a
   await repositoryOf(app, 'Product').query('CREATE TABLE tax_rate AS SELECT 20 AS percent');
   await scripts.run('a', {}, { dryRun: true });
   expect(rates.size).toBe(0);
+});
+
+example("transactions > Inside the app's transaction > ts", 'shows the rule the new order', async (code) => {
+  const rule = '/** @Param number id @PersistenceContext EntityManager em */ em.findOneByOrFail("Order", { id })';
+  const { app, scripts } = await boot({ app: { 'CheckOrder.js': rule }, imports: [database()] });
+  await runAsHost(code, { scripts, dataSource: app.get(DataSource), draft: { status: 'new' } });
+  expect(await repositoryOf(app, 'Order').count()).toBe(1);
+});
+
+example('transactions > Caches, batches and timers > ts', 'keeps the batch apart from the run', async (code) => {
+  const PriceIndex = await runAsHost(`${code}PriceIndex;`, { DataSource, OnEvent });
+  const jobs = new EntitySchema<any>({ name: 'IndexJob', columns: { sku: { type: String, primary: true } } });
+  const { app, scripts } = await boot({
+    imports: [EventEmitterModule.forRoot(), database(jobs)],
+    providers: [PriceIndex],
+  });
+  const products = repositoryOf(app, 'Product');
+  await products.insert(['dry', 'failed', 'real'].map((sku) => ({ sku, price: 1 })));
+  const index = app.get(PriceIndex);
+  const source = `/** @Transactional @Inject PriceIndex index @Inject Repository<Product> products @Param string sku */
+    products.update({ sku }, { price: 2 }); index.cache.set(sku, 2); index.markChanged(sku); $RUN.setRollbackOnly();`;
+  await scripts.evaluate(source, { sku: 'dry' }, { dryRun: true });
+  await scripts.evaluate(source, { sku: 'failed' });
+  index.markChanged('real');
+  await expect.poll(() => repositoryOf(app, 'IndexJob').find()).toMatchObject([{ sku: 'failed' }, { sku: 'real' }]);
+  expect(index.cache.size).toBe(0);
 });
 
 example('transactions > Dry runs > ts', 'lists the changes and keeps none', async (code) => {

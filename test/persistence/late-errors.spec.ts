@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 
 const HOST = fileURLToPath(new URL('late-host.mjs', import.meta.url));
-const LATE = ['debounced', 'piped', 'timer', 'earlyRunner', 'transaction', 'wrapped', 'script'];
+const LATE = ['debounced', 'piped', 'timer', 'earlyRunner', 'transaction', 'wrapped', 'script', 'refused'];
 
 function runHost(...args) {
   return new Promise<any>((resolve) => {
@@ -12,10 +12,10 @@ function runHost(...args) {
 }
 
 it.each(['throw', 'strict'])('outlives what it refuses under --unhandled-rejections=%s', async (mode) => {
-  const { code, stdout, stderr } = await runHost(`--unhandled-rejections=${mode}`, HOST, ...LATE, 'refused');
+  const { code, stdout, stderr } = await runHost(`--unhandled-rejections=${mode}`, HOST, ...LATE);
   expect([code, stderr]).toEqual([0, '']);
-  const warnedOnce = Object.fromEntries(LATE.map((way) => [way, 1]));
-  expect(JSON.parse(stdout)).toEqual({ outcomes: { ...warnedOnce, refused: 'TRANSACTION_FAILED' }, rows: [] });
+  const loggedOnce = Object.fromEntries(LATE.map((way) => [way, 1]));
+  expect(JSON.parse(stdout)).toEqual({ outcomes: loggedOnce, rows: [] });
 });
 
 it("lets the app's own rejection end the process, even if a dry run set it off", async () => {

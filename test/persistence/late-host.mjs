@@ -37,17 +37,21 @@ Module({
     { provide: 'SERVICE', useValue: { write, ways } },
   ],
 })(HostModule);
-const logger = { log() {}, error() {}, warn: (message) => warnings.push(message) };
+const logger = {
+  log() {},
+  error: (message) => /VACUUM/.test(message) && warnings.push(message),
+  warn: (message) => warnings.push(message),
+};
 const app = await NestFactory.createApplicationContext(HostModule, { logger });
 const scripts = app.get(ScriptService);
 
 const outcomes = {};
 for (const way of process.argv.slice(2)) {
   const source = `/** @Inject("SERVICE") any service */ service.write(); service.ways.${way}();`;
-  const failure = await scripts.evaluate(source, {}, { dryRun: true }).catch(({ code }) => code);
-  for (let tries = 0; tries < 200 && !failure && warnings.length === 0; tries++) await pause(10);
+  await scripts.evaluate(source, {}, { dryRun: true });
+  for (let tries = 0; tries < 200 && warnings.length === 0; tries++) await pause(10);
   await pause(20);
-  outcomes[way] = failure ?? warnings.splice(0).length;
+  outcomes[way] = warnings.splice(0).length;
 }
 
 // The app's own call gives up on the connection that a script holds.

@@ -1,5 +1,5 @@
 import { DataSource, MongoEntityManager } from 'typeorm';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { bootOn, latch, Note, script, sleep, sqlite, transactional } from './support.js';
 
 const start = async (options?, settings?) => bootOn({ ...(await sqlite()), ...options }, {}, settings);
@@ -30,7 +30,7 @@ describe("SQLite's one connection", () => {
     expect(await labels()).toEqual(['a']);
   });
 
-  it('covers a runner that the app made earlier', async () => {
+  it('covers the manager of a runner that the app made earlier', async () => {
     const { dryRun, dataSource, labels } = await start();
     const { manager } = dataSource.createQueryRunner();
     const { changes } = await dryRun(script('', 'p.save("Note", { label: "a" });'), manager);
@@ -87,6 +87,17 @@ describe('transactions in an app', () => {
     const { run, dryRun } = await start({}, { providers: [{ provide: 'otherDataSource', useValue: other }] });
     expect(await run(transactional('notes.add("a"); 1'))).toBe(1);
     expect((await dryRun(script('', `p.${use}`), other)).error.message).toMatch(`"other" uses the ${type} driver`);
+  });
+
+  it('refuse to begin when TypeORM lacks a member that they depend on', async () => {
+    const { run, dataSource, labels } = await start();
+    const prototype = Object.getPrototypeOf(dataSource.createQueryRunner());
+    Object.defineProperty(prototype, 'transactionDepth', { set() {}, configurable: true });
+    onTestFinished(() => void delete prototype.transactionDepth);
+    await expect(run(transactional('notes.add("a")'))).rejects.toThrow(
+      'needs QueryRunner.transactionDepth of "typeorm"',
+    );
+    expect(await labels()).toEqual([]);
   });
 
   it('bound the list of changes without losing a row', async () => {

@@ -43,7 +43,9 @@ export function dryRuns({ type, create, start }) {
     ]);
     expect(error.message).toBe('true');
     expect(
-      logs.filter(({ message }) => /^Dry run: rolled back 5 rows in 1 table.*cannot undo/.test(message)),
+      logs.filter(({ message }) =>
+        /^Dry run: rolled back 5 rows in 1 table\. It covered TypeORM only.*cannot see or undo/.test(message),
+      ),
     ).toHaveLength(1);
     expect(await labels()).toEqual([]);
   });

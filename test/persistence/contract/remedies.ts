@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { Engine } from '../../../lib/engine.js';
 import { isDryRun, outsideRun } from '../../../lib/index.js';
+import { tempStore } from '../../runs/support.js';
 import { latch, Note, script, transactional } from '../support.js';
 
 export function remedies({ start }) {
@@ -34,10 +35,11 @@ export function remedies({ start }) {
   });
 
   it('logs late writes once, without their values, and records that on the run', async () => {
-    const { run, app, notes, logs } = await start({}, { options: { store: true } });
+    const { run, app, notes, logs } = await start({}, { options: { store: tempStore() } });
     const { open, opened } = latch();
     const late: Promise<unknown>[] = [];
-    const service = () => void late.push(notes.addLater('secret', opened), notes.addLater('other', opened));
+    const write = (label) => opened.then(() => notes.repository.insert({ label }));
+    const service = () => void late.push(write('secret'), write('other'));
     const id = await run(script('', 'p(); $RUN.id'), service, { dryRun: true });
     open();
     await Promise.allSettled(late);
