@@ -106,9 +106,11 @@ export abstract class Connection {
   /** Does `work` on the real runner, past the guards that stop everyone else. */
   protected sending<T>(scope: Scope, work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const { source, runner } = this;
-    if (!source.hasSubscribers && !this.scope.changes && source.owns(runner)) return work(runner);
+    // A dry run inside a real transaction is a savepoint on this connection.
+    const changes = scope.changes ?? (scope.transaction && source.storage.getStore()?.changes);
+    if (!source.hasSubscribers && !changes && source.owns(runner)) return work(runner);
     const callback = { connection: this, isOver: false };
-    return source.storage.run({ ...scope, callback }, work, runner).finally(() => (callback.isOver = true));
+    return source.storage.run({ ...scope, changes, callback }, work, runner).finally(() => (callback.isOver = true));
   }
 
   private async checkStillOpen(why: string): Promise<void> {

@@ -30,20 +30,12 @@ export function currentDryRun(): object | undefined {
 export function isForeign(connection: object): boolean {
   const scopes = dryScopes();
   for (const [, scope] of scopes) {
-    const own = scope && sendersIn(scope).find(({ raw }) => raw === connection);
-    if (!own) continue;
-    holders.set(connection, own);
+    const callback = scope?.callback;
+    if (callback?.connection.raw !== connection || callback.isOver) continue;
+    holders.set(connection, callback.connection);
     return false;
   }
   return scopes.length > 0 && !exemptConnections.has(connection);
-}
-
-/** The connections that are sending a statement of the dry run's own. */
-function sendersIn({ callback, transaction }: Scope): Connection[] {
-  if (callback && !callback.isOver) return [callback.connection];
-  // Inside a real transaction, a dry run is a savepoint on that one's connection, which sets no `callback`.
-  const levels = transaction?.outer ? [...transaction['levels'].values()] : [];
-  return levels.filter(({ isOver, connection }) => !isOver && connection.isBusy).map(({ connection }) => connection);
 }
 
 /** The dry run's transaction that is open on the driver's `connection`. */
