@@ -1,31 +1,25 @@
-// A folder of lib/ imports only from those before it. Two branches stand on the core, and neither imports the other.
-const CORE =
-  'problems results params header compiler library schedule persistence injection descriptor runtime loading store runs editing approval tasks metrics triggers cluster options language console http check'.split(
-    ' ',
-  );
+// A folder of lib/ imports only from those before it. `cli/` is a branch of its own, which the module never loads.
+const CORE = ['common', 'database', 'script', 'execution', 'store', 'library', 'runs', 'options', 'http'];
 /** Stands for the files of lib/ itself. */
-const ROOT = '.';
-const MODULE = [...CORE, ROOT, 'testing'];
-const TOOLS = [...CORE, 'cli', 'schematics'];
-const FOLDERS = [...new Set([...MODULE, ...TOOLS])].filter((layer) => layer !== ROOT);
+const ROOT = '*.js';
+const ALLOWED = {
+  ...Object.fromEntries(CORE.map((folder, index) => [folder, CORE.slice(0, index + 1)])),
+  cli: [...CORE, 'cli'],
+  testing: [...CORE, ROOT, 'testing'],
+};
+const DEPTHS = [1, 2, 3, 4];
 
-/** Where a file may stand in its folder, and the way from there back to lib/. */
-const DEPTHS = [
-  ['*', '..'],
-  ['*/*', '../..'],
-];
+const repeated = (part, depth) => Array(depth).fill(part).join('/');
 
-function restrict(files, pattern) {
-  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
+function restrict(files, ...patterns) {
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
-/** Lets `files` import from `layer` and those before it. `up` leads from them back to lib/. */
-function allowUpTo(layer, files, up) {
-  const branch = MODULE.includes(layer) ? MODULE : TOOLS;
-  const allowed = branch.slice(0, branch.indexOf(layer) + 1);
-  const exceptions = allowed.map((folder) => (folder === ROOT ? `!${up}/*.js` : `!${up}/${folder}/**`));
+/** `up` leads from `files` back to lib/. */
+function allowOnly(allowed, files, up, ...more) {
+  const exceptions = allowed.map((folder) => `!${up}/${folder === ROOT ? ROOT : `${folder}/**`}`);
   const group = ['nestjs-fluid-script', `${up}/**`, ...exceptions];
-  return restrict(files, { group, message: `This file may import from: ${allowed.join(', ')}.` });
+  return restrict(files, { group, message: `This file may import from: ${allowed.join(', ')}.` }, ...more);
 }
 
 export default {
@@ -39,12 +33,17 @@ export default {
     'prefer-const': 'error',
   },
   overrides: [
-    restrict('lib/*/**', { group: ['../**'], message: 'Give this folder its layer and depth in oxlint.config.mjs.' }),
-    allowUpTo(ROOT, 'lib/*', '.'),
-    ...FOLDERS.flatMap((layer) => DEPTHS.map(([files, up]) => allowUpTo(layer, `lib/${layer}/${files}`, up))),
+    restrict('lib/*/**', { group: ['../**'], message: 'Give this folder its place and depth in oxlint.config.mjs.' }),
+    allowOnly([...CORE, ROOT, 'cli/check/app'], 'lib/*', '.'),
+    ...Object.entries(ALLOWED).flatMap(([folder, allowed]) =>
+      DEPTHS.map((depth) => allowOnly(allowed, `lib/${folder}/${repeated('*', depth)}`, repeated('..', depth))),
+    ),
     // The browser's code shares only types with the server's.
-    ...DEPTHS.map(([files, up]) =>
-      restrict(`lib/console/ui/${files}`, { group: [`${up}/**`], allowTypeImports: true }),
+    ...[1, 2].map((depth) =>
+      restrict(`lib/http/console/ui/${repeated('*', depth)}`, {
+        group: [`${repeated('..', depth)}/**`],
+        allowTypeImports: true,
+      }),
     ),
     {
       files: ['lib/**', 'sample-app/src/**'],

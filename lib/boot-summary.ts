@@ -1,10 +1,10 @@
 import type { Logger } from '@nestjs/common';
-import { DEFAULT_LIBRARY } from './library/surroundings.js';
+import { DEFAULT_LIBRARY } from './library/files/surroundings.js';
 import { placesFor } from './options/library-folders.js';
 import type { Settings } from './options/settings.js';
-import { counted } from './problems/counted.js';
-import { disabledReason } from './runtime/script-info.js';
-import type { MountedScript } from './runtime/script.js';
+import { counted } from './common/counted.js';
+import { disabledReason } from './execution/script-info.js';
+import type { MountedScript } from './execution/script.js';
 
 const MOST_NAMES_LOGGED = 20;
 

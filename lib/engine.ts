@@ -1,35 +1,35 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import { Approvals } from './approval/approvals.js';
+import { Approvals } from './runs/approval/approvals.js';
 import { logBootSummary } from './boot-summary.js';
-import type { AppParts } from './check/app/open-app.js';
-import { Cluster } from './cluster/cluster.js';
-import { Edits } from './editing/edits.js';
-import { Binder } from './injection/binder.js';
-import { HostContainer } from './injection/host-container.js';
-import type { LiveLanguage } from './language/live/live-language.js';
-import { DEFAULT_LIBRARY } from './library/surroundings.js';
-import { loadEvaluation } from './loading/evaluation.js';
-import { Libraries } from './loading/libraries.js';
-import { LibraryEditor } from './loading/library-editor.js';
-import { ScriptLoader } from './loading/script-loader.js';
-import { warnOfEmptyTransaction } from './loading/transaction-warning.js';
-import { Metrics } from './metrics/metrics.js';
+import type { AppParts } from './cli/check/app/open-app.js';
+import { Cluster } from './runs/cluster/cluster.js';
+import { Edits } from './library/editing/edits.js';
+import { Binder } from './script/injection/binder.js';
+import { HostContainer } from './script/injection/host-container.js';
+import type { LiveLanguage } from './library/language/live/live-language.js';
+import { DEFAULT_LIBRARY } from './library/files/surroundings.js';
+import { loadEvaluation } from './library/loading/evaluation.js';
+import { Libraries } from './library/loading/libraries.js';
+import { LibraryEditor } from './library/loading/library-editor.js';
+import { ScriptLoader } from './library/loading/script-loader.js';
+import { warnOfEmptyTransaction } from './library/loading/transaction-warning.js';
+import { Metrics } from './runs/metrics/metrics.js';
 import { placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
-import { Transactions } from './persistence/transactions.js';
+import { Transactions } from './database/transactions.js';
 import { assertProvidersBuilt } from './readiness.js';
 import { Runs } from './runs/runs.js';
-import { openApps } from './runtime/current-run.js';
-import { catchStrayErrors } from './runtime/guard/stray-errors.js';
-import { Pipeline } from './runtime/pipeline.js';
-import { Registry } from './runtime/registry.js';
-import { inRootContext } from './runtime/root-context.js';
-import type { MountedScript, Script } from './runtime/script.js';
-import { traceText } from './runtime/stack.js';
+import { openApps } from './execution/current-run.js';
+import { catchStrayErrors } from './execution/guard/stray-errors.js';
+import { Pipeline } from './execution/pipeline.js';
+import { Registry } from './execution/registry.js';
+import { inRootContext } from './common/root-context.js';
+import type { MountedScript, Script } from './execution/script.js';
+import { traceText } from './execution/stack.js';
 import { Store } from './store/store.js';
-import { Plans } from './tasks/plans.js';
-import { Tasks } from './tasks/tasks.js';
+import { Plans } from './runs/tasks/plans.js';
+import { Tasks } from './runs/tasks/tasks.js';
 
 /** The parts that load and run one app's scripts, put together. */
 @Injectable()
@@ -127,7 +127,7 @@ export class Engine {
     const { container, settings, edits } = this;
     const preview = (source: string, name: string | undefined): Promise<Script> =>
       name === undefined ? this.loadEvaluation(source, true) : edits.preview(name, source, {});
-    return (this.liveLanguage ??= import('./language/live/live-language.js').then(
+    return (this.liveLanguage ??= import('./library/language/live/live-language.js').then(
       ({ LiveLanguage }) =>
         new LiveLanguage({
           container,

@@ -3,13 +3,13 @@ import { ModulesContainer } from '@nestjs/core';
 import { Engine } from './engine.js';
 import { httpParts } from './http/mount.js';
 import { InjectedScriptsModule } from './inject-script.js';
-import { HostContainer } from './injection/host-container.js';
+import { HostContainer } from './script/injection/host-container.js';
 import { FluidScriptTriggersModule, FluidScriptLifecycle } from './lifecycle.js';
 import { httpMount, httpRule } from './options/http-option.js';
 import type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
 import { must, shape } from './options/rules.js';
 import { resolveSettings, SETTINGS } from './options/settings.js';
-import { InvalidOptionsError } from './problems/errors.js';
+import { InvalidOptionsError } from './common/errors.js';
 import { ScriptService } from './script.service.js';
 
 const list = must('a list', Array.isArray);

@@ -3,7 +3,7 @@ export { bearerTokens } from './http/access/bearer-tokens.js';
 export { getScriptToken, InjectScript, type ScriptFunction } from './inject-script.js';
 export type { Authenticator, HttpOptions } from './options/http-option.js';
 export type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
-export type { Change } from './persistence/change-log.js';
+export type { Change } from './database/change-log.js';
 export {
   AccessDeniedError,
   ApprovalRequiredError,
@@ -26,12 +26,12 @@ export {
   StartupFailedError,
   StoreError,
   TransactionError,
-} from './problems/errors.js';
-export type { Problem } from './problems/problem.js';
-export type { Caller } from './runtime/access.js';
-export { isDryRun, outsideRun } from './runtime/current-run.js';
-export type { Invocation, ScriptInterceptor } from './runtime/interceptors.js';
-export type { RunOptions } from './runtime/run-options.js';
-export type { ScriptInfo } from './runtime/script-info.js';
+} from './common/errors.js';
+export type { Problem } from './common/problem.js';
+export type { Caller } from './execution/access.js';
+export { isDryRun, outsideRun } from './execution/current-run.js';
+export type { Invocation, ScriptInterceptor } from './execution/interceptors.js';
+export type { RunOptions } from './execution/run-options.js';
+export type { ScriptInfo } from './execution/script-info.js';
 export { ScriptService } from './script.service.js';
 export type { RunRecord as Run, RunStatus } from './store/records.js';

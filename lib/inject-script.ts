@@ -1,5 +1,5 @@
 import { Global, Inject, Module, type FactoryProvider } from '@nestjs/common';
-import type { RunOptions } from './runtime/run-options.js';
+import type { RunOptions } from './execution/run-options.js';
 import { ScriptService } from './script.service.js';
 
 /** What `@InjectScript` injects: it always calls the script's current version. */

@@ -9,13 +9,13 @@ import type {
 import { HttpAdapterHost } from '@nestjs/core';
 import { EventEmitterReadinessWatcher } from '@nestjs/event-emitter';
 import { Engine } from './engine.js';
-import { HostContainer } from './injection/host-container.js';
-import { inRootContext } from './runtime/root-context.js';
-import { EventTrigger } from './triggers/event-trigger.js';
-import { LifecycleScripts } from './triggers/lifecycle-scripts.js';
-import { ScheduleTrigger } from './triggers/schedule-trigger.js';
-import { deliverScopeEvent, type ScopeEvent } from './triggers/scope-observers.js';
-import { SessionTrigger } from './triggers/sessions/session-trigger.js';
+import { HostContainer } from './script/injection/host-container.js';
+import { inRootContext } from './common/root-context.js';
+import { EventTrigger } from './runs/triggers/event-trigger.js';
+import { LifecycleScripts } from './runs/triggers/lifecycle-scripts.js';
+import { ScheduleTrigger } from './runs/triggers/schedule-trigger.js';
+import { deliverScopeEvent, type ScopeEvent } from './runs/triggers/scope-observers.js';
+import { SessionTrigger } from './runs/triggers/sessions/session-trigger.js';
 
 /** Starts and stops the triggers in step with the app. Scripts can see its name, so it is one that no app uses. */
 @Injectable()

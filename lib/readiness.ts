@@ -1,10 +1,10 @@
 import { Scope } from '@nestjs/common';
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
-import { HostContainer } from './injection/host-container.js';
-import type { Wrapper } from './injection/host/app-provider.js';
-import { assertNestMembers } from './injection/host/nest-members.js';
-import { ScriptsNotReadyError } from './problems/errors.js';
-import { unknownRelease } from './problems/unknown-release.js';
+import { HostContainer } from './script/injection/host-container.js';
+import type { Wrapper } from './script/injection/host/app-provider.js';
+import { assertNestMembers } from './script/injection/host/nest-members.js';
+import { ScriptsNotReadyError } from './common/errors.js';
+import { unknownRelease } from './common/unknown-release.js';
 
 /**
  * Throws while Nest is still making providers. Until then it holds empty placeholders, to which scripts would stay

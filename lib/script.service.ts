@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Engine } from './engine.js';
-import type { Problem } from './problems/problem.js';
-import { submissionOf } from './runs/submission.js';
-import { CALL } from './runtime/pipeline.js';
-import type { RunOptions } from './runtime/run-options.js';
-import { describeScript, type ScriptInfo } from './runtime/script-info.js';
+import type { Problem } from './common/problem.js';
+import { submissionOf } from './runs/run-request.js';
+import { CALL } from './execution/pipeline.js';
+import type { RunOptions } from './execution/run-options.js';
+import { describeScript, type ScriptInfo } from './execution/script-info.js';
 import type { RunRecord } from './store/records.js';
 
 /** Runs, lists and changes the app's scripts. */

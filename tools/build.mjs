@@ -16,7 +16,10 @@ export function buildPackage() {
     runNode(TSC, ['--project', 'tools/tsconfig.esm.json']);
     runNode('tools/bundle-modules.mjs', []);
     runNode(TSC, ['--project', 'tools/tsconfig.cjs.json']);
-    copyFileSync(join(root, 'lib/schematics/collection.json'), join(root, 'dist/cjs/schematics/collection.json'));
+    copyFileSync(
+      join(root, 'lib/cli/schematics/collection.json'),
+      join(root, 'dist/cjs/cli/schematics/collection.json'),
+    );
     // Without this marker, the root's "type": "module" would apply to these files too.
     writeFileSync(join(root, 'dist/cjs/package.json'), '{ "type": "commonjs" }\n');
     // npm sets this only when it links the command, and a rebuild makes a new file.

@@ -8,7 +8,7 @@ import { root } from './run.mjs';
 // The console goes into a module, not into files, so that it still loads when the host bundles its dependencies.
 const { outputFiles, metafile } = buildSync({
   absWorkingDir: root,
-  entryPoints: ['lib/console/ui/main.tsx'],
+  entryPoints: ['lib/http/console/ui/main.tsx'],
   outdir: 'assets',
   entryNames: '[name]-[hash]',
   chunkNames: 'part-[hash]',
@@ -27,7 +27,7 @@ const scripts = named(/\.js$/).map(({ path, contents }) => [
   basename(path),
   gzipSync(contents, { level: 9 }).toString('base64'),
 ]);
-const target = join(root, 'lib/console/bundle.generated.ts');
+const target = join(root, 'lib/http/console/bundle.generated.ts');
 writeFileSync(
   `${target}.${process.pid}`,
   `export const ENTRY: string = ${JSON.stringify(basename(named(/^main-.*\.js$/)[0].path))};

@@ -4,7 +4,7 @@ import { build } from 'rolldown';
 import { root } from './run.mjs';
 
 /** The package's exports, and the files that are started by their path. */
-const ENTRIES = ['index', 'testing/index', 'cli/bin', 'check/app/probe', 'language/typed/worker'];
+const ENTRIES = ['index', 'testing/index', 'cli/bin', 'cli/check/app/probe', 'library/language/typed/worker'];
 
 await build({
   input: Object.fromEntries(ENTRIES.map((entry) => [entry, join(root, 'dist/modules', `${entry}.js`)])),

@@ -1,4 +1,4 @@
-import type { ScriptInfo } from '../runtime/script-info.js';
+import type { ScriptInfo } from '../execution/script-info.js';
 import type { Page, RunRecord, RunSummary } from '../store/records.js';
 import { possibleBases } from './address.js';
 import { ApiError, explainRefusal, type ErrorBody } from './api-error.js';

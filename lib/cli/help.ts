@@ -1,4 +1,4 @@
-import { DRY_RUN_LIMITS } from '../problems/dry-run-words.js';
+import { DRY_RUN_LIMITS } from '../common/dry-run-words.js';
 import { COMMANDS, GENERAL_OPTIONS, REMOTE_OPTIONS } from './command-table.js';
 import type { Command, Options } from './command.js';
 import { EXIT } from './exit.js';

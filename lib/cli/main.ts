@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { parseArgs } from 'node:util';
-import { didYouMean } from '../problems/suggest.js';
+import { didYouMean } from '../common/suggest.js';
 import { COMMANDS, GENERAL_OPTIONS, REMOTE_OPTIONS } from './command-table.js';
 import { Input, type Command } from './command.js';
 import { CliError, EXIT, type ExitCode } from './exit.js';

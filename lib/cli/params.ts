@@ -1,5 +1,5 @@
-import { CONVERTERS, REFUSED } from '../params/convert.js';
-import type { ParamInfo } from '../runtime/script-info.js';
+import { CONVERTERS, REFUSED } from '../script/params/convert.js';
+import type { ParamInfo } from '../execution/script-info.js';
 import type { Input } from './command.js';
 import { CliError } from './exit.js';
 import { readBytes, readText } from './read-text.js';

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
-import { decodeSource } from '../library/decode.js';
-import { formatProblem } from '../problems/problem.js';
+import { decodeSource } from '../common/files/decode.js';
+import { formatProblem } from '../common/problem.js';
 import { CliError } from './exit.js';
 
 /** Far above the app's default limits, which are the ones that count. */

@@ -1,5 +1,5 @@
-import { coverageInWords, DRY_RUN_LIMITS } from '../problems/dry-run-words.js';
-import { isRecord } from '../results/shapes.js';
+import { coverageInWords, DRY_RUN_LIMITS } from '../common/dry-run-words.js';
+import { isRecord } from '../common/results/shapes.js';
 import { isFinal, type LogLine, type RunRecord, type RunSummary } from '../store/records.js';
 import { EXIT, type ExitCode } from './exit.js';
 import type { Follower } from './follow.js';

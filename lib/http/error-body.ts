@@ -1,5 +1,5 @@
 import { HttpException, HttpStatus } from '@nestjs/common';
-import { FluidScriptError, InvalidParamsError, LimitExceededError, ScriptLoadError } from '../problems/errors.js';
+import { FluidScriptError, InvalidParamsError, LimitExceededError, ScriptLoadError } from '../common/errors.js';
 
 export interface ErrorBody {
   statusCode: number;

@@ -1,5 +1,5 @@
 import { Catch, Inject, Logger, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
-import { messageOf } from '../problems/errors.js';
+import { messageOf } from '../common/errors.js';
 import { RefusalAudit } from './access/refusal-audit.js';
 import { errorBody, type ErrorBody } from './error-body.js';
 import type { HostRequest } from './exchange.js';

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { BadRequestException, UnsupportedMediaTypeException } from '@nestjs/common';
-import { LimitExceededError, messageOf } from '../problems/errors.js';
-import { isRecord } from '../results/shapes.js';
+import { LimitExceededError, messageOf } from '../common/errors.js';
+import { isRecord } from '../common/results/shapes.js';
 import { rawRequest, type HostRequest } from './exchange.js';
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;

@@ -1,8 +1,8 @@
 import { Controller, Inject, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL, type Type } from '@nestjs/common';
 import type { HttpMount } from '../options/http-option.js';
-import type { Limits } from '../runtime/limits.js';
+import type { Limits } from '../execution/limits.js';
 import { AccessGuard } from './access/access.guard.js';
-import { demandOf } from './access/visitor.js';
+import { demandOf } from './access/http-caller.js';
 import { readersOf } from './arguments.js';
 import { ErrorFilter } from './error.filter.js';
 import type { HostRequest } from './exchange.js';

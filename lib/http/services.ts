@@ -1,16 +1,16 @@
-import type { Approvals } from '../approval/approvals.js';
-import type { Cluster } from '../cluster/cluster.js';
-import type { Edits } from '../editing/edits.js';
-import type { LiveLanguage } from '../language/live/live-language.js';
-import type { Libraries } from '../loading/libraries.js';
-import type { Metrics } from '../metrics/metrics.js';
+import type { Approvals } from '../runs/approval/approvals.js';
+import type { Cluster } from '../runs/cluster/cluster.js';
+import type { Edits } from '../library/editing/edits.js';
+import type { LiveLanguage } from '../library/language/live/live-language.js';
+import type { Libraries } from '../library/loading/libraries.js';
+import type { Metrics } from '../runs/metrics/metrics.js';
 import type { Settings } from '../options/settings.js';
 import type { Runs } from '../runs/runs.js';
-import type { Pipeline } from '../runtime/pipeline.js';
-import type { Registry } from '../runtime/registry.js';
-import type { MountedScript } from '../runtime/script.js';
+import type { Pipeline } from '../execution/pipeline.js';
+import type { Registry } from '../execution/registry.js';
+import type { MountedScript } from '../execution/script.js';
 import type { Store } from '../store/store.js';
-import type { Tasks } from '../tasks/tasks.js';
+import type { Tasks } from '../runs/tasks/tasks.js';
 
 export const HTTP_SERVICES = Symbol('FluidScriptHttpServices');
 

@@ -1,4 +1,4 @@
-import { isRecord } from '../results/shapes.js';
+import { isRecord } from '../common/results/shapes.js';
 import type { FluidScriptOptions } from './options.js';
 import { isText, must, refuse, shape, type Rule } from './rules.js';
 

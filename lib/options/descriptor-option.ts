@@ -1,6 +1,6 @@
 import { lstatSync } from 'node:fs';
-import { Deployment, DISABLED_VARIABLE } from '../descriptor/deployment.js';
-import { readDescriptor } from '../descriptor/read-descriptor.js';
+import { Deployment, DISABLED_VARIABLE } from '../script/descriptor/deployment.js';
+import { readDescriptor } from '../script/descriptor/read-descriptor.js';
 import { placesFor } from './library-folders.js';
 import type { FluidScriptOptions } from './options.js';
 import { refuse } from './rules.js';

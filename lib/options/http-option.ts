@@ -1,5 +1,5 @@
 import type { CanActivate, Type } from '@nestjs/common';
-import type { Caller } from '../runtime/access.js';
+import type { Caller } from '../execution/access.js';
 import { defined, flag, isText, must, refuse, shape, type Rule } from './rules.js';
 
 export const PERMISSIONS = ['view', 'run', 'edit', 'eval', 'approve'] as const;

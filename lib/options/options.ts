@@ -1,10 +1,10 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { DataSourceOptions } from 'typeorm';
-import type { ClusterOptions } from '../cluster/settings.js';
-import type { Descriptor } from '../descriptor/descriptor.js';
-import type { ResourceEntry } from '../injection/resolvers/resolver.js';
-import type { ScriptInterceptor } from '../runtime/interceptors.js';
-import type { Limits } from '../runtime/limits.js';
+import type { ClusterOptions } from '../runs/cluster/settings.js';
+import type { Descriptor } from '../script/descriptor/descriptor.js';
+import type { ResourceEntry } from '../script/injection/resolvers/resolver.js';
+import type { ScriptInterceptor } from '../execution/interceptors.js';
+import type { Limits } from '../execution/limits.js';
 import type { HttpOptions } from './http-option.js';
 
 export interface TriggerSwitches {

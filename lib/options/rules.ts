@@ -1,6 +1,6 @@
-import { InvalidOptionsError } from '../problems/errors.js';
-import { didYouMean } from '../problems/suggest.js';
-import { isRecord } from '../results/shapes.js';
+import { InvalidOptionsError } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import { isRecord } from '../common/results/shapes.js';
 
 /** Throws when the value at `path` is wrong. It never quotes the value, which may be a secret. */
 export type Rule = (value: unknown, path: string) => void;

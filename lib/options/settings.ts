@@ -1,8 +1,8 @@
-import { parseDuration } from '../header/duration.js';
-import type { LibrarySettings } from '../loading/libraries.js';
-import { isRecord } from '../results/shapes.js';
-import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../runtime/limits.js';
-import type { PipelineSettings } from '../runtime/pipeline.js';
+import { parseDuration } from '../script/header/duration.js';
+import type { LibrarySettings } from '../library/loading/libraries.js';
+import { isRecord } from '../common/results/shapes.js';
+import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../execution/limits.js';
+import type { PipelineSettings } from '../execution/pipeline.js';
 import { assertSharedStore, clusterRule } from './cluster-option.js';
 import { deploymentFor } from './descriptor-option.js';
 import {

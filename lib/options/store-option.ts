@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { isRecord } from '../results/shapes.js';
+import { isRecord } from '../common/results/shapes.js';
 import { DIALECTS, IN_MEMORY } from '../store/database/dialects.js';
 import { DEFAULT_RETENTION, type StoreSettings } from '../store/settings.js';
 import type { FluidScriptOptions } from './options.js';

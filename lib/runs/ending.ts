@@ -1,9 +1,9 @@
-import { messageOf, ScriptCancelledError, ScriptTimeoutError } from '../problems/errors.js';
-import { serialise } from '../results/serialise.js';
-import type { Run } from '../runtime/run.js';
-import type { Secrets } from '../runtime/secrets.js';
-import { stackOf } from '../runtime/stack.js';
-import type { Outcome } from '../runtime/supervise.js';
+import { messageOf, ScriptCancelledError, ScriptTimeoutError } from '../common/errors.js';
+import { serialise } from '../common/results/serialise.js';
+import type { Run } from '../execution/execution.js';
+import type { Secrets } from '../execution/secrets.js';
+import { stackOf } from '../execution/stack.js';
+import type { Outcome } from '../execution/supervise.js';
 import type { RunError, RunRecord, RunStatus } from '../store/records.js';
 import { LONGEST_TEXT, redacted } from './redacted.js';
 

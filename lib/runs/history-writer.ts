@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
-import { messageOf, StoreError } from '../problems/errors.js';
+import { messageOf, StoreError } from '../common/errors.js';
 import { isFinal, type Batch, type RunRecord } from '../store/records.js';
 import type { Store } from '../store/store.js';
-import { RareLog } from './rare-log.js';
+import { RareLog } from '../common/throttled-log.js';
 
 const RETRY_MS = 1000;
 const FLUSH_POLL_MS = 5;

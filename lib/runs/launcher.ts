@@ -1,13 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { QueryLog } from '../persistence/query-log.js';
-import { LimitExceededError } from '../problems/errors.js';
-import type { Pipeline } from '../runtime/pipeline.js';
-import { inRootContext } from '../runtime/root-context.js';
-import { cancellation } from '../runtime/supervise.js';
+import { QueryLog } from '../database/query-log.js';
+import { LimitExceededError } from '../common/errors.js';
+import type { Pipeline } from '../execution/pipeline.js';
+import { inRootContext } from '../common/root-context.js';
+import { cancellation } from '../execution/supervise.js';
 import { isFinal, type RunRecord } from '../store/records.js';
 import { refusalOf } from './ending.js';
 import { snapshotOf, type LiveRun, type LiveRuns } from './live-runs.js';
-import { isByHand, isTiedHere, type Order } from './submission.js';
+import { isByHand, isTiedHere, type Order } from './run-request.js';
 
 /** Lets runs go on in other processes. */
 export interface Mover {

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { LimitExceededError } from '../problems/errors.js';
-import { serialise } from '../results/serialise.js';
-import { disabledError } from '../runtime/admission.js';
-import type { Pipeline } from '../runtime/pipeline.js';
-import { revisionOf } from '../runtime/revision.js';
-import type { Run } from '../runtime/run.js';
-import { inputNames, isEnabled, type MountedScript } from '../runtime/script.js';
-import { MASK, Secrets } from '../runtime/secrets.js';
+import { LimitExceededError } from '../common/errors.js';
+import { serialise } from '../common/results/serialise.js';
+import { disabledError } from '../execution/admission.js';
+import type { Pipeline } from '../execution/pipeline.js';
+import { revisionOf } from '../execution/revision.js';
+import type { Run } from '../execution/execution.js';
+import { inputNames, isEnabled, type MountedScript } from '../execution/script.js';
+import { MASK, Secrets } from '../execution/secrets.js';
 import type { RunRecord } from '../store/records.js';
 import { coverageOf } from './ending.js';
-import { isByHand, type Order } from './submission.js';
+import { isByHand, type Order } from './run-request.js';
 
 type Params = RunRecord['params'];
 type Particulars = Pick<RunRecord, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<RunRecord>;

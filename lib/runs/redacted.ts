@@ -1,4 +1,4 @@
-import type { Secrets } from '../runtime/secrets.js';
+import type { Secrets } from '../execution/secrets.js';
 
 export const LONGEST_TEXT = 10_000;
 

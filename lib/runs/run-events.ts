@@ -1,11 +1,11 @@
 import type { Logger } from '@nestjs/common';
 import type { EventEmitter2 } from '@nestjs/event-emitter';
-import { messageOf } from '../problems/errors.js';
-import type { Pipeline } from '../runtime/pipeline.js';
-import type { Registry } from '../runtime/registry.js';
-import type { MountedScript } from '../runtime/script.js';
+import { messageOf } from '../common/errors.js';
+import type { Pipeline } from '../execution/pipeline.js';
+import type { Registry } from '../execution/registry.js';
+import type { MountedScript } from '../execution/script.js';
 import type { RunRecord, RunStatus } from '../store/records.js';
-import { RareLog } from './rare-log.js';
+import { RareLog } from '../common/throttled-log.js';
 
 const EVENTS: Partial<Record<RunStatus, string>> = {
   'pending-approval': 'fluid-script.run.pending-approval',

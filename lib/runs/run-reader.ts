@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RunNotFoundError } from '../problems/errors.js';
+import { RunNotFoundError } from '../common/errors.js';
 import { isFinal, type LogLine, type Progress, type RunRecord } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { snapshotOf, type LiveRuns } from './live-runs.js';

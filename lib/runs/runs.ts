@@ -1,11 +1,11 @@
 import type { Logger } from '@nestjs/common';
 import type { EventEmitter2 } from '@nestjs/event-emitter';
-import { messageOf, RunStateError } from '../problems/errors.js';
-import type { Caller } from '../runtime/access.js';
-import { assertNeedsNoApproval } from '../runtime/admission.js';
-import type { Pipeline } from '../runtime/pipeline.js';
-import type { Registry } from '../runtime/registry.js';
-import { cancellation } from '../runtime/supervise.js';
+import { messageOf, RunStateError } from '../common/errors.js';
+import type { Caller } from '../execution/access.js';
+import { assertNeedsNoApproval } from '../execution/admission.js';
+import type { Pipeline } from '../execution/pipeline.js';
+import type { Registry } from '../execution/registry.js';
+import { cancellation } from '../execution/supervise.js';
 import { isFinal, type NewAuditEntry, type RunRecord } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { Launcher } from './launcher.js';
@@ -13,7 +13,7 @@ import { LiveRuns } from './live-runs.js';
 import { draftRecord } from './new-record.js';
 import { RunEvents } from './run-events.js';
 import { RunReader, STORE_PATIENCE_MS, type RunEvent } from './run-reader.js';
-import type { Order, Submission } from './submission.js';
+import type { Order, Submission } from './run-request.js';
 
 interface RunsParts {
   registry: Registry;

@@ -1,6 +1,6 @@
-import type { Query, QueryLog } from '../persistence/query-log.js';
-import { serialise } from '../results/serialise.js';
-import type { Secrets } from '../runtime/secrets.js';
+import type { Query, QueryLog } from '../database/query-log.js';
+import { serialise } from '../common/results/serialise.js';
+import type { Secrets } from '../execution/secrets.js';
 import type { RunRecord } from '../store/records.js';
 import { redacted } from './redacted.js';
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { keyOf } from '../runtime/script.js';
+import { keyOf } from '../execution/script.js';
 import type { Value } from './database/database.js';
 
 const LONGEST_KEY = 190;

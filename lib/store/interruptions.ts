@@ -1,6 +1,6 @@
 import { updateRun } from './batch-rows.js';
 import type { Database } from './database/database.js';
-import type { Presence } from './presence.js';
+import type { Presence } from './heartbeat.js';
 import type { RunError } from './records.js';
 import { toRunRow } from './run-rows.js';
 

@@ -1,4 +1,4 @@
-import { StoreError } from '../problems/errors.js';
+import { StoreError } from '../common/errors.js';
 import { TABLE_PREFIX, type Database } from './database/database.js';
 import type { Dialect } from './database/dialects.js';
 

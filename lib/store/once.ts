@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fromJson, scriptKey, toJson } from './codecs.js';
 import type { Database, Value } from './database/database.js';
-import type { Presence } from './presence.js';
+import type { Presence } from './heartbeat.js';
 
 const POLL_MS = 200;
 

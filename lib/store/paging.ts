@@ -1,4 +1,4 @@
-import { InvalidOptionsError } from '../problems/errors.js';
+import { InvalidOptionsError } from '../common/errors.js';
 import { marksFor, type Database, type Row, type Value } from './database/database.js';
 import { indexName } from './migrations.js';
 import { LARGEST_PAGE, type Page, type PageQuery } from './records.js';

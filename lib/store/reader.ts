@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { keyOf } from '../runtime/script.js';
+import { keyOf } from '../execution/script.js';
 import { fromJson, scriptKey, toIso, toKey } from './codecs.js';
 import type { Database, Row } from './database/database.js';
 import { readPage, type Filter, type Listing } from './paging.js';

@@ -1,9 +1,9 @@
 import type { LogLevel } from '@nestjs/common';
-import type { Change } from '../persistence/change-log.js';
-import type { Query } from '../persistence/query-log.js';
-import type { Caller } from '../runtime/access.js';
-import type { RunWarning } from '../runtime/journal.js';
-import type { TriggerKind } from '../runtime/run.js';
+import type { Change } from '../database/change-log.js';
+import type { Query } from '../database/query-log.js';
+import type { Caller } from '../execution/access.js';
+import type { RunWarning } from '../execution/run-output.js';
+import type { TriggerKind } from '../execution/execution.js';
 
 const OPEN_STATUSES = ['pending-approval', 'queued', 'running', 'paused'] as const;
 export const FINAL_STATUSES = ['succeeded', 'failed', 'cancelled', 'timed-out', 'interrupted', 'rejected'] as const;

@@ -1,11 +1,11 @@
 import type { Logger } from '@nestjs/common';
 import type { DataSourceOptions } from 'typeorm';
-import { Chores } from './chores.js';
+import { Chores } from './periodic-jobs.js';
 import { connect } from './database/connect.js';
 import type { Database } from './database/database.js';
 import { reasonOf, storeError } from './database/faults.js';
 import { migrate } from './migrations.js';
-import { BEAT_MS, Presence } from './presence.js';
+import { BEAT_MS, Presence } from './heartbeat.js';
 import { Reader } from './reader.js';
 import { Writer } from './writer.js';
 

@@ -1,5 +1,5 @@
 import type { Logger } from '@nestjs/common';
-import { InvalidOptionsError, StoreError } from '../problems/errors.js';
+import { InvalidOptionsError, StoreError } from '../common/errors.js';
 import { toRows, updateRun } from './batch-rows.js';
 import { toKey } from './codecs.js';
 import { storeError } from './database/faults.js';
@@ -7,7 +7,7 @@ import { FileTable } from './file-table.js';
 import { interruptOrphans } from './interruptions.js';
 import { LockTable } from './lock-table.js';
 import { OnceMark } from './once.js';
-import { BEAT_MS, type Replica } from './presence.js';
+import { BEAT_MS, type Replica } from './heartbeat.js';
 import type { AuditEntry, AuditQuery, Batch, Page, PageQuery, Revision } from './records.js';
 import type { RunQuery, RunRecord, RunStatus, RunSummary } from './records.js';
 import { Pruner } from './retention.js';

@@ -1,4 +1,4 @@
-import type { Checkpoint } from '../runtime/checkpoints.js';
+import type { Checkpoint } from '../execution/checkpoints.js';
 import { toRows } from './batch-rows.js';
 import { fromJson, toJson, toKey } from './codecs.js';
 import type { Value } from './database/database.js';

@@ -1,16 +1,16 @@
 import { basename, dirname, sep } from 'node:path';
-import { Binder, type BindRequest, type BindResult } from '../injection/binder.js';
-import type { HostContainer } from '../injection/host-container.js';
-import { constant } from '../injection/resolvers/resolver.js';
-import { nameFromPath } from '../library/file-kinds.js';
-import { isWithin, relativeTo } from '../library/paths.js';
-import { readSource } from '../library/read-source.js';
-import { ScriptLoader } from '../loading/script-loader.js';
-import { DEFAULT_LIBRARY } from '../library/surroundings.js';
+import { Binder, type BindRequest, type BindResult } from '../script/injection/binder.js';
+import type { HostContainer } from '../script/injection/host-container.js';
+import { constant } from '../script/injection/resolvers/resolver.js';
+import { nameFromPath } from '../library/files/file-kinds.js';
+import { isWithin, relativeTo } from '../library/files/paths.js';
+import { readSource } from '../common/files/read-source.js';
+import { ScriptLoader } from '../library/loading/script-loader.js';
+import { DEFAULT_LIBRARY } from '../library/files/surroundings.js';
 import type { Settings } from '../options/settings.js';
-import { InvalidOptionsError, ScriptLoadError, ScriptNotFoundError } from '../problems/errors.js';
-import { didYouMean } from '../problems/suggest.js';
-import type { Script } from '../runtime/script.js';
+import { InvalidOptionsError, ScriptLoadError, ScriptNotFoundError } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import type { Script } from '../execution/script.js';
 
 type Mocks = Record<string, unknown>;
 

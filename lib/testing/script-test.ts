@@ -1,7 +1,7 @@
 import type { LogLevel, ModuleMetadata, Provider, Type } from '@nestjs/common';
 import type { FluidScriptOptions } from '../options/options.js';
-import type { Change } from '../persistence/change-log.js';
-import type { RunOptions } from '../runtime/run-options.js';
+import type { Change } from '../database/change-log.js';
+import type { RunOptions } from '../execution/run-options.js';
 
 export interface ScriptTestOptions {
   imports?: ModuleMetadata['imports'];

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { expect, vi } from 'vitest';
-import { project } from '../check/project.js';
+import { project } from '../cli/check/project.js';
 import { dataFolder, patience, startShop } from '../sample-app/shop.js';
 import { tempFolder, writeFiles } from '../support/app.js';
 import { bootHttp } from '../support/http.js';

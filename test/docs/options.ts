@@ -4,7 +4,7 @@ import { DataSource, In } from 'typeorm';
 import { expect } from 'vitest';
 import { bearerTokens, FluidScriptModule } from '../../lib/index.js';
 import { resolveSettings } from '../../lib/options/settings.js';
-import { classNamed } from '../injection/support.js';
+import { classNamed } from '../script/injection/support.js';
 import { block, example } from './pages.js';
 import { bootModules, database, runAsHost, service, setEnv, shownValue, workIn } from './support.js';
 

@@ -3,7 +3,7 @@ import { ScheduleModule, SchedulerRegistry } from '@nestjs/schedule';
 import { DataSource, EntitySchema } from 'typeorm';
 import { expect, onTestFinished, vi } from 'vitest';
 import { testScript } from '../../lib/testing/index.js';
-import { soapServer, wsdl } from '../injection/soap-server.js';
+import { soapServer, wsdl } from '../script/injection/soap-server.js';
 import { boot, tempFolder } from '../support/app.js';
 import { bootHttp } from '../support/http.js';
 import { example } from './pages.js';
@@ -159,7 +159,7 @@ example('approval > Approval > js', 'refunds once a second person approves', asy
   await expect.poll(() => refund.mock.calls).toEqual([[1], [2]]);
 });
 
-// A broker needs a server, so these two go through testScript. test/cluster has queues on real brokers.
+// A broker needs a server, so these two go through testScript. test/runs/cluster has queues on real brokers.
 async function withoutBroker(code, settings) {
   const script = await testScript(join(tempFolder({ 'a.ts': code }), 'a.ts'), { imports: [database()], ...settings });
   onTestFinished(() => script.close());

@@ -9,7 +9,7 @@ import { DataSource, EntitySchema } from 'typeorm';
 import { onTestFinished, vi } from 'vitest';
 import * as fluid from '../../lib/index.js';
 import { bin } from '../cli/cli.js';
-import { classNamed } from '../injection/support.js';
+import { classNamed } from '../script/injection/support.js';
 import { tempFolder } from '../support/app.js';
 
 const AsyncFunction = (async () => {}).constructor as any;

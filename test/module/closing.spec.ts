@@ -1,7 +1,7 @@
 import { Controller, Get, Inject } from '@nestjs/common';
 import { expect, test } from 'vitest';
 import { ScriptService } from '../../lib/index.js';
-import { latch } from '../persistence/support.js';
+import { latch } from '../database/support.js';
 import { boot } from '../support/app.js';
 
 test("the grace also ends a run that one of the app's own requests waits for", async () => {

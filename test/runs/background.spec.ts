@@ -1,7 +1,7 @@
 import { Scope } from '@nestjs/common';
 import { REQUEST } from '@nestjs/core';
 import { describe, expect, it, vi } from 'vitest';
-import { bootOn, latch, script, sqlite, transactional } from '../persistence/support.js';
+import { bootOn, latch, script, sqlite, transactional } from '../database/support.js';
 import { ANN, bootRuns, never, tempStore, WAITS, withRuns } from './support.js';
 
 describe('ScriptService.start', () => {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
-import { bootOn, script, sqlite, transactional } from '../persistence/support.js';
+import { bootOn, script, sqlite, transactional } from '../database/support.js';
 import { ANN, bootRuns, withRuns } from './support.js';
 
 const NO_STORE = { store: undefined };

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { StoreError } from '../../lib/index.js';
-import { bootOn, latch, sqlite, transactional } from '../persistence/support.js';
+import { bootOn, latch, sqlite, transactional } from '../database/support.js';
 import { ANN, bootRuns, tempStore, WAITS, withRuns } from './support.js';
 
 describe('history', () => {

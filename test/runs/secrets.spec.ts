@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Secrets } from '../../lib/runtime/secrets.js';
+import { Secrets } from '../../lib/execution/secrets.js';
 import { bootRuns } from './support.js';
 
 const SECRET = `hunter"2'\\ &\nzebra`;

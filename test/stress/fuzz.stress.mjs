@@ -1,6 +1,6 @@
 // Mutates texts to find crashes, and repeats pieces of them to find time that grows faster than the text.
 import fc from 'fast-check';
-import { programs } from '../compiler/programs.mjs';
+import { programs } from '../script/compiler/programs.mjs';
 import { stripperAlone, SUBJECTS } from './subjects.mjs';
 
 const SECONDS = Number(process.env.STRESS_SECONDS ?? 120);

@@ -37,11 +37,11 @@ function everyFunction(library) {
 
 function compileAndCheck(ts) {
   const options = { target: ts.ScriptTarget.ES2017, module: ts.ModuleKind.CommonJS, strict: true, sourceMap: true };
-  const emitted = textsIn('lib/runtime', '.ts').map(
+  const emitted = textsIn('lib/execution', '.ts').map(
     (text) => ts.transpileModule(text, { compilerOptions: options }).outputText,
   );
   // With no imports to resolve, these files give the type checker plenty to report.
-  const checked = textsIn('lib/compiler', '.ts').map((text) => {
+  const checked = textsIn('lib/script/compiler', '.ts').map((text) => {
     const files = { 'a.ts': text, 'lib.d.ts': read('node_modules/typescript/lib/lib.es5.d.ts') };
     const program = ts.createProgram(
       ['a.ts'],
@@ -70,7 +70,7 @@ const PACKAGES = {
   'underscore/underscore-umd.js': everyFunction,
   'validator/validator.js': everyFunction,
   'acorn/dist/acorn.js': ({ parse }) =>
-    textsIn('dist/modules/runtime', '.js').map((text) =>
+    textsIn('dist/modules/execution', '.js').map((text) =>
       JSON.stringify(parse(text, { ecmaVersion: 2025, sourceType: 'module' })),
     ),
   'luxon/build/node/luxon.js': ({ DateTime }) =>

@@ -4,7 +4,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { testScript } from '../../lib/testing/index.js';
-import { Note, sqlite } from '../persistence/support.js';
+import { Note, sqlite } from '../database/support.js';
 import { tempFolder } from '../support/app.js';
 
 async function load(source, options?, others = {}) {

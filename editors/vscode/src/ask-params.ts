@@ -1,5 +1,5 @@
 import { window } from 'vscode';
-import type { ParamInfo } from '../../../lib/runtime/script-info.js';
+import type { ParamInfo } from '../../../lib/execution/script-info.js';
 
 /** The app converts these from text, and checks them. */
 const SENT_AS_TEXT = ['string', 'number', 'integer', 'boolean', 'Date'];

@@ -1,7 +1,7 @@
 import { commands, ProgressLocation, window, type OutputChannel } from 'vscode';
 import { ExecuteCommandRequest, LanguageClient, TransportKind } from 'vscode-languageclient/node';
 import type { CommandOutcome } from '../../../lib/cli/lsp/live-app.js';
-import type { ParamInfo } from '../../../lib/runtime/script-info.js';
+import type { ParamInfo } from '../../../lib/execution/script-info.js';
 import { askParams } from './ask-params.js';
 import { LANGUAGE } from './script-language.js';
 import { SECTION } from './settings.js';

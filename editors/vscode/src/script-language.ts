@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { languages, workspace, type TextDocument } from 'vscode';
-import { isScriptPath } from '../../../lib/library/file-kinds.js';
-import { relativeTo } from '../../../lib/library/paths.js';
-import { libraryAbove } from '../../../lib/library/surroundings.js';
+import { isScriptPath } from '../../../lib/library/files/file-kinds.js';
+import { relativeTo } from '../../../lib/library/files/paths.js';
+import { libraryAbove } from '../../../lib/library/files/surroundings.js';
 import { currentSettings } from './settings.js';
 
 export const LANGUAGE = 'fluid-script';

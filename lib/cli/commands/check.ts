@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { checkInApp } from '../../check/app/run-probe.js';
-import { checkLibraries } from '../../check/library-check.js';
-import { arrange, asError, formatRemark, type Remark, type Report } from '../../check/report.js';
-import { select } from '../../check/selection.js';
-import type { DescriptorDocument } from '../../descriptor/document.js';
-import { parseDuration } from '../../header/duration.js';
-import { DEFAULT_LIBRARY } from '../../library/surroundings.js';
+import { checkInApp } from '../check/app/run-probe.js';
+import { checkLibraries } from '../check/library-check.js';
+import { arrange, asError, formatRemark, type Remark, type Report } from '../check/report.js';
+import { select } from '../check/selection.js';
+import type { DescriptorDocument } from '../../script/descriptor/document.js';
+import { parseDuration } from '../../script/header/duration.js';
+import { DEFAULT_LIBRARY } from '../../library/files/surroundings.js';
 import { deploymentFor } from '../../options/descriptor-option.js';
-import { counted } from '../../problems/counted.js';
-import { ScriptLoadError } from '../../problems/errors.js';
+import { counted } from '../../common/counted.js';
+import { ScriptLoadError } from '../../common/errors.js';
 import type { Input } from '../command.js';
 import { CliError, EXIT, type ExitCode } from '../exit.js';
 import { note, print, printJson } from '../terminal.js';
@@ -26,7 +26,7 @@ export async function execute(input: Input): Promise<ExitCode> {
   if (scripts === 0 && (remarks.length === 0 || module === undefined)) throw new CliError(NO_SCRIPT);
   const types = input.flag('no-types')
     ? undefined
-    : await (await import('../../check/type-check.js')).checkTypes(loaded, tsconfig);
+    : await (await import('../check/type-check.js')).checkTypes(loaded, tsconfig);
   const problems = arrange([...remarks, ...(types?.remarks ?? [])]);
   const errors = problems.filter(({ severity }) => severity === 'error').length;
   const warnings = problems.length - errors;

@@ -1,5 +1,5 @@
-import { parseHeader } from '../../header/parse-header.js';
-import { normalizeText } from '../../problems/problem.js';
+import { parseHeader } from '../../script/header/parse-header.js';
+import { normalizeText } from '../../common/problem.js';
 import { attend } from '../attend.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';

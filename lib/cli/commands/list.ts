@@ -1,4 +1,4 @@
-import type { ParamInfo, TriggerInfo } from '../../runtime/script-info.js';
+import type { ParamInfo, TriggerInfo } from '../../execution/script-info.js';
 import type { RemoteScript } from '../api-client.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';

@@ -1,12 +1,12 @@
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
-import { isScriptPath } from '../../library/file-kinds.js';
-import { writeSource } from '../../library/write-source.js';
+import { isScriptPath } from '../../library/files/file-kinds.js';
+import { writeSource } from '../../library/files/write-source.js';
 import type { RemoteScript } from '../api-client.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import { CliError, EXIT, type ExitCode } from '../exit.js';
-import { Ledger } from '../sync/ledger.js';
+import { Ledger } from '../sync/sync-state.js';
 import { readableScripts, type LocalScript } from '../sync/local-scripts.js';
 import { sourceOf, transferAll, type Outcome } from '../sync/transfer.js';
 

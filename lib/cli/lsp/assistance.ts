@@ -1,7 +1,7 @@
 import type { Connection, TextDocumentPositionParams } from 'vscode-languageserver/node.js';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { EMPTY_CATALOGUE, type Catalogue } from '../../language/catalogue.js';
-import { complete, hover } from '../../language/complete.js';
+import { EMPTY_CATALOGUE, type Catalogue } from '../../library/language/catalogue.js';
+import { complete, hover } from '../../library/language/complete.js';
 import { toCompletionItems, toHover, toLocation } from './convert.js';
 import type { Projects } from './projects.js';
 import type { OpenScript, Workspace } from './workspace.js';

@@ -1,9 +1,9 @@
 import { MessageType, Range, type CancellationToken, type Connection } from 'vscode-languageserver/node.js';
 import { scriptName } from '../sync/local-scripts.js';
-import { parseHeader } from '../../header/parse-header.js';
-import { messageOf } from '../../problems/errors.js';
-import { normalizeText } from '../../problems/problem.js';
-import { describeParam, type ParamInfo } from '../../runtime/script-info.js';
+import { parseHeader } from '../../script/header/parse-header.js';
+import { messageOf } from '../../common/errors.js';
+import { normalizeText } from '../../common/problem.js';
+import { describeParam, type ParamInfo } from '../../execution/script-info.js';
 import type { Editor } from './editor.js';
 import { LiveApp, type CommandOutcome, type Draft } from './live-app.js';
 import type { Workspace } from './workspace.js';

@@ -1,8 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import * as lsp from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import type { CompletionKind, Completions, Diagnostic, Hover, Span } from '../../language/answers.js';
-import type { Place } from '../../language/typed/app-index.js';
+import type { CompletionKind, Completions, Diagnostic, Hover, Span } from '../../library/language/answers.js';
+import type { Place } from '../../library/language/typed/app-index.js';
 
 const SEVERITIES: Record<Diagnostic['severity'], lsp.DiagnosticSeverity> = {
   error: lsp.DiagnosticSeverity.Error,

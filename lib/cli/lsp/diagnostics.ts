@@ -1,6 +1,6 @@
 import type { Connection } from 'vscode-languageserver/node.js';
-import { checkSource } from '../../check/source-check.js';
-import type { Diagnostic } from '../../language/answers.js';
+import { checkSource } from '../check/source-check.js';
+import type { Diagnostic } from '../../library/language/answers.js';
 import { toDiagnostic } from './convert.js';
 import type { Editor } from './editor.js';
 import type { Projects } from './projects.js';

@@ -1,7 +1,7 @@
 import { MessageType, ShowMessageNotification, type Connection } from 'vscode-languageserver/node.js';
 import type { Output } from '../run-report.js';
 import { harmless } from '../terminal.js';
-import { messageOf } from '../../problems/errors.js';
+import { messageOf } from '../../common/errors.js';
 
 /** What the server says to the user of its own accord. */
 export class Editor implements Output {

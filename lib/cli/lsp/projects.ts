@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { TypedProject } from '../../language/typed/typed-project.js';
-import { watchFolder } from '../../library/watch-folder.js';
-import { messageOf } from '../../problems/errors.js';
+import type { TypedProject } from '../../library/language/typed/typed-project.js';
+import { watchFolder } from '../../library/files/watch-folder.js';
+import { messageOf } from '../../common/errors.js';
 import type { Editor } from './editor.js';
 import { appRootOf, type OpenScript, type Workspace } from './workspace.js';
 
@@ -49,7 +49,7 @@ export class Projects {
 
   private async open(root: string): Promise<TypedProject | undefined> {
     await this.watch(root).catch(this.editor.logFault);
-    const project = await import('../../language/typed/typed-project.js')
+    const project = await import('../../library/language/typed/typed-project.js')
       .then((typed) => typed.TypedProject.open({ root, tsconfig: this.workspace.tsconfigFor(root) }))
       .catch((error: unknown) => ({ missing: `TypeScript cannot check scripts: ${messageOf(error)}` }));
     if (!('missing' in project)) return project;

@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { TextDocuments } from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { isScriptPath } from '../../library/file-kinds.js';
-import { isWithin, relativeTo } from '../../library/paths.js';
-import { appRootAbove, libraryAbove } from '../../library/surroundings.js';
+import { isScriptPath } from '../../library/files/file-kinds.js';
+import { isWithin, relativeTo } from '../../library/files/paths.js';
+import { appRootAbove, libraryAbove } from '../../library/files/surroundings.js';
 import type { Settings } from './settings.js';
 
 /** A script that is open in the editor. */

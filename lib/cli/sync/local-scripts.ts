@@ -1,14 +1,14 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { parseHeader } from '../../header/parse-header.js';
-import { isScriptPath, nameFromPath } from '../../library/file-kinds.js';
-import { relativeTo } from '../../library/paths.js';
-import { readSource } from '../../library/read-source.js';
-import { scanScripts } from '../../library/scan.js';
-import { fileProblem, formatProblem, type Problem } from '../../problems/problem.js';
+import { parseHeader } from '../../script/header/parse-header.js';
+import { isScriptPath, nameFromPath } from '../../library/files/file-kinds.js';
+import { relativeTo } from '../../library/files/paths.js';
+import { readSource } from '../../common/files/read-source.js';
+import { scanScripts } from '../../library/files/scan.js';
+import { fileProblem, formatProblem, type Problem } from '../../common/problem.js';
 import { CliError } from '../exit.js';
 import { MAX_FILE_BYTES } from '../read-text.js';
-import { LEDGER_FILE } from './ledger.js';
+import { LEDGER_FILE } from './sync-state.js';
 
 export interface LocalScript {
   name: string;

@@ -1,6 +1,6 @@
 import type { ApiClient } from '../api-client.js';
 import { CliError, EXIT } from '../exit.js';
-import { Ledger } from './ledger.js';
+import { Ledger } from './sync-state.js';
 import type { LocalScript } from './local-scripts.js';
 import { sourceOf, type Outcome } from './transfer.js';
 

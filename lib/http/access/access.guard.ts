@@ -1,11 +1,11 @@
 import { ForbiddenException, Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { PERMISSIONS } from '../../options/http-option.js';
-import { AccessDeniedError } from '../../problems/errors.js';
+import { AccessDeniedError } from '../../common/errors.js';
 import type { HostRequest } from '../exchange.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { Authentication } from './authentication.js';
 import { isCrossSite } from './cross-site.js';
-import { demandOf, visitors } from './visitor.js';
+import { demandOf, visitors } from './http-caller.js';
 
 /** Stands after the host's guards on every route that is not `@Open`. */
 @Injectable()

@@ -2,8 +2,8 @@ import { Inject, Injectable, Scope, UnauthorizedException, type OnModuleInit, ty
 import { ContextIdFactory, ModuleRef } from '@nestjs/core';
 import type { Authenticator } from '../../options/http-option.js';
 import { refuse } from '../../options/rules.js';
-import { messageOf } from '../../problems/errors.js';
-import { callerOf, type Caller } from '../../runtime/access.js';
+import { messageOf } from '../../common/errors.js';
+import { callerOf, type Caller } from '../../execution/access.js';
 import type { HostRequest } from '../exchange.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { identityFault } from './identity.js';

@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { InvalidOptionsError } from '../../problems/errors.js';
-import { isRecord } from '../../results/shapes.js';
-import { callerOf, type Caller } from '../../runtime/access.js';
+import { InvalidOptionsError } from '../../common/errors.js';
+import { isRecord } from '../../common/results/shapes.js';
+import { callerOf, type Caller } from '../../execution/access.js';
 import { identityFault } from './identity.js';
 
 /** Digests have one length, so a comparison does not give away a token's. */

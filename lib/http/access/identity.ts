@@ -1,5 +1,5 @@
 import { isText } from '../../options/rules.js';
-import { SYSTEM } from '../../runtime/access.js';
+import { SYSTEM } from '../../execution/access.js';
 
 const LONGEST_NAME = 200;
 

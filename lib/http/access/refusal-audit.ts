@@ -1,9 +1,9 @@
 import { Inject, Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
-import { messageOf } from '../../problems/errors.js';
+import { messageOf } from '../../common/errors.js';
 import type { NewAuditEntry } from '../../store/records.js';
 import type { HostRequest } from '../exchange.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { visitors } from './visitor.js';
+import { visitors } from './http-caller.js';
 
 const WINDOW_MS = 60_000;
 /** For each caller, with all strangers as one, so that nobody's flood hides another's refusals. */

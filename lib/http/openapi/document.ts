@@ -1,4 +1,4 @@
-import type { ScriptInfo } from '../../runtime/script-info.js';
+import type { ScriptInfo } from '../../execution/script-info.js';
 import { HISTORY_PATHS } from './history-paths.js';
 import { LANGUAGE_PATHS } from './language-paths.js';
 import { libraryPaths } from './library-paths.js';

@@ -1,4 +1,4 @@
-import { TRANSACTION_ATTRIBUTES } from '../../header/header.js';
+import { TRANSACTION_ATTRIBUTES } from '../../script/header/header.js';
 import { RUN_STATUSES, TRIGGER_KINDS } from '../../store/records.js';
 import {
   described,

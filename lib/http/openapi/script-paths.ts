@@ -1,5 +1,5 @@
-import { compilePattern } from '../../params/checker.js';
-import type { ParamInfo, ScriptInfo } from '../../runtime/script-info.js';
+import { compilePattern } from '../../script/params/checker.js';
+import type { ParamInfo, ScriptInfo } from '../../execution/script-info.js';
 import { operation, type PathItem } from './operation.js';
 import { RUN_FIELDS, RUN_OUTCOMES } from './run-request.js';
 import { listOf, objectOf, type Schema } from './schema-parts.js';

@@ -1,5 +1,5 @@
-import { LimitExceededError } from '../../problems/errors.js';
-import { isRecord } from '../../results/shapes.js';
+import { LimitExceededError } from '../../common/errors.js';
+import { isRecord } from '../../common/results/shapes.js';
 import { field, reader } from './fields.js';
 
 export const DEFAULT_WAIT_MS = 30_000;

@@ -1,8 +1,8 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Get, NotFoundException } from '@nestjs/common';
-import { consolePage } from '../../console/page.js';
-import { Open } from '../access/visitor.js';
+import { consolePage } from '../console/page.js';
+import { Open } from '../access/http-caller.js';
 import { PathParam, Replier } from '../input.js';
 import type { Reply } from '../reply.js';
 
@@ -11,8 +11,8 @@ const JAVASCRIPT = 'text/javascript; charset=utf-8';
 const CACHED = { 'cache-control': 'private, max-age=31536000, immutable', vary: 'accept-encoding' };
 
 /** An app whose console nobody opens never holds it in memory. */
-function loadBundle(): Promise<typeof import('../../console/bundle.generated.js')> {
-  return import('../../console/bundle.generated.js');
+function loadBundle(): Promise<typeof import('../console/bundle.generated.js')> {
+  return import('../console/bundle.generated.js');
 }
 
 /** The console's page and scripts, which hold no data. */

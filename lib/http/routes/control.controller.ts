@@ -1,7 +1,7 @@
 import { Inject, Post } from '@nestjs/common';
-import { AccessDeniedError } from '../../problems/errors.js';
+import { AccessDeniedError } from '../../common/errors.js';
 import type { RunRecord } from '../../store/records.js';
-import { Needs, Who, type Visitor } from '../access/visitor.js';
+import { Needs, Who, type Visitor } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';

@@ -1,5 +1,5 @@
-import { InvalidOptionsError } from '../../problems/errors.js';
-import { didYouMean } from '../../problems/suggest.js';
+import { InvalidOptionsError } from '../../common/errors.js';
+import { didYouMean } from '../../common/suggest.js';
 
 const LONGEST_KEY_SHOWN = 100;
 

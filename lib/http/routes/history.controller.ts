@@ -1,7 +1,7 @@
 import { Get, Inject } from '@nestjs/common';
-import { InvalidOptionsError, RunStateError } from '../../problems/errors.js';
-import { toCsv } from '../../results/csv.js';
-import { Needs, Who, type Visitor } from '../access/visitor.js';
+import { InvalidOptionsError, RunStateError } from '../../common/errors.js';
+import { toCsv } from '../../common/results/csv.js';
+import { Needs, Who, type Visitor } from '../access/http-caller.js';
 import { PathParam, QueryParams, Replier, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';

@@ -1,9 +1,9 @@
 import { Inject, Post } from '@nestjs/common';
-import type { Completions, Hover } from '../../language/answers.js';
-import type { Catalogue } from '../../language/catalogue.js';
-import type { Checked } from '../../language/live/live-language.js';
-import { InvalidOptionsError } from '../../problems/errors.js';
-import { Needs, Who, type Visitor } from '../access/visitor.js';
+import type { Completions, Hover } from '../../library/language/answers.js';
+import type { Catalogue } from '../../library/language/catalogue.js';
+import type { Checked } from '../../library/language/live/live-language.js';
+import { InvalidOptionsError } from '../../common/errors.js';
+import { Needs, Who, type Visitor } from '../access/http-caller.js';
 import { JsonBody, QueryParams, type Body, type Query } from '../input.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { assertSourceFits, readLanguageBody } from './bodies.js';

@@ -1,8 +1,8 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
-import { LimitExceededError, messageOf } from '../../problems/errors.js';
+import { LimitExceededError, messageOf } from '../../common/errors.js';
 import type { RunEvent } from '../../runs/run-reader.js';
 import { isFinal } from '../../store/records.js';
-import type { Visitor } from '../access/visitor.js';
+import type { Visitor } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { EventStream } from './event-stream.js';

@@ -1,6 +1,6 @@
 import { Get, Inject } from '@nestjs/common';
-import type { ClusterStatus } from '../../cluster/cluster.js';
-import { Needs, Who, type Visitor } from '../access/visitor.js';
+import type { ClusterStatus } from '../../runs/cluster/cluster.js';
+import { Needs, Who, type Visitor } from '../access/http-caller.js';
 import { QueryParams, Replier, type Query } from '../input.js';
 import { openApiDocument } from '../openapi/document.js';
 import type { Reply } from '../reply.js';

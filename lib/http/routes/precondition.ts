@@ -1,4 +1,4 @@
-import { InvalidOptionsError } from '../../problems/errors.js';
+import { InvalidOptionsError } from '../../common/errors.js';
 import type { Reply } from '../reply.js';
 
 /** What a request expects of the script that it changes: a revision, `*` for any, or null for none. */

@@ -1,9 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { AccessDeniedError } from '../../problems/errors.js';
-import type { Submission } from '../../runs/submission.js';
-import type { MountedScript } from '../../runtime/script.js';
+import { AccessDeniedError } from '../../common/errors.js';
+import type { Submission } from '../../runs/run-request.js';
+import type { MountedScript } from '../../execution/script.js';
 import { isFinal, type RunRecord } from '../../store/records.js';
-import type { Visitor } from '../access/visitor.js';
+import type { Visitor } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { DEFAULT_WAIT_MS, type readRunBody } from './bodies.js';

@@ -1,10 +1,10 @@
 import { basename, sep } from 'node:path';
-import { relativeTo } from '../../library/paths.js';
+import { relativeTo } from '../../library/files/paths.js';
 import type { Settings } from '../../options/settings.js';
-import { revisionOf } from '../../runtime/revision.js';
-import type { MountedScript } from '../../runtime/script.js';
-import { describeScript, type ScriptInfo } from '../../runtime/script-info.js';
-import type { Visitor } from '../access/visitor.js';
+import { revisionOf } from '../../execution/revision.js';
+import type { MountedScript } from '../../execution/script.js';
+import { describeScript, type ScriptInfo } from '../../execution/script-info.js';
+import type { Visitor } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import type { HttpServices } from '../services.js';
 import { seesAll } from './visibility.js';

@@ -1,7 +1,7 @@
 import { Get, Inject, Patch, Post } from '@nestjs/common';
-import { scriptNameFault } from '../../header/script-name.js';
-import { InvalidScriptNameError } from '../../problems/errors.js';
-import { Needs, Who, type Visitor } from '../access/visitor.js';
+import { scriptNameFault } from '../../script/header/script-name.js';
+import { InvalidScriptNameError } from '../../common/errors.js';
+import { Needs, Who, type Visitor } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';

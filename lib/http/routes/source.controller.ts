@@ -1,5 +1,5 @@
 import { Delete, Inject, Post, Put } from '@nestjs/common';
-import { Needs, Who, type Visitor } from '../access/visitor.js';
+import { Needs, Who, type Visitor } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';

@@ -1,10 +1,10 @@
 import { basename, sep } from 'node:path';
 import { Get, Inject } from '@nestjs/common';
-import { pathInLibrary } from '../../loading/local-paths.js';
-import { isEnabled, type MountedScript } from '../../runtime/script.js';
-import { disabledReason } from '../../runtime/script-info.js';
-import type { Timetable } from '../../schedule/timetable.js';
-import { Needs } from '../access/visitor.js';
+import { pathInLibrary } from '../../library/loading/local-paths.js';
+import { isEnabled, type MountedScript } from '../../execution/script.js';
+import { disabledReason } from '../../execution/script-info.js';
+import type { Timetable } from '../../script/schedule/timetable.js';
+import { Needs } from '../access/http-caller.js';
 import { Replier } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';

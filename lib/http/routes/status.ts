@@ -1,5 +1,5 @@
-import type { Problem } from '../../problems/problem.js';
-import type { StartupOutcome } from '../../runtime/script-slot.js';
+import type { Problem } from '../../common/problem.js';
+import type { StartupOutcome } from '../../execution/script-state.js';
 
 /** The answer of `GET status`: what this process holds in memory. Each `off` says why something does not run. */
 export interface Status {

@@ -1,9 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { AccessDeniedError, RunNotFoundError, ScriptNotFoundError } from '../../problems/errors.js';
-import { didYouMean } from '../../problems/suggest.js';
-import type { MountedScript } from '../../runtime/script.js';
+import { AccessDeniedError, RunNotFoundError, ScriptNotFoundError } from '../../common/errors.js';
+import { didYouMean } from '../../common/suggest.js';
+import type { MountedScript } from '../../execution/script.js';
 import type { RunQuery, RunRecord, RunSummary } from '../../store/records.js';
-import type { Visitor } from '../access/visitor.js';
+import type { Visitor } from '../access/http-caller.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 
 const RUN_ID = /^[\w-]{1,64}$/;

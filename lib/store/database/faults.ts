@@ -1,4 +1,4 @@
-import { messageOf, StoreError } from '../../problems/errors.js';
+import { messageOf, StoreError } from '../../common/errors.js';
 
 interface DriverError {
   code?: unknown;

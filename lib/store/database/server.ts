@@ -1,5 +1,5 @@
 import type { DataSource, DataSourceOptions } from 'typeorm';
-import { within } from '../../persistence/within.js';
+import { within } from '../../common/within.js';
 import { createDataSource } from './data-source.js';
 import { MIGRATION_PATIENCE_MS, PATIENCE_MS, sizeOf } from './database.js';
 import type { Database, Row, Statement, Value } from './database.js';

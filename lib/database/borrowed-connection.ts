@@ -1,0 +1,111 @@
+import type { QueryRunner } from 'typeorm';
+import { TransactionError } from '../common/errors.js';
+import type { AppRunner } from './app-runner.js';
+import { Connection, cut, ROLLBACK_PATIENCE_MS } from './connection.js';
+import { rolledBack } from './errors.js';
+import type { Scope } from './scope.js';
+import { isStillOpen } from './still-open.js';
+import { rememberData } from './subscribers.js';
+import { within } from '../common/within.js';
+
+const SAVEPOINT = 'SAVEPOINT fluid_run';
+const POSTGRES_NO_TRANSACTION = '25P01';
+
+/** A transaction on a query runner of the app's: a savepoint if the app has one open there, which it never ends. */
+export class BorrowedConnection extends Connection {
+  private restoreData: (() => void) | undefined = undefined;
+  private undoing: Promise<void> | undefined = undefined;
+
+  constructor(
+    private readonly lender: AppRunner,
+    scope: Scope,
+  ) {
+    super(lender.source, scope);
+  }
+
+  async commit(): Promise<void> {
+    if (this.phase === 'begun') {
+      await this.use((runner) => runner.query(this.isInsideApp ? `RELEASE ${SAVEPOINT}` : 'COMMIT'));
+    }
+    this.hasCommitted = true;
+    if (this.isInsideApp) this.lender.notifyAtEnd(this.listeners.splice(0));
+    this.giveBack();
+  }
+
+  /** A slow statement is not cut off, which would end the app's transaction too. The app waits for it instead. */
+  rollback(fault: Error = rolledBack()): Promise<void> {
+    this.fault = fault;
+    if (this.phase === 'new' || this.phase === 'waiting' || this.phase === 'released') return Promise.resolve();
+    return within(ROLLBACK_PATIENCE_MS, (this.undoing ??= this.undo()), () => {});
+  }
+
+  protected async open(): Promise<void> {
+    const { source, lender } = this;
+    this.phase = 'waiting';
+    await lender.lend(this);
+    this.phase = 'connected';
+    try {
+      if (this.fault) throw this.fault;
+      this.runner = source.gate ? source.ownRunner() : lender.runner;
+      this.raw = await source.storage.run(undefined, () => this.runner.connect());
+      await this.sending(this.scope, (runner) => this.begin(runner));
+    } catch (error) {
+      this.giveBack();
+      throw error;
+    }
+    if (source.hasSubscribers) this.restoreData = rememberData(lender.data);
+    this.phase = 'begun';
+    if (this.fault) throw this.fault;
+  }
+
+  /** Asks the database, because the runner knows nothing of a raw `BEGIN`, and lags behind a `COMMIT`. */
+  private async begin(runner: QueryRunner): Promise<void> {
+    const { dialect, gate, name } = this.source;
+    if (dialect === 'postgres') {
+      this.isInsideApp = await runner.query(SAVEPOINT).then(
+        () => true,
+        (error: { code?: string }) => (error.code === POSTGRES_NO_TRANSACTION ? false : Promise.reject(error)),
+      );
+    } else {
+      this.isInsideApp = gate
+        ? (gate.inTransaction ?? this.lender.runner.isTransactionActive)
+        : await isStillOpen(this.source, runner);
+      if (this.isInsideApp) await runner.query(SAVEPOINT);
+    }
+    if (this.isInsideApp) return;
+    if (this.scope.joined?.get(this.source) === this.lender) {
+      throw new TransactionError(
+        `The app's transaction on the data source "${name}" ended before the run could use it. Await the run inside it.`,
+      );
+    }
+    await runner.query('BEGIN');
+  }
+
+  private async undo(): Promise<void> {
+    await this.wire.take();
+    try {
+      if (this.phase !== 'begun') return;
+      const commands = this.isInsideApp ? [`ROLLBACK TO ${SAVEPOINT}`, `RELEASE ${SAVEPOINT}`] : ['ROLLBACK'];
+      for (const command of commands) await this.sending(this.scopeAfterEnd, (runner) => runner.query(command));
+    } catch {
+      await this.abandon();
+    } finally {
+      this.restoreData?.();
+      // The service that would have cleaned up is refused from now on.
+      if (!this.session.isClean) this.lender.isDirty = true;
+      this.giveBack();
+      this.wire.pass();
+    }
+  }
+
+  /** What could not be undone must not be committed by the app, so its transaction is ended as well. */
+  private async abandon(): Promise<void> {
+    if (this.source.gate) await this.sending(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).catch(() => {});
+    else if (!this.runner.isReleased) void cut(this.raw);
+  }
+
+  private giveBack(): void {
+    if (this.phase !== 'new') this.lender.takeBack(this);
+    this.phase = 'released';
+  }
+}

@@ -1,0 +1,49 @@
+import { TransactionError } from '../common/errors.js';
+
+/** The run that began a transaction. */
+export interface TransactionOwner {
+  /** Hears of each call that came after the rollback, with the start of its SQL and none of its values. */
+  refusedLate(statement: string | undefined): void;
+  /** Hears of a rollback that undid writes. */
+  rolledBack(tables: string[]): void;
+  /** Takes an error of the transaction's that nobody handled. */
+  charge(error: unknown): void;
+}
+
+const ROLLED_BACK = "belongs to a script's transaction or dry run that has been rolled back";
+const MAX_CAUSES = 10;
+
+export const LATE_WORK_FIX =
+  'Await the work before the script ends, skip it when isDryRun() is true, or start it inside outsideRun().';
+
+const caused = new WeakSet<object>();
+
+export function rolledBack(): TransactionError {
+  return new TransactionError(`This database call ${ROLLED_BACK}. ${LATE_WORK_FIX}`);
+}
+
+/** Marks a driver's error that the app would not have met outside a script's transaction. */
+export function markAsCaused(error: unknown): void {
+  if (Object(error) === error) caused.add(error as object);
+}
+
+/** Also true when the app has wrapped the refusal in an error of its own. */
+export function isLateRefusal(error: unknown): boolean {
+  return withCauses(error).some(({ message }) => typeof message === 'string' && message.includes(ROLLED_BACK));
+}
+
+export function isCausedByTransaction(error: unknown): boolean {
+  return withCauses(error).some((each) => each instanceof TransactionError || caused.has(each));
+}
+
+function withCauses(error: unknown): Partial<Error>[] {
+  const chain: Partial<Error>[] = [];
+  try {
+    for (let link = error; Object(link) === link && chain.length < MAX_CAUSES; link = (link as Error).cause) {
+      chain.push(link as Error);
+    }
+  } catch {
+    // What was thrown may be a proxy, or have a getter that throws.
+  }
+  return chain;
+}

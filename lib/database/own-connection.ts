@@ -1,0 +1,141 @@
+import { Logger } from '@nestjs/common';
+import { messageOf } from '../common/errors.js';
+import { Connection, cut, ROLLBACK_PATIENCE_MS } from './connection.js';
+import { rolledBack } from './errors.js';
+import { connectInTime } from './pool-wait.js';
+import { sendQuietly } from './quiet-sqlite.js';
+import { NO_SCOPE, type Scope } from './scope.js';
+import type { Source } from './source.js';
+import { within } from '../common/within.js';
+
+const COMMIT_PATIENCE_MS = 60_000;
+const SQLITE_ALREADY_BEGUN = /within a transaction/;
+
+/** A transaction on a connection from the pool, or on SQLite's only one. */
+export class OwnConnection extends Connection {
+  constructor(
+    source: Source,
+    scope: Scope,
+    private readonly isHoldingAnother: boolean,
+  ) {
+    super(source, scope);
+  }
+
+  override get hasEnded(): boolean {
+    return this.phase === 'released' || (this.phase === 'begun' && !this.runner.isTransactionActive);
+  }
+
+  commit(): Promise<void> | undefined {
+    if (this.phase === 'begun' && !sendQuietly(this.source, this.runner, 'COMMIT')) return this.commitThroughRunner();
+    this.hasCommitted = true;
+    if (this.phase === 'begun') this.release();
+    return undefined;
+  }
+
+  async rollback(): Promise<void> {
+    this.fault = rolledBack();
+    if (this.phase === 'new' || this.phase === 'waiting' || this.phase === 'released') return;
+    const undoing = this.undo();
+    if (this.source.gate) await undoing;
+    else if (await within(ROLLBACK_PATIENCE_MS, undoing, () => false)) await this.dropSession();
+    else {
+      void cut(this.raw);
+      this.wire.wakeAll();
+    }
+    this.release();
+  }
+
+  protected open(): Promise<void> | undefined {
+    const { gate, storage } = this.source;
+    this.phase = 'waiting';
+    // The pool's sockets and timers would keep the scope for as long as they live.
+    const waiting = gate ? gate.take(this) : storage.run(undefined, () => this.connect());
+    return waiting ? waiting.then(() => this.begin()) : this.begin();
+  }
+
+  private async connect(): Promise<void> {
+    this.runner = this.source.ownRunner();
+    if (this.isHoldingAnother) connectInTime(this.runner, this.source.name);
+    this.raw = await this.runner.connect();
+  }
+
+  private begin(): Promise<void> | undefined {
+    this.phase = 'connected';
+    if (this.source.gate) {
+      this.runner = this.source.ownRunner();
+      this.raw = this.source.gate.database;
+    }
+    if (this.fault) {
+      this.release();
+      throw this.fault;
+    }
+    this.runner.data = this.scope.transaction!.data;
+    const begun = (): undefined => {
+      this.phase = 'begun';
+      if (this.fault) throw this.fault;
+    };
+    if (sendQuietly(this.source, this.runner, 'BEGIN')) return begun();
+    return this.sending(this.scope, (runner) => runner.startTransaction()).then(begun);
+  }
+
+  private async commitThroughRunner(): Promise<void> {
+    try {
+      const committing = this.sending(NO_SCOPE, (runner) => runner.commitTransaction());
+      await (this.source.gate ? committing : within(COMMIT_PATIENCE_MS, committing, unanswered));
+    } catch (error) {
+      if (!this.hasEnded) throw error;
+      new Logger('FluidScript').error(`A subscriber failed after a script's commit: ${messageOf(error)}`);
+    }
+    this.hasCommitted = true;
+    await this.dropSession();
+    this.release();
+  }
+
+  private async undo(): Promise<boolean> {
+    await this.wire.take();
+    try {
+      // TypeORM's count misses a start that failed after its BEGIN and, in some releases, a COMMIT that failed.
+      if ((this.runner as { transactionDepth?: number }).transactionDepth === 0) {
+        const isSomeoneElses = this.phase !== 'begun' && SQLITE_ALREADY_BEGUN.test(messageOf(this.lastFailure));
+        return isSomeoneElses || (await this.sendRollback());
+      }
+      await this.sending(this.scopeAfterEnd, (runner) => runner.rollbackTransaction());
+      return true;
+    } catch {
+      // It may be a subscriber that failed, before the statement was sent.
+      return this.hasEnded || (await this.sendRollback());
+    } finally {
+      this.wire.pass();
+    }
+  }
+
+  private sendRollback(): Promise<boolean> {
+    return this.sending(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** A reset would also wipe what the app sets up on each new connection, so the connection is closed instead. */
+  private dropSession(): Promise<void> | undefined {
+    if (this.session.isClean) return undefined;
+    const checking = this.sending(NO_SCOPE, () => this.session.outlastsTransaction());
+    return within(ROLLBACK_PATIENCE_MS, checking, () => true).then((isDirty) =>
+      isDirty ? within(ROLLBACK_PATIENCE_MS, cut(this.raw), () => {}) : undefined,
+    );
+  }
+
+  private release(): void {
+    const { source, runner } = this;
+    this.phase = 'released';
+    if (!source.gate) return void runner.release().catch(() => {});
+    // This only clears its cache of tables.
+    void runner.release();
+    if (!runner.isTransactionActive) source.spareRunner = runner;
+    source.gate.leave(this);
+  }
+}
+
+function unanswered(): never {
+  throw new Error(`no answer in ${COMMIT_PATIENCE_MS} ms`);
+}

@@ -1,0 +1,103 @@
+import type { QueryRunner } from 'typeorm';
+import type { Level } from './savepoint.js';
+import { isCollection, type EndListener } from './subscribers.js';
+
+type Event = `${'Before' | 'After'}Transaction${'Start' | 'Commit' | 'Rollback'}`;
+
+/**
+ * Has TypeORM's subscribers hear of a query runner's transactions as they would outside a script's, except that they
+ * hear of a commit only once it is real. As it stands, it suits a runner whose `data` and state are the app's.
+ */
+export class RunnerEvents {
+  private hasWritten = false;
+
+  constructor(protected readonly runner: QueryRunner) {}
+
+  broadcast(event: Event): Promise<void> {
+    return this.runner.broadcaster.broadcast(event as 'AfterTransactionCommit');
+  }
+
+  /** For a write outside any transaction of the runner's own. */
+  wrote(level: Level): void {
+    if (this.hasWritten) return;
+    this.hasWritten = true;
+    level.connection.listeners.push(this.listener(level, undefined));
+  }
+
+  /** Gives the `data` of an outermost transaction of the runner's, if it has one of its own. */
+  enter(): object | undefined {
+    return undefined;
+  }
+
+  leave(): void {}
+
+  listener({ connection }: Level, _data: object | undefined): EndListener {
+    return async (isCommitted) => {
+      const { runner } = this;
+      // The app's own commit tells the subscribers.
+      if (isCommitted) return connection.isInsideApp ? undefined : this.broadcast('AfterTransactionCommit');
+      // They would drop what they hold of the app's own writes too.
+      const { data } = runner;
+      runner.data = {};
+      const hearing = this.broadcast('AfterTransactionRollback');
+      runner.data = data;
+      return hearing;
+    };
+  }
+}
+
+/** For a runner that was made inside the transaction. It shares `data` with those around it, until it begins its own. */
+export class JoinedRunnerEvents extends RunnerEvents {
+  private readonly shared: object;
+  /** What was put in `data` through this runner. */
+  private readonly assigned: Record<PropertyKey, unknown> = {};
+  private isListening = false;
+  private afterwards: object | undefined = undefined;
+
+  constructor(
+    runner: QueryRunner,
+    shared: object,
+    /** Does `work` with the runner usable and outside a transaction, as it is when TypeORM reports an end. */
+    private readonly revived: (work: () => Promise<void>) => Promise<void>,
+  ) {
+    super(runner);
+    const set = (target: object, key: PropertyKey, value: unknown): boolean => {
+      // A collection that a subscriber has begun holds rows of the transaction around.
+      if (!this.isListening || !isCollection(value)) this.assigned[key] = value;
+      return Reflect.set(target, key, value);
+    };
+    runner.data = this.shared = new Proxy(shared, { set });
+  }
+
+  override wrote(level: Level): void {
+    if (this.isListening) return;
+    this.isListening = true;
+    const { data } = this.runner;
+    level.connection.listeners.push(this.listener(level, data === this.shared ? undefined : data));
+  }
+
+  override enter(): object {
+    const { runner } = this;
+    this.afterwards = runner.data === this.shared ? this.shared : { ...runner.data };
+    return (runner.data = runner.data === this.shared ? { ...this.assigned } : runner.data);
+  }
+
+  override leave(): void {
+    this.runner.data = this.afterwards!;
+  }
+
+  override listener(_level: Level, own: object | undefined): EndListener {
+    return (isCommitted) =>
+      this.revived(async () => {
+        const { runner } = this;
+        const { data } = runner;
+        this.isListening = false;
+        runner.data = own ?? {};
+        try {
+          await this.broadcast(isCommitted ? 'AfterTransactionCommit' : 'AfterTransactionRollback');
+        } finally {
+          runner.data = data;
+        }
+      });
+  }
+}

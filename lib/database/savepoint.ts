@@ -1,0 +1,158 @@
+import type { Connection } from './connection.js';
+import { rolledBack } from './errors.js';
+import { waitForTurn } from './savepoint-wait.js';
+import type { LocalState } from './session-state.js';
+import { notifyAll, rememberData } from './subscribers.js';
+import { Turn } from '../common/mutex.js';
+
+/**
+ * A connection's transaction, or a savepoint in it. A savepoint has its parent's turn for as long as it is open,
+ * because rolling back to it would also erase whatever a sibling had written meanwhile.
+ */
+export class Level {
+  /** A level is `lost` when it never opened, or one around it has ended first. */
+  state: 'opening' | 'open' | 'closed' | 'lost';
+  child: Level | undefined = undefined;
+  wasUndone = false;
+  /** Whether nothing but successful plain reads has been sent in this savepoint. */
+  isClean = true;
+  readonly turn = new Turn();
+  /** Set when subscribers keep this savepoint's rows apart from those around it. */
+  ownData: object | undefined = undefined;
+  private local: LocalState | undefined = undefined;
+  private restoreData: (() => void) | undefined = undefined;
+  /** How many of the connection's listeners were there before it. */
+  private firstListener = Infinity;
+
+  constructor(
+    readonly connection: Connection,
+    private readonly sharedData: object,
+    public parent?: Level,
+    /** A `runner` began what it takes for a transaction, and a `nested` one knows it for a savepoint. */
+    readonly kind: 'script' | 'runner' | 'nested' = 'script',
+  ) {
+    this.state = parent ? 'opening' : 'open';
+    if (parent) void this.turn.take();
+  }
+
+  /**
+   * Takes the turn of the level that `find` gives, and asks again if that one ends during the wait. A read may be let
+   * past without the turn, and then gets undefined.
+   */
+  static enter(find: () => Level): Promise<Level>;
+  static enter(find: () => Level, isRead: boolean): Promise<Level | undefined>;
+  static async enter(find: () => Level, isRead = false): Promise<Level | undefined> {
+    for (;;) {
+      const level = find();
+      if (level.isOver) throw level.connection.fault ?? rolledBack();
+      const waiting = level.turn.take();
+      if (!(await (waiting ? waitForTurn(level, waiting, isRead) : true))) return undefined;
+      if (!level.isOver) return level;
+    }
+  }
+
+  get isOver(): boolean {
+    return this.state === 'closed' || this.state === 'lost';
+  }
+
+  get data(): object {
+    return this.ownData ?? this.sharedData;
+  }
+
+  /** Where to note what must end with the transaction that this level stands for. Undefined for a real one. */
+  get localState(): (() => LocalState) | undefined {
+    if (this.kind === 'nested') return this.parent!.localState;
+    return this.parent && (() => (this.local ??= new Map()));
+  }
+
+  isInside(level: Level): boolean {
+    return this.parent !== undefined && (this.parent === level || this.parent.isInside(level));
+  }
+
+  soil(): void {
+    this.isClean = false;
+    this.parent?.soil();
+  }
+
+  async open(findParent: () => Level): Promise<void> {
+    try {
+      const parent = await Level.enter(findParent);
+      if (this.isOver || parent.isOver) {
+        parent.turn.pass();
+        throw rolledBack();
+      }
+      this.parent = parent;
+      parent.child = this;
+      await this.send('SAVEPOINT');
+      if (this.isOver) throw rolledBack();
+    } catch (error) {
+      if (!this.isOver) {
+        this.end('lost');
+        this.leaveParent();
+      }
+      throw error;
+    }
+    const { listeners, source } = this.connection;
+    this.firstListener = listeners.length;
+    if (source.hasSubscribers && !this.ownData) this.restoreData = rememberData(this.sharedData);
+    this.state = 'open';
+    this.turn.pass();
+  }
+
+  /** Keeps the savepoint's work or, when the database will not, undoes it and rejects. */
+  async keep(): Promise<void> {
+    if (this.isOver) throw this.connection.fault ?? rolledBack();
+    this.end('closed');
+    try {
+      const { connection, local } = this;
+      if (local?.size) await connection.use(() => connection.session.end(local));
+      await this.send('RELEASE SAVEPOINT');
+    } catch (error) {
+      await this.rewind();
+      throw error;
+    }
+    this.leaveParent();
+  }
+
+  /** Never rejects. */
+  async undo(): Promise<void> {
+    if (this.isOver) return;
+    this.end('closed');
+    if (this.parent?.child === this) await this.rewind();
+  }
+
+  end(state: 'closed' | 'lost'): void {
+    this.state = state;
+    this.child?.end('lost');
+    this.turn.wakeAll();
+  }
+
+  private get depth(): number {
+    return this.parent ? this.parent.depth + 1 : 0;
+  }
+
+  private async rewind(): Promise<void> {
+    this.wasUndone = true;
+    try {
+      await this.send('ROLLBACK TO SAVEPOINT');
+      await this.send('RELEASE SAVEPOINT');
+    } catch (error) {
+      // What could not be undone must not be committed.
+      this.connection.fault ??= error as Error;
+    }
+    this.restoreData?.();
+    const listeners = this.state === 'lost' ? [] : this.connection.listeners.splice(this.firstListener);
+    this.leaveParent();
+    if (listeners.length > 0) await notifyAll(listeners, false);
+  }
+
+  private async send(command: string): Promise<void> {
+    if (this.state !== 'lost') await this.connection.use((runner) => runner.query(`${command} fluid_${this.depth}`));
+  }
+
+  private leaveParent(): void {
+    if (this.parent?.child !== this) return;
+    this.parent.child = undefined;
+    this.parent.turn.pass();
+  }
+}

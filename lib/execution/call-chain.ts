@@ -1,0 +1,157 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { LimitExceededError } from '../common/errors.js';
+import type { Origin, Run, TriggerKind } from './execution.js';
+import type { MountedScript } from './script.js';
+
+/** Bounds an observer that fires its own event more than once, whose runs multiply long before they get deep. */
+const MOST_ECHOES = 1000;
+const SUSPICION_WINDOW_MS = 60_000;
+const TRACE_LINGER_MS = 250;
+/** Stands in for the cause while the module's own events are delivered. */
+const ANNOUNCEMENT = Symbol('announcement');
+
+/**
+ * Knows which run led to which, so that scripts that call or trigger each other without end can be stopped.
+ *
+ * Following a run through the app's services takes an `AsyncLocalStorage`, which slows every `await` in the process
+ * while it is on. So only samples are traced: of a script's event runs and overlapping calls in a minute, the 2nd,
+ * 4th, 8th and so on. What a traced run leads to is traced too, and so is a script once it has led to itself.
+ *
+ * A run with a caller is always traced, and leaves tracing on: work that outlived it would otherwise act as the system.
+ */
+export class Lineage {
+  /** The run whose code is on the stack, until it first waits. */
+  onStack: Run | undefined = undefined;
+  private readonly storage = new AsyncLocalStorage<Run | typeof ANNOUNCEMENT | undefined>();
+  private readonly echoes = new WeakMap<Run, number>();
+  private tracing = false;
+  private staysOn = false;
+  private tracedRuns = 0;
+  private lingering: NodeJS.Timeout | undefined;
+
+  constructor(private readonly callDepth: number) {}
+
+  /** Whether the calling code is the app's own, with no run and none of the module's events behind it. */
+  get isOutside(): boolean {
+    return this.onStack === undefined && (!this.tracing || this.storage.getStore() === undefined);
+  }
+
+  causeOf({ trigger, parent }: Origin): Run | undefined {
+    if (parent) return parent;
+    if (trigger !== 'call' && trigger !== 'event') return undefined;
+    const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
+    if (cause === undefined || cause === ANNOUNCEMENT) return undefined;
+    cause.isReferenced = true;
+    return cause;
+  }
+
+  /** Whether one of the module's own events has led to the calling code. */
+  isQuiet({ trigger }: Origin, cause: Run | undefined): boolean {
+    if (cause) return cause.isQuiet;
+    return this.tracing && (trigger === 'call' || trigger === 'event') && this.storage.getStore() === ANNOUNCEMENT;
+  }
+
+  /** Does `work` as if no run had led to it. */
+  outside<T>(work: () => T): T {
+    const { onStack } = this;
+    this.onStack = undefined;
+    try {
+      return this.storage.getStore() === undefined ? work() : this.storage.run(undefined, work);
+    } finally {
+      this.onStack = onStack;
+    }
+  }
+
+  /** Makes the runs that `deliver` leads to quiet. */
+  announce(deliver: () => Promise<unknown>): Promise<unknown> {
+    return this.trace(ANNOUNCEMENT, deliver);
+  }
+
+  /** Throws when the run would take its chain past a limit. */
+  admit(run: Run): void {
+    const { script, cause } = run;
+    if (this.tracing && this.isQuiet(run.origin, cause)) run.journal.isQuiet = true;
+    if (!cause) return;
+    let root = cause;
+    let repeats = 0;
+    for (let link: Run | undefined = cause; link; link = link.cause) {
+      root = link;
+      if (link.script.slot === script.slot) repeats += 1;
+    }
+    if (repeats > 0) script.slot.seenRecursing = true;
+    if (run.depth > this.callDepth) throw tooDeep(run, this.callDepth);
+    // One run may rightly fan out into many of the same script, as when an import emits an event for each row.
+    if (repeats < 2 || run.trigger !== 'event') return;
+    const echoes = (this.echoes.get(root) ?? 0) + 1;
+    this.echoes.set(root, echoes);
+    if (echoes > MOST_ECHOES) {
+      throw new LimitExceededError(
+        'callDepth',
+        `Script "${script.name}" set itself off more than ${MOST_ECHOES} times from one event. ` +
+          'Stop it from emitting the event that it observes.',
+      );
+    }
+  }
+
+  shouldTrace({ script, trigger, caller, lazyJournal }: Run): boolean {
+    if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
+    if (this.tracing && this.storage.getStore() !== undefined) return true;
+    if (lazyJournal && (lazyJournal.secrets || lazyJournal.isQuiet)) return true;
+    if (script.header.singleton) return true;
+    return this.isSuspect(script, trigger);
+  }
+
+  /** Whether a run must be traced although it asks for nothing and has no cause. */
+  isSuspect(script: MountedScript, trigger: TriggerKind): boolean {
+    const { slot } = script;
+    return slot.seenRecursing || ((trigger === 'event' || slot.running > 0) && isSampled(script));
+  }
+
+  trace(run: Run | typeof ANNOUNCEMENT, start: () => Promise<unknown>): Promise<unknown> {
+    this.tracing = true;
+    this.tracedRuns += 1;
+    const outcome = this.storage.run(run, start);
+    const release = (): void => {
+      if (--this.tracedRuns > 0 || this.staysOn) return;
+      // Work that the run started without waiting for it may still lead to another run.
+      this.lingering ??= setTimeout(() => this.switchOff(), TRACE_LINGER_MS).unref();
+      this.lingering.refresh();
+    };
+    return outcome.finally(release);
+  }
+
+  close(): void {
+    this.staysOn = false;
+    this.switchOff();
+  }
+
+  private switchOff(): void {
+    clearTimeout(this.lingering);
+    this.lingering = undefined;
+    if (this.tracedRuns > 0 || this.staysOn) return;
+    this.tracing = false;
+    this.storage.disable();
+  }
+}
+
+function isSampled({ slot }: MountedScript): boolean {
+  const count = ++slot.suspicions;
+  const isPowerOfTwo = (count & (count - 1)) === 0;
+  if (!isPowerOfTwo && count % 256 !== 0) return false;
+  const now = Date.now();
+  if (count === 1 || now - slot.suspicionsSince > SUSPICION_WINDOW_MS) {
+    slot.suspicions = 1;
+    slot.suspicionsSince = now;
+  }
+  return isPowerOfTwo && count > 1;
+}
+
+function tooDeep(run: Run, limit: number): LimitExceededError {
+  const names: string[] = [];
+  for (let link: Run | undefined = run; link && names.length < 4; link = link.cause) names.unshift(link.script.name);
+  return new LimitExceededError(
+    'callDepth',
+    `Scripts called or triggered each other more than ${limit} deep (… > ${names.join(' > ')}). ` +
+      'Break the cycle, or raise limits.callDepth.',
+  );
+}

@@ -1,0 +1,248 @@
+import { randomUUID } from 'node:crypto';
+import type { LogLevel } from '@nestjs/common';
+import type { InjectionContext } from '../script/injection/binding.js';
+import type { Change } from '../database/change-log.js';
+import type { QueryLog } from '../database/query-log.js';
+import type { Transactions } from '../database/transactions.js';
+import type { UserTransaction } from '../database/user-transaction.js';
+import { LimitExceededError, ScriptTimeoutError, TransactionError } from '../common/errors.js';
+import type { Access, Caller } from './access.js';
+import type { Checkpoint, Checkpoints } from './checkpoints.js';
+import type { Demarcation } from './run-transaction.js';
+import { RunStopped } from './guard/error-owner.js';
+import { Guard, type Guarded } from './guard/guard.js';
+import { ImplicitValues } from './implicit/implicit-names.js';
+import { Journal, type Recorder, type RunWarning } from './run-output.js';
+import { LONGEST_LINE, type Limits } from './limits.js';
+import type { MountedScript } from './script.js';
+import type { Secrets } from './secrets.js';
+import { describeError, traceError } from './stack.js';
+import type { Outcome } from './supervise.js';
+import type { WaitingRuns } from './waiting-runs.js';
+
+export type TriggerKind =
+  'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'queue' | 'http' | 'metric';
+
+/** All that a run in the background takes over from the code that starts it. */
+export interface Heritage {
+  readonly caller: Caller | undefined;
+  readonly secrets?: Secrets;
+  /** See `Journal`. */
+  readonly isQuiet?: boolean;
+}
+
+/** How a run came about. */
+export interface Origin {
+  readonly trigger: TriggerKind;
+  readonly event?: string | symbol;
+  readonly job?: { id: string | undefined; name: string; attempt: number };
+  /** The run whose `$SCRIPTS` started this one. */
+  readonly parent?: Run;
+  readonly request?: unknown;
+  /** Set for a run that had a record before it began. */
+  readonly background?: Heritage & {
+    readonly id: string;
+    readonly isApproved: boolean;
+    readonly queryLog?: QueryLog;
+    readonly resumeFrom?: Checkpoint;
+  };
+}
+
+/** What a run needs of the pipeline that started it. */
+export interface RunHost {
+  readonly limits: Limits;
+  readonly access: Access;
+  readonly isClosed: boolean;
+  readonly transactions: Transactions;
+  readonly recorder: Recorder | undefined;
+  readonly waiting: WaitingRuns;
+  /** Gives nothing for a run that cannot be resumed. */
+  readonly checkpointsFor: ((run: Run) => Checkpoints | undefined) | undefined;
+  /** The runs that have a timer going, finished ones too. */
+  readonly withTimers: Set<Run>;
+  runChild(parent: Run, name: string, params: unknown): Promise<unknown>;
+}
+
+/** As arguments, these take up more stack than stopping a run does. */
+const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
+
+/** One execution of a script. Most end within a microsecond, so whatever they may not need is made on demand. */
+export class Run implements Guarded, InjectionContext {
+  readonly guard: Guard = new Guard(this);
+  readonly depth: number;
+  /** Undefined for the system. */
+  caller: Caller | undefined = undefined;
+  /** Only a run that has to do with a transaction or a dry run has one. */
+  demarcation: Demarcation | undefined = undefined;
+  isFinished = false;
+  /** Set once anything that may outlive it has been given it: a run that it caused, or a promise that it answers for. */
+  isReferenced = false;
+  /** Boxed, because a script can throw `undefined`. */
+  stopReason: { error: unknown } | undefined = undefined;
+  /** Set by whoever supervises the run, once it has had to wait. */
+  onStop: (() => void) | undefined = undefined;
+  /** The first reading of the clock. Taking one at the start would cost more than a small rule does. */
+  startedAt: number | undefined = undefined;
+  /** How a run with a transaction ended that the history did not want. A late warning would still put it there. */
+  unrecorded: { inputs: unknown[]; outcome: Outcome; endedAt: number } | undefined = undefined;
+  lazyJournal: Journal | undefined = undefined;
+  private lazyId: string | undefined = undefined;
+  private lazyImplicit: ImplicitValues | undefined = undefined;
+  private controller: AbortController | undefined = undefined;
+
+  constructor(
+    readonly host: RunHost,
+    readonly script: MountedScript,
+    readonly origin: Origin,
+    /** The run that led to this one, by a call or by an event. */
+    readonly cause: Run | undefined,
+    readonly timeoutMs: number,
+  ) {
+    this.depth = cause ? cause.depth + 1 : 1;
+  }
+
+  get id(): string {
+    return (this.lazyId ??= this.origin.background?.id ?? randomUUID());
+  }
+
+  get journal(): Journal {
+    return (this.lazyJournal ??= new Journal(this.host.limits.logLines));
+  }
+
+  get secrets(): Secrets | undefined {
+    return this.lazyJournal?.secrets;
+  }
+
+  get isQuiet(): boolean {
+    return this.lazyJournal?.isQuiet === true;
+  }
+
+  get trigger(): TriggerKind {
+    return this.origin.trigger;
+  }
+
+  get request(): unknown {
+    return this.origin.request ?? this.origin.parent?.request;
+  }
+
+  get implicit(): ImplicitValues {
+    return (this.lazyImplicit ??= new ImplicitValues(this));
+  }
+
+  get sessionContext(): unknown {
+    return this.implicit.$RUN;
+  }
+
+  get userTransaction(): UserTransaction {
+    const user = this.demarcation?.user;
+    if (user) return user.api;
+    throw new TransactionError(`Script "${this.script.name}" must write the type as UserTransaction, with no alias.`);
+  }
+
+  get dryRun(): boolean {
+    return this.demarcation?.changes !== undefined;
+  }
+
+  /** What the dry run that this run belongs to has written so far. */
+  get changes(): Change[] {
+    return this.demarcation?.changes?.changes ?? [];
+  }
+
+  get isStopped(): boolean {
+    return this.stopReason !== undefined;
+  }
+
+  get isOrphaned(): boolean {
+    return this.isFinished && this.host.isClosed;
+  }
+
+  get blockingMs(): number {
+    return this.host.limits.blockingMs;
+  }
+
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    if (this.stopReason) this.controller.abort(this.stopReason.error);
+    return this.controller.signal;
+  }
+
+  descendsFrom(run: Run): boolean {
+    return this.cause !== undefined && (this.cause === run || this.cause.descendsFrom(run));
+  }
+
+  log(level: LogLevel, text: string): void {
+    const message = this.shown(text);
+    this.script.slot.logger[level](message);
+    this.journal.addLine(level, message);
+  }
+
+  /** Logs and records the first warning of each code, also after the run's end. It never throws. */
+  warn({ code, message: text, line }: RunWarning): void {
+    const { journal } = this;
+    if (journal.warnings.some((known) => known.code === code)) return;
+    this.isReferenced = true;
+    const message = this.shown(text);
+    journal.warnings.push({ code, message, ...(line !== undefined && { line }) });
+    journal.addLine('warn', message);
+    try {
+      this.host.recorder?.warned(this);
+      this.script.slot.logger.warn(message);
+    } catch {
+      // The caller is in the middle of the app's own code, and the app's logger may have closed.
+    }
+  }
+
+  /** Tells the app that writes were undone. Synchronous listeners have run when it returns. It never throws. */
+  reportRollback(tables: string[]): void {
+    this.host.recorder?.rolledBack(this, tables);
+  }
+
+  stop(error: unknown): void {
+    if (this.stopReason || this.isFinished) return;
+    // Deep in a recursion, overflow now and not halfway through the stop. The guard asks again from higher up.
+    Reflect.apply(Function.prototype, undefined, STACK_PROBE);
+    this.stopReason = { error };
+    this.guard.stop(() => this.controller?.abort(error));
+    this.onStop?.();
+  }
+
+  timeOut(): void {
+    const fix = 'Make it quicker, or raise its @Timeout.';
+    this.stop(new ScriptTimeoutError(`Script "${this.script.name}" timed out after ${this.timeoutMs} ms. ${fix}`));
+  }
+
+  endTimers(): void {
+    this.lazyImplicit?.endTimers();
+  }
+
+  checkDeadline(now: number): void {
+    this.startedAt ??= now;
+    if (now - this.startedAt >= this.timeoutMs && !this.isFinished && !this.stopReason) this.timeOut();
+  }
+
+  stopBlocking(): void {
+    const error = new LimitExceededError(
+      'blockingMs',
+      `Script "${this.script.name}" held the event loop for more than ${this.blockingMs} ms in a synchronous function. ` +
+        'Move the loop to the top level or into an async function, or raise limits.blockingMs.',
+    );
+    if (!this.isFinished) return this.stop(error);
+    // A callback has outlived its run, so there is only that callback to end.
+    this.endTimers();
+    throw this.guard.blame(error);
+  }
+
+  /** An error that the script left unhandled fails its run, or is logged when the run is over. */
+  charge(error: unknown): void {
+    if (error instanceof RunStopped || (this.stopReason && error === this.stopReason.error)) return;
+    if (!this.isFinished && !this.stopReason) return this.stop(error);
+    traceError(error, this.script.program.bodies());
+    const [message, stack] = describeError(error);
+    this.log('error', `Unhandled error after the run had ended: ${stack ?? message}`);
+  }
+
+  private shown(text: string): string {
+    const redacted = this.secrets?.redact(text) ?? text;
+    return redacted.length > LONGEST_LINE ? `${redacted.slice(0, LONGEST_LINE)}… (cut)` : redacted;
+  }
+}

@@ -1,0 +1,108 @@
+import { performance } from 'node:perf_hooks';
+import { setImmediate } from 'node:timers';
+import { RunStopped } from './error-owner.js';
+
+/** How long the `finally` blocks of a stopped run may go on. */
+export const GRACE_MS = 1000;
+
+type Interrupt = (signal: RunStopped) => void;
+
+/** When a stop cuts something short: at once, after the `finally` blocks under it, or at the end of the grace. */
+export type Stage = 'at-once' | 'after-cleanup' | 'after-grace';
+
+/** Whether a run's code may go on: freely, only inside `finally` blocks, or not at all. */
+export class StopSwitch {
+  /** Function entries count this down. It stays negative once the run is stopped. */
+  fuel = 1024;
+  isStopped = false;
+  protected signal: RunStopped | undefined = undefined;
+  private cleanups = 0;
+  /** Read only once the run is stopped. */
+  private graceEnd: number | undefined = undefined;
+  private interrupts: Map<Interrupt, Stage> | undefined = undefined;
+  private onUnwound: (() => void)[] | undefined = undefined;
+
+  get halted(): boolean {
+    return this.signal !== undefined && (this.cleanups === 0 || performance.now() > this.graceEnd!);
+  }
+
+  /** The stage for what the script starts now: a `finally` block may need it to the end. */
+  get currentStage(): Stage {
+    return this.cleanups > 0 ? 'after-grace' : 'at-once';
+  }
+
+  check(): void {
+    if (this.signal !== undefined && this.halted) throw this.signal;
+  }
+
+  caught(error: unknown): void {
+    if (this.signal !== undefined && (error === this.signal || this.halted)) throw this.signal;
+  }
+
+  beginCleanup(): void {
+    if (this.signal !== undefined && performance.now() > this.graceEnd!) throw this.signal;
+    this.cleanups += 1;
+  }
+
+  /** Throws again, so that a `return` or `continue` in a `finally` block cannot revive the run. */
+  endCleanup(): void {
+    this.cleanups -= 1;
+    if (this.signal === undefined) return;
+    if (this.cleanups === 0) this.unwindSoon();
+    this.check();
+  }
+
+  /** Registers something to cut short when the run stops. Returns the way to withdraw it. */
+  onStop(interrupt: Interrupt, stage: Stage): () => void {
+    const interrupts = (this.interrupts ??= new Map());
+    interrupts.set(interrupt, stage);
+    return () => void interrupts.delete(interrupt);
+  }
+
+  /** `notify` may still call the script's functions, as listeners of the abort signal are. */
+  stop(notify?: () => void): void {
+    if (this.signal) return;
+    this.signal = new RunStopped();
+    this.isStopped = true;
+    this.fuel = -1;
+    this.graceEnd = performance.now() + GRACE_MS;
+    this.interrupt('at-once');
+    this.cleanups += 1;
+    notify?.();
+    this.cleanups -= 1;
+    this.unwindSoon();
+  }
+
+  /** Resolves when a stopped run has no `finally` block going or still to begin, or its grace is over. */
+  unwound(): Promise<void> {
+    return new Promise((resolve) => {
+      (this.onUnwound ??= []).push(resolve);
+      this.unwindSoon();
+    });
+  }
+
+  endGrace(): void {
+    this.graceEnd = -Infinity;
+    for (const stage of ['at-once', 'after-cleanup', 'after-grace'] as const) this.interrupt(stage);
+    this.unwindSoon();
+  }
+
+  /** The signal travels by promise callbacks, so only the next turn shows whether it has met a `finally` block. */
+  private unwindSoon(): void {
+    setImmediate(() => {
+      if (!this.halted) return;
+      if (this.interrupt('after-cleanup')) return this.unwindSoon();
+      for (const resolve of this.onUnwound?.splice(0) ?? []) resolve();
+    });
+  }
+
+  /** True when there was anything to cut short. */
+  private interrupt(stage: Stage): boolean {
+    const due = [...(this.interrupts ?? [])].filter(([, itsStage]) => itsStage === stage);
+    for (const [interrupt] of due) {
+      this.interrupts?.delete(interrupt);
+      interrupt(this.signal!);
+    }
+    return due.length > 0;
+  }
+}

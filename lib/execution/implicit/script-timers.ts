@@ -1,0 +1,67 @@
+import { setImmediate as immediate, setTimeout as delay } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import type { Run } from '../execution.js';
+
+type Kind = 'Timeout' | 'Interval' | 'Immediate';
+type Callback = (...args: unknown[]) => unknown;
+
+/** Lets any run's `clearTimeout` release a timer, as when its handle was kept in `$STATE`. */
+const releases = new WeakMap<object, () => void>();
+
+/** A run's timers: what they throw is charged to it, and they end when it is stopped. */
+export class ScriptTimers {
+  private readonly live = new Set<() => void>();
+
+  constructor(private readonly run: Run) {}
+
+  static clearer(kind: Kind): (handle: unknown) => void {
+    return (handle) => {
+      (globalThis[`clear${kind}`] as Callback)(handle);
+      releases.get(handle as object)?.();
+    };
+  }
+
+  starter(kind: Kind): Callback {
+    const start: Callback = (callback, ...args) => this.start(kind, callback, args);
+    return Object.assign(start, { [promisify.custom]: kind === 'Immediate' ? immediate : delay });
+  }
+
+  call(callback: Callback, handle: unknown, args: unknown[]): void {
+    try {
+      this.run.guard.own(callback.apply(handle, args));
+    } catch (error) {
+      this.run.charge(error);
+    }
+  }
+
+  clearAll(): void {
+    for (const clear of this.live) clear();
+  }
+
+  private start(kind: Kind, callback: unknown, args: unknown[]): unknown {
+    const { guard, host } = this.run;
+    const startTimer = globalThis[`set${kind}`] as Callback;
+    if (typeof callback !== 'function') return startTimer(callback, ...args);
+    guard.check();
+
+    const fire: Callback = (...values) => {
+      if (kind !== 'Interval') release();
+      this.call(callback as Callback, handle, values);
+    };
+    const clear = (): void => {
+      (globalThis[`clear${kind}`] as Callback)(handle);
+      release();
+    };
+    const release = (): void => {
+      withdraw();
+      this.live.delete(clear);
+      if (this.live.size === 0) host.withTimers.delete(this.run);
+    };
+    const handle = startTimer(fire, ...args);
+    const withdraw = guard.onStop(clear, guard.currentStage);
+    this.live.add(clear);
+    host.withTimers.add(this.run);
+    releases.set(Object(handle) as object, release);
+    return handle;
+  }
+}

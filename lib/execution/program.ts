@@ -1,0 +1,109 @@
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { wordsOf, type AnalysedBody } from '../script/compiler/analyse.js';
+import { CompiledBody } from '../script/compiler/compiled-body.js';
+import type { Binding, PerRunBinding } from '../script/injection/binding.js';
+import { IMPLICIT_NAMES } from './implicit/implicit-names.js';
+import type { Run } from './execution.js';
+
+/** A variable that takes an export, or with `*` all exports, of a file in the library. */
+export interface LocalImport {
+  module: Program | JsonModule;
+  names: { imported: string; local: string }[];
+}
+
+export interface JsonModule {
+  file: string;
+  json: string;
+}
+
+interface ProgramParts {
+  file: string;
+  text: string;
+  body: AnalysedBody;
+  inputs: string[];
+  bindings: Binding[];
+  localImports: LocalImport[];
+  importModule: (specifier: string) => Promise<object>;
+}
+
+type Exports = Record<string, unknown>;
+
+/** A script's or a helper's body with everything that it is bound to. It is compiled when it first runs. */
+export class Program {
+  /** Known once it has run: whether it has no function, helper or value of its own that could keep hold of a run. */
+  leavesNothing = false;
+  private compiled: CompiledBody | undefined;
+  private usesImplicit = false;
+  private readonly perRun: PerRunBinding[];
+  private readonly needsPreparing: boolean;
+
+  constructor(readonly parts: ProgramParts) {
+    this.perRun = parts.bindings.filter((binding) => binding.kind === 'per-run');
+    this.needsPreparing = this.perRun.length > 0 || parts.localImports.length > 0;
+  }
+
+  /** The program of a script that may never run in this process. */
+  static unbound(file: string, text: string, body: AnalysedBody): Program {
+    const importModule = (): Promise<object> => Promise.reject(new Error(`${file} is not bound to the app.`));
+    return new Program({ file, text, body, inputs: [], bindings: [], localImports: [], importModule });
+  }
+
+  /** The compiled bodies of this program and its helpers, for tracing stacks. */
+  bodies(seen = new Set<Program>()): CompiledBody[] {
+    if (seen.has(this)) return [];
+    seen.add(this);
+    const helpers = this.parts.localImports.flatMap(({ module }) => ('json' in module ? [] : module.bodies(seen)));
+    return this.compiled ? [this.compiled, ...helpers] : helpers;
+  }
+
+  start(run: Run, inputs: unknown[]): Promise<unknown> {
+    return this.needsPreparing ? this.prepareAndCall(run, inputs, new Map()) : this.call(run, inputs);
+  }
+
+  private call(run: Run, values: unknown[]): Promise<unknown> {
+    const body = (this.compiled ??= this.compile()).run;
+    return body(run.guard, values, this.usesImplicit ? run.implicit : undefined);
+  }
+
+  /** Helpers are evaluated for each run, so that their loops and awaits answer to that run's guard. */
+  private async prepareAndCall(run: Run, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
+    const values = [...inputs];
+    for (const binding of this.perRun) {
+      const box = (await run.guard.wait(false, run.guard.waits, binding.create(run))) as { value: unknown };
+      values.push(box.value);
+    }
+    for (const { module, names } of this.parts.localImports) {
+      if (!evaluated.has(module)) {
+        const { value } =
+          'json' in module
+            ? { value: { default: JSON.parse(module.json) as unknown } }
+            : ((await module.prepareAndCall(run, [], evaluated)) as { value: Exports });
+        evaluated.set(module, value);
+      }
+      const exports = evaluated.get(module)!;
+      for (const { imported } of names) values.push(imported === '*' ? exports : exports[imported]);
+    }
+    run.guard.check();
+    return await this.call(run, values);
+  }
+
+  private compile(): CompiledBody {
+    const { file, text, body, inputs, bindings, localImports, importModule } = this.parts;
+    const words = wordsOf(body);
+    const constants = new Map(bindings.flatMap((item) => (item.kind === 'constant' ? [[item.name, item.value]] : [])));
+    if (words.has('import')) {
+      constants.set('$fs_import', importModule);
+      constants.set('$fs_meta', { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) });
+    }
+    const imported = localImports.flatMap(({ names }) => names.map(({ local }) => local));
+    const perRun = [...inputs, ...this.perRun.map(({ name }) => name), ...imported];
+    const isTaken = (name: string): boolean => constants.has(name) || perRun.includes(name) || body.declared.has(name);
+    const implicit = IMPLICIT_NAMES.filter((name) => words.has(name) && !isTaken(name));
+    this.usesImplicit = implicit.length > 0;
+    const variables = { constants: [...constants.keys()], perRun, implicit };
+    const compiled = new CompiledBody(file, text, body, variables, [...constants.values()]);
+    this.leavesNothing = !compiled.hasClosures && !this.usesImplicit && !this.needsPreparing;
+    return compiled;
+  }
+}

@@ -1,0 +1,61 @@
+import type { LogLevel } from '@nestjs/common';
+import type { Run, TriggerKind } from './execution.js';
+import type { Secrets } from './secrets.js';
+import type { Outcome } from './supervise.js';
+
+/** Room for what the module itself says of a run whose log is full. */
+const SPARE_LINES = 10;
+const FREQUENT_TRIGGERS: readonly TriggerKind[] = ['call', 'script', 'event', 'queue', 'metric'];
+
+/** Something that the owner of a run should know, although it did not fail the run. */
+export interface RunWarning {
+  code: string;
+  message: string;
+  /** Where in the script's own text it arose. */
+  line?: number;
+}
+
+/** Keeps the history. It never throws. */
+export interface Recorder {
+  /** Hears of the runs that are kept however they end. */
+  began(run: Run, inputs: unknown[]): void;
+  /** Hears of every failure, and of the end of each run whose journal has a reader. */
+  ended(run: Run, inputs: unknown[], outcome: Outcome): void;
+  /** Hears of each new warning, also after the run's end. */
+  warned(run: Run): void;
+  rolledBack(run: Run, tables: string[]): void;
+}
+
+/** What a run has to tell the history. A run that says nothing and is not recorded has none. */
+export class Journal {
+  readonly lines: { time: number; level: LogLevel; message: string }[] = [];
+  readonly warnings: RunWarning[] = [];
+  progress: { done: number; total: number | null; secondsLeft?: number } | null = null;
+  /** Whether another process could go on with the run. */
+  hasCheckpoint = false;
+  secrets: Secrets | undefined = undefined;
+  /** Set when one of the module's own events led to the run. It then emits none, or they could go round for ever. */
+  isQuiet = false;
+  /** Whether the run has or had a record. */
+  isRecorded = false;
+  reader: (() => void) | undefined = undefined;
+
+  constructor(private readonly mostLines: number) {}
+
+  addLine(level: LogLevel, message: string): void {
+    if (this.lines.length >= this.mostLines + SPARE_LINES) return;
+    this.lines.push({ time: Date.now(), level, message });
+    this.reader?.();
+  }
+
+  setProgress(done: number, total: number | null, secondsLeft?: number): void {
+    this.progress = secondsLeft === undefined ? { done, total } : { done, total, secondsLeft };
+    this.reader?.();
+  }
+}
+
+export function isAlwaysRecorded({ origin, script }: Run): boolean {
+  if (origin.background) return true;
+  const { history } = script.header;
+  return history ? history === 'ALL' : !FREQUENT_TRIGGERS.includes(origin.trigger);
+}

@@ -1,0 +1,61 @@
+import { LimitExceededError } from '../common/errors.js';
+import type { Run } from './execution.js';
+
+const LONGEST_LINE = 100;
+
+/** Lets the runs of a `@Singleton` script through one at a time, in the order in which they came. */
+export class SingletonLine {
+  private holder: Run | undefined;
+  private readonly waiting = new Map<Run, () => void>();
+
+  get isHeld(): boolean {
+    return this.holder !== undefined;
+  }
+
+  async hold(run: Run, work: () => Promise<unknown>): Promise<unknown> {
+    if (this.holder) await this.waitForTurn(run, this.holder);
+    else this.holder = run;
+    try {
+      return await work();
+    } finally {
+      // A call that a timeout left behind is still at work, and the next run must not overlap it.
+      if (run.isStopped) void run.guard.drained().then(() => this.passOn());
+      else this.passOn();
+    }
+  }
+
+  private waitForTurn(run: Run, holder: Run): Promise<void> {
+    const { name } = run.script;
+    if (run.trigger !== 'event' && !holder.isFinished && run.descendsFrom(holder)) {
+      throw new LimitExceededError(
+        'singleton',
+        `Script "${name}" is a @Singleton and was called from its own run, which would wait for ever. ` +
+          'Remove the call or the annotation.',
+      );
+    }
+    if (this.waiting.size >= LONGEST_LINE) {
+      throw new LimitExceededError(
+        'singleton',
+        `Script "${name}" is a @Singleton and ${LONGEST_LINE} calls are already waiting for it. Try again later.`,
+      );
+    }
+    return new Promise((resolve, reject) => {
+      const withdraw = run.guard.onStop((signal) => {
+        this.waiting.delete(run);
+        reject(signal);
+      }, 'at-once');
+      this.waiting.set(run, () => {
+        withdraw();
+        resolve();
+      });
+    });
+  }
+
+  private passOn(): void {
+    const [next] = this.waiting;
+    this.holder = next?.[0];
+    if (!next) return;
+    this.waiting.delete(next[0]);
+    next[1]();
+  }
+}

@@ -1,0 +1,146 @@
+import { analyse, wordsOf, type AnalysedBody } from '../../script/compiler/analyse.js';
+import type { DottedImport, Injection, ModuleImport, TypeRef } from '../../script/header/header.js';
+import { parseHeader } from '../../script/header/parse-header.js';
+import type { ScriptBinder } from '../../script/injection/binder.js';
+import type { Binding } from '../../script/injection/binding.js';
+import { isScriptPath } from '../files/file-kinds.js';
+import { messageOf } from '../../common/errors.js';
+import { FindingError } from '../../common/problem.js';
+import { didYouMean } from '../../common/suggest.js';
+import { Program, type JsonModule, type LocalImport } from '../../execution/program.js';
+import { candidateFiles, isRelativeSpecifier, isTypeScriptFile, pathInLibrary } from './local-paths.js';
+import type { LinkedHelper, SourceBatch } from './source-batch.js';
+import { Unit } from './unit.js';
+
+/** What a script's header adds to its body. */
+interface Declarations {
+  imports: (DottedImport | ModuleImport)[];
+  injections: Injection[];
+  interceptors: TypeRef[];
+  inputs: string[];
+  classes: TypeRef[];
+}
+
+const NO_DECLARATIONS: Declarations = { imports: [], injections: [], interceptors: [], inputs: [], classes: [] };
+
+/** Joins a body to the app's values and to the helpers that it imports. */
+export class Linker {
+  constructor(
+    private readonly binder: ScriptBinder,
+    private readonly batch: SourceBatch,
+  ) {}
+
+  async link(
+    unit: Unit,
+    body: AnalysedBody,
+    { imports: headerImports, injections, interceptors, inputs, classes }: Declarations,
+  ): Promise<{ program: Program; interceptors: Binding[]; classes: (Function | undefined)[] }> {
+    const { file, text } = unit;
+    const imports: Declarations['imports'] = [];
+    const localImports: LocalImport[] = [];
+    const localNames = new Set<string>();
+    for (const item of [...headerImports, ...body.imports]) {
+      if (item.kind === 'dotted' || !isRelativeSpecifier(item.specifier)) {
+        imports.push(item);
+        continue;
+      }
+      for (const { local } of item.names) localNames.add(local);
+      const module = await this.importLocal(unit, item);
+      if (module) localImports.push({ module, names: item.names });
+    }
+
+    let words: Set<string> | undefined;
+    const isFree = (name: string): boolean => !body.declared.has(name) && !inputs.includes(name);
+    const wants = (name: string): boolean =>
+      (words ??= wordsOf(body)).has(name) && isFree(name) && !localNames.has(name);
+    const bound = await this.binder.bind({
+      file,
+      imports,
+      injections,
+      interceptors,
+      classes,
+      localImports: localNames,
+      wants,
+      isPreview: this.batch.isPreview,
+    });
+    unit.report(...bound.findings);
+
+    const importModule = async (specifier: string): Promise<object> => {
+      if (!isRelativeSpecifier(specifier)) return this.binder.importModule(specifier, file);
+      throw new Error(`import("${specifier}") cannot load a file of the library. Use an import statement.`);
+    };
+    const program = new Program({ file, text, body, inputs, bindings: bound.bindings, localImports, importModule });
+    return { program, interceptors: bound.interceptors, classes: bound.classes };
+  }
+
+  async linkHelper(unit: Unit): Promise<LinkedHelper> {
+    const module = unit.file.endsWith('.json') ? unit.attempt(() => jsonModule(unit)) : await this.helperProgram(unit);
+    return { module, problems: unit.problems, dependencies: unit.dependencies };
+  }
+
+  private async importLocal(unit: Unit, item: ModuleImport): Promise<Program | JsonModule | undefined> {
+    const file = unit.attempt(() => this.locate(unit, item));
+    if (file === undefined) return undefined;
+    const helper = this.batch.helpers.get(file) ?? (await this.readHelper(file, unit));
+    this.batch.helpers.set(file, helper);
+    for (const [dependency, text] of helper.dependencies) unit.dependencies.set(dependency, text);
+    unit.problems.push(...helper.problems.filter((problem) => !unit.problems.includes(problem)));
+
+    const { module } = helper;
+    const exported = module && ('json' in module ? ['default'] : module.parts.body.exportNames);
+    for (const name of item.names) {
+      if (!exported || name.imported === '*' || exported.includes(name.imported)) continue;
+      const fix = didYouMean(name.imported, exported) || ` It exports: ${exported.join(', ') || 'nothing'}.`;
+      unit.report({ offset: name.offset, message: `"${item.specifier}" has no export "${name.imported}".${fix}` });
+    }
+    return module;
+  }
+
+  private locate(unit: Unit, item: ModuleImport): string {
+    const refusal = (message: string): FindingError => new FindingError(item.offset, `"${item.specifier}" ${message}`);
+    for (const file of candidateFiles(unit.file, item.specifier)) {
+      const path = pathInLibrary(unit.root, file);
+      if (path === undefined) {
+        throw refusal(
+          "leaves the library, and would load a second copy of the app's code. " +
+            'Import a provider or an entity by its class name (@import Order), and other values through the `packages` option.',
+        );
+      }
+      unit.dependencies.set(file, this.batch.textOf(file));
+      if (this.batch.read(file) === undefined) continue;
+      if (isScriptPath(path)) {
+        throw refusal('is a script. Call it with $SCRIPTS.run(), or start its file name with "_" to make it a helper.');
+      }
+      if (unit.isBeingLoaded(file)) throw refusal('imports this file in turn. Move what both need to a third helper.');
+      return file;
+    }
+    throw refusal('is not a file of the library. Correct the path, or add the helper.');
+  }
+
+  private async readHelper(file: string, importer: Unit): Promise<LinkedHelper> {
+    const read = this.batch.read(file)!;
+    if ('problem' in read) return { module: undefined, problems: [read.problem], dependencies: new Map() };
+    return this.linkHelper(new Unit(importer.root, file, read.text, importer));
+  }
+
+  private async helperProgram(unit: Unit): Promise<Program | undefined> {
+    const { span, body: source } = parseHeader(unit.text);
+    if (span) {
+      const message = 'A helper cannot have a header. Use import statements, and pass injected values as arguments.';
+      unit.report({ offset: span.start, message });
+    }
+    const body = unit.attempt(() => analyse(source, 'helper', isTypeScriptFile(unit.file)));
+    return body && (await this.link(unit, body, NO_DECLARATIONS)).program;
+  }
+}
+
+function jsonModule({ file, text: json }: Unit): JsonModule {
+  try {
+    JSON.parse(json);
+    return { file, json };
+  } catch (error) {
+    const message = messageOf(error);
+    const offset = Number(/position (\d+)/.exec(message)?.[1] ?? 0);
+    throw new FindingError(offset, `This is not valid JSON: ${message}. Correct the file.`);
+  }
+}

@@ -1,0 +1,83 @@
+import type { AnalysedBody } from '../../script/compiler/analyse.js';
+import { payloadsOf, type Header, type Located, type Security } from '../../script/header/header.js';
+import { GIVEN_NAMES } from '../../script/header/variable-name.js';
+import type { Finding } from '../../common/problem.js';
+
+type Named = Located & { name: string };
+
+/** A body that declared a header's variable again would silently hide it. */
+export function nameClashes(header: Header, body: AnalysedBody): Finding[] {
+  const taken = new Set([...header.params, ...header.injections, ...payloadsOf(header)].map(({ name }) => name));
+  const findings: Finding[] = [];
+  const clash = ({ name, offset }: Named): void => {
+    const owner = GIVEN_NAMES.some((given) => given === name)
+      ? 'is given to every script'
+      : 'is already declared by the header';
+    findings.push({ offset, message: `"${name}" ${owner}. Rename one of the two.` });
+  };
+
+  for (const name of GIVEN_NAMES) taken.add(name);
+  for (const item of header.imports) {
+    if (item.kind === 'module') for (const { local } of item.names) taken.add(local);
+    else if (!item.wildcard) taken.add(item.path.at(-1)!);
+  }
+  for (const imported of body.imports.flatMap(({ names }) => names)) {
+    if (taken.has(imported.local)) clash({ name: imported.local, offset: imported.offset });
+  }
+  for (const [name, offset] of body.declared) {
+    if (taken.has(name)) clash({ name, offset: body.plain.sourceOffset(offset) });
+  }
+  return findings;
+}
+
+/** A trigger or a scrape passes no parameters, so a required one would fail every run that it starts. */
+export function unreachableParams({ triggers, metric, params }: Header): Finding[] {
+  if (triggers.length === 0 && !metric) return [];
+  const starter = triggers.length > 0 ? 'A trigger' : 'A scrape of @Metric';
+  return params
+    .filter(({ optional }) => !optional)
+    .map(({ name, offset }) => ({
+      offset,
+      message: `${starter} cannot supply the parameter "${name}". Give it a default, or make it optional: ${name}?`,
+    }));
+}
+
+/** `security` is the header's own, or that of the script which it overrides. */
+export function unapprovableRuns({ triggers, metric, security: own }: Header, security: Security): Finding[] {
+  const starter = triggers[0] ?? metric;
+  if (!security.approval || !starter) return [];
+  const what = starter === metric ? '@Metric' : 'a trigger';
+  const [owner, fix] =
+    security === own ? ['This script', 'one of the two'] : ['The script that this overrides', 'that'];
+  const message = `${owner} has @RequiresApproval, and nobody could approve the runs that ${what} starts. Remove ${fix}.`;
+  return [{ offset: starter.offset, message }];
+}
+
+/** The options that an app lacks. The default store does not count: it is lost with its container. */
+export interface Lacking {
+  store: boolean;
+  cluster: boolean;
+}
+
+/** The triggers that could never work for want of an option. */
+export function unservedTriggers({ triggers }: Header, lacks: Lacking): Finding[] {
+  return triggers.flatMap(({ offset, ...trigger }) => {
+    if (lacks.cluster && trigger.kind === 'queue') {
+      return [
+        { offset, message: '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.' },
+      ];
+    }
+    if (!lacks.store || trigger.kind !== 'startup' || !trigger.once) return [];
+    const message =
+      '@Startup(once = true) needs an explicit `store` to remember that it ran. ' +
+      "Set the module's `store` option to a database that outlives deployments, or remove `once`.";
+    return [{ offset, message }];
+  });
+}
+
+/** Why `@Profile` keeps a script from running, if it does. */
+export function profileExclusion(profiles: string[], active: string): string | undefined {
+  const wanted = profiles.filter((profile) => !profile.startsWith('!'));
+  const applies = !profiles.includes(`!${active}`) && (wanted.length === 0 || wanted.includes(active));
+  return applies ? undefined : `its @Profile(${profiles.join(', ')}) excludes the active profile "${active}"`;
+}

@@ -1,0 +1,140 @@
+import { analyse } from '../../script/compiler/analyse.js';
+import { asWritten, type DeployedHeader } from '../../script/descriptor/deployment.js';
+import type { Header, ObserverTrigger } from '../../script/header/header.js';
+import { parseHeader } from '../../script/header/parse-header.js';
+import type { ScriptBinder } from '../../script/injection/binder.js';
+import type { Binding } from '../../script/injection/binding.js';
+import { messageOf } from '../../common/errors.js';
+import type { Problem } from '../../common/problem.js';
+import { Program } from '../../execution/program.js';
+import { inputNames, type Script } from '../../execution/script.js';
+import { parseTimetable, type Timetable } from '../../script/schedule/timetable.js';
+import { Linker } from './linker.js';
+import { isTypeScriptFile } from './local-paths.js';
+import {
+  nameClashes,
+  profileExclusion,
+  unapprovableRuns,
+  unreachableParams,
+  unservedTriggers,
+  type Lacking,
+} from './script-checks.js';
+import { SourceBatch, type Dependencies } from './source-batch.js';
+import { MOST_PROBLEMS, Unit } from './unit.js';
+
+export interface ScriptSource {
+  /** The folder that relative imports must stay in. */
+  root: string;
+  file: string;
+  text: string;
+  /** The name, unless the header gives one. */
+  defaultName: string;
+  /** Applies the descriptor, which holds for the scripts of a library only. */
+  deploy?: (name: string, header: Header) => DeployedHeader;
+  /** Set when its triggers would be mounted. */
+  lacks?: Lacking;
+}
+
+/** There is a script exactly when there are no problems. */
+export interface LoadResult {
+  name: string;
+  script: Script | undefined;
+  problems: Problem[];
+  dependencies: Dependencies;
+}
+
+/** Turns text into a script that is ready to run, or into every problem that keeps it from being one. */
+export class ScriptLoader {
+  constructor(
+    private readonly binder: ScriptBinder,
+    private readonly profile: string,
+    readonly maxBytes: number,
+  ) {}
+
+  newBatch(isPreview = false): SourceBatch {
+    return new SourceBatch(this.maxBytes, isPreview);
+  }
+
+  async load(given: ScriptSource, batch: SourceBatch): Promise<LoadResult> {
+    const { root, file, text, defaultName, deploy, lacks } = given;
+    const unit = new Unit(root, file, text);
+    const { header: written, findings, body: source } = parseHeader(text);
+    const name = written.name?.value ?? defaultName;
+    // A header with faults lacks parts, for which the descriptor would get the blame.
+    const deployed = deploy && findings.length === 0 ? deploy(name, written) : asWritten(written);
+    const { header, overrides, interceptorProblem } = deployed;
+    unit.problems.push(...deployed.problems);
+    const result = (script?: Script): LoadResult => ({
+      name,
+      script: unit.problems.length === 0 ? script : undefined,
+      problems: unit.problems.slice(0, MOST_PROBLEMS),
+      dependencies: unit.dependencies,
+    });
+
+    const unreachable = unreachableParams(header).slice(0, MOST_PROBLEMS);
+    unit.report(...findings, ...unreachable, ...unapprovableRuns(header, header.security));
+    const timetables = timetablesOf(header, unit);
+    const body = unit.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
+    if (!body) return result();
+    unit.report(...nameClashes(header, body).slice(0, MOST_PROBLEMS));
+
+    const exclusion = deployed.exclusion ?? profileExclusion(header.profiles, this.profile);
+    const script = { name, file, text, header, overrides, timetables, exclusion };
+    // What an excluded script injects may not exist in this process.
+    if (exclusion)
+      return result({ ...script, observers: [], interceptors: [], program: Program.unbound(file, text, body) });
+
+    if (lacks) unit.report(...unservedTriggers(header, lacks));
+    const events = header.triggers.filter((trigger): trigger is ObserverTrigger => trigger.kind === 'event');
+    const byClass = events.filter(({ event }) => event === undefined);
+    const { program, interceptors, classes } = await new Linker(this.binder, batch).link(unit, body, {
+      imports: header.imports,
+      injections: header.injections,
+      interceptors: interceptorProblem ? [] : header.interceptors,
+      inputs: inputNames(header),
+      classes: byClass.map(({ payload }) => payload!.type),
+    });
+    if (interceptorProblem) interceptors.push(...(await this.bindApart(header, unit, interceptorProblem)));
+    const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
+    const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
+    return result({ ...script, observers, interceptors: [...defaults, ...interceptors], program });
+  }
+
+  /** The problems that a helper with this text would give a script that imports it. */
+  async checkHelper({ root, file, text }: Pick<ScriptSource, 'root' | 'file' | 'text'>): Promise<Problem[]> {
+    const { problems } = await new Linker(this.binder, this.newBatch()).linkHelper(new Unit(root, file, text));
+    return problems.slice(0, MOST_PROBLEMS);
+  }
+
+  /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */
+  private async bindApart(
+    { interceptors }: Header,
+    unit: Unit,
+    place: (index: number, message: string) => Problem,
+  ): Promise<Binding[]> {
+    const bound = await this.binder.bind({
+      file: unit.file,
+      imports: [],
+      injections: [],
+      // A finding's offset then tells which one it is about.
+      interceptors: interceptors.map((type, index) => ({ ...type, offset: index })),
+      classes: [],
+      localImports: new Set(),
+      wants: () => false,
+    });
+    unit.problems.push(...bound.findings.map(({ offset, message }) => place(offset, message)));
+    return bound.interceptors;
+  }
+}
+
+function timetablesOf({ triggers }: Header, unit: Unit): Timetable[] {
+  return triggers.flatMap((trigger) => {
+    if (trigger.kind !== 'schedule') return [];
+    try {
+      return [parseTimetable(trigger.cron, trigger.zone)];
+    } catch (error) {
+      unit.report({ offset: trigger.offset, message: messageOf(error) });
+      return [];
+    }
+  });
+}

@@ -1,0 +1,38 @@
+import { messageOf } from '../../common/errors.js';
+import { FindingError, toProblem, type Finding, type Problem } from '../../common/problem.js';
+import type { Dependencies } from './source-batch.js';
+
+/** Placing a problem takes a walk through the text, so all of them would take quadratic time. */
+export const MOST_PROBLEMS = 50;
+
+/** A file that is being loaded, and what has been found out about it. */
+export class Unit {
+  readonly problems: Problem[] = [];
+  readonly dependencies: Dependencies = new Map();
+
+  constructor(
+    readonly root: string,
+    readonly file: string,
+    readonly text: string,
+    readonly importer?: Unit,
+  ) {}
+
+  report(...findings: Finding[]): void {
+    const room = Math.max(0, MOST_PROBLEMS - this.problems.length);
+    this.problems.push(...findings.slice(0, room).map((finding) => toProblem(this.file, this.text, finding)));
+  }
+
+  /** Reports the finding that `step` throws. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.report(error instanceof FindingError ? error : { offset: 0, message: `Cannot load: ${messageOf(error)}` });
+      return undefined;
+    }
+  }
+
+  isBeingLoaded(file: string): boolean {
+    return this.file === file || this.importer?.isBeingLoaded(file) === true;
+  }
+}

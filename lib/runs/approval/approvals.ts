@@ -1,0 +1,83 @@
+import { InvalidOptionsError } from '../../common/errors.js';
+import type { Submission } from '../run-request.js';
+import type { Caller } from '../../execution/access.js';
+import type { RunRecord } from '../../store/records.js';
+import { EditRequests, type EditRequest } from './edit-requests.js';
+import type { ApprovalParts } from './parts.js';
+import { PendingRequests } from './pending-requests.js';
+import { RunRequests } from './run-requests.js';
+import { Voiding } from './voiding.js';
+
+interface Desk {
+  requests: PendingRequests;
+  runs: RunRequests;
+  edits: EditRequests;
+  voiding: Voiding;
+}
+
+/** Holds runs, evaluations and edits back until a second person has approved them. */
+export class Approvals {
+  readonly coversSource: boolean;
+  private readonly deskIfStored: Desk | undefined;
+
+  constructor(parts: ApprovalParts) {
+    this.coversSource = parts.approveSource;
+    const requests = parts.store && new PendingRequests(parts.store, parts.runs);
+    this.deskIfStored = requests && {
+      requests,
+      runs: new RunRequests(parts, requests),
+      edits: new EditRequests(parts, requests),
+      voiding: new Voiding(requests, parts.registry, parts.logger),
+    };
+  }
+
+  async open(): Promise<void> {
+    await this.deskIfStored?.voiding.open();
+  }
+
+  close(): void {
+    this.deskIfStored?.voiding.close();
+    this.deskIfStored?.requests.forgetSecrets();
+  }
+
+  isNeeded({ script, dryRun, source }: Submission): boolean {
+    if (this.coversSource && source !== undefined) return true;
+    const { approval } = script.security;
+    return approval !== undefined && !(dryRun && approval.dryRun);
+  }
+
+  async request(submission: Submission): Promise<RunRecord> {
+    return this.desk.voiding.recheck(await this.desk.runs.add(submission));
+  }
+
+  async requestEdit(edit: EditRequest): Promise<RunRecord> {
+    return this.desk.voiding.recheck(await this.desk.edits.add(edit));
+  }
+
+  /** Resolves once the run is launched, or the edit is done. */
+  async approve(id: string, by: Caller): Promise<RunRecord> {
+    const { requests, runs, edits } = this.desk;
+    const request = await requests.get(id, by);
+    return (request.action === 'save' || request.action === 'delete' ? edits : runs).approve(request, by);
+  }
+
+  async reject(id: string, by: Caller, reason?: string): Promise<RunRecord> {
+    const { requests } = this.desk;
+    const message = `Rejected by ${JSON.stringify(by.name)}${reason ? `: ${reason}` : '.'}`;
+    const error = { name: 'ApprovalRejected', code: 'APPROVAL_REJECTED', message };
+    const step = { actor: by.name, action: 'reject', detail: reason };
+    return requests.end(await requests.get(id, by), 'rejected', error, step);
+  }
+
+  async withdraw(id: string, by: Caller): Promise<RunRecord> {
+    const { requests } = this.desk;
+    const message = `Withdrawn by ${JSON.stringify(by.name)}.`;
+    const error = { name: 'ScriptCancelledError', code: 'SCRIPT_CANCELLED', message };
+    return requests.end(await requests.get(id), 'cancelled', error, { actor: by.name, action: 'withdraw' });
+  }
+
+  private get desk(): Desk {
+    if (this.deskIfStored) return this.deskIfStored;
+    throw new InvalidOptionsError('A request for approval waits in the store. Set the `store` or the `http` option.');
+  }
+}

@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import type { EditOptions } from '../../library/editing/edits.js';
+import { EditConflictError, FluidScriptError, messageOf, StoreError } from '../../common/errors.js';
+import { callerOf, type Caller } from '../../execution/access.js';
+import { revisionOf } from '../../execution/revision.js';
+import type { RunRecord } from '../../store/records.js';
+import type { ApprovalParts } from './parts.js';
+import type { PendingRequests } from './pending-requests.js';
+import { ownText, shownText } from './shown-text.js';
+import { staleness, TEXT_CHANGED } from './voiding.js';
+
+export interface EditRequest {
+  name: string;
+  /** Null for a delete. */
+  source: string | null;
+  by: Caller;
+  ifMatch?: string | null;
+  reason?: string;
+}
+
+/** Requests to save or delete a script. Their one parameter, `replaces`, is the revision that they were made against. */
+export class EditRequests {
+  constructor(
+    private readonly parts: ApprovalParts,
+    private readonly requests: PendingRequests,
+  ) {}
+
+  async add({ name, source, by, ifMatch, reason }: EditRequest): Promise<RunRecord> {
+    const { edits, registry } = this.parts;
+    const options = { by, ifMatch };
+    const saved = await (source === null ? edits.checkRemoval(name, options) : edits.preview(name, source, options));
+    const current = registry.find(name);
+    const shown = saved ?? current;
+    const replaces = current ? revisionOf(current) : null;
+    const request: RunRecord = {
+      id: randomUUID(),
+      action: source === null ? 'delete' : 'save',
+      script: current?.name ?? name,
+      revision: shown ? revisionOf(shown) : '',
+      trigger: 'http',
+      caller: callerOf(by),
+      reason: reason ?? null,
+      approvedBy: null,
+      dryRun: false,
+      status: 'pending-approval',
+      error: null,
+      progress: null,
+      createdAt: new Date().toISOString(),
+      startedAt: null,
+      finishedAt: null,
+      params: { replaces },
+      result: null,
+      resultCut: false,
+      changes: null,
+      coverage: null,
+      warnings: [],
+      source: shown ? shownText(shown) : null,
+      logs: [],
+    };
+    await this.requests.add(request);
+    return request;
+  }
+
+  async approve(request: RunRecord, by: Caller): Promise<RunRecord> {
+    const ifMatch = request.params.replaces as string | null;
+    const options: EditOptions = { by: request.caller!, approvedBy: by.name, ifMatch };
+    const why = staleness(request, this.parts.registry.find(request.script)) ?? (await this.fault(request, options));
+    if (why) return this.requests.refuse(request, why);
+    const patch = { status: 'running', approvedBy: by.name, startedAt: new Date().toISOString() } as const;
+    const running = await this.requests.decide(request, patch, { actor: by.name, action: 'approve' });
+    const ending = { ...(await this.apply(request, options)), finishedAt: new Date().toISOString() };
+    await this.requests.store
+      .transition(request.id, 'running', ending)
+      .catch((error) => this.parts.logger.error(`Cannot record how run ${request.id} ended: ${messageOf(error)}`));
+    const ended = { ...running, ...ending };
+    this.parts.runs.announce(ended);
+    return ended;
+  }
+
+  /** Why the edit can no longer be made as it was asked. */
+  private async fault({ action, script, source, revision }: RunRecord, options: EditOptions): Promise<string | void> {
+    const { edits } = this.parts;
+    try {
+      if (action === 'delete') await edits.checkRemoval(script, options);
+      else if ((await edits.check(script, ownText(source!, revision), options)) !== revision) return TEXT_CHANGED;
+    } catch (error) {
+      if (error instanceof StoreError || !(error instanceof FluidScriptError)) throw error;
+      return error instanceof EditConflictError ? TEXT_CHANGED : error.message;
+    }
+  }
+
+  private async apply(
+    { action, script, source, revision }: RunRecord,
+    options: EditOptions,
+  ): Promise<Partial<RunRecord>> {
+    const { edits } = this.parts;
+    try {
+      await (action === 'delete'
+        ? edits.remove(script, options)
+        : edits.save(script, ownText(source!, revision), options));
+      return { status: 'succeeded' };
+    } catch (error) {
+      const { name, code } = error instanceof FluidScriptError ? error : { name: 'Error', code: undefined };
+      return { status: 'failed', error: { name, code, message: messageOf(error) } };
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import type { Queue } from 'bullmq';
+import { messageOf } from '../../common/errors.js';
+import type { Registry } from '../../execution/registry.js';
+import type { Broker } from './broker.js';
+import { queueTriggers } from './message-trigger.js';
+
+const FAILURES_SHOWN = 5;
+const LONGEST_REASON = 500;
+
+export interface QueueStatus {
+  name: string;
+  script: string;
+  /** By state. Absent, like `failed`, when the broker did not answer. */
+  counts?: Record<string, number>;
+  /** The latest jobs that have used up their attempts. */
+  failed?: { id: string; name: string; reason: string; attempts: number }[];
+  error?: string;
+}
+
+/** Of the queues that scripts consume. */
+export function queueStatuses(registry: Registry, broker: Broker): Promise<QueueStatus[]> {
+  const statuses = registry.all().flatMap((script) =>
+    queueTriggers(script).map(async ({ queue }) => {
+      const state = await broker.use(queue, stateOf).catch((error: unknown) => ({ error: messageOf(error) }));
+      return { name: queue, script: script.name, ...state };
+    }),
+  );
+  return Promise.all(statuses);
+}
+
+async function stateOf(queue: Queue): Promise<Pick<QueueStatus, 'counts' | 'failed'>> {
+  const counts = await queue.getJobCounts('waiting', 'active', 'delayed', 'failed');
+  const failed = (await queue.getFailed(0, FAILURES_SHOWN - 1)).map(
+    ({ id = '', name, failedReason = '', attemptsMade }) => ({
+      id,
+      name,
+      reason: failedReason.slice(0, LONGEST_REASON),
+      attempts: attemptsMade,
+    }),
+  );
+  return { counts, failed };
+}

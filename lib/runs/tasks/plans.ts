@@ -1,0 +1,44 @@
+import { dirname, join } from 'node:path';
+import { helperTexts } from '../approval/helper-texts.js';
+import { relativeTo } from '../../library/files/paths.js';
+import type { Libraries } from '../../library/loading/libraries.js';
+import { pathInLibrary } from '../../library/loading/local-paths.js';
+import type { ScriptLoader } from '../../library/loading/script-loader.js';
+import { ScriptLoadError } from '../../common/errors.js';
+import { mount, type Registry } from '../../execution/registry.js';
+import { revisionOf } from '../../execution/revision.js';
+import type { MountedScript } from '../../execution/script.js';
+import { ScriptSlot } from '../../execution/script-state.js';
+import type { RunRecord } from '../../store/records.js';
+import type { Plan } from '../../store/task-table.js';
+
+/** Turns a script into plain data and back, so that a run goes on with the text that it began with. */
+export class Plans {
+  constructor(
+    private readonly libraries: Libraries,
+    private readonly loader: ScriptLoader,
+    private readonly registry: Registry,
+    private readonly evaluationRoot: string,
+  ) {}
+
+  of({ file, text, library, program }: MountedScript): Plan {
+    const root = this.libraries.folders.find((folder) => pathInLibrary(folder.root, file))?.root ?? dirname(file);
+    const pathOf = (absolute: string): string => relativeTo(root, absolute);
+    const helpers = [...helperTexts(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
+    return { library: library ?? null, path: pathOf(file), text, helpers };
+  }
+
+  async load({ library, path, text, helpers }: Plan, { script: name, revision }: RunRecord): Promise<MountedScript> {
+    const current = library === null ? undefined : this.registry.find(name);
+    if (current && revisionOf(current) === revision) return current;
+    const folder = this.libraries.folders.find((candidate) => candidate.library === library);
+    const root = folder?.root ?? this.evaluationRoot;
+    const batch = this.loader.newBatch();
+    for (const [helper, content] of helpers) batch.pin(join(root, helper), content);
+    const { script, problems } = await (folder?.loadText(path, text, batch) ??
+      this.loader.load({ root, file: join(root, path), text, defaultName: name }, batch));
+    if (!script)
+      throw new ScriptLoadError(`The text that this run of "${name}" began with does not load here:`, problems);
+    return mount(script, current?.slot ?? new ScriptSlot(name), library ?? undefined, current?.original);
+  }
+}

@@ -1,0 +1,99 @@
+import type { SchedulerRegistry } from '@nestjs/schedule';
+import type { Pipeline } from '../../execution/pipeline.js';
+import type { Registry } from '../../execution/registry.js';
+import { isEnabled, keyOf, type MountedScript } from '../../execution/script.js';
+import { createTimetableJob, type RegistryCronJob } from '../../script/schedule/timetable-job.js';
+import { logFailure } from './log-failure.js';
+
+interface MountedJobs {
+  /** Equal for two versions of a script that tick at the same times. */
+  signature: string;
+  jobs: Map<string, ReturnType<typeof createTimetableJob>>;
+}
+
+/** Decides which replica of a cluster runs a tick. */
+export interface TickArbiter {
+  /** Calls `run` on one replica at most, and never rejects. */
+  share(script: string, dueAt: number, run: () => Promise<unknown>, skip: (why: string) => void): Promise<void>;
+}
+
+/** Keeps a job in Nest's `SchedulerRegistry` for each `@Schedule` of each enabled script. */
+export class ScheduleTrigger {
+  private readonly mounted = new Map<string, MountedJobs>();
+  private unsubscribe: (() => void) | undefined;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly pipeline: Pipeline,
+    private readonly scheduler: SchedulerRegistry,
+    private readonly arbiter: TickArbiter | undefined,
+    private readonly tasks: { hasUnfinishedTick(script: string): Promise<boolean> } | undefined,
+  ) {}
+
+  start(): void {
+    this.unsubscribe = this.registry.subscribe((previous, current) => {
+      this.update(keyOf((current ?? previous!).name), current && isEnabled(current) ? current : undefined);
+    });
+  }
+
+  stop(): void {
+    this.unsubscribe?.();
+    for (const key of this.mounted.keys()) this.update(key, undefined);
+  }
+
+  private update(key: string, script: MountedScript | undefined): void {
+    const timetables = script?.timetables ?? [];
+    const signature = timetables.map(({ cron, zone }) => `${script?.name} ${cron} ${zone}`).join('\n');
+    const before = this.mounted.get(key);
+    // An edit that keeps the times keeps the jobs, so that no tick falls between the old and the new.
+    if (signature === (before?.signature ?? '')) return;
+
+    for (const [name, job] of before?.jobs ?? []) {
+      void job.stop();
+      if (this.scheduler.getCronJobs().get(name) === job) this.scheduler.deleteCronJob(name);
+    }
+    this.mounted.delete(key);
+    if (!script || timetables.length === 0) return;
+
+    const jobs: MountedJobs['jobs'] = new Map();
+    for (const [index, timetable] of timetables.entries()) {
+      const name = `script.${script.name}${index === 0 ? '' : `#${index + 1}`}`;
+      const job: RegistryCronJob = createTimetableJob(
+        timetable,
+        () => void this.tick(key, index, job.lastDate() ?? new Date()),
+      );
+      jobs.set(name, job);
+      if (!this.scheduler.doesExist('cron', name)) this.scheduler.addCronJob(name, job);
+      job.start();
+    }
+    this.mounted.set(key, { signature, jobs });
+  }
+
+  private async tick(key: string, index: number, dueAt: Date): Promise<void> {
+    const script = this.registry.find(key);
+    if (!script) return;
+    const { slot, header } = script;
+    const skip = (why: string): void =>
+      slot.logger.warn(`Skipped a tick, because ${why} (${++slot.skippedTicks} so far).`);
+    const run = async (): Promise<void> => {
+      if (slot.ticking) return skip('the previous one is still running');
+      slot.ticking = true;
+      await this.pipeline
+        .run(script, undefined, undefined, { trigger: 'schedule' })
+        .catch((error: unknown) => logFailure(script, 'on schedule', error))
+        .finally(() => (slot.ticking = false));
+    };
+    const { isPerNode } = header.triggers.filter((trigger) => trigger.kind === 'schedule')[index] ?? {};
+    if (this.arbiter && isPerNode) return run();
+    if (this.tasks && mayCallEach(script)) {
+      if (await this.tasks.hasUnfinishedTick(script.name)) return skip('an earlier one is a task that has not ended');
+      if (!this.mounted.has(key)) return;
+    }
+    await (this.arbiter ? this.arbiter.share(script.name, dueAt.getTime(), run, skip) : run());
+  }
+}
+
+/** Spares other scripts' ticks a wait for the store. */
+function mayCallEach({ program, text }: MountedScript): boolean {
+  return /\beach\b/.test(text) || program.parts.localImports.length > 0;
+}

@@ -1,0 +1,80 @@
+import type { Program } from 'acorn';
+import type { ModuleImport } from '../header/header.js';
+import { FindingError } from '../../common/problem.js';
+import { readModuleSyntax, refuseExports, refuseReassignedExports } from './module-syntax.js';
+import { refuseOversized } from './size-limits.js';
+import { asPlainCode, stripTypes, type PlainCode } from './strip-types.js';
+import { declaredNames, parseProgram } from './syntax-tree.js';
+
+type Role = 'script' | 'helper';
+
+/** Too short to do harm, whatever it holds. */
+const SMALL_FILE = 1500;
+
+/** What loading needs to know of a body. The syntax tree is not kept: rewriting waits for the first run. */
+export interface AnalysedBody {
+  role: Role;
+  plain: PlainCode;
+  /** With offsets in the source. */
+  imports: ModuleImport[];
+  /** Top-level variables, with offsets in the plain code. */
+  declared: Map<string, number>;
+  /** Undefined when `export *` leaves the list open. */
+  exportNames: string[] | undefined;
+}
+
+/** Checks a body's syntax. Throws a `FindingError` with an offset in `source`. */
+export function analyse(source: string, role: Role, isTypeScript: boolean): AnalysedBody {
+  const plain = isTypeScript ? stripTypes(source) : asPlainCode(source);
+  try {
+    const program = parseProgram(plain.code, role === 'script', () => (isTypeScript ? undefined : typesHint(source)));
+    if (plain.code.length > SMALL_FILE) refuseOversized(program);
+    const { imports, exports, starExports } = readModuleSyntax(program);
+    if (role === 'script') refuseExports(program);
+    else refuseReassignedExports(program, new Set(exports.values()));
+    return {
+      role,
+      plain,
+      imports: imports.map((item) => inSource(item, plain)),
+      declared: topLevelNames(program),
+      exportNames: starExports.length > 0 ? undefined : [...exports.keys()],
+    };
+  } catch (error) {
+    if (error instanceof FindingError) throw new FindingError(plain.sourceOffset(error.offset), error.message);
+    throw error;
+  }
+}
+
+export function hasTypeSyntax(source: string): boolean {
+  try {
+    const { code } = stripTypes(source);
+    parseProgram(code, true);
+    return code !== source;
+  } catch {
+    return false;
+  }
+}
+
+function typesHint(source: string): string | undefined {
+  return hasTypeSyntax(source) ? 'This is TypeScript: give the file the extension .ts.' : undefined;
+}
+
+function topLevelNames(program: Program): Map<string, number> {
+  return new Map(program.body.flatMap(declaredNames).map(({ name, start }) => [name, start]));
+}
+
+/** The offsets are worked out only when a problem asks for them, because that takes a source map. */
+function inSource(item: ModuleImport, plain: PlainCode): ModuleImport {
+  const relocated = <T extends { offset: number }>(located: T): T => ({
+    ...located,
+    get offset(): number {
+      return plain.sourceOffset(located.offset);
+    },
+  });
+  return relocated({ ...item, names: item.names.map(relocated) });
+}
+
+/** Every word of the code: a cheap superset of the names that it uses. */
+export function wordsOf({ plain }: AnalysedBody): Set<string> {
+  return new Set(plain.code.match(/[\p{ID_Continue}$]+/gu));
+}

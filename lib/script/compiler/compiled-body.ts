@@ -1,0 +1,74 @@
+import { compileFunction, runInThisContext } from 'node:vm';
+import { positionAt } from '../../common/problem.js';
+import type { AnalysedBody } from './analyse.js';
+import { rewrite, type Rewritten, type Variables } from './rewrite.js';
+
+type BodyFunction = (guard: object, values: unknown[], implicit: object | undefined) => Promise<unknown>;
+type Factory = (constants: unknown[], strides: number[]) => BodyFunction;
+
+const MARK = '?fluid-script=';
+let compiledCount = 0;
+
+/** Whether a stack has a frame of any script or helper that has not been traced back yet. */
+export function hasScriptFrame(stack: string): boolean {
+  return stack.includes(MARK);
+}
+
+/** False under Jest, whose modules live in a context that `node:vm` does not compile in. */
+const IS_MAIN_REALM = runInThisContext('Object') === Object;
+/** Stands before the code on its first line. */
+const PREFIX = IS_MAIN_REALM ? 'return ' : '';
+
+/** Evaluates in the app's own realm, so that `instanceof` holds. */
+function valueOf(expression: string): unknown {
+  // The engine caches what `eval` compiles, which would keep the text of old versions alive.
+  if (IS_MAIN_REALM) return compileFunction(PREFIX + expression)();
+  // oxlint-disable-next-line no-eval
+  return (0, eval)(expression);
+}
+
+/** A body as a function, and the way back from its stack frames to its source. */
+export class CompiledBody {
+  readonly run: BodyFunction;
+  /** What the engine calls this version of the file in stack traces. */
+  readonly url: string;
+  private readonly rewritten: Rewritten;
+
+  constructor(
+    private readonly file: string,
+    private readonly source: string,
+    private readonly body: AnalysedBody,
+    variables: Variables,
+    constants: unknown[],
+  ) {
+    this.url = `${file.replace(/[^\w./:\\-]/g, '_')}${MARK}${++compiledCount}`;
+    this.rewritten = rewrite(body, variables);
+    const factory = valueOf(`${this.rewritten.code}\n//# sourceURL=${this.url}`) as Factory;
+    const strides = Array.from({ length: this.rewritten.loopCount }, () => 0);
+    this.run = factory(constants, strides);
+  }
+
+  get hasClosures(): boolean {
+    return this.rewritten.hasClosures;
+  }
+
+  /** Gives this body's frames the file, line and column of its source. */
+  traceBack(stack: string): string {
+    const [first = '', ...frames] = stack.split(`${this.url}:`);
+    const located = frames.map((rest) =>
+      rest.replace(/^(\d+):(\d+)/, (_, line: string, column: string) => this.locate(Number(line), Number(column))),
+    );
+    return [first, ...located].join(`${this.file}:`);
+  }
+
+  private locate(line: number, column: number): string {
+    const { code, edits } = this.rewritten;
+    // The engine also ends a line at the Unicode separators, which editors do not.
+    const lineEnds = /[\n\u2028\u2029]/g;
+    for (let current = 1; current < line; current++) lineEnds.exec(code);
+    const lineStart = line === 1 ? -PREFIX.length : lineEnds.lastIndex;
+    const offset = this.body.plain.sourceOffset(edits.sourceOffset(lineStart + column - 1));
+    const position = positionAt(this.source, Math.min(offset, this.source.length));
+    return `${position.line}:${position.column}`;
+  }
+}

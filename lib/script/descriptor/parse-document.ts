@@ -1,0 +1,79 @@
+import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document, type YAMLError } from 'yaml';
+import { messageOf } from '../../common/errors.js';
+import { FindingError, type Finding, type Problem } from '../../common/problem.js';
+import { printFault, problemIn, type DescriptorDocument, type Path } from './document.js';
+import { checkTree, QUOTE_STARS, startOf, TOO_DEEP } from './yaml-tree.js';
+
+const SYNTAX_FIX = 'Check the indentation, brackets, commas and quotes.';
+
+/** For the faults whose own message quotes the text, which may be a secret, or speaks to a programmer. */
+const MESSAGES: Partial<Record<YAMLError['code'], string>> = {
+  BAD_ALIAS: `This is not a valid alias. ${QUOTE_STARS}`,
+  BAD_DQ_ESCAPE: 'A backslash in double quotes starts an escape. Write it twice.',
+  BAD_SCALAR_START: 'A value cannot start with this character. Put it in quotes.',
+  MULTIPLE_DOCS: 'A descriptor is one document. Remove the "---", and put what differs under "profiles".',
+  NON_STRING_KEY: `A key must be plain text. ${QUOTE_STARS}`,
+  RESOURCE_EXHAUSTION: TOO_DEEP,
+  TAB_AS_INDENT: 'YAML cannot be indented with tabs. Use spaces.',
+  TAG_RESOLVE_FAILED: 'This value cannot be read. If it is text, put it in double quotes.',
+  UNEXPECTED_TOKEN: `This text is not expected here. ${SYNTAX_FIX} ${QUOTE_STARS}`,
+};
+
+/** What pasted text brings along, for which the parser blames something else. */
+const STRAYS: [RegExp, string][] = [
+  [/\u00A0/, 'This line has a non-breaking space. Type a plain one.'],
+  [/^\s*```/, 'This is a Markdown fence. Remove it.'],
+  [/^\s*\/[/*]/, 'Neither YAML nor JSON has comments of this kind. Remove it.'],
+];
+
+function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1);
+  return STRAYS.find(([pattern]) => pattern.test(line))?.[1] ?? MESSAGES[code] ?? `${message}. ${SYNTAX_FIX}`;
+}
+
+/** JSON goes through the YAML parser too, which knows positions. */
+export function parseText(file: string, text: string): DescriptorDocument<unknown> | { problems: Problem[] } {
+  const refuse = (finding: Finding): { problems: Problem[] } => ({ problems: [problemIn(file, text, finding)] });
+  try {
+    const document = parseDocument(text, {
+      schema: /\.json$/i.test(file) ? 'json' : 'core',
+      merge: true,
+      stringKeys: true,
+      resolveKnownTags: false,
+      prettyErrors: false,
+      // The parser's own check takes quadratic time. `checkTree` makes it instead.
+      uniqueKeys: false,
+    });
+    // What follows the first syntax error is mostly its echo.
+    const [error] = [...document.errors, ...document.warnings];
+    if (error) return refuse({ offset: error.pos[0], message: explain(error, text) });
+    checkTree(document.contents);
+    return {
+      file,
+      content: document.toJS({ maxAliasCount: -1 }) ?? {},
+      problem: (fault) => problemIn(file, text, { offset: offsetOf(document, fault.path), message: printFault(fault) }),
+    };
+  } catch (error) {
+    if (error instanceof FindingError) return refuse(error);
+    return refuse({
+      offset: 0,
+      message: error instanceof RangeError ? TOO_DEEP : `${messageOf(error)}. ${SYNTAX_FIX}`,
+    });
+  }
+}
+
+/** Where the path's last key stands. For a key that was merged in, it is the mapping that took it. */
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = startOf(node);
+  for (const step of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+    const item = isSeq(node) ? node.items[Number(step)] : undefined;
+    const found = pair?.key ?? item;
+    if (!isNode(found)) break;
+    offset = startOf(found);
+    node = pair ? pair.value : item;
+  }
+  return offset;
+}

@@ -1,0 +1,63 @@
+import { FindingError } from '../../../common/problem.js';
+import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
+import { parseDuration } from '../duration.js';
+import type { HeaderDraft } from '../header-draft.js';
+
+const LARGEST_COUNT = 1000;
+
+/** BullMQ's name for what Java calls `queue/orders`. Throws for one that it would refuse. */
+export function queueName(written: string, offset: number): string {
+  const name = written.replace(/^(java:comp\/env\/)?(jms\/)?(queue\/)?/, '');
+  if (name !== '' && !name.includes(':')) return name;
+  throw new FindingError(offset, 'A queue needs a name without ":". Write it like "queue/orders".');
+}
+
+function countOf({ args }: AnnotationUse, name: string): number | undefined {
+  const count = args.get(name, 'integer');
+  if (count === undefined || (count >= 1 && count <= LARGEST_COUNT)) return count;
+  throw new FindingError(args.offsetOf(name), `"${name}" must be from 1 to ${LARGEST_COUNT}.`);
+}
+
+function backoffOf({ args }: AnnotationUse): number | undefined {
+  const written = args.get('backoff', 'scalar');
+  const ms = typeof written === 'string' ? (parseDuration(written) ?? NaN) : written;
+  if (ms === undefined || (ms >= 0 && ms < Infinity)) return ms;
+  throw new FindingError(args.offsetOf('backoff'), '"backoff" must be a time such as "5s", or milliseconds.');
+}
+
+function applyMessageDriven(use: AnnotationUse, draft: HeaderDraft): void {
+  const { args, offset, declared } = use;
+  const payload = declared?.variable;
+  const queue = queueName(args.require('value', 'key'), args.offsetOf('value'));
+  const settings = {
+    concurrency: countOf(use, 'concurrency'),
+    attempts: countOf(use, 'attempts'),
+    backoffMs: backoffOf(use),
+  };
+  if (payload) draft.declare(payload.name, payload.offset, true);
+  draft.header.triggers.push({ kind: 'queue', offset, queue, payload, ...settings });
+}
+
+export const QUEUE_ANNOTATION: AnnotationDefinition = {
+  name: 'MessageDriven',
+  group: 'trigger',
+  summary: "Runs the script for each job of a BullMQ queue, with the job's data.",
+  example: '@MessageDriven("queue/orders", attempts = 5) Order order',
+  arguments: [
+    { name: 'value', alias: 'mappedName', kind: 'key', required: true, summary: "The queue's name." },
+    { name: 'concurrency', kind: 'integer', summary: 'Jobs at once on each replica. The default is 1.' },
+    {
+      name: 'attempts',
+      kind: 'integer',
+      summary: "Tries before a job counts as failed. The default is the job's own, or 3.",
+    },
+    {
+      name: 'backoff',
+      kind: 'scalar',
+      summary: 'The wait before the first retry, such as "5s". It doubles each time.',
+    },
+  ],
+  declaration: 'optional',
+  repeatable: true,
+  apply: applyMessageDriven,
+};

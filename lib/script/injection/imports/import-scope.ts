@@ -1,0 +1,137 @@
+import type { DottedImport, Located, ModuleImport } from '../../header/header.js';
+import { isVariableName } from '../../header/variable-name.js';
+import { messageOf } from '../../../common/errors.js';
+import type { Finding } from '../../../common/problem.js';
+import { didYouMean } from '../../../common/suggest.js';
+import type { Binding } from '../binding.js';
+import type { DottedPaths, Member } from './dotted-paths.js';
+import { TYPE_ONLY } from './java-names.js';
+import { hasMember, hasMembers, keepReceiver, memberNames, memberOf } from './members.js';
+import type { ModuleLoader } from './module-loader.js';
+
+interface Wildcard {
+  source: DottedImport;
+  holder: object;
+}
+
+/** The names that one script's imports bring. */
+export class ImportScope {
+  readonly findings: Finding[] = [];
+  /** Names whose import has a finding, so that their uses need not get a second one. */
+  readonly broken = new Set<string>();
+  readonly explicit = new Map<string, Member & Located>();
+  private readonly wildcards: Wildcard[] = [];
+
+  constructor(
+    private readonly file: string,
+    private readonly modules: ModuleLoader,
+    private readonly paths: DottedPaths,
+  ) {}
+
+  async add(source: DottedImport | ModuleImport): Promise<void> {
+    try {
+      await (source.kind === 'dotted' ? this.addDotted(source) : this.addModule(source));
+    } catch (error) {
+      this.findings.push({ offset: source.offset, message: messageOf(error) });
+      if (source.kind === 'module') for (const { local } of source.names) this.broken.add(local);
+      else if (!source.wildcard) this.broken.add(source.path.at(-1) ?? '');
+    }
+  }
+
+  /** What the wildcard imports have under that name. */
+  throughWildcards(name: string): unknown[] {
+    return this.wildcards.filter(({ holder }) => hasMember(holder, name)).map(({ holder }) => memberOf(holder, name));
+  }
+
+  /** `declared` holds the script's other variables, which no import may replace. */
+  bindings(declared: ReadonlySet<string>, wants: (name: string) => boolean): Binding[] {
+    const isFree = (name: string): boolean => !declared.has(name) && !this.explicit.has(name);
+    const members = new Map<string, Member>(this.wildcardMembers((name) => wants(name) && isFree(name)));
+    for (const [name, member] of this.explicit) {
+      if (!declared.has(name)) members.set(name, member);
+      else if (member.value !== TYPE_ONLY) this.reportTwice(name, member.offset);
+    }
+    return [...members]
+      .filter(([, { value }]) => value !== TYPE_ONLY)
+      .map(([name, { value, holder }]) => ({
+        kind: 'constant',
+        name,
+        value: holder === undefined ? value : keepReceiver(holder, name, value),
+      }));
+  }
+
+  private async addDotted(source: DottedImport): Promise<void> {
+    const { path, wildcard, offset } = source;
+    const { value, holder } = await this.paths.resolve(path, wildcard, this.file);
+    const name = path.at(-1) ?? '';
+    if (wildcard) {
+      if (!hasMembers(value)) throw new Error(`"${path.join('.')}" has no members to import. Remove the ".*".`);
+      this.wildcards.push({ source, holder: value });
+    } else if (isVariableName(name)) {
+      this.declare(name, { value, holder: source.static ? holder : undefined, offset });
+    } else {
+      throw new Error(`"${name}" cannot be a variable's name. Rename it, as in: @import { a as b } from "package".`);
+    }
+  }
+
+  private async addModule({ specifier, names }: ModuleImport): Promise<void> {
+    const namespace = await this.modules.import(specifier, this.file);
+    for (const { imported, local, offset } of names) {
+      if (imported === '*' || hasMember(namespace, imported)) {
+        this.declare(local, { value: imported === '*' ? namespace : memberOf(namespace, imported), offset });
+        continue;
+      }
+      const fix =
+        imported === 'default'
+          ? ` Write "import * as ${local}", or name the exports in braces.`
+          : didYouMean(imported, memberNames(namespace)) || ' If it is only a type, write "import type".';
+      this.findings.push({ offset, message: `"${specifier}" has no export "${imported}".${fix}` });
+      this.broken.add(local);
+    }
+  }
+
+  private declare(name: string, member: Member & Located): void {
+    const earlier = this.explicit.get(name);
+    if (!earlier || earlier.value === TYPE_ONLY) this.explicit.set(name, member);
+    else if (member.value !== TYPE_ONLY && !Object.is(earlier.value, member.value)) {
+      this.reportTwice(name, member.offset);
+    }
+  }
+
+  private reportTwice(name: string, offset: number): void {
+    this.findings.push({
+      offset,
+      message: `"${name}" is declared twice. Remove one, or import it under another name.`,
+    });
+  }
+
+  private wildcardMembers(isWanted: (name: string) => boolean): Map<string, Member> {
+    const members = new Map<string, Member & { from: string }>();
+    for (const { source, holder } of this.wildcards) {
+      const from = source.path.join('.');
+      for (const name of memberNames(holder)) {
+        if (!isWanted(name) || !isVariableName(name)) continue;
+        const value = this.read(holder, name, source.offset);
+        const earlier = members.get(name);
+        if (value === TYPE_ONLY) continue;
+        if (!earlier) members.set(name, { value, holder: source.static ? holder : undefined, from });
+        else if (!Object.is(earlier.value, value)) {
+          const cause = `Both ${earlier.from}.* and ${from}.* have a "${name}".`;
+          const message = `${cause} Import the one you mean by name, as in: @import ${from}.${name}`;
+          this.findings.push({ offset: source.offset, message });
+        }
+      }
+    }
+    return members;
+  }
+
+  /** A member may be a getter that throws. */
+  private read(holder: object, name: string, offset: number): unknown {
+    try {
+      return memberOf(holder, name);
+    } catch (error) {
+      this.findings.push({ offset, message: `"${name}" cannot be imported, as reading it fails: ${messageOf(error)}` });
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import { queueName } from '../../header/annotations/queue.js';
+import { printType } from '../../header/syntax/declaration.js';
+import { FindingError } from '../../../common/problem.js';
+import { didYouMean } from '../../../common/suggest.js';
+import type { Binding } from '../binding.js';
+import { ENTRY_TYPE_NAMES, entryTypeOf } from '../environment/entry-types.js';
+import { lookUpDataSource } from './data-source-lookup.js';
+import { resolveEnvironmentEntry } from './environment-entry.js';
+import { bindProvider } from './provider-binding.js';
+import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { providerOf, refuseDataSource, resourceNamed } from './resource-entry.js';
+
+type Resolver = (injection: InjectionOf<'resource'>, surroundings: Surroundings) => Binding;
+
+const context: Resolver = ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.sessionContext }) });
+
+/** The types that the container itself supplies. */
+const SERVICES = new Map<string, Resolver>([
+  ['DataSource', ({ name, lookup }, around) => constant(name, lookUpDataSource(around, lookup).dataSource)],
+  ['UserTransaction', ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.userTransaction }) })],
+  ['SessionContext', context],
+  ['EJBContext', context],
+  ['TimerService', ({ name }, { container }) => constant(name, container.schedulerRegistry)],
+]);
+
+/** Any other type is only a label for what `resources` holds under the name. */
+async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: Surroundings): Promise<Binding> {
+  const { container, resources } = surroundings;
+  const { name, lookup = name, optional } = injection;
+  const entry = resourceNamed(resources, lookup);
+  if (entry && 'dataSource' in entry) refuseDataSource(lookup);
+  if (entry && 'token' in entry)
+    return bindProvider(name, providerOf(container, lookup, entry.token), container.providers);
+  if (entry?.value !== undefined || optional) return constant(name, entry?.value);
+  const type = printType(injection.type);
+  const hint =
+    (entry ? '' : didYouMean(lookup, Object.keys(resources))) ||
+    didYouMean(type, [...SERVICES.keys(), ...ENTRY_TYPE_NAMES]);
+  throw new Error(
+    `@Resource cannot inject "${type}": "resources" has no value named "${lookup}".${hint} ` +
+      'Add it there as { value } or { token }, or use @Inject for a provider.',
+  );
+}
+
+function resolveQueue({ name, lookup = name, offset }: InjectionOf<'resource'>, { container }: Surroundings): Binding {
+  if (container.queueNamed) return constant(name, container.queueNamed(queueName(lookup, offset)));
+  throw new Error(
+    '@Resource cannot inject "Queue" without the option `cluster`. Set that, or use @Inject("TOKEN") for a queue that the app provides.',
+  );
+}
+
+export async function resolveResource(injection: InjectionOf<'resource'>, around: Surroundings): Promise<Binding> {
+  const entryType = entryTypeOf(injection.type);
+  if (entryType) return resolveEnvironmentEntry(injection, entryType, around);
+  const { name } = await around.lookUpType(injection.type);
+  if (injection.default) {
+    throw new FindingError(
+      injection.default.offset,
+      `Only a setting takes a default, and "${name}" is not the type of one. Remove it.`,
+    );
+  }
+  if (name === 'Queue' && !resourceNamed(around.resources, injection.lookup ?? injection.name))
+    return resolveQueue(injection, around);
+  const service = injection.type.array ? undefined : SERVICES.get(name);
+  return service ? service(injection, around) : resolveNamed(injection, around);
+}

@@ -1,0 +1,81 @@
+import { shorten } from '../../common/shorten.js';
+import { createElementChecker } from './checker.js';
+import { isDate, REFUSED } from './convert.js';
+import { readCsv } from './csv/read-csv.js';
+import type { ParamSpec } from './param-spec.js';
+
+const LONGEST_SHOWN = 60;
+const MOST_CHOICES_SHOWN = 20;
+
+const TYPE_PHRASES = {
+  string: 'a string',
+  number: 'a number',
+  integer: 'an integer',
+  boolean: 'true or false',
+  Date: 'a date (such as "2026-01-31" or "2026-01-31T09:30:00Z")',
+  Csv: 'a CSV file',
+  any: 'any value',
+};
+
+export function quote(text: string): string {
+  return JSON.stringify(shorten(text, LONGEST_SHOWN));
+}
+
+/** Describes a value without showing it. */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (Array.isArray(value)) return 'an array';
+  if (value instanceof Map) return 'a Map';
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+function show(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid date' : value.toISOString();
+  return kindOf(value);
+}
+
+function rangePhrase({ type, min, max }: ParamSpec): string {
+  const [from, upTo] = type === 'Date' ? ['no earlier than', 'no later than'] : ['at least', 'at most'];
+  const bounds = [min === undefined ? '' : `${from} ${min}`, max === undefined ? '' : `${upTo} ${max}`];
+  const range = bounds.filter(Boolean).join(' and ');
+  if (range === '') return '';
+  return type === 'Date' ? ` ${range}` : ` of ${range}${type === 'string' ? ' characters' : ''}`;
+}
+
+function elementPhrase(spec: ParamSpec): string {
+  const { type, typeName, choices, pattern, secret } = spec;
+  if (choices !== undefined) {
+    if (secret) return 'one of its choices';
+    const more = choices.length > MOST_CHOICES_SHOWN ? ', …' : '';
+    return `one of ${choices.slice(0, MOST_CHOICES_SHOWN).map(show).join(', ')}${more}`;
+  }
+  const base = type === 'object' ? `a value of type ${typeName}` : TYPE_PHRASES[type];
+  const matching = secret ? ' that matches its pattern' : ` that matches /${pattern}/`;
+  return `${base}${rangePhrase(spec)}${pattern === undefined ? '' : matching}`;
+}
+
+/** What a parameter takes, as in "an integer of at least 1". */
+export function expectation(spec: ParamSpec): string {
+  return spec.array ? `an array in which each element is ${elementPhrase(spec)}` : elementPhrase(spec);
+}
+
+/** Why a checker refused a value, as in "must be an integer, but it is 1.5". */
+export function explainRefusal(spec: ParamSpec, value: unknown): string {
+  if (spec.type === 'Csv') return csvFault(spec, value);
+  const demand = `must be ${expectation(spec)}`;
+  if (!spec.array || !Array.isArray(value)) return spec.secret ? demand : `${demand}, but it is ${show(value)}`;
+  const checkElement = createElementChecker(spec);
+  const index = value.findIndex((element) => checkElement(element) === REFUSED);
+  return `${demand}, but the element at index ${index} is ${spec.secret ? 'not' : show(value[index])}`;
+}
+
+function csvFault({ encoding }: ParamSpec, value: unknown): string {
+  try {
+    readCsv(value, encoding);
+    return 'is not a CSV file';
+  } catch (error) {
+    return `cannot be read as CSV: ${(error as Error).message}`;
+  }
+}

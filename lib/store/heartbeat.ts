@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { fromJson, toIso, toJson } from './codecs.js';
+import type { Database } from './database/database.js';
+import { isRunning, placeOfThisProcess } from './process-identity.js';
+
+export const BEAT_MS = 5000;
+/** A process on another machine that has been silent for this long counts as dead. */
+const SILENCE_MS = 30_000;
+/** After an outage of the database everyone has been silent, so the others get this long to speak again. */
+const GRACE_MS = 3 * BEAT_MS;
+
+export interface Replica {
+  name: string;
+  startedAt: string;
+  seenAt: string;
+}
+
+/** This process's heartbeat in the store, and its verdict on the others. */
+export class Presence {
+  readonly id: string = randomUUID();
+  readonly name: string = `${hostname()}/${process.pid}/${this.id.slice(0, 4)}`;
+  private readonly place = { ...placeOfThisProcess(), name: this.name, startedAt: new Date().toISOString() };
+  private lastBeat = -Infinity;
+  private steadySince = Infinity;
+
+  constructor(private readonly database: Database) {}
+
+  async beat(): Promise<void> {
+    const { now, orUpdate } = this.database.dialect;
+    const sql = `INSERT INTO {processes} (id, place, seen_at) VALUES (?, ?, ${now}) ${orUpdate('id', 'seen_at')}`;
+    await this.database.commit([{ sql, params: [this.id, toJson(this.place)] }]);
+    const time = performance.now();
+    if (time - this.lastBeat > GRACE_MS) this.steadySince = time;
+    this.lastBeat = time;
+  }
+
+  /** Gives the ids of the processes that may be alive, and forgets the rest. Read what they own before asking. */
+  async living(): Promise<Set<unknown>> {
+    const { now } = this.database.dialect;
+    const rows = await this.database.read(`SELECT id, place, ${now} - seen_at AS silence FROM {processes}`);
+    const isSteady = this.lastBeat - this.steadySince >= GRACE_MS && performance.now() - this.lastBeat < GRACE_MS;
+    const living = new Set<unknown>([this.id]);
+    for (const { id, place, silence } of rows) {
+      if (id === this.id) continue;
+      if (isRunning(fromJson(place), this.place) ?? !(isSteady && Number(silence) > SILENCE_MS)) living.add(id);
+      else await this.forget(String(id));
+    }
+    return living;
+  }
+
+  async replicas(): Promise<Replica[]> {
+    const living = await this.living();
+    const rows = await this.database.read('SELECT id, place, seen_at FROM {processes}');
+    return rows
+      .filter(({ id }) => living.has(id))
+      .map((row) => {
+        const { name = String(row.id), startedAt = toIso(row.seen_at) } = fromJson<Partial<Replica>>(row.place);
+        return { name, startedAt, seenAt: toIso(row.seen_at) };
+      })
+      .sort((a, b) => a.startedAt.localeCompare(b.startedAt));
+  }
+
+  async forget(id: string): Promise<void> {
+    await this.database.commit([{ sql: 'DELETE FROM {processes} WHERE id = ?', params: [id] }]);
+  }
+}

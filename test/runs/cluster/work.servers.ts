@@ -1,0 +1,160 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BullModule, getQueueToken } from '@nestjs/bullmq';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { createPostgresBackend, Queue } from 'bullmq';
+import { DataSource } from 'typeorm';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { Note, sqlite } from '../../database/support.js';
+import { BACK_ENDS, newCluster, SOON } from './support.js';
+
+const sharing = (seen) => [{ provide: 'SEEN', useValue: seen }];
+const SEEN = '@Inject("SEEN") Seen seen';
+
+function plainQueue(name, { redis, postgres }: any) {
+  const queue = redis
+    ? new Queue(name, { connection: redis })
+    : new Queue(name, { connection: { ...postgres, migrate: true } }, createPostgresBackend);
+  onTestFinished(() => queue.close());
+  return queue;
+}
+
+describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
+  test('take turns at a @Singleton, and two apps keep their own ticks', async () => {
+    const seen: string[] = [];
+    const [ours, theirs] = [await newCluster(backEnd), await newCluster(backEnd)];
+    const app = {
+      'one.js': `/** @Singleton ${SEEN} */ seen.push('in'); await new Promise((done) => setTimeout(done, 20)); seen.push('out');`,
+    };
+    const both = [
+      await ours.replica({ app, providers: sharing(seen) }),
+      await ours.replica({ app, providers: sharing(seen) }),
+    ];
+    await Promise.all([...both, ...both].map(({ scripts }) => scripts.run('one')));
+    expect(seen.join(' ')).toBe('in out in out in out in out');
+
+    const ticking = { 'tick.js': `/** @Schedule("* * * * * *") ${SEEN} */ seen.push(Math.floor(Date.now() / 1000))` };
+    const [mine, other]: number[][] = [[], []];
+    await ours.replica({ app: ticking, providers: sharing(mine) });
+    await theirs.replica({
+      app: ticking,
+      providers: sharing(other),
+      options: { cluster: { ...ours.cluster, name: 'other' } },
+    });
+    await expect.poll(() => mine!.some((second) => other!.includes(second)), SOON).toBe(true);
+  });
+
+  test('run jobs without the async context of whoever enabled their script', async () => {
+    const user = new AsyncLocalStorage();
+    const seen = Object.assign([] as unknown[], { user });
+    const { cluster, replica } = await newCluster(backEnd);
+    const name = randomUUID();
+    const source = `/** @MessageDriven("${name}") @Disabled ${SEEN} */ seen.push(seen.user.getStore() ?? 'nobody');`;
+    const { scripts } = await replica({ app: { 'job.js': source }, providers: sharing(seen) });
+    await user.run('editor', () => scripts.enable('job'));
+    await plainQueue(name, cluster).add('job', {});
+    await expect.poll(() => [...seen], SOON).toEqual(['nobody']);
+  });
+
+  test('run, follow, approve and cancel a run from anywhere, on the text that was asked for', async () => {
+    const { replica } = await newCluster(backEnd);
+    const app = { 'wait.js': '/** @RequiresApproval */ $LOG.info("begun"); await new Promise(() => {});' };
+    const front = await replica({ app: { ...app, 'text.js': '"new"' }, options: { triggers: { queues: false } } });
+    await replica({ app: { ...app, 'text.js': '"old"' } });
+    const { replicas } = (await front.call('admin', 'GET', 'api/cluster')).body;
+    const read = async (id) => (await front.call('admin', 'GET', `api/runs/${id}`)).body;
+
+    const started = await front.scripts.start('text');
+    await expect.poll(() => read(started.id), SOON).toMatchObject({ result: 'new', replica: replicas[1].name });
+
+    const { id } = (await front.call('operator', 'POST', 'api/scripts/wait/runs', {})).body;
+    await front.call('admin', 'POST', `api/runs/${id}/approve`);
+    const streaming = front.call('admin', 'GET', `api/runs/${id}/events`);
+    await expect.poll(() => read(id), SOON).toMatchObject({ logs: [{ message: 'begun' }], replica: replicas[1].name });
+    expect((await front.call('operator', 'POST', `api/runs/${id}/cancel`)).body.status).toBe('cancelled');
+    expect((await streaming).body).toMatch(/begun.*event: end/s);
+  });
+
+  test("consume a plain queue's jobs, retry with backoff, and keep and show those that fail", async () => {
+    const seen: any[] = [];
+    const name = `orders-${randomUUID()}`;
+    const { replica, cluster } = await newCluster(backEnd);
+    const source = `/** @MessageDriven("queue/${name}", attempts = 3, backoff = "50ms") Order order ${SEEN} */
+      seen.push([order.id, $RUN.job.attempt]);
+      if ($RUN.job.attempt <= order.failures) throw new Error('no stock');`;
+    const { call } = await replica({ app: { 'ship.js': source }, providers: sharing(seen) });
+    const queue = plainQueue(name, cluster);
+    await queue.addBulk([0, 1, 9].map((failures) => ({ name: 'order', data: { id: failures, failures } })));
+    await expect.poll(() => queue.getJobCounts('completed', 'failed'), SOON).toEqual({ completed: 2, failed: 1 });
+    expect(seen.map(String).sort()).toEqual(['0,1', '1,1', '1,2', '9,1', '9,2', '9,3']);
+    expect((await call('admin', 'GET', 'api/cluster')).body.queues).toMatchObject([
+      { script: 'ship', failed: [{ reason: 'no stock', attempts: 3 }] },
+    ]);
+  });
+
+  test('send only what a transaction commits', async () => {
+    const name = `mail-${randomUUID()}`;
+    const { replica, cluster } = await newCluster(backEnd);
+    const { scripts, app } = await replica({
+      imports: [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)],
+    });
+    const queue = plainQueue(name, cluster);
+    const run = (body, options?) =>
+      scripts.evaluate(
+        `/** @Transactional @Resource(name = "queue/${name}") Queue q @Resource DataSource ds */ ${body}`,
+        {},
+        options,
+      );
+    await expect(run('q.add("failed", {}); throw new Error("no")')).rejects.toThrow('no');
+    await run('q.add("dry", {})', { dryRun: true });
+    await expect(run('q.drain()', { dryRun: true })).rejects.toThrow('cannot undo drain()');
+    await expect(run('q.add("bad", {}, { jobId: "7" })')).rejects.toThrow('cannot be integers');
+    const undone = 'ds.transaction(async () => { q.add("undone", {}); throw 1; }).catch(() => {});';
+    expect(await run(`${undone} q.add("kept", {}); q.getWaitingCount()`)).toBe(0);
+    await expect.poll(() => queue.getWaitingCount(), SOON).toBe(1);
+    const insideApp = (job, fails) =>
+      app.get(DataSource).transaction(async (transaction) => {
+        await run(`q.add("${job}", {})`, { transaction });
+        await sleep(50);
+        if (fails) throw new Error('no');
+      });
+    await expect(insideApp('lost with the app', true)).rejects.toThrow('no');
+    await insideApp('kept with the app', false);
+    await expect.poll(() => queue.getWaitingCount(), SOON).toBe(2);
+    await sleep(100);
+    expect((await queue.getWaiting()).map((job) => job.name).sort()).toEqual(['kept', 'kept with the app']);
+  });
+
+  test('give a job back when they close before it ends', async () => {
+    const seen: any[] = [];
+    const name = `slow-${randomUUID()}`;
+    const { replica, cluster } = await newCluster(backEnd);
+    const consuming = (body) => ({
+      app: { 'slow.js': `/** @MessageDriven("${name}", attempts = 1) ${SEEN} */ seen.push($RUN.job.attempt); ${body}` },
+      providers: sharing(seen),
+      options: { shutdownGrace: 50 },
+    });
+    const leaving = await replica(consuming('await new Promise(() => {});'));
+    const queue = plainQueue(name, cluster);
+    await queue.add('job', {});
+    await expect.poll(() => seen, SOON).toEqual([1]);
+    await leaving.close();
+    await replica(consuming(''));
+    await expect.poll(() => queue.getCompletedCount(), SOON).toBe(1);
+  });
+});
+
+test('a script consumes what a queue of @nestjs/bullmq is given', async () => {
+  const seen: any[] = [];
+  const name = `nest-${randomUUID()}`;
+  const { replica, cluster } = await newCluster('redis');
+  const imports = [BullModule.forRoot({ connection: cluster.redis! }), BullModule.registerQueue({ name })];
+  const { app } = await replica({
+    imports,
+    providers: sharing(seen),
+    app: { 'a.js': `/** @MessageDriven("${name}") any data ${SEEN} */ seen.push(data)` },
+  });
+  await app.get(getQueueToken(name)).add('job', { id: 1 });
+  await expect.poll(() => seen, SOON).toEqual([{ id: 1 }]);
+});

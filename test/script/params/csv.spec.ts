@@ -1,0 +1,68 @@
+import { stringify } from 'csv-stringify/sync';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { CsvFault } from '../../../lib/script/params/csv/decode-csv.js';
+import { readCsv } from '../../../lib/script/params/csv/read-csv.js';
+import { boot } from '../../support/app.js';
+
+const ROWS = [
+  { sku: 'Thé €', price: '1,5' },
+  { sku: 'Mug', price: '2' },
+];
+const TEXT = 'sku;price\nThé €;1,5\nMug;2\n';
+const utf16 = (text) => Buffer.from(text, 'utf16le');
+
+test.each([
+  ['UTF-8 with a mark', Buffer.from(`\uFEFF${TEXT}`)],
+  ['UTF-16 with tabs', utf16(`\uFEFF${TEXT.replaceAll(';', '\t')}`)],
+  ['big-endian UTF-16 without a mark', utf16(TEXT).swap16()],
+  ['Windows-1252', Buffer.from(TEXT.replace('€', '\x80').replaceAll('\n', '\r\n'), 'latin1')],
+  ['commas and quotes, with old Mac line ends', 'sku, price\rThé €, "1,5"\rMug, 2'],
+  ['empty rows and columns', '\n;;\nsku;price;\nThé €;1,5;\n\n;;\nMug;2;\n'],
+  ['a padded title', `Prices, March;\n;\n${TEXT}`],
+  ['a plain title', `Price list\n${TEXT}`],
+  ["Excel's hint", `sep=;\n${TEXT}`],
+  ['base64', { base64: Buffer.from(TEXT).toString('base64') }],
+  ['rows', ROWS],
+])('reads %s', (_how, value) => {
+  expect(readCsv(value, undefined)).toEqual(ROWS);
+});
+
+test.each([
+  ['', /empty/],
+  [Buffer.from('PK\x03\x04', 'latin1'), /workbook/],
+  [Buffer.from('a,b\n\xcf\xf0\xe8\xe2\xe5\xf2,1', 'latin1'), /code page/],
+  [Buffer.from('a,b\n\xe9,\xc3\xa9', 'latin1'), /mixes UTF-8/],
+  ['a,b;c\n1,2;3', /both commas and semicolons/],
+  ['name\nSmith, John\nDoe, Jane', /could be a title/],
+  ['1,2\n3,4', /only numbers/],
+  ['a,a\n1,2', /column 2 has the name/],
+  ['a,b\n1,2\n1,2,3', /row 2 has a value in column 3/],
+  ['a,b\n"1,2', /never closed/],
+])('names what is wrong with %j', (value, message) => {
+  expect(() => readCsv(value, undefined)).toThrow(message);
+});
+
+test('reads back any table that a writer has quoted, and throws only its own faults', () => {
+  const cell = fc.string({ unit: fc.constantFrom(...'a1 ,;\t|"\né'), maxLength: 6 }).map((text) => `x${text}`);
+  const tables = fc.array(fc.record({ a: cell, b: cell }, { noNullPrototype: true }), { maxLength: 5 });
+  const roundTrip = (rows, delimiter) => {
+    const text = stringify(rows, { header: true, columns: ['a', 'b'], delimiter, quoted: true });
+    expect(readCsv(text, undefined)).toEqual(rows);
+  };
+  fc.assert(fc.property(tables, fc.constantFrom(',', ';', '\t'), roundTrip), { seed: 7, numRuns: 300 });
+  const anyBytes = (bytes) => {
+    try {
+      return Array.isArray(readCsv(bytes, undefined));
+    } catch (error) {
+      return error instanceof CsvFault;
+    }
+  };
+  fc.assert(fc.property(fc.uint8Array(), anyBytes), { seed: 7, numRuns: 300 });
+});
+
+test('a script gets the rows, in the code page that it names, or an issue', async () => {
+  const { scripts } = await boot({ app: { 'load.js': '/** @Param(encoding = "windows-1251") Csv rows */ rows' } });
+  expect(await scripts.run('load', { rows: Buffer.from('name\n\xcf\xf0\xe8', 'latin1') })).toEqual([{ name: 'При' }]);
+  await expect(scripts.run('load', { rows: 7 })).rejects.toThrow('"rows" cannot be read as CSV');
+});
