@@ -6,7 +6,7 @@ import { counted } from './common/counted.js';
 import { disabledReason } from './execution/script-info.js';
 import type { MountedScript } from './execution/script.js';
 
-const MOST_NAMES_LOGGED = 20;
+const MAX_NAMES_LOGGED = 20;
 
 export function logBootSummary(logger: Logger, settings: Settings, scripts: readonly MountedScript[]): void {
   const { profile, lacksDefaultLibrary, triggers } = settings;
@@ -14,7 +14,7 @@ export function logBootSummary(logger: Logger, settings: Settings, scripts: read
     const places = placesFor(DEFAULT_LIBRARY).join(' or ');
     logger.warn(`There is no application library. Create ${places}, or set the \`appLibrary\` option.`);
   }
-  const names = scripts.slice(0, MOST_NAMES_LOGGED).map(({ name }) => name);
+  const names = scripts.slice(0, MAX_NAMES_LOGGED).map(({ name }) => name);
   if (scripts.length > names.length) names.push('…');
   const count = counted(scripts.length, 'script');
   logger.log(`Profile "${profile}": loaded ${count}${names.length > 0 ? ` (${names.join(', ')})` : ''}`);

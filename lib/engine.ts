@@ -201,7 +201,7 @@ export class Engine {
     const script = this.registry
       .all()
       .find(({ program }) => program.bodies().some(({ url }) => stack.includes(`${url}:`)));
-    const logger = script?.slot.logger ?? this.logger;
+    const logger = script?.state.logger ?? this.logger;
     // The run is not known, and so neither are the secrets that the message may hold.
     const shown = script?.secretInputs ? stack.slice(Math.max(0, stack.search(/\n +at /))) : stack;
     logger.error(`Unhandled error in a script's callback: ${traceText(shown, script?.program.bodies() ?? [])}`);

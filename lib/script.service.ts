@@ -1,11 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Engine } from './engine.js';
 import type { Problem } from './common/problem.js';
-import { submissionOf } from './runs/run-request.js';
+import { runRequestOf } from './runs/run-request.js';
 import { CALL } from './execution/pipeline.js';
 import type { RunOptions } from './execution/run-options.js';
 import { describeScript, type ScriptInfo } from './execution/script-info.js';
-import type { RunRecord } from './store/records.js';
+import type { Run } from './store/records.js';
 
 /** Runs, lists and changes the app's scripts. */
 @Injectable()
@@ -28,10 +28,10 @@ export class ScriptService {
   }
 
   /** Resolves at once with the run's record, while the script goes on in the background or waits for approval. */
-  async start(name: string, params?: object, options: RunOptions = {}): Promise<RunRecord> {
+  async start(name: string, params?: object, options: RunOptions = {}): Promise<Run> {
     const { registry, pipeline, runs, approvals, isLoaded } = this.engine;
     if (!isLoaded) await this.engine.load();
-    const submission = submissionOf(registry.get(name), params, options, pipeline);
+    const submission = runRequestOf(registry.get(name), params, options, pipeline);
     const request = submission.caller && { ...submission, caller: submission.caller };
     return request && approvals.isNeeded(request) ? approvals.request(request) : runs.start(submission);
   }

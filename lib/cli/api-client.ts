@@ -1,5 +1,5 @@
 import type { ScriptInfo } from '../execution/script-info.js';
-import type { Page, RunRecord, RunSummary } from '../store/records.js';
+import type { Page, Run, RunSummary } from '../store/records.js';
 import { possibleBases } from './address.js';
 import { ApiError, explainRefusal, type ErrorBody } from './api-error.js';
 import { CliError, EXIT } from './exit.js';
@@ -71,20 +71,16 @@ export class ApiClient {
   }
 
   /** Saves over `revision` only, or with null only a new script. Gives a run when the save waits for approval. */
-  save(
-    name: string,
-    body: { source: string; reason?: string },
-    revision: string | null,
-  ): Promise<RemoteScript | RunRecord> {
+  save(name: string, body: { source: string; reason?: string }, revision: string | null): Promise<RemoteScript | Run> {
     const headers: Call['headers'] = revision === null ? { 'if-none-match': '*' } : { 'if-match': `"${revision}"` };
     return this.json('PUT', scriptPath(name), 'revision', { body, headers });
   }
 
-  start(name: string, request: RunRequest): Promise<RunRecord> {
+  start(name: string, request: RunRequest): Promise<Run> {
     return this.json('POST', `${scriptPath(name)}/runs`, 'status', { body: { ...request, wait: false } });
   }
 
-  evaluate(source: string, request: RunRequest): Promise<RunRecord> {
+  evaluate(source: string, request: RunRequest): Promise<Run> {
     return this.json('POST', 'eval', 'status', { body: { source, ...request, wait: false } });
   }
 
@@ -93,15 +89,15 @@ export class ApiClient {
     return this.json('GET', `runs?${new URLSearchParams(given)}`, 'items');
   }
 
-  run(id: string): Promise<RunRecord> {
+  run(id: string): Promise<Run> {
     return this.json('GET', runPath(id), 'status');
   }
 
-  cancel(id: string): Promise<RunRecord> {
+  cancel(id: string): Promise<Run> {
     return this.json('POST', `${runPath(id)}/cancel`, 'status', { body: {} });
   }
 
-  control(id: string, action: 'pause' | 'resume'): Promise<RunRecord> {
+  control(id: string, action: 'pause' | 'resume'): Promise<Run> {
     return this.json('POST', `${runPath(id)}/${action}`, 'status', { body: {} });
   }
 

@@ -1,4 +1,4 @@
-import { isFinal, type RunRecord } from '../store/records.js';
+import { isFinal, type Run } from '../store/records.js';
 import type { ApiClient, RunRequest } from './api-client.js';
 import type { Input } from './command.js';
 import { EXIT, type ExitCode } from './exit.js';
@@ -14,10 +14,10 @@ export async function attend(
   client: ApiClient,
   input: Input,
   params: RunRequest['params'],
-  start: (request: RunRequest) => Promise<RunRecord>,
+  start: (request: RunRequest) => Promise<Run>,
 ): Promise<ExitCode> {
   const starting = start({ params, dryRun: input.flag('dry-run'), reason: input.text('reason') });
-  let cancelling: Promise<RunRecord | void> | undefined;
+  let cancelling: Promise<Run | void> | undefined;
   onInterrupt(() => {
     note('Cancelling the run. Press Ctrl-C again to leave at once.');
     cancelling = starting
@@ -37,8 +37,8 @@ export async function attend(
 }
 
 /** Shows each line as it comes, and resolves with the ended run and its whole log. */
-export async function followAloud(client: ApiClient, id: string, output: Output): Promise<RunRecord> {
-  const logs: RunRecord['logs'] = [];
+export async function followAloud(client: ApiClient, id: string, output: Output): Promise<Run> {
+  const logs: Run['logs'] = [];
   const follower = followerWith((line) => {
     logs.push(line);
     output.note(formatLine(line));

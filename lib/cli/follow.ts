@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
-import type { LogLine, Progress, RunRecord } from '../store/records.js';
+import type { LogLine, Progress, Run } from '../store/records.js';
 import type { ApiClient } from './api-client.js';
 import { CliError, EXIT } from './exit.js';
 
@@ -8,7 +8,7 @@ import { CliError, EXIT } from './exit.js';
 const SILENCE_MS = 60_000;
 const GIVE_UP_MS = 60_000;
 const FIRST_DELAY_MS = 200;
-const LONGEST_DELAY_MS = 5000;
+const MAX_DELAY_MS = 5000;
 
 export interface Follower {
   line(line: LogLine): void;
@@ -18,14 +18,14 @@ export interface Follower {
 }
 
 /** Gives each line once, across reconnections, and resolves with the ended run, without its log. */
-export async function follow(client: ApiClient, id: string, follower: Follower): Promise<RunRecord> {
+export async function follow(client: ApiClient, id: string, follower: Follower): Promise<Run> {
   let seq = 0;
-  let ended: RunRecord | undefined;
+  let ended: Run | undefined;
   let lostAt: number | undefined;
   let delay = FIRST_DELAY_MS;
 
   const onEvent = ({ event, data }: EventSourceMessage): void => {
-    if (event === 'end') ended = JSON.parse(data) as RunRecord;
+    if (event === 'end') ended = JSON.parse(data) as Run;
     if (event === 'progress') follower.progress(JSON.parse(data) as Progress);
     if (event !== 'log') return;
     const line = JSON.parse(data) as LogLine;
@@ -49,7 +49,7 @@ export async function follow(client: ApiClient, id: string, follower: Follower):
     lostAt ??= Date.now();
     if (Date.now() - lostAt > GIVE_UP_MS) throw lostSight(id, 'The app has given no log for a minute.');
     await sleep(delay);
-    delay = Math.min(delay * 2, LONGEST_DELAY_MS);
+    delay = Math.min(delay * 2, MAX_DELAY_MS);
   }
 }
 

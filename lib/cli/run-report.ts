@@ -1,12 +1,12 @@
 import { coverageInWords, DRY_RUN_LIMITS } from '../common/dry-run-words.js';
 import { isRecord } from '../common/results/shapes.js';
-import { isFinal, type LogLine, type RunRecord, type RunSummary } from '../store/records.js';
+import { isFinal, type LogLine, type Run, type RunSummary } from '../store/records.js';
 import { EXIT, type ExitCode } from './exit.js';
 import type { Follower } from './follow.js';
 import { table } from './table.js';
 import * as terminal from './terminal.js';
 
-const MOST_COLUMNS = 12;
+const MAX_COLUMNS = 12;
 const PROGRESS_INTERVAL_MS = 1000;
 
 /** Where a report goes, when that is not the terminal. */
@@ -57,7 +57,7 @@ export function noteStatus(run: RunSummary): void {
 }
 
 /** The result goes to standard output, and all else to standard error. */
-export function reportRun(run: RunRecord, { print, note }: Output = terminal): void {
+export function reportRun(run: Run, { print, note }: Output = terminal): void {
   if (run.result !== null && run.result !== undefined) print(formatResult(run.result));
   if (run.resultCut) note('The result was cut to fit `limits.resultBytes`.');
   if (run.dryRun && run.changes && isFinal(run.status)) note(dryRunReport(run));
@@ -68,7 +68,7 @@ export function reportRun(run: RunRecord, { print, note }: Output = terminal): v
   note(statusOf(run));
 }
 
-function dryRunReport({ changes, coverage = null }: RunRecord): string {
+function dryRunReport({ changes, coverage = null }: Run): string {
   const rows = changes!.map((change) => [
     change.operation,
     change.table,
@@ -87,7 +87,7 @@ function formatResult(result: unknown): string {
   if (typeof result === 'string') return result;
   const rows = Array.isArray(result) && result.every(isFlatRow) ? result : [];
   const columns = [...new Set(rows.flatMap((row) => Object.keys(row)))];
-  if (columns.length === 0 || columns.length > MOST_COLUMNS) return JSON.stringify(result, null, 2);
+  if (columns.length === 0 || columns.length > MAX_COLUMNS) return JSON.stringify(result, null, 2);
   const cells = rows.map((row) => columns.map((column) => (Object.hasOwn(row, column) ? row[column] : '')));
   return table(columns, cells);
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const RETRY_MS = 1000;
 
 /** Work that goes on behind its caller's back, and that a closing app waits for. */
-export class Pending {
+export class BackgroundWork {
   private readonly underWay = new Set<Promise<void>>();
   private isClosing = false;
 
@@ -16,8 +16,8 @@ export class Pending {
   }
 
   /** Tries until it works. Undefined when the time is up or the app closes first. */
-  async insist<T>(attempt: () => Promise<T>, patienceMs: number = Infinity): Promise<T | undefined> {
-    for (const deadline = Date.now() + patienceMs; ; await sleep(RETRY_MS)) {
+  async insist<T>(attempt: () => Promise<T>, timeoutMs: number = Infinity): Promise<T | undefined> {
+    for (const deadline = Date.now() + timeoutMs; ; await sleep(RETRY_MS)) {
       try {
         return await attempt();
       } catch {

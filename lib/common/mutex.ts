@@ -1,5 +1,5 @@
 /** Lets its takers through one at a time, in the order in which they came. */
-export class Turn {
+export class Mutex {
   isTaken = false;
   private waiting: (() => void)[] | undefined = undefined;
 

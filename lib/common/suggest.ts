@@ -1,10 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 
-const LONGEST_COMPARED = 100;
+const MAX_COMPARED_LENGTH = 100;
 
 /** The candidate that `word` most likely misspells, if any is close. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
-  if (word.length > LONGEST_COMPARED) return undefined;
+  if (word.length > MAX_COMPARED_LENGTH) return undefined;
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(word.length / 3)) + 1;
   for (const candidate of candidates) {

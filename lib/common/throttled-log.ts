@@ -3,7 +3,7 @@ import type { Logger } from '@nestjs/common';
 const QUIET_MS = 60_000;
 
 /** Logs a fault that may come thousands of times a second, once a minute. */
-export class RareLog {
+export class ThrottledLog {
   private quietUntil = 0;
   private skipped = 0;
 

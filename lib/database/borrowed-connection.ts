@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { TransactionError } from '../common/errors.js';
 import type { AppRunner } from './app-runner.js';
-import { Connection, cut, ROLLBACK_PATIENCE_MS } from './connection.js';
+import { Connection, cut, ROLLBACK_TIMEOUT_MS } from './connection.js';
 import { rolledBack } from './errors.js';
 import type { Scope } from './scope.js';
 import { isStillOpen } from './still-open.js';
@@ -36,7 +36,7 @@ export class BorrowedConnection extends Connection {
   rollback(fault: Error = rolledBack()): Promise<void> {
     this.fault = fault;
     if (this.phase === 'new' || this.phase === 'waiting' || this.phase === 'released') return Promise.resolve();
-    return within(ROLLBACK_PATIENCE_MS, (this.undoing ??= this.undo()), () => {});
+    return within(ROLLBACK_TIMEOUT_MS, (this.undoing ??= this.undo()), () => {});
   }
 
   protected async open(): Promise<void> {

@@ -16,9 +16,9 @@ export interface Change {
   rowCount: number | null;
 }
 
-const LONGEST_STATEMENT = 1000;
-const MOST_STATEMENTS = 200;
-const MOST_ENTRIES = 400;
+const MAX_STATEMENT_LENGTH = 1000;
+const MAX_STATEMENTS = 200;
+const MAX_ENTRIES = 400;
 const OTHER_STATEMENTS = '(other statements)';
 
 /** The writes of one dry run. Past a limit they are summed by table, and then all together. */
@@ -30,7 +30,7 @@ export class ChangeLog {
 
   record(dataSource: string, statement: Statement, rowCount: number | null): void {
     for (const { operation, table, isCounted } of writesOf(statement)) {
-      const text = maskedText(statement, LONGEST_STATEMENT);
+      const text = maskedText(statement, MAX_STATEMENT_LENGTH);
       this.add({ dataSource, operation, table, statement: text, rowCount: isCounted ? rowCount : null });
     }
   }
@@ -50,9 +50,9 @@ export class ChangeLog {
 
   private add(change: Change): void {
     this.outer?.add(change);
-    if (this.merge(change, MOST_STATEMENTS)) return;
+    if (this.merge(change, MAX_STATEMENTS)) return;
     const summed = { ...change, statement: OTHER_STATEMENTS };
-    if (!this.merge(summed, MOST_ENTRIES)) this.merge({ ...summed, operation: 'OTHER', table: null }, Infinity);
+    if (!this.merge(summed, MAX_ENTRIES)) this.merge({ ...summed, operation: 'OTHER', table: null }, Infinity);
   }
 
   private merge(change: Change, room: number): boolean {

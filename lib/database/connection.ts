@@ -6,11 +6,11 @@ import { NO_SCOPE, type Scope } from './scope.js';
 import type { Source } from './source.js';
 import { isStillOpen } from './still-open.js';
 import { notifyAll, type EndListener } from './subscribers.js';
-import { Turn } from '../common/mutex.js';
+import { Mutex } from '../common/mutex.js';
 import { WrittenTables } from './written-tables.js';
 
 /** How long a rollback may take, the statement before it included, until the run stops waiting for it. */
-export const ROLLBACK_PATIENCE_MS = 3000;
+export const ROLLBACK_TIMEOUT_MS = 3000;
 /** The code of each statement that follows a failed one. */
 const POSTGRES_AFTER_FAILURE = '25P02';
 
@@ -29,7 +29,7 @@ export abstract class Connection {
   readonly listeners: EndListener[] = [];
   readonly written = new WrittenTables();
   readonly session = new SessionState(this);
-  protected readonly wire = new Turn();
+  protected readonly wire = new Mutex();
   protected phase: 'new' | 'waiting' | 'connected' | 'begun' | 'released' = 'new';
   protected lastFailure: unknown = undefined;
   protected hasCommitted = false;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Level } from './savepoint.js';
+import type { Savepoint } from './savepoint.js';
 
 const TICK_MS = 250;
 /** How many ticks without a statement show that a runner, or a nested transaction, has been forgotten. */
@@ -27,7 +27,7 @@ export class InFlight {
     this.wake?.();
   }
 
-  async drain(levels: ReadonlyMap<unknown, Level>): Promise<void> {
+  async drain(levels: ReadonlyMap<unknown, Savepoint>): Promise<void> {
     let [ticks, idleTicks, progress] = [0, 0, progressOf(levels)];
     const timer = setInterval(() => {
       const all = [...levels.values()];
@@ -50,6 +50,6 @@ export class InFlight {
   }
 }
 
-function progressOf(levels: ReadonlyMap<unknown, Level>): number {
+function progressOf(levels: ReadonlyMap<unknown, Savepoint>): number {
   return [...levels.values()].reduce((sum, { connection }) => sum + connection.progress, 0);
 }

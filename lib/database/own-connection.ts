@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { messageOf } from '../common/errors.js';
-import { Connection, cut, ROLLBACK_PATIENCE_MS } from './connection.js';
+import { Connection, cut, ROLLBACK_TIMEOUT_MS } from './connection.js';
 import { rolledBack } from './errors.js';
 import { connectInTime } from './pool-wait.js';
 import { sendQuietly } from './quiet-sqlite.js';
@@ -8,7 +8,7 @@ import { NO_SCOPE, type Scope } from './scope.js';
 import type { Source } from './source.js';
 import { within } from '../common/within.js';
 
-const COMMIT_PATIENCE_MS = 60_000;
+const COMMIT_TIMEOUT_MS = 60_000;
 const SQLITE_ALREADY_BEGUN = /within a transaction/;
 
 /** A transaction on a connection from the pool, or on SQLite's only one. */
@@ -37,7 +37,7 @@ export class OwnConnection extends Connection {
     if (this.phase === 'new' || this.phase === 'waiting' || this.phase === 'released') return;
     const undoing = this.undo();
     if (this.source.gate) await undoing;
-    else if (await within(ROLLBACK_PATIENCE_MS, undoing, () => false)) await this.dropSession();
+    else if (await within(ROLLBACK_TIMEOUT_MS, undoing, () => false)) await this.dropSession();
     else {
       void cut(this.raw);
       this.wire.wakeAll();
@@ -81,7 +81,7 @@ export class OwnConnection extends Connection {
   private async commitThroughRunner(): Promise<void> {
     try {
       const committing = this.sending(NO_SCOPE, (runner) => runner.commitTransaction());
-      await (this.source.gate ? committing : within(COMMIT_PATIENCE_MS, committing, unanswered));
+      await (this.source.gate ? committing : within(COMMIT_TIMEOUT_MS, committing, unanswered));
     } catch (error) {
       if (!this.hasEnded) throw error;
       new Logger('FluidScript').error(`A subscriber failed after a script's commit: ${messageOf(error)}`);
@@ -120,8 +120,8 @@ export class OwnConnection extends Connection {
   private dropSession(): Promise<void> | undefined {
     if (this.session.isClean) return undefined;
     const checking = this.sending(NO_SCOPE, () => this.session.outlastsTransaction());
-    return within(ROLLBACK_PATIENCE_MS, checking, () => true).then((isDirty) =>
-      isDirty ? within(ROLLBACK_PATIENCE_MS, cut(this.raw), () => {}) : undefined,
+    return within(ROLLBACK_TIMEOUT_MS, checking, () => true).then((isDirty) =>
+      isDirty ? within(ROLLBACK_TIMEOUT_MS, cut(this.raw), () => {}) : undefined,
     );
   }
 
@@ -137,5 +137,5 @@ export class OwnConnection extends Connection {
 }
 
 function unanswered(): never {
-  throw new Error(`no answer in ${COMMIT_PATIENCE_MS} ms`);
+  throw new Error(`no answer in ${COMMIT_TIMEOUT_MS} ms`);
 }

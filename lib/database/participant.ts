@@ -2,7 +2,7 @@ import type { QueryResult, QueryRunner } from 'typeorm';
 import { TransactionError } from '../common/errors.js';
 import { runDry } from './dry-statement.js';
 import { rolledBack } from './errors.js';
-import { Level } from './savepoint.js';
+import { Savepoint } from './savepoint.js';
 import type { RunnerEvents } from './runner-events.js';
 import type { Scope, Target } from './scope.js';
 import { assertSeesOwnWrites } from './split-connections.js';
@@ -14,11 +14,11 @@ import type { Transaction } from './transaction.js';
 export class Participant {
   /** Set when the data source has subscribers. */
   events: RunnerEvents | undefined = undefined;
-  private readonly own: Level[] = [];
+  private readonly own: Savepoint[] = [];
   private hasStarted = false;
   /** A savepoint that was still opening when this runner was made. Its code had not begun, so this is a sibling. */
-  private readonly sibling: Level | undefined;
-  private readonly home: Level | undefined;
+  private readonly sibling: Savepoint | undefined;
+  private readonly home: Savepoint | undefined;
 
   constructor(
     readonly target: Target,
@@ -58,19 +58,19 @@ export class Participant {
   query(sql: string, parameters: unknown[] | undefined, structured: boolean | undefined): Promise<unknown> {
     assertStaysInTransaction(sql, this.target.source.dialect!, this.scope.changes !== undefined);
     const isRead = isPlainRead(sql);
-    const send = (level: Level): Promise<unknown> => {
+    const send = (level: Savepoint): Promise<unknown> => {
       assertSeesOwnWrites(sql, level.connection, this.transaction);
       if (!isRead) this.noteWrite(level, sql);
       const sending = this.transmit(level, sql, parameters, structured);
       if (!level.parent) return sending;
       return sending.catch((error: unknown) => {
-        level.soil();
+        level.markDirty();
         throw error;
       });
     };
     const level = this.findLevel();
     if (!level.turn.isTaken && !level.isOver) return send(level);
-    return Level.enter(() => this.findLevel(), isRead).then((entered) => {
+    return Savepoint.enter(() => this.findLevel(), isRead).then((entered) => {
       if (!entered) return send(this.findLevel());
       try {
         if (entered.isOver) throw rolledBack();
@@ -86,7 +86,7 @@ export class Participant {
     const { storage } = target.source;
     this.hasStarted = true;
     const parent = this.findLevel();
-    const level = new Level(parent.connection, parent.data, parent, nests ? 'nested' : 'runner');
+    const level = new Savepoint(parent.connection, parent.data, parent, nests ? 'nested' : 'runner');
     // What the caller does next through the app's repositories belongs to the savepoint, and must not wait for it.
     const ambient = storage.getStore();
     if (ambient?.transaction === transaction) storage.enterWith(this.within(ambient, level));
@@ -97,7 +97,7 @@ export class Participant {
         throw error;
       });
     }
-    await level.open(() => transaction.levelOn(target, parent));
+    await level.open(() => transaction.savepointOn(target, parent));
     this.own.push(level);
     if (!events) return;
     level.connection.listeners.push(events.listener(level, level.ownData));
@@ -113,14 +113,15 @@ export class Participant {
       );
     }
     if (this.events) await this.events.broadcast('BeforeTransactionCommit');
-    await Level.enter(() => level);
+    await Savepoint.enter(() => level);
     this.leave();
     await level.keep();
   }
 
   async rollbackTransaction(): Promise<void> {
     const level = this.own.at(-1);
-    if (!this.hasStarted) this.transaction.veto ??= { reason: 'a query runner that had joined it asked for that' };
+    if (!this.hasStarted)
+      this.transaction.rollbackReason ??= { reason: 'a query runner that had joined it asked for that' };
     if (!level) return;
     if (this.events && !level.isOver) await this.events.broadcast('BeforeTransactionRollback');
     this.leave();
@@ -143,21 +144,21 @@ export class Participant {
     if (this.own.pop()?.ownData) this.events!.leave();
   }
 
-  private noteWrite(level: Level, sql: string): void {
+  private noteWrite(level: Savepoint, sql: string): void {
     const { source } = this.target;
-    level.soil();
+    level.markDirty();
     level.connection.written.add(sql, source.dialect!);
     this.transaction.noteWrite(sql, source);
     if (!this.hasOwnTransaction) this.events?.wrote(level);
   }
 
-  private transmit(level: Level, sql: string, parameters?: unknown[], structured?: boolean): Promise<unknown> {
+  private transmit(level: Savepoint, sql: string, parameters?: unknown[], structured?: boolean): Promise<unknown> {
     const { changes, isHidden } = this.scope;
     const { connection } = level;
     const send = (runner: QueryRunner): Promise<unknown> => {
       if (!changes) return runner.query(sql, parameters, structured as true);
       const standsAlone =
-        isHidden === true && !connection.isInsideApp && level === this.transaction.levelOn(this.target);
+        isHidden === true && !connection.isInsideApp && level === this.transaction.savepointOn(this.target);
       const running = runDry(connection, { sql, parameters, changes, standsAlone });
       return structured ? running : running.then(({ raw }: QueryResult) => raw as unknown);
     };
@@ -167,24 +168,24 @@ export class Participant {
     );
   }
 
-  private get ambientLevel(): Level | undefined {
+  private get ambientLevel(): Savepoint | undefined {
     const { target } = this;
     const scope = target.source.storage.getStore();
-    const level = scope?.savepoints?.get(target) ?? scope?.transaction?.knownLevelOn(target);
+    const level = scope?.savepoints?.get(target) ?? scope?.transaction?.knownSavepointOn(target);
     return level === this.sibling || level?.state === 'opening' ? level?.parent : level;
   }
 
-  private findLevel(): Level {
+  private findLevel(): Savepoint {
     const { target, transaction } = this;
     const own = this.own.at(-1);
     if (own?.isOver) throw rolledBack();
-    const level = transaction.levelOn(target, own ?? this.home);
+    const level = transaction.savepointOn(target, own ?? this.home);
     if (!level.child) return level;
     const ambient = this.ambientLevel;
-    return ambient?.isInside(level) ? transaction.levelOn(target, ambient) : level;
+    return ambient?.isInside(level) ? transaction.savepointOn(target, ambient) : level;
   }
 
-  private within(scope: Scope, level: Level): Scope {
+  private within(scope: Scope, level: Savepoint): Scope {
     return { ...scope, savepoints: new Map(scope.savepoints).set(this.target, level) };
   }
 }

@@ -25,7 +25,7 @@ export function guardQueryCache(source: Source): (() => void)[] {
       const { ambient } = source;
       const { transaction } = ambient;
       if (transaction?.state === 'active' && !ambient.changes) {
-        const { listeners } = transaction.levelOn(source.targetIn(ambient)).connection;
+        const { listeners } = transaction.savepointOn(source.targetIn(ambient)).connection;
         listeners.push(async (isCommitted) => isCommitted && remove.call(cache, identifiers));
       }
       return remove.call(cache, identifiers, runner);

@@ -18,7 +18,7 @@ export interface Query {
 
 export type QueryLogStorage = AsyncLocalStorage<QueryLog | undefined>;
 
-const MOST_QUERIES = 200;
+const MAX_QUERIES = 200;
 
 /** The first statements of a run, in the order in which they began. */
 export class QueryLog {
@@ -26,7 +26,7 @@ export class QueryLog {
   count = 0;
 
   async time(query: Omit<Query, 'ms' | 'rowCount'>, send: () => Promise<unknown>): Promise<unknown> {
-    if (++this.count > MOST_QUERIES) return send();
+    if (++this.count > MAX_QUERIES) return send();
     const entry: Query = { ...query, ms: 0, rowCount: null };
     const start = performance.now();
     this.queries.push(entry);

@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import type { Level } from './savepoint.js';
+import type { Savepoint } from './savepoint.js';
 import { isCollection, type EndListener } from './subscribers.js';
 
 type Event = `${'Before' | 'After'}Transaction${'Start' | 'Commit' | 'Rollback'}`;
@@ -18,7 +18,7 @@ export class RunnerEvents {
   }
 
   /** For a write outside any transaction of the runner's own. */
-  wrote(level: Level): void {
+  wrote(level: Savepoint): void {
     if (this.hasWritten) return;
     this.hasWritten = true;
     level.connection.listeners.push(this.listener(level, undefined));
@@ -31,7 +31,7 @@ export class RunnerEvents {
 
   leave(): void {}
 
-  listener({ connection }: Level, _data: object | undefined): EndListener {
+  listener({ connection }: Savepoint, _data: object | undefined): EndListener {
     return async (isCommitted) => {
       const { runner } = this;
       // The app's own commit tells the subscribers.
@@ -69,7 +69,7 @@ export class JoinedRunnerEvents extends RunnerEvents {
     runner.data = this.shared = new Proxy(shared, { set });
   }
 
-  override wrote(level: Level): void {
+  override wrote(level: Savepoint): void {
     if (this.isListening) return;
     this.isListening = true;
     const { data } = this.runner;
@@ -86,7 +86,7 @@ export class JoinedRunnerEvents extends RunnerEvents {
     this.runner.data = this.afterwards!;
   }
 
-  override listener(_level: Level, own: object | undefined): EndListener {
+  override listener(_level: Savepoint, own: object | undefined): EndListener {
     return (isCommitted) =>
       this.revived(async () => {
         const { runner } = this;

@@ -76,7 +76,7 @@ export class RunnerGuard {
     if (transaction && (source.gate || !source.dialect || (scope.isIndependent && isTransactionActive))) {
       return [source.targetIn(scope), transaction];
     }
-    const holder = suspendedIn(scope).find((each) => each.knownLevelOn(app));
+    const holder = suspendedIn(scope).find((each) => each.knownSavepointOn(app));
     if (holder && (transaction || !isTransactionActive)) throw heldByCaller(source.name);
     if (holder) return [app, holder];
     if (!transaction) return undefined;

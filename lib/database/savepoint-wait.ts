@@ -1,14 +1,14 @@
 import { TransactionError } from '../common/errors.js';
-import type { Level } from './savepoint.js';
+import type { Savepoint } from './savepoint.js';
 
 const TICK_MS = 25;
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
 /**
  * Waits for a level's turn, which the savepoint that has it may never pass: its code can be waiting for this very
  * statement. Resolves to false, without the turn, when a read can go past that savepoint and see nothing of it.
  */
-export function waitForTurn(level: Level, waiting: Promise<void>, isRead: boolean): Promise<boolean> {
+export function waitForTurn(level: Savepoint, waiting: Promise<void>, isRead: boolean): Promise<boolean> {
   const { connection, turn } = level;
   return new Promise((resolve, reject) => {
     let [idleMs, progress, hasLeft] = [0, connection.progress, false];
@@ -19,7 +19,7 @@ export function waitForTurn(level: Level, waiting: Promise<void>, isRead: boolea
       if (idleMs === 0 || child?.state !== 'open') return;
       if (isRead && child.isClean) resolve(false);
       // A savepoint of a script's own ends with that script's time limit.
-      else if (idleMs >= PATIENCE_MS && child.kind !== 'script') reject(stuck());
+      else if (idleMs >= TIMEOUT_MS && child.kind !== 'script') reject(stuck());
       else return;
       hasLeft = true;
       clearInterval(timer);
@@ -34,7 +34,7 @@ export function waitForTurn(level: Level, waiting: Promise<void>, isRead: boolea
 
 function stuck(): TransactionError {
   return new TransactionError(
-    `Waited ${PATIENCE_MS} ms for a nested transaction that sends nothing, and may be waiting for this call. ` +
+    `Waited ${TIMEOUT_MS} ms for a nested transaction that sends nothing, and may be waiting for this call. ` +
       "Inside a script's transaction both share a connection, so make the call through that transaction's manager, " +
       'or after it has ended.',
   );

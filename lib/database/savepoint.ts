@@ -3,20 +3,20 @@ import { rolledBack } from './errors.js';
 import { waitForTurn } from './savepoint-wait.js';
 import type { LocalState } from './session-state.js';
 import { notifyAll, rememberData } from './subscribers.js';
-import { Turn } from '../common/mutex.js';
+import { Mutex } from '../common/mutex.js';
 
 /**
  * A connection's transaction, or a savepoint in it. A savepoint has its parent's turn for as long as it is open,
  * because rolling back to it would also erase whatever a sibling had written meanwhile.
  */
-export class Level {
+export class Savepoint {
   /** A level is `lost` when it never opened, or one around it has ended first. */
   state: 'opening' | 'open' | 'closed' | 'lost';
-  child: Level | undefined = undefined;
+  child: Savepoint | undefined = undefined;
   wasUndone = false;
   /** Whether nothing but successful plain reads has been sent in this savepoint. */
   isClean = true;
-  readonly turn = new Turn();
+  readonly turn = new Mutex();
   /** Set when subscribers keep this savepoint's rows apart from those around it. */
   ownData: object | undefined = undefined;
   private local: LocalState | undefined = undefined;
@@ -27,7 +27,7 @@ export class Level {
   constructor(
     readonly connection: Connection,
     private readonly sharedData: object,
-    public parent?: Level,
+    public parent?: Savepoint,
     /** A `runner` began what it takes for a transaction, and a `nested` one knows it for a savepoint. */
     readonly kind: 'script' | 'runner' | 'nested' = 'script',
   ) {
@@ -39,9 +39,9 @@ export class Level {
    * Takes the turn of the level that `find` gives, and asks again if that one ends during the wait. A read may be let
    * past without the turn, and then gets undefined.
    */
-  static enter(find: () => Level): Promise<Level>;
-  static enter(find: () => Level, isRead: boolean): Promise<Level | undefined>;
-  static async enter(find: () => Level, isRead = false): Promise<Level | undefined> {
+  static enter(find: () => Savepoint): Promise<Savepoint>;
+  static enter(find: () => Savepoint, isRead: boolean): Promise<Savepoint | undefined>;
+  static async enter(find: () => Savepoint, isRead = false): Promise<Savepoint | undefined> {
     for (;;) {
       const level = find();
       if (level.isOver) throw level.connection.fault ?? rolledBack();
@@ -65,18 +65,18 @@ export class Level {
     return this.parent && (() => (this.local ??= new Map()));
   }
 
-  isInside(level: Level): boolean {
+  isInside(level: Savepoint): boolean {
     return this.parent !== undefined && (this.parent === level || this.parent.isInside(level));
   }
 
-  soil(): void {
+  markDirty(): void {
     this.isClean = false;
-    this.parent?.soil();
+    this.parent?.markDirty();
   }
 
-  async open(findParent: () => Level): Promise<void> {
+  async open(findParent: () => Savepoint): Promise<void> {
     try {
-      const parent = await Level.enter(findParent);
+      const parent = await Savepoint.enter(findParent);
       if (this.isOver || parent.isOver) {
         parent.turn.pass();
         throw rolledBack();

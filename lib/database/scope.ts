@@ -1,7 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
-import type { Level } from './savepoint.js';
+import type { Savepoint } from './savepoint.js';
 import type { Source } from './source.js';
 import type { Transaction } from './transaction.js';
 
@@ -28,7 +28,7 @@ export interface Scope {
   /** The app's open transactions, which take all of a data source's work in place of its pool. */
   readonly joined?: ReadonlyMap<Source, Target>;
   /** The innermost nested transaction on each connection. */
-  readonly savepoints?: ReadonlyMap<Target, Level>;
+  readonly savepoints?: ReadonlyMap<Target, Savepoint>;
   /** Set in a dry run. */
   readonly changes?: ChangeLog;
   /** Set while a connection sends a statement. The queries of TypeORM's subscribers must not wait for it then. */
@@ -52,7 +52,7 @@ export function suspendedIn({ suspended }: Scope): Transaction[] {
 /** Whether what is written in `scope` now is committed in the end. */
 export async function isKept(scope: Scope): Promise<boolean> {
   if (scope.transaction && !(await scope.transaction.isKept())) return false;
-  const wasUndone = (level: Level | undefined): boolean => !!level && (level.wasUndone || wasUndone(level.parent));
+  const wasUndone = (level: Savepoint | undefined): boolean => !!level && (level.wasUndone || wasUndone(level.parent));
   for (let around: Scope | undefined = scope; around; around = around.transaction?.outer) {
     if ([...(around.savepoints?.values() ?? [])].some(wasUndone)) return false;
   }

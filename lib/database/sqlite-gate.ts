@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers';
 import type { DataSource } from 'typeorm';
 import { TransactionError } from '../common/errors.js';
 
-const DEFAULT_PATIENCE_MS = 5000;
+const DEFAULT_TIMEOUT_MS = 5000;
 const POLL_MS = 2;
 
 interface Holder {
@@ -21,14 +21,14 @@ export class SqliteGate {
   private hostCalls = 0;
   /** At first, so that a statement that began before there was a gate can end. */
   private isAdvancing = true;
-  private readonly patienceMs: number;
+  private readonly timeoutMs: number;
 
   constructor(
     private readonly name: string,
     private readonly dataSource: DataSource,
   ) {
     const { timeout, busyTimeout } = dataSource.options as { timeout?: number; busyTimeout?: number };
-    this.patienceMs = timeout ?? busyTimeout ?? DEFAULT_PATIENCE_MS;
+    this.timeoutMs = timeout ?? busyTimeout ?? DEFAULT_TIMEOUT_MS;
     setImmediate(this.advance);
   }
 
@@ -64,7 +64,7 @@ export class SqliteGate {
         this.scriptLine.delete(enter);
         reject(this.tooLong());
       };
-      this.scriptLine.set(enter, setTimeout(giveUp, this.patienceMs));
+      this.scriptLine.set(enter, setTimeout(giveUp, this.timeoutMs));
       this.advanceSoon();
     });
   }
@@ -93,7 +93,7 @@ export class SqliteGate {
       const timer = setTimeout(() => {
         if (this.isHeld) reject(this.tooLong());
         enter();
-      }, this.patienceMs);
+      }, this.timeoutMs);
       this.hostLine.add(enter);
     });
   }
@@ -128,7 +128,7 @@ export class SqliteGate {
 
   private tooLong(): TransactionError {
     return new TransactionError(
-      `Waited ${this.patienceMs} ms for the SQLite data source "${this.name}", whose one connection is held by ` +
+      `Waited ${this.timeoutMs} ms for the SQLite data source "${this.name}", whose one connection is held by ` +
         `${this.holder ? "a script's" : "the app's own"} transaction. Keep transactions short, call no transactional ` +
         'script from inside one of the app\'s, or raise the data source\'s "timeout" option.',
     );

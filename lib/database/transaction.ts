@@ -2,7 +2,7 @@ import { messageOf, TransactionError } from '../common/errors.js';
 import type { Connection } from './connection.js';
 import { rolledBack, type TransactionOwner } from './errors.js';
 import { InFlight } from './in-flight.js';
-import { Level } from './savepoint.js';
+import { Savepoint } from './savepoint.js';
 import type { Scope, Target } from './scope.js';
 import type { Source } from './source.js';
 import { WrittenTables } from './written-tables.js';
@@ -11,7 +11,7 @@ import { WrittenTables } from './written-tables.js';
 export class Transaction {
   state: 'active' | 'committing' | 'committed' | 'rolled-back' = 'active';
   /** Why it can only roll back. */
-  veto: { reason: string; cause?: unknown } | undefined = undefined;
+  rollbackReason: { reason: string; cause?: unknown } | undefined = undefined;
   /** Counts the query runners that have joined. */
   uses = 0;
   readonly inFlight = new InFlight();
@@ -20,7 +20,7 @@ export class Transaction {
   /** The `data` of its real runners, in which subscribers keep things until the commit. */
   readonly data = {};
   readonly written = new WrittenTables();
-  private readonly levels = new Map<Target, Level>();
+  private readonly levels = new Map<Target, Savepoint>();
   private ending: Promise<void> | undefined = undefined;
   private onEnd: (() => void)[] | undefined = undefined;
 
@@ -57,8 +57,8 @@ export class Transaction {
   }
 
   /** Undefined when neither this transaction nor one around it has used the target. */
-  knownLevelOn(target: Target): Level | undefined {
-    return this.levels.get(target) ?? this.outer?.transaction?.knownLevelOn(target);
+  knownSavepointOn(target: Target): Savepoint | undefined {
+    return this.levels.get(target) ?? this.outer?.transaction?.knownSavepointOn(target);
   }
 
   dataOn(target: Target): object {
@@ -92,7 +92,7 @@ export class Transaction {
   }
 
   /** Where a statement goes: the innermost of `savepoint` and those around it that has not ended. */
-  levelOn(target: Target, savepoint?: Level): Level {
+  savepointOn(target: Target, savepoint?: Savepoint): Savepoint {
     if (this.state !== 'active') throw rolledBack();
     const base = this.levels.get(target) ?? this.addLevel(target);
     let level = savepoint?.isInside(base) ? savepoint : base;
@@ -122,17 +122,17 @@ export class Transaction {
     else (this.onEnd ??= []).push(listener);
   }
 
-  private addLevel(target: Target): Level {
+  private addLevel(target: Target): Savepoint {
     const { outer } = this;
-    let level: Level;
+    let level: Savepoint;
     if (outer) {
-      const findParent = (): Level => outer.transaction!.levelOn(target, outer.savepoints?.get(target));
+      const findParent = (): Savepoint => outer.transaction!.savepointOn(target, outer.savepoints?.get(target));
       const parent = findParent();
-      level = new Level(parent.connection, parent.data, parent);
+      level = new Savepoint(parent.connection, parent.data, parent);
       // The statements that wait for the level report its failure.
       level.open(findParent).catch(() => {});
     } else {
-      level = new Level(target.connect(this.scope, this.holdsConnection), this.dataOn(target));
+      level = new Savepoint(target.connect(this.scope, this.holdsConnection), this.dataOn(target));
     }
     this.levels.set(target, level);
     return level;
@@ -166,17 +166,17 @@ export class Transaction {
 
   private assertMayCommit(): void {
     for (const { child } of this.levels.values()) {
-      if (child) this.veto ??= { reason: 'a nested transaction was left open. Commit it or roll it back' };
+      if (child) this.rollbackReason ??= { reason: 'a nested transaction was left open. Commit it or roll it back' };
     }
-    if (!this.veto) return;
-    const { reason, cause } = this.veto;
+    if (!this.rollbackReason) return;
+    const { reason, cause } = this.rollbackReason;
     throw new TransactionError(`The transaction was rolled back, because ${reason}.`, cause ? { cause } : {});
   }
 
   private async undoLevels(): Promise<void> {
     this.finish('rolled-back');
     this.inFlight.stopWaiting();
-    const undo = (level: Level): Promise<void> => {
+    const undo = (level: Savepoint): Promise<void> => {
       if (this.outer) return level.undo();
       level.end('closed');
       return level.connection.rollback().then(() => level.connection.notify());

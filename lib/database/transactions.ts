@@ -8,7 +8,7 @@ import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
 import { Source } from './source.js';
 import { DIALECTS } from './sql/dialect.js';
-import { guardStrangers } from './unmanaged-data-sources.js';
+import { guardUnmanagedDataSources } from './unmanaged-data-sources.js';
 
 /** One app's transactions. Until a run needs one, no data source is patched and no `await` is slowed. */
 export class Transactions {
@@ -40,7 +40,7 @@ export class Transactions {
   }
 
   async prepareDryRun(): Promise<void> {
-    await (this.strangers ??= guardStrangers(new Set(this.dataSources().values()), this.storage));
+    await (this.strangers ??= guardUnmanagedDataSources(new Set(this.dataSources().values()), this.storage));
   }
 
   /** Sends the statements of `work` to `log`, or to none. */
@@ -113,7 +113,7 @@ export class Transactions {
     const sources = this.sources ?? [];
     const hasOnlySqlite = sources.every(({ gate }) => gate);
     const sqlite = sources.find(
-      (source) => source.gate && (hasOnlySqlite || transaction.knownLevelOn(source.targetIn(scope))),
+      (source) => source.gate && (hasOnlySqlite || transaction.knownSavepointOn(source.targetIn(scope))),
     );
     if (!sqlite) return { suspended: transaction };
     throw new TransactionError(

@@ -33,7 +33,10 @@ export function exemptFromDryRuns(dataSource: DataSource): DataSource {
 }
 
 /** Keeps an app's dry runs from changing what they cannot roll back. Resolves with the way to undo that. */
-export async function guardStrangers(known: ReadonlySet<DataSource>, storage: ScopeStorage): Promise<() => void> {
+export async function guardUnmanagedDataSources(
+  known: ReadonlySet<DataSource>,
+  storage: ScopeStorage,
+): Promise<() => void> {
   const typeorm = await import('typeorm');
   const isDry = (): boolean => storage.getStore()?.changes !== undefined;
   const undoings: (() => void)[] = [];

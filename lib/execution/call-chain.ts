@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { LimitExceededError } from '../common/errors.js';
-import type { Origin, Run, TriggerKind } from './execution.js';
+import type { Origin, Execution, TriggerKind } from './execution.js';
 import type { MountedScript } from './script.js';
 
 /** Bounds an observer that fires its own event more than once, whose runs multiply long before they get deep. */
-const MOST_ECHOES = 1000;
+const MAX_ECHOES = 1000;
 const SUSPICION_WINDOW_MS = 60_000;
 const TRACE_LINGER_MS = 250;
 /** Stands in for the cause while the module's own events are delivered. */
@@ -19,11 +19,11 @@ const ANNOUNCEMENT = Symbol('announcement');
  *
  * A run with a caller is always traced, and leaves tracing on: work that outlived it would otherwise act as the system.
  */
-export class Lineage {
+export class CallChain {
   /** The run whose code is on the stack, until it first waits. */
-  onStack: Run | undefined = undefined;
-  private readonly storage = new AsyncLocalStorage<Run | typeof ANNOUNCEMENT | undefined>();
-  private readonly echoes = new WeakMap<Run, number>();
+  onStack: Execution | undefined = undefined;
+  private readonly storage = new AsyncLocalStorage<Execution | typeof ANNOUNCEMENT | undefined>();
+  private readonly echoes = new WeakMap<Execution, number>();
   private tracing = false;
   private staysOn = false;
   private tracedRuns = 0;
@@ -36,7 +36,7 @@ export class Lineage {
     return this.onStack === undefined && (!this.tracing || this.storage.getStore() === undefined);
   }
 
-  causeOf({ trigger, parent }: Origin): Run | undefined {
+  causeOf({ trigger, parent }: Origin): Execution | undefined {
     if (parent) return parent;
     if (trigger !== 'call' && trigger !== 'event') return undefined;
     const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
@@ -46,7 +46,7 @@ export class Lineage {
   }
 
   /** Whether one of the module's own events has led to the calling code. */
-  isQuiet({ trigger }: Origin, cause: Run | undefined): boolean {
+  isQuiet({ trigger }: Origin, cause: Execution | undefined): boolean {
     if (cause) return cause.isQuiet;
     return this.tracing && (trigger === 'call' || trigger === 'event') && this.storage.getStore() === ANNOUNCEMENT;
   }
@@ -68,32 +68,32 @@ export class Lineage {
   }
 
   /** Throws when the run would take its chain past a limit. */
-  admit(run: Run): void {
+  admit(run: Execution): void {
     const { script, cause } = run;
-    if (this.tracing && this.isQuiet(run.origin, cause)) run.journal.isQuiet = true;
+    if (this.tracing && this.isQuiet(run.origin, cause)) run.output.isQuiet = true;
     if (!cause) return;
     let root = cause;
     let repeats = 0;
-    for (let link: Run | undefined = cause; link; link = link.cause) {
+    for (let link: Execution | undefined = cause; link; link = link.cause) {
       root = link;
-      if (link.script.slot === script.slot) repeats += 1;
+      if (link.script.state === script.state) repeats += 1;
     }
-    if (repeats > 0) script.slot.seenRecursing = true;
+    if (repeats > 0) script.state.seenRecursing = true;
     if (run.depth > this.callDepth) throw tooDeep(run, this.callDepth);
     // One run may rightly fan out into many of the same script, as when an import emits an event for each row.
     if (repeats < 2 || run.trigger !== 'event') return;
     const echoes = (this.echoes.get(root) ?? 0) + 1;
     this.echoes.set(root, echoes);
-    if (echoes > MOST_ECHOES) {
+    if (echoes > MAX_ECHOES) {
       throw new LimitExceededError(
         'callDepth',
-        `Script "${script.name}" set itself off more than ${MOST_ECHOES} times from one event. ` +
+        `Script "${script.name}" set itself off more than ${MAX_ECHOES} times from one event. ` +
           'Stop it from emitting the event that it observes.',
       );
     }
   }
 
-  shouldTrace({ script, trigger, caller, lazyJournal }: Run): boolean {
+  shouldTrace({ script, trigger, caller, lazyOutput: lazyJournal }: Execution): boolean {
     if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
     if (this.tracing && this.storage.getStore() !== undefined) return true;
     if (lazyJournal && (lazyJournal.secrets || lazyJournal.isQuiet)) return true;
@@ -103,11 +103,11 @@ export class Lineage {
 
   /** Whether a run must be traced although it asks for nothing and has no cause. */
   isSuspect(script: MountedScript, trigger: TriggerKind): boolean {
-    const { slot } = script;
-    return slot.seenRecursing || ((trigger === 'event' || slot.running > 0) && isSampled(script));
+    const { state } = script;
+    return state.seenRecursing || ((trigger === 'event' || state.running > 0) && isSampled(script));
   }
 
-  trace(run: Run | typeof ANNOUNCEMENT, start: () => Promise<unknown>): Promise<unknown> {
+  trace(run: Execution | typeof ANNOUNCEMENT, start: () => Promise<unknown>): Promise<unknown> {
     this.tracing = true;
     this.tracedRuns += 1;
     const outcome = this.storage.run(run, start);
@@ -134,21 +134,22 @@ export class Lineage {
   }
 }
 
-function isSampled({ slot }: MountedScript): boolean {
-  const count = ++slot.suspicions;
+function isSampled({ state }: MountedScript): boolean {
+  const count = ++state.suspicions;
   const isPowerOfTwo = (count & (count - 1)) === 0;
   if (!isPowerOfTwo && count % 256 !== 0) return false;
   const now = Date.now();
-  if (count === 1 || now - slot.suspicionsSince > SUSPICION_WINDOW_MS) {
-    slot.suspicions = 1;
-    slot.suspicionsSince = now;
+  if (count === 1 || now - state.suspicionsSince > SUSPICION_WINDOW_MS) {
+    state.suspicions = 1;
+    state.suspicionsSince = now;
   }
   return isPowerOfTwo && count > 1;
 }
 
-function tooDeep(run: Run, limit: number): LimitExceededError {
+function tooDeep(run: Execution, limit: number): LimitExceededError {
   const names: string[] = [];
-  for (let link: Run | undefined = run; link && names.length < 4; link = link.cause) names.unshift(link.script.name);
+  for (let link: Execution | undefined = run; link && names.length < 4; link = link.cause)
+    names.unshift(link.script.name);
   return new LimitExceededError(
     'callDepth',
     `Scripts called or triggered each other more than ${limit} deep (… > ${names.join(' > ')}). ` +

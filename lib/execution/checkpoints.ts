@@ -1,5 +1,5 @@
 /** How far one call of `$RUN.each` has come. */
-export interface Place {
+export interface BatchPosition {
   source: string;
   done: number;
   /** Undefined before the first batch. */
@@ -10,7 +10,7 @@ export interface Place {
 export interface Checkpoint {
   finished: [source: string, count: number][];
   /** Undefined between two calls. */
-  place?: Place;
+  place?: BatchPosition;
 }
 
 /** Keeps the place of one run. */

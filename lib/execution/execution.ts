@@ -8,12 +8,12 @@ import type { UserTransaction } from '../database/user-transaction.js';
 import { LimitExceededError, ScriptTimeoutError, TransactionError } from '../common/errors.js';
 import type { Access, Caller } from './access.js';
 import type { Checkpoint, Checkpoints } from './checkpoints.js';
-import type { Demarcation } from './run-transaction.js';
+import type { RunTransaction } from './run-transaction.js';
 import { RunStopped } from './guard/error-owner.js';
 import { Guard, type Guarded } from './guard/guard.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
-import { Journal, type Recorder, type RunWarning } from './run-output.js';
-import { LONGEST_LINE, type Limits } from './limits.js';
+import { RunOutput, type RunObserver, type RunWarning } from './run-output.js';
+import { MAX_LINE_LENGTH, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
@@ -24,7 +24,7 @@ export type TriggerKind =
   'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'queue' | 'http' | 'metric';
 
 /** All that a run in the background takes over from the code that starts it. */
-export interface Heritage {
+export interface InheritedContext {
   readonly caller: Caller | undefined;
   readonly secrets?: Secrets;
   /** See `Journal`. */
@@ -37,10 +37,10 @@ export interface Origin {
   readonly event?: string | symbol;
   readonly job?: { id: string | undefined; name: string; attempt: number };
   /** The run whose `$SCRIPTS` started this one. */
-  readonly parent?: Run;
+  readonly parent?: Execution;
   readonly request?: unknown;
   /** Set for a run that had a record before it began. */
-  readonly background?: Heritage & {
+  readonly background?: InheritedContext & {
     readonly id: string;
     readonly isApproved: boolean;
     readonly queryLog?: QueryLog;
@@ -49,31 +49,31 @@ export interface Origin {
 }
 
 /** What a run needs of the pipeline that started it. */
-export interface RunHost {
+export interface ExecutionHost {
   readonly limits: Limits;
   readonly access: Access;
   readonly isClosed: boolean;
   readonly transactions: Transactions;
-  readonly recorder: Recorder | undefined;
+  readonly recorder: RunObserver | undefined;
   readonly waiting: WaitingRuns;
   /** Gives nothing for a run that cannot be resumed. */
-  readonly checkpointsFor: ((run: Run) => Checkpoints | undefined) | undefined;
+  readonly checkpointsFor: ((run: Execution) => Checkpoints | undefined) | undefined;
   /** The runs that have a timer going, finished ones too. */
-  readonly withTimers: Set<Run>;
-  runChild(parent: Run, name: string, params: unknown): Promise<unknown>;
+  readonly withTimers: Set<Execution>;
+  runChild(parent: Execution, name: string, params: unknown): Promise<unknown>;
 }
 
 /** As arguments, these take up more stack than stopping a run does. */
 const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
 
 /** One execution of a script. Most end within a microsecond, so whatever they may not need is made on demand. */
-export class Run implements Guarded, InjectionContext {
+export class Execution implements Guarded, InjectionContext {
   readonly guard: Guard = new Guard(this);
   readonly depth: number;
   /** Undefined for the system. */
   caller: Caller | undefined = undefined;
   /** Only a run that has to do with a transaction or a dry run has one. */
-  demarcation: Demarcation | undefined = undefined;
+  runTransaction: RunTransaction | undefined = undefined;
   isFinished = false;
   /** Set once anything that may outlive it has been given it: a run that it caused, or a promise that it answers for. */
   isReferenced = false;
@@ -85,17 +85,17 @@ export class Run implements Guarded, InjectionContext {
   startedAt: number | undefined = undefined;
   /** How a run with a transaction ended that the history did not want. A late warning would still put it there. */
   unrecorded: { inputs: unknown[]; outcome: Outcome; endedAt: number } | undefined = undefined;
-  lazyJournal: Journal | undefined = undefined;
+  lazyOutput: RunOutput | undefined = undefined;
   private lazyId: string | undefined = undefined;
   private lazyImplicit: ImplicitValues | undefined = undefined;
   private controller: AbortController | undefined = undefined;
 
   constructor(
-    readonly host: RunHost,
+    readonly host: ExecutionHost,
     readonly script: MountedScript,
     readonly origin: Origin,
     /** The run that led to this one, by a call or by an event. */
-    readonly cause: Run | undefined,
+    readonly cause: Execution | undefined,
     readonly timeoutMs: number,
   ) {
     this.depth = cause ? cause.depth + 1 : 1;
@@ -105,16 +105,16 @@ export class Run implements Guarded, InjectionContext {
     return (this.lazyId ??= this.origin.background?.id ?? randomUUID());
   }
 
-  get journal(): Journal {
-    return (this.lazyJournal ??= new Journal(this.host.limits.logLines));
+  get output(): RunOutput {
+    return (this.lazyOutput ??= new RunOutput(this.host.limits.logLines));
   }
 
   get secrets(): Secrets | undefined {
-    return this.lazyJournal?.secrets;
+    return this.lazyOutput?.secrets;
   }
 
   get isQuiet(): boolean {
-    return this.lazyJournal?.isQuiet === true;
+    return this.lazyOutput?.isQuiet === true;
   }
 
   get trigger(): TriggerKind {
@@ -134,18 +134,18 @@ export class Run implements Guarded, InjectionContext {
   }
 
   get userTransaction(): UserTransaction {
-    const user = this.demarcation?.user;
+    const user = this.runTransaction?.user;
     if (user) return user.api;
     throw new TransactionError(`Script "${this.script.name}" must write the type as UserTransaction, with no alias.`);
   }
 
   get dryRun(): boolean {
-    return this.demarcation?.changes !== undefined;
+    return this.runTransaction?.changes !== undefined;
   }
 
   /** What the dry run that this run belongs to has written so far. */
   get changes(): Change[] {
-    return this.demarcation?.changes?.changes ?? [];
+    return this.runTransaction?.changes?.changes ?? [];
   }
 
   get isStopped(): boolean {
@@ -166,19 +166,19 @@ export class Run implements Guarded, InjectionContext {
     return this.controller.signal;
   }
 
-  descendsFrom(run: Run): boolean {
+  descendsFrom(run: Execution): boolean {
     return this.cause !== undefined && (this.cause === run || this.cause.descendsFrom(run));
   }
 
   log(level: LogLevel, text: string): void {
     const message = this.shown(text);
-    this.script.slot.logger[level](message);
-    this.journal.addLine(level, message);
+    this.script.state.logger[level](message);
+    this.output.addLine(level, message);
   }
 
   /** Logs and records the first warning of each code, also after the run's end. It never throws. */
   warn({ code, message: text, line }: RunWarning): void {
-    const { journal } = this;
+    const { output: journal } = this;
     if (journal.warnings.some((known) => known.code === code)) return;
     this.isReferenced = true;
     const message = this.shown(text);
@@ -186,7 +186,7 @@ export class Run implements Guarded, InjectionContext {
     journal.addLine('warn', message);
     try {
       this.host.recorder?.warned(this);
-      this.script.slot.logger.warn(message);
+      this.script.state.logger.warn(message);
     } catch {
       // The caller is in the middle of the app's own code, and the app's logger may have closed.
     }
@@ -229,7 +229,7 @@ export class Run implements Guarded, InjectionContext {
     if (!this.isFinished) return this.stop(error);
     // A callback has outlived its run, so there is only that callback to end.
     this.endTimers();
-    throw this.guard.blame(error);
+    throw this.guard.attribute(error);
   }
 
   /** An error that the script left unhandled fails its run, or is logged when the run is over. */
@@ -243,6 +243,6 @@ export class Run implements Guarded, InjectionContext {
 
   private shown(text: string): string {
     const redacted = this.secrets?.redact(text) ?? text;
-    return redacted.length > LONGEST_LINE ? `${redacted.slice(0, LONGEST_LINE)}… (cut)` : redacted;
+    return redacted.length > MAX_LINE_LENGTH ? `${redacted.slice(0, MAX_LINE_LENGTH)}… (cut)` : redacted;
   }
 }

@@ -2,7 +2,7 @@ import type { Binding } from '../script/injection/binding.js';
 import { assertIntercepts } from '../script/injection/resolvers/interceptor.js';
 import { ScriptCancelledError } from '../common/errors.js';
 import type { Caller } from './access.js';
-import type { Run, TriggerKind } from './execution.js';
+import type { Execution, TriggerKind } from './execution.js';
 import { inputNames } from './script.js';
 
 /** One run, as its interceptors see it. */
@@ -28,7 +28,7 @@ export interface ScriptInterceptor {
 
 /** Runs `body` inside the script's interceptors. */
 export function intercept(
-  run: Run,
+  run: Execution,
   inputs: unknown[],
   body: (inputs: unknown[]) => Promise<unknown>,
 ): Promise<unknown> {
@@ -53,7 +53,7 @@ export function intercept(
       params,
       contextData,
       // A failure that the interceptor forgets to await must not end the process.
-      proceed: () => guard.blame(enter(position + 1, invocation.params)),
+      proceed: () => guard.attribute(enter(position + 1, invocation.params)),
     };
     return (interceptor as ScriptInterceptor).aroundInvoke(invocation);
   }
@@ -61,7 +61,7 @@ export function intercept(
   return enter(0, Object.fromEntries(inputNames(script.header).map((name, index) => [name, inputs[index]])));
 }
 
-async function createFor(run: Run, binding: Extract<Binding, { kind: 'per-run' }>): Promise<unknown> {
+async function createFor(run: Execution, binding: Extract<Binding, { kind: 'per-run' }>): Promise<unknown> {
   const { value } = await binding.create(run);
   assertIntercepts(binding.name, value);
   return value;

@@ -30,4 +30,4 @@ export const DEFAULT_LIMITS: Limits = {
 export const DEFAULT_TIMEOUT_MS = 5 * 60_000;
 
 /** Of a log, in characters. */
-export const LONGEST_LINE = 10_000;
+export const MAX_LINE_LENGTH = 10_000;

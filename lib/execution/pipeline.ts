@@ -5,13 +5,13 @@ import { messageOf } from '../common/errors.js';
 import { Access, callerOf, type AccessSettings } from './access.js';
 import { assertNeedsNoApproval, disabledError, inheritedCaller, inheritedScope } from './admission.js';
 import { RunHalted } from './checkpoints.js';
-import { Demarcation } from './run-transaction.js';
+import { RunTransaction } from './run-transaction.js';
 import { intercept } from './interceptors.js';
-import { isAlwaysRecorded, type Recorder } from './run-output.js';
+import { isAlwaysRecorded, type RunObserver } from './run-output.js';
 import type { Limits } from './limits.js';
-import { Lineage } from './call-chain.js';
+import { CallChain } from './call-chain.js';
 import type { Registry } from './registry.js';
-import { Run, type Heritage, type Origin, type RunHost } from './execution.js';
+import { Execution, type InheritedContext, type Origin, type ExecutionHost } from './execution.js';
 import { checkRunOptions, type RunOptions } from './run-options.js';
 import { hasUserTransaction, isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
@@ -27,17 +27,17 @@ export interface PipelineSettings extends AccessSettings {
 export const CALL: Origin = { trigger: 'call' };
 
 /** The one way that a script runs, whatever asked for it: access, parameters, its turn, interceptors, transaction, body. */
-export class Pipeline implements RunHost {
+export class Pipeline implements ExecutionHost {
   readonly limits: Limits;
   readonly access: Access;
-  readonly withTimers = new Set<Run>();
+  readonly withTimers = new Set<Execution>();
   readonly waiting = new WaitingRuns();
   isClosed = false;
-  recorder: Recorder | undefined = undefined;
-  checkpointsFor: RunHost['checkpointsFor'] = undefined;
+  recorder: RunObserver | undefined = undefined;
+  checkpointsFor: ExecutionHost['checkpointsFor'] = undefined;
   /** Set in a cluster, where a `@Singleton` waits for the other replicas too. */
-  holdSingleton: ((run: Run, work: () => Promise<unknown>) => Promise<unknown>) | undefined = undefined;
-  private readonly lineage: Lineage;
+  holdSingleton: ((run: Execution, work: () => Promise<unknown>) => Promise<unknown>) | undefined = undefined;
+  private readonly callChain: CallChain;
 
   constructor(
     private readonly registry: Registry,
@@ -46,7 +46,7 @@ export class Pipeline implements RunHost {
   ) {
     this.limits = settings.limits;
     this.access = new Access(settings);
-    this.lineage = new Lineage(settings.limits.callDepth);
+    this.callChain = new CallChain(settings.limits.callDepth);
     registry.subscribe((previous, current) => {
       if (previous && (current !== previous || !isEnabled(current))) this.endLeftoverTimers(previous);
     });
@@ -84,25 +84,25 @@ export class Pipeline implements RunHost {
     }
   }
 
-  runChild(parent: Run, name: string, params: unknown): Promise<unknown> {
+  runChild(parent: Execution, name: string, params: unknown): Promise<unknown> {
     parent.guard.check();
     return this.runNamed(name, params, undefined, { trigger: 'script', parent });
   }
 
   /** What the calling code would hand down to a run. */
-  heritage(): Heritage & { dryRun: boolean } {
-    const cause = this.lineage.causeOf(CALL);
+  inheritedContext(): InheritedContext & { dryRun: boolean } {
+    const cause = this.callChain.causeOf(CALL);
     return {
       caller: cause && inheritedCaller(CALL, cause),
       secrets: cause?.secrets,
-      isQuiet: this.lineage.isQuiet(CALL, cause),
+      isQuiet: this.callChain.isQuiet(CALL, cause),
       dryRun: this.isDryRun(),
     };
   }
 
   /** Does `work` away from the run, caller, transaction and dry run of the calling code. */
   outside<T>(work: () => T): T {
-    return this.lineage.outside(() => this.transactions.outside(work));
+    return this.callChain.outside(() => this.transactions.outside(work));
   }
 
   isDryRun(): boolean {
@@ -111,14 +111,14 @@ export class Pipeline implements RunHost {
 
   /** Delivers one of the module's own events. */
   announce(deliver: () => Promise<unknown>): Promise<unknown> {
-    return this.outside(() => this.lineage.announce(deliver));
+    return this.outside(() => this.callChain.announce(deliver));
   }
 
   /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
-  async close(patienceMs: number): Promise<void> {
-    await this.waiting.end(patienceMs);
+  async close(timeoutMs: number): Promise<void> {
+    await this.waiting.end(timeoutMs);
     for (const run of this.withTimers) run.endTimers();
-    this.lineage.close();
+    this.callChain.close();
     this.isClosed = true;
     // Node reports the rejections that the stops left unhandled while they can still be kept from the host.
     await nextTurn();
@@ -126,15 +126,15 @@ export class Pipeline implements RunHost {
 
   /** True when `admit` and `launch` would find nothing to do. Their tests alone cost as much as a small rule. */
   private needsOnlyItsBody(script: MountedScript): boolean {
-    return script.isPlain && isEnabled(script) && this.lineage.isOutside && this.transactions.current === undefined;
+    return script.isPlain && isEnabled(script) && this.callChain.isOutside && this.transactions.current === undefined;
   }
 
-  private bareRun(script: MountedScript, origin: Origin): Run {
-    return new Run(this, script, origin, undefined, this.settings.timeoutMs);
+  private bareRun(script: MountedScript, origin: Origin): Execution {
+    return new Execution(this, script, origin, undefined, this.settings.timeoutMs);
   }
 
   private callBare(script: MountedScript, params: unknown): Promise<unknown> {
-    if (script.slot.running > 0 || script.slot.seenRecursing) return this.begin(script, params, undefined, CALL);
+    if (script.state.running > 0 || script.state.seenRecursing) return this.begin(script, params, undefined, CALL);
     const inputs = script.params.read(params);
     const run = script.spare.take() ?? this.bareRun(script, CALL);
     const outcome = this.executeBody(run, inputs, undefined);
@@ -142,9 +142,9 @@ export class Pipeline implements RunHost {
     return outcome;
   }
 
-  private launchBare(run: Run, params: unknown): Promise<unknown> {
+  private launchBare(run: Execution, params: unknown): Promise<unknown> {
     const inputs = run.script.params.read(params);
-    if (this.lineage.isSuspect(run.script, run.origin.trigger)) return this.executeTraced(run, inputs, undefined);
+    if (this.callChain.isSuspect(run.script, run.origin.trigger)) return this.executeTraced(run, inputs, undefined);
     return this.executeBody(run, inputs, undefined);
   }
 
@@ -162,8 +162,8 @@ export class Pipeline implements RunHost {
     return options?.onChanges ? outcome.finally(() => reportChanges(run, options)) : outcome;
   }
 
-  private admit(script: MountedScript, options: RunOptions | undefined, origin: Origin): Run {
-    const cause = this.lineage.causeOf(origin);
+  private admit(script: MountedScript, options: RunOptions | undefined, origin: Origin): Execution {
+    const cause = this.callChain.causeOf(origin);
     const inherited = cause ? inheritedCaller(origin, cause) : origin.background?.caller;
     const caller = options?.caller ? callerOf(options.caller) : inherited;
     if (caller !== undefined || script.security.access !== undefined) {
@@ -175,10 +175,10 @@ export class Pipeline implements RunHost {
 
     const ownLimit = options?.timeout ?? script.header.timeoutMs;
     const timeoutMs = ownLimit ?? (origin.trigger === 'startup' ? Infinity : this.settings.timeoutMs);
-    const run = new Run(this, script, origin, cause, timeoutMs);
+    const run = new Execution(this, script, origin, cause, timeoutMs);
     run.caller = caller;
     if (ownLimit !== undefined) run.startedAt = performance.now();
-    this.lineage.admit(run);
+    this.callChain.admit(run);
     const scope = this.transactions.current;
     const isDry = options?.dryRun === true;
     const { header } = script;
@@ -191,53 +191,55 @@ export class Pipeline implements RunHost {
       header.transaction !== undefined ||
       hasUserTransaction(header)
     ) {
-      run.demarcation = new Demarcation(run, this.transactions, inheritedScope(origin, scope), isDry, given);
+      run.runTransaction = new RunTransaction(run, this.transactions, inheritedScope(origin, scope), isDry, given);
     }
     if (script.security.approval && !origin.background?.isApproved) assertNeedsNoApproval(script, run.dryRun);
     return run;
   }
 
-  private launch(run: Run, params: unknown, signal: AbortSignal | undefined): Promise<unknown> {
+  private launch(run: Execution, params: unknown, signal: AbortSignal | undefined): Promise<unknown> {
     const { script } = run;
     const inputs = script.params.read(params);
     if (run.origin !== CALL || run.cause || script.secretInputs || script.header.history) this.openJournal(run, inputs);
-    return this.lineage.shouldTrace(run) ? this.executeTraced(run, inputs, signal) : this.execute(run, inputs, signal);
+    return this.callChain.shouldTrace(run)
+      ? this.executeTraced(run, inputs, signal)
+      : this.execute(run, inputs, signal);
   }
 
-  private executeTraced(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
-    return this.lineage.trace(run, () => this.execute(run, inputs, signal));
+  private executeTraced(run: Execution, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
+    return this.callChain.trace(run, () => this.execute(run, inputs, signal));
   }
 
-  private openJournal(run: Run, inputs: unknown[]): void {
+  private openJournal(run: Execution, inputs: unknown[]): void {
     const { script, cause, origin } = run;
     const inherited = (cause ?? origin.background)?.secrets;
-    if (inherited || script.secretInputs) run.journal.secrets = Secrets.of(script, inputs, inherited);
-    if (origin.background?.isQuiet) run.journal.isQuiet = true;
+    if (inherited || script.secretInputs) run.output.secrets = Secrets.of(script, inputs, inherited);
+    if (origin.background?.isQuiet) run.output.isQuiet = true;
     if (!isAlwaysRecorded(run)) return;
     this.recorder?.began(run, inputs);
     run.startedAt ??= performance.now();
   }
 
-  private execute(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
-    const { header, slot, interceptors } = run.script;
-    if (!header.singleton && interceptors.length === 0 && !run.demarcation)
+  private execute(run: Execution, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
+    const { header, state, interceptors } = run.script;
+    if (!header.singleton && interceptors.length === 0 && !run.runTransaction)
       return this.executeBody(run, inputs, signal);
     const start = (): Promise<unknown> => this.startWork(run, inputs);
     const inTurn = (): Promise<unknown> => this.holdSingleton?.(run, start) ?? start();
-    return this.awaitOutcome(run, inputs, header.singleton ? slot.line.hold(run, inTurn) : start(), signal);
+    return this.awaitOutcome(run, inputs, header.singleton ? state.line.hold(run, inTurn) : start(), signal);
   }
 
-  private executeBody(run: Run, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
+  private executeBody(run: Execution, inputs: unknown[], signal: AbortSignal | undefined): Promise<unknown> {
     const work = this.startBody(run, inputs);
-    if (run.guard.returned !== 'value' || run.isStopped || run.lazyJournal?.reader)
+    if (run.guard.returned !== 'value' || run.isStopped || run.lazyOutput?.reader)
       return this.awaitOutcome(run, inputs, work, signal);
     run.isFinished = true;
-    run.script.slot.stats.runs += 1;
+    run.script.state.stats.runs += 1;
     return work;
   }
 
-  private startWork(run: Run, inputs: unknown[]): Promise<unknown> {
-    const { demarcation, script } = run;
+  private startWork(run: Execution, inputs: unknown[]): Promise<unknown> {
+    const { runTransaction: demarcation, script } = run;
     const body = (values: unknown[]): Promise<unknown> =>
       demarcation ? demarcation.aroundBody(() => this.startBody(run, values)) : this.startBody(run, values);
     const work = (): Promise<unknown> =>
@@ -245,46 +247,49 @@ export class Pipeline implements RunHost {
     return demarcation ? demarcation.aroundRun(work) : work();
   }
 
-  private startBody(run: Run, inputs: unknown[]): Promise<unknown> {
-    const outer = this.lineage.onStack;
-    this.lineage.onStack = run;
+  private startBody(run: Execution, inputs: unknown[]): Promise<unknown> {
+    const outer = this.callChain.onStack;
+    this.callChain.onStack = run;
     try {
       run.guard.check();
       return run.script.program.start(run, inputs);
     } catch (error) {
       return Promise.reject(error);
     } finally {
-      this.lineage.onStack = outer;
+      this.callChain.onStack = outer;
     }
   }
 
   private async awaitOutcome(
-    run: Run,
+    run: Execution,
     inputs: unknown[],
     work: Promise<unknown>,
     signal: AbortSignal | undefined,
   ): Promise<unknown> {
-    const { slot } = run.script;
+    const { state } = run.script;
     const startedAt = (run.startedAt ??= performance.now());
     const supervised = supervise(run, work, signal);
-    slot.running += 1;
+    state.running += 1;
     this.waiting.outcomes.set(run, supervised);
     const outcome = await supervised;
-    slot.running -= 1;
+    state.running -= 1;
     this.waiting.outcomes.delete(run);
-    slot.countTimedRun(outcome.succeeded || outcome.error instanceof RunHalted, (performance.now() - startedAt) / 1000);
-    if (!outcome.succeeded || run.lazyJournal?.reader) this.recorder?.ended(run, inputs, outcome);
-    else if (run.demarcation) run.unrecorded = { inputs, outcome, endedAt: Date.now() };
+    state.countTimedRun(
+      outcome.succeeded || outcome.error instanceof RunHalted,
+      (performance.now() - startedAt) / 1000,
+    );
+    if (!outcome.succeeded || run.lazyOutput?.reader) this.recorder?.ended(run, inputs, outcome);
+    else if (run.runTransaction) run.unrecorded = { inputs, outcome, endedAt: Date.now() };
     if (outcome.succeeded) return outcome.value;
     throw run.secrets ? redactError(outcome.error, run.secrets.redact) : outcome.error;
   }
 
-  private endLeftoverTimers({ slot }: MountedScript): void {
-    for (const run of this.withTimers) if (run.isFinished && run.script.slot === slot) run.endTimers();
+  private endLeftoverTimers({ state }: MountedScript): void {
+    for (const run of this.withTimers) if (run.isFinished && run.script.state === state) run.endTimers();
   }
 }
 
-function reportChanges(run: Run, { onChanges }: RunOptions): void {
+function reportChanges(run: Execution, { onChanges }: RunOptions): void {
   const log = (error: unknown): void => run.log('error', `onChanges failed: ${messageOf(error)}`);
   new Promise((resolve) => resolve(onChanges?.(run.changes))).catch(log);
 }

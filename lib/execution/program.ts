@@ -4,7 +4,7 @@ import { wordsOf, type AnalysedBody } from '../script/compiler/analyse.js';
 import { CompiledBody } from '../script/compiler/compiled-body.js';
 import type { Binding, PerRunBinding } from '../script/injection/binding.js';
 import { IMPLICIT_NAMES } from './implicit/implicit-names.js';
-import type { Run } from './execution.js';
+import type { Execution } from './execution.js';
 
 /** A variable that takes an export, or with `*` all exports, of a file in the library. */
 export interface LocalImport {
@@ -57,17 +57,17 @@ export class Program {
     return this.compiled ? [this.compiled, ...helpers] : helpers;
   }
 
-  start(run: Run, inputs: unknown[]): Promise<unknown> {
+  start(run: Execution, inputs: unknown[]): Promise<unknown> {
     return this.needsPreparing ? this.prepareAndCall(run, inputs, new Map()) : this.call(run, inputs);
   }
 
-  private call(run: Run, values: unknown[]): Promise<unknown> {
+  private call(run: Execution, values: unknown[]): Promise<unknown> {
     const body = (this.compiled ??= this.compile()).run;
     return body(run.guard, values, this.usesImplicit ? run.implicit : undefined);
   }
 
   /** Helpers are evaluated for each run, so that their loops and awaits answer to that run's guard. */
-  private async prepareAndCall(run: Run, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
+  private async prepareAndCall(run: Execution, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
     const values = [...inputs];
     for (const binding of this.perRun) {
       const box = (await run.guard.wait(false, run.guard.waits, binding.create(run))) as { value: unknown };

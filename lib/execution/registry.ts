@@ -12,13 +12,13 @@ import {
   type MountedScript,
   type Script,
 } from './script.js';
-import { ScriptSlot } from './script-state.js';
+import { ScriptState } from './script-state.js';
 import { SpareRun } from './spare-run.js';
 
 /** Hears of each change to a name: `current` is undefined for a removal, and equals `previous` for a switch. */
 type RegistryListener = (previous: MountedScript | undefined, current: MountedScript | undefined) => void;
 
-export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, original?: Script): MountedScript {
+export function mount(script: Script, state: ScriptState, library?: LibraryKind, original?: Script): MountedScript {
   const payloads = payloadNames(script.header).map((name): ParamSpec => ({
     name,
     type: 'any',
@@ -35,7 +35,7 @@ export function mount(script: Script, slot: ScriptSlot, library?: LibraryKind, o
   const positions = secretSpecs.map(({ name }) => inputNames(script.header).indexOf(name)).filter((at) => at >= 0);
   const secretInputs = positions.length > 0 ? positions : undefined;
   const isPlain = !secretInputs && asksForNothing(script, security);
-  const mounting = { library, original, security, slot, secretInputs, isPlain, spare: new SpareRun(), params };
+  const mounting = { library, original, security, state, secretInputs, isPlain, spare: new SpareRun(), params };
   // A spread would give scripts different shapes in the engine, and slow every run.
   return Object.assign(mounting, script);
 }
@@ -50,7 +50,7 @@ export class Registry {
   private readonly byKey = new Map<string, MountedScript>();
   /** Spares a run the lower-casing of its name. The engine reads an object faster than a map. */
   private readonly byName: Record<string, MountedScript> = Object.create(null);
-  private readonly slots = new Map<string, ScriptSlot>();
+  private readonly states = new Map<string, ScriptState>();
   private readonly listeners = new Set<RegistryListener>();
 
   find(name: string): MountedScript | undefined {
@@ -79,10 +79,10 @@ export class Registry {
     const key = keyOf(script.name);
     const previous = this.byKey.get(key);
     if (previous?.program === script.program && previous.original === original) return;
-    const slot = this.slots.get(key) ?? new ScriptSlot(script.name);
-    const current = mount(script, slot, library, original);
-    slot.seenRecursing = false;
-    this.slots.set(key, slot);
+    const state = this.states.get(key) ?? new ScriptState(script.name);
+    const current = mount(script, state, library, original);
+    state.seenRecursing = false;
+    this.states.set(key, state);
     this.byKey.set(key, current);
     if (previous) delete this.byName[previous.name];
     this.byName[current.name] = current;
@@ -94,7 +94,7 @@ export class Registry {
     if (!previous) return;
     this.byKey.delete(key);
     delete this.byName[previous.name];
-    if (!previous.slot.holdsAnything) this.slots.delete(key);
+    if (!previous.state.holdsAnything) this.states.delete(key);
     this.announce(previous, undefined);
   }
 
@@ -103,7 +103,7 @@ export class Registry {
     if (on && script.exclusion) {
       throw new ScriptDisabledError(`Script "${script.name}" cannot be enabled: ${script.exclusion}.`);
     }
-    script.slot.switchedOn = on;
+    script.state.switchedOn = on;
     this.announce(script, script);
   }
 

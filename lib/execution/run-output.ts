@@ -1,5 +1,5 @@
 import type { LogLevel } from '@nestjs/common';
-import type { Run, TriggerKind } from './execution.js';
+import type { Execution, TriggerKind } from './execution.js';
 import type { Secrets } from './secrets.js';
 import type { Outcome } from './supervise.js';
 
@@ -16,18 +16,18 @@ export interface RunWarning {
 }
 
 /** Keeps the history. It never throws. */
-export interface Recorder {
+export interface RunObserver {
   /** Hears of the runs that are kept however they end. */
-  began(run: Run, inputs: unknown[]): void;
+  began(run: Execution, inputs: unknown[]): void;
   /** Hears of every failure, and of the end of each run whose journal has a reader. */
-  ended(run: Run, inputs: unknown[], outcome: Outcome): void;
+  ended(run: Execution, inputs: unknown[], outcome: Outcome): void;
   /** Hears of each new warning, also after the run's end. */
-  warned(run: Run): void;
-  rolledBack(run: Run, tables: string[]): void;
+  warned(run: Execution): void;
+  rolledBack(run: Execution, tables: string[]): void;
 }
 
 /** What a run has to tell the history. A run that says nothing and is not recorded has none. */
-export class Journal {
+export class RunOutput {
   readonly lines: { time: number; level: LogLevel; message: string }[] = [];
   readonly warnings: RunWarning[] = [];
   progress: { done: number; total: number | null; secondsLeft?: number } | null = null;
@@ -40,10 +40,10 @@ export class Journal {
   isRecorded = false;
   reader: (() => void) | undefined = undefined;
 
-  constructor(private readonly mostLines: number) {}
+  constructor(private readonly maxLines: number) {}
 
   addLine(level: LogLevel, message: string): void {
-    if (this.lines.length >= this.mostLines + SPARE_LINES) return;
+    if (this.lines.length >= this.maxLines + SPARE_LINES) return;
     this.lines.push({ time: Date.now(), level, message });
     this.reader?.();
   }
@@ -54,7 +54,7 @@ export class Journal {
   }
 }
 
-export function isAlwaysRecorded({ origin, script }: Run): boolean {
+export function isAlwaysRecorded({ origin, script }: Execution): boolean {
   if (origin.background) return true;
   const { history } = script.header;
   return history ? history === 'ALL' : !FREQUENT_TRIGGERS.includes(origin.trigger);

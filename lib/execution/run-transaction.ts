@@ -7,7 +7,7 @@ import type { Transactions } from '../database/transactions.js';
 import { within } from '../common/within.js';
 import { messageOf, TransactionError } from '../common/errors.js';
 import { GRACE_MS } from './guard/stop-switch.js';
-import type { Run } from './execution.js';
+import type { Execution } from './execution.js';
 import { hasUserTransaction } from './script.js';
 import { ScriptTransaction } from './script-transaction.js';
 import type { Outcome } from './supervise.js';
@@ -21,7 +21,7 @@ export function noTransaction(script: string): TransactionError {
 }
 
 /** Begins, joins and ends the transactions of one run. A run that has nothing to do with any has none of this. */
-export class Demarcation implements TransactionOwner {
+export class RunTransaction implements TransactionOwner {
   /** Set in a dry run. */
   readonly changes: ChangeLog | undefined;
   /** The container's transaction that the body runs in. */
@@ -41,7 +41,7 @@ export class Demarcation implements TransactionOwner {
   private readonly joined: Scope['joined'];
 
   constructor(
-    readonly run: Run,
+    readonly run: Execution,
     readonly transactions: Transactions,
     inherited: Scope | undefined,
     private readonly beginsDryRun: boolean,
@@ -116,7 +116,7 @@ export class Demarcation implements TransactionOwner {
       if (this.changes) return;
       throw noTransaction(name);
     }
-    transaction.veto ??= { reason: `script "${name}" called setRollbackOnly()` };
+    transaction.rollbackReason ??= { reason: `script "${name}" called setRollbackOnly()` };
     this.unwanted = transaction;
   }
 
@@ -188,7 +188,10 @@ export class Demarcation implements TransactionOwner {
     const spoil = (this.spoilCaller = (cause: unknown): void => {
       // A rule that only computes has left nothing half done, so its caller may catch the error and go on.
       if (this.attribute === 'SUPPORTS' && transaction.uses === uses) return;
-      transaction.veto ??= { reason: `script "${this.run.script.name}" failed in it (${messageOf(cause)})`, cause };
+      transaction.rollbackReason ??= {
+        reason: `script "${this.run.script.name}" failed in it (${messageOf(cause)})`,
+        cause,
+      };
     });
     try {
       return await this.enter(scope, transaction, body);

@@ -79,7 +79,7 @@ export function describeParam({ offset: _, typeName, ...param }: ParamSpec & Loc
 
 export function disabledReason(script: MountedScript): string | undefined {
   if (isEnabled(script)) return undefined;
-  return script.exclusion ?? (script.slot.switchedOn === false ? 'it was switched off' : 'it is marked @Disabled');
+  return script.exclusion ?? (script.state.switchedOn === false ? 'it was switched off' : 'it is marked @Disabled');
 }
 
 function describeTrigger(trigger: Trigger, script: MountedScript): TriggerInfo {
@@ -108,7 +108,7 @@ function describeTrigger(trigger: Trigger, script: MountedScript): TriggerInfo {
         cron: trigger.cron,
         zone: timetable.zone,
         next,
-        skippedTicks: script.slot.skippedTicks,
+        skippedTicks: script.state.skippedTicks,
       };
     }
   }

@@ -13,7 +13,7 @@ export interface StartupOutcome {
 }
 
 /** What belongs to a script's name and not to one version of its text. */
-export class ScriptSlot {
+export class ScriptState {
   readonly state: Record<string, unknown> = {};
   /** Set by `enable` and `disable`. */
   switchedOn: boolean | undefined = undefined;

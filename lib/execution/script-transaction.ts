@@ -2,7 +2,7 @@ import type { Scope } from '../database/scope.js';
 import type { Transaction } from '../database/transaction.js';
 import type { UserTransaction } from '../database/user-transaction.js';
 import { TransactionError } from '../common/errors.js';
-import type { Demarcation } from './run-transaction.js';
+import type { RunTransaction } from './run-transaction.js';
 
 const STATUS = { active: 0, markedForRollback: 1, none: 6 };
 
@@ -23,16 +23,16 @@ export class ScriptTransaction {
     begin: async () => this.begin(),
     commit: () => this.end('commit'),
     rollback: () => this.end('rollback'),
-    setRollbackOnly: () => this.demarcation.setRollbackOnly(),
+    setRollbackOnly: () => this.runTransaction.setRollbackOnly(),
     getStatus: () => {
-      const { transaction } = this.demarcation;
+      const { transaction } = this.runTransaction;
       if (!transaction || transaction.isOver) return STATUS.none;
-      return transaction.veto ? STATUS.markedForRollback : STATUS.active;
+      return transaction.rollbackReason ? STATUS.markedForRollback : STATUS.active;
     },
   };
 
   constructor(
-    private readonly demarcation: Demarcation,
+    private readonly runTransaction: RunTransaction,
     scope: Scope,
   ) {
     this.outside = scope;
@@ -54,7 +54,7 @@ export class ScriptTransaction {
   }
 
   private begin(): void {
-    const { demarcation } = this;
+    const { runTransaction: demarcation } = this;
     const { run, transactions } = demarcation;
     if (this.isOver || run.isFinished) throw this.misuse('called begin() after its run had ended. Await that work');
     if (demarcation.current) throw this.misuse('called begin() in a transaction that its header asks for. Keep one');
@@ -66,7 +66,7 @@ export class ScriptTransaction {
   }
 
   private async end(how: 'commit' | 'rollback'): Promise<void> {
-    const { transaction, demarcation } = this;
+    const { transaction, runTransaction: demarcation } = this;
     // A `catch` that rolls back after a failed commit must not hide why it failed.
     if (!transaction && how === 'rollback' && this.last?.state === 'rolled-back') return;
     if (!transaction) throw this.misuse(`called ${how}() without a transaction of its own. Call begin() first`);
@@ -80,13 +80,13 @@ export class ScriptTransaction {
   }
 
   private readonly follow = (): void => {
-    const { run, transactions } = this.demarcation;
+    const { run, transactions } = this.runTransaction;
     if (this.isOver || run.isFinished) return;
     const scope = this.transaction?.scope ?? this.outside;
     if (transactions.current?.transaction !== scope.transaction) transactions.storage.enterWith(scope);
   };
 
   private misuse(what: string): TransactionError {
-    return new TransactionError(`Script "${this.demarcation.run.script.name}" ${what}.`);
+    return new TransactionError(`Script "${this.runTransaction.run.script.name}" ${what}.`);
   }
 }

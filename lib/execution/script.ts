@@ -4,7 +4,7 @@ import type { Binding } from '../script/injection/binding.js';
 import type { ParamReader } from '../script/params/param-reader.js';
 import type { Timetable } from '../script/schedule/timetable.js';
 import type { Program } from './program.js';
-import type { ScriptSlot } from './script-state.js';
+import type { ScriptState } from './script-state.js';
 import type { SpareRun } from './spare-run.js';
 
 export type LibraryKind = 'application' | 'user';
@@ -39,7 +39,7 @@ export interface MountedScript extends Script {
   readonly original: Script | undefined;
   /** The original's, when there is one. */
   readonly security: Security;
-  readonly slot: ScriptSlot;
+  readonly state: ScriptState;
   /** The positions of the secret inputs, if there are any. What an original keeps secret stays so. */
   readonly secretInputs: number[] | undefined;
   /** Whether its header asks nothing of the pipeline but parameters. */
@@ -53,8 +53,8 @@ export function keyOf(name: string): string {
   return name.toLowerCase();
 }
 
-export function isEnabled({ exclusion, slot, header }: MountedScript): boolean {
-  return exclusion === undefined && (slot.switchedOn ?? !header.disabled);
+export function isEnabled({ exclusion, state, header }: MountedScript): boolean {
+  return exclusion === undefined && (state.switchedOn ?? !header.disabled);
 }
 
 /** An observer's payload is an input too, so that the script can be run by hand. */

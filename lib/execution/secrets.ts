@@ -8,9 +8,9 @@ export const MASK = '***';
 const HEAD_LENGTH = 16;
 const SHORTEST_LINE = 4;
 /** Past any of these the search would stall the app, so the text is masked whole. */
-const MOST_VALUES = 500;
-const MOST_COMPARISONS = 100_000_000;
-const MOST_MATCHES = 100_000;
+const MAX_VALUES = 500;
+const MAX_COMPARISONS = 100_000_000;
+const MAX_MATCHES = 100_000;
 const HTML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
 
 type Span = [start: number, end: number];
@@ -48,7 +48,7 @@ function textsIn(values: unknown[]): string[] {
   const texts = new Set<string>();
   const reached = new Set(values);
   for (const value of reached) {
-    if (texts.size > MOST_VALUES) break;
+    if (texts.size > MAX_VALUES) break;
     if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') texts.add(String(value));
     else if (types.isDate(value)) texts.add(String(value)).add(inspect(value));
     else if (Buffer.isBuffer(value)) texts.add(value.toString()).add(value.toString('base64'));
@@ -60,8 +60,8 @@ function textsIn(values: unknown[]): string[] {
 
 function allSpellings(values: string[]): string[] | 'too many' {
   // Node prints a long text line by line.
-  const lines = values.flatMap((value) => value.split('\n', MOST_VALUES + 1)).map((line) => line.trim());
-  if (lines.length > MOST_VALUES) return 'too many';
+  const lines = values.flatMap((value) => value.split('\n', MAX_VALUES + 1)).map((line) => line.trim());
+  if (lines.length > MAX_VALUES) return 'too many';
   const pieces = [...values, ...lines.filter((line) => line.length >= SHORTEST_LINE)];
   // Twice, for JSON that is printed or put into more JSON.
   return [...new Set([...escapingsOf(escapingsOf(pieces)), ...values.flatMap(encodingsOf)])];
@@ -92,14 +92,14 @@ function escapingsOf(texts: string[]): string[] {
 
 /** In order of their starts, or undefined when the search would take too long. */
 function spansOf(spellings: string[], text: string): Span[] | undefined {
-  if (spellings.length * text.length > MOST_COMPARISONS) return undefined;
+  if (spellings.length * text.length > MAX_COMPARISONS) return undefined;
   const spans: Span[] = [];
   for (const spelling of spellings) {
     const head = spelling.slice(0, HEAD_LENGTH);
     for (let start = text.indexOf(head); start !== -1;) {
       let length = head.length;
       while (length < spelling.length && text[start + length] === spelling[length]) length += 1;
-      if (spans.push([start, start + length]) > MOST_MATCHES) return undefined;
+      if (spans.push([start, start + length]) > MAX_MATCHES) return undefined;
       // A match that broke off may hide the start of a whole one.
       start = text.indexOf(head, start + (length === spelling.length ? length : length - head.length + 1));
     }

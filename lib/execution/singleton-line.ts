@@ -1,18 +1,18 @@
 import { LimitExceededError } from '../common/errors.js';
-import type { Run } from './execution.js';
+import type { Execution } from './execution.js';
 
-const LONGEST_LINE = 100;
+const MAX_LINE_LENGTH = 100;
 
 /** Lets the runs of a `@Singleton` script through one at a time, in the order in which they came. */
 export class SingletonLine {
-  private holder: Run | undefined;
-  private readonly waiting = new Map<Run, () => void>();
+  private holder: Execution | undefined;
+  private readonly waiting = new Map<Execution, () => void>();
 
   get isHeld(): boolean {
     return this.holder !== undefined;
   }
 
-  async hold(run: Run, work: () => Promise<unknown>): Promise<unknown> {
+  async hold(run: Execution, work: () => Promise<unknown>): Promise<unknown> {
     if (this.holder) await this.waitForTurn(run, this.holder);
     else this.holder = run;
     try {
@@ -24,7 +24,7 @@ export class SingletonLine {
     }
   }
 
-  private waitForTurn(run: Run, holder: Run): Promise<void> {
+  private waitForTurn(run: Execution, holder: Execution): Promise<void> {
     const { name } = run.script;
     if (run.trigger !== 'event' && !holder.isFinished && run.descendsFrom(holder)) {
       throw new LimitExceededError(
@@ -33,10 +33,10 @@ export class SingletonLine {
           'Remove the call or the annotation.',
       );
     }
-    if (this.waiting.size >= LONGEST_LINE) {
+    if (this.waiting.size >= MAX_LINE_LENGTH) {
       throw new LimitExceededError(
         'singleton',
-        `Script "${name}" is a @Singleton and ${LONGEST_LINE} calls are already waiting for it. Try again later.`,
+        `Script "${name}" is a @Singleton and ${MAX_LINE_LENGTH} calls are already waiting for it. Try again later.`,
       );
     }
     return new Promise((resolve, reject) => {

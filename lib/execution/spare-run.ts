@@ -1,20 +1,20 @@
-import type { Run } from './execution.js';
+import type { Execution } from './execution.js';
 
 /**
  * Keeps a script's last run for its next one: making a run costs half as much as a small rule does. That is safe only
  * when nothing can still reach the last one, so the body has no functions and has handed the run to nobody.
  */
 export class SpareRun {
-  private run: Run | undefined = undefined;
+  private run: Execution | undefined = undefined;
 
-  take(): Run | undefined {
+  take(): Execution | undefined {
     const { run } = this;
     this.run = undefined;
     return run;
   }
 
   /** For a run that has just returned from its first stretch of code. */
-  offer(run: Run): void {
+  offer(run: Execution): void {
     if (!run.isFinished || run.isReferenced || !run.script.program.leavesNothing) return;
     run.isFinished = false;
     run.startedAt = undefined;

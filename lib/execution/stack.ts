@@ -14,7 +14,7 @@ export function traceText(text: string, bodies: readonly CompiledBody[]): string
   return hasScriptFrame(text) ? bodies.reduce((traced, body) => body.traceBack(traced), text) : text;
 }
 
-const MOST_RELATED = 100;
+const MAX_RELATED = 100;
 
 /** Rewrites the stack of an error, and of those inside it, to the positions in the script's own text. */
 export function traceError(error: unknown, bodies: readonly CompiledBody[]): void {
@@ -41,7 +41,7 @@ function rewriteErrors(error: unknown, rewrite: (error: Error, stack: string) =>
     try {
       rewrite(current as Error, stack);
       const inner = [(current as Error).cause, ...(current instanceof AggregateError ? current.errors : [])];
-      for (const item of inner) if (related.size < MOST_RELATED) related.add(item);
+      for (const item of inner) if (related.size < MAX_RELATED) related.add(item);
     } catch {
       // A frozen error keeps the stack that it has.
     }

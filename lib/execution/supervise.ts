@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
-import { LONGEST_TIMER_MS } from '../script/header/duration.js';
+import { MAX_TIMER_MS } from '../script/header/duration.js';
 import { ScriptCancelledError } from '../common/errors.js';
-import { absolve, culpritOf } from './guard/error-owner.js';
+import { release, ownerOf } from './guard/error-owner.js';
 import { GRACE_MS } from './guard/stop-switch.js';
-import type { Run } from './execution.js';
+import type { Execution } from './execution.js';
 import { traceError } from './stack.js';
 
 export type Outcome = { succeeded: true; value: unknown } | { succeeded: false; error: unknown };
@@ -17,7 +17,7 @@ export function cancellation(name: string, why: string, cause?: unknown): Script
  * Waits for a run's work, and stops the run at its time limit, on abort, or with the script that called it.
  * After a stop it waits for the `finally` blocks, but no longer than their grace, and then for the rollback.
  */
-export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal | undefined): Promise<Outcome> {
+export function supervise(run: Execution, work: Promise<unknown>, signal: AbortSignal | undefined): Promise<Outcome> {
   return new Promise((resolve) => {
     const { name, program } = run.script;
     const { parent } = run.origin;
@@ -33,7 +33,7 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
       leaveParent?.();
       if (run.stopReason) run.guard.endGrace();
       if (!outcome.succeeded) run.endTimers();
-      const concluding = run.demarcation?.conclude(outcome, work);
+      const concluding = run.runTransaction?.conclude(outcome, work);
       if (concluding) void concluding.then(report);
       else report(outcome);
     };
@@ -41,11 +41,11 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
       if (outcome.succeeded) return resolve(outcome);
       const handOver = (): void => {
         traceError(outcome.error, program.bodies());
-        absolve(outcome.error);
+        release(outcome.error);
         resolve(outcome);
       };
       // Other promises of the script may have been rejected with this error. Node reports those within the turn.
-      if (culpritOf(outcome.error)) setImmediate(handOver);
+      if (ownerOf(outcome.error)) setImmediate(handOver);
       else handOver();
     };
     const finishOnceUnwound = (): void => void run.guard.unwound().then(() => finish(undefined));
@@ -55,7 +55,7 @@ export function supervise(run: Run, work: Promise<unknown>, signal: AbortSignal 
       const now = performance.now();
       run.checkDeadline(now);
       if (run.isStopped) return;
-      timer = setTimeout(watchDeadline, Math.min(LONGEST_TIMER_MS, Math.ceil(run.startedAt! + run.timeoutMs - now)));
+      timer = setTimeout(watchDeadline, Math.min(MAX_TIMER_MS, Math.ceil(run.startedAt! + run.timeoutMs - now)));
     };
     const leaveParent = parent?.guard.onStop(
       () => run.stop(cancellation(name, ` with "${parent.script.name}", which called it`)),

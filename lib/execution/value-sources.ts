@@ -13,10 +13,10 @@ export interface ValueSources extends Record<Exclude<Setting, 'enabled'>, ValueS
 const written = (isWritten: boolean): ValueSource => (isWritten ? 'header' : 'default');
 
 export function sourcesOf(script: MountedScript): ValueSources {
-  const { header, overrides, security, exclusion, slot } = script;
+  const { header, overrides, security, exclusion, state } = script;
   const { access, runAs } = (script.original ?? script).overrides;
   const { triggers } = header;
-  const isSwitched = exclusion === undefined && slot.switchedOn !== undefined;
+  const isSwitched = exclusion === undefined && state.switchedOn !== undefined;
   return {
     enabled: isSwitched ? 'switch' : (overrides.enabled ?? written(header.disabled || header.profiles.length > 0)),
     schedule: overrides.schedule ?? written(triggers.some(({ kind }) => kind === 'schedule')),

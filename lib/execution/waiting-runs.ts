@@ -1,12 +1,12 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RunHalted } from './checkpoints.js';
-import type { Run } from './execution.js';
+import type { Execution } from './execution.js';
 import { cancellation, type Outcome } from './supervise.js';
 
 /** The runs that have had to wait and are not over, and how they end when the app closes. */
 export class WaitingRuns {
-  readonly outcomes = new Map<Run, Promise<Outcome>>();
+  readonly outcomes = new Map<Execution, Promise<Outcome>>();
   private grace: NodeJS.Timeout | undefined;
 
   /** For the runs of this moment. A request of the app's may be waiting for one, and Nest waits for the request. */
@@ -16,11 +16,11 @@ export class WaitingRuns {
   }
 
   /** Gives the runs some time to finish, and cancels the rest. */
-  async end(patienceMs: number): Promise<void> {
+  async end(timeoutMs: number): Promise<void> {
     const { outcomes } = this;
     const cancelAll = (): void => outcomes.forEach((_outcome, run) => cancel(run));
-    const deadline = performance.now() + patienceMs;
-    const timer = setTimeout(cancelAll, patienceMs);
+    const deadline = performance.now() + timeoutMs;
+    const timer = setTimeout(cancelAll, timeoutMs);
     // What a run or the last request has set off begins a turn later, and gets the rest of the time.
     do {
       await Promise.all(outcomes.values());
@@ -34,7 +34,7 @@ export class WaitingRuns {
   }
 }
 
-function cancel(run: Run): void {
-  const canGoOnLater = run.lazyJournal?.hasCheckpoint;
+function cancel(run: Execution): void {
+  const canGoOnLater = run.lazyOutput?.hasCheckpoint;
   run.stop(canGoOnLater ? new RunHalted('queued') : cancellation(run.script.name, ' because the app is closing'));
 }

@@ -6,7 +6,7 @@ import { rawRequest, type HostRequest } from './exchange.js';
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 /** Deeper values overflow the stack of whatever copies or stores them. */
-const MOST_LEVELS = 100;
+const MAX_LEVELS = 100;
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 export async function readJsonBody(request: HostRequest, maxBytes: number): Promise<Record<string, unknown>> {
@@ -77,7 +77,7 @@ function parse(bytes: Buffer): unknown {
 }
 
 function assertShallow(value: object, level: number): void {
-  if (level > MOST_LEVELS) throw new BadRequestException(`The body is nested more than ${MOST_LEVELS} levels deep.`);
+  if (level > MAX_LEVELS) throw new BadRequestException(`The body is nested more than ${MAX_LEVELS} levels deep.`);
   for (const item of Array.isArray(value) ? value : Object.values(value))
     if (typeof item === 'object' && item !== null) assertShallow(item, level + 1);
 }

@@ -1,22 +1,22 @@
 import { messageOf, ScriptCancelledError, ScriptTimeoutError } from '../common/errors.js';
 import { serialise } from '../common/results/serialise.js';
-import type { Run } from '../execution/execution.js';
+import type { Execution } from '../execution/execution.js';
 import type { Secrets } from '../execution/secrets.js';
 import { stackOf } from '../execution/stack.js';
 import type { Outcome } from '../execution/supervise.js';
-import type { RunError, RunRecord, RunStatus } from '../store/records.js';
-import { LONGEST_TEXT, redacted } from './redacted.js';
+import type { RunError, Run, RunStatus } from '../store/records.js';
+import { MAX_TEXT_LENGTH, redacted } from './redacted.js';
 
-const LONGEST_NAME = 200;
+const MAX_NAME_LENGTH = 200;
 
-export type Ending = Pick<RunRecord, 'status'> &
-  Partial<Pick<RunRecord, 'result' | 'resultCut' | 'error' | 'changes' | 'coverage' | 'finishedAt'>>;
+export type Ending = Pick<Run, 'status'> &
+  Partial<Pick<Run, 'result' | 'resultCut' | 'error' | 'changes' | 'coverage' | 'finishedAt'>>;
 
-export function coverageOf({ dryRun, host }: Run): RunRecord['coverage'] {
+export function coverageOf({ dryRun, host }: Execution): Run['coverage'] {
   return dryRun ? host.transactions.coverage : null;
 }
 
-export function endingOf(run: Run, outcome: Outcome): Ending {
+export function endingOf(run: Execution, outcome: Outcome): Ending {
   const { secrets, script, host } = run;
   const changes = run.dryRun
     ? run.changes.map((change) => ({
@@ -54,10 +54,10 @@ function errorOf(thrown: unknown, secrets: Secrets | undefined): RunError {
   const code = textAt(thrown, 'code');
   const stack = stackOf(thrown);
   return {
-    name: redacted(textAt(thrown, 'name') ?? 'Error', secrets, LONGEST_NAME),
+    name: redacted(textAt(thrown, 'name') ?? 'Error', secrets, MAX_NAME_LENGTH),
     message: redacted(messageOf(thrown), secrets),
-    ...(code !== undefined && { code: redacted(code, secrets, LONGEST_NAME) }),
-    ...(stack !== undefined && { stack: redacted(stack, secrets, 2 * LONGEST_TEXT) }),
+    ...(code !== undefined && { code: redacted(code, secrets, MAX_NAME_LENGTH) }),
+    ...(stack !== undefined && { stack: redacted(stack, secrets, 2 * MAX_TEXT_LENGTH) }),
   };
 }
 

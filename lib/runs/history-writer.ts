@@ -1,20 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
 import { messageOf, StoreError } from '../common/errors.js';
-import { isFinal, type Batch, type RunRecord } from '../store/records.js';
+import { isFinal, type Batch, type Run } from '../store/records.js';
 import type { Store } from '../store/store.js';
-import { RareLog } from '../common/throttled-log.js';
+import { ThrottledLog } from '../common/throttled-log.js';
 
 const RETRY_MS = 1000;
 const FLUSH_POLL_MS = 5;
-const MOST_IN_BATCH = 200;
+const MAX_IN_BATCH = 200;
 /** How much of finished runs may wait for the store. */
-const MOST_WAITING = 5000;
-const MOST_WAITING_BYTES = 32 * 1024 * 1024;
+const MAX_WAITING = 5000;
+const MAX_WAITING_BYTES = 32 * 1024 * 1024;
 
 /** A run on its way into the store. */
-export interface Entry {
-  readonly record: RunRecord;
+export interface UnsavedRun {
+  readonly record: Run;
   isInStore: boolean;
   storedLines: number;
   /** Whether a write has had it, which may have left it in the store as going. */
@@ -23,45 +23,45 @@ export interface Entry {
 
 /** Brings the store up to date with runs, behind their backs. What it could not write, it tries again. */
 export class HistoryWriter {
-  private readonly due = new Set<Entry>();
+  private readonly due = new Set<UnsavedRun>();
   /** A write that failed may yet have been committed, and one run may have spoilt it for the others. */
-  private readonly doubtful = new Set<Entry>();
-  private sending = new Set<Entry>();
-  private readonly finished = new Map<Entry, number>();
+  private readonly doubtful = new Set<UnsavedRun>();
+  private sending = new Set<UnsavedRun>();
+  private readonly finished = new Map<UnsavedRun, number>();
   private finishedBytes = 0;
   private writing: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
   private dueAt = Infinity;
   private retryAt = 0;
   private isClosed = false;
-  private readonly failures: RareLog;
-  private readonly losses: RareLog;
+  private readonly failures: ThrottledLog;
+  private readonly losses: ThrottledLog;
 
   constructor(
     private readonly store: Store,
     private readonly logger: Logger,
     /** Hears when a finished run has been written, or given up. */
-    private readonly release: (entry: Entry) => void,
+    private readonly release: (entry: UnsavedRun) => void,
   ) {
-    this.failures = new RareLog(logger);
-    this.losses = new RareLog(logger);
+    this.failures = new ThrottledLog(logger);
+    this.losses = new ThrottledLog(logger);
   }
 
-  save(entry: Entry, withinMs: number): void {
+  save(entry: UnsavedRun, withinMs: number): void {
     if (isFinal(entry.record.status) && !this.makeRoom(entry)) return this.forget(entry);
     if (!this.doubtful.has(entry)) this.due.add(entry);
     this.writeWithin(withinMs);
   }
 
   /** Resolves when the store has all that there is of a run that is still going. */
-  async flush(entry: Entry): Promise<void> {
+  async flush(entry: UnsavedRun): Promise<void> {
     this.save(entry, 0);
     while (!this.isClosed && (this.due.has(entry) || this.sending.has(entry))) await sleep(FLUSH_POLL_MS);
     if (this.doubtful.has(entry) || !entry.isInStore) throw new StoreError('The store does not take the run.');
   }
 
   /** For a run that is no longer this process's. */
-  forget(entry: Entry): void {
+  forget(entry: UnsavedRun): void {
     this.finishedBytes -= this.finished.get(entry) ?? 0;
     for (const holder of [this.finished, this.due, this.doubtful]) holder.delete(entry);
     this.release(entry);
@@ -79,9 +79,9 @@ export class HistoryWriter {
   }
 
   /** A run that the store shows as going always gets its end. */
-  private makeRoom(entry: Entry): boolean {
+  private makeRoom(entry: UnsavedRun): boolean {
     if (this.isClosed) return false;
-    const fullness = Math.max(this.finished.size / MOST_WAITING, this.finishedBytes / MOST_WAITING_BYTES);
+    const fullness = Math.max(this.finished.size / MAX_WAITING, this.finishedBytes / MAX_WAITING_BYTES);
     if (fullness >= (entry.wasSent ? 2 : 1) && !entry.isInStore) {
       this.losses.error(`A run of "${entry.record.script}" is left out of the history: too many wait for the store.`);
       return false;
@@ -121,7 +121,7 @@ export class HistoryWriter {
   }
 
   private writeDue(): Promise<boolean> {
-    const entries = [...this.due].slice(0, MOST_IN_BATCH);
+    const entries = [...this.due].slice(0, MAX_IN_BATCH);
     for (const entry of entries) this.due.delete(entry);
     if (this.due.size > 0) this.dueAt = Date.now();
     return this.attempt(entries, () => this.write(entries));
@@ -139,7 +139,7 @@ export class HistoryWriter {
     }
   }
 
-  private async attempt(entries: Entry[], work: () => Promise<void>): Promise<boolean> {
+  private async attempt(entries: UnsavedRun[], work: () => Promise<void>): Promise<boolean> {
     this.sending = new Set(entries);
     try {
       await work();
@@ -158,7 +158,7 @@ export class HistoryWriter {
     }
   }
 
-  private async write(entries: Entry[]): Promise<void> {
+  private async write(entries: UnsavedRun[]): Promise<void> {
     const sent = entries.map((entry) => ({ entry, lines: entry.record.logs.length, status: entry.record.status }));
     for (const entry of entries) entry.wasSent = true;
     await this.store.write(batchOf(entries));
@@ -170,7 +170,7 @@ export class HistoryWriter {
   }
 }
 
-function batchOf(entries: Entry[]): Batch {
+function batchOf(entries: UnsavedRun[]): Batch {
   const batch: Required<Pick<Batch, 'newRuns' | 'runUpdates' | 'logs' | 'warnings'>> = {
     newRuns: [],
     runUpdates: [],

@@ -4,22 +4,22 @@ import { LimitExceededError } from '../common/errors.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import { inRootContext } from '../common/root-context.js';
 import { cancellation } from '../execution/supervise.js';
-import { isFinal, type RunRecord } from '../store/records.js';
+import { isFinal, type Run } from '../store/records.js';
 import { refusalOf } from './ending.js';
 import { snapshotOf, type LiveRun, type LiveRuns } from './live-runs.js';
-import { isByHand, isTiedHere, type Order } from './run-request.js';
+import { isByHand, isTiedHere, type RunRequest } from './run-request.js';
 
 /** Lets runs go on in other processes. */
-export interface Mover {
+export interface RunDispatcher {
   /** Whether the run could be made again from its record. */
-  isPortable(order: Order, record: RunRecord): boolean;
+  isPortable(order: RunRequest, record: Run): boolean;
   /** False when there is no other process to take it. It calls `keep` if it finds that out later. */
-  handOver(record: RunRecord, order: Order, isInStore: boolean, keep: (isInStore: boolean) => void): boolean;
+  handOver(record: Run, order: RunRequest, isInStore: boolean, keep: (isInStore: boolean) => void): boolean;
 }
 
 /** Starts background runs in this process, and keeps their number within its limit. */
 export class Launcher {
-  mover: Mover | undefined;
+  dispatcher: RunDispatcher | undefined;
   private inFlight = 0;
 
   constructor(
@@ -41,7 +41,7 @@ export class Launcher {
   }
 
   /** Keeps a place for a run while its record is being stored, and then launches it. */
-  async launchAfter(storing: () => Promise<void>, record: RunRecord, order: Order): Promise<void> {
+  async launchAfter(storing: () => Promise<void>, record: Run, order: RunRequest): Promise<void> {
     this.assertRoom();
     this.inFlight += 1;
     try {
@@ -52,15 +52,15 @@ export class Launcher {
     this.launch(record, order, true);
   }
 
-  launch(record: RunRecord, order: Order, isInStore: boolean): void {
-    const isPortable = this.mover?.isPortable(order, record) ?? false;
+  launch(record: Run, order: RunRequest, isInStore: boolean): void {
+    const isPortable = this.dispatcher?.isPortable(order, record) ?? false;
     const keep = (isStored: boolean): void => this.launchHere(record, order, isStored, isPortable);
     const mayMove = isPortable && order.isDetached && !isTiedHere(order);
-    if (!mayMove || !this.mover!.handOver(record, order, isInStore, keep)) keep(isInStore);
+    if (!mayMove || !this.dispatcher!.handOver(record, order, isInStore, keep)) keep(isInStore);
   }
 
-  private launchHere(record: RunRecord, order: Order, isInStore: boolean, isPortable: boolean): void {
-    const isQuiet = order.fromCode?.heritage.isQuiet === true;
+  private launchHere(record: Run, order: RunRequest, isInStore: boolean, isPortable: boolean): void {
+    const isQuiet = order.fromCode?.inherited.isQuiet === true;
     const live = this.live.add(snapshotOf(record), { isInStore, isQuiet });
     live.isPortable = isPortable;
     const refuse = (error: unknown): void => this.live.end(live, refusalOf(error));
@@ -78,7 +78,7 @@ export class Launcher {
     if (this.inFlight > 0) await nextTurn();
   }
 
-  private async run({ record }: LiveRun, order: Order): Promise<void> {
+  private async run({ record }: LiveRun, order: RunRequest): Promise<void> {
     // Whoever asked gets the record before the script has the thread.
     await nextTurn();
     if (isFinal(record.status)) return;
@@ -87,7 +87,7 @@ export class Launcher {
     const options = { ...fromCode?.options, dryRun, caller: isByHand(order) ? caller : undefined };
     const queryLog = order.traceSql ? new QueryLog() : undefined;
     const background = {
-      ...fromCode?.heritage,
+      ...fromCode?.inherited,
       caller,
       id: record.id,
       isApproved: record.approvedBy !== null,

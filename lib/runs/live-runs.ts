@@ -1,16 +1,16 @@
 import { performance } from 'node:perf_hooks';
 import type { Logger } from '@nestjs/common';
 import { RunHalted } from '../execution/checkpoints.js';
-import type { Journal, Recorder } from '../execution/run-output.js';
-import type { Run } from '../execution/execution.js';
+import type { RunOutput, RunObserver } from '../execution/run-output.js';
+import type { Execution } from '../execution/execution.js';
 import type { Outcome } from '../execution/supervise.js';
-import { isFinal, type RunRecord, type RunStatus } from '../store/records.js';
+import { isFinal, type Run, type RunStatus } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { endingOf, type Ending } from './ending.js';
-import { HistoryWriter, type Entry } from './history-writer.js';
+import { HistoryWriter, type UnsavedRun } from './history-writer.js';
 import { recordOf } from './new-record.js';
-import { Pending } from '../common/background-work.js';
-import { RareLog } from '../common/throttled-log.js';
+import { BackgroundWork } from '../common/background-work.js';
+import { ThrottledLog } from '../common/throttled-log.js';
 import { redacted } from './redacted.js';
 import type { RunEvents } from './run-events.js';
 import { tracedSql } from './traced-sql.js';
@@ -19,10 +19,10 @@ import { Watches } from './watches.js';
 /** A run that ends this soon is written once. */
 const STATUS_DELAY_MS = 10;
 const OUTPUT_DELAY_MS = 500;
-const WARNING_PATIENCE_MS = 60_000;
+const WARNING_TIMEOUT_MS = 60_000;
 const BAD_ENDS: RunStatus[] = ['failed', 'cancelled'];
 
-export interface LiveRun extends Entry {
+export interface LiveRun extends UnsavedRun {
   readonly isQuiet: boolean;
   /** Set until the run ends. */
   stop?: (error: unknown) => void;
@@ -35,12 +35,12 @@ export interface LiveRun extends Entry {
 }
 
 /** The records of this process's runs, from their start until the store has their end. */
-export class LiveRuns implements Recorder {
+export class LiveRuns implements RunObserver {
   readonly watches = new Watches();
   /** Set in a cluster. */
   replica: string | undefined;
-  private readonly leaving = new Pending();
-  private readonly losses: RareLog;
+  private readonly leaving = new BackgroundWork();
+  private readonly losses: ThrottledLog;
   private readonly byId = new Map<string, LiveRun>();
   private readonly writer: HistoryWriter | undefined;
 
@@ -49,7 +49,7 @@ export class LiveRuns implements Recorder {
     private readonly events: RunEvents,
     logger: Logger,
   ) {
-    this.losses = new RareLog(logger);
+    this.losses = new ThrottledLog(logger);
     this.writer = store && new HistoryWriter(store, logger, (entry) => this.release(entry));
   }
 
@@ -61,7 +61,7 @@ export class LiveRuns implements Recorder {
     return [...this.byId.values()];
   }
 
-  add(record: RunRecord, { isInStore, isQuiet }: Pick<LiveRun, 'isInStore' | 'isQuiet'>): LiveRun {
+  add(record: Run, { isInStore, isQuiet }: Pick<LiveRun, 'isInStore' | 'isQuiet'>): LiveRun {
     const earlierLines = record.logs.length;
     const live: LiveRun = { record, isInStore, isQuiet, earlierLines, storedLines: earlierLines };
     if (this.replica) record.replica = this.replica;
@@ -69,7 +69,7 @@ export class LiveRuns implements Recorder {
     return live;
   }
 
-  began(run: Run, inputs: unknown[]): void {
+  began(run: Execution, inputs: unknown[]): void {
     if (!run.origin.background && !this.isWanted(['running', 'succeeded'])) return;
     const now = new Date();
     const live = run.origin.background ? this.byId.get(run.id)! : this.adopt(run, inputs, now);
@@ -77,9 +77,9 @@ export class LiveRuns implements Recorder {
     record.status = 'running';
     record.startedAt ??= now.toISOString();
     live.stop = (error) => run.stop(error);
-    run.journal.isRecorded = true;
-    run.journal.reader = (): void => {
-      copyOutput(run.journal, live);
+    run.output.isRecorded = true;
+    run.output.reader = (): void => {
+      copyOutput(run.output, live);
       this.writer?.save(live, OUTPUT_DELAY_MS);
       this.watches.notify(record.id, 'output');
     };
@@ -87,27 +87,27 @@ export class LiveRuns implements Recorder {
     this.announce(record, live.isQuiet);
   }
 
-  ended(run: Run, inputs: unknown[], outcome: Outcome): void {
-    const isKnown = run.lazyJournal?.isRecorded;
+  ended(run: Execution, inputs: unknown[], outcome: Outcome): void {
+    const isKnown = run.lazyOutput?.isRecorded;
     if (!isKnown && !this.isWanted(outcome.succeeded ? ['succeeded'] : BAD_ENDS)) return;
     const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startOf(run));
-    run.journal.reader = undefined;
-    copyOutput(run.journal, live);
+    run.output.reader = undefined;
+    copyOutput(run.output, live);
     if (!outcome.succeeded && outcome.error instanceof RunHalted) return this.leave(live, outcome.error.becomes);
     const queryLog = run.origin.background?.queryLog;
     if (queryLog) Object.assign(live.record, tracedSql(queryLog, run.secrets));
     this.end(live, endingOf(run, outcome));
   }
 
-  warned(run: Run): void {
-    const { journal, host } = run;
+  warned(run: Execution): void {
+    const { output: journal, host } = run;
     if (journal.isRecorded) return this.addWarnings(run);
     // The pipeline reports the end of a run whose journal has a reader.
     if (!run.isFinished || host.waiting.outcomes.has(run)) journal.reader = (): void => {};
     else if (this.store) this.recordLate(run);
   }
 
-  rolledBack(run: Run, tables: string[]): void {
+  rolledBack(run: Execution, tables: string[]): void {
     if (run.isQuiet) return;
     const { id: runId, script, dryRun, secrets } = run;
     const names = tables.map((table) => redacted(table, secrets));
@@ -124,7 +124,7 @@ export class LiveRuns implements Recorder {
     this.announce(record, live.isQuiet);
   }
 
-  announce(record: RunRecord, isQuiet: boolean): void {
+  announce(record: Run, isQuiet: boolean): void {
     this.watches.notify(record.id, 'status');
     if (!isQuiet) this.events.emit(record);
   }
@@ -159,7 +159,7 @@ export class LiveRuns implements Recorder {
   }
 
   /** They go to the store by themselves, because the record may be on its way there, or in another process by now. */
-  private addWarnings({ id: runId, journal, script }: Run): void {
+  private addWarnings({ id: runId, output: journal, script }: Execution): void {
     const live = this.byId.get(runId);
     if (live) copyWarnings(journal, live.record);
     this.watches.notify(runId, 'output');
@@ -167,16 +167,16 @@ export class LiveRuns implements Recorder {
     if (!store) return;
     const batch = { warnings: journal.warnings.map((warning) => ({ runId, warning })) };
     void leaving.add(async () => {
-      const isStored = await leaving.insist(() => store.write(batch).then(() => true), WARNING_PATIENCE_MS);
+      const isStored = await leaving.insist(() => store.write(batch).then(() => true), WARNING_TIMEOUT_MS);
       if (!isStored) this.losses.error(`The store did not take a warning about run ${runId} of "${script.name}".`);
     });
   }
 
   /** For a run that succeeded with no record. Without a transaction, its parameters and result were not kept. */
-  private recordLate(run: Run): void {
+  private recordLate(run: Execution): void {
     const { inputs, outcome, endedAt } = run.unrecorded ?? { inputs: [], endedAt: Date.now() };
     const live = this.adopt(run, inputs, startOf(run));
-    copyOutput(run.journal, live);
+    copyOutput(run.output, live);
     const ending: Ending = outcome ? endingOf(run, outcome) : { status: 'succeeded', resultCut: true };
     this.end(live, { ...ending, finishedAt: new Date(endedAt).toISOString() });
   }
@@ -185,34 +185,34 @@ export class LiveRuns implements Recorder {
     return this.writer !== undefined || statuses.some((status) => this.events.isHeard(status));
   }
 
-  private adopt(run: Run, inputs: unknown[], startedAt: Date): LiveRun {
-    run.journal.isRecorded = true;
+  private adopt(run: Execution, inputs: unknown[], startedAt: Date): LiveRun {
+    run.output.isRecorded = true;
     return this.add(recordOf(run, inputs, startedAt), { isInStore: false, isQuiet: run.isQuiet });
   }
 
-  private release({ record }: Entry): void {
+  private release({ record }: UnsavedRun): void {
     this.byId.delete(record.id);
     this.watches.notify(record.id, 'status');
   }
 }
 
 /** A copy that stays as it is while the run goes on. */
-export function snapshotOf(record: RunRecord): RunRecord {
+export function snapshotOf(record: Run): Run {
   return { ...record, logs: [...record.logs], warnings: [...record.warnings] };
 }
 
-function startOf({ startedAt }: Run): Date {
+function startOf({ startedAt }: Execution): Date {
   return new Date(Date.now() - (startedAt === undefined ? 0 : performance.now() - startedAt));
 }
 
 /** A task that was resumed may have a warning from before. */
-function copyWarnings({ warnings }: Journal, record: RunRecord): void {
+function copyWarnings({ warnings }: RunOutput, record: Run): void {
   for (const warning of warnings) {
     if (!record.warnings.some(({ code }) => code === warning.code)) record.warnings.push(warning);
   }
 }
 
-function copyOutput(journal: Journal, { record, earlierLines }: LiveRun): void {
+function copyOutput(journal: RunOutput, { record, earlierLines }: LiveRun): void {
   const { lines, progress } = journal;
   copyWarnings(journal, record);
   record.progress = progress ?? record.progress;

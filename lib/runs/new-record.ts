@@ -4,18 +4,18 @@ import { serialise } from '../common/results/serialise.js';
 import { disabledError } from '../execution/admission.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import { revisionOf } from '../execution/revision.js';
-import type { Run } from '../execution/execution.js';
+import type { Execution } from '../execution/execution.js';
 import { inputNames, isEnabled, type MountedScript } from '../execution/script.js';
 import { MASK, Secrets } from '../execution/secrets.js';
-import type { RunRecord } from '../store/records.js';
+import type { Run } from '../store/records.js';
 import { coverageOf } from './ending.js';
-import { isByHand, type Order } from './run-request.js';
+import { isByHand, type RunRequest } from './run-request.js';
 
-type Params = RunRecord['params'];
-type Particulars = Pick<RunRecord, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<RunRecord>;
+type Params = Run['params'];
+type Particulars = Pick<Run, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<Run>;
 
 /** The record of a run that has yet to begin. Throws what the pipeline would. */
-export function draftRecord(order: Order, { access, limits, transactions }: Pipeline): RunRecord {
+export function draftRecord(order: RunRequest, { access, limits, transactions }: Pipeline): Run {
   const { script, caller, dryRun, fromCode } = order;
   access.check(script, caller, isByHand(order));
   if (!isEnabled(script)) throw disabledError(script);
@@ -23,7 +23,7 @@ export function draftRecord(order: Order, { access, limits, transactions }: Pipe
   const inputs = script.params.read(order.params);
   const tables = inputs.filter((_, index) => script.header.params[index]?.type === 'Csv');
   for (const rows of tables) assertFits(rows, `As JSON, the CSV rows for "${script.name}" are`, limits.paramsBytes);
-  const secrets = Secrets.of(script, inputs, fromCode?.heritage.secrets);
+  const secrets = Secrets.of(script, inputs, fromCode?.inherited.secrets);
   const named = maskedParams(script, inputs);
   // A request for approval runs from its record, which must then hold the parameters whole.
   const whole = secrets ? undefined : jsonOf(named);
@@ -39,7 +39,7 @@ export function draftRecord(order: Order, { access, limits, transactions }: Pipe
 }
 
 /** The record of a run that a trigger or a call has begun. */
-export function recordOf(run: Run, inputs: unknown[], startedAt: Date): RunRecord {
+export function recordOf(run: Execution, inputs: unknown[], startedAt: Date): Run {
   const { id, script, trigger, caller = null, dryRun, secrets, host } = run;
   const params = boundedParams(maskedParams(script, inputs), host.limits.paramsBytes, secrets);
   const time = startedAt.toISOString();
@@ -47,7 +47,7 @@ export function recordOf(run: Run, inputs: unknown[], startedAt: Date): RunRecor
   return newRecord(script, { id, trigger, caller, dryRun, coverage, params, createdAt: time, startedAt: time });
 }
 
-function newRecord(script: MountedScript, particulars: Particulars): RunRecord {
+function newRecord(script: MountedScript, particulars: Particulars): Run {
   const isEvaluation = script.library === undefined;
   return {
     action: isEvaluation ? 'eval' : 'run',

@@ -4,8 +4,8 @@ import { messageOf } from '../common/errors.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import type { Registry } from '../execution/registry.js';
 import type { MountedScript } from '../execution/script.js';
-import type { RunRecord, RunStatus } from '../store/records.js';
-import { RareLog } from '../common/throttled-log.js';
+import type { Run, RunStatus } from '../store/records.js';
+import { ThrottledLog } from '../common/throttled-log.js';
 
 const EVENTS: Partial<Record<RunStatus, string>> = {
   'pending-approval': 'fluid-script.run.pending-approval',
@@ -33,7 +33,7 @@ export interface RollbackEvent {
 export class RunEvents {
   /** Scripts that observe are not among the emitter's listeners. */
   private readonly observers = new Set<MountedScript>();
-  private readonly faults: RareLog;
+  private readonly faults: ThrottledLog;
 
   constructor(
     registry: Registry,
@@ -41,7 +41,7 @@ export class RunEvents {
     private readonly emitter: () => EventEmitter2,
     logger: Logger,
   ) {
-    this.faults = new RareLog(logger);
+    this.faults = new ThrottledLog(logger);
     registry.subscribe((previous, current) => {
       if (previous) this.observers.delete(previous);
       if (current?.observers.some(({ trigger }) => /^(\*|fluid-script)/.test(trigger.event ?? ''))) {
@@ -55,7 +55,7 @@ export class RunEvents {
     return event !== undefined && this.hasListeners(event);
   }
 
-  emit(record: RunRecord): void {
+  emit(record: Run): void {
     if (this.isHeard(record.status)) this.deliver(EVENTS[record.status]!, record);
   }
 

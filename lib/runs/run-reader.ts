@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunNotFoundError } from '../common/errors.js';
-import { isFinal, type LogLine, type Progress, type RunRecord } from '../store/records.js';
+import { isFinal, type LogLine, type Progress, type Run } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { snapshotOf, type LiveRuns } from './live-runs.js';
 
@@ -9,13 +9,13 @@ const POLL_MS = 500;
 /** A busy script may report progress a million times a second. */
 const PACE_MS = 25;
 /** How long a reader's news of an end is held back for the store's sake. */
-export const STORE_PATIENCE_MS = 3000;
+export const STORE_TIMEOUT_MS = 3000;
 
 export type RunEvent =
   | { type: 'log'; line: LogLine }
   | { type: 'progress'; progress: Progress }
   /** Its `logs` are left empty. */
-  | { type: 'status'; run: RunRecord };
+  | { type: 'status'; run: Run };
 
 /** Reads runs, wherever they are. Readers pull from the record, so nothing queues up for a slow one. */
 export class RunReader {
@@ -25,22 +25,22 @@ export class RunReader {
   ) {}
 
   /** The store is not asked for the lines up to `afterSeq`, which the caller has. */
-  async get(id: string, afterSeq?: number): Promise<RunRecord | undefined> {
+  async get(id: string, afterSeq?: number): Promise<Run | undefined> {
     const live = this.live.find(id);
     return live ? snapshotOf(live.record) : this.store?.run(id, afterSeq);
   }
 
-  async require(id: string, afterSeq?: number): Promise<RunRecord> {
+  async require(id: string, afterSeq?: number): Promise<Run> {
     const record = await this.get(id, afterSeq);
     if (record) return record;
     throw runNotFound(id);
   }
 
-  async wait(id: string, ms: number, signal?: AbortSignal): Promise<RunRecord> {
+  async wait(id: string, ms: number, signal?: AbortSignal): Promise<Run> {
     const { watches } = this.live;
     const deadline = Date.now() + ms;
     const watch = watches.open(id, false);
-    let local: RunRecord | undefined;
+    let local: Run | undefined;
     try {
       for (;;) {
         const live = this.live.find(id);
@@ -60,14 +60,14 @@ export class RunReader {
   async *follow(id: string, afterSeq: number, signal: AbortSignal): AsyncIterable<RunEvent> {
     const { watches } = this.live;
     const watch = watches.open(id, true);
-    let local: RunRecord | undefined;
-    let told: RunRecord | undefined;
+    let local: Run | undefined;
+    let told: Run | undefined;
     try {
       while (!signal.aborted) {
         local = this.live.find(id)?.record ?? ended(local);
         if (!local && watches.isClosed) return;
         const record = local ? snapshotOf(local) : await this.require(id, afterSeq);
-        if (isFinal(record.status) && this.live.find(id)) await this.wait(id, STORE_PATIENCE_MS, signal);
+        if (isFinal(record.status) && this.live.find(id)) await this.wait(id, STORE_TIMEOUT_MS, signal);
         yield* news(record, told, afterSeq);
         if (isFinal(record.status) || watches.isClosed) return;
         told = record;
@@ -86,11 +86,11 @@ export function runNotFound(id: string): RunNotFoundError {
 }
 
 /** A run that has left this process without ending goes on in the store. */
-function ended(record: RunRecord | undefined): RunRecord | undefined {
+function ended(record: Run | undefined): Run | undefined {
   return record && isFinal(record.status) ? record : undefined;
 }
 
-function* news(record: RunRecord, told: RunRecord | undefined, afterSeq: number): Iterable<RunEvent> {
+function* news(record: Run, told: Run | undefined, afterSeq: number): Iterable<RunEvent> {
   const { status, logs, progress } = record;
   const statusEvent: RunEvent = { type: 'status', run: { ...record, logs: [] } };
   const isChanged =

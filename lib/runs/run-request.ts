@@ -2,12 +2,12 @@ import { InvalidOptionsError } from '../common/errors.js';
 import { callerOf, type Caller } from '../execution/access.js';
 import type { Checkpoint } from '../execution/checkpoints.js';
 import type { Pipeline } from '../execution/pipeline.js';
-import type { Heritage } from '../execution/execution.js';
+import type { InheritedContext } from '../execution/execution.js';
 import { checkRunOptions, type RunOptions } from '../execution/run-options.js';
 import type { MountedScript } from '../execution/script.js';
 
 /** A run to be made in the background. */
-export interface Order {
+export interface RunRequest {
   script: MountedScript;
   params: unknown;
   /** Undefined for the system. */
@@ -24,41 +24,46 @@ export interface Order {
   /** Set for a run that another process has begun or given away. */
   moved?: { resumeFrom: Checkpoint | undefined };
   /** Set by `ScriptService.start`. */
-  fromCode?: { options: RunOptions; heritage: Heritage };
+  fromCode?: { options: RunOptions; inherited: InheritedContext };
 }
 
 /** An order that a person has given. */
-export interface Submission extends Order {
+export interface UserRunRequest extends RunRequest {
   caller: Caller;
 }
 
 /** The caller and the dry run of the calling code pass to the run. Its transaction does not. */
-export function submissionOf(script: MountedScript, params: unknown, given: RunOptions, pipeline: Pipeline): Order {
+export function runRequestOf(
+  script: MountedScript,
+  params: unknown,
+  given: RunOptions,
+  pipeline: Pipeline,
+): RunRequest {
   checkRunOptions(given);
   const options = { ...given };
   if (options.transaction) {
     throw new InvalidOptionsError('A run in the background would outlast the given "transaction". Use run() instead.');
   }
-  const { dryRun, ...heritage } = pipeline.heritage();
+  const { dryRun, ...inherited } = pipeline.inheritedContext();
   return {
     script,
     // The calling code may fill the same object for its next call before this run begins.
     params: Object.prototype.toString.call(params) === '[object Object]' ? { ...(params as object) } : params,
-    caller: options.caller ? callerOf(options.caller) : heritage.caller,
+    caller: options.caller ? callerOf(options.caller) : inherited.caller,
     dryRun: dryRun || options.dryRun === true,
     isDetached: true,
-    fromCode: { options, heritage },
+    fromCode: { options, inherited: inherited },
   };
 }
 
 /** Whether the caller, and not a script on their behalf, picked the script. */
-export function isByHand({ fromCode, moved }: Order): boolean {
+export function isByHand({ fromCode, moved }: RunRequest): boolean {
   return !moved && (fromCode === undefined || fromCode.options.caller !== undefined);
 }
 
 /** Whether the run needs something that only this process has. */
-export function isTiedHere({ script, request, traceSql, fromCode }: Order): boolean {
+export function isTiedHere({ script, request, traceSql, fromCode }: RunRequest): boolean {
   const { signal, timeout, onChanges } = fromCode?.options ?? {};
   const mayReadRequest = request !== undefined && script.program.parts.bindings.some(({ kind }) => kind === 'per-run');
-  return Boolean(mayReadRequest || traceSql || signal || timeout || onChanges || fromCode?.heritage.isQuiet);
+  return Boolean(mayReadRequest || traceSql || signal || timeout || onChanges || fromCode?.inherited.isQuiet);
 }

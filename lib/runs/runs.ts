@@ -6,14 +6,14 @@ import { assertNeedsNoApproval } from '../execution/admission.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import type { Registry } from '../execution/registry.js';
 import { cancellation } from '../execution/supervise.js';
-import { isFinal, type NewAuditEntry, type RunRecord } from '../store/records.js';
+import { isFinal, type NewAuditEntry, type Run } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { Launcher } from './launcher.js';
 import { LiveRuns } from './live-runs.js';
 import { draftRecord } from './new-record.js';
 import { RunEvents } from './run-events.js';
-import { RunReader, STORE_PATIENCE_MS, type RunEvent } from './run-reader.js';
-import type { Order, Submission } from './run-request.js';
+import { RunReader, STORE_TIMEOUT_MS, type RunEvent } from './run-reader.js';
+import type { RunRequest, UserRunRequest } from './run-request.js';
 
 interface RunsParts {
   registry: Registry;
@@ -45,12 +45,12 @@ export class Runs {
   }
 
   /** The record that the run would have. Throws what the pipeline would, approval aside, and stores nothing. */
-  draft(order: Order): RunRecord {
+  draft(order: RunRequest): Run {
     return draftRecord(order, this.pipeline);
   }
 
   /** Nothing runs unless its record and its audit entry have been stored. */
-  async submit(submission: Submission): Promise<RunRecord> {
+  async submit(submission: UserRunRequest): Promise<Run> {
     if (this.isClosing) throw cancellation(submission.script.name, ' because the app is closing. Try again');
     const record = this.draft(submission);
     assertNeedsNoApproval(submission.script, submission.dryRun);
@@ -63,7 +63,7 @@ export class Runs {
   }
 
   /** For code, which does not wait for the store. */
-  start(order: Order): RunRecord {
+  start(order: RunRequest): Run {
     const record = this.draft(order);
     assertNeedsNoApproval(order.script, order.dryRun);
     this.assertRoom();
@@ -76,21 +76,21 @@ export class Runs {
   }
 
   /** Starts a run whose record is stored as queued. With `approvedBy` set, it passes the check for approval. */
-  launch(record: RunRecord, submission: Submission): void {
+  launch(record: Run, submission: UserRunRequest): void {
     this.launcher.launch(record, { ...submission, isDetached: true }, true);
   }
 
   /** Tells waiters, followers and the app of a status that someone else has stored. */
-  announce(record: RunRecord): void {
-    this.live.announce(record, this.pipeline.heritage().isQuiet === true);
+  announce(record: Run): void {
+    this.live.announce(record, this.pipeline.inheritedContext().isQuiet === true);
   }
 
-  get(id: string): Promise<RunRecord | undefined> {
+  get(id: string): Promise<Run | undefined> {
     return this.reader.get(id);
   }
 
   /** Resolves when the run is final and stored, or with its present state after `ms` or on abort. */
-  wait(id: string, ms: number, signal?: AbortSignal): Promise<RunRecord> {
+  wait(id: string, ms: number, signal?: AbortSignal): Promise<Run> {
     return this.reader.wait(id, ms, signal);
   }
 
@@ -100,7 +100,7 @@ export class Runs {
   }
 
   /** Resolves once the run has ended. */
-  async cancel(id: string, by: Caller): Promise<RunRecord> {
+  async cancel(id: string, by: Caller): Promise<Run> {
     const live = this.live.find(id);
     if (!live?.stop) {
       const { status } = await this.reader.require(id);
@@ -116,7 +116,7 @@ export class Runs {
       this.logger.error(`${cause.message} That could not be audited: ${messageOf(error)}`);
     });
     // The `finally` blocks and the rollback come first.
-    return this.wait(id, 3 * STORE_PATIENCE_MS);
+    return this.wait(id, 3 * STORE_TIMEOUT_MS);
   }
 
   /** Resolves when the runs that have been launched are in the pipeline. */
@@ -131,6 +131,6 @@ export class Runs {
   }
 }
 
-export function auditEntry(action: string, { id, script }: RunRecord, by: Caller): NewAuditEntry {
+export function auditEntry(action: string, { id, script }: Run, by: Caller): NewAuditEntry {
   return { actor: by.name, action, outcome: 'allowed', script, runId: id };
 }

@@ -17,8 +17,8 @@ const KINDS = [
 /** A batch as it was when it was handed over, ready for the database. */
 export type BatchRows = Record<(typeof KINDS)[number], Row[]>;
 
-const MOST_ROWS = 50;
-const MOST_SIZE = 250_000;
+const MAX_ROWS = 50;
+const MAX_SIZE = 250_000;
 
 export function toRows(batch: Batch, owner: string): BatchRows {
   const { newRuns = [], runUpdates = [], logs = [], warnings = [], audit = [], revisions = [], switches = [] } = batch;
@@ -122,7 +122,7 @@ function inserts(table: string, rows: Row[], ending = '', columns = Object.keys(
   for (let next = 0; next < rows.length;) {
     const params: Value[] = [];
     const tuples: string[] = [];
-    for (let size = 0; next < rows.length && tuples.length < MOST_ROWS && size < MOST_SIZE; next++) {
+    for (let size = 0; next < rows.length && tuples.length < MAX_ROWS && size < MAX_SIZE; next++) {
       const values = columns.map((column) => rows[next]![column] ?? null);
       params.push(...values);
       tuples.push(`(${marksFor(values)})`);

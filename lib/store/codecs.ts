@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { keyOf } from '../execution/script.js';
 import type { Value } from './database/database.js';
 
-const LONGEST_KEY = 190;
+const MAX_KEY_LENGTH = 190;
 
 /** All free text is stored as JSON, whose escapes carry NULs and lone surrogates through any database. */
 export function toJson(value: unknown): string | null {
@@ -17,7 +17,7 @@ export function fromJson<T>(stored: Value | undefined): T {
 export function toKey(text: string): string {
   const escaped = JSON.stringify(text).slice(1, -1);
   // No escaped text holds "\#", so none can pass for a hash.
-  return escaped.length <= LONGEST_KEY ? escaped : `\\#${createHash('sha256').update(escaped).digest('hex')}`;
+  return escaped.length <= MAX_KEY_LENGTH ? escaped : `\\#${createHash('sha256').update(escaped).digest('hex')}`;
 }
 
 export function scriptKey(name: string): string {

@@ -17,7 +17,7 @@ export interface Replica {
 }
 
 /** This process's heartbeat in the store, and its verdict on the others. */
-export class Presence {
+export class Heartbeat {
   readonly id: string = randomUUID();
   readonly name: string = `${hostname()}/${process.pid}/${this.id.slice(0, 4)}`;
   private readonly place = { ...placeOfThisProcess(), name: this.name, startedAt: new Date().toISOString() };

@@ -1,6 +1,6 @@
 import { updateRun } from './batch-rows.js';
 import type { Database } from './database/database.js';
-import type { Presence } from './heartbeat.js';
+import type { Heartbeat } from './heartbeat.js';
 import type { RunError } from './records.js';
 import { toRunRow } from './run-rows.js';
 
@@ -11,10 +11,10 @@ const error: RunError = {
 };
 
 /** A task that takes its process down with it must not do so for ever. Each new checkpoint starts the count again. */
-const MOST_REVIVALS = 3;
+const MAX_REVIVALS = 3;
 
 /** Queues the resumable runs of dead processes, ends the others and yields their ids. One replica gets each run. */
-export async function* interruptOrphans(database: Database, presence: Presence): AsyncIterable<string> {
+export async function* interruptOrphans(database: Database, presence: Heartbeat): AsyncIterable<string> {
   const owned = await database.read(
     `SELECT id, status, owner FROM {runs} WHERE status IN ('pending-approval', 'queued', 'running') AND owner <> ?`,
     [presence.id],
@@ -24,7 +24,7 @@ export async function* interruptOrphans(database: Database, presence: Presence):
     if (living.has(expected.owner)) continue;
     const revived = await database.commit([
       {
-        sql: `UPDATE {tasks} SET revivals = revivals + 1 WHERE run_id = ? AND revivals < ${MOST_REVIVALS} AND checkpoint IS NOT NULL`,
+        sql: `UPDATE {tasks} SET revivals = revivals + 1 WHERE run_id = ? AND revivals < ${MAX_REVIVALS} AND checkpoint IS NOT NULL`,
         params: [String(id)],
         isGuard: true,
       },

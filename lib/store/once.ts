@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fromJson, scriptKey, toJson } from './codecs.js';
 import type { Database, Value } from './database/database.js';
-import type { Presence } from './heartbeat.js';
+import type { Heartbeat } from './heartbeat.js';
 
 const POLL_MS = 200;
 
@@ -11,7 +11,7 @@ export class OnceMark {
 
   constructor(
     private readonly database: Database,
-    private readonly presence: Presence,
+    private readonly presence: Heartbeat,
     script: string,
   ) {
     this.key = scriptKey(script);

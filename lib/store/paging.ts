@@ -1,7 +1,7 @@
 import { InvalidOptionsError } from '../common/errors.js';
 import { marksFor, type Database, type Row, type Value } from './database/database.js';
 import { indexName } from './migrations.js';
-import { LARGEST_PAGE, type Page, type PageQuery } from './records.js';
+import { MAX_PAGE, type Page, type PageQuery } from './records.js';
 
 /** Columns and the values that they must have. An undefined value asks for nothing. */
 export type Filter = Record<string, Value | undefined>;
@@ -20,7 +20,7 @@ type Query = PageQuery & { since?: string; until?: string };
 type Condition = [sql: string, ...params: Value[]];
 
 const DEFAULT_LIMIT = 50;
-const MOST_BRANCHES = 50;
+const MAX_BRANCHES = 50;
 
 /**
  * The newest rows that pass any of the filters. Each filter walks an index of its own for one page at most, where an
@@ -66,8 +66,8 @@ const newestFirst = (a: Row, b: Row): number => Number(b.place) - Number(a.place
 
 async function newestOf(database: Database, branches: Condition[], count: number): Promise<number[]> {
   let newest: Row[] = [];
-  for (let start = 0; start < branches.length; start += MOST_BRANCHES) {
-    const some = branches.slice(start, start + MOST_BRANCHES);
+  for (let start = 0; start < branches.length; start += MAX_BRANCHES) {
+    const some = branches.slice(start, start + MAX_BRANCHES);
     const union = some.map(([sql], index) => `SELECT * FROM (${sql}) b${index}`).join(' UNION ');
     const params = some.flatMap(([, ...values]) => values);
     newest = newest.concat(await database.read(`${union} ORDER BY place DESC, seq DESC LIMIT ${count}`, params));
@@ -76,8 +76,8 @@ async function newestOf(database: Database, branches: Condition[], count: number
 }
 
 function limitOf({ limit = DEFAULT_LIMIT }: Query): number {
-  if (Number.isInteger(limit) && limit > 0) return Math.min(limit, LARGEST_PAGE);
-  throw new InvalidOptionsError(`\`limit\` must be a whole number from 1 to ${LARGEST_PAGE}.`);
+  if (Number.isInteger(limit) && limit > 0) return Math.min(limit, MAX_PAGE);
+  throw new InvalidOptionsError(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
 }
 
 function boundsOf(order: string, { since, until, cursor }: Query): Condition[] {

@@ -2,7 +2,7 @@ import type { Logger } from '@nestjs/common';
 import { reasonOf } from './database/faults.js';
 
 /** Background work that repeats, never overlaps itself, and does not keep the process alive. */
-export class Chores {
+export class PeriodicJobs {
   private readonly stopper = new AbortController();
   readonly signal = this.stopper.signal;
   private readonly timers: NodeJS.Timeout[] = [];

@@ -2,7 +2,7 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 
 /** Where a process runs, in enough detail for a neighbour to tell whether it still does. */
-interface Place {
+interface ProcessIdentity {
   /** Equal only where process ids mean the same: one boot of one host, in one container. */
   machine: string;
   pid: number;
@@ -24,14 +24,14 @@ function statusOf(pid: number): { state?: string; birth?: string } {
   return { state: fields?.[0], birth: fields?.[19] };
 }
 
-export function placeOfThisProcess(): Place {
+export function placeOfThisProcess(): ProcessIdentity {
   const boot = attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim());
   const container = attempt(() => readlinkSync('/proc/self/ns/pid'));
   return { machine: [hostname(), boot, container].join(' '), pid: process.pid, birth: statusOf(process.pid).birth };
 }
 
 /** Undefined when that cannot be told from `here`. */
-export function isRunning({ machine, pid, birth }: Place, here: Place): boolean | undefined {
+export function isRunning({ machine, pid, birth }: ProcessIdentity, here: ProcessIdentity): boolean | undefined {
   if (machine !== here.machine) return undefined;
   try {
     // Signal 0 sends nothing: it only asks whether the process exists.

@@ -4,7 +4,7 @@ import { fromJson, scriptKey, toIso, toKey } from './codecs.js';
 import type { Database, Row } from './database/database.js';
 import { readPage, type Filter, type Listing } from './paging.js';
 import type { AuditEntry, AuditQuery, LogLine, Page, PageQuery, Revision } from './records.js';
-import { LAST_LOG_SEQ, type RunQuery, type RunRecord, type RunSummary } from './records.js';
+import { LAST_LOG_SEQ, type RunQuery, type Run, type RunSummary } from './records.js';
 import { SUMMARY_COLUMNS, toRecord, toSummary } from './run-rows.js';
 
 /** A long log is read in parts, so that the app goes on serving. */
@@ -49,12 +49,12 @@ const REVISIONS: Listing<Revision> = {
 export class Reader {
   constructor(private readonly database: Database) {}
 
-  async run(id: string, afterSeq: number = 0): Promise<RunRecord | undefined> {
+  async run(id: string, afterSeq: number = 0): Promise<Run | undefined> {
     const [row] = await this.database.read('SELECT * FROM {runs} WHERE id = ?', [toKey(id)]);
     return row && { ...toRecord(row), warnings: await this.warnings(id), logs: await this.logs(id, afterSeq) };
   }
 
-  private async warnings(runId: string): Promise<RunRecord['warnings']> {
+  private async warnings(runId: string): Promise<Run['warnings']> {
     const rows = await this.database.read('SELECT entry FROM {warnings} WHERE run_id = ? ORDER BY seq', [toKey(runId)]);
     return rows.map(({ entry }) => fromJson(entry));
   }

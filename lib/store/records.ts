@@ -29,7 +29,7 @@ const TRIGGERS: Record<TriggerKind, true> = {
 };
 export const TRIGGER_KINDS = Object.keys(TRIGGERS) as TriggerKind[];
 
-export const LARGEST_PAGE = 200;
+export const MAX_PAGE = 200;
 export const LAST_LOG_SEQ = 2 ** 31 - 1;
 
 /** A save or a delete is a run only while `approveSource` makes it wait for approval. */
@@ -86,7 +86,7 @@ export interface RunSummary {
 }
 
 /** One run, as plain JSON data within bounds and with no secret in it. */
-export interface RunRecord extends RunSummary {
+export interface Run extends RunSummary {
   params: Record<string, unknown>;
   result: unknown;
   /** Whether the result was cut to fit its limit. */
@@ -173,9 +173,9 @@ export interface AuditQuery extends PageQuery {
 /** Written whole or not at all. */
 export interface Batch {
   /** Their `logs` and `warnings` are left out, and go below. */
-  newRuns?: RunRecord[];
+  newRuns?: Run[];
   /** Changes to runs that were written earlier. */
-  runUpdates?: ({ id: string } & Partial<Omit<RunRecord, 'logs' | 'warnings'>>)[];
+  runUpdates?: ({ id: string } & Partial<Omit<Run, 'logs' | 'warnings'>>)[];
   logs?: { runId: string; lines: LogLine[] }[];
   /** A run keeps the first warning of each code. */
   warnings?: { runId: string; warning: RunWarning }[];

@@ -1,6 +1,6 @@
 import { fromJson, scriptKey, toIso, toJson, toKey } from './codecs.js';
 import type { Row, Value } from './database/database.js';
-import type { RunRecord, RunSummary } from './records.js';
+import type { Run, RunSummary } from './records.js';
 
 interface Codec {
   write(value: never): Value;
@@ -37,7 +37,7 @@ const SUMMARY: Columns<keyof RunSummary> = {
   resumable: ['resumable', optionalJson],
 };
 
-const WHOLE: Columns<Exclude<keyof RunRecord, 'logs' | 'warnings'>> = {
+const WHOLE: Columns<Exclude<keyof Run, 'logs' | 'warnings'>> = {
   ...SUMMARY,
   params: ['params', json],
   result: ['result', json],
@@ -56,10 +56,10 @@ export const SUMMARY_COLUMNS = SUMMARY_FIELDS.map(([, [column]]) => column).join
 export const RUN_COLUMNS = [...FIELDS.map(([, [column]]) => column), 'script_key', 'caller_key', 'owner'];
 
 /** The columns for the fields that are given. A run that becomes queued or running belongs to `owner`. */
-export function toRunRow(run: Partial<RunRecord>, owner: string): Row {
+export function toRunRow(run: Partial<Run>, owner: string): Row {
   const row: Row = {};
   for (const [field, [column, codec]] of FIELDS) {
-    const value = run[field as keyof RunRecord];
+    const value = run[field as keyof Run];
     if (value !== undefined) row[column] = value === null ? null : codec.write(value as never);
   }
   if (run.script !== undefined) row.script_key = scriptKey(run.script);
@@ -78,4 +78,4 @@ function read(row: Row, fields: typeof FIELDS): unknown {
 }
 
 export const toSummary = (row: Row): RunSummary => read(row, SUMMARY_FIELDS) as RunSummary;
-export const toRecord = (row: Row): Omit<RunRecord, 'logs' | 'warnings'> => read(row, FIELDS) as RunRecord;
+export const toRecord = (row: Row): Omit<Run, 'logs' | 'warnings'> => read(row, FIELDS) as Run;

@@ -1,11 +1,11 @@
 import type { Logger } from '@nestjs/common';
 import type { DataSourceOptions } from 'typeorm';
-import { Chores } from './periodic-jobs.js';
+import { PeriodicJobs } from './periodic-jobs.js';
 import { connect } from './database/connect.js';
 import type { Database } from './database/database.js';
 import { reasonOf, storeError } from './database/faults.js';
 import { migrate } from './migrations.js';
-import { BEAT_MS, Presence } from './heartbeat.js';
+import { BEAT_MS, Heartbeat } from './heartbeat.js';
 import { Reader } from './reader.js';
 import { Writer } from './writer.js';
 
@@ -15,8 +15,8 @@ export type UseSession = <T>(work: (session: Session) => Promise<T>) => Promise<
 export class Session {
   readonly reader: Reader;
   readonly writer: Writer;
-  readonly presence: Presence;
-  readonly chores: Chores;
+  readonly presence: Heartbeat;
+  readonly chores: PeriodicJobs;
 
   private constructor(
     readonly database: Database,
@@ -24,8 +24,8 @@ export class Session {
   ) {
     this.reader = new Reader(database);
     this.writer = new Writer(database);
-    this.presence = new Presence(database);
-    this.chores = new Chores(logger);
+    this.presence = new Heartbeat(database);
+    this.chores = new PeriodicJobs(logger);
   }
 
   static async open(options: DataSourceOptions, logger: Logger): Promise<Session> {

@@ -9,7 +9,7 @@ import { LockTable } from './lock-table.js';
 import { OnceMark } from './once.js';
 import { BEAT_MS, type Replica } from './heartbeat.js';
 import type { AuditEntry, AuditQuery, Batch, Page, PageQuery, Revision } from './records.js';
-import type { RunQuery, RunRecord, RunStatus, RunSummary } from './records.js';
+import type { RunQuery, Run, RunStatus, RunSummary } from './records.js';
 import { Pruner } from './retention.js';
 import { toRunRow } from './run-rows.js';
 import { Session } from './session.js';
@@ -42,7 +42,7 @@ export class Store {
   }
 
   /** Marks the runs of dead processes interrupted, now and from time to time, and starts retention. */
-  startUpkeep(onInterrupted: (run: RunRecord) => void): Promise<void> {
+  startUpkeep(onInterrupted: (run: Run) => void): Promise<void> {
     return this.use(async ({ database, presence, reader, chores }) => {
       await chores.repeat('look for interrupted runs', BEAT_MS, async () => {
         for await (const id of interruptOrphans(database, presence)) {
@@ -75,7 +75,7 @@ export class Store {
   }
 
   /** Changes a run only if its status is `from`, and then writes `also` in the same transaction. */
-  transition(id: string, from: RunStatus, patch: Partial<RunRecord>, also: Batch = {}): Promise<boolean> {
+  transition(id: string, from: RunStatus, patch: Partial<Run>, also: Batch = {}): Promise<boolean> {
     return this.use(({ writer, presence }) => {
       const row = { status: from, ...toRunRow({ ...patch, id }, presence.id) };
       return writer.write(toRows(also, presence.id), updateRun(row, { status: from }));
@@ -91,7 +91,7 @@ export class Store {
   }
 
   /** With the lines of its log that follow `afterSeq`. */
-  run(id: string, afterSeq?: number): Promise<RunRecord | undefined> {
+  run(id: string, afterSeq?: number): Promise<Run | undefined> {
     return this.use(({ reader }) => reader.run(id, afterSeq));
   }
 

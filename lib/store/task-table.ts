@@ -14,12 +14,12 @@ export interface Plan {
 }
 
 /** What someone asks of a run that another process holds. */
-export interface Wish {
+export interface ControlRequest {
   action: 'cancel' | 'pause';
   by: string;
 }
 
-const MOST_LISTED = 100;
+const MAX_LISTED = 100;
 
 /** Runs that can move between processes. One that is queued or paused and has no owner is anyone's to take. */
 export class TaskTable {
@@ -66,24 +66,24 @@ export class TaskTable {
     return this.change(id, () => ['status = ?, wish = NULL WHERE owner IS NULL AND status = ?', to, from], entry);
   }
 
-  wish(id: string, wish: Wish, entry: NewAuditEntry): Promise<boolean> {
+  wish(id: string, wish: ControlRequest, entry: NewAuditEntry): Promise<boolean> {
     return this.change(id, () => [`wish = ? WHERE status IN ('queued', 'running')`, toJson(wish)], entry);
   }
 
   /** For the runs of this process. */
-  wishes(): Promise<(Wish & { id: string })[]> {
+  wishes(): Promise<(ControlRequest & { id: string })[]> {
     return this.use(async ({ database, presence }) => {
       const sql = `SELECT id, wish FROM {runs} WHERE status IN ('queued', 'running') AND owner = ? AND wish IS NOT NULL`;
       return (await database.read(sql, [presence.id])).map(({ id, wish }) => ({
         id: String(id),
-        ...fromJson<Wish>(wish),
+        ...fromJson<ControlRequest>(wish),
       }));
     });
   }
 
   /** The queued runs that no process holds, oldest first. */
   unowned(): Promise<string[]> {
-    const sql = `SELECT id FROM {runs} WHERE status = 'queued' AND owner IS NULL ORDER BY created_at LIMIT ${MOST_LISTED}`;
+    const sql = `SELECT id FROM {runs} WHERE status = 'queued' AND owner IS NULL ORDER BY created_at LIMIT ${MAX_LISTED}`;
     return this.use(async ({ database }) => (await database.read(sql)).map(({ id }) => String(id)));
   }
 

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sizeOfRows, toStatements, type BatchRows } from './batch-rows.js';
-import { PATIENCE_MS, type Database, type Statement } from './database/database.js';
+import { TIMEOUT_MS, type Database, type Statement } from './database/database.js';
 import { isRefusal } from './database/faults.js';
 
 interface Waiting {
@@ -12,10 +12,10 @@ interface Waiting {
   reject(error: unknown): void;
 }
 
-const MOST_WAITING = 10_000;
-const MOST_WAITING_SIZE = 128_000_000;
-const MOST_SHARING = 200;
-const MOST_SHARED_SIZE = 1_000_000;
+const MAX_WAITING = 10_000;
+const MAX_WAITING_SIZE = 128_000_000;
+const MAX_SHARING = 200;
+const MAX_SHARED_SIZE = 1_000_000;
 
 /** Writes in the order of the calls. Those that arrive together, or during a commit, share the next one. */
 export class Writer {
@@ -28,10 +28,10 @@ export class Writer {
   /** With a `guard`, writes nothing and gives false unless that statement changes a row. */
   write(rows: BatchRows, guard?: Statement): Promise<boolean> {
     return new Promise((resolve, reject) => {
-      if (this.queue.length >= MOST_WAITING || this.size >= MOST_WAITING_SIZE) throw backlog();
+      if (this.queue.length >= MAX_WAITING || this.size >= MAX_WAITING_SIZE) throw backlog();
       const size = sizeOfRows(rows);
       this.size += size;
-      this.queue.push({ rows, guard, size, deadline: performance.now() + PATIENCE_MS, resolve, reject });
+      this.queue.push({ rows, guard, size, deadline: performance.now() + TIMEOUT_MS, resolve, reject });
       this.draining ??= this.drain();
     });
   }
@@ -53,7 +53,7 @@ export class Writer {
     let count = 0;
     let size = 0;
     for (const waiting of this.queue) {
-      if (count > 0 && (waiting.guard || count === MOST_SHARING || size + waiting.size > MOST_SHARED_SIZE)) break;
+      if (count > 0 && (waiting.guard || count === MAX_SHARING || size + waiting.size > MAX_SHARED_SIZE)) break;
       count++;
       size += waiting.size;
       if (waiting.guard) break;

@@ -48,7 +48,7 @@ function explainMissing(cause: unknown): never {
 
 function testOf(module: TestingModule, script: MountedScript): ScriptTest {
   const logs: ScriptTest['logs'] = [];
-  for (const level of LEVELS) script.slot.logger[level] = (message: string) => void logs.push({ level, message });
+  for (const level of LEVELS) script.state.logger[level] = (message: string) => void logs.push({ level, message });
 
   async function start<T>(params: unknown, options: RunOptions | undefined, origin: Origin): Promise<ScriptOutcome<T>> {
     const firstLine = logs.length;

@@ -28,8 +28,8 @@ describe('history', () => {
       },
       { trigger: 'event', params: { ok: false }, error: { message: 'no' } },
     ]);
-    expect(registry.get('plain').slot.stats).toEqual({ runs: 2, failures: 0, seconds: 0, timed: 0 });
-    expect(registry.get('fails').slot.stats).toMatchObject({ runs: 1, failures: 1, timed: 1 });
+    expect(registry.get('plain').state.stats).toEqual({ runs: 2, failures: 0, seconds: 0, timed: 0 });
+    expect(registry.get('fails').state.stats).toMatchObject({ runs: 1, failures: 1, timed: 1 });
     expect(scripts.describe('all').history).toBe('ALL');
   });
 

@@ -10,7 +10,7 @@ import { promisify } from 'node:util';
 export const HOST = '127.0.0.1';
 
 const NOBODY = 65534;
-const START_PATIENCE_MS = 45_000;
+const START_TIMEOUT_MS = 45_000;
 
 async function freePort() {
   const probe = createServer().listen(0, HOST);
@@ -41,7 +41,7 @@ export async function startServer(recipe) {
     child = spawn(program, args, { ...settings, stdio: ['ignore', 'ignore', 'pipe'] });
     child.stderr.on('data', (text) => (output = (output + text).slice(-4000)));
     await once(child, 'spawn');
-    for (const deadline = Date.now() + START_PATIENCE_MS; ; await sleep(50)) {
+    for (const deadline = Date.now() + START_TIMEOUT_MS; ; await sleep(50)) {
       try {
         return await recipe.ping(port);
       } catch (cause) {

@@ -7,7 +7,7 @@ const SECONDS = Number(process.env.STRESS_SECONDS ?? 120);
 const SEED = Number(process.env.STRESS_SEED ?? 1);
 const [SMALL, GROWTH] = [12_000, 8];
 /** Quadratic time would grow 64-fold. Below the floor, the collector and the compiler decide the figure. */
-const [MOST_SLOWDOWN, FLOOR_MS] = [GROWTH * 3, 100];
+const [MAX_SLOWDOWN, FLOOR_MS] = [GROWTH * 3, 100];
 const FEW_REPEATS = 20;
 
 let state = SEED;
@@ -49,7 +49,7 @@ async function assertLinear(read, shape) {
   const isSlow = async () => {
     const [small, large] = [await timeOf(read, shape, SMALL), await timeOf(read, shape, SMALL * GROWTH)];
     return (
-      large > FLOOR_MS && large > small * MOST_SLOWDOWN && `${small.toFixed(0)} ms, and then ${large.toFixed(0)} ms`
+      large > FLOOR_MS && large > small * MAX_SLOWDOWN && `${small.toFixed(0)} ms, and then ${large.toFixed(0)} ms`
     );
   };
   const times = (await isSlow()) && (await isSlow()) && (await isSlow());

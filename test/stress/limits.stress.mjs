@@ -8,7 +8,7 @@ import { casesFor, FILES, knobs } from './limit-cases.mjs';
 import { serve } from './served-app.mjs';
 
 const HEAP_MIB = 384;
-const LONGEST_MS = 3000;
+const MAX_MS = 3000;
 
 if (!process.argv[2]) {
   const capped = [`--max-old-space-size=${HEAP_MIB}`, process.argv[1], 'capped'];
@@ -24,7 +24,7 @@ for (const [name, below, above, attempt, refusal] of casesFor(served)) {
     const start = performance.now();
     const outcome = await attempt(size);
     took.push(Math.round(performance.now() - start));
-    assert.ok(took.at(-1) < LONGEST_MS, `${took.at(-1)} ms for ${size}`);
+    assert.ok(took.at(-1) < MAX_MS, `${took.at(-1)} ms for ${size}`);
     return outcome;
   }
   try {

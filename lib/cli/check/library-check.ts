@@ -2,7 +2,7 @@ import { idlePatterns, unknownScripts } from '../../script/descriptor/audit.js';
 import { Deployment } from '../../script/descriptor/deployment.js';
 import type { DescriptorDocument } from '../../script/descriptor/document.js';
 import { knownScripts } from '../../library/loading/deployment-link.js';
-import type { Entry } from '../../library/loading/folder.js';
+import type { ScriptFile } from '../../library/loading/folder.js';
 import { Libraries, problemsOf, type LibrarySettings } from '../../library/loading/libraries.js';
 import type { ScriptLoader } from '../../library/loading/script-loader.js';
 import { adviceFor } from './advice.js';
@@ -21,7 +21,7 @@ interface CheckPlan {
 
 interface Pass {
   remarks: Remark[];
-  entries: (Entry & { root: string })[];
+  entries: (ScriptFile & { root: string })[];
 }
 
 const USUAL_PROFILES = ['production', 'development'];

@@ -6,7 +6,7 @@ import type { RemoteScript } from '../api-client.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import { CliError, EXIT, type ExitCode } from '../exit.js';
-import { Ledger } from '../sync/sync-state.js';
+import { SyncState } from '../sync/sync-state.js';
 import { readableScripts, type LocalScript } from '../sync/local-scripts.js';
 import { sourceOf, transferAll, type Outcome } from '../sync/transfer.js';
 
@@ -16,7 +16,7 @@ const UNPORTABLE = /[\\:\p{Cc}]/u;
 export async function execute(input: Input): Promise<ExitCode> {
   const [root, ...named] = input.args as [string, ...string[]];
   const client = await connect(input);
-  const ledger = new Ledger(root, client.base, input.flag('dry-run'));
+  const ledger = new SyncState(root, client.base, input.flag('dry-run'));
   const locals = readableScripts(root);
   const wanted =
     named.length > 0
@@ -31,7 +31,7 @@ export async function execute(input: Input): Promise<ExitCode> {
 async function pull(
   remote: RemoteScript,
   local: LocalScript | undefined,
-  ledger: Ledger,
+  ledger: SyncState,
   input: Input,
 ): Promise<Outcome> {
   const { name } = remote;

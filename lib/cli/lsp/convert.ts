@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import * as lsp from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { CompletionKind, Completions, Diagnostic, Hover, Span } from '../../library/language/answers.js';
-import type { Place } from '../../library/language/typed/app-index.js';
+import type { SourcePosition } from '../../library/language/typed/app-index.js';
 
 const SEVERITIES: Record<Diagnostic['severity'], lsp.DiagnosticSeverity> = {
   error: lsp.DiagnosticSeverity.Error,
@@ -50,7 +50,7 @@ export function toHover(document: TextDocument, hover: Hover): lsp.Hover {
   return { range: toRange(document, hover), contents: { kind: lsp.MarkupKind.Markdown, value } };
 }
 
-export function toLocation({ file, line, column }: Place): lsp.Location {
+export function toLocation({ file, line, column }: SourcePosition): lsp.Location {
   const start = { line: line - 1, character: column - 1 };
   return { uri: pathToFileURL(file).href, range: { start, end: start } };
 }

@@ -4,14 +4,14 @@ import { followAloud } from '../attend.js';
 import { connectTo } from '../connect.js';
 import { reportRun, statusOf } from '../run-report.js';
 import { PushConflict, pushScript } from '../sync/push-script.js';
-import type { RunRecord } from '../../store/records.js';
+import type { Run } from '../../store/records.js';
 import type { Editor } from './editor.js';
 import type { Settings } from './settings.js';
 
 export interface CommandOutcome {
   ok: boolean;
   message: string;
-  run?: RunRecord;
+  run?: Run;
 }
 
 /** A script as it stood in the editor when the command was given. */
@@ -85,7 +85,7 @@ export class LiveApp {
     return isAgreed && !this.cancellation.isCancellationRequested;
   }
 
-  private attend({ id }: RunRecord): Promise<RunRecord> {
+  private attend({ id }: Run): Promise<Run> {
     const { client, editor } = this;
     const listening = this.cancellation.onCancellationRequested(() => {
       client.cancel(id).catch((error: Error) => editor.print(`The run was not cancelled: ${error.message}`));

@@ -3,7 +3,7 @@ import type { Tree } from '@angular-devkit/schematics';
 import { JsonFile } from './json-file.js';
 import { cliSetting, filesUnder, isWithin, type Project } from './project.js';
 
-const MOST_ANCESTORS = 10;
+const MAX_ANCESTORS = 10;
 const COMPILED = /(?<!\.d|spec)\.[cm]?ts$/;
 
 export function buildTsconfig(tree: Tree, project: Project): string {
@@ -20,7 +20,7 @@ export function pathsIn(tree: Tree, tsconfig: string, keys: string[], depth: num
   const fromRoot = (path: string): string => posix.join(posix.dirname(tsconfig), path);
   const own = file.get<string | string[]>(...keys);
   if (own !== undefined) return [own].flat().map(fromRoot);
-  const parents = depth < MOST_ANCESTORS ? [file.get<string | string[]>('extends') ?? []].flat() : [];
+  const parents = depth < MAX_ANCESTORS ? [file.get<string | string[]>('extends') ?? []].flat() : [];
   return parents
     .filter((parent) => parent.startsWith('.'))
     .map((parent) => fromRoot(parent.replace(/(\.json)?$/, '.json')))

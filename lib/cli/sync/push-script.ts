@@ -1,6 +1,6 @@
 import type { ApiClient } from '../api-client.js';
 import { CliError, EXIT } from '../exit.js';
-import { Ledger } from './sync-state.js';
+import { SyncState } from './sync-state.js';
 import type { LocalScript } from './local-scripts.js';
 import { sourceOf, type Outcome } from './transfer.js';
 
@@ -22,7 +22,7 @@ export async function pushScript(
   { root, name, text }: Omit<LocalScript, 'path' | 'file'>,
   { isDryRun = false, isForced = false, reason }: PushOptions = {},
 ): Promise<Outcome> {
-  const ledger = new Ledger(root, client.base, isDryRun);
+  const ledger = new SyncState(root, client.base, isDryRun);
   const remote = await client.findScript(name);
   const theirs = remote && sourceOf(remote);
   if (theirs === text) {

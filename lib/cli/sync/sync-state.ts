@@ -7,7 +7,7 @@ import { MAX_FILE_BYTES } from '../read-text.js';
 
 export const LEDGER_FILE = '.fluid-script-sync.json';
 
-interface Entry {
+interface SyncedScript {
   /** The hash of the text that both sides last had. */
   base?: string;
   /** The hash of a text that was pushed for approval. */
@@ -17,8 +17,8 @@ interface Entry {
 const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
 /** What a folder last exchanged with an app, which tells whose side has changed since. */
-export class Ledger {
-  private readonly entries: Record<string, Entry | undefined>;
+export class SyncState {
+  private readonly entries: Record<string, SyncedScript | undefined>;
 
   constructor(
     readonly root: string,
@@ -53,22 +53,22 @@ export class Ledger {
     return `${this.app} ${name.toLowerCase()}`;
   }
 
-  private entry(name: string): Entry {
+  private entry(name: string): SyncedScript {
     return this.entries[this.key(name)] ?? {};
   }
 
-  private async write(name: string, entry: Entry): Promise<void> {
+  private async write(name: string, entry: SyncedScript): Promise<void> {
     if (this.isDryRun) return;
     this.entries[this.key(name)] = entry;
     await writeSource(this.root, LEDGER_FILE, `${JSON.stringify(this.entries, null, 2)}\n`);
   }
 }
 
-function readEntries(file: string): Record<string, Entry> {
+function readEntries(file: string): Record<string, SyncedScript> {
   const source = readSource(file, MAX_FILE_BYTES);
   if (!source) return {};
   try {
-    return { ...(JSON.parse('text' in source ? source.text : '') as Record<string, Entry>) };
+    return { ...(JSON.parse('text' in source ? source.text : '') as Record<string, SyncedScript>) };
   } catch {
     throw new CliError(`${file} cannot be read as JSON. Delete it: scripts that differ will then count as conflicts.`);
   }

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { fileProblem, normalizeText, toProblem, type Problem } from '../problem.js';
 
-export type Source = { text: string } | { problem: Problem };
+export type SourceText = { text: string } | { problem: Problem };
 
 const FIX = 'Save the file as UTF-8.';
 const REPLACEMENT = '\uFFFD';
@@ -15,7 +15,7 @@ const REFUSED_ENCODINGS: [RegExp, string][] = [
 ];
 
 /** Decodes UTF-8, and UTF-16 with a byte-order mark. Anything else is refused rather than guessed at. */
-export function decodeSource(file: string, bytes: Buffer): Source {
+export function decodeSource(file: string, bytes: Buffer): SourceText {
   const start = bytes.toString('hex', 0, 4);
   const refused = REFUSED_ENCODINGS.find(([pattern]) => pattern.test(start));
   if (refused) return { problem: fileProblem(file, `This file is encoded as ${refused[1]}. ${FIX}`) };
@@ -24,7 +24,7 @@ export function decodeSource(file: string, bytes: Buffer): Source {
   return decodeUtf8(file, bytes);
 }
 
-function decodeUtf8(file: string, bytes: Buffer): Source {
+function decodeUtf8(file: string, bytes: Buffer): SourceText {
   const text = bytes.toString('utf8');
   if (isUtf8(bytes)) return accept(file, text);
   const { offset, byte } = firstInvalidByte(bytes, text);
@@ -44,7 +44,7 @@ function firstInvalidByte(bytes: Buffer, text: string): { offset: number; byte: 
   return { offset, byte: bytes.readUInt8(byteOffset) };
 }
 
-function decodeUtf16(file: string, bytes: Buffer, endian: 'little' | 'big'): Source {
+function decodeUtf16(file: string, bytes: Buffer, endian: 'little' | 'big'): SourceText {
   const units = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
   const text = (endian === 'big' ? units.swap16() : units).toString('utf16le');
   const broken = text.search(LONE_SURROGATE);
@@ -53,14 +53,14 @@ function decodeUtf16(file: string, bytes: Buffer, endian: 'little' | 'big'): Sou
   return refuse(file, text, broken === -1 ? text.length : broken, message);
 }
 
-function accept(file: string, text: string): Source {
+function accept(file: string, text: string): SourceText {
   const nul = text.indexOf('\0');
   if (nul === -1) return { text: normalizeText(text) };
   const cause = 'This is a NUL character: the file may be binary, or UTF-16 without a byte-order mark.';
   return refuse(file, text, nul, `${cause} Remove it, or write it as \\0 in a string. ${FIX}`);
 }
 
-function refuse(file: string, rawText: string, rawOffset: number, message: string): Source {
+function refuse(file: string, rawText: string, rawOffset: number, message: string): SourceText {
   const offset = normalizeText(rawText.slice(0, rawOffset)).length;
   const printable = normalizeText(rawText).replace(UNPRINTABLE, REPLACEMENT);
   return { problem: toProblem(file, printable, { offset, message }) };

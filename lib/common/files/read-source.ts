@@ -1,13 +1,13 @@
 import { closeSync, constants, fstatSync, openSync, readFileSync } from 'node:fs';
 import { fileProblem, type Problem } from '../problem.js';
-import { decodeSource, type Source } from './decode.js';
+import { decodeSource, type SourceText } from './decode.js';
 import { describeReadFault, isMissing } from './fs-faults.js';
 
 // Without O_NONBLOCK, opening a named pipe waits for a writer. Windows has neither the flag nor such pipes.
 const READ_WITHOUT_WAITING = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
 
 /** The file's normalized text, why it cannot be had, or `undefined` when no file is there. */
-export function readSource(file: string, maxBytes: number): Source | undefined {
+export function readSource(file: string, maxBytes: number): SourceText | undefined {
   try {
     const descriptor = openSync(file, READ_WITHOUT_WAITING);
     try {
@@ -26,7 +26,7 @@ export function sizeProblem(file: string, bytes: number, maxBytes: number): Prob
   return fileProblem(file, `${cause} Split it, move its data elsewhere, or raise \`limits.sourceBytes\`.`);
 }
 
-function readOpenFile(file: string, descriptor: number, maxBytes: number): Source | undefined {
+function readOpenFile(file: string, descriptor: number, maxBytes: number): SourceText | undefined {
   const stats = fstatSync(descriptor);
   if (stats.isDirectory()) return undefined;
   if (!stats.isFile()) {

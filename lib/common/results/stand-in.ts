@@ -3,7 +3,7 @@ import { isMachinery } from './machinery.js';
 import { isPlain } from './shapes.js';
 
 /** Printing a longer one in decimal would hold the event loop. */
-const LARGEST_BIGINT = 1n << 65_536n;
+const MAX_BIGINT = 1n << 65_536n;
 
 function nameOf(value: object): string {
   const { constructor: type, [Symbol.toStringTag]: tag } = value as Record<PropertyKey, unknown>;
@@ -13,7 +13,7 @@ function nameOf(value: object): string {
 /** The text for a value that is not an object and that JSON cannot hold. */
 export function textOf(value: unknown): string {
   if (typeof value === 'function') return value.name ? `[Function ${value.name}]` : '[Function]';
-  if (typeof value === 'bigint' && (value > LARGEST_BIGINT || value < -LARGEST_BIGINT)) return '[BigInt]';
+  if (typeof value === 'bigint' && (value > MAX_BIGINT || value < -MAX_BIGINT)) return '[BigInt]';
   return String(value);
 }
 

@@ -11,8 +11,8 @@ export interface EachOptions {
 }
 
 const NAMES = ['batchSize', 'throttle', 'where'];
-const LARGEST_BATCH = 100_000;
-const LONGEST_REST_MS = 2 ** 31 - 1;
+const MAX_BATCH = 100_000;
+const MAX_REST_MS = 2 ** 31 - 1;
 
 export function readEachOptions(options: EachOptions): { batchSize: number; restMs: number; where?: object } {
   const unknown = Object.keys(options).find((name) => !NAMES.includes(name));
@@ -22,11 +22,11 @@ export function readEachOptions(options: EachOptions): { batchSize: number; rest
     );
   }
   const { batchSize = 100, throttle = 0, where } = options;
-  if (!Number.isInteger(batchSize) || batchSize < 1 || batchSize > LARGEST_BATCH) {
-    throw new TypeError(`The batchSize of $RUN.each must be a whole number from 1 to ${LARGEST_BATCH}.`);
+  if (!Number.isInteger(batchSize) || batchSize < 1 || batchSize > MAX_BATCH) {
+    throw new TypeError(`The batchSize of $RUN.each must be a whole number from 1 to ${MAX_BATCH}.`);
   }
   const restMs = typeof throttle === 'string' ? parseDuration(throttle) : throttle;
-  if (typeof restMs !== 'number' || !(restMs >= 0 && restMs <= LONGEST_REST_MS)) {
+  if (typeof restMs !== 'number' || !(restMs >= 0 && restMs <= MAX_REST_MS)) {
     throw new TypeError('The throttle of $RUN.each must be milliseconds, or a text such as "2s".');
   }
   return { batchSize, restMs, where };

@@ -1,13 +1,13 @@
-import type { Checkpoint, Place } from '../checkpoints.js';
+import type { Checkpoint, BatchPosition } from '../checkpoints.js';
 
 /**
  * Matches a resumed run's calls of `$RUN.each` with those that it made before. They go by their sources and not by
  * their order, which changes when a loop's own list has shrunk.
  */
-export class Itinerary {
+export class ResumeState {
   readonly finished: Checkpoint['finished'];
   private readonly notMetAgain: Checkpoint['finished'];
-  private underWay: Place | undefined;
+  private underWay: BatchPosition | undefined;
 
   constructor(earlier: Checkpoint | undefined) {
     this.finished = [...(earlier?.finished ?? [])];
@@ -16,7 +16,7 @@ export class Itinerary {
   }
 
   /** Where to start, or the count of a walk that is finished already. */
-  begin(source: string): Place | number {
+  begin(source: string): BatchPosition | number {
     const { underWay, notMetAgain } = this;
     const index = notMetAgain.findIndex(([finished]) => finished === source);
     if (index !== -1) return notMetAgain.splice(index, 1)[0]![1];

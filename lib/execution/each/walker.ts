@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import type { Checkpoints, Place } from '../checkpoints.js';
-import type { Run } from '../execution.js';
+import type { Checkpoints, BatchPosition } from '../checkpoints.js';
+import type { Execution } from '../execution.js';
 import { ArrayWalk } from './array-walk.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
-import { Itinerary } from './resume-state.js';
+import { ResumeState } from './resume-state.js';
 import { KeyWalk } from './key-walk.js';
 import type { Walk } from './walk.js';
 
@@ -14,12 +14,12 @@ type Job = ReturnType<typeof readEachOptions> & { walk: Walk; visit: Visit };
 /** Serves one run's calls of `$RUN.each`. */
 export class Walker {
   private readonly checkpoints: Checkpoints | undefined;
-  private readonly itinerary: Itinerary;
+  private readonly itinerary: ResumeState;
   private isWalking = false;
 
-  constructor(private readonly run: Run) {
+  constructor(private readonly run: Execution) {
     this.checkpoints = run.host.checkpointsFor?.(run);
-    this.itinerary = new Itinerary(this.checkpoints?.resumeFrom);
+    this.itinerary = new ResumeState(this.checkpoints?.resumeFrom);
   }
 
   async each(source: unknown, visit: Visit, options: EachOptions = {}): Promise<number> {
@@ -49,8 +49,8 @@ export class Walker {
     return count;
   }
 
-  private async walkWithCheckpoints(job: Job, from: Place): Promise<number> {
-    const { journal } = this.run;
+  private async walkWithCheckpoints(job: Job, from: BatchPosition): Promise<number> {
+    const { output: journal } = this.run;
     // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
     await this.save(from, from !== this.checkpoints?.resumeFrom?.place);
     const total = from.done + (await this.wait(() => job.walk.count(from.cursor)));
@@ -64,7 +64,7 @@ export class Walker {
     });
   }
 
-  private async walk(job: Job, from: Place, keep?: (place: Place) => Promise<void>): Promise<number> {
+  private async walk(job: Job, from: BatchPosition, keep?: (place: BatchPosition) => Promise<void>): Promise<number> {
     for (let { done, cursor } = from; ;) {
       this.run.startedAt = performance.now();
       const batch = await this.wait(() => job.walk.next(cursor, job.batchSize));
@@ -97,7 +97,7 @@ export class Walker {
     return this.run.host.transactions.current?.transaction?.isOver !== false;
   }
 
-  private async save(place: Place | undefined, isNews: boolean = true): Promise<void> {
+  private async save(place: BatchPosition | undefined, isNews: boolean = true): Promise<void> {
     const { checkpoints } = this;
     if (!checkpoints || !this.mayCheckpoint) return;
     if (isNews) await this.wait(() => checkpoints.save({ finished: this.itinerary.finished, place }));

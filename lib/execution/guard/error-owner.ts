@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers';
 
 /** Whoever answers for an error that nobody handled. */
-export interface Culprit {
+export interface ErrorOwner {
   charge(error: unknown): void;
 }
 
@@ -12,14 +12,14 @@ export class RunStopped extends Error {
   }
 }
 
-const objects = new WeakMap<object, Culprit>();
+const objects = new WeakMap<object, ErrorOwner>();
 const handedOver = new WeakSet<object>();
-const primitives = new Map<unknown, Culprit>();
+const primitives = new Map<unknown, ErrorOwner>();
 
 const isObject = (value: unknown): value is object => Object(value) === value;
 
 /** Notes that a promise or a thrown value came from a run. */
-export function blame(value: unknown, culprit: Culprit): void {
+export function attribute(value: unknown, culprit: ErrorOwner): void {
   if (isObject(value)) {
     objects.set(value, culprit);
     return;
@@ -30,7 +30,7 @@ export function blame(value: unknown, culprit: Culprit): void {
 }
 
 /** An error that has been handed to the host is the host's to handle. */
-export function absolve(value: unknown): void {
+export function release(value: unknown): void {
   if (!isObject(value)) return void primitives.delete(value);
   objects.delete(value);
   handedOver.add(value);
@@ -40,6 +40,6 @@ export function wasHandedOver(value: unknown): boolean {
   return isObject(value) && handedOver.has(value);
 }
 
-export function culpritOf(value: unknown): Culprit | undefined {
+export function ownerOf(value: unknown): ErrorOwner | undefined {
   return isObject(value) ? objects.get(value) : primitives.get(value);
 }

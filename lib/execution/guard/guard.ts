@@ -1,11 +1,11 @@
 import { types } from 'node:util';
-import { blame, type Culprit } from './error-owner.js';
+import { attribute, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
 import { StopSwitch, type Stage } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
 
 /** The run, as its guard sees it. */
-export interface Guarded extends Culprit {
+export interface Guarded extends ErrorOwner {
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
   readonly blockingMs: number;
@@ -98,19 +98,19 @@ export class Guard extends StopSwitch {
 
   /** Marks a call's promise as this run's, in case nobody ever handles it. */
   own<T>(value: T): T {
-    return this.isPromise(value) ? this.blame(value) : value;
+    return this.isPromise(value) ? this.attribute(value) : value;
   }
 
-  blame<T>(error: T): T {
+  attribute<T>(error: T): T {
     this.run.isReferenced = true;
-    blame(error, this.run);
+    attribute(error, this.run);
     return error;
   }
 
   /** What an async function returns: its own promise, which the script may never see, rejects with the same error. */
   forward(value: unknown): unknown {
     if (!this.isPromise(value)) return value;
-    return value.catch((error: unknown) => Promise.reject(this.blame(error)));
+    return value.catch((error: unknown) => Promise.reject(this.attribute(error)));
   }
 
   /** What to await in place of `value`: the same outcome, unless the run stops first. */

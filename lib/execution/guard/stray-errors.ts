@@ -3,7 +3,7 @@ import { Logger } from '@nestjs/common';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import { isCausedByTransaction, isLateRefusal } from '../../database/errors.js';
 import { stackOf } from '../stack.js';
-import { culpritOf, RunStopped, wasHandedOver } from './error-owner.js';
+import { ownerOf, RunStopped, wasHandedOver } from './error-owner.js';
 
 /** Takes the errors that show no run. */
 export interface StrayReporter {
@@ -92,7 +92,7 @@ function hostProcess(): NodeJS.Process {
 }
 
 function isFromScript(error: unknown): boolean {
-  if (error instanceof RunStopped || culpritOf(error) !== undefined) return true;
+  if (error instanceof RunStopped || ownerOf(error) !== undefined) return true;
   return isFromTransaction(error) || scriptStackOf(error) !== undefined;
 }
 
@@ -108,7 +108,7 @@ function scriptStackOf(error: unknown): string | undefined {
 
 function charge(error: unknown, promise?: unknown): boolean {
   if (error instanceof RunStopped) return true;
-  const culprit = (promise === undefined ? undefined : culpritOf(promise)) ?? culpritOf(error);
+  const culprit = (promise === undefined ? undefined : ownerOf(promise)) ?? ownerOf(error);
   if (culprit) {
     culprit.charge(error);
     return true;

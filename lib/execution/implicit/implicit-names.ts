@@ -1,5 +1,5 @@
 import { GIVEN_NAMES } from '../../script/header/variable-name.js';
-import type { Run } from '../execution.js';
+import type { Execution } from '../execution.js';
 import { RunContext } from './run-context.js';
 import { ScriptLog } from './script-log.js';
 import { consoleFor } from './script-console.js';
@@ -27,7 +27,7 @@ export class ImplicitValues implements Record<(typeof IMPLICIT_NAMES)[number], u
   private context: RunContext | undefined = undefined;
   private lazyTimers: ScriptTimers | undefined = undefined;
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: Execution) {}
 
   get $LOG(): ScriptLog {
     return (this.log ??= new ScriptLog(this.run));
@@ -42,7 +42,7 @@ export class ImplicitValues implements Record<(typeof IMPLICIT_NAMES)[number], u
   }
 
   get $STATE(): Record<string, unknown> {
-    return this.run.script.slot.state;
+    return this.run.script.state.state;
   }
 
   get console(): Console {

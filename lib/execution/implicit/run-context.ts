@@ -2,14 +2,14 @@ import { callerOf, SYSTEM, type Caller } from '../access.js';
 import { noTransaction } from '../run-transaction.js';
 import type { EachOptions } from '../each/each-options.js';
 import { Walker, type Visit } from '../each/walker.js';
-import type { Origin, Run, TriggerKind } from '../execution.js';
+import type { Origin, Execution, TriggerKind } from '../execution.js';
 
 /** A script's `$RUN`. */
 export class RunContext {
-  readonly #run: Run;
+  readonly #run: Execution;
   #walker: Walker | undefined;
 
-  constructor(run: Run) {
+  constructor(run: Execution) {
     this.#run = run;
   }
 
@@ -50,20 +50,20 @@ export class RunContext {
   }
 
   setRollbackOnly(): void {
-    const { demarcation, script } = this.#run;
+    const { runTransaction: demarcation, script } = this.#run;
     if (!demarcation) throw noTransaction(script.name);
     demarcation.setRollbackOnly();
   }
 
   getRollbackOnly(): boolean {
-    return this.#run.demarcation?.transaction?.veto !== undefined;
+    return this.#run.runTransaction?.transaction?.rollbackReason !== undefined;
   }
 
   progress(done: number, total?: number | null): void {
     if (![done, total ?? 0].every((amount) => Number.isFinite(amount) && amount >= 0)) {
       throw new TypeError('$RUN.progress(done, total) takes numbers from 0 up. Leave out a total that is not known.');
     }
-    this.#run.journal.setProgress(done, total ?? null);
+    this.#run.output.setProgress(done, total ?? null);
   }
 
   /** Visits a repository, a query or an array in batches, with checkpoints. Resolves with the number of items. */

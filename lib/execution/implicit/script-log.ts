@@ -1,11 +1,16 @@
 import { formatWithOptions, inspect, type InspectOptions } from 'node:util';
 import type { LoggerService, LogLevel } from '@nestjs/common';
 import { messageOf } from '../../common/errors.js';
-import { LONGEST_LINE } from '../limits.js';
-import type { Run } from '../execution.js';
+import { MAX_LINE_LENGTH } from '../limits.js';
+import type { Execution } from '../execution.js';
 import { traceText } from '../stack.js';
 
-const INSPECTION: InspectOptions = { depth: 4, maxArrayLength: 100, maxStringLength: LONGEST_LINE, breakLength: 120 };
+const INSPECTION: InspectOptions = {
+  depth: 4,
+  maxArrayLength: 100,
+  maxStringLength: MAX_LINE_LENGTH,
+  breakLength: 120,
+};
 const JAVA_LEVELS = new Map<unknown, LogLevel>([
   ['SEVERE', 'error'],
   ['WARNING', 'warn'],
@@ -20,10 +25,10 @@ type Write = (...args: unknown[]) => void;
 
 /** A script's `$LOG`: Nest's levels and Java's. Its methods work unbound, as in `rows.forEach($LOG.info)`. */
 export class ScriptLog implements LoggerService {
-  readonly #run: Run;
+  readonly #run: Execution;
   #lines = 0;
 
-  constructor(run: Run) {
+  constructor(run: Execution) {
     this.#run = run;
   }
 

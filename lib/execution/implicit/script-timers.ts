@@ -1,6 +1,6 @@
 import { setImmediate as immediate, setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import type { Run } from '../execution.js';
+import type { Execution } from '../execution.js';
 
 type Kind = 'Timeout' | 'Interval' | 'Immediate';
 type Callback = (...args: unknown[]) => unknown;
@@ -12,7 +12,7 @@ const releases = new WeakMap<object, () => void>();
 export class ScriptTimers {
   private readonly live = new Set<() => void>();
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: Execution) {}
 
   static clearer(kind: Kind): (handle: unknown) => void {
     return (handle) => {

@@ -3,7 +3,7 @@ import type { Permission } from '../../options/http-option.js';
 import type { Caller } from '../../execution/access.js';
 import { argument } from '../arguments.js';
 
-export interface Visitor {
+export interface HttpCaller {
   caller: Caller;
   permissions: ReadonlySet<Permission>;
   request: unknown;
@@ -12,7 +12,7 @@ export interface Visitor {
 const DEMAND = Symbol('FluidScriptDemand');
 
 /** By request, from the moment that its caller is known. */
-export const visitors = new WeakMap<object, Visitor>();
+export const visitors = new WeakMap<object, HttpCaller>();
 
 /** Lets in a caller who holds one of these permissions or, with none named, any permission at all. */
 export const Needs = (...anyOf: Permission[]): MethodDecorator => SetMetadata(DEMAND, anyOf);

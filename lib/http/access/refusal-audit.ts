@@ -7,8 +7,8 @@ import { visitors } from './http-caller.js';
 
 const WINDOW_MS = 60_000;
 /** For each caller, with all strangers as one, so that nobody's flood hides another's refusals. */
-const MOST_PER_CALLER = 60;
-const MOST_IN_ALL = 600;
+const MAX_PER_CALLER = 60;
+const MAX_IN_ALL = 600;
 const ACTIONS: Record<string, string> = { GET: 'view', HEAD: 'view', PUT: 'save', DELETE: 'delete', PATCH: 'switch' };
 
 /** Records refusals, but not so many that a stranger could fill the store. */
@@ -26,7 +26,7 @@ export class RefusalAudit implements OnModuleDestroy {
     this.window ??= setTimeout(() => void this.endWindow(), WINDOW_MS).unref();
     const actor = visitors.get(request)?.caller.name ?? null;
     const count = this.recorded.get(actor) ?? 0;
-    if (count >= MOST_PER_CALLER || this.total >= MOST_IN_ALL) {
+    if (count >= MAX_PER_CALLER || this.total >= MAX_IN_ALL) {
       this.leftOut++;
       return;
     }

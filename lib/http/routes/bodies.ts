@@ -3,20 +3,20 @@ import { isRecord } from '../../common/results/shapes.js';
 import { field, reader } from './fields.js';
 
 export const DEFAULT_WAIT_MS = 30_000;
-const LONGEST_WAIT_MS = 300_000;
-const LONGEST_REASON = 1000;
+const MAX_WAIT_MS = 300_000;
+const MAX_REASON_LENGTH = 1000;
 
 const flag = field('true or false', (value) => (typeof value === 'boolean' ? value : undefined));
 const source = field("the script's text, as a string", (value) => (typeof value === 'string' ? value : undefined));
 const params = field('an object that maps names to values', (value) => (isRecord(value) ? value : undefined));
 
-const reason = field(`a text of at most ${LONGEST_REASON} characters, with no NUL in it`, (value) =>
-  typeof value === 'string' && value.length <= LONGEST_REASON && !value.includes('\0') ? value : undefined,
+const reason = field(`a text of at most ${MAX_REASON_LENGTH} characters, with no NUL in it`, (value) =>
+  typeof value === 'string' && value.length <= MAX_REASON_LENGTH && !value.includes('\0') ? value : undefined,
 );
 
-const wait = field(`true, false, or whole milliseconds up to ${LONGEST_WAIT_MS}`, (value) => {
+const wait = field(`true, false, or whole milliseconds up to ${MAX_WAIT_MS}`, (value) => {
   if (typeof value === 'boolean') return value ? DEFAULT_WAIT_MS : 0;
-  const fits = typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= LONGEST_WAIT_MS;
+  const fits = typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= MAX_WAIT_MS;
   return fits ? value : undefined;
 });
 

@@ -1,7 +1,7 @@
 import { Inject, Post } from '@nestjs/common';
 import { AccessDeniedError } from '../../common/errors.js';
-import type { RunRecord } from '../../store/records.js';
-import { Needs, Who, type Visitor } from '../access/http-caller.js';
+import type { Run } from '../../store/records.js';
+import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
@@ -22,7 +22,7 @@ export class ControlController {
     @PathParam('id') id: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, tasks } = this.services;
@@ -40,8 +40,8 @@ export class ControlController {
     @PathParam('id') id: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
-  ): Promise<RunRecord> {
+    @Who() visitor: HttpCaller,
+  ): Promise<Run> {
     const run = await this.controlled(id, query, body, visitor);
     return shownRun(await this.services.tasks.control.pause(run, visitor.caller), visitor);
   }
@@ -52,8 +52,8 @@ export class ControlController {
     @PathParam('id') id: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
-  ): Promise<RunRecord> {
+    @Who() visitor: HttpCaller,
+  ): Promise<Run> {
     const run = await this.controlled(id, query, body, visitor);
     return shownRun(await this.services.tasks.control.resume(run, visitor.caller), visitor);
   }
@@ -64,7 +64,7 @@ export class ControlController {
     @PathParam('id') id: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     refuseQuery(query);
@@ -79,7 +79,7 @@ export class ControlController {
     @PathParam('id') id: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     refuseQuery(query);
@@ -88,7 +88,7 @@ export class ControlController {
     reply.json(200, await this.services.approvals.reject(id, visitor.caller, reason));
   }
 
-  private async controlled(id: string, query: Query, body: Body, visitor: Visitor): Promise<RunRecord> {
+  private async controlled(id: string, query: Query, body: Body, visitor: HttpCaller): Promise<Run> {
     refuseQuery(query);
     refuseBody(body);
     const run = await this.visibility.anyRun(id);

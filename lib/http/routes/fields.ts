@@ -1,7 +1,7 @@
 import { InvalidOptionsError } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 
-const LONGEST_KEY_SHOWN = 100;
+const MAX_KEY_SHOWN_LENGTH = 100;
 
 /** One key of a body or a query. */
 export interface Field<T> {
@@ -44,6 +44,6 @@ export function reader<F extends Fields, Needed extends keyof F & string = never
 function unknownKey(place: string, key: string, known: string[]): InvalidOptionsError {
   const fix =
     known.length === 0 ? ` This route takes no ${place}.` : didYouMean(key, known) || ` Use ${known.join(', ')}.`;
-  const shown = JSON.stringify(key.slice(0, LONGEST_KEY_SHOWN));
+  const shown = JSON.stringify(key.slice(0, MAX_KEY_SHOWN_LENGTH));
   return new InvalidOptionsError(`The ${place} has the unknown key ${shown}.${fix}`);
 }

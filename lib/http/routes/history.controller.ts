@@ -1,7 +1,7 @@
 import { Get, Inject } from '@nestjs/common';
 import { InvalidOptionsError, RunStateError } from '../../common/errors.js';
 import { toCsv } from '../../common/results/csv.js';
-import { Needs, Who, type Visitor } from '../access/http-caller.js';
+import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { PathParam, QueryParams, Replier, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
@@ -20,7 +20,7 @@ export class HistoryController {
 
   @Get('api/runs')
   @Needs()
-  async list(@QueryParams() query: Query, @Who() visitor: Visitor, @Replier() reply: Reply): Promise<void> {
+  async list(@QueryParams() query: Query, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     const page = await this.services.store.runs({
       ...readRunQuery(query),
       visibleTo: this.visibility.runFilter(visitor),
@@ -30,7 +30,7 @@ export class HistoryController {
 
   @Get('api/runs/:id')
   @Needs()
-  async read(@PathParam('id') id: string, @Who() visitor: Visitor, @Replier() reply: Reply): Promise<void> {
+  async read(@PathParam('id') id: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     reply.json(200, shownRun(await this.visibility.run(id, visitor), visitor));
   }
 
@@ -39,7 +39,7 @@ export class HistoryController {
   async events(
     @PathParam('id') id: string,
     @QueryParams() query: Query,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { after = 0 } = readEventsQuery(query);
@@ -53,7 +53,7 @@ export class HistoryController {
 
   @Get('api/runs/:id/result.csv')
   @Needs()
-  async csv(@PathParam('id') id: string, @Who() visitor: Visitor, @Replier() reply: Reply): Promise<void> {
+  async csv(@PathParam('id') id: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     const run = await this.visibility.run(id, visitor);
     if (run.status !== 'succeeded') {
       throw new RunStateError(`Only a run that succeeded has a result, and this one's status is "${run.status}".`);

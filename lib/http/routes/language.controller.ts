@@ -3,7 +3,7 @@ import type { Completions, Hover } from '../../library/language/answers.js';
 import type { Catalogue } from '../../library/language/catalogue.js';
 import type { Checked } from '../../library/language/live/live-language.js';
 import { InvalidOptionsError } from '../../common/errors.js';
-import { Needs, Who, type Visitor } from '../access/http-caller.js';
+import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, QueryParams, type Body, type Query } from '../input.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { assertSourceFits, readLanguageBody } from './bodies.js';
@@ -19,7 +19,7 @@ export class LanguageController {
 
   @Post('api/language/check')
   @Needs('edit', 'eval')
-  async check(@QueryParams() query: Query, @JsonBody() body: Body, @Who() visitor: Visitor): Promise<Checked> {
+  async check(@QueryParams() query: Query, @JsonBody() body: Body, @Who() visitor: HttpCaller): Promise<Checked> {
     const { source, name } = this.read(query, body);
     // What a save would say tells of scripts that only an editor may see.
     return (await this.services.language()).check(source, visitor.permissions.has('edit') ? name : undefined);
@@ -27,7 +27,11 @@ export class LanguageController {
 
   @Post('api/language/complete')
   @Needs('edit', 'eval')
-  async complete(@QueryParams() query: Query, @JsonBody() body: Body, @Who() visitor: Visitor): Promise<Completions> {
+  async complete(
+    @QueryParams() query: Query,
+    @JsonBody() body: Body,
+    @Who() visitor: HttpCaller,
+  ): Promise<Completions> {
     const { source, offset } = this.read(query, body);
     return (await this.services.language()).complete(source, offset, () => this.scriptsFor(visitor));
   }
@@ -37,7 +41,7 @@ export class LanguageController {
   async hover(
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
   ): Promise<{ hover: Hover | null }> {
     const { source, offset } = this.read(query, body);
     return { hover: await (await this.services.language()).hover(source, offset, () => this.scriptsFor(visitor)) };
@@ -51,7 +55,7 @@ export class LanguageController {
     throw new InvalidOptionsError(`"offset" is past the end of the source. Give one from 0 to ${source.length}.`);
   }
 
-  private scriptsFor(visitor: Visitor): ReturnType<Catalogue['scripts']> {
+  private scriptsFor(visitor: HttpCaller): ReturnType<Catalogue['scripts']> {
     return this.visibility.scripts(visitor).map(({ name, header }) => ({ name, description: header.description }));
   }
 }

@@ -2,7 +2,7 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 import { LimitExceededError, messageOf } from '../../common/errors.js';
 import type { RunEvent } from '../../runs/run-reader.js';
 import { isFinal } from '../../store/records.js';
-import type { Visitor } from '../access/http-caller.js';
+import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { EventStream } from './event-stream.js';
@@ -20,7 +20,7 @@ export class LiveLogs {
     @Inject(HeldRequests) private readonly held: HeldRequests,
   ) {}
 
-  async serve(id: string, afterSeq: number, visitor: Visitor, reply: Reply): Promise<void> {
+  async serve(id: string, afterSeq: number, visitor: HttpCaller, reply: Reply): Promise<void> {
     this.assertRoom();
     await this.held.hold(reply.signal, async (signal) => {
       const stream = new EventStream(reply, signal);
@@ -47,7 +47,7 @@ export class LiveLogs {
   }
 }
 
-async function relay(event: RunEvent, stream: EventStream, visitor: Visitor): Promise<void> {
+async function relay(event: RunEvent, stream: EventStream, visitor: HttpCaller): Promise<void> {
   if (event.type === 'log') return stream.send('log', event.line, event.line.seq);
   if (event.type === 'progress') return stream.send('progress', event.progress);
   const { logs: _, ...run } = shownRun(event.run, visitor);

@@ -1,6 +1,6 @@
 import { Get, Inject } from '@nestjs/common';
 import type { ClusterStatus } from '../../runs/cluster/cluster.js';
-import { Needs, Who, type Visitor } from '../access/http-caller.js';
+import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { QueryParams, Replier, type Query } from '../input.js';
 import { openApiDocument } from '../openapi/document.js';
 import type { Reply } from '../reply.js';
@@ -18,7 +18,7 @@ export class OverviewController {
 
   @Get('api/me')
   @Needs()
-  me(@Who() { caller, permissions }: Visitor, @Replier() reply: Reply): void {
+  me(@Who() { caller, permissions }: HttpCaller, @Replier() reply: Reply): void {
     const {
       profile,
       http: { mode, approveSource },
@@ -49,14 +49,14 @@ export class OverviewController {
 
   @Get('api/metrics')
   @Needs('view')
-  async metrics(@Who() visitor: Visitor, @Replier() reply: Reply): Promise<void> {
+  async metrics(@Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     const text = await this.services.metrics.render((script) => this.visibility.shows(script, visitor));
     reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
   }
 
   @Get('api/openapi.json')
   @Needs('view')
-  openApi(@Who() visitor: Visitor, @Replier() reply: Reply): void {
+  openApi(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
     const { settings } = this.services;
     const scripts = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
     reply.json(200, openApiDocument({ scripts, isFull: settings.http.mode === 'full' }));

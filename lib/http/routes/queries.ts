@@ -1,7 +1,7 @@
-import { LARGEST_PAGE, LAST_LOG_SEQ, RUN_STATUSES, TRIGGER_KINDS, type RunStatus } from '../../store/records.js';
+import { MAX_PAGE, LAST_LOG_SEQ, RUN_STATUSES, TRIGGER_KINDS, type RunStatus } from '../../store/records.js';
 import { field, reader, type Field } from './fields.js';
 
-const LONGEST_TEXT = 500;
+const MAX_TEXT_LENGTH = 500;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d))?$/;
 
 function textual<T>(expected: string, read: (text: string) => T | undefined): Field<T> {
@@ -18,8 +18,8 @@ function whole(least: number, most: number): Field<number> {
   );
 }
 
-const text = textual(`a text of 1 to ${LONGEST_TEXT} characters, with no NUL in it`, (value) =>
-  value !== '' && value.length <= LONGEST_TEXT && !value.includes('\0') ? value : undefined,
+const text = textual(`a text of 1 to ${MAX_TEXT_LENGTH} characters, with no NUL in it`, (value) =>
+  value !== '' && value.length <= MAX_TEXT_LENGTH && !value.includes('\0') ? value : undefined,
 );
 
 const flag = textual('true or false', (value) => (value === 'true' ? true : value === 'false' ? false : undefined));
@@ -36,7 +36,7 @@ const time = textual('a date, or a time with its zone, such as 2030-01-31T08:00:
   return (exists && new Date(value).toJSON()) || undefined;
 });
 
-const page = { cursor: text, limit: whole(1, LARGEST_PAGE) };
+const page = { cursor: text, limit: whole(1, MAX_PAGE) };
 const period = { since: time, until: time };
 
 export const seq = whole(0, LAST_LOG_SEQ);

@@ -1,9 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { AccessDeniedError } from '../../common/errors.js';
-import type { Submission } from '../../runs/run-request.js';
+import type { UserRunRequest } from '../../runs/run-request.js';
 import type { MountedScript } from '../../execution/script.js';
-import { isFinal, type RunRecord } from '../../store/records.js';
-import type { Visitor } from '../access/http-caller.js';
+import { isFinal, type Run } from '../../store/records.js';
+import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { DEFAULT_WAIT_MS, type readRunBody } from './bodies.js';
@@ -23,12 +23,12 @@ export class RunStarter {
     @Inject(HeldRequests) private readonly held: HeldRequests,
   ) {}
 
-  async start(script: MountedScript, asked: RunRequest, visitor: Visitor, reply: Reply): Promise<void> {
+  async start(script: MountedScript, asked: RunRequest, visitor: HttpCaller, reply: Reply): Promise<void> {
     const { runs, approvals } = this.services;
     const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = asked;
     if (traceSql && !seesSql(visitor)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
     const { caller, request } = visitor;
-    const submission: Submission = {
+    const submission: UserRunRequest = {
       script,
       params,
       caller,
@@ -46,7 +46,7 @@ export class RunStarter {
     reply.json(statusOf(run), shownRun(run, visitor), this.held.isClosing ? { Connection: 'close' } : undefined);
   }
 
-  private async waitFor(queued: RunRecord, ms: number, reply: Reply): Promise<RunRecord> {
+  private async waitFor(queued: Run, ms: number, reply: Reply): Promise<Run> {
     if (ms === 0) return queued;
     const { runs } = this.services;
     const run = await runs.wait(queued.id, Math.min(ms, QUICK_RUN_MS));
@@ -55,7 +55,7 @@ export class RunStarter {
   }
 }
 
-function statusOf({ status }: RunRecord): number {
+function statusOf({ status }: Run): number {
   if (!isFinal(status)) return 202;
   return status === 'succeeded' ? 200 : 422;
 }

@@ -4,7 +4,7 @@ import type { Settings } from '../../options/settings.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
 import { describeScript, type ScriptInfo } from '../../execution/script-info.js';
-import type { Visitor } from '../access/http-caller.js';
+import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import type { HttpServices } from '../services.js';
 import { seesAll } from './visibility.js';
@@ -18,7 +18,7 @@ export interface ScriptView extends ScriptInfo {
 /** A script as the API shows it: with its revision, and with nothing of the server's folders. */
 export function scriptView(
   script: MountedScript,
-  { caller }: Visitor,
+  { caller }: HttpCaller,
   { settings, pipeline }: HttpServices,
 ): ScriptView {
   const allowed = pipeline.access.refusal(script, caller, true) === undefined;
@@ -35,7 +35,7 @@ export function sendScript(
   reply: Reply,
   status: number,
   script: MountedScript,
-  visitor: Visitor,
+  visitor: HttpCaller,
   services: HttpServices,
 ): void {
   const view = scriptView(script, visitor, services);

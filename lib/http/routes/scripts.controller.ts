@@ -1,7 +1,7 @@
 import { Get, Inject, Patch, Post } from '@nestjs/common';
 import { scriptNameFault } from '../../script/header/script-name.js';
 import { InvalidScriptNameError } from '../../common/errors.js';
-import { Needs, Who, type Visitor } from '../access/http-caller.js';
+import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
@@ -22,14 +22,14 @@ export class ScriptsController {
 
   @Get('api/scripts')
   @Needs('view')
-  list(@Who() visitor: Visitor, @Replier() reply: Reply): void {
+  list(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
     const items = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
     reply.json(200, { items });
   }
 
   @Get('api/scripts/:name')
   @Needs('view')
-  read(@PathParam('name') name: string, @Who() visitor: Visitor, @Replier() reply: Reply): void {
+  read(@PathParam('name') name: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): void {
     sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services);
   }
 
@@ -39,7 +39,7 @@ export class ScriptsController {
     @PathParam('name') name: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     refuseQuery(query);
@@ -71,7 +71,7 @@ export class ScriptsController {
     @PathParam('name') name: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     refuseQuery(query);

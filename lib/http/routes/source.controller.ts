@@ -1,5 +1,5 @@
 import { Delete, Inject, Post, Put } from '@nestjs/common';
-import { Needs, Who, type Visitor } from '../access/http-caller.js';
+import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
@@ -22,7 +22,7 @@ export class SourceController {
     @PathParam('name') name: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, edits, registry, settings } = this.services;
@@ -42,7 +42,7 @@ export class SourceController {
     @PathParam('name') name: string,
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, edits } = this.services;
@@ -60,7 +60,7 @@ export class SourceController {
   async evaluate(
     @QueryParams() query: Query,
     @JsonBody() body: Body,
-    @Who() visitor: Visitor,
+    @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     refuseQuery(query);

@@ -11,11 +11,11 @@ import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
 
 const NEXT_TIMES = 3;
-const MOST_SAMPLES = 10;
-const LONGEST_ERROR = 1000;
+const MAX_SAMPLES = 10;
+const MAX_ERROR_LENGTH = 1000;
 /** However many people watch the overview, it runs a metric script at most this often. */
 const READING_AGE_MS = 60_000;
-const READING_PATIENCE_MS = 500;
+const READING_TIMEOUT_MS = 500;
 
 /** Reads nothing from the store, so it has an answer while that is down. */
 export class StatusController {
@@ -24,7 +24,7 @@ export class StatusController {
   @Get('api/status')
   @Needs('edit', 'approve')
   async status(@Replier() reply: Reply): Promise<void> {
-    await this.services.metrics.refresh(READING_AGE_MS, READING_PATIENCE_MS);
+    await this.services.metrics.refresh(READING_AGE_MS, READING_TIMEOUT_MS);
     const scripts = this.services.registry.all();
     const status: Status = {
       problems: this.problems(scripts),
@@ -53,13 +53,13 @@ export class StatusController {
     const why = this.services.settings.triggers.startup
       ? 'it was not in the sequence when the app started'
       : 'startup scripts are switched off in this process';
-    const positionOf = ({ slot }: MountedScript): number => slot.startup?.position ?? Number.MAX_SAFE_INTEGER;
+    const positionOf = ({ state }: MountedScript): number => state.startup?.position ?? Number.MAX_SAFE_INTEGER;
     return scripts
-      .filter(({ slot, header }) => slot.startup ?? header.triggers.some(({ kind }) => kind === 'startup'))
+      .filter(({ state, header }) => state.startup ?? header.triggers.some(({ kind }) => kind === 'startup'))
       .sort((a, b) => positionOf(a) - positionOf(b))
-      .map(({ name, slot }) => {
-        const { outcome, ms, detail } = slot.startup ?? { outcome: 'not-run' as const, detail: why };
-        return { script: name, outcome, ms, detail: detail?.slice(0, LONGEST_ERROR) };
+      .map(({ name, state }) => {
+        const { outcome, ms, detail } = state.startup ?? { outcome: 'not-run' as const, detail: why };
+        return { script: name, outcome, ms, detail: detail?.slice(0, MAX_ERROR_LENGTH) };
       });
   }
 
@@ -72,7 +72,7 @@ export class StatusController {
       cron: timetable.cron,
       zone: timetable.zone,
       next: off ? [] : nextTimes(timetable),
-      skippedTicks: script.slot.skippedTicks,
+      skippedTicks: script.state.skippedTicks,
       off,
     }));
   }
@@ -85,9 +85,9 @@ export class StatusController {
       name,
       help,
       time,
-      samples: samples.slice(0, MOST_SAMPLES).map(({ labels, value }) => ({ labels, value: String(value) })),
+      samples: samples.slice(0, MAX_SAMPLES).map(({ labels, value }) => ({ labels, value: String(value) })),
       sampleCount: samples.length,
-      error: error?.slice(0, LONGEST_ERROR),
+      error: error?.slice(0, MAX_ERROR_LENGTH),
       off: disabledReason(script),
     };
   }

@@ -2,28 +2,28 @@ import { Inject, Injectable } from '@nestjs/common';
 import { AccessDeniedError, RunNotFoundError, ScriptNotFoundError } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import type { MountedScript } from '../../execution/script.js';
-import type { RunQuery, RunRecord, RunSummary } from '../../store/records.js';
-import type { Visitor } from '../access/http-caller.js';
+import type { RunQuery, Run, RunSummary } from '../../store/records.js';
+import type { HttpCaller } from '../access/http-caller.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 
 const RUN_ID = /^[\w-]{1,64}$/;
 
 const quote = (text: string): string => JSON.stringify(text.slice(0, 200));
 
-export function seesAll({ permissions }: Visitor): boolean {
+export function seesAll({ permissions }: HttpCaller): boolean {
   return permissions.has('edit') || permissions.has('approve');
 }
 
-export function seesSql({ permissions }: Visitor): boolean {
+export function seesSql({ permissions }: HttpCaller): boolean {
   return permissions.has('edit') || permissions.has('eval');
 }
 
-export function hasStarted({ caller }: Visitor, run: RunSummary): boolean {
+export function hasStarted({ caller }: HttpCaller, run: RunSummary): boolean {
   return run.caller?.name === caller.name;
 }
 
 /** Takes out source text and stack traces, which quote it, unless the visitor may read them or wrote them. */
-export function shownRun<Run extends RunSummary>(whole: Run, visitor: Visitor): Run {
+export function shownRun<Run extends RunSummary>(whole: Run, visitor: HttpCaller): Run {
   const hidesSql = 'queries' in whole && !seesSql(visitor);
   const run: Run = hidesSql ? { ...whole, queries: undefined, queryCount: undefined } : whole;
   if (seesAll(visitor) || (run.action === 'eval' && hasStarted(visitor, run))) return run;
@@ -44,16 +44,16 @@ function noSuchRun(id: string): RunNotFoundError {
 export class Visibility {
   constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
 
-  shows(script: MountedScript, visitor: Visitor): boolean {
+  shows(script: MountedScript, visitor: HttpCaller): boolean {
     return seesAll(visitor) || this.services.pipeline.access.refusal(script, visitor.caller, true) === undefined;
   }
 
-  scripts(visitor: Visitor): MountedScript[] {
+  scripts(visitor: HttpCaller): MountedScript[] {
     return this.services.registry.all().filter((script) => this.shows(script, visitor));
   }
 
   /** A hidden script gives the same answer as a missing one. */
-  script(name: string, visitor: Visitor): MountedScript {
+  script(name: string, visitor: HttpCaller): MountedScript {
     const script = this.services.registry.find(name);
     if (script && this.shows(script, visitor)) return script;
     const fix = didYouMean(name, this.names(visitor)) || ' Check the list of scripts.';
@@ -61,12 +61,12 @@ export class Visibility {
   }
 
   /** The store's form of the rule in `run`. */
-  runFilter(visitor: Visitor): RunQuery['visibleTo'] {
+  runFilter(visitor: HttpCaller): RunQuery['visibleTo'] {
     if (seesAll(visitor)) return undefined;
     return { caller: visitor.caller.name, scripts: visitor.permissions.has('view') ? this.names(visitor) : [] };
   }
 
-  async run(id: string, visitor: Visitor): Promise<RunRecord> {
+  async run(id: string, visitor: HttpCaller): Promise<Run> {
     const run = await this.anyRun(id);
     if (seesAll(visitor) || hasStarted(visitor, run)) return run;
     if (!visitor.permissions.has('view')) {
@@ -78,14 +78,14 @@ export class Visibility {
     throw noSuchRun(id);
   }
 
-  async anyRun(id: string): Promise<RunRecord> {
+  async anyRun(id: string): Promise<Run> {
     assertRunId(id);
     const run = await this.services.runs.get(id);
     if (run) return run;
     throw noSuchRun(id);
   }
 
-  private names(visitor: Visitor): string[] {
+  private names(visitor: HttpCaller): string[] {
     return this.scripts(visitor).map(({ name }) => name);
   }
 }

@@ -8,13 +8,13 @@ type Notes = Required<Pick<Batch, 'audit' | 'revisions' | 'switches'>>;
 
 const RETRY_MS = 2000;
 /** What may wait for a store that is down. Past it, only each script's newest revision and switch are certain to. */
-const MOST_WAITING = { audit: 10_000, revisions: 100, switches: 100 };
+const MAX_WAITING = { audit: 10_000, revisions: 100, switches: 100 };
 
 const noNotes = (): Notes => ({ audit: [], revisions: [], switches: [] });
 const isEmpty = (notes: Notes): boolean => Object.values(notes).every((list) => list.length === 0);
 
 /** Writes what edits leave in the store, in order, and holds it while the store is down. */
-export class Journal {
+export class EditLogWriter {
   private waiting = noNotes();
   private queue: Promise<unknown> = Promise.resolve();
   /** Set while notes wait for a store that is down. */
@@ -101,9 +101,9 @@ function join(first: Notes, { audit = [], revisions = [], switches = [] }: Parti
 
 function bounded({ audit, revisions, switches }: Notes): Notes {
   return {
-    audit: audit.slice(-MOST_WAITING.audit),
-    revisions: thinned(revisions, MOST_WAITING.revisions),
-    switches: thinned(switches, MOST_WAITING.switches),
+    audit: audit.slice(-MAX_WAITING.audit),
+    revisions: thinned(revisions, MAX_WAITING.revisions),
+    switches: thinned(switches, MAX_WAITING.switches),
   };
 }
 

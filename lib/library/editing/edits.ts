@@ -7,7 +7,7 @@ import { revisionOf } from '../../execution/revision.js';
 import type { Script } from '../../execution/script.js';
 import type { Store } from '../../store/store.js';
 import { assertMatch, auditOf, authorOf, type EditOptions } from './edit-options.js';
-import { Journal } from './edit-log-writer.js';
+import { EditLogWriter } from './edit-log-writer.js';
 import { RevisionRecorder } from './revision-recorder.js';
 import { SharedLibrary } from './shared-library.js';
 import { Switches } from './switches.js';
@@ -15,14 +15,14 @@ import { Switches } from './switches.js';
 export type { EditOptions };
 
 const CLUSTER_POLL_MS = 500;
-const MOST_ATTEMPTS = 5;
+const MAX_ATTEMPTS = 5;
 
 /**
  * Saves, removes and switches scripts, and records that in the store. A caller's change is audited first, and refused
  * if that fails. A change from code goes on whatever the store does.
  */
 export class Edits {
-  private readonly journal: Journal | undefined;
+  private readonly editLog: EditLogWriter | undefined;
   private readonly switches: Switches;
   private revisions: RevisionRecorder | undefined;
   private shared: SharedLibrary | undefined;
@@ -34,24 +34,24 @@ export class Edits {
     private readonly store: Store | undefined,
     private readonly logger: Logger,
   ) {
-    this.journal = store && new Journal(store, logger);
-    this.switches = new Switches(registry, this.journal);
+    this.editLog = store && new EditLogWriter(store, logger);
+    this.switches = new Switches(registry, this.editLog);
   }
 
   /** Applies the stored switches, and records the edits on disk: those made while the app was down, and from now on. */
   async open(cluster?: { sourceBytes: number }): Promise<void> {
-    const { store, journal, libraries } = this;
-    if (!store || !journal) return;
+    const { store, editLog, libraries } = this;
+    if (!store || !editLog) return;
     this.switches.restore(await store.switches());
     if (cluster) await this.joinCluster(store, cluster.sourceBytes);
     if (!libraries.user) return;
-    const revisions = (this.revisions = new RevisionRecorder(libraries.user, journal, await store.latestRevisions()));
+    const revisions = (this.revisions = new RevisionRecorder(libraries.user, editLog, await store.latestRevisions()));
     libraries.onUserChange = (entries): void => {
       if (this.shared) this.shared.isTouched = true;
       revisions.record(entries);
     };
     revisions.recordAll();
-    await journal.settled();
+    await editLog.settled();
   }
 
   /** Throws what `save` would, and writes nothing. Gives the revision that the text would have. */
@@ -89,7 +89,7 @@ export class Edits {
   }
 
   async close(): Promise<void> {
-    await this.libraries.inTurn(async () => this.journal?.close());
+    await this.libraries.inTurn(async () => this.editLog?.close());
   }
 
   private async joinCluster(store: Store, maxBytes: number): Promise<void> {
@@ -116,11 +116,11 @@ export class Edits {
         try {
           return await this.carryOut(plan, options, askedAt);
         } catch (error) {
-          if (!(error instanceof EditConflictError) || attempt === MOST_ATTEMPTS) throw error;
+          if (!(error instanceof EditConflictError) || attempt === MAX_ATTEMPTS) throw error;
         }
       }
     });
-    await this.journal?.settled();
+    await this.editLog?.settled();
   }
 
   private async planSave(
@@ -141,10 +141,10 @@ export class Edits {
   }
 
   private async carryOut({ name, script, files, apply }: Plan, options: EditOptions, askedAt: number): Promise<void> {
-    const { journal, revisions } = this;
-    if (!journal || !revisions) return apply();
+    const { editLog, revisions } = this;
+    if (!editLog || !revisions) return apply();
     const entry = auditOf(script ? 'save' : 'delete', name, options, script && revisionOf(script));
-    if (options.by) await journal.write({ audit: [entry] }, askedAt);
+    if (options.by) await editLog.write({ audit: [entry] }, askedAt);
     try {
       if (this.shared && !(await this.shared.publish(files))) {
         throw new EditConflictError(`Script "${name}" is being changed on another replica. Read it, and try again.`);
@@ -153,9 +153,9 @@ export class Edits {
       await this.shared?.agree(files);
     } catch (error) {
       // The audit must not go on saying that it happened.
-      if (options.by) journal.keep({ audit: [{ ...entry, outcome: 'refused', detail: messageOf(error) }] });
+      if (options.by) editLog.keep({ audit: [{ ...entry, outcome: 'refused', detail: messageOf(error) }] });
       throw error;
     }
-    if (!options.by) journal.keep({ audit: [entry] });
+    if (!options.by) editLog.keep({ audit: [entry] });
   }
 }

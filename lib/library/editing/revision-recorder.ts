@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import type { Entry, Folder } from '../loading/folder.js';
+import type { ScriptFile, Folder } from '../loading/folder.js';
 import { revisionOf } from '../../execution/revision.js';
 import { keyOf } from '../../execution/script.js';
 import type { NewAuditEntry, NewRevision } from '../../store/records.js';
-import type { Journal } from './edit-log-writer.js';
+import type { EditLogWriter } from './edit-log-writer.js';
 
 type Recorded = Pick<NewRevision, 'script' | 'path' | 'revision'>;
 type Version = Omit<NewRevision, 'author'>;
@@ -14,14 +14,14 @@ type Version = Omit<NewRevision, 'author'>;
  */
 export class RevisionRecorder {
   private readonly recorded = new Map<string, Recorded>();
-  private readonly filesByName = new Map<string, Set<Entry>>();
-  private readonly filedAs = new WeakMap<Entry, string | undefined>();
+  private readonly filesByName = new Map<string, Set<ScriptFile>>();
+  private readonly filedAs = new WeakMap<ScriptFile, string | undefined>();
   private isAdopting = false;
   private editing: { key: string; author: string } | undefined;
 
   constructor(
     private readonly folder: Folder,
-    private readonly journal: Journal,
+    private readonly editLog: EditLogWriter,
     newest: Recorded[],
   ) {
     for (const version of newest) this.remember(version);
@@ -48,7 +48,7 @@ export class RevisionRecorder {
     this.record([...this.folder.entries.values()], [...this.recorded.keys()]);
   }
 
-  record(changed: Entry[], otherKeys: string[] = []): void {
+  record(changed: ScriptFile[], otherKeys: string[] = []): void {
     const { editing } = this;
     const keys = new Set([...changed.flatMap((entry) => this.refile(entry)), ...otherKeys]);
     const revisions = this.differences(keys).map((version) => ({
@@ -58,7 +58,7 @@ export class RevisionRecorder {
     if (revisions.length === 0) return;
     for (const revision of revisions) this.remember(revision);
     if (this.isAdopting) return;
-    this.journal.keep({ revisions, audit: revisions.filter(({ author }) => author === null).map(auditOfDiskEdit) });
+    this.editLog.keep({ revisions, audit: revisions.filter(({ author }) => author === null).map(auditOfDiskEdit) });
   }
 
   private differences(keys: Set<string>): Version[] {
@@ -76,7 +76,7 @@ export class RevisionRecorder {
   }
 
   /** Files the entry under its present name. Gives the names that it had and has. */
-  private refile(entry: Entry): string[] {
+  private refile(entry: ScriptFile): string[] {
     const [before, now] = [this.filedAs.get(entry), entry.latest && keyOf(nameOf(entry))];
     if (before !== undefined && before !== now) {
       const files = this.filesByName.get(before)!;
@@ -94,10 +94,10 @@ export class RevisionRecorder {
   }
 }
 
-const nameOf = ({ active, latest }: Entry): string => active?.name ?? latest!.name;
+const nameOf = ({ active, latest }: ScriptFile): string => active?.name ?? latest!.name;
 
 /** A text that does not load is someone's work too. A file that cannot be read has no version. */
-function versionOf(entry: Entry): Version | undefined {
+function versionOf(entry: ScriptFile): Version | undefined {
   const { script, text } = entry.latest!;
   if (text === undefined) return undefined;
   // As `revisionOf` does, so that a script which stops loading for want of a provider gets no new revision.

@@ -2,7 +2,7 @@ import { ScriptDisabledError } from '../../common/errors.js';
 import type { Registry } from '../../execution/registry.js';
 import { keyOf } from '../../execution/script.js';
 import { assertMatch, auditOf, type EditOptions } from './edit-options.js';
-import type { Journal } from './edit-log-writer.js';
+import type { EditLogWriter } from './edit-log-writer.js';
 
 /** Keeps what `enable` and `disable` have set, by name, across restarts. */
 export class Switches {
@@ -13,23 +13,23 @@ export class Switches {
 
   constructor(
     private readonly registry: Registry,
-    private readonly journal: Journal | undefined,
+    private readonly editLog: EditLogWriter | undefined,
   ) {}
 
   /** Call it before any trigger subscribes: listeners hear in that order, so none sees a script without its switch. */
   restore(stored: Map<string, boolean>): void {
     this.positions = stored;
     this.registry.subscribe((previous, current) => {
-      if (current && !previous) current.slot.switchedOn = this.positions.get(keyOf(current.name));
+      if (current && !previous) current.state.switchedOn = this.positions.get(keyOf(current.name));
     });
   }
 
   /** Takes over what other replicas have switched, unless a switch thrown here may be newer than what was read. */
   async follow(read: () => Promise<Map<string, boolean>>): Promise<void> {
     const { thrown } = this;
-    await this.journal?.settled();
+    await this.editLog?.settled();
     const stored = await read();
-    if (this.thrown !== thrown || this.journal?.isBehind) return;
+    if (this.thrown !== thrown || this.editLog?.isBehind) return;
     for (const [key, enabled] of stored) {
       if (this.positions.get(key) === enabled) continue;
       if (enabled && this.registry.find(key)?.exclusion) this.positions.set(key, enabled);
@@ -47,12 +47,12 @@ export class Switches {
     if (!options.by) {
       this.apply(name, enabled);
       this.fromCode.set(keyOf(name), notes);
-      this.journal?.keep(notes);
-      return this.journal?.settled();
+      this.editLog?.keep(notes);
+      return this.editLog?.settled();
     }
     if (enabled && exclusion) throw new ScriptDisabledError(`Script "${name}" cannot be enabled: ${exclusion}.`);
     const before = this.fromCode.get(keyOf(name));
-    await this.journal?.write(notes);
+    await this.editLog?.write(notes);
     if (this.fromCode.get(keyOf(name)) === before) this.apply(name, enabled);
   }
 

@@ -2,7 +2,7 @@ import { InvalidScriptNameError } from '../../common/errors.js';
 import { shorten } from '../../common/shorten.js';
 
 const MAX_FILE_NAME_BYTES = 255;
-const LONGEST_SHOWN = 80;
+const MAX_SHOWN_LENGTH = 80;
 
 // Windows' rules hold everywhere, so that a library can be copied to any machine.
 const NAME_FAULTS: [RegExp, string][] = [
@@ -32,6 +32,6 @@ export function pathForName(name: string, extension: '.js' | '.ts'): string {
       ? `it is too long for a file name. Keep it within ${maxBytes} bytes.`
       : NAME_FAULTS.find(([pattern]) => pattern.test(name))?.[1];
   if (fault === undefined) return name + extension;
-  const shown = shorten(name, LONGEST_SHOWN);
+  const shown = shorten(name, MAX_SHOWN_LENGTH);
   throw new InvalidScriptNameError(`${JSON.stringify(shown)} cannot be a script's name: ${fault}`);
 }

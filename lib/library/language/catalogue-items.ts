@@ -1,7 +1,7 @@
 import type { CompletionItem } from './answers.js';
 import type { Catalogue } from './catalogue.js';
 
-const MOST_FIELDS_SHOWN = 40;
+const MAX_FIELDS_SHOWN = 40;
 
 export function named(kind: CompletionItem['kind'], labels: Iterable<string>, detail?: string): CompletionItem[] {
   return [...labels].map((label) => ({ label, kind, detail }));
@@ -18,7 +18,7 @@ export function providerItems(catalogue: Catalogue, by: 'class' | 'token'): Comp
 export function entityItems(catalogue: Catalogue): CompletionItem[] {
   return catalogue.entities().map(({ name, table, fields }) => {
     const lines = fields.map((field) => `${field.name}: ${field.type}`);
-    if (lines.length > MOST_FIELDS_SHOWN) lines.splice(MOST_FIELDS_SHOWN, Infinity, '…');
+    if (lines.length > MAX_FIELDS_SHOWN) lines.splice(MAX_FIELDS_SHOWN, Infinity, '…');
     const detail = table === undefined ? 'entity' : `entity of the table ${table}`;
     return { label: name, kind: 'class', detail, documentation: lines.join('\n') };
   });

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { ScriptLoadError } from '../../common/errors.js';
 import { mount } from '../../execution/registry.js';
 import type { MountedScript } from '../../execution/script.js';
-import { ScriptSlot } from '../../execution/script-state.js';
+import { ScriptState } from '../../execution/script-state.js';
 import { givenText } from './given-text.js';
 import type { ScriptLoader } from './script-loader.js';
 
@@ -20,5 +20,5 @@ export async function loadEvaluation(
   const text = givenText(source, file, loader.maxBytes, SUMMARY);
   const { script, problems } = await loader.load({ root, file, text, defaultName: NAME }, loader.newBatch(isPreview));
   if (!script) throw new ScriptLoadError(SUMMARY, problems);
-  return mount(script, new ScriptSlot(script.name));
+  return mount(script, new ScriptState(script.name));
 }

@@ -9,7 +9,7 @@ import type { LoadResult, ScriptLoader, ScriptSource } from './script-loader.js'
 import type { SourceBatch } from './source-batch.js';
 
 /** A script file. */
-export interface Entry {
+export interface ScriptFile {
   readonly library: LibraryKind;
   readonly path: string;
   readonly file: string;
@@ -24,11 +24,11 @@ export interface Entry {
 export type Changes = readonly string[] | 'everything';
 
 /** What an update found: to be applied in one step, once everything has loaded. */
-type Update = Map<Entry, Entry['latest']>;
+type Update = Map<ScriptFile, ScriptFile['latest']>;
 
 /** One folder of a library, and what was last loaded from it. */
 export class Folder {
-  readonly entries = new Map<string, Entry>();
+  readonly entries = new Map<string, ScriptFile>();
   scanProblems: Problem[] = [];
   /** Entries that waited for a helper that was still being written. */
   private readonly deferred = new Set<string>();
@@ -88,12 +88,12 @@ export class Folder {
     return new Set([...scripts, ...importers, ...deferred]);
   }
 
-  private newEntry(path: string): Entry {
+  private newEntry(path: string): ScriptFile {
     const file = join(this.root, path);
     return { library: this.library, path, file, latest: undefined, active: undefined, conflict: undefined };
   }
 
-  private async loadIfChanged({ file, path, latest }: Entry, batch: SourceBatch): Promise<Entry['latest']> {
+  private async loadIfChanged({ file, path, latest }: ScriptFile, batch: SourceBatch): Promise<ScriptFile['latest']> {
     const read = readSource(file, batch.maxBytes);
     if (read === undefined) return undefined;
     if ('problem' in read) {

@@ -6,7 +6,7 @@ import { messageOf, ScriptLoadError } from '../../common/errors.js';
 import { formatProblem, type Problem } from '../../common/problem.js';
 import type { LibraryKind } from '../../execution/script.js';
 import { DeploymentLink } from './deployment-link.js';
-import { Folder, type Changes, type Entry } from './folder.js';
+import { Folder, type Changes, type ScriptFile } from './folder.js';
 import { NameClaims, type Publisher } from './name-claims.js';
 import type { ScriptLoader } from './script-loader.js';
 
@@ -19,7 +19,7 @@ export interface LibrarySettings {
   store?: { isExplicit: boolean };
 }
 
-export const problemsOf = ({ latest, conflict }: Entry): Problem[] => [
+export const problemsOf = ({ latest, conflict }: ScriptFile): Problem[] => [
   ...(latest?.problems ?? []),
   ...(conflict ? [conflict] : []),
 ];
@@ -30,11 +30,11 @@ export class Libraries {
   readonly user: Folder | undefined;
   readonly folders: Folder[];
   /** Hears, within the turn, which files of the user library may have another text or name. */
-  onUserChange: ((entries: Entry[]) => void) | undefined;
+  onUserChange: ((entries: ScriptFile[]) => void) | undefined;
   private readonly deployment: DeploymentLink;
   private watchers: FolderWatch[] = [];
   private queue: Promise<unknown> = Promise.resolve();
-  private readonly logged = new WeakMap<Entry, string>();
+  private readonly logged = new WeakMap<ScriptFile, string>();
 
   constructor(
     private readonly settings: LibrarySettings,
@@ -140,7 +140,7 @@ export class Libraries {
     }
   }
 
-  private logProblems(entry: Entry): void {
+  private logProblems(entry: ScriptFile): void {
     const text = problemsOf(entry).map(formatProblem).join('\n');
     const outcome = entry.active ? 'its last good version stays in use' : 'it is left out';
     if (text && text !== this.logged.get(entry))

@@ -8,7 +8,7 @@ import { InvalidScriptNameError, LibraryWriteError, ScriptLoadError } from '../.
 import { toProblem, type Problem } from '../../common/problem.js';
 import type { Registry } from '../../execution/registry.js';
 import { keyOf, type Script } from '../../execution/script.js';
-import type { Entry, Folder } from './folder.js';
+import type { ScriptFile, Folder } from './folder.js';
 import { givenText } from './given-text.js';
 import type { Libraries } from './libraries.js';
 import { isTypeScriptFile } from './local-paths.js';
@@ -77,7 +77,7 @@ export class LibraryEditor {
   }
 
   /** The file that holds a name, or else one that would if it loaded. */
-  private async findEntry(folder: Folder, name: string): Promise<Entry | undefined> {
+  private async findEntry(folder: Folder, name: string): Promise<ScriptFile | undefined> {
     // A change that the watcher has not reported yet must not be overwritten unseen.
     const known = this.libraries.claims.holder('user', name)?.path;
     await this.libraries.refresh(
@@ -103,7 +103,7 @@ function possiblePaths(name: string): string[] {
 }
 
 /** A script keeps its file, unless that is JavaScript and the new text needs TypeScript. */
-function pathFor(folder: Folder, name: string, text: string, entry: Entry | undefined): string {
+function pathFor(folder: Folder, name: string, text: string, entry: ScriptFile | undefined): string {
   if (entry && isTypeScriptFile(entry.path)) return entry.path;
   const isTyped = hasTypeSyntax(parseHeader(text).body);
   if (entry && !isTyped) return entry.path;

@@ -1,19 +1,19 @@
 import { toProblem, type Finding, type Problem } from '../../common/problem.js';
 import type { Registry } from '../../execution/registry.js';
 import { keyOf, type LibraryKind, type Script } from '../../execution/script.js';
-import type { Entry } from './folder.js';
+import type { ScriptFile } from './folder.js';
 import { unapprovableRuns } from './script-checks.js';
 
 export type Publisher = Pick<Registry, 'put' | 'remove'>;
 
 /** Decides which file holds each name, across both libraries, and keeps the registry in step. */
 export class NameClaims {
-  private readonly holders: Record<LibraryKind, Map<string, Entry>> = { application: new Map(), user: new Map() };
-  private readonly blocked = new Set<Entry>();
+  private readonly holders: Record<LibraryKind, Map<string, ScriptFile>> = { application: new Map(), user: new Map() };
+  private readonly blocked = new Set<ScriptFile>();
 
   constructor(private readonly registry: Publisher) {}
 
-  holder(library: LibraryKind, name: string): Entry | undefined {
+  holder(library: LibraryKind, name: string): ScriptFile | undefined {
     return this.holders[library].get(keyOf(name));
   }
 
@@ -38,7 +38,7 @@ export class NameClaims {
   }
 
   /** Takes in entries whose latest version has changed. Returns every entry that it looked at again. */
-  settle(changed: Entry[]): Entry[] {
+  settle(changed: ScriptFile[]): ScriptFile[] {
     const candidates = [...changed, ...this.blocked];
     const entries = new Set([...candidates, ...this.overridesOf(candidates)]);
     const keys = new Set<string>();
@@ -61,8 +61,8 @@ export class NameClaims {
    * Whoever had a name comes before any newcomer. Scripts may trade names, so all let go of theirs at first; when one
    * cannot have its new name, it takes its old one back and the others try again.
    */
-  private assignNames(entries: Entry[], previous: Map<Entry, Script | undefined>, keys: Set<string>): void {
-    const moving = new Set<Entry>();
+  private assignNames(entries: ScriptFile[], previous: Map<ScriptFile, Script | undefined>, keys: Set<string>): void {
+    const moving = new Set<ScriptFile>();
     for (const entry of entries) {
       const lastGood = previous.get(entry);
       const script = entry.latest?.script ?? lastGood;
@@ -98,12 +98,12 @@ export class NameClaims {
   }
 
   /** A change to an application script can take away the right to override it. */
-  private overridesOf(entries: Entry[]): Entry[] {
+  private overridesOf(entries: ScriptFile[]): ScriptFile[] {
     const names = entries.flatMap(({ library, latest }) => (library === 'application' && latest ? [latest.name] : []));
     return names.flatMap((name) => this.holder('user', name) ?? []);
   }
 
-  private release(entry: Entry, keys: Set<string>): Script | undefined {
+  private release(entry: ScriptFile, keys: Set<string>): Script | undefined {
     const { active } = entry;
     this.blocked.delete(entry);
     entry.active = undefined;
@@ -113,7 +113,7 @@ export class NameClaims {
     return active;
   }
 
-  private claim(entry: Entry, script: Script, keys: Set<string>): Problem | undefined {
+  private claim(entry: ScriptFile, script: Script, keys: Set<string>): Problem | undefined {
     const conflict = this.conflict(script, entry.library, entry.file);
     if (conflict) return conflict;
     entry.active = script;

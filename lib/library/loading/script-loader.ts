@@ -20,7 +20,7 @@ import {
   type Lacking,
 } from './script-checks.js';
 import { SourceBatch, type Dependencies } from './source-batch.js';
-import { MOST_PROBLEMS, Unit } from './unit.js';
+import { MAX_PROBLEMS, Unit } from './unit.js';
 
 export interface ScriptSource {
   /** The folder that relative imports must stay in. */
@@ -67,16 +67,16 @@ export class ScriptLoader {
     const result = (script?: Script): LoadResult => ({
       name,
       script: unit.problems.length === 0 ? script : undefined,
-      problems: unit.problems.slice(0, MOST_PROBLEMS),
+      problems: unit.problems.slice(0, MAX_PROBLEMS),
       dependencies: unit.dependencies,
     });
 
-    const unreachable = unreachableParams(header).slice(0, MOST_PROBLEMS);
+    const unreachable = unreachableParams(header).slice(0, MAX_PROBLEMS);
     unit.report(...findings, ...unreachable, ...unapprovableRuns(header, header.security));
     const timetables = timetablesOf(header, unit);
     const body = unit.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
     if (!body) return result();
-    unit.report(...nameClashes(header, body).slice(0, MOST_PROBLEMS));
+    unit.report(...nameClashes(header, body).slice(0, MAX_PROBLEMS));
 
     const exclusion = deployed.exclusion ?? profileExclusion(header.profiles, this.profile);
     const script = { name, file, text, header, overrides, timetables, exclusion };
@@ -103,7 +103,7 @@ export class ScriptLoader {
   /** The problems that a helper with this text would give a script that imports it. */
   async checkHelper({ root, file, text }: Pick<ScriptSource, 'root' | 'file' | 'text'>): Promise<Problem[]> {
     const { problems } = await new Linker(this.binder, this.newBatch()).linkHelper(new Unit(root, file, text));
-    return problems.slice(0, MOST_PROBLEMS);
+    return problems.slice(0, MAX_PROBLEMS);
   }
 
   /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */

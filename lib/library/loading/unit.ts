@@ -3,7 +3,7 @@ import { FindingError, toProblem, type Finding, type Problem } from '../../commo
 import type { Dependencies } from './source-batch.js';
 
 /** Placing a problem takes a walk through the text, so all of them would take quadratic time. */
-export const MOST_PROBLEMS = 50;
+export const MAX_PROBLEMS = 50;
 
 /** A file that is being loaded, and what has been found out about it. */
 export class Unit {
@@ -18,7 +18,7 @@ export class Unit {
   ) {}
 
   report(...findings: Finding[]): void {
-    const room = Math.max(0, MOST_PROBLEMS - this.problems.length);
+    const room = Math.max(0, MAX_PROBLEMS - this.problems.length);
     this.problems.push(...findings.slice(0, room).map((finding) => toProblem(this.file, this.text, finding)));
   }
 

@@ -1,14 +1,14 @@
 import { InvalidOptionsError } from '../../common/errors.js';
-import type { Submission } from '../run-request.js';
+import type { UserRunRequest } from '../run-request.js';
 import type { Caller } from '../../execution/access.js';
-import type { RunRecord } from '../../store/records.js';
+import type { Run } from '../../store/records.js';
 import { EditRequests, type EditRequest } from './edit-requests.js';
 import type { ApprovalParts } from './parts.js';
 import { PendingRequests } from './pending-requests.js';
 import { RunRequests } from './run-requests.js';
 import { Voiding } from './voiding.js';
 
-interface Desk {
+interface ApprovalsOptions {
   requests: PendingRequests;
   runs: RunRequests;
   edits: EditRequests;
@@ -18,7 +18,7 @@ interface Desk {
 /** Holds runs, evaluations and edits back until a second person has approved them. */
 export class Approvals {
   readonly coversSource: boolean;
-  private readonly deskIfStored: Desk | undefined;
+  private readonly deskIfStored: ApprovalsOptions | undefined;
 
   constructor(parts: ApprovalParts) {
     this.coversSource = parts.approveSource;
@@ -40,28 +40,28 @@ export class Approvals {
     this.deskIfStored?.requests.forgetSecrets();
   }
 
-  isNeeded({ script, dryRun, source }: Submission): boolean {
+  isNeeded({ script, dryRun, source }: UserRunRequest): boolean {
     if (this.coversSource && source !== undefined) return true;
     const { approval } = script.security;
     return approval !== undefined && !(dryRun && approval.dryRun);
   }
 
-  async request(submission: Submission): Promise<RunRecord> {
+  async request(submission: UserRunRequest): Promise<Run> {
     return this.desk.voiding.recheck(await this.desk.runs.add(submission));
   }
 
-  async requestEdit(edit: EditRequest): Promise<RunRecord> {
+  async requestEdit(edit: EditRequest): Promise<Run> {
     return this.desk.voiding.recheck(await this.desk.edits.add(edit));
   }
 
   /** Resolves once the run is launched, or the edit is done. */
-  async approve(id: string, by: Caller): Promise<RunRecord> {
+  async approve(id: string, by: Caller): Promise<Run> {
     const { requests, runs, edits } = this.desk;
     const request = await requests.get(id, by);
     return (request.action === 'save' || request.action === 'delete' ? edits : runs).approve(request, by);
   }
 
-  async reject(id: string, by: Caller, reason?: string): Promise<RunRecord> {
+  async reject(id: string, by: Caller, reason?: string): Promise<Run> {
     const { requests } = this.desk;
     const message = `Rejected by ${JSON.stringify(by.name)}${reason ? `: ${reason}` : '.'}`;
     const error = { name: 'ApprovalRejected', code: 'APPROVAL_REJECTED', message };
@@ -69,14 +69,14 @@ export class Approvals {
     return requests.end(await requests.get(id, by), 'rejected', error, step);
   }
 
-  async withdraw(id: string, by: Caller): Promise<RunRecord> {
+  async withdraw(id: string, by: Caller): Promise<Run> {
     const { requests } = this.desk;
     const message = `Withdrawn by ${JSON.stringify(by.name)}.`;
     const error = { name: 'ScriptCancelledError', code: 'SCRIPT_CANCELLED', message };
     return requests.end(await requests.get(id), 'cancelled', error, { actor: by.name, action: 'withdraw' });
   }
 
-  private get desk(): Desk {
+  private get desk(): ApprovalsOptions {
     if (this.deskIfStored) return this.deskIfStored;
     throw new InvalidOptionsError('A request for approval waits in the store. Set the `store` or the `http` option.');
   }

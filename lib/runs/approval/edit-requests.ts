@@ -3,7 +3,7 @@ import type { EditOptions } from '../../library/editing/edits.js';
 import { EditConflictError, FluidScriptError, messageOf, StoreError } from '../../common/errors.js';
 import { callerOf, type Caller } from '../../execution/access.js';
 import { revisionOf } from '../../execution/revision.js';
-import type { RunRecord } from '../../store/records.js';
+import type { Run } from '../../store/records.js';
 import type { ApprovalParts } from './parts.js';
 import type { PendingRequests } from './pending-requests.js';
 import { ownText, shownText } from './shown-text.js';
@@ -25,14 +25,14 @@ export class EditRequests {
     private readonly requests: PendingRequests,
   ) {}
 
-  async add({ name, source, by, ifMatch, reason }: EditRequest): Promise<RunRecord> {
+  async add({ name, source, by, ifMatch, reason }: EditRequest): Promise<Run> {
     const { edits, registry } = this.parts;
     const options = { by, ifMatch };
     const saved = await (source === null ? edits.checkRemoval(name, options) : edits.preview(name, source, options));
     const current = registry.find(name);
     const shown = saved ?? current;
     const replaces = current ? revisionOf(current) : null;
-    const request: RunRecord = {
+    const request: Run = {
       id: randomUUID(),
       action: source === null ? 'delete' : 'save',
       script: current?.name ?? name,
@@ -61,7 +61,7 @@ export class EditRequests {
     return request;
   }
 
-  async approve(request: RunRecord, by: Caller): Promise<RunRecord> {
+  async approve(request: Run, by: Caller): Promise<Run> {
     const ifMatch = request.params.replaces as string | null;
     const options: EditOptions = { by: request.caller!, approvedBy: by.name, ifMatch };
     const why = staleness(request, this.parts.registry.find(request.script)) ?? (await this.fault(request, options));
@@ -78,7 +78,7 @@ export class EditRequests {
   }
 
   /** Why the edit can no longer be made as it was asked. */
-  private async fault({ action, script, source, revision }: RunRecord, options: EditOptions): Promise<string | void> {
+  private async fault({ action, script, source, revision }: Run, options: EditOptions): Promise<string | void> {
     const { edits } = this.parts;
     try {
       if (action === 'delete') await edits.checkRemoval(script, options);
@@ -89,10 +89,7 @@ export class EditRequests {
     }
   }
 
-  private async apply(
-    { action, script, source, revision }: RunRecord,
-    options: EditOptions,
-  ): Promise<Partial<RunRecord>> {
+  private async apply({ action, script, source, revision }: Run, options: EditOptions): Promise<Partial<Run>> {
     const { edits } = this.parts;
     try {
       await (action === 'delete'

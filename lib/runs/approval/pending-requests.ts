@@ -2,18 +2,18 @@ import { AccessDeniedError, LimitExceededError, RunStateError } from '../../comm
 import { runNotFound } from '../run-reader.js';
 import type { Runs } from '../runs.js';
 import { SYSTEM, type Caller } from '../../execution/access.js';
-import type { NewAuditEntry, RunError, RunRecord } from '../../store/records.js';
+import type { NewAuditEntry, RunError, Run } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import type { Params } from './exact-params.js';
 
-const MOST_PENDING = 20;
+const MAX_PENDING = 20;
 
 /** Who does what to a request, as the audit says it. */
 type Step = Pick<NewAuditEntry, 'actor' | 'action' | 'detail'>;
 
-const requesterOf = ({ caller }: RunRecord): string => caller?.name ?? SYSTEM;
+const requesterOf = ({ caller }: Run): string => caller?.name ?? SYSTEM;
 const personOf = (name: string): string => name.normalize('NFKC').trim().toLowerCase();
-const auditOf = ({ id, script }: RunRecord, step: Step): NewAuditEntry[] => [
+const auditOf = ({ id, script }: Run, step: Step): NewAuditEntry[] => [
   { ...step, outcome: 'allowed', script, runId: id },
 ];
 
@@ -28,7 +28,7 @@ export class PendingRequests {
   ) {}
 
   /** One at a time for each requester, so that a burst cannot pass the limit. */
-  async add(request: RunRecord, secrets?: Params): Promise<void> {
+  async add(request: Run, secrets?: Params): Promise<void> {
     const requester = requesterOf(request);
     const write = (): Promise<void> => this.write(request, secrets);
     const added = (this.lastAdded.get(requester) ?? Promise.resolve()).then(write, write);
@@ -40,12 +40,12 @@ export class PendingRequests {
     }
   }
 
-  secretsOf({ id }: RunRecord): Params | undefined {
+  secretsOf({ id }: Run): Params | undefined {
     return this.secrets.get(id)?.values;
   }
 
   /** `decider` must be someone other than the requester. */
-  async get(id: string, decider?: Caller): Promise<RunRecord> {
+  async get(id: string, decider?: Caller): Promise<Run> {
     const request = await this.store.run(id);
     if (!request) throw runNotFound(id);
     if (decider && personOf(decider.name) === personOf(requesterOf(request))) {
@@ -58,7 +58,7 @@ export class PendingRequests {
   }
 
   /** Of all who try to decide a request, in whichever process, one succeeds. The others get a RunStateError. */
-  async decide(request: RunRecord, patch: Partial<RunRecord>, step: Step): Promise<RunRecord> {
+  async decide(request: Run, patch: Partial<Run>, step: Step): Promise<Run> {
     const { id } = request;
     const isFirst = await this.store.transition(id, 'pending-approval', patch, { audit: auditOf(request, step) });
     this.secrets.delete(id);
@@ -67,19 +67,19 @@ export class PendingRequests {
   }
 
   /** Ends a request without running it. */
-  async end(request: RunRecord, status: 'rejected' | 'cancelled', error: RunError, step: Step): Promise<RunRecord> {
+  async end(request: Run, status: 'rejected' | 'cancelled', error: RunError, step: Step): Promise<Run> {
     const ended = await this.decide(request, { status, error, finishedAt: new Date().toISOString() }, step);
     this.runs.announce(ended);
     return ended;
   }
 
-  void(request: RunRecord, why: string): Promise<RunRecord> {
+  void(request: Run, why: string): Promise<Run> {
     const error = { name: 'ApprovalVoided', code: 'APPROVAL_VOIDED', message: `The request is void: ${why}` };
     return this.end(request, 'rejected', error, { actor: SYSTEM, action: 'void', detail: why });
   }
 
   /** Voids a request that someone is trying to approve, and tells them why. */
-  async refuse(request: RunRecord, why: string): Promise<never> {
+  async refuse(request: Run, why: string): Promise<never> {
     throw notPending(await this.void(request, why));
   }
 
@@ -87,7 +87,7 @@ export class PendingRequests {
     this.secrets.clear();
   }
 
-  private async write(request: RunRecord, secrets: Params | undefined): Promise<void> {
+  private async write(request: Run, secrets: Params | undefined): Promise<void> {
     const requester = requesterOf(request);
     await this.assertRoom(requester);
     const detail = [request.dryRun ? `${request.action} (dry)` : request.action, request.reason].filter(Boolean);
@@ -104,11 +104,11 @@ export class PendingRequests {
   }
 
   private async assertRoom(requester: string): Promise<void> {
-    const { items } = await this.store.runs({ caller: requester, status: ['pending-approval'], limit: MOST_PENDING });
-    if (items.length >= MOST_PENDING) {
+    const { items } = await this.store.runs({ caller: requester, status: ['pending-approval'], limit: MAX_PENDING });
+    if (items.length >= MAX_PENDING) {
       throw new LimitExceededError(
         'pendingRequests',
-        `${JSON.stringify(requester)} has ${MOST_PENDING} requests waiting for approval. Cancel one, or have one decided.`,
+        `${JSON.stringify(requester)} has ${MAX_PENDING} requests waiting for approval. Cancel one, or have one decided.`,
       );
     }
     // Another process may have ended a request whose secrets are here.
@@ -118,7 +118,7 @@ export class PendingRequests {
   }
 }
 
-function notPending({ id, status, error }: RunRecord): RunStateError {
+function notPending({ id, status, error }: Run): RunStateError {
   const why = error && status === 'rejected' ? ` ${error.message}` : '';
   return new RunStateError(`Run ${id} is not waiting for approval: its status is "${status}".${why}`);
 }

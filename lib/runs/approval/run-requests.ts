@@ -1,9 +1,9 @@
 import { AccessDeniedError, InvalidParamsError, RunStateError, ScriptLoadError } from '../../common/errors.js';
-import type { Submission } from '../run-request.js';
+import type { UserRunRequest } from '../run-request.js';
 import type { Caller } from '../../execution/access.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
-import type { RunRecord } from '../../store/records.js';
+import type { Run } from '../../store/records.js';
 import { dryRunChanges } from './dry-run-changes.js';
 import { assertHeldWhole, maskedNames, secretsOf } from './exact-params.js';
 import type { ApprovalParts } from './parts.js';
@@ -18,18 +18,18 @@ export class RunRequests {
     private readonly requests: PendingRequests,
   ) {}
 
-  async add(submission: Submission): Promise<RunRecord> {
+  async add(submission: UserRunRequest): Promise<Run> {
     const { script, params } = submission;
     const draft = this.parts.runs.draft(submission);
     const secrets = secretsOf(script, params, draft.params);
     assertHeldWhole(script, params, draft.params, secrets);
     const changes = await dryRunChanges(this.requests.store, script, draft);
-    const request: RunRecord = { ...draft, status: 'pending-approval', source: shownText(script), changes };
+    const request: Run = { ...draft, status: 'pending-approval', source: shownText(script), changes };
     await this.requests.add(request, secrets);
     return request;
   }
 
-  async approve(request: RunRecord, by: Caller): Promise<RunRecord> {
+  async approve(request: Run, by: Caller): Promise<Run> {
     const { runs } = this.parts;
     const submission = await this.submissionOf(request);
     try {
@@ -48,7 +48,7 @@ export class RunRequests {
   }
 
   /** Made from the record alone, secrets aside, so that what runs is what the approver saw. */
-  private async submissionOf(request: RunRecord): Promise<Submission> {
+  private async submissionOf(request: Run): Promise<UserRunRequest> {
     const secrets = this.requests.secretsOf(request);
     const isEvaluation = request.action === 'eval';
     const script = await (isEvaluation ? this.evaluationOf(request) : this.scriptOf(request));
@@ -71,13 +71,13 @@ export class RunRequests {
     };
   }
 
-  private async scriptOf(request: RunRecord): Promise<MountedScript> {
+  private async scriptOf(request: Run): Promise<MountedScript> {
     const script = this.parts.registry.find(request.script);
     const why = staleness(request, script);
     return why ? this.requests.refuse(request, why) : script!;
   }
 
-  private async evaluationOf(request: RunRecord): Promise<MountedScript> {
+  private async evaluationOf(request: Run): Promise<MountedScript> {
     let script: MountedScript;
     try {
       script = await this.parts.loadEvaluation(ownText(request.source ?? '', request.revision));

@@ -3,13 +3,13 @@ import { messageOf, RunStateError } from '../../common/errors.js';
 import type { Registry } from '../../execution/registry.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
-import type { RunQuery, RunRecord } from '../../store/records.js';
+import type { RunQuery, Run } from '../../store/records.js';
 import type { PendingRequests } from './pending-requests.js';
 
 export const TEXT_CHANGED = 'the script or one of its helpers has changed since it was made. Ask again.';
 
 /** Why a request no longer fits the script that has its name, if it does not. */
-export function staleness(request: RunRecord, script: MountedScript | undefined): string | undefined {
+export function staleness(request: Run, script: MountedScript | undefined): string | undefined {
   if (request.action === 'eval') return undefined;
   // An excluded script is loaded without its helpers, so its revision is not the one that other processes see.
   if (request.action === 'run' && script?.exclusion) return undefined;
@@ -43,7 +43,7 @@ export class Voiding {
   }
 
   /** For a new request, whose script may have changed while it was being stored. */
-  async recheck(request: RunRecord): Promise<RunRecord> {
+  async recheck(request: Run): Promise<Run> {
     const why = staleness(request, this.registry.find(request.script));
     return (why && (await this.voidIfPending(request, why))) || request;
   }
@@ -67,7 +67,7 @@ export class Voiding {
     }
   }
 
-  private async voidIfPending(request: RunRecord, why: string): Promise<RunRecord | undefined> {
+  private async voidIfPending(request: Run, why: string): Promise<Run | undefined> {
     try {
       return await this.requests.void(request, why);
     } catch (error) {

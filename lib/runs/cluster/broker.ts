@@ -4,12 +4,12 @@ import type { Processor, Queue, Worker } from 'bullmq';
 import { outsideDryRuns } from '../../database/drivers/context.js';
 import { within } from '../../common/within.js';
 import { BrokerError, messageOf } from '../../common/errors.js';
-import { RareLog } from '../../common/throttled-log.js';
+import { ThrottledLog } from '../../common/throttled-log.js';
 import { inRootContext } from '../../common/root-context.js';
 import { loadBackEnd, type BackEnd, type ConsumerOptions } from './back-end.js';
 import type { ClusterOptions } from './settings.js';
 
-const PATIENCE_MS = 3000;
+const TIMEOUT_MS = 3000;
 const RETRY_MS = 1000;
 /** Node's network errors, and PostgreSQL's classes for connections, resources and shutdowns. */
 const CONNECTION_CODE = /^(E[A-Z_]+|(08|53|57)\w{3})$/;
@@ -29,13 +29,13 @@ export class Broker {
   private readonly queues = new Map<string, Queue>();
   private readonly consumers = new Set<Consumer>();
   private readonly closing = new AbortController();
-  private readonly faults: RareLog;
+  private readonly faults: ThrottledLog;
 
   constructor(
     private readonly options: ClusterOptions,
     logger: Logger,
   ) {
-    this.faults = new RareLog(logger);
+    this.faults = new ThrottledLog(logger);
   }
 
   get bullmq(): BackEnd['bullmq'] {
@@ -61,14 +61,14 @@ export class Broker {
     if (this.closing.signal.aborted) throw new BrokerError('The app is closing, and has left its broker.');
     const queue = this.queues.get(name) ?? this.addQueue(name);
     try {
-      await within(PATIENCE_MS, queue.waitUntilReady(), noAnswer);
+      await within(TIMEOUT_MS, queue.waitUntilReady(), noAnswer);
     } catch (cause) {
       // On PostgreSQL, a queue whose first connection failed never tries again.
       if (this.queues.get(name) === queue) this.queues.delete(name);
       void this.release(queue);
       throw unreachable(cause);
     }
-    return within(PATIENCE_MS, work(queue), noAnswer).catch((error: unknown) => {
+    return within(TIMEOUT_MS, work(queue), noAnswer).catch((error: unknown) => {
       throw isConnectionFault(error) ? unreachable(error) : error;
     });
   }
@@ -125,7 +125,7 @@ export class Broker {
         await this.use(name, async () => {});
         if (signal.aborted) return;
         worker = make().on('error', this.report);
-        await within(PATIENCE_MS, worker.waitUntilReady(), noAnswer);
+        await within(TIMEOUT_MS, worker.waitUntilReady(), noAnswer);
         return signal.aborted ? undefined : await worker.run();
       } catch (error) {
         this.report(error);
@@ -136,12 +136,12 @@ export class Broker {
   }
 
   private async release(connected: Queue | Worker): Promise<void> {
-    await within(PATIENCE_MS, connected.close(), noAnswer).catch(() => void connected.disconnect().catch(() => {}));
+    await within(TIMEOUT_MS, connected.close(), noAnswer).catch(() => void connected.disconnect().catch(() => {}));
   }
 }
 
 function noAnswer(): never {
-  throw new Error(`no answer in ${PATIENCE_MS} ms`);
+  throw new Error(`no answer in ${TIMEOUT_MS} ms`);
 }
 
 function isConnectionFault(error: unknown): boolean {

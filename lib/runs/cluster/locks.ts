@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Pending } from '../../common/background-work.js';
-import type { Run } from '../../execution/execution.js';
+import { BackgroundWork } from '../../common/background-work.js';
+import type { Execution } from '../../execution/execution.js';
 import { keyOf } from '../../execution/script.js';
 import type { Store } from '../../store/store.js';
 
@@ -10,7 +10,7 @@ const POLL_MS = 50;
 export class Locks {
   /** With the store's error, while a lock cannot be given back. */
   private readonly held = new Map<string, unknown>();
-  private readonly pending = new Pending();
+  private readonly pending = new BackgroundWork();
 
   constructor(private readonly store: Store) {}
 
@@ -38,7 +38,7 @@ export class Locks {
   }
 
   /** For the run whose turn it is in this process. */
-  async holdSingleton(run: Run, work: () => Promise<unknown>): Promise<unknown> {
+  async holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown> {
     const name = `singleton ${keyOf(run.script.name)}`;
     while (!(await this.tryLock(name))) {
       await sleep(POLL_MS * (0.5 + Math.random()));

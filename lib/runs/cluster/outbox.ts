@@ -4,10 +4,10 @@ import type { JobsOptions, Queue } from 'bullmq';
 import { isKept, liveScope, NO_SCOPE, type Scope } from '../../database/scope.js';
 import type { Transactions } from '../../database/transactions.js';
 import { messageOf, TransactionError } from '../../common/errors.js';
-import { Pending } from '../../common/background-work.js';
+import { BackgroundWork } from '../../common/background-work.js';
 import type { Broker } from './broker.js';
 
-const SEND_PATIENCE_MS = 5 * 60_000;
+const SEND_TIMEOUT_MS = 5 * 60_000;
 const ONLY_READS = /^(get|count|is)/;
 
 interface Message {
@@ -18,7 +18,7 @@ interface Message {
 
 /** Gives scripts their queues, and holds back what they send inside a transaction. */
 export class Outbox {
-  private readonly pending = new Pending();
+  private readonly pending = new BackgroundWork();
 
   constructor(
     private readonly broker: Broker,
@@ -85,7 +85,7 @@ export class Outbox {
       this.broker
         .use(queue, (real) => real.addBulk(messages))
         .catch((error: unknown) => Promise.reject((cause = error)));
-    if (await this.pending.insist(send, SEND_PATIENCE_MS)) return;
+    if (await this.pending.insist(send, SEND_TIMEOUT_MS)) return;
     const names = messages.map(({ name }) => name).slice(0, 10);
     this.logger.error(
       `A transaction committed, but ${messages.length} job(s) for the queue ${queue} could not be sent (${names.join(', ')}): ${messageOf(cause)}`,

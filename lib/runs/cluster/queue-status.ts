@@ -5,7 +5,7 @@ import type { Broker } from './broker.js';
 import { queueTriggers } from './message-trigger.js';
 
 const FAILURES_SHOWN = 5;
-const LONGEST_REASON = 500;
+const MAX_REASON_LENGTH = 500;
 
 export interface QueueStatus {
   name: string;
@@ -34,7 +34,7 @@ async function stateOf(queue: Queue): Promise<Pick<QueueStatus, 'counts' | 'fail
     ({ id = '', name, failedReason = '', attemptsMade }) => ({
       id,
       name,
-      reason: failedReason.slice(0, LONGEST_REASON),
+      reason: failedReason.slice(0, MAX_REASON_LENGTH),
       attempts: attemptsMade,
     }),
   );

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { Pending } from '../../common/background-work.js';
+import { BackgroundWork } from '../../common/background-work.js';
 import { keyOf } from '../../execution/script.js';
 import type { TickArbiter } from '../triggers/schedule-trigger.js';
 import type { Broker } from './broker.js';
@@ -16,7 +16,7 @@ const CLEANED_AT_ONCE = 10_000;
  * never goes to a replica that lacks the script.
  */
 export class SharedTicks implements TickArbiter {
-  private readonly pending = new Pending();
+  private readonly pending = new BackgroundWork();
   private readonly queue: string;
   private cleanedAt = 0;
 

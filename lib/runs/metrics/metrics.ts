@@ -56,14 +56,14 @@ export class Metrics {
     return script && publishes(script) ? this.readings.get(script) : undefined;
   }
 
-  /** Runs the scripts whose last reading is older than `maxAgeMs`. A slow one goes on after `patienceMs`. */
-  async refresh(maxAgeMs: number, patienceMs: number): Promise<void> {
+  /** Runs the scripts whose last reading is older than `maxAgeMs`. A slow one goes on after `timeoutMs`. */
+  async refresh(maxAgeMs: number, timeoutMs: number): Promise<void> {
     const isStale = (script: MountedScript): boolean => {
       const reading = this.readings.get(script);
       return !reading || Date.now() - Date.parse(reading.time) > maxAgeMs;
     };
     const stale = this.registry.all().filter(publishes).filter(isStale);
-    await within(patienceMs, Promise.all(stale.map((script) => this.read(script))), () => []);
+    await within(timeoutMs, Promise.all(stale.map((script) => this.read(script))), () => []);
   }
 
   private read(script: MountedScript): Promise<Reading> {
@@ -86,7 +86,7 @@ export class Metrics {
     } catch (thrown) {
       error = messageOf(thrown);
       // Scrapes come every few seconds, so a lasting fault is logged once.
-      if (error !== this.readings.get(script)?.error) script.slot.logger.error(`No value for "${name}": ${error}`);
+      if (error !== this.readings.get(script)?.error) script.state.logger.error(`No value for "${name}": ${error}`);
     }
     const help = metric!.help?.trim() || description?.trim() || `The result of the script ${script.name}.`;
     const reading = { script: script.name, name, help, time: new Date().toISOString(), samples, error };

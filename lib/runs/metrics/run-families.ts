@@ -1,14 +1,14 @@
 import type { MountedScript } from '../../execution/script.js';
-import type { ScriptSlot } from '../../execution/script-state.js';
+import type { ScriptState } from '../../execution/script-state.js';
 import type { Family } from './exposition.js';
 
 /** What this process has counted of every script's runs. */
 export function runFamilies(scripts: MountedScript[]): Family[] {
-  const counter = (name: string, help: string, read: (slot: ScriptSlot) => number): Family => ({
+  const counter = (name: string, help: string, read: (state: ScriptState) => number): Family => ({
     name,
     help,
     type: 'counter',
-    samples: scripts.map(({ name: script, slot }) => ({ labels: { script }, value: read(slot) })),
+    samples: scripts.map(({ name: script, state }) => ({ labels: { script }, value: read(state) })),
   });
   return [
     counter('fluid_script_runs_total', 'Runs of the script.', ({ stats }) => stats.runs),
@@ -22,7 +22,7 @@ export function runFamilies(scripts: MountedScript[]): Family[] {
       name: 'fluid_script_run_duration_seconds',
       help: 'How long the timed runs took.',
       type: 'summary',
-      samples: scripts.flatMap(({ name: script, slot: { stats } }) => [
+      samples: scripts.flatMap(({ name: script, state: { stats } }) => [
         { suffix: '_sum', labels: { script }, value: stats.seconds },
         { suffix: '_count', labels: { script }, value: stats.timed },
       ]),

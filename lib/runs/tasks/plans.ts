@@ -8,8 +8,8 @@ import { ScriptLoadError } from '../../common/errors.js';
 import { mount, type Registry } from '../../execution/registry.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
-import { ScriptSlot } from '../../execution/script-state.js';
-import type { RunRecord } from '../../store/records.js';
+import { ScriptState } from '../../execution/script-state.js';
+import type { Run } from '../../store/records.js';
 import type { Plan } from '../../store/task-table.js';
 
 /** Turns a script into plain data and back, so that a run goes on with the text that it began with. */
@@ -28,7 +28,7 @@ export class Plans {
     return { library: library ?? null, path: pathOf(file), text, helpers };
   }
 
-  async load({ library, path, text, helpers }: Plan, { script: name, revision }: RunRecord): Promise<MountedScript> {
+  async load({ library, path, text, helpers }: Plan, { script: name, revision }: Run): Promise<MountedScript> {
     const current = library === null ? undefined : this.registry.find(name);
     if (current && revisionOf(current) === revision) return current;
     const folder = this.libraries.folders.find((candidate) => candidate.library === library);
@@ -39,6 +39,6 @@ export class Plans {
       this.loader.load({ root, file: join(root, path), text, defaultName: name }, batch));
     if (!script)
       throw new ScriptLoadError(`The text that this run of "${name}" began with does not load here:`, problems);
-    return mount(script, current?.slot ?? new ScriptSlot(name), library ?? undefined, current?.original);
+    return mount(script, current?.state ?? new ScriptState(name), library ?? undefined, current?.original);
   }
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LiveRun } from '../live-runs.js';
 import { RunHalted, type Checkpoint, type Checkpoints } from '../../execution/checkpoints.js';
-import type { Run } from '../../execution/execution.js';
+import type { Execution } from '../../execution/execution.js';
 import type { TaskParts } from './parts.js';
 
 const RETRY_MS = 1000;
@@ -13,7 +13,7 @@ export class StoredCheckpoints implements Checkpoints {
 
   constructor(
     private readonly parts: TaskParts,
-    private readonly run: Run,
+    private readonly run: Execution,
     private readonly live: LiveRun,
   ) {
     this.resumeFrom = run.origin.background?.resumeFrom;
@@ -39,7 +39,7 @@ export class StoredCheckpoints implements Checkpoints {
       await store.tasks.add(run.id, plans.of(run.script));
     }
     if (!(await store.tasks.saveCheckpoint(run.id, checkpoint))) return run.stop(new RunHalted('lost'));
-    run.journal.hasCheckpoint = true;
+    run.output.hasCheckpoint = true;
     if (!live.record.resumable) runs.live.markResumable(live);
   }
 }

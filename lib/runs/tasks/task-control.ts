@@ -5,11 +5,11 @@ import { auditEntry } from '../runs.js';
 import type { Caller } from '../../execution/access.js';
 import { RunHalted } from '../../execution/checkpoints.js';
 import { cancellation } from '../../execution/supervise.js';
-import { isFinal, type RunRecord } from '../../store/records.js';
-import type { Wish } from '../../store/task-table.js';
+import { isFinal, type Run } from '../../store/records.js';
+import type { ControlRequest } from '../../store/task-table.js';
 import type { TaskParts } from './parts.js';
 
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 const POLL_MS = 50;
 
 /** Cancels, pauses and resumes a run, whichever process holds it. */
@@ -19,7 +19,7 @@ export class TaskControl {
     private readonly offer: (id: string) => void,
   ) {}
 
-  async cancel(record: RunRecord, by: Caller): Promise<RunRecord> {
+  async cancel(record: Run, by: Caller): Promise<Run> {
     const { store, runs, isCluster } = this.parts;
     const { id, status } = record;
     const audit = [auditEntry('cancel', record, by)];
@@ -36,29 +36,29 @@ export class TaskControl {
     ) {
       return runs.cancel(id, by);
     }
-    return runs.wait(id, PATIENCE_MS);
+    return runs.wait(id, TIMEOUT_MS);
   }
 
   /** Resolves when the run has paused, or after a few seconds with the run still in its batch. */
-  async pause(record: RunRecord, by: Caller): Promise<RunRecord> {
+  async pause(record: Run, by: Caller): Promise<Run> {
     const { store, runs } = this.parts;
     const { id, status, resumable } = record;
     if (status !== 'queued' && status !== 'running') throw wrongState(record, 'paused');
     if (!resumable)
       throw new RunStateError('Only a run that has stored a checkpoint in $RUN.each can be paused. Cancel this one.');
     const entry = auditEntry('pause', record, by);
-    const wish: Wish = { action: 'pause', by: by.name };
+    const wish: ControlRequest = { action: 'pause', by: by.name };
     const isHeard =
       (await store.tasks.setIdle(id, 'queued', 'paused', entry)) || (await store.tasks.wish(id, wish, entry));
     if (!isHeard) throw wrongState((await runs.get(id)) ?? record, 'paused');
     this.grant({ id, ...wish });
-    for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(POLL_MS)) {
+    for (const deadline = Date.now() + TIMEOUT_MS; ; await sleep(POLL_MS)) {
       const latest = (await runs.get(id)) ?? record;
       if (latest.status === 'paused' || isFinal(latest.status) || Date.now() > deadline) return latest;
     }
   }
 
-  async resume(record: RunRecord, by: Caller): Promise<RunRecord> {
+  async resume(record: Run, by: Caller): Promise<Run> {
     const { store, runs } = this.parts;
     if (!(await store.tasks.setIdle(record.id, 'paused', 'queued', auditEntry('resume', record, by)))) {
       throw wrongState((await runs.get(record.id)) ?? record, 'resumed');
@@ -67,7 +67,7 @@ export class TaskControl {
     return { ...record, status: 'queued' };
   }
 
-  grant({ id, action, by }: Wish & { id: string }): void {
+  grant({ id, action, by }: ControlRequest & { id: string }): void {
     const live = this.parts.runs.live.find(id);
     if (!live) return;
     if (action === 'cancel') live.stop?.(cancelledBy(live.record, by));
@@ -75,10 +75,10 @@ export class TaskControl {
   }
 }
 
-function cancelledBy({ script }: RunRecord, name: string): Error {
+function cancelledBy({ script }: Run, name: string): Error {
   return cancellation(script, ` by ${JSON.stringify(name)}`);
 }
 
-function wrongState({ status }: RunRecord, verb: string): RunStateError {
+function wrongState({ status }: Run, verb: string): RunStateError {
   return new RunStateError(`The run cannot be ${verb}: it ${isFinal(status) ? 'has ended as' : 'is'} ${status}.`);
 }

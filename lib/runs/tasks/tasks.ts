@@ -1,14 +1,14 @@
 import { differences } from '../approval/exact-params.js';
 import { messageOf, toError } from '../../common/errors.js';
 import { refusalOf } from '../ending.js';
-import type { Mover } from '../launcher.js';
-import { Pending } from '../../common/background-work.js';
-import { RareLog } from '../../common/throttled-log.js';
-import type { Order } from '../run-request.js';
+import type { RunDispatcher } from '../launcher.js';
+import { BackgroundWork } from '../../common/background-work.js';
+import { ThrottledLog } from '../../common/throttled-log.js';
+import type { RunRequest } from '../run-request.js';
 import { RunHalted, type Checkpoints } from '../../execution/checkpoints.js';
-import type { Run } from '../../execution/execution.js';
+import type { Execution } from '../../execution/execution.js';
 import type { MountedScript } from '../../execution/script.js';
-import type { RunQuery, RunRecord } from '../../store/records.js';
+import type { RunQuery, Run } from '../../store/records.js';
 import type { TaskParts } from './parts.js';
 import { StoredCheckpoints } from './stored-checkpoints.js';
 import { TaskControl } from './task-control.js';
@@ -16,23 +16,23 @@ import { TaskControl } from './task-control.js';
 const SWEEP_MS = 2000;
 const WISH_POLL_MS = 300;
 /** During a deploy, another replica may have the providers that this one lacks. */
-const LOAD_PATIENCE_MS = 5 * 60_000;
+const LOAD_TIMEOUT_MS = 5 * 60_000;
 
 /** Runs that outlast their process or start in another: it stores their checkpoints, gives them up and takes them over. */
-export class Tasks implements Mover {
+export class Tasks implements RunDispatcher {
   readonly control: TaskControl;
   /** Set in a cluster: asks that some replica takes the run. */
   dispatch: ((id: string) => Promise<unknown>) | undefined;
-  private readonly pending = new Pending();
+  private readonly pending = new BackgroundWork();
   private readonly taking = new Set<string>();
   private readonly unloadableSince = new Map<string, number>();
-  private readonly faults: RareLog;
+  private readonly faults: ThrottledLog;
   private isClosing = false;
 
   constructor(private readonly parts: TaskParts) {
     this.control = new TaskControl(parts, (id) => this.offer(id));
-    this.faults = new RareLog(parts.logger);
-    parts.runs.launcher.mover = this;
+    this.faults = new ThrottledLog(parts.logger);
+    parts.runs.launcher.dispatcher = this;
     parts.pipeline.checkpointsFor = (run): Checkpoints | undefined => this.checkpointsFor(run);
   }
 
@@ -70,12 +70,12 @@ export class Tasks implements Mover {
     return page?.items.some(({ resumable }) => resumable) ?? false;
   }
 
-  isPortable({ script, params, fromCode }: Order, record: RunRecord): boolean {
-    if (script.secretInputs || fromCode?.heritage.secrets || fromCode?.options.request) return false;
+  isPortable({ script, params, fromCode }: RunRequest, record: Run): boolean {
+    if (script.secretInputs || fromCode?.inherited.secrets || fromCode?.options.request) return false;
     return !fromCode || differences(script, params, record.params).length === 0;
   }
 
-  handOver(record: RunRecord, { script }: Order, isInStore: boolean, keep: (isInStore: boolean) => void): boolean {
+  handOver(record: Run, { script }: RunRequest, isInStore: boolean, keep: (isInStore: boolean) => void): boolean {
     if (!this.dispatch) return false;
     const { store, plans } = this.parts;
     this.pending.add(async () => {
@@ -142,12 +142,12 @@ export class Tasks implements Mover {
   private giveUpInTime(id: string, error: unknown): Error {
     const since = this.unloadableSince.get(id) ?? Date.now();
     this.unloadableSince.set(id, since);
-    if (this.parts.isCluster && Date.now() - since < LOAD_PATIENCE_MS) throw error;
+    if (this.parts.isCluster && Date.now() - since < LOAD_TIMEOUT_MS) throw error;
     return toError(error);
   }
 
   /** Only a run that nobody in this process waits for can stop here and go on elsewhere. */
-  private checkpointsFor(run: Run): Checkpoints | undefined {
+  private checkpointsFor(run: Execution): Checkpoints | undefined {
     const live = this.parts.runs.live.find(run.id);
     const isPortable = live?.isPortable ?? (run.trigger === 'schedule' && !run.secrets);
     if (!live || !isPortable || run.dryRun) return undefined;
@@ -159,9 +159,9 @@ export class Tasks implements Mover {
 
 function orderOf(
   script: MountedScript,
-  record: RunRecord,
-  resumeFrom: NonNullable<Order['moved']>['resumeFrom'],
-): Order {
+  record: Run,
+  resumeFrom: NonNullable<RunRequest['moved']>['resumeFrom'],
+): RunRequest {
   const { params, caller, dryRun } = record;
   return { script, params: structuredClone(params), caller: caller ?? undefined, dryRun, moved: { resumeFrom } };
 }

@@ -101,10 +101,10 @@ export class EventTrigger {
   }
 }
 
-function warnOfUnknownClasses({ observers, slot }: MountedScript): void {
+function warnOfUnknownClasses({ observers, state }: MountedScript): void {
   for (const { trigger, payloadClass } of observers) {
     if (trigger.event !== undefined || payloadClass) continue;
-    slot.logger.warn(
+    state.logger.warn(
       `The app has registered no class "${trigger.payload?.type.name}", so events are matched by that class name. ` +
         'Add the class to the `packages` option to have a misspelling or a rename caught at load.',
     );

@@ -28,14 +28,14 @@ export class LifecycleScripts {
   async runStartup(closing: AbortSignal): Promise<void> {
     for (const [position, { script, trigger }] of this.steps<StartupTrigger>('startup').entries()) {
       if (closing.aborted) return;
-      const { slot } = script;
+      const { state } = script;
       const begun = performance.now();
       try {
         const outcome = await this.run(script, 'startup');
         const ms = outcome === 'succeeded' ? performance.now() - begun : undefined;
-        slot.startup = { position, outcome, ms, detail: outcome === 'off' ? disabledReason(script) : undefined };
+        state.startup = { position, outcome, ms, detail: outcome === 'off' ? disabledReason(script) : undefined };
       } catch (error) {
-        slot.startup = { position, outcome: 'failed', ms: performance.now() - begun, detail: messageOf(error) };
+        state.startup = { position, outcome: 'failed', ms: performance.now() - begun, detail: messageOf(error) };
         logFailure(script, 'at startup', error);
         if (!(trigger.required ?? script.library === 'application')) continue;
         throw new StartupFailedError(
@@ -58,7 +58,7 @@ export class LifecycleScripts {
     const script = this.registry.find(name);
     if (!script || !isEnabled(script) || !script.header.triggers.some(({ kind }) => kind === trigger)) return 'off';
     const work = async (): Promise<void> => {
-      script.slot.logger.log(`Running at ${trigger}`);
+      script.state.logger.log(`Running at ${trigger}`);
       await this.pipeline.run(script, undefined, undefined, { trigger });
     };
     const isOnce = trigger === 'startup' && script.header.triggers.some((each) => each.kind === trigger && each.once);
@@ -73,7 +73,7 @@ export class LifecycleScripts {
     const { ran, revision } = await this.store!.once(script.name, current, work);
     if (ran) return 'succeeded';
     if (revision === current) return 'done-before';
-    script.slot.logger.warn(
+    script.state.logger.warn(
       'Its text has changed since @Startup(once = true) ran it, and it does not run again. ' +
         'To apply the change, run it by hand or give it a new name.',
     );

@@ -13,7 +13,7 @@ interface Rule extends Subscription {
 }
 
 /** Event names may hold ids, so what is remembered of them is bounded. */
-const MOST_REMEMBERED = 10_000;
+const MAX_REMEMBERED = 10_000;
 const NONE: readonly Subscription[] = [];
 
 /** Finds the scripts that observe an event. */
@@ -57,7 +57,7 @@ export class ObserverTable {
     if (typeof event !== 'string') return NONE;
     const segments = event.split(this.delimiter);
     const found = oncePerScript(this.rules.named.filter((rule) => rule.fitsName!(segments)));
-    if (this.byName.size >= MOST_REMEMBERED) this.byName.clear();
+    if (this.byName.size >= MAX_REMEMBERED) this.byName.clear();
     this.byName.set(event, found);
     return found;
   }

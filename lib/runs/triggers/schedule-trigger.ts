@@ -72,16 +72,16 @@ export class ScheduleTrigger {
   private async tick(key: string, index: number, dueAt: Date): Promise<void> {
     const script = this.registry.find(key);
     if (!script) return;
-    const { slot, header } = script;
+    const { state, header } = script;
     const skip = (why: string): void =>
-      slot.logger.warn(`Skipped a tick, because ${why} (${++slot.skippedTicks} so far).`);
+      state.logger.warn(`Skipped a tick, because ${why} (${++state.skippedTicks} so far).`);
     const run = async (): Promise<void> => {
-      if (slot.ticking) return skip('the previous one is still running');
-      slot.ticking = true;
+      if (state.ticking) return skip('the previous one is still running');
+      state.ticking = true;
       await this.pipeline
         .run(script, undefined, undefined, { trigger: 'schedule' })
         .catch((error: unknown) => logFailure(script, 'on schedule', error))
-        .finally(() => (slot.ticking = false));
+        .finally(() => (state.ticking = false));
     };
     const { isPerNode } = header.triggers.filter((trigger) => trigger.kind === 'schedule')[index] ?? {};
     if (this.arbiter && isPerNode) return run();

@@ -2,7 +2,7 @@ import type { AnyNode, ForOfStatement } from 'acorn';
 import type { Edits } from './edits.js';
 import { GUARD } from './guard-calls.js';
 
-const LONGEST_QUOTE = 80;
+const MAX_QUOTE_LENGTH = 80;
 
 /**
  * An `await` in a `for…of`, even one that is never reached, keeps the engine from optimising the iterator away and
@@ -51,7 +51,7 @@ export class IndexedLoop {
   writeHead(edits: Edits, visitSource: (source: AnyNode) => void, beforeTest = ''): void {
     const { list, index, step } = this;
     const { left, right } = this.node;
-    const quoted = edits.sourceOf(right).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE);
+    const quoted = edits.sourceOf(right).replace(/\s+/g, ' ').slice(0, MAX_QUOTE_LENGTH);
     edits.blank(left.start, right.start);
     edits.insert(right.start, `let ${index}=(${list}=(`);
     visitSource(right);

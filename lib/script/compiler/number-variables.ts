@@ -16,8 +16,8 @@ interface Declaration {
 const ARITHMETIC = new Set(['-', '*', '/', '%', '**', '&', '|', '^', '<<', '>>', '>>>']);
 const BLOCK = /^(Program|BlockStatement|ForStatement)$/;
 /** These keep the time linear. Past them, less is known, and nothing is wrong. */
-const MOST_ROUNDS = 5;
-const MOST_DECLARATIONS = 50;
+const MAX_ROUNDS = 5;
+const MAX_DECLARATIONS = 50;
 
 /**
  * Finds the variables that only ever hold numbers. It goes by name, so that it need not resolve scopes: every
@@ -34,7 +34,7 @@ export class NumberVariables {
     this.collect(program, program, -1);
     // A direct `eval` can assign anything.
     if (this.others.has('eval') || this.others.has('Math') || this.declarations.has('Math')) this.declarations.clear();
-    for (let round = 0; round < MOST_ROUNDS; round++) {
+    for (let round = 0; round < MAX_ROUNDS; round++) {
       const before = this.others.size;
       for (const [name, value] of this.values) if (this.kindOf(value) !== 'number') this.others.add(name);
       if (this.others.size === before) return;
@@ -84,7 +84,7 @@ export class NumberVariables {
 
   private declare({ name }: Identifier, value: AnyNode, declaration: Declaration): void {
     const earlier = this.declarations.get(name) ?? [];
-    if (earlier.length === MOST_DECLARATIONS) return void this.others.add(name);
+    if (earlier.length === MAX_DECLARATIONS) return void this.others.add(name);
     this.declarations.set(name, [...earlier, declaration]);
     this.values.push([name, value]);
   }

@@ -3,7 +3,7 @@ import { formatProblem, type Problem } from '../../common/problem.js';
 import { didYouMean, nearest } from '../../common/suggest.js';
 import { DISABLED_VARIABLE, type Deployment } from './deployment.js';
 import { sectionsOf, type Fault } from './document.js';
-import { entriesOf, isPattern, matchesName, type Entry } from './entries.js';
+import { entriesOf, isPattern, matchesName, type DescriptorEntry } from './entries.js';
 
 /** Every script by name. One that does not load has no header. */
 export type KnownScripts = Map<string, Header | undefined>;
@@ -11,7 +11,7 @@ export type KnownScripts = Map<string, Header | undefined>;
 const matching = (pattern: string, scripts: KnownScripts): string[] =>
   [...scripts.keys()].filter((name) => matchesName(pattern, name));
 
-function unmatched({ name, path }: Entry, scripts: KnownScripts): Fault[] {
+function unmatched({ name, path }: DescriptorEntry, scripts: KnownScripts): Fault[] {
   if (matching(name, scripts).length > 0) return [];
   const fix = didYouMean(name, scripts.keys()) || ' Correct the name, or remove the entry.';
   return [{ path, message: `No script ${isPattern(name) ? 'matches this pattern' : 'has this name'}.${fix}` }];
@@ -46,7 +46,7 @@ export function idlePatterns({ document, entries }: Deployment, scripts: KnownSc
   return document ? idleEntries(entries, [], scripts).map(document.problem) : [];
 }
 
-function idleEntries(inForce: Entry[], ofOtherProfiles: Entry[], scripts: KnownScripts): Fault[] {
+function idleEntries(inForce: DescriptorEntry[], ofOtherProfiles: DescriptorEntry[], scripts: KnownScripts): Fault[] {
   const patterns = inForce.filter(({ name }) => isPattern(name));
   return [
     ...[...patterns, ...ofOtherProfiles].flatMap((entry) => unmatched(entry, scripts)),
@@ -61,7 +61,7 @@ function misspeltProfile(profiles: string[], active: string): Fault[] {
   return near === undefined ? [] : [{ path: ['profiles', near], message }];
 }
 
-function idleKeys({ name, settings, path }: Entry, scripts: KnownScripts): Fault[] {
+function idleKeys({ name, settings, path }: DescriptorEntry, scripts: KnownScripts): Fault[] {
   const headers = matching(name, scripts).flatMap((script) => scripts.get(script) ?? []);
   if (headers.length === 0) return [];
   const kinds = new Set(headers.flatMap(({ triggers }) => triggers.map(({ kind }) => kind)));

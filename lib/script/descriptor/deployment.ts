@@ -2,7 +2,7 @@ import type { Header } from '../header/header.js';
 import type { Problem } from '../../common/problem.js';
 import type { DescriptorSection } from './descriptor.js';
 import { sectionsOf, type DescriptorDocument, type PlacedSection } from './document.js';
-import { entriesOf, matchesName, type Entry } from './entries.js';
+import { entriesOf, matchesName, type DescriptorEntry } from './entries.js';
 import { HeaderOverride } from './header-override.js';
 import type { Overrides } from './overrides.js';
 
@@ -26,7 +26,7 @@ export class Deployment {
   /** The names and patterns of `FLUID_SCRIPTS_DISABLED`. */
   readonly disabled: string[];
   /** Weakest first. */
-  readonly entries: Entry[];
+  readonly entries: DescriptorEntry[];
   private readonly sections: PlacedSection[];
 
   constructor(

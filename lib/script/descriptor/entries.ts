@@ -2,7 +2,7 @@ import type { ScheduleSetting, ScriptSettings } from './descriptor.js';
 import type { Path, PlacedSection } from './document.js';
 
 /** What one section says under one name or pattern. */
-export interface Entry {
+export interface DescriptorEntry {
   name: string;
   settings: ScriptSettings;
   path: Path;
@@ -26,14 +26,14 @@ export function matchesName(pattern: string, name: string): boolean {
   return text.startsWith(first) && text.endsWith(last) && at <= text.length - last.length;
 }
 
-const strength = ({ name }: Entry): number =>
+const strength = ({ name }: DescriptorEntry): number =>
   isPattern(name) ? name.replaceAll('*', '').length : Number.MAX_SAFE_INTEGER;
 
 /** Weakest first: patterns by how many characters they spell out and then as written, and exact names last. */
-export function entriesOf({ scripts = {}, path, profile }: PlacedSection): Entry[] {
+export function entriesOf({ scripts = {}, path, profile }: PlacedSection): DescriptorEntry[] {
   const source = profile === undefined ? 'descriptor' : 'profile';
   return Object.entries(scripts)
-    .map(([name, settings]): Entry => ({ name, settings, path: [...path, 'scripts', name], source }))
+    .map(([name, settings]): DescriptorEntry => ({ name, settings, path: [...path, 'scripts', name], source }))
     .sort((a, b) => strength(a) - strength(b));
 }
 

@@ -5,7 +5,7 @@ import { REFUSED } from '../params/convert.js';
 import { explainRefusal } from '../params/refusal.js';
 import { didYouMean } from '../../common/suggest.js';
 import type { Fault, Path } from './document.js';
-import { isPattern, schedulesOf, type Entry } from './entries.js';
+import { isPattern, schedulesOf, type DescriptorEntry } from './entries.js';
 import type { Overrides, Setting } from './overrides.js';
 
 /** Lays a descriptor's entries over one script's header. A pattern changes only the triggers and parameters that it finds. */
@@ -14,14 +14,14 @@ export class HeaderOverride {
   readonly overrides: Overrides = {};
   readonly faults: Fault[] = [];
   /** The entry that has the last word on each value. */
-  readonly winners: Partial<Record<Setting, Entry>> = {};
+  readonly winners: Partial<Record<Setting, DescriptorEntry>> = {};
 
   /** `original` belongs to the application script that this one stands in for. It answers for a misfit entry. */
   constructor(
     private readonly script: string,
     private readonly written: Header,
     private readonly original: Header | undefined,
-    weakestFirst: Entry[],
+    weakestFirst: DescriptorEntry[],
   ) {
     this.header = structuredClone(written);
     for (const entry of weakestFirst) {
@@ -33,7 +33,7 @@ export class HeaderOverride {
     this.checkTriggers();
   }
 
-  private applyPlainValues(entry: Entry): void {
+  private applyPlainValues(entry: DescriptorEntry): void {
     const { header } = this;
     const { enabled, timeout, transactionAttribute, rolesAllowed, permitAll, denyAll, runAs } = entry.settings;
     const { interceptors, excludeDefaultInterceptors } = entry.settings;
@@ -53,7 +53,7 @@ export class HeaderOverride {
     set('excludeDefaultInterceptors', excludeDefaultInterceptors, (on) => (header.excludeDefaultInterceptors = on));
   }
 
-  private applySchedule(entry: Entry): void {
+  private applySchedule(entry: DescriptorEntry): void {
     if (entry.settings.schedule === undefined) return;
     const { header } = this;
     const first = [...header.triggers, ...this.written.triggers].find((trigger) => trigger.kind === 'schedule');
@@ -65,7 +65,7 @@ export class HeaderOverride {
     this.record('schedule', entry);
   }
 
-  private applyStartupOrder(entry: Entry): void {
+  private applyStartupOrder(entry: DescriptorEntry): void {
     const { startupOrder } = entry.settings;
     if (startupOrder === undefined) return;
     const startup = this.header.triggers.find((trigger) => trigger.kind === 'startup');
@@ -74,7 +74,7 @@ export class HeaderOverride {
     this.record('startupOrder', entry);
   }
 
-  private applyDefault(entry: Entry, name: string, value: unknown): void {
+  private applyDefault(entry: DescriptorEntry, name: string, value: unknown): void {
     if (value === undefined) return;
     const names = this.header.params.map((param) => param.name);
     const spec = this.header.params[names.indexOf(name)];
@@ -111,16 +111,16 @@ export class HeaderOverride {
     }
   }
 
-  private record(setting: Setting, entry: Entry): void {
+  private record(setting: Setting, entry: DescriptorEntry): void {
     this.overrides[setting] = entry.source;
     this.winners[setting] = entry;
   }
 
-  private misfit(entry: Entry, steps: Path, complaint: string): void {
+  private misfit(entry: DescriptorEntry, steps: Path, complaint: string): void {
     if (!isPattern(entry.name) && !this.original) this.fault(entry, steps, complaint);
   }
 
-  private fault(entry: Entry, steps: Path, complaint: string): void {
+  private fault(entry: DescriptorEntry, steps: Path, complaint: string): void {
     this.faults.push({ path: [...entry.path, ...steps], message: `Script "${this.script}" ${complaint}` });
   }
 }

@@ -6,7 +6,7 @@ import { objectDocument, type DescriptorDocument } from './document.js';
 import { valueFaults } from './value-faults.js';
 
 const MAX_BYTES = 256 * 1024;
-const MOST_PROBLEMS = 50;
+const MAX_PROBLEMS = 50;
 
 /** Reads and checks a descriptor, given as a file's path or as an object. Rejects with a `ScriptLoadError`. */
 export async function readDescriptor(given: string | object): Promise<DescriptorDocument> {
@@ -16,7 +16,7 @@ export async function readDescriptor(given: string | object): Promise<Descriptor
   const misfits = shapeFaults(unchecked.content);
   const document = unchecked as DescriptorDocument;
   const faults = misfits.length > 0 ? misfits : valueFaults(document.content);
-  if (faults.length > 0) refuse(faults.slice(0, MOST_PROBLEMS).map(document.problem));
+  if (faults.length > 0) refuse(faults.slice(0, MAX_PROBLEMS).map(document.problem));
   return document;
 }
 

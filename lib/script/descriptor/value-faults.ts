@@ -5,7 +5,7 @@ import { messageOf } from '../../common/errors.js';
 import { parseTimetable } from '../schedule/timetable.js';
 import type { Descriptor, ScriptSettings } from './descriptor.js';
 import { sectionsOf, type Fault, type Path } from './document.js';
-import { entriesOf, schedulesOf, type Entry } from './entries.js';
+import { entriesOf, schedulesOf, type DescriptorEntry } from './entries.js';
 
 const ACCESS_KEYS = ['rolesAllowed', 'permitAll', 'denyAll'] as const;
 
@@ -17,7 +17,7 @@ export function valueFaults(descriptor: Descriptor): Fault[] {
   });
 }
 
-function* nameFaults(entries: Entry[]): Iterable<Fault> {
+function* nameFaults(entries: DescriptorEntry[]): Iterable<Fault> {
   const seen = new Map<string, string>();
   for (const { name, path } of entries) {
     const twin = seen.get(name.toLowerCase());

@@ -1,10 +1,10 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, type Alias, type YAMLMap } from 'yaml';
 import { FindingError } from '../../common/problem.js';
 
-const MOST_ALIASES = 1000;
+const MAX_ALIASES = 1000;
 const DEEPEST = 64;
 /** One for each value and each character of text, with the aliases written out. */
-const LARGEST_EXPANSION = 1_000_000;
+const MAX_EXPANSION = 1_000_000;
 /** Making a collection costs far more than sharing a string does. */
 const COLLECTION_SIZE = 16;
 
@@ -27,8 +27,8 @@ export function checkTree(root: unknown): void {
     const anchor = anchors.get(alias.source);
     if (!anchor) throw refusal(`This alias has no anchor before it. ${QUOTE_STARS}`);
     if (anchor.size === undefined) throw refusal('This alias stands inside its own anchor. Write the value out.');
-    if (++aliases > MOST_ALIASES) throw refusal(`There are more than ${MOST_ALIASES} aliases. Use "*" in names.`);
-    if (total + anchor.size > LARGEST_EXPANSION) throw refusal('The aliases expand to too much data. Use fewer.');
+    if (++aliases > MAX_ALIASES) throw refusal(`There are more than ${MAX_ALIASES} aliases. Use "*" in names.`);
+    if (total + anchor.size > MAX_EXPANSION) throw refusal('The aliases expand to too much data. Use fewer.');
     return anchor.size;
   }
 

@@ -2,9 +2,9 @@ import { FindingError } from '../../common/problem.js';
 import { didYouMean } from '../../common/suggest.js';
 import type { AnnotationDefinition, ArgumentDefinition } from './annotation.js';
 import { ARGUMENT_KINDS, type ArgumentKind, type ArgumentValue } from './argument-kinds.js';
-import type { Entry } from './syntax/value.js';
+import type { NamedValue } from './syntax/value.js';
 
-function unknownArgument({ name, arguments: known, example }: AnnotationDefinition, entry: Entry): string {
+function unknownArgument({ name, arguments: known, example }: AnnotationDefinition, entry: NamedValue): string {
   if (known.length === 0) return `@${name} takes no arguments. Write it like ${example}.`;
   if (entry.name === undefined) return `The arguments of @${name} need their names. Write it like ${example}.`;
   const names = known.flatMap((argument) => (argument.alias ? [argument.name, argument.alias] : [argument.name]));
@@ -13,7 +13,7 @@ function unknownArgument({ name, arguments: known, example }: AnnotationDefiniti
 }
 
 /** `@Tags("a", "b")` is `@Tags({"a", "b"})`. */
-function gatherList(definition: AnnotationDefinition, entries: Entry[]): Entry[] {
+function gatherList(definition: AnnotationDefinition, entries: NamedValue[]): NamedValue[] {
   const [first] = entries;
   if (first === undefined || entries.length < 2 || entries.some((entry) => entry.name !== undefined)) return entries;
   const unnamed = definition.arguments.find((argument) => argument.name === 'value');
@@ -29,7 +29,7 @@ export class Arguments {
   constructor(
     private readonly definition: AnnotationDefinition,
     private readonly offset: number,
-    entries: Entry[],
+    entries: NamedValue[],
   ) {
     for (const entry of gatherList(definition, entries)) this.add(entry);
     const missing = definition.arguments.find(({ name, required }) => required && !this.has(name));
@@ -55,7 +55,7 @@ export class Arguments {
     return this.given.get(name)?.offset ?? this.offset;
   }
 
-  private add(entry: Entry): void {
+  private add(entry: NamedValue): void {
     const written = entry.name ?? 'value';
     const argument = this.definition.arguments.find(({ name, alias }) => name === written || alias === written);
     if (argument === undefined) throw new FindingError(entry.offset, unknownArgument(this.definition, entry));

@@ -15,7 +15,7 @@ import { resolveEjb } from './resolvers/ejb.js';
 import { resolveInject } from './resolvers/inject.js';
 import { resolveDefaultInterceptor, resolveInterceptor } from './resolvers/interceptor.js';
 import { resolvePersistenceContext, resolvePersistenceUnit } from './resolvers/persistence.js';
-import type { Resources, Surroundings } from './resolvers/resolver.js';
+import type { Resources, ResolverContext } from './resolvers/resolver.js';
 import { resolveResource } from './resolvers/resource.js';
 import { resolveWebService } from './resolvers/web-service.js';
 
@@ -46,7 +46,7 @@ export interface BindResult {
 /** What loading asks of the app. */
 export type ScriptBinder = Pick<Binder, 'bind' | 'defaultInterceptors' | 'importModule'>;
 
-function resolveInjection(injection: Injection, surroundings: Surroundings): Promise<Binding> {
+function resolveInjection(injection: Injection, surroundings: ResolverContext): Promise<Binding> {
   switch (injection.kind) {
     case 'inject':
       return resolveInject(injection, surroundings);
@@ -111,7 +111,7 @@ export class Binder {
 
     const types = new ScriptTypes(file, scope, this.paths);
     const { container, options } = this;
-    const surroundings: Surroundings = {
+    const surroundings: ResolverContext = {
       file,
       container,
       resources: options.resources,

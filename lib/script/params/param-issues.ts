@@ -5,7 +5,7 @@ import { REFUSED } from './convert.js';
 import { expectation, explainRefusal, kindOf, quote } from './refusal.js';
 import { isAbsent, type Slot } from './slot.js';
 
-const MOST_UNKNOWN = 20;
+const MAX_UNKNOWN = 20;
 
 function unknownName(param: string, names: readonly string[]): ParamIssue {
   const known = names.length === 0 ? ' The script declares no @Param.' : ` The script takes: ${names.join(', ')}.`;
@@ -28,9 +28,9 @@ export function listIssues(slots: readonly Slot[], tolerated: ReadonlySet<string
   const given = new Map<string, unknown>(Object.entries(input));
   const names = slots.map((slot) => slot.name);
   const unknown = [...given.keys()].filter((name) => !names.includes(name) && !tolerated.has(name));
-  const unlisted = unknown.length - MOST_UNKNOWN;
+  const unlisted = unknown.length - MAX_UNKNOWN;
   return [
-    ...unknown.slice(0, MOST_UNKNOWN).map((name) => unknownName(name, names)),
+    ...unknown.slice(0, MAX_UNKNOWN).map((name) => unknownName(name, names)),
     ...(unlisted > 0 ? [{ param: '', message: `${unlisted} more of the names are no parameters either.` }] : []),
     ...slots.flatMap((slot) => valueIssues(slot, given.get(slot.name))),
   ];

@@ -7,7 +7,7 @@ import { createSlot, isAbsent } from './slot.js';
 
 /** Only a script that runs often is worth a reader of its own. */
 const CALLS_UNTIL_QUICK = 100;
-const MOST_QUICK_PARAMS = 20;
+const MAX_QUICK_PARAMS = 20;
 const NO_PARAMS = {};
 const NO_NAMES: ReadonlySet<string> = new Set();
 
@@ -46,7 +46,7 @@ export function createParamReader(
   let calls = 0;
   const reader: ParamReader = {
     read(input) {
-      if (++calls === CALLS_UNTIL_QUICK && slots.length <= MOST_QUICK_PARAMS) reader.read = quickReader(slots, general);
+      if (++calls === CALLS_UNTIL_QUICK && slots.length <= MAX_QUICK_PARAMS) reader.read = quickReader(slots, general);
       return general(input);
     },
   };

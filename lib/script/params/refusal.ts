@@ -4,8 +4,8 @@ import { isDate, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
 import type { ParamSpec } from './param-spec.js';
 
-const LONGEST_SHOWN = 60;
-const MOST_CHOICES_SHOWN = 20;
+const MAX_SHOWN_LENGTH = 60;
+const MAX_CHOICES_SHOWN = 20;
 
 const TYPE_PHRASES = {
   string: 'a string',
@@ -18,7 +18,7 @@ const TYPE_PHRASES = {
 };
 
 export function quote(text: string): string {
-  return JSON.stringify(shorten(text, LONGEST_SHOWN));
+  return JSON.stringify(shorten(text, MAX_SHOWN_LENGTH));
 }
 
 /** Describes a value without showing it. */
@@ -48,8 +48,8 @@ function elementPhrase(spec: ParamSpec): string {
   const { type, typeName, choices, pattern, secret } = spec;
   if (choices !== undefined) {
     if (secret) return 'one of its choices';
-    const more = choices.length > MOST_CHOICES_SHOWN ? ', …' : '';
-    return `one of ${choices.slice(0, MOST_CHOICES_SHOWN).map(show).join(', ')}${more}`;
+    const more = choices.length > MAX_CHOICES_SHOWN ? ', …' : '';
+    return `one of ${choices.slice(0, MAX_CHOICES_SHOWN).map(show).join(', ')}${more}`;
   }
   const base = type === 'object' ? `a value of type ${typeName}` : TYPE_PHRASES[type];
   const matching = secret ? ' that matches its pattern' : ` that matches /${pattern}/`;

@@ -32,14 +32,14 @@ const NAMED = new Map<string, string>([
 
 const EXAMPLE =
   'Write five fields (minute, hour, day, month, weekday) such as "30 4 * * *", or six with seconds first.';
-const LONGEST_MONTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-const LONGEST_SHOWN = 100;
+const MONTH_LENGTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const MAX_SHOWN_LENGTH = 100;
 
 export function parseCronPattern(cron: string): CronPattern {
   try {
     return patternOf(fieldsOf(cron.trim()));
   } catch (error) {
-    const shown = shorten(cron, LONGEST_SHOWN);
+    const shown = shorten(cron, MAX_SHOWN_LENGTH);
     throw new Error(`The schedule "${shown}" cannot be used: ${messageOf(error)}`, { cause: error });
   }
 }
@@ -71,7 +71,7 @@ function patternOf([second = '', minute = '', hour = '', day = '', month = '', w
   const weekdays = valuesOf(weekday, WEEKDAY);
   // When both day fields are restricted, either may match, and every month has every weekday.
   const firstDay = Math.min(...days);
-  if (weekdays.size === 7 && [...months].every((value) => LONGEST_MONTHS[value - 1]! < firstDay)) {
+  if (weekdays.size === 7 && [...months].every((value) => MONTH_LENGTHS[value - 1]! < firstDay)) {
     throw new Error(`it would never run, as none of its months has a day ${firstDay}. Choose a date that exists.`);
   }
   return {

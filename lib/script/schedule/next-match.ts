@@ -3,12 +3,12 @@ import { DAY_MS } from './time-zone.js';
 type Selection = Record<'seconds' | 'minutes' | 'hours' | 'days' | 'months' | 'weekdays', ReadonlySet<number>>;
 
 /** 29 February can be eight years away. */
-const LONGEST_GAP_MS = 9 * 366 * DAY_MS;
+const MAX_GAP_MS = 9 * 366 * DAY_MS;
 
 /** The first selected second after `after`, in UTC. The `cron` package needs milliseconds for this, at each boot. */
 export function nextMatch(selected: Selection, after: number): number | undefined {
   let step = 1000;
-  for (let time = after; time < after + LONGEST_GAP_MS;) {
+  for (let time = after; time < after + MAX_GAP_MS;) {
     time = (Math.floor(time / step) + 1) * step;
     const date = new Date(time);
     if (!hasDay(selected, date)) step = DAY_MS;

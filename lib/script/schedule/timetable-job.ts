@@ -9,7 +9,7 @@ export type RegistryCronJob = Parameters<SchedulerRegistry['addCronJob']>[1];
 type DateTime = ReturnType<CronTime['getNextDateFrom']>;
 
 /** Timers overflow after 25 days, and notice neither a corrected clock nor a suspended machine. */
-const LONGEST_WAIT_MS = 60_000;
+const MAX_WAIT_MS = 60_000;
 const ANY_TIME = '* * * * *';
 
 /** A job, not yet started, that ticks when the timetable says. `onTick` must report its own failures. */
@@ -100,7 +100,7 @@ class TimetableJob extends CronJob {
 
   private waitUntil(dueAt: number): void {
     this.nextDueAt = dueAt;
-    this.timer = setTimeout(() => this.wake(dueAt), Math.max(1, Math.min(dueAt - Date.now(), LONGEST_WAIT_MS)));
+    this.timer = setTimeout(() => this.wake(dueAt), Math.max(1, Math.min(dueAt - Date.now(), MAX_WAIT_MS)));
     if (this.unrefTimeout) this.timer.unref();
   }
 

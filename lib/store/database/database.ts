@@ -16,8 +16,8 @@ export interface Statement {
 export const TABLE_PREFIX = 'fluid_script_';
 
 /** How long one query or transaction may take, the wait for a connection or a lock included. */
-export const PATIENCE_MS = 5000;
-export const MIGRATION_PATIENCE_MS = 10 * 60_000;
+export const TIMEOUT_MS = 5000;
+export const MIGRATION_TIMEOUT_MS = 10 * 60_000;
 
 /** A transaction is handed over whole, so that none stays open while other code runs. */
 export interface Database {

@@ -1,5 +1,5 @@
 import type { DataSourceOptions } from 'typeorm';
-import { nameTables, PATIENCE_MS } from './database.js';
+import { nameTables, TIMEOUT_MS } from './database.js';
 
 /** How to talk to one kind of database server. */
 export interface Protocol {
@@ -20,7 +20,7 @@ export interface Protocol {
 export function postgresProtocol(options: DataSourceOptions & { schema?: string }): Protocol {
   const qualifier = options.schema ? `"${options.schema.replaceAll('"', '""')}".` : '';
   return {
-    overrides: { connectTimeoutMS: PATIENCE_MS },
+    overrides: { connectTimeoutMS: TIMEOUT_MS },
     begin: 'BEGIN ISOLATION LEVEL READ COMMITTED',
     lock: `SELECT pg_advisory_xact_lock(hashtext('fluid_script_format'))`,
     render(sql) {
@@ -36,7 +36,7 @@ export function postgresProtocol(options: DataSourceOptions & { schema?: string 
 export function mariadbProtocol(options: DataSourceOptions): Protocol {
   const forced = { charset: 'utf8mb4', multipleStatements: true };
   return {
-    overrides: { ...forced, connectTimeout: PATIENCE_MS, extra: { ...options.extra, ...forced } },
+    overrides: { ...forced, connectTimeout: TIMEOUT_MS, extra: { ...options.extra, ...forced } },
     // The driver escapes with backslashes, which a server's own mode may switch off.
     greeting: `SET SESSION sql_mode = 'STRICT_ALL_TABLES', autocommit = 1`,
     begin: 'START TRANSACTION',

@@ -1,7 +1,7 @@
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { within } from '../../common/within.js';
 import { createDataSource } from './data-source.js';
-import { MIGRATION_PATIENCE_MS, PATIENCE_MS, sizeOf } from './database.js';
+import { MIGRATION_TIMEOUT_MS, TIMEOUT_MS, sizeOf } from './database.js';
 import type { Database, Row, Statement, Value } from './database.js';
 import type { Dialect } from './dialects.js';
 import type { Protocol } from './protocols.js';
@@ -11,7 +11,7 @@ type Connection = Parameters<Protocol['sever']>[0];
 
 const POOL_SIZE = 4;
 /** Keeps one round trip far below the servers' limits on packets and parameters. */
-const MOST_JOINED_SIZE = 250_000;
+const MAX_JOINED_SIZE = 250_000;
 
 /** PostgreSQL or MariaDB. */
 export class ServerDatabase implements Database {
@@ -27,22 +27,22 @@ export class ServerDatabase implements Database {
     const dataSource = await createDataSource(options, { poolSize: POOL_SIZE, ...protocol.overrides });
     const database = new ServerDatabase(dialect, protocol, dataSource);
     const connecting = dataSource.initialize();
-    await within(2 * PATIENCE_MS, connecting, () => {
+    await within(2 * TIMEOUT_MS, connecting, () => {
       connecting.then(() => database.close()).catch(() => {});
-      throw silence(2 * PATIENCE_MS);
+      throw silence(2 * TIMEOUT_MS);
     });
     return database;
   }
 
   read(sql: string, params?: Value[]): Promise<Row[]> {
-    return this.withConnection(PATIENCE_MS, async (send) => (await send({ sql, params })).records ?? []);
+    return this.withConnection(TIMEOUT_MS, async (send) => (await send({ sql, params })).records ?? []);
   }
 
   commit(statements: Statement[]): Promise<boolean> {
-    return this.withConnection(PATIENCE_MS, (send) => {
+    return this.withConnection(TIMEOUT_MS, (send) => {
       if (statements.length === 1) return passes(send, statements[0]!);
       const params = statements.flatMap((statement) => statement.params ?? []);
-      if (statements.some(({ isGuard, isSequel }) => isGuard || isSequel) || sizeOf(params) > MOST_JOINED_SIZE) {
+      if (statements.some(({ isGuard, isSequel }) => isGuard || isSequel) || sizeOf(params) > MAX_JOINED_SIZE) {
         return this.transact(send, statements);
       }
       return passes(send, { sql: this.protocol.join(statements.map(({ sql }) => sql)), params });
@@ -50,14 +50,14 @@ export class ServerDatabase implements Database {
   }
 
   migrate(statements: Statement[]): Promise<void> {
-    return this.withConnection(MIGRATION_PATIENCE_MS, async (send, sever) => {
+    return this.withConnection(MIGRATION_TIMEOUT_MS, async (send, sever) => {
       await this.transact(send, [{ sql: this.protocol.lock }, ...statements]);
       sever();
     });
   }
 
   close(): Promise<void> {
-    return within(PATIENCE_MS, this.dataSource.destroy(), () => {});
+    return within(TIMEOUT_MS, this.dataSource.destroy(), () => {});
   }
 
   private async transact(send: Send, statements: Statement[]): Promise<boolean> {
@@ -72,7 +72,7 @@ export class ServerDatabase implements Database {
   }
 
   /** A connection that fails or falls silent is dropped, which also rolls back whatever it had begun. */
-  private async withConnection<T>(patienceMs: number, work: (send: Send, sever: () => void) => Promise<T>): Promise<T> {
+  private async withConnection<T>(timeoutMs: number, work: (send: Send, sever: () => void) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner('master');
     const send: Send = ({ sql, params }) => runner.query(this.protocol.render(sql), params, true);
     const connecting = runner.connect() as Promise<Connection>;
@@ -80,15 +80,15 @@ export class ServerDatabase implements Database {
     let isOver = false;
     const sever = (): void => connection && this.protocol.sever(connection);
     const working = connecting.then(async (opened) => {
-      if (isOver) throw silence(patienceMs);
+      if (isOver) throw silence(timeoutMs);
       connection = opened;
       const { greeting } = this.protocol;
       if (greeting && !this.greeted.has(opened)) await send({ sql: greeting }).then(() => this.greeted.add(opened));
       return work(send, sever);
     });
     try {
-      return await within(patienceMs, working, () => {
-        throw silence(patienceMs);
+      return await within(timeoutMs, working, () => {
+        throw silence(timeoutMs);
       });
     } catch (error) {
       sever();

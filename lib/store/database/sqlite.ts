@@ -5,7 +5,7 @@ import type { DataSource, DataSourceOptions } from 'typeorm';
 import { loadOptionalPeer } from '../../script/injection/imports/optional-peer.js';
 import { StoreError } from '../../common/errors.js';
 import { createDataSource } from './data-source.js';
-import { MIGRATION_PATIENCE_MS, nameTables, PATIENCE_MS, TABLE_PREFIX } from './database.js';
+import { MIGRATION_TIMEOUT_MS, nameTables, TIMEOUT_MS, TABLE_PREFIX } from './database.js';
 import type { Database, Row, Statement, Value } from './database.js';
 import { DIALECTS, IN_MEMORY } from './dialects.js';
 import { isBusy } from './faults.js';
@@ -24,8 +24,8 @@ interface Connection {
 
 /** A commit writes a whole page for each index, and a checkpoint flushes the disk: so small pages, and few checkpoints. */
 const SET_UP = 'PRAGMA page_size = 1024; PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 8000';
-const MOST_PREPARED = 200;
-const LONGEST_PAUSE_MS = 25;
+const MAX_PREPARED = 200;
+const MAX_PAUSE_MS = 25;
 
 /**
  * Works on the driver's connection, where a whole transaction is one synchronous step: no reader sees half of it, and
@@ -48,7 +48,7 @@ export class SqliteDatabase implements Database {
     const database = new SqliteDatabase(await dataSource.initialize());
     try {
       await database.assertUnshared(options.database);
-      await whenUnlocked(PATIENCE_MS, () => database.connection.exec(SET_UP));
+      await whenUnlocked(TIMEOUT_MS, () => database.connection.exec(SET_UP));
       return database;
     } catch (error) {
       await database.close();
@@ -57,15 +57,15 @@ export class SqliteDatabase implements Database {
   }
 
   read(sql: string, params: Value[] = []): Promise<Row[]> {
-    return whenUnlocked(PATIENCE_MS, () => this.prepare(sql).all(params));
+    return whenUnlocked(TIMEOUT_MS, () => this.prepare(sql).all(params));
   }
 
   commit(statements: Statement[]): Promise<boolean> {
-    return whenUnlocked(PATIENCE_MS, () => this.transact(statements));
+    return whenUnlocked(TIMEOUT_MS, () => this.transact(statements));
   }
 
   migrate(statements: Statement[]): Promise<boolean> {
-    return whenUnlocked(MIGRATION_PATIENCE_MS, () => this.transact(statements));
+    return whenUnlocked(MIGRATION_TIMEOUT_MS, () => this.transact(statements));
   }
 
   close(): Promise<void> {
@@ -103,7 +103,7 @@ export class SqliteDatabase implements Database {
   private prepare(sql: string): Prepared {
     let prepared = this.prepared.get(sql);
     if (!prepared) {
-      if (this.prepared.size >= MOST_PREPARED) this.prepared.clear();
+      if (this.prepared.size >= MAX_PREPARED) this.prepared.clear();
       this.prepared.set(sql, (prepared = this.connection.prepare(nameTables(sql))));
     }
     return prepared;
@@ -126,9 +126,9 @@ async function createPrivately(file: string): Promise<void> {
   });
 }
 
-async function whenUnlocked<T>(patienceMs: number, work: () => T): Promise<T> {
-  const deadline = performance.now() + patienceMs;
-  for (let pauseMs = 1; ; pauseMs = Math.min(pauseMs * 2, LONGEST_PAUSE_MS)) {
+async function whenUnlocked<T>(timeoutMs: number, work: () => T): Promise<T> {
+  const deadline = performance.now() + timeoutMs;
+  for (let pauseMs = 1; ; pauseMs = Math.min(pauseMs * 2, MAX_PAUSE_MS)) {
     try {
       return work();
     } catch (error) {

@@ -4,7 +4,7 @@ import type { Described, Shape } from './shape.js';
 import { argumentIndex, is, type Token } from './tokens.js';
 
 /** Ends a chain of variables that is very long, or that leads back to itself. */
-const MOST_STEPS = 40;
+const MAX_STEPS = 40;
 const ITERATORS = ['map', 'flatMap', 'forEach', 'filter', 'find', 'findLast', 'some', 'every', 'sort', 'toSorted'];
 const GIVE_A_LIST = ['filter', 'slice', 'sort', 'toSorted', 'reverse', 'toReversed', 'concat'];
 const GIVE_AN_ITEM = ['at', 'find', 'findLast', 'pop', 'shift'];
@@ -32,7 +32,7 @@ export class Inference {
   shapeAt(end: number, steps = 0): Shape | undefined {
     const { tokens } = this;
     const token = tokens[end];
-    if (!token || steps++ > MOST_STEPS) return undefined;
+    if (!token || steps++ > MAX_STEPS) return undefined;
     if (token.kind === 'word') {
       if (!is(tokens[end - 1], '.')) return this.variable(token.text, end, steps);
       const member = this.member(this.shapeAt(end - 2, steps), token.text);

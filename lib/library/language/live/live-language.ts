@@ -19,7 +19,7 @@ import { LiveCatalogue } from './live-catalogue.js';
 import { withinTimeLimit } from './time-limit.js';
 import { TypedProcess } from './typed-process.js';
 
-const LONGEST_CHECKED = 100_000;
+const MAX_CHECKED_LENGTH = 100_000;
 const UNCHECKED = 'This text is too long or too slow to check while you type. It is checked when you run or save it.';
 
 interface LanguageParts {
@@ -91,7 +91,7 @@ export class LiveLanguage {
     offset: number,
     file?: string,
   ): Promise<ReturnType<TypedProject[Method]> | undefined> {
-    if (source.length > LONGEST_CHECKED || !this.typed.isAvailable()) return undefined;
+    if (source.length > MAX_CHECKED_LENGTH || !this.typed.isAvailable()) return undefined;
     const isTyped = await this.inTurn(() =>
       withinTimeLimit(() => hasTypeSyntax(parseHeader(normalizeText(source)).body)),
     );
@@ -108,7 +108,7 @@ export class LiveLanguage {
     return this.inTurn(async () => {
       const header = withinTimeLimit(() => rehearse(source));
       const params = header?.params.map(describeParam) ?? [];
-      if (!header || source.length > LONGEST_CHECKED)
+      if (!header || source.length > MAX_CHECKED_LENGTH)
         return { diagnostics: [remark(source, 'info', UNCHECKED)], params };
       await nextTurn();
       return { ...(await this.diagnose(source, name)), params };
@@ -145,6 +145,6 @@ export class LiveLanguage {
 /** Does the parsing that the loader is about to do, where it can still be stopped. */
 function rehearse(source: string): Header {
   const { header, body } = parseHeader(normalizeText(source));
-  if (source.length <= LONGEST_CHECKED) hasTypeSyntax(body);
+  if (source.length <= MAX_CHECKED_LENGTH) hasTypeSyntax(body);
   return header;
 }

@@ -5,7 +5,7 @@ import type { Member } from '../catalogue.js';
 import { parameterNames } from './parameter-names.js';
 
 /** An object with more keys is a table of data, whose keys are values. */
-const MOST_KEYS = 500;
+const MAX_KEYS = 500;
 
 /** Whether looking at it runs none of the app's code. */
 export function isInspectable(value: unknown): value is object {
@@ -34,7 +34,7 @@ export function reflectMembers(value: unknown): Member[] {
   for (const layer of layersOf(value)) {
     if (Array.isArray(layer) || ArrayBuffer.isView(layer) || types.isStringObject(layer)) continue;
     const names = Object.getOwnPropertyNames(layer);
-    for (const name of names.length > MOST_KEYS ? [] : names) {
+    for (const name of names.length > MAX_KEYS ? [] : names) {
       const isNoise = name === 'constructor' || (typeof layer === 'function' && FUNCTION_INTERNALS.has(name));
       if (isNoise || members.has(name) || !IDENTIFIER.test(name)) continue;
       // V8 formats an error's stack when it is first looked at, through a hook of the app's.

@@ -9,7 +9,7 @@ import type { News, Question } from '../typed/worker.js';
 
 const HEAP_MB = 1024;
 const IDLE_MS = 5 * 60_000;
-const PATIENCE_MS = { diagnostics: 1000, complete: 300, hover: 300 };
+const TIMEOUT_MS = { diagnostics: 1000, complete: 300, hover: 300 };
 
 /**
  * Asks TypeScript, and gives no answer while it starts or is slow. It has a process of its own, because a thread's heap
@@ -50,7 +50,7 @@ export class TypedProcess {
       setTimeout(() => {
         question.isOverdue = true;
         resolve(undefined);
-      }, PATIENCE_MS[method]).unref();
+      }, TIMEOUT_MS[method]).unref();
     });
   }
 

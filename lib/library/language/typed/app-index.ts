@@ -4,13 +4,13 @@ import { EMPTY_CATALOGUE, type Catalogue } from '../catalogue.js';
 import type { Toolchain, Ts } from './toolchain.js';
 
 /** Lines and columns count from 1. */
-export interface Place {
+export interface SourcePosition {
   file: string;
   line: number;
   column: number;
 }
 
-interface Declared extends Place {
+interface Declared extends SourcePosition {
   /** The name to import it by, unless it is not exported. */
   exported: string | undefined;
   isClass: boolean;

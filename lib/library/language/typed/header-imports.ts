@@ -1,13 +1,13 @@
 import type { DottedImport, ModuleImport } from '../../../script/header/header.js';
 import { variableNameFault } from '../../../script/header/variable-name.js';
 import type { Bindings, Origin } from './bindings.js';
-import { importType, specifierOf, type Surroundings } from './surroundings.js';
+import { importType, specifierOf, type TypeContext } from './surroundings.js';
 
 /** Binds the names of each `@import` form. */
 export class HeaderImports {
   constructor(
     private readonly bindings: Bindings,
-    private readonly around: Surroundings,
+    private readonly around: TypeContext,
   ) {}
 
   module({ specifier, names }: ModuleImport): void {

@@ -5,7 +5,7 @@ import type { Diagnostic } from '../answers.js';
 import { Bindings, type Origin } from './bindings.js';
 import { KNOWN_TYPES } from './container-types.js';
 import { HeaderImports } from './header-imports.js';
-import { importType, specifierOf, type Surroundings } from './surroundings.js';
+import { importType, specifierOf, type TypeContext } from './surroundings.js';
 
 /** Writes a header as the declarations that it stands for. */
 export class Prologue {
@@ -16,7 +16,7 @@ export class Prologue {
 
   constructor(
     header: Header,
-    private readonly around: Surroundings,
+    private readonly around: TypeContext,
   ) {
     const bindings = (this.bindings = new Bindings(around.isTyped));
     const imports = new HeaderImports(bindings, around);

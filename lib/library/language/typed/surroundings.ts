@@ -7,7 +7,7 @@ export interface Modules {
 }
 
 /** What a header's names are looked up in. */
-export interface Surroundings extends Modules {
+export interface TypeContext extends Modules {
   index: AppIndex;
   isTyped: boolean;
   /** What the body imports or declares at its top level. */

@@ -4,7 +4,7 @@ import { isTypeScriptFile } from '../../loading/local-paths.js';
 import type { CompletionKind, Completions, Diagnostic, Hover } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
 import { wordAt } from '../text.js';
-import { AppIndex, type Place } from './app-index.js';
+import { AppIndex, type SourcePosition } from './app-index.js';
 import { ScriptLanguageService } from './language-service.js';
 import { isPrefix } from './surroundings.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
@@ -112,7 +112,7 @@ export class TypedProject {
   }
 
   /** A variable of the header leads to its type. */
-  definition(file: string, source: string, offset: number): Place[] {
+  definition(file: string, source: string, offset: number): SourcePosition[] {
     const [service, script] = this.ready(file, source);
     const { name, shift } = script;
     if (script.isInHeader(offset)) {
@@ -165,7 +165,7 @@ export class TypedProject {
   }
 }
 
-function placeIn(file: string, text: string, offset: number): Place {
+function placeIn(file: string, text: string, offset: number): SourcePosition {
   const lines = text.slice(0, offset).split(/\r\n?|\n/);
   return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
 }

@@ -16,8 +16,8 @@ export interface SessionListener {
   hear(phase: ScopeTrigger['phase'], id: string, data: SessionData): void;
 }
 
-const MOST_IN_USE = 1000;
-const MOST_ENDED = 10_000;
+const MAX_IN_USE = 1000;
+const MAX_ENDED = 10_000;
 
 export function isSessionStore(value: unknown): value is SessionStore {
   const { get, set, destroy } = (value ?? {}) as Partial<SessionStore>;
@@ -30,8 +30,8 @@ export class StoreWatch {
   private readonly fresh = new WeakSet<object>();
   private readonly saved = new WeakSet<object>();
   /** The sessions last read or written, since `destroy` is told nothing but an id. */
-  private readonly inUse = new RecentMap<string, SessionData>(MOST_IN_USE);
-  private readonly ended = new RecentMap<string, true>(MOST_ENDED);
+  private readonly inUse = new RecentMap<string, SessionData>(MAX_IN_USE);
+  private readonly ended = new RecentMap<string, true>(MAX_ENDED);
   private readonly beingRead = new Set<string>();
   private readonly read: SessionStore['get'];
 

@@ -3,7 +3,7 @@ import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
 import { parseDuration } from '../duration.js';
 import type { HeaderDraft } from '../header-draft.js';
 
-const LARGEST_COUNT = 1000;
+const MAX_COUNT = 1000;
 
 /** BullMQ's name for what Java calls `queue/orders`. Throws for one that it would refuse. */
 export function queueName(written: string, offset: number): string {
@@ -14,8 +14,8 @@ export function queueName(written: string, offset: number): string {
 
 function countOf({ args }: AnnotationUse, name: string): number | undefined {
   const count = args.get(name, 'integer');
-  if (count === undefined || (count >= 1 && count <= LARGEST_COUNT)) return count;
-  throw new FindingError(args.offsetOf(name), `"${name}" must be from 1 to ${LARGEST_COUNT}.`);
+  if (count === undefined || (count >= 1 && count <= MAX_COUNT)) return count;
+  throw new FindingError(args.offsetOf(name), `"${name}" must be from 1 to ${MAX_COUNT}.`);
 }
 
 function backoffOf({ args }: AnnotationUse): number | undefined {

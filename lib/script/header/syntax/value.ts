@@ -4,7 +4,7 @@ import type { Cursor } from './cursor.js';
 import { readJoinedStrings, readNumber, readString } from './literals.js';
 
 /** An argument, or a property of an object. The offset is the name's, when it has one. */
-export interface Entry extends Located {
+export interface NamedValue extends Located {
   name?: string;
   value: Value;
 }
@@ -18,8 +18,8 @@ export type Value = Located &
     | { kind: 'class'; name: string }
     /** `{}` is an empty list with `braces`, which may stand for an empty object too. */
     | { kind: 'list'; items: Value[]; braces: boolean }
-    | { kind: 'object'; entries: Entry[] }
-    | { kind: 'annotation'; name: string; entries: Entry[] }
+    | { kind: 'object'; entries: NamedValue[] }
+    | { kind: 'annotation'; name: string; entries: NamedValue[] }
   );
 
 const KEYWORDS = new Map([
@@ -45,7 +45,7 @@ export function readSeparated<T>(cursor: Cursor, closer: string, readItem: () =>
 }
 
 /** `name = value` in an argument list, `name: value` in an object, or a value alone. */
-function readEntry(cursor: Cursor, separator: '=' | ':', depth: number): Entry {
+function readEntry(cursor: Cursor, separator: '=' | ':', depth: number): NamedValue {
   const { offset } = cursor;
   const quoted = separator === ':' && isQuote(cursor.char);
   const name = quoted ? readString(cursor) : cursor.readWord();
@@ -62,7 +62,7 @@ function readEntry(cursor: Cursor, separator: '=' | ':', depth: number): Entry {
 }
 
 /** The arguments in parentheses after an annotation's name, if there are any. */
-export function readArguments(cursor: Cursor, depth: number = 0): Entry[] {
+export function readArguments(cursor: Cursor, depth: number = 0): NamedValue[] {
   return cursor.eatAfterSpaces('(') ? readSeparated(cursor, ')', () => readEntry(cursor, '=', depth)) : [];
 }
 

@@ -3,11 +3,11 @@ import { REFUSED } from '../../params/convert.js';
 import { didYouMean } from '../../../common/suggest.js';
 import type { HostContainer } from '../host-container.js';
 import { contenders } from '../host/provider-index.js';
-import type { Surroundings } from '../resolvers/resolver.js';
+import type { ResolverContext } from '../resolvers/resolver.js';
 import { providerOf, refuseDataSource, resourceNamed } from '../resolvers/resource-entry.js';
 import type { EntryType } from './entry-types.js';
 
-function fromResources({ container, resources }: Surroundings, name: string): unknown {
+function fromResources({ container, resources }: ResolverContext, name: string): unknown {
   const entry = resourceNamed(resources, name);
   if (!entry) return undefined;
   if ('dataSource' in entry) refuseDataSource(name);
@@ -29,7 +29,7 @@ async function fromConfigService({ providers }: HostContainer, name: string): Pr
   return undefined;
 }
 
-const SOURCES: [origin: string, read: (surroundings: Surroundings, name: string) => unknown][] = [
+const SOURCES: [origin: string, read: (surroundings: ResolverContext, name: string) => unknown][] = [
   ['"resources"', fromResources],
   ['ConfigService', ({ container }, name) => fromConfigService(container, name)],
   ['the environment', (_, name) => (Object.hasOwn(process.env, name) ? process.env[name] : undefined)],
@@ -37,7 +37,7 @@ const SOURCES: [origin: string, read: (surroundings: Surroundings, name: string)
 
 /** The setting from the first source that has it, converted. A refusal never quotes it: it may be a secret. */
 export async function lookUpEntry(
-  surroundings: Surroundings,
+  surroundings: ResolverContext,
   name: string,
   type: EntryType,
 ): Promise<{ value: unknown } | undefined> {
@@ -55,7 +55,7 @@ export async function lookUpEntry(
 }
 
 /** Ends where the caller adds its own way to give a default. */
-export function explainUnset({ resources }: Surroundings, name: string): string {
+export function explainUnset({ resources }: ResolverContext, name: string): string {
   const others = [...Object.keys(resources), ...Object.keys(process.env)].filter((other) => other !== name);
   const hint = didYouMean(name, others);
   return `The setting "${name}" has no value.${hint} Set it in "resources", ConfigService or the environment`;

@@ -4,7 +4,7 @@ import { quoteAll } from '../../../common/collections.js';
 import type { HostContainer } from '../host-container.js';
 import { DEFAULT_DATA_SOURCE, isTypeOrm } from '../host/data-sources.js';
 import { contenders } from '../host/provider-index.js';
-import type { ResourceEntry, Surroundings } from './resolver.js';
+import type { ResourceEntry, ResolverContext } from './resolver.js';
 import { providerOf, resourceNamed } from './resource-entry.js';
 
 /** What stands under the token that `@nestjs/typeorm` uses, which in a test may be an override. */
@@ -22,7 +22,7 @@ function find(container: HostContainer, name: string): DataSource | undefined {
   return container.providers.withLabel(name).find(({ value }) => isTypeOrm('DataSource', value))?.value as DataSource;
 }
 
-function explainMissing({ container, resources }: Surroundings, lookup: string, mapped: string | undefined): string {
+function explainMissing({ container, resources }: ResolverContext, lookup: string, mapped: string | undefined): string {
   const names = [...container.dataSources().keys()];
   if (names.length === 0) {
     return 'The app has no TypeORM data source. Import TypeOrmModule.forRoot(), or provide a DataSource.';
@@ -46,7 +46,7 @@ function dataSourceNameOf(container: HostContainer, lookup: string, entry: Resou
 
 /** Follows a name through `resources`, or takes it as a data source's own, with or without `jdbc/`. */
 export function lookUpDataSource(
-  surroundings: Surroundings,
+  surroundings: ResolverContext,
   lookup: string = DEFAULT_DATA_SOURCE,
 ): { name: string; dataSource: DataSource } {
   const { container, resources } = surroundings;

@@ -9,7 +9,7 @@ import {
   providersNamed,
   providersOfType,
 } from './provider-choice.js';
-import type { InjectionOf, Surroundings } from './resolver.js';
+import type { InjectionOf, ResolverContext } from './resolver.js';
 
 function subtypes(providers: ProviderIndex, { name, values, exact }: ScriptType): AppProvider[] {
   const imported = values.flatMap((value) => providers.extending(value));
@@ -23,7 +23,7 @@ function beansNamed(providers: ProviderIndex, beanName: string): AppProvider[] {
   return providers.extending(beanName).filter(({ lineage }) => lineage[0]?.name === beanName);
 }
 
-export async function resolveEjb(injection: InjectionOf<'ejb'>, surroundings: Surroundings): Promise<Binding> {
+export async function resolveEjb(injection: InjectionOf<'ejb'>, surroundings: ResolverContext): Promise<Binding> {
   const { providers } = surroundings.container;
   const { beanName } = injection;
   if (beanName !== undefined) {

@@ -3,7 +3,7 @@ import { FindingError } from '../../../common/problem.js';
 import type { Binding } from '../binding.js';
 import { explainUnset, lookUpEntry } from '../environment/entry-lookup.js';
 import { ANYTHING, type EntryType } from '../environment/entry-types.js';
-import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 
 function defaultOf(
   { name, default: written }: InjectionOf<'resource'>,
@@ -18,7 +18,7 @@ function defaultOf(
 export async function resolveEnvironmentEntry(
   injection: InjectionOf<'resource'>,
   type: EntryType,
-  surroundings: Surroundings,
+  surroundings: ResolverContext,
 ): Promise<Binding> {
   const { name, lookup = name, optional } = injection;
   // Checked first, so that a bad default does not wait for the one environment that needs it.

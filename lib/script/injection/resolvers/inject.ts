@@ -11,7 +11,7 @@ import {
   providersOfType,
 } from './provider-choice.js';
 import { isRepositoryType, resolveRepository } from './repository.js';
-import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 
 /** What scripts get for these types in an app that has no provider under their class. */
 const FALLBACKS = new Map<string, (container: HostContainer) => unknown>([
@@ -21,7 +21,7 @@ const FALLBACKS = new Map<string, (container: HostContainer) => unknown>([
   ['EntityManager', (container) => container.dataSources().get(DEFAULT_DATA_SOURCE)?.manager],
 ]);
 
-export async function resolveInject(injection: InjectionOf<'inject'>, surroundings: Surroundings): Promise<Binding> {
+export async function resolveInject(injection: InjectionOf<'inject'>, surroundings: ResolverContext): Promise<Binding> {
   const { container } = surroundings;
   const { providers } = container;
   const { name, token, module } = injection;

@@ -7,7 +7,7 @@ import { contenders } from '../host/provider-index.js';
 import { resolveInject } from './inject.js';
 import { OR_OPTIONAL } from './provider-choice.js';
 import { bindProvider } from './provider-binding.js';
-import type { Surroundings } from './resolver.js';
+import type { ResolverContext } from './resolver.js';
 
 export function assertIntercepts(name: string, value: unknown): void {
   if (typeof (value as { aroundInvoke?: unknown } | undefined)?.aroundInvoke === 'function') return;
@@ -20,7 +20,7 @@ function checked(binding: Binding): Binding {
   return binding;
 }
 
-export async function resolveInterceptor(type: TypeRef, surroundings: Surroundings): Promise<Binding> {
+export async function resolveInterceptor(type: TypeRef, surroundings: ResolverContext): Promise<Binding> {
   const { name, offset } = type;
   try {
     return checked(await resolveInject({ kind: 'inject', name, type, offset, optional: false }, surroundings));

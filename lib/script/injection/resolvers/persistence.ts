@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { Binding } from '../binding.js';
 import { lookUpDataSource, providedFor } from './data-source-lookup.js';
-import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 
 /** Methods run on the host's manager itself, so that the repositories it caches never point at this view. */
 function withPersist(manager: EntityManager): EntityManager {
@@ -23,7 +23,7 @@ function givingPersist(argument: unknown): unknown {
 
 export async function resolvePersistenceContext(
   { name, type, unitName }: InjectionOf<'persistence-context'>,
-  surroundings: Surroundings,
+  surroundings: ResolverContext,
 ): Promise<Binding> {
   if (type.array || !/^(Mongo)?EntityManager$/.test((await surroundings.lookUpType(type)).name)) {
     throw new Error(`@PersistenceContext gives an EntityManager. Write "EntityManager ${name}".`);
@@ -35,7 +35,7 @@ export async function resolvePersistenceContext(
 
 export async function resolvePersistenceUnit(
   { name, type, unitName }: InjectionOf<'persistence-unit'>,
-  surroundings: Surroundings,
+  surroundings: ResolverContext,
 ): Promise<Binding> {
   if (type.array || !['EntityManagerFactory', 'DataSource'].includes((await surroundings.lookUpType(type)).name)) {
     throw new Error(`@PersistenceUnit gives an EntityManagerFactory. Write "EntityManagerFactory ${name}".`);

@@ -9,7 +9,7 @@ import { DEFAULT_DATA_SOURCE } from '../host/data-sources.js';
 import { targetOf, type AppEntity } from '../host/entities.js';
 import type { ScriptType } from '../imports/script-types.js';
 import { bindChoice } from './provider-choice.js';
-import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 
 export function isRepositoryType(name: string, { args }: TypeRef): boolean {
   return args.length === 1 && /^(Tree|Mongo)?Repository$/.test(name);
@@ -69,7 +69,7 @@ function explainMissing(container: HostContainer, name: string, known: AppEntity
   return `No data source has the entity "${name}".${hint} Add it to the "entities" of a data source.`;
 }
 
-export async function resolveRepository(injection: InjectionOf<'inject'>, around: Surroundings): Promise<Binding> {
+export async function resolveRepository(injection: InjectionOf<'inject'>, around: ResolverContext): Promise<Binding> {
   const { container } = around;
   const [argument = injection.type] = injection.type.args;
   const type = await around.lookUpType(argument);

@@ -11,7 +11,7 @@ export type Resources = Record<string, ResourceEntry>;
 export type InjectionOf<Kind extends Injection['kind']> = Extract<Injection, { kind: Kind }>;
 
 /** What a resolver works with. A resolver throws to refuse, and the finding then stands at the declaration's type. */
-export interface Surroundings {
+export interface ResolverContext {
   /** The script's. */
   file: string;
   container: HostContainer;

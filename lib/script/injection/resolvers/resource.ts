@@ -7,10 +7,10 @@ import { ENTRY_TYPE_NAMES, entryTypeOf } from '../environment/entry-types.js';
 import { lookUpDataSource } from './data-source-lookup.js';
 import { resolveEnvironmentEntry } from './environment-entry.js';
 import { bindProvider } from './provider-binding.js';
-import { constant, type InjectionOf, type Surroundings } from './resolver.js';
+import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 import { providerOf, refuseDataSource, resourceNamed } from './resource-entry.js';
 
-type Resolver = (injection: InjectionOf<'resource'>, surroundings: Surroundings) => Binding;
+type Resolver = (injection: InjectionOf<'resource'>, surroundings: ResolverContext) => Binding;
 
 const context: Resolver = ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.sessionContext }) });
 
@@ -24,7 +24,7 @@ const SERVICES = new Map<string, Resolver>([
 ]);
 
 /** Any other type is only a label for what `resources` holds under the name. */
-async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: Surroundings): Promise<Binding> {
+async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: ResolverContext): Promise<Binding> {
   const { container, resources } = surroundings;
   const { name, lookup = name, optional } = injection;
   const entry = resourceNamed(resources, lookup);
@@ -42,14 +42,17 @@ async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: Su
   );
 }
 
-function resolveQueue({ name, lookup = name, offset }: InjectionOf<'resource'>, { container }: Surroundings): Binding {
+function resolveQueue(
+  { name, lookup = name, offset }: InjectionOf<'resource'>,
+  { container }: ResolverContext,
+): Binding {
   if (container.queueNamed) return constant(name, container.queueNamed(queueName(lookup, offset)));
   throw new Error(
     '@Resource cannot inject "Queue" without the option `cluster`. Set that, or use @Inject("TOKEN") for a queue that the app provides.',
   );
 }
 
-export async function resolveResource(injection: InjectionOf<'resource'>, around: Surroundings): Promise<Binding> {
+export async function resolveResource(injection: InjectionOf<'resource'>, around: ResolverContext): Promise<Binding> {
   const entryType = entryTypeOf(injection.type);
   if (entryType) return resolveEnvironmentEntry(injection, entryType, around);
   const { name } = await around.lookUpType(injection.type);

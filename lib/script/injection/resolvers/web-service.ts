@@ -9,17 +9,21 @@ import { TEXT } from '../environment/entry-types.js';
 import { loadOptionalPeer } from '../imports/optional-peer.js';
 import type { SoapPackage } from '../soap/soap-package.js';
 import { WebService } from '../soap/web-service.js';
-import type { InjectionOf, Surroundings } from './resolver.js';
+import type { InjectionOf, ResolverContext } from './resolver.js';
 
 const DEFAULT_TIMEOUT_MS = 30_000;
 
-interface Place {
+interface GivenLocation {
   text: string;
   /** Says where the text came from. It does not quote it, since a URL may hold a password. */
   refuse(fault: string): never;
 }
 
-async function locate(address: Address, argument: string, surroundings: Surroundings): Promise<Place | undefined> {
+async function locate(
+  address: Address,
+  argument: string,
+  surroundings: ResolverContext,
+): Promise<GivenLocation | undefined> {
   const { lookup, written, offset } = address;
   const entry = lookup === undefined ? undefined : await lookUpEntry(surroundings, lookup, TEXT);
   const text = (entry?.value as string | undefined) ?? written;
@@ -33,11 +37,11 @@ async function locate(address: Address, argument: string, surroundings: Surround
   return { text: text.trim(), refuse };
 }
 
-function httpUrl({ text, refuse }: Place): string {
+function httpUrl({ text, refuse }: GivenLocation): string {
   return /^https?:\/\//i.test(text) && URL.canParse(text) ? text : refuse('must be a valid http:// or https:// URL.');
 }
 
-async function wsdlLocation(place: Place, script: string): Promise<string> {
+async function wsdlLocation(place: GivenLocation, script: string): Promise<string> {
   const { text } = place;
   const isFileUrl = /^file:/i.test(text);
   if (!isFileUrl && /^[a-z][a-z\d+.-]+:/i.test(text)) return httpUrl(place);
@@ -48,7 +52,7 @@ async function wsdlLocation(place: Place, script: string): Promise<string> {
 
 export async function resolveWebService(
   { name, wsdl, endpoint, timeoutMs = DEFAULT_TIMEOUT_MS }: InjectionOf<'web-service'>,
-  surroundings: Surroundings,
+  surroundings: ResolverContext,
 ): Promise<Binding> {
   const location = await wsdlLocation((await locate(wsdl, 'wsdlLocation', surroundings))!, surroundings.file);
   const target = await locate(endpoint, 'endpoint', surroundings);

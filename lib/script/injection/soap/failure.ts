@@ -1,6 +1,6 @@
 import { messageOf } from '../../../common/errors.js';
 
-const LONGEST_REASON = 500;
+const MAX_REASON_LENGTH = 500;
 
 type Element = Record<string, unknown> | undefined;
 
@@ -26,7 +26,7 @@ export function describeFailure(what: string, error: unknown, site: Error): Erro
   const { code } = (error ?? {}) as { code?: unknown };
   const reason = fault ? `${fault.message} (SOAP fault ${fault.code})` : messageOf(error) || String(code);
   const name = 'WebServiceError';
-  const message = `${what}: ${reason.slice(0, LONGEST_REASON).replace(/\s+/g, ' ')}`;
+  const message = `${what}: ${reason.slice(0, MAX_REASON_LENGTH).replace(/\s+/g, ' ')}`;
   const stack = site.stack?.replace(/^.*/, () => `${name}: ${message}`);
   return Object.assign(site, { name, message, stack }, fault ? { fault } : { code });
 }

@@ -1,7 +1,7 @@
 import type { Exchange } from './exchange.js';
 import type { HttpCallback, HttpClient, SoapPackage } from './soap-package.js';
 
-const LARGEST_ANSWER_BYTES = 16 * 1024 * 1024;
+const MAX_ANSWER_BYTES = 16 * 1024 * 1024;
 
 /** `soap` takes some error pages for results, and quotes others at length along with the URL. */
 function checkAnswer(isCall: boolean, status: number, body: string): void {
@@ -35,7 +35,7 @@ export function createTransport(soap: SoapPackage): Pick<HttpClient, 'request'> 
         }
       };
       try {
-        const limits = { signal, maxContentLength: LARGEST_ANSWER_BYTES };
+        const limits = { signal, maxContentLength: MAX_ANSWER_BYTES };
         // A pooled connection would outlive the app.
         http.request(url, data, onAnswer, { ...headers, Connection: 'close' }, limits);
       } catch (error) {

@@ -8,7 +8,7 @@ const DELIMITERS = new Map([
   ['|', 'bars'],
 ]);
 const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/T-]*$/;
-const MOST_TITLE_LINES = 10;
+const MAX_TITLE_LINES = 10;
 
 /** A file as one delimiter splits it. */
 interface Layout {
@@ -82,7 +82,7 @@ function assertPlausible(layout: Layout): void {
   const { header, rows, skipped, delimiter } = layout;
   const titles = skipped.filter(filled);
   const marks = DELIMITERS.get(delimiter) ?? 'separators';
-  if (titles.length > MOST_TITLE_LINES) {
+  if (titles.length > MAX_TITLE_LINES) {
     throw new CsvFault(
       `line ${skipped.length + 1} is its first with ${marks} in it. If that is one value, put it in quotes`,
     );

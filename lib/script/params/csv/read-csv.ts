@@ -6,7 +6,7 @@ type Row = Record<string, string>;
 
 const SMALL_TABLE = 100_000;
 /** How many characters the column names may take in all rows together, for each cell that a file could hold. */
-const MOST_NAME_PER_CELL = 50;
+const MAX_NAME_PER_CELL = 50;
 
 /** Takes text, bytes, `{ base64 }`, or rows that were read before. Throws a `CsvFault`. */
 export function readCsv(value: unknown, codePage: string | undefined): Row[] {
@@ -21,12 +21,12 @@ export function readCsv(value: unknown, codePage: string | undefined): Row[] {
       throw new CsvFault(`column ${index + 1} has the name of an earlier one. Rename it`);
     seen.add(name);
   }
-  const mostCells = Math.max(SMALL_TABLE, text.length);
+  const maxCells = Math.max(SMALL_TABLE, text.length);
   // Each row gets every column, so short rows under a wide header would fill the heap.
-  if (rows.length * names.length > mostCells) {
+  if (rows.length * names.length > maxCells) {
     throw new CsvFault('most of its rows are far shorter than its header. Remove the columns that are not used');
   }
-  if (rows.length * names.join('').length > MOST_NAME_PER_CELL * mostCells) {
+  if (rows.length * names.join('').length > MAX_NAME_PER_CELL * maxCells) {
     throw new CsvFault('its column names are too long to repeat in every row. Shorten them');
   }
   const columns = [...names.entries()].filter(([, name]) => name);

@@ -1,2 +1,2 @@
 /** The app refuses a longer one. */
-export const LONGEST_REASON = 1000;
+export const MAX_REASON_LENGTH = 1000;

@@ -2,8 +2,8 @@ import { Check, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { path, post } from '../api/client.js';
-import { LONGEST_REASON } from '../api/limits.js';
-import type { RunRecord } from '../api/types.js';
+import { MAX_REASON_LENGTH } from '../api/limits.js';
+import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
@@ -17,7 +17,7 @@ const VERBS = { approve: 'Approve', reject: 'Reject', cancel: 'Withdraw' };
 type Verb = keyof typeof VERBS;
 
 interface DecisionProps {
-  request: RunRecord;
+  request: Run;
   /** Called after a refusal too: someone else may have decided first. */
   onChange(): void;
 }
@@ -83,7 +83,7 @@ function Confirmation({ verb, request, onChange, onClose }: DecisionProps & { ve
             <input
               {...control}
               value={reason}
-              maxLength={LONGEST_REASON}
+              maxLength={MAX_REASON_LENGTH}
               onInput={(event) => setReason(event.currentTarget.value)}
             />
           )}
@@ -94,7 +94,7 @@ function Confirmation({ verb, request, onChange, onClose }: DecisionProps & { ve
   );
 }
 
-function consequenceOf(request: RunRecord): string {
+function consequenceOf(request: Run): string {
   const where = `in the profile "${me().profile}"`;
   if (isEdit(request)) return `The change takes effect at once, ${where}.`;
   return `It starts at once, ${where}, ${request.dryRun ? 'as a dry run' : 'and its database changes are kept'}.`;

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { Notice } from '../kit/states.js';
 import { href } from '../shell/route.js';
 import { isEdit } from './wording.js';
 
 /** What became of a request that no longer waits. */
-export function Outcome({ request }: { request: RunRecord }): VNode {
+export function Outcome({ request }: { request: Run }): VNode {
   const { id, action, status, approvedBy, error, startedAt } = request;
   if (approvedBy === null) {
     if (error && startedAt === null) return <Notice tone="warning">{error.message}</Notice>;

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { get, path } from '../api/client.js';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { CopyLink } from '../history/copy-link.js';
 import { REFRESH_MS } from '../history/paged-list.js';
@@ -21,11 +21,7 @@ import './approvals.css';
 
 export function RequestPage({ id }: { id: string }): VNode {
   const [isDecided, setDecided] = useState(false);
-  const loaded = useLoad(
-    (signal) => get<RunRecord>(path`runs/${id}`, { signal }),
-    [id],
-    isDecided ? undefined : REFRESH_MS,
-  );
+  const loaded = useLoad((signal) => get<Run>(path`runs/${id}`, { signal }), [id], isDecided ? undefined : REFRESH_MS);
   const { data } = loaded;
   useEffect(
     () =>
@@ -45,7 +41,7 @@ export function RequestPage({ id }: { id: string }): VNode {
   );
 }
 
-function Request({ request, onChange }: { request: RunRecord; onChange(): void }): VNode {
+function Request({ request, onChange }: { request: Run; onChange(): void }): VNode {
   const isPending = request.status === 'pending-approval';
   const isRun = !isEdit(request);
   return (
@@ -80,7 +76,7 @@ function Request({ request, onChange }: { request: RunRecord; onChange(): void }
   );
 }
 
-function DryRun({ request }: { request: RunRecord }): VNode {
+function DryRun({ request }: { request: Run }): VNode {
   return (
     <Card title="What the dry run found">
       {request.changes ? (

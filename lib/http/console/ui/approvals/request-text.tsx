@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { get, path } from '../api/client.js';
-import type { RunRecord, Script } from '../api/types.js';
+import type { Run, Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { CodeEditor, DiffView } from '../editor/lazy.js';
 import { Card } from '../kit/page.js';
 import { Await, Notice } from '../kit/states.js';
 import { can } from '../shell/session.js';
 
-export function RequestText({ request }: { request: RunRecord }): VNode | null {
+export function RequestText({ request }: { request: Run }): VNode | null {
   const { action, source, status, params } = request;
   if (source === null) return null;
   const isNew = action === 'save' && params.replaces === null;
@@ -22,7 +22,7 @@ export function RequestText({ request }: { request: RunRecord }): VNode | null {
   );
 }
 
-function Comparison({ request: { script, revision }, source }: { request: RunRecord; source: string }): VNode {
+function Comparison({ request: { script, revision }, source }: { request: Run; source: string }): VNode {
   const current = useLoad((signal) => get<Script>(path`scripts/${script}`, { signal }), [script]);
   // The request holds the texts of the script's helpers too, which a save does not change.
   const [own = ''] = source.split(`\n\n// Helper of revision ${revision}: `, 1);

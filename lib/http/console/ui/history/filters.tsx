@@ -17,7 +17,7 @@ export const PERIOD: Filter[] = [
   { key: 'until', label: 'Until', isTime: true },
 ];
 
-const LONGEST_TEXT = 500;
+const MAX_TEXT_LENGTH = 500;
 
 export function Filters({ filters }: { filters: Filter[] }): VNode {
   return (
@@ -60,7 +60,7 @@ function Typed(props: { control: ControlProps; value: string; isTime?: true; app
   };
   const kind = isTime
     ? ({ type: 'datetime-local', max: '9999-12-30T00:00' } as const)
-    : ({ type: 'text', placeholder: 'Whole name', maxLength: LONGEST_TEXT } as const);
+    : ({ type: 'text', placeholder: 'Whole name', maxLength: MAX_TEXT_LENGTH } as const);
   return (
     <input
       {...control}

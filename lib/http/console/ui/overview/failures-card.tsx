@@ -10,10 +10,10 @@ import { Item, ListCard } from './list-card.js';
 
 export const ALL_FAILURES = href('runs', undefined, { status: FAILURES, dryRun: false });
 
-const MOST_SHOWN = 5;
+const MAX_SHOWN = 5;
 
 export function FailuresCard({ failures }: { failures: Loaded<Page<RunSummary>> }): VNode {
-  const shown = failures.error ? [] : (failures.data?.items.slice(0, MOST_SHOWN) ?? []);
+  const shown = failures.error ? [] : (failures.data?.items.slice(0, MAX_SHOWN) ?? []);
   return (
     <ListCard
       title="Recent failures"

@@ -1,13 +1,13 @@
 import { Download } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { path, request } from '../api/client.js';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
 import { saveFile } from '../kit/save-file.js';
 import { ErrorNotice } from '../kit/states.js';
 
-export function Downloads({ run }: { run: RunRecord }): VNode {
+export function Downloads({ run }: { run: Run }): VNode {
   const words = `${run.script.slice(0, 60)} ${run.id}${run.resultCut ? ' partial' : ''}`.match(/[\p{L}\p{N}]+/gu)!;
   const name = words.join('-');
   const csv = useAction(async () => {

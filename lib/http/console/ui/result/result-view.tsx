@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { Empty, Notice } from '../kit/states.js';
 import { WholeText } from './cell.js';
 import { Chart } from './chart.js';
@@ -14,7 +14,7 @@ import './result.css';
 const VIEW_NAMES: Record<View, string> = { table: 'Table', chart: 'Chart', tree: 'Tree' };
 const HEADLINE_CHARACTERS = 80;
 
-export function ResultView({ run }: { run: RunRecord }): VNode {
+export function ResultView({ run }: { run: Run }): VNode {
   const { result } = run;
   if (run.status !== 'succeeded') return <Empty title="No result">Only a run that has succeeded has one.</Empty>;
   if (result == null) return <Empty title="No result">The script returned nothing.</Empty>;
@@ -37,7 +37,7 @@ export function ResultView({ run }: { run: RunRecord }): VNode {
   );
 }
 
-function Single({ run }: { run: RunRecord }): VNode {
+function Single({ run }: { run: Run }): VNode {
   const text = String(run.result);
   const isShort = text.length <= HEADLINE_CHARACTERS && !text.includes('\n');
   return (
@@ -51,7 +51,7 @@ function Single({ run }: { run: RunRecord }): VNode {
   );
 }
 
-function Structured({ run, value }: { run: RunRecord; value: Fields | unknown[] }): VNode {
+function Structured({ run, value }: { run: Run; value: Fields | unknown[] }): VNode {
   // A run's result never changes, so a reloaded record must not reset the sorting.
   const [{ views, first, grid, plot }] = useState(() => present(value, run.resultCut));
   const [view, setView] = useState(first);

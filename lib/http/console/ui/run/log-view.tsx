@@ -1,7 +1,7 @@
 import { Download, ScrollText, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { Button } from '../kit/button.js';
 import { saveFile } from '../kit/save-file.js';
 import { SearchBox } from '../kit/search-box.js';
@@ -15,7 +15,7 @@ const MAX_HEIGHT = 400;
 const clock = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });
 
 /** `onUse` hears when the reader turns to the log, which should then stay in view. */
-export function LogView({ run, onUse }: { run: RunRecord; onUse(): void }): VNode {
+export function LogView({ run, onUse }: { run: Run; onUse(): void }): VNode {
   const { id, logs, finishedAt } = run;
   const [filter, setFilter] = useState('');
   const { rows, matches } = useMemo(() => new LogRows(filter), [logs, filter]).catchUp(logs);

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import './run.css';
 
-const MOST_ITEMS_UNFOLDED = 10;
+const MAX_ITEMS_UNFOLDED = 10;
 
 export function ParamsList({ params }: { params: Record<string, unknown> }): VNode {
   const entries = Object.entries(params);
@@ -33,7 +33,7 @@ function shown(value: unknown): ComponentChildren {
   const { base64 } = value as { base64?: unknown };
   if (typeof base64 === 'string') return `A file of ${Math.ceil((base64.length * 0.75) / 1024).toLocaleString()} KB`;
   const json = <code>{JSON.stringify(value)}</code>;
-  if (!Array.isArray(value) || value.length <= MOST_ITEMS_UNFOLDED) return json;
+  if (!Array.isArray(value) || value.length <= MAX_ITEMS_UNFOLDED) return json;
   return (
     <details>
       <summary>{value.length.toLocaleString()} items</summary>

@@ -1,13 +1,13 @@
 import { Database } from 'lucide-preact';
 import type { VNode } from 'preact';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { counted } from '../kit/counted.js';
 import { Table } from '../kit/page.js';
 import { Empty } from '../kit/states.js';
 import { formatDuration } from '../kit/time.js';
 
 /** `total` counts all that ran, of which the list may be only the first. */
-export function Queries({ queries, total }: { queries: NonNullable<RunRecord['queries']>; total: number }): VNode {
+export function Queries({ queries, total }: { queries: NonNullable<Run['queries']>; total: number }): VNode {
   if (total === 0) return <Empty icon={Database} title="The run issued no SQL" />;
   const time = formatDuration(queries.reduce((sum, { ms }) => sum + ms, 0));
   return (

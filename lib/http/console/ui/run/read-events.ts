@@ -1,6 +1,6 @@
 import { createParser } from 'eventsource-parser';
 import { path, request } from '../api/client.js';
-import type { LogLine, Progress, RunRecord } from '../api/types.js';
+import type { LogLine, Progress, Run } from '../api/types.js';
 
 /** The app sends a comment every 15 seconds, so a stream that is silent for this long is dead. */
 const SILENCE_MS = 40_000;
@@ -8,7 +8,7 @@ const SILENCE_MS = 40_000;
 export type RunEvent =
   | { event: 'log'; data: LogLine }
   | { event: 'progress'; data: Progress }
-  | { event: 'status' | 'end'; data: Omit<RunRecord, 'logs'> };
+  | { event: 'status' | 'end'; data: Omit<Run, 'logs'> };
 
 /** Reads one connection to its close. `EventSource` would not do: it cannot send a token. */
 export async function readEvents(

@@ -1,7 +1,7 @@
 import { CircleStop, Pause, Play, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { path, post } from '../api/client.js';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { Badge, StatusBadge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
@@ -19,7 +19,7 @@ import './run.css';
 export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: Jump }): VNode {
   const { run, isDisconnected, refusal } = follower.view.value;
   const control = async (id: string, action: string): Promise<void> =>
-    follower.take(await post<RunRecord>(path`runs/${id}/${action}`));
+    follower.take(await post<Run>(path`runs/${id}/${action}`));
   const cancel = useAction((id: string) => control(id, 'cancel'));
   const pause = useAction(control);
   const trouble = isDisconnected ? (

@@ -1,6 +1,6 @@
 import { Crosshair } from 'lucide-preact';
 import type { VNode } from 'preact';
-import type { RunRecord, RunStatus } from '../api/types.js';
+import type { Run, RunStatus } from '../api/types.js';
 import { Button } from '../kit/button.js';
 import { Notice } from '../kit/states.js';
 
@@ -14,7 +14,7 @@ const ENDINGS: Partial<Record<RunStatus, [headline: string, isFault: boolean]>> 
   rejected: ['The request was turned down, so nothing was run.', false],
 };
 
-export function RunError({ run: { status, error }, onJump }: { run: RunRecord; onJump?: Jump }): VNode | null {
+export function RunError({ run: { status, error }, onJump }: { run: Run; onJump?: Jump }): VNode | null {
   const ending = ENDINGS[status];
   if (!ending) return null;
   const [headline, isFault] = ending;

@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals';
 import { ApiError, get, path } from '../api/client.js';
-import type { LogLine, RunRecord } from '../api/types.js';
+import type { LogLine, Run } from '../api/types.js';
 import { readEvents, type RunEvent } from './read-events.js';
 
 const DRAW_MS = 100;
@@ -10,7 +10,7 @@ const POLLS_BETWEEN_TRIES = 10;
 
 interface RunView {
   /** Its `logs` are one array throughout, which only grows. */
-  run?: RunRecord;
+  run?: Run;
   isDisconnected?: boolean;
   /** Set when trying again would not help. */
   refusal?: Error;
@@ -20,13 +20,13 @@ interface RunView {
 export class RunFollower {
   readonly view = signal<RunView>({});
   private readonly logs: LogLine[] = [];
-  private run: RunRecord | undefined;
+  private run: Run | undefined;
   private connection: AbortController | undefined;
   private drawTimer: number | undefined;
 
   constructor(
     private readonly id: string,
-    initial?: RunRecord,
+    initial?: Run,
   ) {
     if (initial) this.take(initial);
   }
@@ -47,7 +47,7 @@ export class RunFollower {
   }
 
   /** Takes in a whole record, from whichever request. */
-  take(record: RunRecord): void {
+  take(record: Run): void {
     for (const line of record.logs) this.addLine(line);
     this.setRecord(record);
   }
@@ -68,7 +68,7 @@ export class RunFollower {
           await readEvents(this.id, this.lastSeq, stop, (event) => this.hear(event));
           if (!this.hasEnded) await this.lose(stop);
         } else {
-          this.take(await get<RunRecord>(path`runs/${this.id}`, { signal: stop }));
+          this.take(await get<Run>(path`runs/${this.id}`, { signal: stop }));
           if (pollsLeft > 0 && --pollsLeft > 0) await pause(POLL_MS);
         }
       } catch (error) {
@@ -99,7 +99,7 @@ export class RunFollower {
   }
 
   /** An answer that was under way when the run ended must not bring it back to life. */
-  private setRecord(record: Omit<RunRecord, 'logs'>): void {
+  private setRecord(record: Omit<Run, 'logs'>): void {
     if (!this.hasEnded) this.run = { ...record, logs: this.logs };
     this.draw();
   }

@@ -1,7 +1,7 @@
 import { ListChecks } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { RunAction, RunRecord } from '../api/types.js';
+import type { RunAction, Run } from '../api/types.js';
 import { CodeEditor, type EditorHandle } from '../editor/lazy.js';
 import { CopyLink } from '../history/copy-link.js';
 import { TRIGGERS } from '../history/runs-table.js';
@@ -62,12 +62,12 @@ export function RunPage({ id }: { id: string }): VNode {
   );
 }
 
-function titleOf(run: RunRecord | undefined): string {
+function titleOf(run: Run | undefined): string {
   if (!run) return TITLES.run;
   return run.action === 'eval' ? TITLES.eval : `${TITLES[run.action]} of ${run.script}`;
 }
 
-function Details({ run }: { run: RunRecord }): VNode {
+function Details({ run }: { run: Run }): VNode {
   return (
     <Facts
       facts={[

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { RunCard } from './run-card.js';
 import type { Jump } from './run-error.js';
 import { useFollower } from './use-follower.js';
@@ -8,9 +8,9 @@ import { useFollower } from './use-follower.js';
 interface RunPanelProps {
   id: string;
   /** The record, when the caller has it. */
-  initial?: RunRecord;
+  initial?: Run;
   /** Called once, also for a run that had already ended. */
-  onEnd?(run: RunRecord): void;
+  onEnd?(run: Run): void;
   /** Makes an error's position a button. */
   onJump?: Jump;
 }

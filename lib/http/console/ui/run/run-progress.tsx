@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { formatDuration } from '../kit/time.js';
 
 const TICK_MS = 1000;
 
-export function Elapsed({ run: { startedAt, finishedAt } }: { run: RunRecord }): VNode | null {
+export function Elapsed({ run: { startedAt, finishedAt } }: { run: Run }): VNode | null {
   const [, setTick] = useState(0);
   const isGoing = startedAt !== null && finishedAt === null;
   useEffect(() => {
@@ -18,7 +18,7 @@ export function Elapsed({ run: { startedAt, finishedAt } }: { run: RunRecord }):
   return <span class="muted small run-number">{isGoing ? formatDuration(ms) : `Took ${formatDuration(ms)}`}</span>;
 }
 
-export function RunProgress({ run: { progress, status } }: { run: RunRecord }): VNode | null {
+export function RunProgress({ run: { progress, status } }: { run: Run }): VNode | null {
   if (!progress) return null;
   const { done, total, secondsLeft } = progress;
   return (

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { Tabs } from '../kit/tabs.js';
 import { ResultView } from '../result/result-view.js';
 import { Changes } from './changes.js';
@@ -9,7 +9,7 @@ import { Queries } from './queries.js';
 
 type TabId = 'result' | 'log' | 'changes' | 'sql';
 
-export function RunTabs({ run }: { run: RunRecord }): VNode | null {
+export function RunTabs({ run }: { run: Run }): VNode | null {
   const [chosen, choose] = useState<TabId>();
   const tabs = tabsOf(run);
   if (tabs.length === 0) return null;
@@ -34,7 +34,7 @@ export function RunTabs({ run }: { run: RunRecord }): VNode | null {
   );
 }
 
-function tabsOf(run: RunRecord): { id: TabId; label: string; count?: number }[] {
+function tabsOf(run: Run): { id: TabId; label: string; count?: number }[] {
   const isScript = run.action === 'run' || run.action === 'eval';
   const tabs = [
     { id: 'result', label: 'Result', isShown: isScript && run.status === 'succeeded' },
@@ -45,7 +45,7 @@ function tabsOf(run: RunRecord): { id: TabId; label: string; count?: number }[] 
   return tabs.filter(({ isShown }) => isShown);
 }
 
-function mostTelling({ status, dryRun, changes, result, logs }: RunRecord): TabId {
+function mostTelling({ status, dryRun, changes, result, logs }: Run): TabId {
   if (status !== 'succeeded') return 'log';
   const hasResult = result !== null && result !== undefined;
   // A query that was tried as a dry run is read for its result.

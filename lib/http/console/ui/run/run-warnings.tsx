@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { Notice } from '../kit/states.js';
 
-export function RunWarnings({ run }: { run: RunRecord }): VNode {
+export function RunWarnings({ run }: { run: Run }): VNode {
   return (
     <>
       {run.warnings.map(({ code, message, line }) => (

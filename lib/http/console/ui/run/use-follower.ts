@@ -1,8 +1,8 @@
 import { useEffect, useMemo } from 'preact/hooks';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { RunFollower } from './run-follower.js';
 
-export function useFollower(id: string, initial?: RunRecord): RunFollower {
+export function useFollower(id: string, initial?: Run): RunFollower {
   const follower = useMemo(() => new RunFollower(id, initial?.id === id ? initial : undefined), [id]);
   useEffect(() => follower.start(), [follower]);
   return follower;

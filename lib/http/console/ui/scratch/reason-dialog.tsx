@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { LONGEST_REASON } from '../api/limits.js';
+import { MAX_REASON_LENGTH } from '../api/limits.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
@@ -49,7 +49,7 @@ export function ReasonDialog(props: ReasonDialogProps): VNode {
               {...field}
               type="text"
               required
-              maxLength={LONGEST_REASON}
+              maxLength={MAX_REASON_LENGTH}
               value={reason}
               onInput={(event) => setReason(event.currentTarget.value)}
             />

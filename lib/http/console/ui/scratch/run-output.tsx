@@ -1,6 +1,6 @@
 import { FlaskConical } from 'lucide-preact';
 import type { VNode } from 'preact';
-import type { RunRecord } from '../api/types.js';
+import type { Run } from '../api/types.js';
 import { ParamFields } from '../form/param-form.js';
 import { Card } from '../kit/page.js';
 import { Empty } from '../kit/states.js';
@@ -14,7 +14,7 @@ import { MODIFIER } from './use-shortcut.js';
 interface RunOutputProps {
   runner: Runner;
   canRun: boolean;
-  onEnd(run: RunRecord): void;
+  onEnd(run: Run): void;
   onJump: Jump;
 }
 

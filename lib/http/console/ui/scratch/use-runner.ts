@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, path, post } from '../api/client.js';
-import type { ParamInfo, ParamIssue, RunRecord, Script } from '../api/types.js';
+import type { ParamInfo, ParamIssue, Run, Script } from '../api/types.js';
 import { readForm } from '../form/param-form.js';
 import type { FormValues } from '../form/values.js';
 import { setQuery } from '../shell/route.js';
@@ -18,7 +18,7 @@ export interface Runner {
   values: FormValues;
   issues: ParamIssue[];
   /** The last run that began here, and the text that it ran. */
-  started?: { run: RunRecord; text: string };
+  started?: { run: Run; text: string };
   setParams(params: ParamInfo[]): void;
   setValues(values: FormValues): void;
   /** The form's values, or undefined once their faults are shown. */
@@ -60,7 +60,7 @@ export function useRunner({ text, saved }: Runnable): Runner {
     async start(request) {
       const body = { ...request, wait: false, traceSql: can('edit', 'eval'), source: saved ? undefined : text };
       try {
-        const run = await post<RunRecord>(saved ? path`scripts/${saved.name}/runs` : 'eval', body);
+        const run = await post<Run>(saved ? path`scripts/${saved.name}/runs` : 'eval', body);
         setStarted({ run, text });
         if (!hasLeft.current) setQuery({ run: run.id });
       } catch (error) {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { RunError, RunRecord } from '../api/types.js';
+import type { RunError, Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { CodeEditor, type EditorHandle } from '../editor/lazy.js';
 import { Card } from '../kit/page.js';
@@ -56,7 +56,7 @@ export function Workbench(props: WorkbenchProps): VNode {
     if (Number(line) >= 1) jump(parseInt(line!), parseInt(column ?? '') || 1);
   }, [line, column]);
 
-  function showFailure({ id, error }: RunRecord): void {
+  function showFailure({ id, error }: Run): void {
     if (error?.line === undefined || id !== runner.started?.run.id || !isTextOfRun) return;
     setFailure({ ...error, line: error.line });
     jump(error.line, error.column ?? 1);

@@ -1,5 +1,5 @@
 import { ApiError, get, path, send } from '../api/client.js';
-import type { RunRecord, Script } from '../api/types.js';
+import type { Run, Script } from '../api/types.js';
 import { isSameSubject } from '../drafts/backups.js';
 
 export async function listScripts(signal?: AbortSignal): Promise<Script[]> {
@@ -18,21 +18,16 @@ export async function checkName(name: string): Promise<void> {
 }
 
 /** `base` is the revision to replace, or null for a new script. */
-export function putScript(
-  name: string,
-  source: string,
-  base: string | null,
-  reason?: string,
-): Promise<Script | RunRecord> {
+export function putScript(name: string, source: string, base: string | null, reason?: string): Promise<Script | Run> {
   return send('PUT', path`scripts/${name}`, { body: { source, reason }, headers: expecting(base) });
 }
 
-export function deleteScript({ name, revision }: Script, reason?: string): Promise<RunRecord | undefined> {
+export function deleteScript({ name, revision }: Script, reason?: string): Promise<Run | undefined> {
   return send('DELETE', path`scripts/${name}`, { body: { reason }, headers: expecting(revision) });
 }
 
 /** Whether a change waits for approval. */
-export function isRequest(answer: Script | RunRecord): answer is RunRecord {
+export function isRequest(answer: Script | Run): answer is Run {
   return 'action' in answer;
 }
 

@@ -19,7 +19,7 @@ import { readOnlyReason } from './rights.js';
 
 const REFRESH_MS = 15_000;
 
-interface Entry {
+interface ListedScript {
   name: string;
   /** Absent for the draft of a script that was never saved, or was deleted. */
   script?: Script;
@@ -44,8 +44,8 @@ export function ScriptList(): VNode {
   );
 }
 
-function entriesOf(scripts: Script[]): Entry[] {
-  const entries = new Map<string, Entry>(
+function entriesOf(scripts: Script[]): ListedScript[] {
+  const entries = new Map<string, ListedScript>(
     scripts.map((script) => [script.name.toLowerCase(), { name: script.name, script, hasDraft: false }]),
   );
   for (const { subject } of allDrafts()) {
@@ -55,7 +55,7 @@ function entriesOf(scripts: Script[]): Entry[] {
   return [...entries.values()].sort((a, b) => a.name.localeCompare(b.name));
 }
 
-function Entries({ entries }: { entries: Entry[] }): VNode {
+function Entries({ entries }: { entries: ListedScript[] }): VNode {
   const { q = '', library = '' } = route.value.query;
   if (entries.length === 0) return <Empty title="There are no scripts yet" icon={FileCode} />;
   const words = q.toLowerCase().split(/\s+/);
@@ -97,7 +97,7 @@ function Entries({ entries }: { entries: Entry[] }): VNode {
   );
 }
 
-function Row({ name, script, hasDraft }: Entry): VNode {
+function Row({ name, script, hasDraft }: ListedScript): VNode {
   return (
     <tr>
       <td class="scripts-value">

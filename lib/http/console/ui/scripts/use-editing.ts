@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { RunRecord, Script } from '../api/types.js';
+import type { Run, Script } from '../api/types.js';
 import { isSameSubject, type Draft } from '../drafts/backups.js';
 import { allDrafts, draftOf, dropDraft, forget, keepDraft, setAside } from '../drafts/drafts.js';
 import { toast } from '../kit/toast.js';
@@ -26,7 +26,7 @@ export interface Editing {
   /** Whether the script has changed since the draft began. */
   isStale: boolean;
   /** The last change that was sent for approval. */
-  request: RunRecord | undefined;
+  request: Run | undefined;
   change(text: string): void;
   override(): void;
   /** Gives up the draft, which can still be recovered. */
@@ -35,13 +35,13 @@ export interface Editing {
   save(reason?: string): Promise<boolean>;
   remove(reason?: string): Promise<void>;
   /** Takes in what became of a request. */
-  settle(request: RunRecord): Promise<void>;
+  settle(request: Run): Promise<void>;
 }
 
 export function useEditing(name: string, initial: Script | null): Editing {
   const [script, setScript] = useState(initial);
   const [isOverriding, setOverriding] = useState(false);
-  const [request, setRequest] = useState<RunRecord>();
+  const [request, setRequest] = useState<Run>();
   const isBuiltIn = script?.library === 'application';
   const mayWrite = !readOnlyReason() && (!isBuiltIn || script.overridable);
   const draft = mayWrite ? draftOf(name) : undefined;

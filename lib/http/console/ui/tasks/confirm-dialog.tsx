@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { LONGEST_REASON } from '../api/limits.js';
-import type { RunRecord, Script } from '../api/types.js';
+import { MAX_REASON_LENGTH } from '../api/limits.js';
+import type { Run, Script } from '../api/types.js';
 import { labelOf } from '../form/wording.js';
 import { Badge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
@@ -16,7 +16,7 @@ interface ConfirmDialogProps {
   script: Script;
   params: Record<string, unknown>;
   isDry: boolean;
-  dryRun: RunRecord | undefined;
+  dryRun: Run | undefined;
   isBusy: boolean;
   reason: string;
   onReason(reason: string): void;
@@ -63,7 +63,7 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
           <input
             {...field}
             type="text"
-            maxLength={LONGEST_REASON}
+            maxLength={MAX_REASON_LENGTH}
             value={props.reason}
             // The Enter that opened the dialog must not confirm it by being held down.
             onKeyDown={(event) => event.key === 'Enter' && event.repeat && event.preventDefault()}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Change, RunRecord } from '../api/types.js';
+import type { Change, Run } from '../api/types.js';
 import { counted } from '../kit/counted.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
@@ -7,7 +7,7 @@ import { rowsInWords } from '../run/row-count.js';
 import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };
-const MOST_SHOWN = 6;
+const MAX_SHOWN = 6;
 
 /** As in "change 3 rows in cart, and delete 1 row in cart_item". */
 function describe(changes: Change[]): string {
@@ -20,11 +20,11 @@ function describe(changes: Change[]): string {
     const { operation, table } = alike[0]!;
     return `${VERBS[operation] ?? `run ${operation} on`} ${rowsInWords(alike)} in ${table ?? 'the database'}`;
   });
-  if (phrases.length > MOST_SHOWN) phrases.push(`make ${phrases.splice(MOST_SHOWN - 1).length} more kinds of change`);
+  if (phrases.length > MAX_SHOWN) phrases.push(`make ${phrases.splice(MAX_SHOWN - 1).length} more kinds of change`);
   return new Intl.ListFormat('en').format(phrases);
 }
 
-export function DryRunSummary({ run }: { run: RunRecord | undefined }): VNode {
+export function DryRunSummary({ run }: { run: Run | undefined }): VNode {
   if (!run) return <Notice tone="warning">No dry run was made with these values.</Notice>;
   if (isOpen(run)) {
     const state = run.status === 'pending-approval' ? 'is waiting for approval' : 'has not finished yet';

@@ -2,7 +2,7 @@ import { FlaskConical, Play, Stamp } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, path, post } from '../api/client.js';
-import type { ParamIssue, RunRecord, Script } from '../api/types.js';
+import type { ParamIssue, Run, Script } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { ParamFields, readForm } from '../form/param-form.js';
 import type { FormValues } from '../form/values.js';
@@ -20,7 +20,7 @@ import { useTypedValues } from './use-typed-values.js';
 interface TaskFormProps {
   script: Script;
   dryRun: DryRun;
-  onStarted(run: RunRecord): void;
+  onStarted(run: Run): void;
   /** Called after each attempt, whose outcome may come from a newer text than the one shown. */
   reloadScript(): void;
 }
@@ -68,7 +68,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
       reason: (confirming && reason.trim()) || undefined,
     };
     try {
-      const run = await post<RunRecord>(path`scripts/${script.name}/runs`, body);
+      const run = await post<Run>(path`scripts/${script.name}/runs`, body);
       dryRun.note(run, read.params);
       if (!isDry) setReason('');
       onStarted(run);

@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import { get, path } from '../api/client.js';
 import { readStored, writeStored } from '../api/storage.js';
-import type { RunRecord, Script } from '../api/types.js';
+import type { Run, Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { isOpen } from './run-lists.js';
 import { parseStored, storedName } from './use-typed-values.js';
@@ -18,9 +18,9 @@ interface Made {
 
 export interface DryRun {
   /** The last dry run, if it had exactly these values and the script's present text. */
-  matching(params: Params): RunRecord | undefined;
+  matching(params: Params): Run | undefined;
   /** A real run uses up the dry run, since it changes the data that the dry run saw. */
-  note(run: RunRecord, params: Params): void;
+  note(run: Run, params: Params): void;
   reload(): void;
 }
 
@@ -29,8 +29,8 @@ export function useDryRun(script: Script): DryRun {
   const name = storedName('task-dry-run', script);
   const [made, setMade] = useState(() => parseStored<Made>(readStored('sessionStorage', name)));
   const [endedId, setEndedId] = useState<string>();
-  const load = async (signal: AbortSignal): Promise<RunRecord | undefined> => {
-    const run = made.id === undefined ? undefined : await get<RunRecord>(path`runs/${made.id}`, { signal });
+  const load = async (signal: AbortSignal): Promise<Run | undefined> => {
+    const run = made.id === undefined ? undefined : await get<Run>(path`runs/${made.id}`, { signal });
     if (run && !isOpen(run)) setEndedId(run.id);
     return run;
   };
