@@ -2,7 +2,7 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
 import type { Savepoint } from './savepoint.js';
-import type { Source } from './source.js';
+import type { Source } from './adapters/typeorm/source.js';
 import type { Transaction } from './transaction.js';
 
 /** Where a transaction gets a connection: a data source's pool, or a query runner that the app made. */

@@ -4,7 +4,7 @@ import { rolledBack, type TransactionOwner } from './errors.js';
 import { InFlight } from './in-flight.js';
 import { Savepoint } from './savepoint.js';
 import type { Scope, Target } from './scope.js';
-import type { Source } from './source.js';
+import type { Source } from './adapters/typeorm/source.js';
 import { WrittenTables } from './written-tables.js';
 
 /** A script's transaction, on each data source that it comes to use. Inside another one, it is made of savepoints. */

@@ -1,14 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, QueryRunner } from 'typeorm';
 import { InvalidOptionsError, TransactionError } from '../common/errors.js';
-import { isOpen, runnerOf, runnersOfHosts } from './app-transactions.js';
-import { deferCommitHooks } from './commit-hooks.js';
-import { participantOf } from './joined-runner.js';
+import { isOpen, runnerOf, runnersOfHosts } from './adapters/typeorm/app-transactions.js';
+import { deferCommitHooks } from './adapters/typeorm/commit-hooks.js';
+import { participantOf } from './adapters/typeorm/joined-runner.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
-import { Source } from './source.js';
+import { Source } from './adapters/typeorm/source.js';
 import { DIALECTS } from './sql/dialect.js';
-import { guardUnmanagedDataSources } from './unmanaged-data-sources.js';
+import { guardUnmanagedDataSources } from './adapters/typeorm/unmanaged-data-sources.js';
 
 /** One app's transactions. Until a run needs one, no data source is patched and no `await` is slowed. */
 export class Transactions {

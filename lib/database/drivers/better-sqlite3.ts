@@ -1,7 +1,7 @@
 import { currentDryRun, isForeign, outsideDryRuns } from './context.js';
 import { patch } from './patches.js';
 import { writeRefusal } from './refusals.js';
-import { judge } from './verdict.js';
+import { judge } from './decision.js';
 
 export interface Database {
   open: boolean;

@@ -3,7 +3,7 @@ import { override } from '../../common/override.js';
 import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
 import { logIfUnheard, writeRefusal } from './refusals.js';
-import { judge } from './verdict.js';
+import { judge } from './decision.js';
 
 type Callback = (error: Error | null, result?: { rows: unknown[] }) => void;
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { serialise } from '../../common/results/serialise.js';
-import type { Batch, Walk } from './walk.js';
+import type { Batch, Walk } from '../../database/walk.js';
 
 const BYTES_PER_ITEM = 1000;
 const ITEMS_PER_TURN = 2000;

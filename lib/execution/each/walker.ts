@@ -5,8 +5,8 @@ import type { Execution } from '../execution.js';
 import { ArrayWalk } from './array-walk.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
 import { ResumeState } from './resume-state.js';
-import { KeyWalk } from './key-walk.js';
-import type { Walk } from './walk.js';
+import { KeyWalk } from '../../database/adapters/typeorm/key-walk.js';
+import type { Walk } from '../../database/walk.js';
 
 export type Visit = (item: never, index: number) => unknown;
 type Job = ReturnType<typeof readEachOptions> & { walk: Walk; visit: Visit };

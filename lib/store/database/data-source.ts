@@ -1,5 +1,5 @@
 import type { DataSource, DataSourceOptions } from 'typeorm';
-import { exemptFromDryRuns } from '../../database/unmanaged-data-sources.js';
+import { exemptFromDryRuns } from '../../database/adapters/typeorm/unmanaged-data-sources.js';
 
 /** People pass their app's own options as the store's. Nothing in them may act on a schema, or log what is stored. */
 const INERT = {

@@ -1,14 +1,14 @@
 import type { QueryResult, QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
-import { runDry } from './dry-statement.js';
-import { rolledBack } from './errors.js';
-import { Savepoint } from './savepoint.js';
+import { TransactionError } from '../../../common/errors.js';
+import { runDry } from '../../dry-statement.js';
+import { rolledBack } from '../../errors.js';
+import { Savepoint } from '../../savepoint.js';
 import type { RunnerEvents } from './runner-events.js';
-import type { Scope, Target } from './scope.js';
-import { assertSeesOwnWrites } from './split-connections.js';
-import { isPlainRead } from './sql/plain-read.js';
-import { assertStaysInTransaction } from './sql/refusal.js';
-import type { Transaction } from './transaction.js';
+import type { Scope, Target } from '../../scope.js';
+import { assertSeesOwnWrites } from '../../split-connections.js';
+import { isPlainRead } from '../../sql/plain-read.js';
+import { assertStaysInTransaction } from '../../sql/refusal.js';
+import type { Transaction } from '../../transaction.js';
 
 /** One query runner's part in a script's transaction. Its own transactions are savepoints. */
 export class Participant {

@@ -1,12 +1,12 @@
 import type { QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
+import { TransactionError } from '../../../common/errors.js';
 import type { AppRunner } from './app-runner.js';
-import { Connection, cut, ROLLBACK_TIMEOUT_MS } from './connection.js';
-import { rolledBack } from './errors.js';
-import type { Scope } from './scope.js';
+import { Connection, cut, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
+import { rolledBack } from '../../errors.js';
+import type { Scope } from '../../scope.js';
 import { isStillOpen } from './still-open.js';
-import { rememberData } from './subscribers.js';
-import { within } from '../common/within.js';
+import { rememberData } from '../../subscribers.js';
+import { within } from '../../../common/within.js';
 
 const SAVEPOINT = 'SAVEPOINT fluid_run';
 const POSTGRES_NO_TRANSACTION = '25P01';

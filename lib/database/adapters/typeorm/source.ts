@@ -1,16 +1,16 @@
 import type { DataSource, EntityManager, QueryRunner, ReplicationMode } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
-import { unknownRelease } from '../common/unknown-release.js';
-import type { Connection } from './connection.js';
+import { TransactionError } from '../../../common/errors.js';
+import { unknownRelease } from '../../../common/unknown-release.js';
+import type { Connection } from '../../connection.js';
 import { directRunner, joinedRunner } from './joined-runner.js';
-import { override } from '../common/override.js';
+import { override } from '../../../common/override.js';
 import { OwnConnection } from './own-connection.js';
 import { connectInTime } from './pool-wait.js';
 import { guardQueryCache } from './query-cache.js';
-import { logQueries, type QueryLogStorage } from './query-log.js';
+import { logQueries, type QueryLogStorage } from '../../query-log.js';
 import { RunnerGuard } from './runner-guard.js';
-import { liveScope, NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
-import { DIALECTS, type Dialect } from './sql/dialect.js';
+import { liveScope, NO_SCOPE, type Scope, type ScopeStorage, type Target } from '../../scope.js';
+import { DIALECTS, type Dialect } from '../../sql/dialect.js';
 import { SqliteGate } from './sqlite-gate.js';
 
 type RunnerClass = new (driver: DataSource['driver'], mode: ReplicationMode) => QueryRunner;

@@ -1,10 +1,10 @@
 import type { QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
+import { TransactionError } from '../../../common/errors.js';
 import { BorrowedConnection } from './borrowed-connection.js';
-import { cut, type Connection } from './connection.js';
-import type { Scope, Target } from './scope.js';
+import { cut, type Connection } from '../../connection.js';
+import type { Scope, Target } from '../../scope.js';
 import type { Source } from './source.js';
-import { notifyAll, type EndListener } from './subscribers.js';
+import { notifyAll, type EndListener } from '../../subscribers.js';
 
 const TICK_MS = 250;
 const MAX_IDLE_MS = 5000;

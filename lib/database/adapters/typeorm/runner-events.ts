@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
-import type { Savepoint } from './savepoint.js';
-import { isCollection, type EndListener } from './subscribers.js';
+import type { Savepoint } from '../../savepoint.js';
+import { isCollection, type EndListener } from '../../subscribers.js';
 
 type Event = `${'Before' | 'After'}Transaction${'Start' | 'Commit' | 'Rollback'}`;
 

@@ -1,11 +1,11 @@
 import type { DataSource, QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
-import { exemptConnections, outsideDryRuns } from './drivers/context.js';
-import { guardDriverOf, guardDrivers } from './drivers/copies.js';
-import { closingRefusal, missingMember, OTHER_FIXES } from './drivers/refusals.js';
-import { override } from '../common/override.js';
-import type { ScopeStorage } from './scope.js';
-import { isPlainRead } from './sql/plain-read.js';
+import { TransactionError } from '../../../common/errors.js';
+import { exemptConnections, outsideDryRuns } from '../../drivers/context.js';
+import { guardDriverOf, guardDrivers } from '../../drivers/copies.js';
+import { closingRefusal, missingMember, OTHER_FIXES } from '../../drivers/refusals.js';
+import { override } from '../../../common/override.js';
+import type { ScopeStorage } from '../../scope.js';
+import { isPlainRead } from '../../sql/plain-read.js';
 
 const exempt = new WeakSet<DataSource>();
 

@@ -1,9 +1,9 @@
 import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { TransactionError } from '../common/errors.js';
-import { override } from '../common/override.js';
-import { isKept, liveScope, NO_SCOPE, type ScopeStorage } from './scope.js';
+import { TransactionError } from '../../../common/errors.js';
+import { override } from '../../../common/override.js';
+import { isKept, liveScope, NO_SCOPE, type ScopeStorage } from '../../scope.js';
 
 type Hook = Pick<EventEmitter, 'once'>;
 

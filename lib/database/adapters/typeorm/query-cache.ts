@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
 import { participantOf } from './joined-runner.js';
-import { override } from '../common/override.js';
+import { override } from '../../../common/override.js';
 import type { Source } from './source.js';
 
 /**

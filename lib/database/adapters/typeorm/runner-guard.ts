@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
+import { TransactionError } from '../../../common/errors.js';
 import { AppRunner } from './app-runner.js';
 import { streamFromMemory } from './joined-runner.js';
-import { override } from '../common/override.js';
-import { liveScope, NO_SCOPE, suspendedIn, type Scope, type Target } from './scope.js';
+import { override } from '../../../common/override.js';
+import { liveScope, NO_SCOPE, suspendedIn, type Scope, type Target } from '../../scope.js';
 import type { Source } from './source.js';
-import { isPlainRead } from './sql/plain-read.js';
-import { CALLS, standIn, type Call } from './stand-in.js';
-import type { Transaction } from './transaction.js';
+import { isPlainRead } from '../../sql/plain-read.js';
+import { CALLS, standIn, type Call } from './transaction-calls.js';
+import type { Transaction } from '../../transaction.js';
 
 type Name = (typeof CALLS)[number] | 'stream' | 'release';
 

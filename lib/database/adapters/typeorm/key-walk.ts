@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { EntityMetadata, FindOptionsWhere, ObjectLiteral, Repository, SelectQueryBuilder } from 'typeorm';
-import { unknownRelease } from '../../common/unknown-release.js';
-import type { Batch, Walk } from './walk.js';
+import { unknownRelease } from '../../../common/unknown-release.js';
+import type { Batch, Walk } from '../../walk.js';
 
 type Query = SelectQueryBuilder<ObjectLiteral>;
 type Key = (string | number)[];

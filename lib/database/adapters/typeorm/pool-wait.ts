@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
-import { within } from '../common/within.js';
+import { TransactionError } from '../../../common/errors.js';
+import { within } from '../../../common/within.js';
 
 const TIMEOUT_MS = 10_000;
 

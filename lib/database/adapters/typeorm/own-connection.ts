@@ -1,12 +1,12 @@
 import { Logger } from '@nestjs/common';
-import { messageOf } from '../common/errors.js';
-import { Connection, cut, ROLLBACK_TIMEOUT_MS } from './connection.js';
-import { rolledBack } from './errors.js';
+import { messageOf } from '../../../common/errors.js';
+import { Connection, cut, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
+import { rolledBack } from '../../errors.js';
 import { connectInTime } from './pool-wait.js';
 import { sendQuietly } from './quiet-sqlite.js';
-import { NO_SCOPE, type Scope } from './scope.js';
+import { NO_SCOPE, type Scope } from '../../scope.js';
 import type { Source } from './source.js';
-import { within } from '../common/within.js';
+import { within } from '../../../common/within.js';
 
 const COMMIT_TIMEOUT_MS = 60_000;
 const SQLITE_ALREADY_BEGUN = /within a transaction/;

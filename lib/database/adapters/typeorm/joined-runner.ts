@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
 import type { EntityManager, QueryResult, QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
+import { TransactionError } from '../../../common/errors.js';
 import { Participant } from './participant.js';
 import { JoinedRunnerEvents } from './runner-events.js';
-import { NO_SCOPE, suspendedIn, type Scope, type Target } from './scope.js';
+import { NO_SCOPE, suspendedIn, type Scope, type Target } from '../../scope.js';
 import type { Source } from './source.js';
-import { isPlainRead } from './sql/plain-read.js';
-import { callIn, CALLS, standIn, type Call, type CallName } from './stand-in.js';
+import { isPlainRead } from '../../sql/plain-read.js';
+import { callIn, CALLS, standIn, type Call, type CallName } from './transaction-calls.js';
 
 type Open<T> = { -readonly [K in keyof T]: T[K] };
 

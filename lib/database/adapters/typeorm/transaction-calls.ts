@@ -1,12 +1,12 @@
 import type { QueryRunner } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
-import { isLateRefusal, rolledBack } from './errors.js';
+import { TransactionError } from '../../../common/errors.js';
+import { isLateRefusal, rolledBack } from '../../errors.js';
 import { Participant } from './participant.js';
 import { RunnerEvents } from './runner-events.js';
-import type { Target } from './scope.js';
-import { splitStatements } from './sql/statements.js';
-import { maskedText } from './sql/writes.js';
-import type { Transaction } from './transaction.js';
+import type { Target } from '../../scope.js';
+import { splitStatements } from '../../sql/statements.js';
+import { maskedText } from '../../sql/writes.js';
+import type { Transaction } from '../../transaction.js';
 
 export const CALLS = ['query', 'startTransaction', 'commitTransaction', 'rollbackTransaction'] as const;
 export type CallName = (typeof CALLS)[number] | 'connect';

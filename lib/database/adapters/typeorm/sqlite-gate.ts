@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers';
 import type { DataSource } from 'typeorm';
-import { TransactionError } from '../common/errors.js';
+import { TransactionError } from '../../../common/errors.js';
 
 const DEFAULT_TIMEOUT_MS = 5000;
 const POLL_MS = 2;
