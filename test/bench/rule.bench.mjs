@@ -31,17 +31,24 @@ const RULES = {
   callback: `
     const total = order.lines.reduce((sum, line) => sum + line.price * line.quantity * (line.quantity >= 3 ? 0.95 : 1), 0);
     return { total: Math.round(total * (order.customer.tier === 'gold' ? 0.9 : 1) * 100) / 100 };`,
+  awaits: `
+    const rate = await rates.of(order.customer.tier);
+    let total = 0;
+    for (const line of order.lines) total += line.price * line.quantity * (line.quantity >= 3 ? 0.95 : 1);
+    return { total: Math.round(total * rate * 100) / 100 };`,
 };
+const HEADERS = { awaits: '\n * @Inject("RATES") Rates rates\n * @Timeout("2s")' };
 
-const AsyncFunction = (async () => {}).constructor;
+/** It answers from memory, so that no wait hides what a run costs. */
+const rates = { of: async (tier) => (tier === 'gold' ? 0.9 : 1) };
 
 class Pricing {}
 for (const [name, body] of Object.entries(RULES)) {
-  Pricing.prototype[name] = new AsyncFunction('{ order }', body);
+  Pricing.prototype[name] = new Function('rates', `return async function ({ order }) {${body}}`)(rates);
 }
 
 const files = Object.fromEntries(
-  Object.entries(RULES).map(([name, body]) => [`${name}.js`, `/** @Param Order order */${body}`]),
+  Object.entries(RULES).map(([name, body]) => [`${name}.js`, `/** @Param Order order${HEADERS[name] ?? ''} */${body}`]),
 );
 
 class Checkout {}
@@ -69,7 +76,8 @@ function inReusedContext() {
   };
 }
 
-await withApp({ files, providers: [Pricing, Checkout] }, async ({ app, scripts }) => {
+const providers = [Pricing, Checkout, { provide: 'RATES', useValue: rates }];
+await withApp({ files, providers }, async ({ app, scripts }) => {
   const scope = { order, scripts, pricing: app.get(Pricing), checkout: app.get(Checkout) };
   Object.assign(scope, { engine: inRulesEngine(), context: inReusedContext() });
   // Each gets a loop of its own, as each caller in an app has a call site of its own.
@@ -98,6 +106,7 @@ await withApp({ files, providers: [Pricing, Checkout] }, async ({ app, scripts }
     report(`${way}, small rule`, times[`plain ${way}`], times['plain method'], 3);
     report(`${way}, small rule with call statements`, times[`calls ${way}`], times['calls method'], 3);
     report(`${way}, small rule with a callback`, times[`callback ${way}`], times['callback method'], 3);
+    report(`${way}, rule that awaits, with @Timeout`, times[`awaits ${way}`], times['awaits method'], 5);
   }
   const ours = times['plain ScriptService.run'];
   report('The same rule in json-rules-engine, to the script', times.engine, ours, 15, { atLeast: true });
