@@ -59,7 +59,7 @@ export class GuardWriter {
       case 'ThrowStatement':
         // What the top level throws is the run's outcome, and cannot stray.
         if (this.scope.kind === 'top') this.visit(node.argument);
-        else this.wrap(node.argument, ` ${GUARD}.blame((`, '))');
+        else this.wrap(node.argument, ` ${GUARD}.attribute((`, '))');
         return this.edits.terminate(node.end);
       case 'VariableDeclaration':
         this.visitDeclaration(node);
@@ -132,21 +132,21 @@ export class GuardWriter {
     const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync', node.start);
     const isHalted = `--${GUARD}.fuel<0&&${GUARD}.refuel()`;
     const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;
-    const blame = `}catch($fs_e){throw ${GUARD}.blame($fs_e)}`;
+    const attribution = `}catch($fs_e){throw ${GUARD}.attribute($fs_e)}`;
 
     this.within(scope, () => {
       for (const param of node.params) this.visit(param);
       if (body.type !== 'BlockStatement') {
         this.edits.insert(body.start, node.async ? `{${entry}try{return ` : `${isHalted}?void 0:`);
         this.visitReturned(body);
-        if (node.async) this.edits.insert(body.end, `${blame}}`);
+        if (node.async) this.edits.insert(body.end, `${attribution}}`);
         return;
       }
       const opening = this.edits.insert(body.start + 1, '');
       this.visitChildren(body);
-      const blames = node.async && fitsInBlock(body, scope);
-      opening.text = entry + scope.declarations() + (blames ? 'try{' : '');
-      if (blames) this.edits.insert(body.end - 1, blame);
+      const attributes = node.async && fitsInBlock(body, scope);
+      opening.text = entry + scope.declarations() + (attributes ? 'try{' : '');
+      if (attributes) this.edits.insert(body.end - 1, attribution);
     });
   }
 
