@@ -17,6 +17,7 @@ import { warnOfEmptyTransaction } from './library/loading/transaction-warning.js
 import { Metrics } from './runs/metrics/metrics.js';
 import { placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
+import { TypeOrmAdapter } from './database/adapters/typeorm/typeorm.adapter.js';
 import { Transactions } from './database/transactions.js';
 import { assertProvidersBuilt } from './readiness.js';
 import { Runs } from './runs/runs.js';
@@ -58,10 +59,7 @@ export class Engine {
     @Inject(HostContainer) private readonly container: HostContainer,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {
-    this.transactions = new Transactions(
-      () => container.dataSources(),
-      () => container.transactionHosts,
-    );
+    this.transactions = new Transactions([new TypeOrmAdapter(container)]);
     this.pipeline = new Pipeline(this.registry, settings, this.transactions);
     this.binder = new Binder(container, settings);
     this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes);

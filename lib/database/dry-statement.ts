@@ -1,4 +1,3 @@
-import type { QueryResult } from 'typeorm';
 import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
 import type { LocalState } from './session-state.js';
@@ -15,7 +14,9 @@ type Table = { name: string; owner: string; isLocal: unknown };
 
 const lastingTables = new WeakMap<Connection, Table[]>();
 
-interface DryStatement {
+interface DryStatement<Result> {
+  send(): Promise<Result>;
+  rowCountOf(result: Result): number | null;
   sql: string;
   parameters: unknown[] | undefined;
   changes: ChangeLog;
@@ -23,33 +24,31 @@ interface DryStatement {
   standsAlone: boolean;
 }
 
-/** Sends a dry run's SQL and records what it wrote. The caller has the connection's turn. */
-export async function runDry(connection: Connection, dry: DryStatement): Promise<QueryResult> {
-  const { source, runner } = connection;
+/** Sends a dry run's SQL and records what it wrote. The caller has the connection's lock. */
+export async function runDry<Result>(connection: Connection, dry: DryStatement<Result>): Promise<Result> {
+  const { source } = connection;
   const statements = splitStatements(dry.sql, source.dialect!);
   if (source.dialect === 'mysql') await assertTablesRollBack(connection, statements);
-  const send = (): Promise<QueryResult> => runner.query(dry.sql, dry.parameters, true);
-  const result = await (source.dialect === 'postgres' && dry.standsAlone ? isolated(connection, dry, send) : send());
-  const rowCount = statements.length === 1 ? (result.affected ?? result.records?.length ?? null) : null;
+  const result = await (source.dialect === 'postgres' && dry.standsAlone ? isolated(connection, dry) : dry.send());
+  const rowCount = statements.length === 1 ? dry.rowCountOf(result) : null;
   for (const statement of statements) dry.changes.record(source.name, statement, rowCount);
   return result;
 }
 
 /** On PostgreSQL a failure would spoil the dry run's transaction, where a real run could catch it and go on. */
-async function isolated(
-  { runner, session }: Connection,
-  { sql, parameters }: DryStatement,
-  send: () => Promise<QueryResult>,
-): Promise<QueryResult> {
+async function isolated<Result>(
+  { client, session }: Connection,
+  { sql, parameters, send }: DryStatement<Result>,
+): Promise<Result> {
   const local: LocalState = new Map();
   await session.note(sql, parameters, () => local);
-  await runner.query('SAVEPOINT fluid_statement');
+  await client.query('SAVEPOINT fluid_statement');
   const result = await send().catch(async (error: unknown) => {
-    await runner.query('ROLLBACK TO SAVEPOINT fluid_statement; RELEASE SAVEPOINT fluid_statement').catch(() => {});
+    await client.query('ROLLBACK TO SAVEPOINT fluid_statement; RELEASE SAVEPOINT fluid_statement').catch(() => {});
     throw error;
   });
   await session.end(local);
-  await runner.query('RELEASE SAVEPOINT fluid_statement');
+  await client.query('RELEASE SAVEPOINT fluid_statement');
   return result;
 }
 
@@ -57,7 +56,7 @@ async function isolated(
 async function assertTablesRollBack(connection: Connection, statements: Statement[]): Promise<void> {
   for (const statement of statements.filter((each) => writesOf(each).length > 0)) {
     const tables =
-      lastingTables.get(connection) ?? ((await connection.runner.query(TABLES_WITHOUT_ROLLBACK)) as Table[]);
+      lastingTables.get(connection) ?? ((await connection.client.query(TABLES_WITHOUT_ROLLBACK)) as Table[]);
     lastingTables.set(connection, tables);
     const names = new Set(statement.map((token) => (token.kind === 'literal' ? '' : unquote(token).toLowerCase())));
     const table = tables.find(({ name, owner, isLocal }) => names.has(name) && (Number(isLocal) || names.has(owner)));

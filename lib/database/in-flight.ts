@@ -27,13 +27,13 @@ export class InFlight {
     this.wake?.();
   }
 
-  async drain(levels: ReadonlyMap<unknown, Savepoint>): Promise<void> {
-    let [ticks, idleTicks, progress] = [0, 0, progressOf(levels)];
+  async drain(savepoints: ReadonlyMap<unknown, Savepoint>): Promise<void> {
+    let [ticks, idleTicks, progress] = [0, 0, progressOf(savepoints)];
     const timer = setInterval(() => {
-      const all = [...levels.values()];
+      const all = [...savepoints.values()];
       const isAtWork = this.runs > 0 || all.some(({ connection, state }) => connection.isBusy || state === 'opening');
-      idleTicks = isAtWork || progress !== progressOf(levels) ? 0 : idleTicks + 1;
-      progress = progressOf(levels);
+      idleTicks = isAtWork || progress !== progressOf(savepoints) ? 0 : idleTicks + 1;
+      progress = progressOf(savepoints);
       const isNested = all.some(({ child }) => child);
       if (this.runs === 0 && ++ticks >= ADMITTING_TICKS && !isNested) this.isAdmitting = false;
       if (idleTicks >= IDLE_TICKS[isNested ? 'nested' : 'runner']) this.stopWaiting();
@@ -50,6 +50,6 @@ export class InFlight {
   }
 }
 
-function progressOf(levels: ReadonlyMap<unknown, Savepoint>): number {
-  return [...levels.values()].reduce((sum, { connection }) => sum + connection.progress, 0);
+function progressOf(savepoints: ReadonlyMap<unknown, Savepoint>): number {
+  return [...savepoints.values()].reduce((sum, { connection }) => sum + connection.progress, 0);
 }

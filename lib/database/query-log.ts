@@ -1,8 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
-import type { QueryResult, QueryRunner } from 'typeorm';
 import { messageOf } from '../common/errors.js';
-import { override } from '../common/override.js';
 
 /** One statement that a run issued. */
 export interface Query {
@@ -25,7 +23,11 @@ export class QueryLog {
   readonly queries: Query[] = [];
   count = 0;
 
-  async time(query: Omit<Query, 'ms' | 'rowCount'>, send: () => Promise<unknown>): Promise<unknown> {
+  async time(
+    query: Omit<Query, 'ms' | 'rowCount'>,
+    send: () => Promise<unknown>,
+    rowCountOf: (result: unknown) => number | null,
+  ): Promise<unknown> {
     if (++this.count > MAX_QUERIES) return send();
     const entry: Query = { ...query, ms: 0, rowCount: null };
     const start = performance.now();
@@ -41,24 +43,4 @@ export class QueryLog {
       entry.ms = Math.round((performance.now() - start) * 100) / 100;
     }
   }
-}
-
-/** Has a runner report to the log of whichever run uses it. Returns the way to undo that. */
-export function logQueries(runner: QueryRunner, dataSource: string, logs: QueryLogStorage): () => void {
-  const send = runner.query.bind(runner) as (...args: unknown[]) => Promise<unknown>;
-  const query = (statement: string, parameters?: unknown[], structured?: boolean): Promise<unknown> => {
-    const log = logs.getStore();
-    if (!log) return send(statement, parameters, structured);
-    return log.time({ dataSource, statement, parameters }, () => send(statement, parameters, structured));
-  };
-  return override(runner, 'query', query as QueryRunner['query']);
-}
-
-function rowCountOf(result: unknown): number | null {
-  if (!Array.isArray(result)) {
-    const { affected, affectedRows, records } = (result ?? {}) as Partial<QueryResult> & { affectedRows?: number };
-    return affected ?? affectedRows ?? records?.length ?? null;
-  }
-  // PostgreSQL's answer to a plain UPDATE or DELETE is its rows and their count.
-  return Array.isArray(result[0]) && typeof result[1] === 'number' ? result[1] : result.length;
 }

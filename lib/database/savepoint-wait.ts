@@ -1,19 +1,26 @@
 import { TransactionError } from '../common/errors.js';
-import type { Savepoint } from './savepoint.js';
+import type { Mutex } from '../common/mutex.js';
+import type { Connection } from './connection.js';
+
+interface LockedSavepoint {
+  readonly connection: Connection;
+  readonly lock: Mutex;
+  readonly child: { state: string; kind: string; isClean: boolean } | undefined;
+}
 
 const TICK_MS = 25;
 const TIMEOUT_MS = 30_000;
 
 /**
- * Waits for a level's turn, which the savepoint that has it may never pass: its code can be waiting for this very
- * statement. Resolves to false, without the turn, when a read can go past that savepoint and see nothing of it.
+ * Waits for a savepoint's lock, which the savepoint that has it may never pass: its code can be waiting for this very
+ * statement. Resolves to false, without the lock, when a read can go past that savepoint and see nothing of it.
  */
-export function waitForTurn(level: Savepoint, waiting: Promise<void>, isRead: boolean): Promise<boolean> {
-  const { connection, turn } = level;
+export function waitForLock(savepoint: LockedSavepoint, waiting: Promise<void>, isRead: boolean): Promise<boolean> {
+  const { connection, lock } = savepoint;
   return new Promise((resolve, reject) => {
     let [idleMs, progress, hasLeft] = [0, connection.progress, false];
     const timer = setInterval(() => {
-      const { child } = level;
+      const { child } = savepoint;
       idleMs = connection.isBusy || progress !== connection.progress ? 0 : idleMs + TICK_MS;
       progress = connection.progress;
       if (idleMs === 0 || child?.state !== 'open') return;
@@ -26,7 +33,7 @@ export function waitForTurn(level: Savepoint, waiting: Promise<void>, isRead: bo
     }, TICK_MS);
     void waiting.then(() => {
       clearInterval(timer);
-      if (hasLeft) turn.pass();
+      if (hasLeft) lock.pass();
       else resolve(true);
     });
   });

@@ -1,22 +1,22 @@
 import type { Connection } from './connection.js';
 import { rolledBack } from './errors.js';
-import { waitForTurn } from './savepoint-wait.js';
+import { waitForLock } from './savepoint-wait.js';
 import type { LocalState } from './session-state.js';
 import { notifyAll, rememberData } from './subscribers.js';
 import { Mutex } from '../common/mutex.js';
 
 /**
- * A connection's transaction, or a savepoint in it. A savepoint has its parent's turn for as long as it is open,
+ * A connection's transaction, or a savepoint in it. A savepoint has its parent's lock for as long as it is open,
  * because rolling back to it would also erase whatever a sibling had written meanwhile.
  */
 export class Savepoint {
-  /** A level is `lost` when it never opened, or one around it has ended first. */
+  /** A savepoint is `lost` when it never opened, or one around it has ended first. */
   state: 'opening' | 'open' | 'closed' | 'lost';
   child: Savepoint | undefined = undefined;
   wasUndone = false;
   /** Whether nothing but successful plain reads has been sent in this savepoint. */
   isClean = true;
-  readonly turn = new Mutex();
+  readonly lock = new Mutex();
   /** Set when subscribers keep this savepoint's rows apart from those around it. */
   ownData: object | undefined = undefined;
   private local: LocalState | undefined = undefined;
@@ -32,22 +32,22 @@ export class Savepoint {
     readonly kind: 'script' | 'runner' | 'nested' = 'script',
   ) {
     this.state = parent ? 'opening' : 'open';
-    if (parent) void this.turn.take();
+    if (parent) void this.lock.take();
   }
 
   /**
-   * Takes the turn of the level that `find` gives, and asks again if that one ends during the wait. A read may be let
-   * past without the turn, and then gets undefined.
+   * Takes the lock of the savepoint that `find` gives, and asks again if that one ends during the wait. A read may be let
+   * past without the lock, and then gets undefined.
    */
   static enter(find: () => Savepoint): Promise<Savepoint>;
   static enter(find: () => Savepoint, isRead: boolean): Promise<Savepoint | undefined>;
   static async enter(find: () => Savepoint, isRead = false): Promise<Savepoint | undefined> {
     for (;;) {
-      const level = find();
-      if (level.isOver) throw level.connection.fault ?? rolledBack();
-      const waiting = level.turn.take();
-      if (!(await (waiting ? waitForTurn(level, waiting, isRead) : true))) return undefined;
-      if (!level.isOver) return level;
+      const savepoint = find();
+      if (savepoint.isOver) throw savepoint.connection.fault ?? rolledBack();
+      const waiting = savepoint.lock.take();
+      if (!(await (waiting ? waitForLock(savepoint, waiting, isRead) : true))) return undefined;
+      if (!savepoint.isOver) return savepoint;
     }
   }
 
@@ -59,14 +59,14 @@ export class Savepoint {
     return this.ownData ?? this.sharedData;
   }
 
-  /** Where to note what must end with the transaction that this level stands for. Undefined for a real one. */
+  /** Where to note what must end with the transaction that this savepoint stands for. Undefined for a real one. */
   get localState(): (() => LocalState) | undefined {
     if (this.kind === 'nested') return this.parent!.localState;
     return this.parent && (() => (this.local ??= new Map()));
   }
 
-  isInside(level: Savepoint): boolean {
-    return this.parent !== undefined && (this.parent === level || this.parent.isInside(level));
+  isInside(savepoint: Savepoint): boolean {
+    return this.parent !== undefined && (this.parent === savepoint || this.parent.isInside(savepoint));
   }
 
   markDirty(): void {
@@ -78,7 +78,7 @@ export class Savepoint {
     try {
       const parent = await Savepoint.enter(findParent);
       if (this.isOver || parent.isOver) {
-        parent.turn.pass();
+        parent.lock.pass();
         throw rolledBack();
       }
       this.parent = parent;
@@ -96,7 +96,7 @@ export class Savepoint {
     this.firstListener = listeners.length;
     if (source.hasSubscribers && !this.ownData) this.restoreData = rememberData(this.sharedData);
     this.state = 'open';
-    this.turn.pass();
+    this.lock.pass();
   }
 
   /** Keeps the savepoint's work or, when the database will not, undoes it and rejects. */
@@ -124,7 +124,7 @@ export class Savepoint {
   end(state: 'closed' | 'lost'): void {
     this.state = state;
     this.child?.end('lost');
-    this.turn.wakeAll();
+    this.lock.wakeAll();
   }
 
   private get depth(): number {
@@ -147,12 +147,12 @@ export class Savepoint {
   }
 
   private async send(command: string): Promise<void> {
-    if (this.state !== 'lost') await this.connection.use((runner) => runner.query(`${command} fluid_${this.depth}`));
+    if (this.state !== 'lost') await this.connection.use((client) => client.query(`${command} fluid_${this.depth}`));
   }
 
   private leaveParent(): void {
     if (this.parent?.child !== this) return;
     this.parent.child = undefined;
-    this.parent.turn.pass();
+    this.parent.lock.pass();
   }
 }

@@ -1,10 +1,11 @@
-import type { QueryRunner } from 'typeorm';
 import { TransactionError } from '../common/errors.js';
-import type { Dialect } from './sql/dialect.js';
+import type { Source, SqlClient } from './source.js';
 import { sessionEffectsOf, type SessionEffects } from './sql/session.js';
 
 /** The statements that end what PostgreSQL would end with a transaction, by what they end. They run last to first. */
 export type LocalState = Map<string, [sql: string, parameters?: unknown[]]>;
+
+type Routine = { name: string; body: string | null };
 
 const FUNCTION_BODIES = {
   postgres: `SELECT lower(proname) AS name, prosrc AS body FROM pg_catalog.pg_proc p
@@ -12,15 +13,16 @@ const FUNCTION_BODIES = {
   mysql: `SELECT LOWER(ROUTINE_NAME) AS name, ROUTINE_DEFINITION AS body FROM information_schema.ROUTINES
     WHERE ROUTINE_NAME IN (?)`,
 };
+const READ_SETTING = 'SELECT current_setting($1, true) AS value';
 const RESTORE_SETTING = 'SELECT set_config($1, $2, true) WHERE current_setting($1, true) IS DISTINCT FROM $2';
 
-/** What a transaction's statements have done to their connection. Its callers have the connection's turn. */
+/** What a transaction's statements have done to their connection. Its callers have the connection's lock. */
 export class SessionState {
   private lasts = false;
   /** The functions that have been called, with what their own code does once it has been looked up. */
   private functions: Map<string, SessionEffects[] | undefined> | undefined = undefined;
 
-  constructor(private readonly connection: { runner: QueryRunner; source: { dialect: Dialect | undefined } }) {}
+  constructor(private readonly connection: { client: SqlClient; source: Source }) {}
 
   get isClean(): boolean {
     return !this.lasts && this.functions === undefined;
@@ -39,7 +41,7 @@ export class SessionState {
 
   /** Does what the end of a real transaction would have done. */
   async end(local: LocalState): Promise<void> {
-    for (const [sql, parameters] of [...local.values()].reverse()) await this.connection.runner.query(sql, parameters);
+    for (const [sql, parameters] of [...local.values()].reverse()) await this.connection.client.query(sql, parameters);
   }
 
   /** Never rejects. */
@@ -55,7 +57,7 @@ export class SessionState {
       for (const name of localSettings) {
         if (name === undefined) throw computedName();
         if (local.has(name)) continue;
-        const [{ value }] = await this.connection.runner.query('SELECT current_setting($1, true) AS value', [name]);
+        const [{ value }] = (await this.connection.client.query(READ_SETTING, [name])) as [{ value: string | null }];
         local.set(name, [RESTORE_SETTING, [name, value]]);
       }
     }
@@ -69,10 +71,7 @@ export class SessionState {
     const functions = this.functions!;
     const unknown = fresh.filter((name) => !functions.get(name));
     if (unknown.length > 0) {
-      const rows: { name: string; body: string | null }[] = await this.connection.runner.query(
-        FUNCTION_BODIES[dialect],
-        [unknown],
-      );
+      const rows = (await this.connection.client.query(FUNCTION_BODIES[dialect], [unknown])) as Routine[];
       for (const name of unknown) functions.set(name, []);
       // MySQL hides a routine's code from those who may only call it.
       for (const { name, body } of rows) {

@@ -9,7 +9,6 @@ import type { Transaction } from './transaction.js';
  */
 export function assertSeesOwnWrites(sql: string, connection: Connection, transaction: Transaction): void {
   const { source } = connection;
-  if (!source.hasLentRunner) return;
   // Outside a script, what the app writes in its own transaction is just as hidden from its other connections.
   const others = transaction.connections.filter(
     (each) => each !== connection && each.source === source && !each.isInsideApp,

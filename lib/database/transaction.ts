@@ -1,18 +1,48 @@
 import { messageOf, TransactionError } from '../common/errors.js';
+import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
 import { rolledBack, type TransactionOwner } from './errors.js';
 import { InFlight } from './in-flight.js';
 import { Savepoint } from './savepoint.js';
-import type { Scope, Target } from './scope.js';
-import type { Source } from './adapters/typeorm/source.js';
+import type { Source } from './source.js';
 import { WrittenTables } from './written-tables.js';
+
+/** Where a transaction gets a connection: a database's pool, or a connection that the app holds. */
+export interface Target<S extends Source = Source> {
+  readonly source: S;
+  /** The `data` that subscribers know the connection by, if it has one already. */
+  readonly data?: object;
+  /** Whether the app's transaction, if it has one open there, commits. */
+  commits?(): Promise<boolean>;
+  connect(scope: Scope, isHoldingAnother: boolean): Connection;
+}
+
+/** Says where database work goes. It follows the work through every `await`, timer and callback. */
+export interface Scope {
+  /** Without one, each statement commits by itself. */
+  readonly transaction?: Transaction;
+  /** Set when the transaction is there only for a dry run's sake, and scripts are to act as if there were none. */
+  readonly isHidden?: boolean;
+  /** Set when the transaction must commit whatever becomes of the app's. */
+  readonly isIndependent?: boolean;
+  /** The transaction that waits for this work to end. */
+  readonly suspended?: Transaction;
+  /** The app's open transactions, which take all of a data source's work in place of its pool. */
+  readonly joined?: ReadonlyMap<Source, Target>;
+  /** The innermost nested transaction on each connection. */
+  readonly savepoints?: ReadonlyMap<Target, Savepoint>;
+  /** Set in a dry run. */
+  readonly changes?: ChangeLog;
+  /** Set while a connection sends a statement. The queries of the app's subscribers must not wait for it then. */
+  readonly callback?: { readonly connection: Connection; isOver: boolean };
+}
 
 /** A script's transaction, on each data source that it comes to use. Inside another one, it is made of savepoints. */
 export class Transaction {
   state: 'active' | 'committing' | 'committed' | 'rolled-back' = 'active';
   /** Why it can only roll back. */
   rollbackReason: { reason: string; cause?: unknown } | undefined = undefined;
-  /** Counts the query runners that have joined. */
+  /** Counts the clients, such as query runners, that have joined. */
   uses = 0;
   readonly inFlight = new InFlight();
   /** For the work that runs in it. */
@@ -20,7 +50,7 @@ export class Transaction {
   /** The `data` of its real runners, in which subscribers keep things until the commit. */
   readonly data = {};
   readonly written = new WrittenTables();
-  private readonly levels = new Map<Target, Savepoint>();
+  private readonly savepoints = new Map<Target, Savepoint>();
   private ending: Promise<void> | undefined = undefined;
   private onEnd: (() => void)[] | undefined = undefined;
 
@@ -43,12 +73,12 @@ export class Transaction {
 
   get holdsConnection(): boolean {
     const around = this.outer?.transaction ?? this.scope.suspended;
-    return !this.isOver && (this.levels.size > 0 || around?.holdsConnection === true);
+    return !this.isOver && (this.savepoints.size > 0 || around?.holdsConnection === true);
   }
 
   /** Those of the outermost transaction. */
   get connections(): Connection[] {
-    return this.outer?.transaction!.connections ?? [...this.levels.values()].map(({ connection }) => connection);
+    return this.outer?.transaction!.connections ?? [...this.savepoints.values()].map(({ connection }) => connection);
   }
 
   isInside(other: Transaction): boolean {
@@ -58,7 +88,7 @@ export class Transaction {
 
   /** Undefined when neither this transaction nor one around it has used the target. */
   knownSavepointOn(target: Target): Savepoint | undefined {
-    return this.levels.get(target) ?? this.outer?.transaction?.knownSavepointOn(target);
+    return this.savepoints.get(target) ?? this.outer?.transaction?.knownSavepointOn(target);
   }
 
   dataOn(target: Target): object {
@@ -83,7 +113,7 @@ export class Transaction {
     const { joined } = this.scope;
     const ofApp = new Promise<boolean[]>((resolve) =>
       this.whenEnded(() => {
-        const targets = this.state === 'committed' ? [...(joined?.values() ?? []), ...this.levels.keys()] : [];
+        const targets = this.state === 'committed' ? [...(joined?.values() ?? []), ...this.savepoints.keys()] : [];
         resolve(Promise.all(targets.map((target) => target.commits?.() ?? true)));
       }),
     );
@@ -91,30 +121,30 @@ export class Transaction {
     return around && this.state === 'committed' && !ofTargets.includes(false);
   }
 
-  /** Where a statement goes: the innermost of `savepoint` and those around it that has not ended. */
-  savepointOn(target: Target, savepoint?: Savepoint): Savepoint {
+  /** Where a statement goes: the innermost of `inner` and those around it that has not ended. */
+  savepointOn(target: Target, inner?: Savepoint): Savepoint {
     if (this.state !== 'active') throw rolledBack();
-    const base = this.levels.get(target) ?? this.addLevel(target);
-    let level = savepoint?.isInside(base) ? savepoint : base;
-    while (level !== base && level.isOver) level = level.parent!;
-    return level;
+    const base = this.savepoints.get(target) ?? this.addSavepoint(target);
+    let savepoint = inner?.isInside(base) ? inner : base;
+    while (savepoint !== base && savepoint.isOver) savepoint = savepoint.parent!;
+    return savepoint;
   }
 
   /** Waits for the work in flight. Undefined when there is none. */
   drain(): Promise<void> | undefined {
-    return this.inFlight.isEmpty || this.state !== 'active' ? undefined : this.inFlight.drain(this.levels);
+    return this.inFlight.isEmpty || this.state !== 'active' ? undefined : this.inFlight.drain(this.savepoints);
   }
 
   /** Commits, or else rolls back and rejects. */
   commit(): Promise<void> {
     if (this.state !== 'active') return Promise.reject(rolledBack());
     this.state = 'committing';
-    return (this.ending = this.commitLevels());
+    return (this.ending = this.commitAll());
   }
 
   /** Never rejects. A commit that has begun is waited for instead. */
   rollback(): Promise<void> {
-    return this.ending?.catch(() => {}) ?? (this.ending = this.undoLevels());
+    return this.ending?.catch(() => {}) ?? (this.ending = this.undoAll());
   }
 
   private whenEnded(listener: () => void): void {
@@ -122,50 +152,50 @@ export class Transaction {
     else (this.onEnd ??= []).push(listener);
   }
 
-  private addLevel(target: Target): Savepoint {
+  private addSavepoint(target: Target): Savepoint {
     const { outer } = this;
-    let level: Savepoint;
+    let savepoint: Savepoint;
     if (outer) {
       const findParent = (): Savepoint => outer.transaction!.savepointOn(target, outer.savepoints?.get(target));
       const parent = findParent();
-      level = new Savepoint(parent.connection, parent.data, parent);
-      // The statements that wait for the level report its failure.
-      level.open(findParent).catch(() => {});
+      savepoint = new Savepoint(parent.connection, parent.data, parent);
+      // The statements that wait for the savepoint report its failure.
+      savepoint.open(findParent).catch(() => {});
     } else {
-      level = new Savepoint(target.connect(this.scope, this.holdsConnection), this.dataOn(target));
+      savepoint = new Savepoint(target.connect(this.scope, this.holdsConnection), this.dataOn(target));
     }
-    this.levels.set(target, level);
-    return level;
+    this.savepoints.set(target, savepoint);
+    return savepoint;
   }
 
-  private async commitLevels(): Promise<void> {
+  private async commitAll(): Promise<void> {
     const committed: string[] = [];
     let committing: Source | undefined;
     try {
       this.assertMayCommit();
-      for (const { connection } of this.outer ? [] : this.levels.values()) {
-        const doubt = connection.verify();
-        if (doubt) await doubt;
+      for (const { connection } of this.outer ? [] : this.savepoints.values()) {
+        const checking = connection.verify();
+        if (checking) await checking;
       }
-      for (const [{ source }, level] of this.levels) {
+      for (const [{ source }, savepoint] of this.savepoints) {
         committing = source;
-        const pending = this.outer ? level.keep() : level.connection.commit();
+        const pending = this.outer ? savepoint.keep() : savepoint.connection.commit();
         if (pending) await pending;
         committed.push(source.name);
       }
     } catch (error) {
-      await this.undoLevels();
+      await this.undoAll();
       throw committing ? commitFailure(committing.name, this.outer ? [] : committed, error) : error;
     }
     this.finish('committed');
-    for (const { connection } of this.outer ? [] : this.levels.values()) {
-      const hearing = connection.notify();
-      if (hearing) await hearing;
+    for (const { connection } of this.outer ? [] : this.savepoints.values()) {
+      const notifying = connection.notify();
+      if (notifying) await notifying;
     }
   }
 
   private assertMayCommit(): void {
-    for (const { child } of this.levels.values()) {
+    for (const { child } of this.savepoints.values()) {
       if (child) this.rollbackReason ??= { reason: 'a nested transaction was left open. Commit it or roll it back' };
     }
     if (!this.rollbackReason) return;
@@ -173,15 +203,15 @@ export class Transaction {
     throw new TransactionError(`The transaction was rolled back, because ${reason}.`, cause ? { cause } : {});
   }
 
-  private async undoLevels(): Promise<void> {
+  private async undoAll(): Promise<void> {
     this.finish('rolled-back');
     this.inFlight.stopWaiting();
-    const undo = (level: Savepoint): Promise<void> => {
-      if (this.outer) return level.undo();
-      level.end('closed');
-      return level.connection.rollback().then(() => level.connection.notify());
+    const undo = (savepoint: Savepoint): Promise<void> => {
+      if (this.outer) return savepoint.undo();
+      savepoint.end('closed');
+      return savepoint.connection.rollback().then(() => savepoint.connection.notify());
     };
-    await Promise.all([...this.levels.values()].map(undo));
+    await Promise.all([...this.savepoints.values()].map(undo));
     // The transactions inside a dry run are reported with it.
     if (this.scope.changes && this.scope.changes === this.outer?.changes) return;
     const tables = [...this.written.read()];

@@ -1,4 +1,5 @@
-import type { TransactionAttribute } from '../script/header/header.js';
+import type { LogLevel } from '@nestjs/common';
+import type { Header, TransactionAttribute } from '../script/header/header.js';
 import { ChangeLog } from '../database/change-log.js';
 import { LATE_WORK_FIX, type TransactionOwner } from '../database/errors.js';
 import { liveScope, NO_SCOPE, type Scope } from '../database/scope.js';
@@ -7,12 +8,25 @@ import type { Transactions } from '../database/transactions.js';
 import { within } from '../common/within.js';
 import { messageOf, TransactionError } from '../common/errors.js';
 import { GRACE_MS } from './guard/stop-switch.js';
-import type { Execution } from './execution.js';
 import { hasUserTransaction } from './script.js';
-import { ScriptTransaction } from './script-transaction.js';
+import type { RunWarning } from './run-output.js';
+import { ScriptTransaction, type TransactionManager } from './script-transaction.js';
 import type { Outcome } from './supervise.js';
 
 type Work = () => Promise<unknown>;
+
+/** What transactions need of a run. */
+type TransactionalRun = TransactionManager['run'] & {
+  readonly script: { readonly header: Header; readonly interceptors: readonly unknown[] };
+  readonly guard: { check(): void };
+  readonly trigger: string;
+  readonly isStopped: boolean;
+  readonly stopReason: { error: unknown } | undefined;
+  log(level: LogLevel, text: string): void;
+  warn(warning: RunWarning): void;
+  reportRollback(tables: string[]): void;
+  charge(error: unknown): void;
+};
 
 const JOINING: readonly TransactionAttribute[] = ['REQUIRED', 'MANDATORY', 'SUPPORTS'];
 
@@ -21,7 +35,7 @@ export function noTransaction(script: string): TransactionError {
 }
 
 /** Begins, joins and ends the transactions of one run. A run that has nothing to do with any has none of this. */
-export class RunTransaction implements TransactionOwner {
+export class RunTransaction implements TransactionOwner, TransactionManager {
   /** Set in a dry run. */
   readonly changes: ChangeLog | undefined;
   /** The container's transaction that the body runs in. */
@@ -34,14 +48,14 @@ export class RunTransaction implements TransactionOwner {
   /** The transaction that waits for this run to end. */
   private host: Transaction | undefined = undefined;
   /** Marks the caller's transaction for rollback. Set while the body runs in it. */
-  private spoilCaller: ((cause: unknown) => void) | undefined = undefined;
-  private unwanted: Transaction | undefined = undefined;
+  private markCallerForRollback: ((cause: unknown) => void) | undefined = undefined;
+  private rollbackOnly: Transaction | undefined = undefined;
   private hasCommitted = false;
   /** The app's transaction, from the run option. */
   private readonly joined: Scope['joined'];
 
   constructor(
-    readonly run: Execution,
+    readonly run: TransactionalRun,
     readonly transactions: Transactions,
     inherited: Scope | undefined,
     private readonly beginsDryRun: boolean,
@@ -89,7 +103,7 @@ export class RunTransaction implements TransactionOwner {
     const own = { ...scope, isHidden: false, ...traits };
     if (!scope.transaction && !own.joined) {
       own.isIndependent = !own.changes && (this.attribute === 'REQUIRES_NEW' || scope.suspended !== undefined);
-      if (!own.isIndependent) own.joined = this.transactions.librariesTransactions(own.changes !== undefined);
+      if (!own.isIndependent) own.joined = this.transactions.ambientTransactions(own.changes !== undefined);
     }
     const transaction = new Transaction(own, this, scope.transaction && scope);
     this.owned.add(transaction);
@@ -117,7 +131,7 @@ export class RunTransaction implements TransactionOwner {
       throw noTransaction(name);
     }
     transaction.rollbackReason ??= { reason: `script "${name}" called setRollbackOnly()` };
-    this.unwanted = transaction;
+    this.rollbackOnly = transaction;
   }
 
   refusedLate(statement: string | undefined): void {
@@ -176,7 +190,7 @@ export class RunTransaction implements TransactionOwner {
       throw error;
     }
     try {
-      await this.end(transaction, () => this.unwanted !== transaction);
+      await this.end(transaction, () => this.rollbackOnly !== transaction);
     } finally {
       this.hasCommitted ||= transaction.state === 'committed' && !this.changes;
     }
@@ -185,7 +199,7 @@ export class RunTransaction implements TransactionOwner {
 
   private async join(scope: Scope, transaction: Transaction, body: Work): Promise<unknown> {
     const { uses } = transaction;
-    const spoil = (this.spoilCaller = (cause: unknown): void => {
+    const markForRollback = (this.markCallerForRollback = (cause: unknown): void => {
       // A rule that only computes has left nothing half done, so its caller may catch the error and go on.
       if (this.attribute === 'SUPPORTS' && transaction.uses === uses) return;
       transaction.rollbackReason ??= {
@@ -196,10 +210,10 @@ export class RunTransaction implements TransactionOwner {
     try {
       return await this.enter(scope, transaction, body);
     } catch (error) {
-      spoil(this.run.stopReason?.error ?? error);
+      markForRollback(this.run.stopReason?.error ?? error);
       throw error;
     } finally {
-      if (!this.run.isStopped) this.spoilCaller = undefined;
+      if (!this.run.isStopped) this.markCallerForRollback = undefined;
     }
   }
 
@@ -235,7 +249,7 @@ export class RunTransaction implements TransactionOwner {
 
   private async cleanUp(outcome: Outcome, work: Promise<unknown>): Promise<Outcome> {
     const { stopReason, script } = this.run;
-    this.spoilCaller?.(stopReason?.error ?? 'it was still running');
+    this.markCallerForRollback?.(stopReason?.error ?? 'it was still running');
     const { current } = this;
     const wasCommitting = current?.state === 'committing' && this.owned.has(current) && !this.changes;
     await Promise.all([...this.owned].map((transaction) => transaction.rollback()));

@@ -2,7 +2,23 @@ import type { Scope } from '../database/scope.js';
 import type { Transaction } from '../database/transaction.js';
 import type { UserTransaction } from '../database/user-transaction.js';
 import { TransactionError } from '../common/errors.js';
-import type { RunTransaction } from './run-transaction.js';
+import type { Transactions } from '../database/transactions.js';
+
+/** Begins and ends the transactions of one run. */
+export interface TransactionManager {
+  readonly run: {
+    readonly script: { readonly name: string };
+    readonly guard: { onResume: (() => void) | undefined };
+    readonly isFinished: boolean;
+  };
+  readonly transactions: Transactions;
+  /** The one that the script's header asks for. */
+  readonly current: Transaction | undefined;
+  readonly transaction: Transaction | undefined;
+  begin(scope: Scope): Transaction;
+  end(transaction: Transaction, keep: () => boolean): Promise<void>;
+  setRollbackOnly(): void;
+}
 
 const STATUS = { active: 0, markedForRollback: 1, none: 6 };
 
@@ -23,16 +39,16 @@ export class ScriptTransaction {
     begin: async () => this.begin(),
     commit: () => this.end('commit'),
     rollback: () => this.end('rollback'),
-    setRollbackOnly: () => this.runTransaction.setRollbackOnly(),
+    setRollbackOnly: () => this.manager.setRollbackOnly(),
     getStatus: () => {
-      const { transaction } = this.runTransaction;
+      const { transaction } = this.manager;
       if (!transaction || transaction.isOver) return STATUS.none;
       return transaction.rollbackReason ? STATUS.markedForRollback : STATUS.active;
     },
   };
 
   constructor(
-    private readonly runTransaction: RunTransaction,
+    private readonly manager: TransactionManager,
     scope: Scope,
   ) {
     this.outside = scope;
@@ -54,19 +70,19 @@ export class ScriptTransaction {
   }
 
   private begin(): void {
-    const { runTransaction: demarcation } = this;
-    const { run, transactions } = demarcation;
+    const { manager } = this;
+    const { run, transactions } = manager;
     if (this.isOver || run.isFinished) throw this.misuse('called begin() after its run had ended. Await that work');
-    if (demarcation.current) throw this.misuse('called begin() in a transaction that its header asks for. Keep one');
+    if (manager.current) throw this.misuse('called begin() in a transaction that its header asks for. Keep one');
     if (this.transaction) throw this.misuse('called begin() twice. Commit or roll back the first transaction');
     this.outside = transactions.refine(this.outside);
-    this.transaction = demarcation.begin(this.outside);
+    this.transaction = manager.begin(this.outside);
     run.guard.onResume = this.follow;
     this.follow();
   }
 
   private async end(how: 'commit' | 'rollback'): Promise<void> {
-    const { transaction, runTransaction: demarcation } = this;
+    const { transaction, manager } = this;
     // A `catch` that rolls back after a failed commit must not hide why it failed.
     if (!transaction && how === 'rollback' && this.last?.state === 'rolled-back') return;
     if (!transaction) throw this.misuse(`called ${how}() without a transaction of its own. Call begin() first`);
@@ -74,19 +90,19 @@ export class ScriptTransaction {
     this.transaction = undefined;
     this.follow();
     // TypeORM's `save` asks for its runner a moment after it is called.
-    const ending = Promise.resolve().then(() => demarcation.end(transaction, () => how === 'commit'));
+    const ending = Promise.resolve().then(() => manager.end(transaction, () => how === 'commit'));
     this.ending = Promise.allSettled([this.ending, ending]).then(() => {});
     await ending;
   }
 
   private readonly follow = (): void => {
-    const { run, transactions } = this.runTransaction;
+    const { run, transactions } = this.manager;
     if (this.isOver || run.isFinished) return;
     const scope = this.transaction?.scope ?? this.outside;
     if (transactions.current?.transaction !== scope.transaction) transactions.storage.enterWith(scope);
   };
 
   private misuse(what: string): TransactionError {
-    return new TransactionError(`Script "${this.runTransaction.run.script.name}" ${what}.`);
+    return new TransactionError(`Script "${this.manager.run.script.name}" ${what}.`);
   }
 }

@@ -1,7 +1,7 @@
 import { currentDryRun, isForeign, outsideDryRuns } from './context.js';
 import { patch } from './patches.js';
 import { writeRefusal } from './refusals.js';
-import { judge } from './decision.js';
+import { decide } from './decision.js';
 
 export interface Database {
   open: boolean;
@@ -58,6 +58,6 @@ function guardStatements(sample: Statement): Statement {
 }
 
 function check(database: Database, sql: string, isReadOnly = true): void {
-  const { action, shown } = judge(sql, 'sqlite', database);
+  const { action, shown } = decide(sql, 'sqlite', database);
   if (action === 'refuse' || (action === 'send-read-only' && !isReadOnly)) throw writeRefusal(CLIENT, shown);
 }

@@ -1,23 +1,15 @@
 import Module, { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { Logger } from '@nestjs/common';
-import type { DataSource } from 'typeorm';
 import { messageOf } from '../../common/errors.js';
 import type { ScopeStorage } from '../scope.js';
-import { guardSqlite, type Database } from './better-sqlite3.js';
+import { guardSqlite } from './better-sqlite3.js';
 import { currentDryRun, storages } from './context.js';
 import { guardMysqlConnection, guardMysqlPool } from './mysql2.js';
-import { patch, undoPatches, type Class } from './patches.js';
+import { patch, undoPatches } from './patches.js';
 import { guardPg, guardPgPool, type Pg } from './pg.js';
 
 type Loaded = { exports: unknown };
-
-interface Driver {
-  postgres?: Pg;
-  mysql?: { Connection?: Class; Pool?: Class };
-  sqlite?: new (file: string) => Database;
-  databaseConnection?: Database;
-}
 
 const GUARDS: [file: RegExp, guard: (exported: never) => void][] = [
   [/[\\/]pg[\\/]lib[\\/](?:native[\\/])?client\.js$/, (Client: Pg['Client']) => guardPg({ Client })],
@@ -41,20 +33,6 @@ export function guardDrivers(storage: ScopeStorage): () => void {
     throw error;
   }
   return undo;
-}
-
-/** In a bundle, a data source is the only way to its driver. False for a driver that has no guard. */
-export function guardDriverOf({ driver, options }: DataSource): boolean {
-  const { postgres, mysql, sqlite, databaseConnection } = driver as Driver;
-  if (postgres?.Client?.Query) guardPg(postgres);
-  else if (mysql?.Connection && mysql.Pool) {
-    guardMysqlConnection(mysql.Connection);
-    guardMysqlPool(mysql.Pool);
-  } else if (options.type === 'better-sqlite3' && typeof sqlite?.prototype?.pragma === 'function') {
-    guardSqlite(sqlite);
-    if (databaseConnection?.open) databaseConnection.prepare('SELECT 1');
-  } else return false;
-  return true;
 }
 
 function guardCopies(): void {

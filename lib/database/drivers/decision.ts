@@ -1,6 +1,6 @@
 import type { Dialect } from '../sql/dialect.js';
 import { isPlainRead } from '../sql/plain-read.js';
-import { objectionTo } from '../sql/refusal.js';
+import { reasonToRefuse } from '../sql/refusal.js';
 import { splitStatements, type Statement } from '../sql/statements.js';
 import { maskedText, writesOf } from '../sql/writes.js';
 import { holderOf } from './context.js';
@@ -8,7 +8,7 @@ import { holderOf } from './context.js';
 /** A `read` may call a function that writes, which only the database can tell. */
 type Kind = 'control' | 'setting' | 'read' | 'write';
 
-export interface Verdict {
+export interface Decision {
   action: 'send' | 'send-read-only' | 'refuse';
   /** The SQL, with no values in it. */
   shown: string;
@@ -28,25 +28,25 @@ const OWN_SAVEPOINT = /^(?:RELEASE |ROLLBACK TO )?SAVEPOINT fluid_\w+$/;
 const PING = /^(?:SELECT|DO) \d+$/;
 
 /** What to do with SQL that a dry run sends on a connection that it cannot roll back. */
-export function judge(sql: unknown, dialect: Dialect, connection: object, canSendReadOnly = true): Verdict {
+export function decide(sql: unknown, dialect: Dialect, connection: object, canSendReadOnly = true): Decision {
   if (typeof sql !== 'string') return { action: 'refuse', shown: 'a statement without a text' };
   if (PING.test(sql)) return { action: 'send', shown: sql };
   const readings = dialect !== 'sqlite' && sql.includes('\\') ? [true, false] : [false];
   const statements = readings.flatMap((escapes) => splitStatements(sql, dialect, escapes));
   const kinds = statements.map((statement) => kindOf(statement, dialect));
-  const verdict = (action: Verdict['action'], kind: Kind): Verdict => ({
+  const decision = (action: Decision['action'], kind: Kind): Decision => ({
     action,
     shown: maskedText(statements[kinds.indexOf(kind)] ?? [], 80),
   });
-  if (kinds.includes('write')) return verdict('refuse', 'write');
+  if (kinds.includes('write')) return decision('refuse', 'write');
   // Only the dry run may end its own transaction. It has a fault by the time that it rolls back.
   const holder = kinds.includes('control') ? holderOf(connection) : undefined;
   const isHolders = (holder?.fault && sql === 'ROLLBACK') || (holder?.isBusy && OWN_SAVEPOINT.test(sql));
-  if (holder && !isHolders) return verdict('refuse', 'control');
-  if (!kinds.includes('read')) return verdict('send', 'setting');
-  if (canSendReadOnly && !kinds.includes('control')) return verdict('send-read-only', 'read');
+  if (holder && !isHolders) return decision('refuse', 'control');
+  if (!kinds.includes('read')) return decision('send', 'setting');
+  if (canSendReadOnly && !kinds.includes('control')) return decision('send-read-only', 'read');
   const isPlain = statements.every((each, at) => kinds[at] !== 'read' || isPlainRead(maskedText(each, Infinity)));
-  return verdict(isPlain ? 'send' : 'refuse', 'read');
+  return decision(isPlain ? 'send' : 'refuse', 'read');
 }
 
 function kindOf(statement: Statement, dialect: Dialect): Kind {
@@ -55,7 +55,7 @@ function kindOf(statement: Statement, dialect: Dialect): Kind {
     return dialect === 'mysql' && /[(,]/.test(outline) && outline.startsWith('SET') ? 'write' : 'control';
   }
   if (dialect === 'mysql' ? /^USE \S+ $/.test(outline) : SQLITE_SET_UP.test(outline)) return 'setting';
-  if (objectionTo(statement, dialect, true) || ESCAPING.test(outline) || SQLITE_UPKEEP.test(outline)) return 'write';
+  if (reasonToRefuse(statement, dialect, true) || ESCAPING.test(outline) || SQLITE_UPKEEP.test(outline)) return 'write';
   if (outline.startsWith('PRAGMA ')) return 'setting';
   if (SETTING.test(outline)) return outline.includes('(') ? 'read' : 'setting';
   return READ.test(outline) && writesOf(statement).length === 0 ? 'read' : 'write';

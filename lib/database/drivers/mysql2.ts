@@ -3,7 +3,7 @@ import { override } from '../../common/override.js';
 import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
 import { logIfUnheard, writeRefusal } from './refusals.js';
-import { judge } from './decision.js';
+import { decide } from './decision.js';
 
 type Callback = (error: (Error & { errno?: number }) | null, ...results: unknown[]) => void;
 
@@ -32,7 +32,7 @@ export function guardMysqlConnection({ prototype }: Class): void {
     else override(command, 'emit', bound(command.emit));
     const sql = command.statement?.query ?? command.sql;
     if (sql === undefined || !isForeign(connection)) return send(command);
-    const { action, shown } = judge(sql, 'mysql', connection, !connection.config.pipelining);
+    const { action, shown } = decide(sql, 'mysql', connection, !connection.config.pipelining);
     if (action !== 'send' && !command.onResult) logIfUnheard(command);
     outsideDryRuns(() => {
       if (action === 'refuse') return refuse(connection, command, writeRefusal('mysql2', shown));

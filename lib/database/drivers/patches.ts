@@ -4,7 +4,7 @@ import { closingRefusal, missingMember } from './refusals.js';
 
 export type Class = { prototype: object };
 
-const undoings: (() => void)[] = [];
+const restores: (() => void)[] = [];
 let patched = new WeakMap<object, Set<string>>();
 
 /** Wraps a method once, on the prototype that defines it. `send` is the original, bound to the object. */
@@ -19,7 +19,7 @@ export function patch<T>(
   if (!owner) throw missingMember(client, `${prototype.constructor.name}.${name}`);
   if (!isFirst(owner, name)) return;
   const original = owner[name]!;
-  undoings.push(
+  restores.push(
     override(owner, name, function (this: T, ...args) {
       return wrapper(this, args, (...given) => original.apply(this, given));
     }),
@@ -27,7 +27,7 @@ export function patch<T>(
 }
 
 export function undoPatches(): void {
-  for (const undo of undoings.splice(0).reverse()) undo();
+  for (const undo of restores.splice(0).reverse()) undo();
   patched = new WeakMap();
 }
 
@@ -47,7 +47,7 @@ export function patchPoolEnd(client: string, prototype: object, field: string, f
     makers.set(this, currentDryRun());
   }
   Object.defineProperty(prototype, field, { set, configurable: true });
-  undoings.push(() => Reflect.deleteProperty(prototype, field));
+  restores.push(() => Reflect.deleteProperty(prototype, field));
   patch<object>(client, prototype, 'end', (pool, [callback], send) => {
     const dryRun = currentDryRun();
     if (!dryRun || makers.get(pool) === dryRun) return send(bound(callback));

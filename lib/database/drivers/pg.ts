@@ -3,7 +3,7 @@ import { override } from '../../common/override.js';
 import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
 import { logIfUnheard, writeRefusal } from './refusals.js';
-import { judge } from './decision.js';
+import { decide } from './decision.js';
 
 type Callback = (error: Error | null, result?: { rows: unknown[] }) => void;
 
@@ -44,7 +44,7 @@ export function guardPg({ Client, Pool }: Pg): void {
     const { query, result } = toQuery(Client.Query, args);
     // A pipeline sends ahead of the answers, and the native client has queries of another kind.
     const canSendReadOnly = !client.pipeline && client.connection !== undefined;
-    const { action, shown } = judge(query.text ?? query.cursor?.text, 'postgres', client, canSendReadOnly);
+    const { action, shown } = decide(query.text ?? query.cursor?.text, 'postgres', client, canSendReadOnly);
     if (action !== 'send' && !query.callback) logIfUnheard(query);
     if (action === 'refuse') process.nextTick(() => query.handleError(writeRefusal('pg', shown), client.connection));
     else if (action === 'send') send(query);

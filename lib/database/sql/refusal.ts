@@ -24,7 +24,7 @@ export function assertStaysInTransaction(sql: string, dialect: Dialect, isDry: b
   if (!isDry && PLAIN.test(sql)) return;
   const readings = dialect !== 'sqlite' && sql.includes('\\') ? [true, false] : [false];
   for (const statement of readings.flatMap((escapes) => splitStatements(sql, dialect, escapes))) {
-    const reason = objectionTo(statement, dialect, isDry);
+    const reason = reasonToRefuse(statement, dialect, isDry);
     if (reason) throw refusal(statement, isDry, reason);
   }
 }
@@ -34,7 +34,7 @@ export function refusal(statement: Statement, isDry: boolean, reason: string): T
   return new TransactionError(`${isDry ? 'A dry run' : "A script's transaction"} refuses "${shown}": ${reason}`);
 }
 
-export function objectionTo(statement: Statement, dialect: Dialect, isDry: boolean): string | undefined {
+export function reasonToRefuse(statement: Statement, dialect: Dialect, isDry: boolean): string | undefined {
   const start = statement.findIndex(({ key }) => key !== '(');
   const keys = statement.slice(start).map(({ kind, key }) => (kind === 'literal' && key[0] !== '"' ? '?' : key));
   const outline = `${keys.join(' ')} `;

@@ -5,7 +5,6 @@ import type { Execution } from '../execution.js';
 import { ArrayWalk } from './array-walk.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
 import { ResumeState } from './resume-state.js';
-import { KeyWalk } from '../../database/adapters/typeorm/key-walk.js';
 import type { Walk } from '../../database/walk.js';
 
 export type Visit = (item: never, index: number) => unknown;
@@ -14,17 +13,20 @@ type Job = ReturnType<typeof readEachOptions> & { walk: Walk; visit: Visit };
 /** Serves one run's calls of `$RUN.each`. */
 export class Walker {
   private readonly checkpoints: Checkpoints | undefined;
-  private readonly itinerary: ResumeState;
+  private readonly resumeState: ResumeState;
   private isWalking = false;
 
   constructor(private readonly run: Execution) {
     this.checkpoints = run.host.checkpointsFor?.(run);
-    this.itinerary = new ResumeState(this.checkpoints?.resumeFrom);
+    this.resumeState = new ResumeState(this.checkpoints?.resumeFrom);
   }
 
   async each(source: unknown, visit: Visit, options: EachOptions = {}): Promise<number> {
     const settings = readEachOptions(options);
-    const walk = Array.isArray(source) && !settings.where ? new ArrayWalk(source) : KeyWalk.of(source, settings.where);
+    const walk =
+      Array.isArray(source) && !settings.where
+        ? new ArrayWalk(source)
+        : this.run.host.transactions.walk(source, settings.where);
     if (!walk || typeof visit !== 'function') {
       throw new TypeError(
         '$RUN.each takes a repository, a query builder or an array, and a function. "where" is for a repository.',
@@ -34,7 +36,7 @@ export class Walker {
     const job = { ...settings, walk, visit };
     // One checkpoint cannot say where two walks are.
     if (this.isWalking) return this.walk(job, { source: walk.source, done: 0 });
-    const from = this.itinerary.begin(walk.source);
+    const from = this.resumeState.begin(walk.source);
     if (typeof from === 'number') return from;
     let count = 0;
     this.isWalking = true;
@@ -42,7 +44,7 @@ export class Walker {
       count = await this.walkWithCheckpoints(job, from);
     } finally {
       // Also a walk that failed: a script that catches the error and walks on must not meet it again when resumed.
-      this.itinerary.finished.push([walk.source, count]);
+      this.resumeState.finished.push([walk.source, count]);
       this.isWalking = false;
     }
     await this.save(undefined);
@@ -50,16 +52,16 @@ export class Walker {
   }
 
   private async walkWithCheckpoints(job: Job, from: BatchPosition): Promise<number> {
-    const { output: journal } = this.run;
+    const { output } = this.run;
     // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
     await this.save(from, from !== this.checkpoints?.resumeFrom?.place);
     const total = from.done + (await this.wait(() => job.walk.count(from.cursor)));
     const began = performance.now();
-    journal.setProgress(from.done, total);
+    output.setProgress(from.done, total);
     return this.walk(job, from, (place) => {
       const { done } = place;
       const msEach = (performance.now() - began) / (done - from.done);
-      journal.setProgress(done, Math.max(total, done), Math.ceil((Math.max(0, total - done) * msEach) / 1000));
+      output.setProgress(done, Math.max(total, done), Math.ceil((Math.max(0, total - done) * msEach) / 1000));
       return this.save(place);
     });
   }
@@ -100,7 +102,7 @@ export class Walker {
   private async save(place: BatchPosition | undefined, isNews: boolean = true): Promise<void> {
     const { checkpoints } = this;
     if (!checkpoints || !this.mayCheckpoint) return;
-    if (isNews) await this.wait(() => checkpoints.save({ finished: this.itinerary.finished, place }));
+    if (isNews) await this.wait(() => checkpoints.save({ finished: this.resumeState.finished, place }));
     this.stopIf(checkpoints.halting);
   }
 

@@ -1,9 +1,9 @@
 import type { QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
-import { BorrowedConnection } from './borrowed-connection.js';
-import { cut, type Connection } from '../../connection.js';
-import type { Scope, Target } from '../../scope.js';
-import type { Source } from './source.js';
+import { BorrowedConnection, type RunnerLender } from './borrowed-connection.js';
+import { closeConnection, type Connection } from '../../connection.js';
+import type { Scope } from '../../scope.js';
+import type { TypeOrmSource } from './source.js';
 import { notifyAll, type EndListener } from '../../subscribers.js';
 
 const TICK_MS = 250;
@@ -14,8 +14,7 @@ const CONTROL = /^\s*(?:(COMMIT|END)|(ROLLBACK\b(?![^;]*\bTO\b)|ABORT)|(SAVEPOIN
  * A query runner that the app made outside any run. One run at a time may borrow its connection. The app's own
  * statements wait meanwhile, or they would be rolled back with the run's.
  */
-export class AppRunner implements Target {
-  /** Set when a run may have left session state on the connection. */
+export class AppRunner implements RunnerLender {
   isDirty = false;
   private borrower: BorrowedConnection | undefined = undefined;
   private appCalls = 0;
@@ -24,7 +23,7 @@ export class AppRunner implements Target {
   private listeners: EndListener[][] | undefined = undefined;
 
   constructor(
-    readonly source: Source,
+    readonly source: TypeOrmSource,
     readonly runner: QueryRunner,
     /** Resolves once the statements that began before there was a guard have reached the driver. */
     private readonly guarded: Promise<void>,
@@ -77,7 +76,7 @@ export class AppRunner implements Target {
     if (!this.borrower && !this.isDirty && !this.listeners) return release();
     const releasing = async (): Promise<void> => {
       while (this.borrower) await this.change();
-      if (this.isDirty && !this.runner.isReleased) void cut(await this.runner.connect());
+      if (this.isDirty && !this.runner.isReleased) void closeConnection(await this.runner.connect());
       this.isDirty = false;
       if (this.listeners) this.follow('ROLLBACK');
       await release();

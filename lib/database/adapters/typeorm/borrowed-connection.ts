@@ -1,23 +1,35 @@
 import type { QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
-import type { AppRunner } from './app-runner.js';
-import { Connection, cut, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
+import { closeConnection, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
+import { isInTransaction, RunnerConnection } from './runner-connection.js';
 import { rolledBack } from '../../errors.js';
-import type { Scope } from '../../scope.js';
-import { isStillOpen } from './still-open.js';
-import { rememberData } from '../../subscribers.js';
+import type { Scope, Target } from '../../scope.js';
+import type { TypeOrmSource } from './source.js';
+import { rememberData, type EndListener } from '../../subscribers.js';
 import { within } from '../../../common/within.js';
 
 const SAVEPOINT = 'SAVEPOINT fluid_run';
 const POSTGRES_NO_TRANSACTION = '25P01';
 
+/** Gives one run at a time the use of a query runner of the app's. */
+export interface RunnerLender extends Target<TypeOrmSource> {
+  readonly runner: QueryRunner;
+  readonly data: object;
+  /** Set when a run may have left session state on the connection. */
+  isDirty: boolean;
+  lend(borrower: BorrowedConnection): Promise<void>;
+  takeBack(borrower: BorrowedConnection): void;
+  /** Has the listeners wait for the end of the app's transaction. */
+  notifyAtEnd(listeners: EndListener[]): void;
+}
+
 /** A transaction on a query runner of the app's: a savepoint if the app has one open there, which it never ends. */
-export class BorrowedConnection extends Connection {
+export class BorrowedConnection extends RunnerConnection {
   private restoreData: (() => void) | undefined = undefined;
   private undoing: Promise<void> | undefined = undefined;
 
   constructor(
-    private readonly lender: AppRunner,
+    private readonly lender: RunnerLender,
     scope: Scope,
   ) {
     super(lender.source, scope);
@@ -46,9 +58,9 @@ export class BorrowedConnection extends Connection {
     this.phase = 'connected';
     try {
       if (this.fault) throw this.fault;
-      this.runner = source.gate ? source.ownRunner() : lender.runner;
-      this.raw = await source.storage.run(undefined, () => this.runner.connect());
-      await this.sending(this.scope, (runner) => this.begin(runner));
+      this.client = source.gate ? source.ownRunner() : lender.runner;
+      this.raw = await source.storage.run(undefined, () => this.client.connect());
+      await this.send((runner) => this.begin(runner));
     } catch (error) {
       this.giveBack();
       throw error;
@@ -69,7 +81,7 @@ export class BorrowedConnection extends Connection {
     } else {
       this.isInsideApp = gate
         ? (gate.inTransaction ?? this.lender.runner.isTransactionActive)
-        : await isStillOpen(this.source, runner);
+        : await isInTransaction(this.source, runner);
       if (this.isInsideApp) await runner.query(SAVEPOINT);
     }
     if (this.isInsideApp) return;
@@ -82,11 +94,11 @@ export class BorrowedConnection extends Connection {
   }
 
   private async undo(): Promise<void> {
-    await this.wire.take();
+    await this.lock.take();
     try {
       if (this.phase !== 'begun') return;
       const commands = this.isInsideApp ? [`ROLLBACK TO ${SAVEPOINT}`, `RELEASE ${SAVEPOINT}`] : ['ROLLBACK'];
-      for (const command of commands) await this.sending(this.scopeAfterEnd, (runner) => runner.query(command));
+      for (const command of commands) await this.sendIn(this.scopeAfterEnd, (runner) => runner.query(command));
     } catch {
       await this.abandon();
     } finally {
@@ -94,14 +106,14 @@ export class BorrowedConnection extends Connection {
       // The service that would have cleaned up is refused from now on.
       if (!this.session.isClean) this.lender.isDirty = true;
       this.giveBack();
-      this.wire.pass();
+      this.lock.pass();
     }
   }
 
   /** What could not be undone must not be committed by the app, so its transaction is ended as well. */
   private async abandon(): Promise<void> {
-    if (this.source.gate) await this.sending(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).catch(() => {});
-    else if (!this.runner.isReleased) void cut(this.raw);
+    if (this.source.gate) await this.sendIn(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).catch(() => {});
+    else if (!this.client.isReleased) void closeConnection(this.raw);
   }
 
   private giveBack(): void {

@@ -1,12 +1,13 @@
 import { Readable } from 'node:stream';
-import type { EntityManager, QueryResult, QueryRunner } from 'typeorm';
+import type { EntityManager, QueryResult, QueryRunner, ReplicationMode } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
 import { Participant } from './participant.js';
 import { JoinedRunnerEvents } from './runner-events.js';
-import { NO_SCOPE, suspendedIn, type Scope, type Target } from '../../scope.js';
-import type { Source } from './source.js';
+import { liveScope, NO_SCOPE, suspendedIn, type Scope } from '../../scope.js';
+import { connectInTime } from './pool-wait.js';
+import type { RunnerTarget, TypeOrmSource } from './source.js';
 import { isPlainRead } from '../../sql/plain-read.js';
-import { callIn, CALLS, standIn, type Call, type CallName } from './transaction-calls.js';
+import { callInTransaction, CALLS, callAsPartOf, type Call, type CallName } from './transaction-calls.js';
 
 type Open<T> = { -readonly [K in keyof T]: T[K] };
 
@@ -18,11 +19,25 @@ export function participantOf(runner: QueryRunner | undefined): Participant | un
   return (runner as { [PARTICIPANT]?: Participant } | undefined)?.[PARTICIPANT];
 }
 
+/** What `createQueryRunner` gives in a scope. */
+export function runnerFor(source: TypeOrmSource, given: Scope, mode?: ReplicationMode): QueryRunner {
+  const { callback } = given;
+  if (callback?.connection.source === source && !callback.isOver && !callback.connection.hasEnded) {
+    return source.own(directRunner(source, callback.connection.client as QueryRunner));
+  }
+  const scope = liveScope(given);
+  if (scope.transaction) return joinedRunner(source.targetIn(scope), scope);
+  const runner = source.createOriginal(mode);
+  if (source.gate) source.followSharedRunner();
+  else if (scope.suspended?.holdsConnection) connectInTime(runner, source.name);
+  return runner;
+}
+
 /**
  * What `createQueryRunner` gives inside a script's transaction: a runner of the driver's own class, so that its
  * schema methods and subscribers work, whose statements go to the transaction's connection.
  */
-export function joinedRunner(target: Target, scope: Scope, isNested = false): QueryRunner {
+function joinedRunner(target: RunnerTarget, scope: Scope, isNested = false): QueryRunner {
   const { source } = target;
   const transaction = scope.transaction!;
   const participant = new Participant(target, scope, transaction, isNested);
@@ -33,11 +48,11 @@ export function joinedRunner(target: Target, scope: Scope, isNested = false): Qu
 
   const afterwards = async (name: CallName, args: unknown[]): Promise<unknown> => {
     await transaction.ended();
-    if (transaction.state !== 'committed') return callIn(participant, name, args);
+    if (transaction.state !== 'committed') return callInTransaction(participant, name, args);
     // Nobody would give a pooled connection back. TypeORM refuses this too, except on SQLite.
     if (runner.isReleased && !source.gate) throw alreadyReleased();
     const outer = transaction.outer ?? NO_SCOPE;
-    const next = (successor ??= source.runnerFor(outer));
+    const next = (successor ??= runnerFor(source, outer));
     const ambient = source.ambient;
     try {
       return await source.storage.run({ ...(ambient.transaction ? ambient : outer) }, () =>
@@ -53,16 +68,17 @@ export function joinedRunner(target: Target, scope: Scope, isNested = false): Qu
     const caller = ambient.transaction;
     // A transaction library, or the app, may hand this runner to a run that has a transaction or dry run of its own.
     if (caller && caller !== transaction && name !== 'connect') {
-      if (caller.isInside(transaction)) return standIn(runner, target, caller, name, args);
+      if (caller.isInside(transaction)) return callAsPartOf(runner, target, caller, name, args);
       const isSuspended = suspendedIn(ambient).some((each) => each === transaction || each.isInside(transaction));
-      if (ambient.isIndependent && isSuspended) return standIn(runner, source.targetIn(ambient), caller, name, args);
+      if (ambient.isIndependent && isSuspended)
+        return callAsPartOf(runner, source.targetIn(ambient), caller, name, args);
       const isRead = name === 'query' && isPlainRead(String(args[0]));
       if (ambient.changes && !scope.changes && !isRead) return Promise.reject(ofAnotherRun());
     }
-    if (name === 'query' || name === 'connect') return callIn(participant, name, args);
+    if (name === 'query' || name === 'connect') return callInTransaction(participant, name, args);
     const hadOwn = participant.hasOwnTransaction;
     if (name === 'startTransaction') runner.isTransactionActive = true;
-    return callIn(participant, name, args).finally(() => {
+    return callInTransaction(participant, name, args).finally(() => {
       if (hadOwn) runner.isTransactionActive = participant.nests;
     });
   };
@@ -120,8 +136,8 @@ function ofAnotherRun(): TransactionError {
   );
 }
 
-/** For a subscriber that the connection itself is calling: it has the turn already. */
-export function directRunner(source: Source, real: QueryRunner): QueryRunner {
+/** For a subscriber that the connection itself is calling: it has the lock already. */
+function directRunner(source: TypeOrmSource, real: QueryRunner): QueryRunner {
   const runner = Object.assign(Object.create(real) as QueryRunner, {
     query: real.query.bind(real),
     release: () => DONE,

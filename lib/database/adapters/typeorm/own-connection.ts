@@ -1,20 +1,21 @@
 import { Logger } from '@nestjs/common';
 import { messageOf } from '../../../common/errors.js';
-import { Connection, cut, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
+import { closeConnection, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
+import { RunnerConnection } from './runner-connection.js';
 import { rolledBack } from '../../errors.js';
 import { connectInTime } from './pool-wait.js';
 import { sendQuietly } from './quiet-sqlite.js';
 import { NO_SCOPE, type Scope } from '../../scope.js';
-import type { Source } from './source.js';
+import type { TypeOrmSource } from './source.js';
 import { within } from '../../../common/within.js';
 
 const COMMIT_TIMEOUT_MS = 60_000;
 const SQLITE_ALREADY_BEGUN = /within a transaction/;
 
 /** A transaction on a connection from the pool, or on SQLite's only one. */
-export class OwnConnection extends Connection {
+export class OwnConnection extends RunnerConnection {
   constructor(
-    source: Source,
+    source: TypeOrmSource,
     scope: Scope,
     private readonly isHoldingAnother: boolean,
   ) {
@@ -22,11 +23,11 @@ export class OwnConnection extends Connection {
   }
 
   override get hasEnded(): boolean {
-    return this.phase === 'released' || (this.phase === 'begun' && !this.runner.isTransactionActive);
+    return this.phase === 'released' || (this.phase === 'begun' && !this.client.isTransactionActive);
   }
 
   commit(): Promise<void> | undefined {
-    if (this.phase === 'begun' && !sendQuietly(this.source, this.runner, 'COMMIT')) return this.commitThroughRunner();
+    if (this.phase === 'begun' && !sendQuietly(this.source, this.client, 'COMMIT')) return this.commitThroughRunner();
     this.hasCommitted = true;
     if (this.phase === 'begun') this.release();
     return undefined;
@@ -39,8 +40,8 @@ export class OwnConnection extends Connection {
     if (this.source.gate) await undoing;
     else if (await within(ROLLBACK_TIMEOUT_MS, undoing, () => false)) await this.dropSession();
     else {
-      void cut(this.raw);
-      this.wire.wakeAll();
+      void closeConnection(this.raw);
+      this.lock.wakeAll();
     }
     this.release();
   }
@@ -54,33 +55,33 @@ export class OwnConnection extends Connection {
   }
 
   private async connect(): Promise<void> {
-    this.runner = this.source.ownRunner();
-    if (this.isHoldingAnother) connectInTime(this.runner, this.source.name);
-    this.raw = await this.runner.connect();
+    this.client = this.source.ownRunner();
+    if (this.isHoldingAnother) connectInTime(this.client, this.source.name);
+    this.raw = await this.client.connect();
   }
 
   private begin(): Promise<void> | undefined {
     this.phase = 'connected';
     if (this.source.gate) {
-      this.runner = this.source.ownRunner();
+      this.client = this.source.ownRunner();
       this.raw = this.source.gate.database;
     }
     if (this.fault) {
       this.release();
       throw this.fault;
     }
-    this.runner.data = this.scope.transaction!.data;
+    this.client.data = this.scope.transaction!.data;
     const begun = (): undefined => {
       this.phase = 'begun';
       if (this.fault) throw this.fault;
     };
-    if (sendQuietly(this.source, this.runner, 'BEGIN')) return begun();
-    return this.sending(this.scope, (runner) => runner.startTransaction()).then(begun);
+    if (sendQuietly(this.source, this.client, 'BEGIN')) return begun();
+    return this.send((runner) => runner.startTransaction()).then(begun);
   }
 
   private async commitThroughRunner(): Promise<void> {
     try {
-      const committing = this.sending(NO_SCOPE, (runner) => runner.commitTransaction());
+      const committing = this.sendIn(NO_SCOPE, (runner) => runner.commitTransaction());
       await (this.source.gate ? committing : within(COMMIT_TIMEOUT_MS, committing, unanswered));
     } catch (error) {
       if (!this.hasEnded) throw error;
@@ -92,25 +93,25 @@ export class OwnConnection extends Connection {
   }
 
   private async undo(): Promise<boolean> {
-    await this.wire.take();
+    await this.lock.take();
     try {
       // TypeORM's count misses a start that failed after its BEGIN and, in some releases, a COMMIT that failed.
-      if ((this.runner as { transactionDepth?: number }).transactionDepth === 0) {
+      if ((this.client as { transactionDepth?: number }).transactionDepth === 0) {
         const isSomeoneElses = this.phase !== 'begun' && SQLITE_ALREADY_BEGUN.test(messageOf(this.lastFailure));
         return isSomeoneElses || (await this.sendRollback());
       }
-      await this.sending(this.scopeAfterEnd, (runner) => runner.rollbackTransaction());
+      await this.sendIn(this.scopeAfterEnd, (runner) => runner.rollbackTransaction());
       return true;
     } catch {
       // It may be a subscriber that failed, before the statement was sent.
       return this.hasEnded || (await this.sendRollback());
     } finally {
-      this.wire.pass();
+      this.lock.pass();
     }
   }
 
   private sendRollback(): Promise<boolean> {
-    return this.sending(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).then(
+    return this.sendIn(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).then(
       () => true,
       () => false,
     );
@@ -119,14 +120,14 @@ export class OwnConnection extends Connection {
   /** A reset would also wipe what the app sets up on each new connection, so the connection is closed instead. */
   private dropSession(): Promise<void> | undefined {
     if (this.session.isClean) return undefined;
-    const checking = this.sending(NO_SCOPE, () => this.session.outlastsTransaction());
+    const checking = this.sendIn(NO_SCOPE, () => this.session.outlastsTransaction());
     return within(ROLLBACK_TIMEOUT_MS, checking, () => true).then((isDirty) =>
-      isDirty ? within(ROLLBACK_TIMEOUT_MS, cut(this.raw), () => {}) : undefined,
+      isDirty ? within(ROLLBACK_TIMEOUT_MS, closeConnection(this.raw), () => {}) : undefined,
     );
   }
 
   private release(): void {
-    const { source, runner } = this;
+    const { source, client: runner } = this;
     this.phase = 'released';
     if (!source.gate) return void runner.release().catch(() => {});
     // This only clears its cache of tables.

@@ -3,8 +3,11 @@ import { TransactionError } from '../../../common/errors.js';
 import { runDry } from '../../dry-statement.js';
 import { rolledBack } from '../../errors.js';
 import { Savepoint } from '../../savepoint.js';
+import { rowCountOf } from './log-queries.js';
+import type { RunnerConnection } from './runner-connection.js';
+import type { RunnerTarget } from './source.js';
 import type { RunnerEvents } from './runner-events.js';
-import type { Scope, Target } from '../../scope.js';
+import type { Scope } from '../../scope.js';
 import { assertSeesOwnWrites } from '../../split-connections.js';
 import { isPlainRead } from '../../sql/plain-read.js';
 import { assertStaysInTransaction } from '../../sql/refusal.js';
@@ -21,7 +24,7 @@ export class Participant {
   private readonly home: Savepoint | undefined;
 
   constructor(
-    readonly target: Target,
+    readonly target: RunnerTarget,
     private readonly scope: Scope,
     readonly transaction: Transaction,
     /** Whether the runner knows itself to be in a transaction already. */
@@ -48,35 +51,35 @@ export class Participant {
 
   /** The scope for a runner that is to work inside this one's transaction. */
   get innerScope(): Scope {
-    return this.within(this.scope, this.findLevel());
+    return this.within(this.scope, this.findSavepoint());
   }
 
   connect(): Promise<unknown> {
-    return this.findLevel().connection.use((runner) => runner.connect());
+    return (this.findSavepoint().connection as RunnerConnection).use((runner) => runner.connect());
   }
 
   query(sql: string, parameters: unknown[] | undefined, structured: boolean | undefined): Promise<unknown> {
     assertStaysInTransaction(sql, this.target.source.dialect!, this.scope.changes !== undefined);
     const isRead = isPlainRead(sql);
-    const send = (level: Savepoint): Promise<unknown> => {
-      assertSeesOwnWrites(sql, level.connection, this.transaction);
-      if (!isRead) this.noteWrite(level, sql);
-      const sending = this.transmit(level, sql, parameters, structured);
-      if (!level.parent) return sending;
+    const send = (savepoint: Savepoint): Promise<unknown> => {
+      if (this.target.source.hasLentRunner) assertSeesOwnWrites(sql, savepoint.connection, this.transaction);
+      if (!isRead) this.noteWrite(savepoint, sql);
+      const sending = this.transmit(savepoint, sql, parameters, structured);
+      if (!savepoint.parent) return sending;
       return sending.catch((error: unknown) => {
-        level.markDirty();
+        savepoint.markDirty();
         throw error;
       });
     };
-    const level = this.findLevel();
-    if (!level.turn.isTaken && !level.isOver) return send(level);
-    return Savepoint.enter(() => this.findLevel(), isRead).then((entered) => {
-      if (!entered) return send(this.findLevel());
+    const savepoint = this.findSavepoint();
+    if (!savepoint.lock.isTaken && !savepoint.isOver) return send(savepoint);
+    return Savepoint.enter(() => this.findSavepoint(), isRead).then((entered) => {
+      if (!entered) return send(this.findSavepoint());
       try {
         if (entered.isOver) throw rolledBack();
         return send(entered);
       } finally {
-        entered.turn.pass();
+        entered.lock.pass();
       }
     });
   }
@@ -85,49 +88,49 @@ export class Participant {
     const { target, transaction, events, nests } = this;
     const { storage } = target.source;
     this.hasStarted = true;
-    const parent = this.findLevel();
-    const level = new Savepoint(parent.connection, parent.data, parent, nests ? 'nested' : 'runner');
+    const parent = this.findSavepoint();
+    const savepoint = new Savepoint(parent.connection, parent.data, parent, nests ? 'nested' : 'runner');
     // What the caller does next through the app's repositories belongs to the savepoint, and must not wait for it.
     const ambient = storage.getStore();
-    if (ambient?.transaction === transaction) storage.enterWith(this.within(ambient, level));
+    if (ambient?.transaction === transaction) storage.enterWith(this.within(ambient, savepoint));
     if (events) {
-      if (!nests) level.ownData = events.enter();
+      if (!nests) savepoint.ownData = events.enter();
       await events.broadcast('BeforeTransactionStart').catch((error: unknown) => {
-        level.end('lost');
+        savepoint.end('lost');
         throw error;
       });
     }
-    await level.open(() => transaction.savepointOn(target, parent));
-    this.own.push(level);
+    await savepoint.open(() => transaction.savepointOn(target, parent));
+    this.own.push(savepoint);
     if (!events) return;
-    level.connection.listeners.push(events.listener(level, level.ownData));
+    savepoint.connection.listeners.push(events.listener(savepoint, savepoint.ownData));
     await events.broadcast('AfterTransactionStart');
   }
 
   async commitTransaction(): Promise<void> {
-    const level = this.own.at(-1);
-    if (!level) return;
-    if (this.findLevel() !== level) {
+    const savepoint = this.own.at(-1);
+    if (!savepoint) return;
+    if (this.findSavepoint() !== savepoint) {
       throw new TransactionError(
         "Inside a script's transaction, query runners share a connection. End their transactions in reverse order.",
       );
     }
     if (this.events) await this.events.broadcast('BeforeTransactionCommit');
-    await Savepoint.enter(() => level);
+    await Savepoint.enter(() => savepoint);
     this.leave();
-    await level.keep();
+    await savepoint.keep();
   }
 
   async rollbackTransaction(): Promise<void> {
-    const level = this.own.at(-1);
+    const savepoint = this.own.at(-1);
     if (!this.hasStarted)
       this.transaction.rollbackReason ??= { reason: 'a query runner that had joined it asked for that' };
-    if (!level) return;
-    if (this.events && !level.isOver) await this.events.broadcast('BeforeTransactionRollback');
+    if (!savepoint) return;
+    if (this.events && !savepoint.isOver) await this.events.broadcast('BeforeTransactionRollback');
     this.leave();
-    if (level.isOver) return;
-    if (!this.ambientLevel?.isInside(level)) await level.turn.take();
-    await level.undo();
+    if (savepoint.isOver) return;
+    if (!this.ambientSavepoint?.isInside(savepoint)) await savepoint.lock.take();
+    await savepoint.undo();
   }
 
   /** Undefined when no transaction of its own was left open. */
@@ -137,55 +140,63 @@ export class Participant {
 
   /** Has the runner hear of the outcome, although it sends nothing itself. */
   listen(): void {
-    if (!this.hasOwnTransaction) this.events?.wrote(this.findLevel());
+    if (!this.hasOwnTransaction) this.events?.wrote(this.findSavepoint());
   }
 
   private leave(): void {
     if (this.own.pop()?.ownData) this.events!.leave();
   }
 
-  private noteWrite(level: Savepoint, sql: string): void {
+  private noteWrite(savepoint: Savepoint, sql: string): void {
     const { source } = this.target;
-    level.markDirty();
-    level.connection.written.add(sql, source.dialect!);
+    savepoint.markDirty();
+    savepoint.connection.written.add(sql, source.dialect!);
     this.transaction.noteWrite(sql, source);
-    if (!this.hasOwnTransaction) this.events?.wrote(level);
+    if (!this.hasOwnTransaction) this.events?.wrote(savepoint);
   }
 
-  private transmit(level: Savepoint, sql: string, parameters?: unknown[], structured?: boolean): Promise<unknown> {
+  private transmit(savepoint: Savepoint, sql: string, parameters?: unknown[], structured?: boolean): Promise<unknown> {
     const { changes, isHidden } = this.scope;
-    const { connection } = level;
+    const connection = savepoint.connection as RunnerConnection;
     const send = (runner: QueryRunner): Promise<unknown> => {
       if (!changes) return runner.query(sql, parameters, structured as true);
       const standsAlone =
-        isHidden === true && !connection.isInsideApp && level === this.transaction.savepointOn(this.target);
-      const running = runDry(connection, { sql, parameters, changes, standsAlone });
-      return structured ? running : running.then(({ raw }: QueryResult) => raw as unknown);
+        isHidden === true && !connection.isInsideApp && savepoint === this.transaction.savepointOn(this.target);
+      const running = runDry<QueryResult>(connection, {
+        sql,
+        parameters,
+        changes,
+        standsAlone,
+        rowCountOf,
+        send: () => runner.query(sql, parameters, true),
+      });
+      return structured ? running : running.then(({ raw }) => raw as unknown);
     };
     return connection.use(
-      (runner) => connection.session.note(sql, parameters, level.localState)?.then(() => send(runner)) ?? send(runner),
+      (runner) =>
+        connection.session.note(sql, parameters, savepoint.localState)?.then(() => send(runner)) ?? send(runner),
       connection.source.dialect === 'mysql' && /\bCALL\b/i.test(sql),
     );
   }
 
-  private get ambientLevel(): Savepoint | undefined {
+  private get ambientSavepoint(): Savepoint | undefined {
     const { target } = this;
     const scope = target.source.storage.getStore();
-    const level = scope?.savepoints?.get(target) ?? scope?.transaction?.knownSavepointOn(target);
-    return level === this.sibling || level?.state === 'opening' ? level?.parent : level;
+    const savepoint = scope?.savepoints?.get(target) ?? scope?.transaction?.knownSavepointOn(target);
+    return savepoint === this.sibling || savepoint?.state === 'opening' ? savepoint?.parent : savepoint;
   }
 
-  private findLevel(): Savepoint {
+  private findSavepoint(): Savepoint {
     const { target, transaction } = this;
     const own = this.own.at(-1);
     if (own?.isOver) throw rolledBack();
-    const level = transaction.savepointOn(target, own ?? this.home);
-    if (!level.child) return level;
-    const ambient = this.ambientLevel;
-    return ambient?.isInside(level) ? transaction.savepointOn(target, ambient) : level;
+    const savepoint = transaction.savepointOn(target, own ?? this.home);
+    if (!savepoint.child) return savepoint;
+    const ambient = this.ambientSavepoint;
+    return ambient?.isInside(savepoint) ? transaction.savepointOn(target, ambient) : savepoint;
   }
 
-  private within(scope: Scope, level: Savepoint): Scope {
-    return { ...scope, savepoints: new Map(scope.savepoints).set(this.target, level) };
+  private within(scope: Scope, savepoint: Savepoint): Scope {
+    return { ...scope, savepoints: new Map(scope.savepoints).set(this.target, savepoint) };
   }
 }

@@ -1,13 +1,13 @@
 import type { QueryRunner } from 'typeorm';
 import { participantOf } from './joined-runner.js';
 import { override } from '../../../common/override.js';
-import type { Source } from './source.js';
+import type { TypeOrmSource } from './source.js';
 
 /**
  * Keeps TypeORM's result cache out of a run's transaction. It would serve the app rows that were never committed, and
  * the run rows that it has changed. Returns the ways to undo that.
  */
-export function guardQueryCache(source: Source): (() => void)[] {
+export function guardQueryCache(source: TypeOrmSource): (() => void)[] {
   const cache = source.dataSource.queryResultCache;
   if (!cache) return [];
   const [get, store, remove] = [cache.getFromCache, cache.storeInCache, cache.remove];

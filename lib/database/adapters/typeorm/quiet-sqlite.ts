@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import type { Source } from './source.js';
+import type { TypeOrmSource } from './source.js';
 
 type Command = 'BEGIN' | 'COMMIT';
 type Prepared = { run(): void };
@@ -11,7 +11,7 @@ const prepared = new WeakMap<QueryRunner, Record<Command, Prepared>>();
  * Begins or commits straight on better-sqlite3's connection, which pays for much of what a script's transaction
  * costs. False when there is a logger, a subscriber or an isolation level, for which TypeORM must do it.
  */
-export function sendQuietly({ dataSource }: Source, runner: QueryRunner, command: Command): boolean {
+export function sendQuietly({ dataSource }: TypeOrmSource, runner: QueryRunner, command: Command): boolean {
   const { options, subscribers, driver } = dataSource;
   if (options.type !== 'better-sqlite3' || subscribers.length > 0) return false;
   const { logging, logger, maxQueryExecutionTime, isolationLevel } = options as typeof options & {

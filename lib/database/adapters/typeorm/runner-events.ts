@@ -18,10 +18,10 @@ export class RunnerEvents {
   }
 
   /** For a write outside any transaction of the runner's own. */
-  wrote(level: Savepoint): void {
+  wrote(savepoint: Savepoint): void {
     if (this.hasWritten) return;
     this.hasWritten = true;
-    level.connection.listeners.push(this.listener(level, undefined));
+    savepoint.connection.listeners.push(this.listener(savepoint, undefined));
   }
 
   /** Gives the `data` of an outermost transaction of the runner's, if it has one of its own. */
@@ -39,9 +39,9 @@ export class RunnerEvents {
       // They would drop what they hold of the app's own writes too.
       const { data } = runner;
       runner.data = {};
-      const hearing = this.broadcast('AfterTransactionRollback');
+      const notifying = this.broadcast('AfterTransactionRollback');
       runner.data = data;
-      return hearing;
+      return notifying;
     };
   }
 }
@@ -58,7 +58,7 @@ export class JoinedRunnerEvents extends RunnerEvents {
     runner: QueryRunner,
     shared: object,
     /** Does `work` with the runner usable and outside a transaction, as it is when TypeORM reports an end. */
-    private readonly revived: (work: () => Promise<void>) => Promise<void>,
+    private readonly whileUsable: (work: () => Promise<void>) => Promise<void>,
   ) {
     super(runner);
     const set = (target: object, key: PropertyKey, value: unknown): boolean => {
@@ -69,11 +69,11 @@ export class JoinedRunnerEvents extends RunnerEvents {
     runner.data = this.shared = new Proxy(shared, { set });
   }
 
-  override wrote(level: Savepoint): void {
+  override wrote(savepoint: Savepoint): void {
     if (this.isListening) return;
     this.isListening = true;
     const { data } = this.runner;
-    level.connection.listeners.push(this.listener(level, data === this.shared ? undefined : data));
+    savepoint.connection.listeners.push(this.listener(savepoint, data === this.shared ? undefined : data));
   }
 
   override enter(): object {
@@ -88,7 +88,7 @@ export class JoinedRunnerEvents extends RunnerEvents {
 
   override listener(_level: Savepoint, own: object | undefined): EndListener {
     return (isCommitted) =>
-      this.revived(async () => {
+      this.whileUsable(async () => {
         const { runner } = this;
         const { data } = runner;
         this.isListening = false;

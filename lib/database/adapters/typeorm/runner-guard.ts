@@ -4,10 +4,10 @@ import { TransactionError } from '../../../common/errors.js';
 import { AppRunner } from './app-runner.js';
 import { streamFromMemory } from './joined-runner.js';
 import { override } from '../../../common/override.js';
-import { liveScope, NO_SCOPE, suspendedIn, type Scope, type Target } from '../../scope.js';
-import type { Source } from './source.js';
+import { liveScope, NO_SCOPE, suspendedIn, type Scope } from '../../scope.js';
+import type { RunnerTarget, TypeOrmSource } from './source.js';
 import { isPlainRead } from '../../sql/plain-read.js';
-import { CALLS, standIn, type Call } from './transaction-calls.js';
+import { CALLS, callAsPartOf, type Call } from './transaction-calls.js';
 import type { Transaction } from '../../transaction.js';
 
 type Name = (typeof CALLS)[number] | 'stream' | 'release';
@@ -20,14 +20,14 @@ export class RunnerGuard {
   private readonly appRunners = new WeakMap<QueryRunner, AppRunner>();
   private readonly guarded = nextTurn();
 
-  constructor(private readonly source: Source) {}
+  constructor(readonly source: TypeOrmSource) {}
 
   /** Returns the way to undo it. */
   install(prototype: QueryRunner): () => void {
     const { source } = this;
     const route = this.route.bind(this);
     let isInstalled = true;
-    const undoings = [...CALLS, 'stream' as const, 'release' as const].map((name) => {
+    const restores = [...CALLS, 'stream' as const, 'release' as const].map((name) => {
       const original = prototype[name] as Call;
       return override(prototype, name, function (this: QueryRunner, ...args: unknown[]): Promise<unknown> {
         const isOurs = isInstalled && (this as { driver?: unknown }).driver === source.dataSource.driver;
@@ -37,7 +37,7 @@ export class RunnerGuard {
     });
     return () => {
       isInstalled = false;
-      for (const undo of undoings) undo();
+      for (const undo of restores) undo();
     };
   }
 
@@ -52,13 +52,13 @@ export class RunnerGuard {
     const app = this.appRunnerFor(runner);
     if (name === 'release') return source.gate ? original() : app.release(original as () => Promise<void>);
     const given = source.storage.getStore() ?? NO_SCOPE;
-    if (given.callback?.connection.runner === runner && !given.callback.isOver) return original();
+    if (given.callback?.connection.client === runner && !given.callback.isOver) return original();
     try {
       const scope = liveScope(given);
       const destination = this.destinationOf(app, scope, name === 'query' ? String(args[0]) : undefined);
       if (destination) {
         if (name === 'stream') return Reflect.apply(streamFromMemory, runner, args);
-        return standIn(runner, ...destination, name, args);
+        return callAsPartOf(runner, ...destination, name, args);
       }
     } catch (error) {
       return Promise.reject(error);
@@ -68,7 +68,11 @@ export class RunnerGuard {
   }
 
   /** Undefined for a call that is the app's own. */
-  private destinationOf(app: AppRunner, scope: Scope, sql: string | undefined): [Target, Transaction] | undefined {
+  private destinationOf(
+    app: AppRunner,
+    scope: Scope,
+    sql: string | undefined,
+  ): [RunnerTarget, Transaction] | undefined {
     const { source } = this;
     const { transaction, suspended } = scope;
     if (!transaction && !suspended) return undefined;

@@ -1,32 +1,38 @@
-import type { DataSource, EntityManager, QueryRunner, ReplicationMode } from 'typeorm';
+import type { DataSource, QueryRunner, ReplicationMode } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
 import { unknownRelease } from '../../../common/unknown-release.js';
-import type { Connection } from '../../connection.js';
-import { directRunner, joinedRunner } from './joined-runner.js';
-import { override } from '../../../common/override.js';
-import { OwnConnection } from './own-connection.js';
-import { connectInTime } from './pool-wait.js';
-import { guardQueryCache } from './query-cache.js';
-import { logQueries, type QueryLogStorage } from '../../query-log.js';
-import { RunnerGuard } from './runner-guard.js';
+import type { QueryLogStorage } from '../../query-log.js';
 import { liveScope, NO_SCOPE, type Scope, type ScopeStorage, type Target } from '../../scope.js';
-import { DIALECTS, type Dialect } from '../../sql/dialect.js';
+import type { Source } from '../../source.js';
+import type { Dialect } from '../../sql/dialect.js';
+import { logQueries } from './log-queries.js';
 import { SqliteGate } from './sqlite-gate.js';
+
+/** The TypeORM drivers whose transactions and implicit commits are known here. */
+export const DIALECTS: ReadonlyMap<string, Dialect> = new Map([
+  ['postgres', 'postgres'],
+  ['mysql', 'mysql'],
+  ['mariadb', 'mysql'],
+  ['better-sqlite3', 'sqlite'],
+  ['sqlite', 'sqlite'],
+]);
+
+export type RunnerTarget = Target<TypeOrmSource>;
 
 type RunnerClass = new (driver: DataSource['driver'], mode: ReplicationMode) => QueryRunner;
 
-/** One of the app's data sources, patched so that its query runners follow the scope. */
-export class Source implements Target {
-  readonly source = this;
+/** One of the app's data sources, and the query runners that a transaction needs of it. */
+export class TypeOrmSource implements Source {
+  readonly pool: RunnerTarget;
   readonly dialect: Dialect | undefined;
   readonly gate: SqliteGate | undefined;
-  readonly guard = new RunnerGuard(this);
   /** On SQLite, the runner of the last transaction that ended cleanly. It has the prepared statements. */
   spareRunner: QueryRunner | undefined;
   /** Whether any run has used a query runner of the app's. */
   hasLentRunner = false;
-  private readonly createOriginal: DataSource['createQueryRunner'];
-  private readonly undoings: (() => void)[] = [];
+  readonly createOriginal: DataSource['createQueryRunner'];
+  /** The ways to undo what has been patched on it. */
+  readonly restores: (() => void)[] = [];
   private readonly ownRunners = new WeakSet<QueryRunner>();
   private runnerClass: RunnerClass | undefined;
   private sharedRunner: QueryRunner | undefined;
@@ -36,7 +42,9 @@ export class Source implements Target {
     readonly dataSource: DataSource,
     readonly storage: ScopeStorage,
     private readonly queryLogs: QueryLogStorage,
+    connect: (source: TypeOrmSource, ...rest: Parameters<Target['connect']>) => ReturnType<Target['connect']>,
   ) {
+    this.pool = { source: this, connect: (scope, isHoldingAnother) => connect(this, scope, isHoldingAnother) };
     this.dialect = DIALECTS.get(dataSource.options.type);
     this.createOriginal = dataSource.createQueryRunner.bind(dataSource);
     if (this.dialect) assertKnownMembers(this.blankRunner());
@@ -52,44 +60,10 @@ export class Source implements Target {
     return liveScope(this.storage.getStore() ?? NO_SCOPE);
   }
 
-  patch(): void {
-    const { dataSource, storage } = this;
-    const create = (mode?: ReplicationMode): QueryRunner =>
-      this.logged(this.runnerFor(storage.getStore() ?? NO_SCOPE, mode));
-    this.undoings.push(override(dataSource, 'createQueryRunner', create));
-    if (dataSource.options.type === 'mongodb') return this.guardMongo();
-    const { driver } = dataSource;
-    this.undoings.push(this.guard.install(Object.getPrototypeOf(driver.createQueryRunner('master')) as QueryRunner));
-    if (!this.dialect) return;
-    this.undoings.push(this.containTransactions(), ...guardQueryCache(this));
-    if (this.gate) this.followSharedRunner();
-  }
-
-  restore(): void {
-    for (const undo of this.undoings.splice(0).reverse()) undo();
-  }
-
-  connect(scope: Scope, isHoldingAnother: boolean): Connection {
-    return new OwnConnection(this, scope, isHoldingAnother);
-  }
-
   /** Where the statements of a runner that is made in `scope` go. */
-  targetIn(scope: Scope): Target {
+  targetIn(scope: Scope): RunnerTarget {
     if (!this.dialect) throw this.unsupported();
-    return scope.joined?.get(this) ?? this;
-  }
-
-  runnerFor(given: Scope, mode?: ReplicationMode): QueryRunner {
-    const { callback } = given;
-    if (callback?.connection.source === this && !callback.isOver && !callback.connection.hasEnded) {
-      return this.own(directRunner(this, callback.connection.runner));
-    }
-    const scope = liveScope(given);
-    if (scope.transaction) return joinedRunner(this.targetIn(scope), scope);
-    const runner = this.createOriginal(mode);
-    if (this.gate) this.followSharedRunner();
-    else if (scope.suspended?.holdsConnection) connectInTime(runner, this.name);
-    return runner;
+    return (scope.joined?.get(this) as RunnerTarget | undefined) ?? this.pool;
   }
 
   /** A runner for a transaction to own. On SQLite it is not the app's, whose state must stay the app's. */
@@ -120,50 +94,21 @@ export class Source implements Target {
     return runner;
   }
 
-  private own(runner: QueryRunner): QueryRunner {
+  own(runner: QueryRunner): QueryRunner {
     this.ownRunners.add(runner);
     return runner;
   }
 
-  /**
-   * Keeps the savepoint that `transaction()` enters from the code that called it. The class is patched, because under
-   * a transaction library `dataSource.manager` depends on who asks.
-   */
-  private containTransactions(): () => void {
-    const { storage } = this;
-    const prototype = Object.getPrototypeOf(this.blankRunner().manager) as EntityManager;
-    const { transaction } = prototype;
-    return override(prototype, 'transaction', function (this: EntityManager, ...args: unknown[]): unknown {
-      const scope = storage.getStore();
-      const transact = (): unknown => Reflect.apply(transaction, this, args);
-      // A copy, because Node restores nothing when the store stays the same.
-      return scope?.transaction ? storage.run({ ...scope }, transact) : transact();
-    } as EntityManager['transaction']);
-  }
-
   /** SQLite's one runner is replaced when the data source connects again. */
-  private followSharedRunner(): void {
+  followSharedRunner(): void {
     const shared = this.dataSource.driver.createQueryRunner('master');
     if (shared === this.sharedRunner) return;
     this.sharedRunner = shared;
     this.spareRunner = undefined;
-    this.undoings.push(logQueries(shared, this.name, this.queryLogs));
+    this.restores.push(logQueries(shared, this.name, this.queryLogs));
   }
 
-  /** MongoDB's manager never asks for a runner. It reads the driver's. */
-  private guardMongo(): void {
-    const driver = this.dataSource.driver as { queryRunner?: unknown };
-    let value = driver.queryRunner;
-    const get = (): unknown => {
-      if (this.ambient.transaction) throw this.unsupported();
-      return value;
-    };
-    const set = (runner: unknown): void => void (value = runner);
-    Object.defineProperty(driver, 'queryRunner', { get, set, configurable: true });
-    this.undoings.push(() => Object.defineProperty(driver, 'queryRunner', { value, writable: true }));
-  }
-
-  private unsupported(): TransactionError {
+  unsupported(): TransactionError {
     return new TransactionError(
       `The data source "${this.name}" uses the ${this.dataSource.options.type} driver, and scripts' transactions and ` +
         `dry runs cover only ${[...DIALECTS.keys()].join(', ')}. Use it outside a transaction, and skip it in a dry run.`,

@@ -16,8 +16,8 @@ interface Holder {
  */
 export class SqliteGate {
   private holder: Holder | undefined;
-  private readonly hostLine = new Set<() => void>();
-  private readonly scriptLine = new Map<() => void, NodeJS.Timeout>();
+  private readonly appQueue = new Set<() => void>();
+  private readonly scriptQueue = new Map<() => void, NodeJS.Timeout>();
   private hostCalls = 0;
   /** At first, so that a statement that began before there was a gate can end. */
   private isAdvancing = true;
@@ -61,10 +61,10 @@ export class SqliteGate {
         resolve();
       };
       const giveUp = (): void => {
-        this.scriptLine.delete(enter);
+        this.scriptQueue.delete(enter);
         reject(this.tooLong());
       };
-      this.scriptLine.set(enter, setTimeout(giveUp, this.timeoutMs));
+      this.scriptQueue.set(enter, setTimeout(giveUp, this.timeoutMs));
       this.advanceSoon();
     });
   }
@@ -87,19 +87,19 @@ export class SqliteGate {
     return new Promise((resolve, reject) => {
       const enter = (): void => {
         clearTimeout(timer);
-        this.hostLine.delete(enter);
+        this.appQueue.delete(enter);
         resolve();
       };
       const timer = setTimeout(() => {
         if (this.isHeld) reject(this.tooLong());
         enter();
       }, this.timeoutMs);
-      this.hostLine.add(enter);
+      this.appQueue.add(enter);
     });
   }
 
   private advanceSoon(): void {
-    if (this.isAdvancing || this.isHeld || this.hostLine.size + this.scriptLine.size === 0) return;
+    if (this.isAdvancing || this.isHeld || this.appQueue.size + this.scriptQueue.size === 0) return;
     this.isAdvancing = true;
     if (this.isHostAtWork) setTimeout(this.advance, POLL_MS);
     else setImmediate(this.advance);
@@ -109,7 +109,7 @@ export class SqliteGate {
   private readonly advance = (): void => {
     this.isAdvancing = false;
     if (!this.isHeld && !this.isHostAtWork) {
-      const [host] = this.hostLine;
+      const [host] = this.appQueue;
       if (host) host();
       else this.admitScript();
     }
@@ -117,12 +117,12 @@ export class SqliteGate {
   };
 
   private admitScript(): void {
-    const [next] = this.scriptLine;
+    const [next] = this.scriptQueue;
     if (!next) return;
     clearTimeout(next[1]);
-    this.scriptLine.delete(next[0]);
-    // A line that moves is not stuck, and each run has a time limit of its own.
-    for (const timer of this.scriptLine.values()) timer.refresh();
+    this.scriptQueue.delete(next[0]);
+    // A queue that moves is not stuck, and each run has a time limit of its own.
+    for (const timer of this.scriptQueue.values()) timer.refresh();
     next[0]();
   }
 

@@ -3,7 +3,7 @@ import { TransactionError } from '../../../common/errors.js';
 import { isLateRefusal, rolledBack } from '../../errors.js';
 import { Participant } from './participant.js';
 import { RunnerEvents } from './runner-events.js';
-import type { Target } from '../../scope.js';
+import type { RunnerTarget } from './source.js';
 import { splitStatements } from '../../sql/statements.js';
 import { maskedText } from '../../sql/writes.js';
 import type { Transaction } from '../../transaction.js';
@@ -15,7 +15,7 @@ export type Call = (...args: unknown[]) => Promise<unknown>;
 const participants = new WeakMap<Transaction, WeakMap<QueryRunner, Participant>>();
 
 /** Makes a call in a transaction, and tells its run when the call comes too late. Never throws. */
-export function callIn(participant: Participant, name: CallName, args: unknown[]): Promise<unknown> {
+export function callInTransaction(participant: Participant, name: CallName, args: unknown[]): Promise<unknown> {
   const { transaction } = participant;
   const fail = (error: unknown): Promise<never> => {
     if (transaction.state === 'rolled-back' && isLateRefusal(error)) {
@@ -33,9 +33,9 @@ export function callIn(participant: Participant, name: CallName, args: unknown[]
 }
 
 /** Makes a call of a runner that was made outside `transaction` count as part of it. */
-export async function standIn(
+export async function callAsPartOf(
   runner: QueryRunner,
-  target: Target,
+  target: RunnerTarget,
   transaction: Transaction,
   name: CallName,
   args: unknown[],
@@ -50,7 +50,7 @@ export async function standIn(
   if (transaction.state === 'active' && !hadOwn && /^(?:commit|rollback)/.test(name)) throw notItsOwn();
   inFlight.runners += 1;
   try {
-    return await callIn(participant, name, args);
+    return await callInTransaction(participant, name, args);
   } finally {
     // Between its statements, a transaction of the runner's own still counts as work in flight.
     if (name !== 'query') inFlight.runners += Number(participant.hasOwnTransaction) - Number(hadOwn);
@@ -58,7 +58,7 @@ export async function standIn(
   }
 }
 
-function participantFor(runner: QueryRunner, target: Target, transaction: Transaction): Participant {
+function participantFor(runner: QueryRunner, target: RunnerTarget, transaction: Transaction): Participant {
   let known = participants.get(transaction);
   if (!known) participants.set(transaction, (known = new WeakMap()));
   let participant = known.get(runner);

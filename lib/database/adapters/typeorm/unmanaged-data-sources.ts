@@ -1,7 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
 import { exemptConnections, outsideDryRuns } from '../../drivers/context.js';
-import { guardDriverOf, guardDrivers } from '../../drivers/copies.js';
+import { guardDriverOf } from './guard-driver.js';
 import { closingRefusal, missingMember, OTHER_FIXES } from '../../drivers/refusals.js';
 import { override } from '../../../common/override.js';
 import type { ScopeStorage } from '../../scope.js';
@@ -39,13 +39,12 @@ export async function guardUnmanagedDataSources(
 ): Promise<() => void> {
   const typeorm = await import('typeorm');
   const isDry = (): boolean => storage.getStore()?.changes !== undefined;
-  const undoings: (() => void)[] = [];
-  const undo = (): void => undoings.splice(0).forEach((each) => each());
+  const restores: (() => void)[] = [];
+  const undo = (): void => restores.splice(0).forEach((each) => each());
   try {
-    undoings.push(guardMongo(typeorm.MongoEntityManager.prototype, isDry));
-    undoings.push(guardRunners(typeorm.DataSource.prototype, known, isDry));
-    undoings.push(...guardDestroy(typeorm.DataSource.prototype, storage));
-    undoings.push(guardDrivers(storage));
+    restores.push(guardMongo(typeorm.MongoEntityManager.prototype, isDry));
+    restores.push(guardRunners(typeorm.DataSource.prototype, known, isDry));
+    restores.push(...guardDestroy(typeorm.DataSource.prototype, storage));
     for (const dataSource of known) guardDriverOf(dataSource);
   } catch (error) {
     undo();
