@@ -7,13 +7,14 @@ import { HostContainer } from './script/injection/host-container.js';
 import { FluidScriptTriggersModule, FluidScriptLifecycle } from './lifecycle.js';
 import { httpMount, httpRule } from './options/http-option.js';
 import type { FluidScriptAsyncOptions, FluidScriptOptions } from './options/options.js';
-import { must, shape } from './options/rules.js';
+import { checkOption, shape } from './options/rules.js';
+import { must } from './common/validation.js';
 import { resolveSettings, SETTINGS } from './options/settings.js';
 import { InvalidOptionsError } from './common/errors.js';
 import { ScriptService } from './script.service.js';
 
 const list = must('a list', Array.isArray);
-const checkAsyncOptions = shape(
+const asyncOptionsRule = shape(
   {
     imports: list,
     inject: list,
@@ -39,7 +40,7 @@ export class FluidScriptModule {
   }
 
   static forRootAsync(options: FluidScriptAsyncOptions): DynamicModule {
-    checkAsyncOptions(options, '');
+    checkOption(asyncOptionsRule, options);
     const { imports = [], inject = [], useFactory, http } = options;
     const routes = httpParts(http && httpMount(http), Engine);
     return {

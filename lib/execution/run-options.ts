@@ -1,7 +1,7 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Change } from '../database/change-log.js';
 import { InvalidOptionsError } from '../common/errors.js';
-import { didYouMean } from '../common/suggest.js';
+import { flag, must, readFields, type Field, type FieldErrors } from '../common/validation.js';
 
 export interface RunOptions {
   /** Who asks. Without it, the caller of the run that led to this call, or else the system. */
@@ -26,29 +26,21 @@ function isCaller(value: unknown): value is NonNullable<RunOptions['caller']> {
   return typeof name === 'string' && name.trim() !== '' && hasRoles;
 }
 
-const RULES: Record<keyof RunOptions, [isValid: (value: unknown) => boolean, expected: string]> = {
-  caller: [isCaller, '{ name, roles }, with a name that is not empty and a list of strings'],
-  dryRun: [(value) => typeof value === 'boolean', 'true or false'],
-  onChanges: [(value) => typeof value === 'function', 'a function'],
-  request: [(value) => typeof value === 'object' && value !== null, 'an object, such as what @Req() gives'],
-  signal: [(value) => typeof (value as AbortSignal | null)?.addEventListener === 'function', 'an AbortSignal'],
-  timeout: [(value) => typeof value === 'number' && value > 0, 'a number of milliseconds above 0'],
-  transaction: [
-    (value) => typeof (value as QueryRunner | null)?.query === 'function',
-    'an EntityManager or a QueryRunner',
-  ],
+const FIELDS: Record<keyof RunOptions, Field> = {
+  caller: must('{ name, roles }, with a name that is not empty and a list of strings', isCaller),
+  dryRun: flag,
+  onChanges: must('a function', (value) => typeof value === 'function'),
+  request: must('an object, such as what @Req() gives', (value) => typeof value === 'object' && value !== null),
+  signal: must('an AbortSignal', (value) => typeof Object(value).addEventListener === 'function'),
+  timeout: must('a number of milliseconds above 0', (value) => typeof value === 'number' && value > 0),
+  transaction: must('an EntityManager or a QueryRunner', (value) => typeof Object(value).query === 'function'),
+};
+
+const ERRORS: FieldErrors = {
+  unknown: (name, fix) => new InvalidOptionsError(`A run has no option "${name}".${fix}`),
+  invalid: (name, expected) => new InvalidOptionsError(`The run option "${name}" must be ${expected}.`),
 };
 
 export function checkRunOptions(options: RunOptions): void {
-  for (const [name, value] of Object.entries(options ?? {})) {
-    const known = Object.keys(RULES);
-    if (!known.includes(name)) {
-      const fix = didYouMean(name, known) || ` Use ${known.join(', ')}.`;
-      throw new InvalidOptionsError(`A run has no option "${name}".${fix}`);
-    }
-    const [isValid, expected] = RULES[name as keyof RunOptions];
-    if (value !== undefined && !isValid(value)) {
-      throw new InvalidOptionsError(`The run option "${name}" must be ${expected}.`);
-    }
-  }
+  readFields(options ?? {}, FIELDS, ERRORS);
 }

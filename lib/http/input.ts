@@ -1,23 +1,36 @@
 import { BadRequestException } from '@nestjs/common';
-import { argument } from './arguments.js';
+import { argument, type Exchange } from './arguments.js';
 import { readJsonBody } from './json-body.js';
+import { requestSchema, type RequestSchema } from './request-schema.js';
 
-export type Body = Record<string, unknown>;
-export type Query = Record<string, string>;
+const NO_QUERY = requestSchema('query', {});
 
-/** Gives the body as an object, `{}` when it is empty. */
-export const JsonBody = (): ParameterDecorator =>
-  argument(({ request, maxBodyBytes }) => readJsonBody(request, maxBodyBytes));
+/** Gives the body, checked. */
+export const JsonBody = (schema: RequestSchema): ParameterDecorator =>
+  argument(async (exchange) => schema.read(await bodyOf(exchange)), schema);
 
-export const PathParam = (name: string): ParameterDecorator => argument(({ request }) => request.params?.[name]);
+/** Gives the body as it came, for a handler that must refuse other things before it calls `schema.read`. */
+export const UncheckedBody = (schema: RequestSchema): ParameterDecorator => argument(bodyOf, schema);
 
-/** Gives the query as strings, whichever query parser the host has chosen. */
-export const QueryParams = (): ParameterDecorator => argument(({ request }) => queryOf(request.url));
+/** Gives the query, checked, whichever query parser the host has chosen. */
+export const QueryParams = (schema: RequestSchema): ParameterDecorator =>
+  argument(({ request }) => schema.read(queryOf(request.url)), schema);
+
+export const PathParam = (name: string, check = (value: string): string => value): ParameterDecorator =>
+  argument(({ request }) => check(request.params![name]!));
 
 /** Gives a `Reply`, through which the handler must then answer. */
 export const Replier = (): ParameterDecorator => argument(({ reply }) => reply);
 
-function queryOf(url: string): Query {
+/** A route with a body takes no query, since an ignored `?dryRun=true` would do harm. */
+async function bodyOf({ request, maxBodyBytes }: Exchange): Promise<object> {
+  const query = queryOf(request.url);
+  const body = await readJsonBody(request, maxBodyBytes);
+  NO_QUERY.read(query);
+  return body;
+}
+
+function queryOf(url: string): Record<string, string> {
   const start = url.indexOf('?');
   const query = new Map<string, string>();
   for (const [key, value] of new URLSearchParams(start < 0 ? '' : url.slice(start))) {

@@ -48,7 +48,7 @@ function nestHandler(base: Type, { key, handler }: DeclaredRoute): NestHandler {
     const reply = new HostReply(request, response);
     const exchange = { request, reply, maxBodyBytes: bodyLimit(this[SERVICES].settings.limits, takesSource) };
     const values: unknown[] = [];
-    for (const read of readers) values.push(await read(exchange));
+    for (const { read } of readers) values.push(await read(exchange));
     const result = await handler.apply(this, values);
     if (result !== undefined) reply.json(200, result);
     await reply.delivered();

@@ -5,6 +5,7 @@ import { RefusalAudit } from './access/refusal-audit.js';
 import { FluidScriptPlatformModule } from './host/platform.module.js';
 import { ownRoutes } from './host/route-table.js';
 import { mountController } from './mount-controller.js';
+import { CONTROLLERS } from './openapi/document.js';
 import { API_CONTROLLERS, FULL_MODE_CONTROLLERS, ROUTE_PROVIDERS } from './routes/controllers.js';
 import { HTTP_SERVICES } from './services.js';
 
@@ -21,6 +22,12 @@ export function httpParts(mount: HttpMount | undefined, services: Type): HttpPar
   return {
     imports: [FluidScriptPlatformModule.for(ownRoutes(controllers, mount.path))],
     controllers: controllers.map((controller) => mountController(controller, mount)),
-    providers: [{ provide: HTTP_SERVICES, useExisting: services }, Authentication, RefusalAudit, ...ROUTE_PROVIDERS],
+    providers: [
+      { provide: HTTP_SERVICES, useExisting: services },
+      { provide: CONTROLLERS, useValue: controllers },
+      Authentication,
+      RefusalAudit,
+      ...ROUTE_PROVIDERS,
+    ],
   };
 }

@@ -1,13 +1,14 @@
 import type { CanActivate, Type } from '@nestjs/common';
 import type { Caller } from '../execution/access.js';
-import { defined, flag, isText, must, refuse, shape, type Rule } from './rules.js';
+import { flag, isText, must } from '../common/validation.js';
+import { defined, refuse, shape } from './rules.js';
 
 export const PERMISSIONS = ['view', 'run', 'edit', 'eval', 'approve'] as const;
 export type Permission = (typeof PERMISSIONS)[number];
 
 type Identity = Caller | null | undefined | void;
 
-/** Tells who sent a request of Express or Fastify, or returns nothing for a stranger. */
+/** Tells who sent a request of Express or Fastify, or returns nothing for an unknown caller. */
 export interface Authenticator {
   authenticate(request: any): Identity | Promise<Identity>;
 }
@@ -52,7 +53,7 @@ const roles = must('a list of role names', (value) => Array.isArray(value) && va
 const isGuard = (value: unknown): boolean =>
   typeof Object(typeof value === 'function' ? value.prototype : value).canActivate === 'function';
 
-export const httpRule: Rule = shape({
+export const httpRule = shape({
   path: must('a path such as "fluid" or "admin/scripts"', (value) => isText(value) && PATH.test(value)),
   mode: must('"run-only" or "full"', (value) => value === 'run-only' || value === 'full'),
   authenticate: must(

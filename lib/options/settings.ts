@@ -1,6 +1,7 @@
 import { parseDuration } from '../script/header/duration.js';
 import type { LibrarySettings } from '../library/loading/libraries.js';
 import { isRecord } from '../common/results/shapes.js';
+import { flag, isText, must, type Field } from '../common/validation.js';
 import { DEFAULT_LIMITS, DEFAULT_TIMEOUT_MS } from '../execution/limits.js';
 import type { PipelineSettings } from '../execution/pipeline.js';
 import { assertSharedStore, clusterRule } from './cluster-option.js';
@@ -16,7 +17,7 @@ import {
 import { libraryFolders } from './library-folders.js';
 import type { FluidScriptOptions, TriggerSwitches } from './options.js';
 import { resourceEntry } from './resource-rule.js';
-import { count, defined, flag, isText, must, recordOf, shape, text, type Rule } from './rules.js';
+import { checkOption, defined, recordOf, shape, text } from './rules.js';
 import { retentionRule, storeRule, storeSettings } from './store-option.js';
 
 const DEFAULT_SHUTDOWN_GRACE_MS = 3000;
@@ -38,9 +39,9 @@ export interface Settings extends LibrarySettings, PipelineSettings {
 }
 
 const triggerKinds = shape({ startup: flag, schedule: flag, events: flag, queues: flag });
-const allTriggers = must('true, false or an object such as { schedule: false }', (value) => typeof value === 'boolean');
+const count = must('a whole number above 0', (value) => Number.isSafeInteger(value) && (value as number) > 0);
 
-const RULES: Record<keyof FluidScriptOptions, Rule> = {
+const RULES: Record<keyof FluidScriptOptions, Field> = {
   appLibrary: must('a folder or a list of folders', (value) => [value].flat().every(isText)),
   userLibrary: text,
   watch: flag,
@@ -57,7 +58,10 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
     'a list of classes',
     (value) => Array.isArray(value) && value.every((item) => typeof item === 'function'),
   ),
-  triggers: (value, path) => (isRecord(value) ? triggerKinds : allTriggers)(value, path),
+  triggers: {
+    expected: 'true, false or an object such as { schedule: false }',
+    read: (value, path) => (isRecord(value) ? triggerKinds : flag).read(value, path),
+  },
   timeout: must('milliseconds above 0, a text such as "30s", or "none"', (value) => millisecondsOf(value) > 0),
   limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
   store: storeRule,
@@ -67,7 +71,7 @@ const RULES: Record<keyof FluidScriptOptions, Rule> = {
 
 /** `httpBeside` is the `http` that stands beside the factory of `forRootAsync`. */
 export async function resolveSettings(options: FluidScriptOptions = {}, httpBeside?: HttpOptions): Promise<Settings> {
-  shape(RULES)(options, '');
+  checkOption(shape(RULES), options);
   assertSharedStore(options);
   const httpOptions = joinHttp(httpBeside, options.http);
   const http = httpOptions && httpSettings(httpOptions);

@@ -1,7 +1,7 @@
 import { InvalidOptionsError } from '../common/errors.js';
 import { marksFor, type Database, type Row, type Value } from './database/database.js';
 import { indexName } from './migrations.js';
-import { MAX_PAGE, type Page, type PageQuery } from './records.js';
+import { DEFAULT_PAGE, MAX_PAGE, type Page, type PageQuery } from './records.js';
 
 /** Columns and the values that they must have. An undefined value asks for nothing. */
 export type Filter = Record<string, Value | undefined>;
@@ -19,7 +19,6 @@ export interface Listing<T> {
 type Query = PageQuery & { since?: string; until?: string };
 type Condition = [sql: string, ...params: Value[]];
 
-const DEFAULT_LIMIT = 50;
 const MAX_BRANCHES = 50;
 
 /**
@@ -75,7 +74,7 @@ async function newestOf(database: Database, branches: Condition[], count: number
   return [...new Set(newest.sort(newestFirst).map(({ seq }) => Number(seq)))].slice(0, count);
 }
 
-function limitOf({ limit = DEFAULT_LIMIT }: Query): number {
+function limitOf({ limit = DEFAULT_PAGE }: Query): number {
   if (Number.isInteger(limit) && limit > 0) return Math.min(limit, MAX_PAGE);
   throw new InvalidOptionsError(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
 }

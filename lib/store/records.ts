@@ -29,6 +29,7 @@ const TRIGGERS: Record<TriggerKind, true> = {
 };
 export const TRIGGER_KINDS = Object.keys(TRIGGERS) as TriggerKind[];
 
+export const DEFAULT_PAGE = 50;
 export const MAX_PAGE = 200;
 export const LAST_LOG_SEQ = 2 ** 31 - 1;
 

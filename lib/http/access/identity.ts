@@ -1,4 +1,4 @@
-import { isText } from '../../options/rules.js';
+import { isText } from '../../common/validation.js';
 import { SYSTEM } from '../../execution/access.js';
 
 const MAX_NAME_LENGTH = 200;

@@ -1,44 +1,55 @@
+import type { Type } from '@nestjs/common';
 import type { ScriptInfo } from '../../execution/script-info.js';
-import { HISTORY_PATHS } from './history-paths.js';
-import { LANGUAGE_PATHS } from './language-paths.js';
-import { libraryPaths } from './library-paths.js';
-import { answer, ERROR_RESPONSES, operation, type PathItem } from './operation.js';
-import { ref, TEXT } from './schema-parts.js';
+import { demandOf } from '../access/http-caller.js';
+import { readersOf } from '../arguments.js';
+import { routesOf } from '../host/route-table.js';
+import { ERROR_RESPONSES, operation, ROUTE_DOC, type RouteDoc } from './operation.js';
 import { SCHEMAS } from './schemas.js';
 import { scriptPaths } from './script-paths.js';
-import { STATUS } from './status-schema.js';
 
-function about(id: string, summary: string, needs: string, found: object): PathItem {
-  return { get: operation({ id, tag: 'App', summary, needs, answers: { 200: found } }) };
-}
+/** Injects the controllers that are mounted. */
+export const CONTROLLERS = Symbol('FluidScriptControllers');
 
-const APP_PATHS: Record<string, PathItem> = {
-  '/api/me': about('getMe', 'Describe the caller', 'any permission', answer('The caller and the mode.', ref('Me'))),
-  '/api/status': about(
-    'getStatus',
-    'Describe the state of this process',
-    '`edit` or `approve`',
-    answer('The state.', STATUS),
-  ),
-  '/api/metrics': about('getMetrics', 'Scrape the metrics', '`view`', answer('Prometheus text.', TEXT, 'text/plain')),
-  '/api/openapi.json': about('getOpenApi', 'Describe the API', '`view`', answer('This document.', { type: 'object' })),
+/** By the part of the path that follows `api/`. The rest is tagged `App`. */
+const TAGS: Record<string, string> = {
+  scripts: 'Scripts',
+  eval: 'Scripts',
+  language: 'Language',
+  runs: 'Runs',
+  cluster: 'Runs',
+  audit: 'Runs',
 };
 
+function routePaths(controllers: Type[]): object {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const controller of controllers) {
+    for (const { key, handler, method, path } of routesOf(controller)) {
+      const doc: RouteDoc | undefined = Reflect.getMetadata(ROUTE_DOC, handler);
+      const demand = demandOf(handler);
+      if (!doc || !Array.isArray(demand)) continue;
+      const inputs = readersOf(controller.prototype, key).map(({ input }) => input);
+      (paths[`/${path.replace(/:(\w+)/g, '{$1}')}`] ??= {})[method.toLowerCase()] = operation({
+        tag: TAGS[path.split('/')[1]!] ?? 'App',
+        needs: demand.map((permission) => `\`${permission}\``).join(' or ') || 'any permission',
+        pathParams: path.match(/(?<=:)\w+/g) ?? [],
+        query: inputs.find((input) => input?.place === 'query')?.schema,
+        body: inputs.find((input) => input?.place === 'body')?.schema,
+        ...doc,
+      });
+    }
+  }
+  return paths;
+}
+
 /** The API as one caller sees it. It is meant for `JSON.stringify`, which drops the fields that are undefined. */
-export function openApiDocument({ scripts, isFull }: { scripts: ScriptInfo[]; isFull: boolean }): object {
+export function openApiDocument(controllers: Type[], scripts: ScriptInfo[]): object {
   return {
     openapi: '3.1.0',
     info: { title: 'Fluid Script', version: '1', description: 'Runs and manages the scripts of a live app.' },
     // Relative to api/openapi.json, so it holds behind any prefix or proxy.
     servers: [{ url: '..' }],
     security: [{ bearer: [] }],
-    paths: {
-      ...libraryPaths(isFull),
-      ...(isFull && LANGUAGE_PATHS),
-      ...HISTORY_PATHS,
-      ...APP_PATHS,
-      ...scriptPaths(scripts),
-    },
+    paths: { ...routePaths(controllers), ...scriptPaths(scripts) },
     components: {
       securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } },
       schemas: SCHEMAS,

@@ -1,20 +1,35 @@
-import { ref, TEXT, type Schema } from './schema-parts.js';
+import { SetMetadata } from '@nestjs/common';
+import { ref, TEXT, type ObjectSchema, type Schema } from './schema-parts.js';
 
-export type PathItem = Record<string, object>;
-
-export interface Operation {
-  id: string;
-  tag: string;
-  summary: string;
-  /** Who may call it. */
-  needs: string;
-  description?: string;
-  parameters?: object[];
-  body?: Schema;
-  answers: Record<number, object>;
-  /** Beyond those that any request may get. */
+/** What a route can answer, by status, and whatever else its other decorators do not tell. */
+export interface RouteDetails {
+  [status: number]: object;
+  /** Beyond 401 and 403, and the 400 and 413 that come with a query or a body. */
   errors?: (keyof typeof ERRORS)[];
+  /** Who may call it, where `@Needs` is not the whole rule. */
+  needs?: string;
+  /** The request headers that it reads, each with its description. */
+  headers?: Record<string, string>;
 }
+
+export interface RouteDoc extends RouteDetails {
+  id: string;
+  summary: string;
+}
+
+interface Operation extends RouteDoc {
+  tag: string;
+  description?: string;
+  pathParams?: string[];
+  query?: ObjectSchema;
+  body?: ObjectSchema;
+}
+
+export const ROUTE_DOC = Symbol('FluidScriptRouteDoc');
+
+/** Puts a route into the OpenAPI document. */
+export const Documented = (id: string, summary: string, details: RouteDetails): MethodDecorator =>
+  SetMetadata(ROUTE_DOC, { id, summary, ...details });
 
 const ERRORS = {
   400: ['BadRequest', 'The input is wrong. The message names the cause and the fix.'],
@@ -36,39 +51,36 @@ export const ERROR_RESPONSES = Object.fromEntries(
   Object.values(ERRORS).map(([name, description]) => [name, answer(description, ref('Error'))]),
 );
 
-export function inPath(name: string): object {
-  return { name, in: 'path', required: true, schema: TEXT };
-}
-
-export function inHeader(name: string, description: string): object {
-  return { name, in: 'header', description, schema: TEXT };
-}
-
-export function inQuery(schemas: Record<string, Schema>): object[] {
-  return Object.entries(schemas).map(([name, schema]) => ({ name, in: 'query', explode: false, schema }));
-}
-
-export function operation({
-  id,
-  tag,
-  summary,
-  needs,
-  description,
-  parameters,
-  body,
-  answers,
-  errors = [],
-}: Operation): object {
-  const statuses = [...errors, 401, 403, ...(body ? ([400, 413] as const) : [])] as const;
+export function operation(route: Operation): object {
+  const {
+    id,
+    tag,
+    summary,
+    description,
+    needs,
+    pathParams = [],
+    headers = {},
+    query,
+    body,
+    errors = [],
+    ...answers
+  } = route;
+  const parameters = [
+    ...pathParams.map((name) => ({ name, in: 'path', required: true, schema: TEXT })),
+    ...Object.entries(headers).map(([name, text]) => ({ name, in: 'header', description: text, schema: TEXT })),
+    ...Object.entries(query?.properties ?? {}).map(([name, schema]) => ({ name, in: 'query', explode: false, schema })),
+  ];
+  const statuses = [...errors, 401, 403, ...(body ? [400, 413] : []), ...(query ? [400] : [])] as typeof errors;
   const refusals = statuses.map((status) => [status, { $ref: `#/components/responses/${ERRORS[status][0]}` }]);
+  const hasKeys = body && Object.keys(body.properties).length > 0;
   const schema = { ...body, additionalProperties: false };
   return {
     operationId: id,
     tags: [tag],
     summary,
     description: [description, `Needs ${needs}.`].filter(Boolean).join('\n\n'),
-    ...(parameters && { parameters }),
-    ...(body && { requestBody: { required: 'required' in body, content: { 'application/json': { schema } } } }),
+    ...(parameters.length > 0 && { parameters }),
+    ...(hasKeys && { requestBody: { required: 'required' in body, content: { 'application/json': { schema } } } }),
     responses: { ...answers, ...Object.fromEntries(refusals) },
   };
 }

@@ -26,7 +26,9 @@ export function described(schema: Schema, description: string): Schema {
   return { ...schema, description };
 }
 
-export function objectOf(required: Record<string, Schema>, optional: Record<string, Schema> = {}): Schema {
+export type ObjectSchema = Schema & { properties: Record<string, Schema> };
+
+export function objectOf(required: Record<string, Schema>, optional: Record<string, Schema> = {}): ObjectSchema {
   const names = Object.keys(required);
   return { type: 'object', properties: { ...required, ...optional }, ...(names.length > 0 && { required: names }) };
 }

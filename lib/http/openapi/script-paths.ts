@@ -1,8 +1,9 @@
 import { compilePattern } from '../../script/params/checker.js';
 import type { ParamInfo, ScriptInfo } from '../../execution/script-info.js';
-import { operation, type PathItem } from './operation.js';
-import { RUN_FIELDS, RUN_OUTCOMES } from './run-request.js';
-import { listOf, objectOf, type Schema } from './schema-parts.js';
+import { RUN_BODY } from '../routes/bodies.js';
+import { RUN_OUTCOMES } from './answers.js';
+import { operation } from './operation.js';
+import { listOf, objectOf, type ObjectSchema, type Schema } from './schema-parts.js';
 
 /** A schema's pattern is in Unicode mode and matches anywhere, while a parameter's matches the whole text. */
 function patternOf(pattern: string | undefined): string | undefined {
@@ -46,18 +47,18 @@ function paramSchema(param: ParamInfo): Schema {
   };
 }
 
-function bodyOf({ params }: ScriptInfo): Schema {
+function bodyOf({ params }: ScriptInfo): ObjectSchema {
   const schemasOf = (optional: boolean): Record<string, Schema> =>
     Object.fromEntries(
       params.filter((param) => param.optional === optional).map((param) => [param.name, paramSchema(param)]),
     );
   const schema = objectOf(schemasOf(false), schemasOf(true));
-  const { params: _, ...others } = RUN_FIELDS;
+  const { params: _, ...others } = RUN_BODY.schema.properties;
   return 'required' in schema ? objectOf({ params: schema }, others) : objectOf({}, { params: schema, ...others });
 }
 
 /** A path for each script, so that a generated client gets a typed call for it. */
-export function scriptPaths(scripts: ScriptInfo[]): Record<string, PathItem> {
+export function scriptPaths(scripts: ScriptInfo[]): Record<string, object> {
   return Object.fromEntries(
     scripts.map((script) => [
       `/api/scripts/${encodeURIComponent(script.name)}/runs`,

@@ -1,39 +1,70 @@
 import { LimitExceededError } from '../../common/errors.js';
 import { isRecord } from '../../common/results/shapes.js';
-import { field, reader } from './fields.js';
+import { flag, must } from '../../common/validation.js';
+import { described, FLAG, INTEGER, TEXT } from '../openapi/schema-parts.js';
+import { requestSchema, type RequestField } from '../request-schema.js';
 
 export const DEFAULT_WAIT_MS = 30_000;
 const MAX_WAIT_MS = 300_000;
 const MAX_REASON_LENGTH = 1000;
 
-const flag = field('true or false', (value) => (typeof value === 'boolean' ? value : undefined));
-const source = field("the script's text, as a string", (value) => (typeof value === 'string' ? value : undefined));
-const params = field('an object that maps names to values', (value) => (isRecord(value) ? value : undefined));
+const isString = (value: unknown): value is string => typeof value === 'string';
+const isWhole = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
 
-const reason = field(`a text of at most ${MAX_REASON_LENGTH} characters, with no NUL in it`, (value) =>
-  typeof value === 'string' && value.length <= MAX_REASON_LENGTH && !value.includes('\0') ? value : undefined,
-);
+const source = { ...must<string>("the script's text, as a string", isString), schema: TEXT };
 
-const wait = field(`true, false, or whole milliseconds up to ${MAX_WAIT_MS}`, (value) => {
-  if (typeof value === 'boolean') return value ? DEFAULT_WAIT_MS : 0;
-  const fits = typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= MAX_WAIT_MS;
-  return fits ? value : undefined;
-});
+const name = {
+  ...must<string>("a script's name, as a string", isString),
+  schema: described(TEXT, 'The script that the text would be saved as.'),
+};
 
-const name = field("a script's name, as a string", source.read);
-const offset = field('a whole number from 0 up', (value) =>
-  typeof value === 'number' && Number.isInteger(value) && value >= 0 ? value : undefined,
-);
+const offset = {
+  ...must<number>('a whole number from 0 up', isWhole),
+  schema: described({ ...INTEGER, minimum: 0 }, 'In UTF-16 units. The end of the text by default.'),
+};
 
-const runFields = { params, dryRun: flag, traceSql: flag, wait, reason };
+const reason = {
+  ...must<string>(
+    `a text of at most ${MAX_REASON_LENGTH} characters, with no NUL in it`,
+    (value) => isString(value) && value.length <= MAX_REASON_LENGTH && !value.includes('\0'),
+  ),
+  schema: described({ ...TEXT, maxLength: MAX_REASON_LENGTH }, 'Why, for the audit and for whoever approves.'),
+};
 
-export const readRunBody = reader('body', runFields);
-export const readEvalBody = reader('body', { source, ...runFields }, ['source']);
-export const readSaveBody = reader('body', { source, reason }, ['source']);
-export const readLanguageBody = reader('body', { source, name, offset }, ['source']);
-export const readSwitchBody = reader('body', { enabled: flag }, ['enabled']);
-export const readReasonBody = reader('body', { reason });
-export const refuseBody = reader('body', {});
+const wait: RequestField<number> = {
+  expected: `true, false, or whole milliseconds up to ${MAX_WAIT_MS}`,
+  read(value) {
+    if (typeof value === 'boolean') return value ? DEFAULT_WAIT_MS : 0;
+    return isWhole(value) && value <= MAX_WAIT_MS ? value : undefined;
+  },
+  schema: described(
+    { anyOf: [FLAG, { ...INTEGER, minimum: 0, maximum: MAX_WAIT_MS }] },
+    `How long to wait for the end: true (the default) is ${DEFAULT_WAIT_MS / 1000} seconds, and a number is milliseconds.`,
+  ),
+};
+
+const DRY_RUN =
+  "Rolls back what the run writes through the app's TypeORM data sources, and refuses writes on other connections " +
+  'of pg, mysql2 and better-sqlite3. Other clients, HTTP calls, mail, files and in-memory caches are not undone.';
+
+const runFields = {
+  params: {
+    ...must<Record<string, unknown>>('an object that maps names to values', isRecord),
+    schema: { type: 'object' },
+  },
+  dryRun: { ...flag, schema: described(FLAG, DRY_RUN) },
+  traceSql: { ...flag, schema: described(FLAG, 'Keeps the SQL that the run issues. Needs `edit` or `eval`.') },
+  wait,
+  reason,
+};
+
+export const RUN_BODY = requestSchema('body', runFields);
+export const EVAL_BODY = requestSchema('body', { source, ...runFields }, ['source']);
+export const SAVE_BODY = requestSchema('body', { source, reason }, ['source']);
+export const LANGUAGE_BODY = requestSchema('body', { source, name, offset }, ['source']);
+export const SWITCH_BODY = requestSchema('body', { enabled: { ...flag, schema: FLAG } }, ['enabled']);
+export const REASON_BODY = requestSchema('body', { reason });
+export const NO_BODY = requestSchema('body', {});
 
 /** The loader would refuse it too, but as source that does not load, which is 400 and not 413. */
 export function assertSourceFits(text: string, maxBytes: number): void {

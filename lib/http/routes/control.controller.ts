@@ -2,12 +2,17 @@ import { Inject, Post } from '@nestjs/common';
 import { AccessDeniedError } from '../../common/errors.js';
 import type { Run } from '../../store/records.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
+import { JsonBody, PathParam, Replier } from '../input.js';
+import { RUN } from '../openapi/answers.js';
+import { Documented, type RouteDetails } from '../openapi/operation.js';
 import type { Reply } from '../reply.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { readReasonBody, refuseBody } from './bodies.js';
-import { refuseQuery } from './queries.js';
+import { NO_BODY, REASON_BODY } from './bodies.js';
 import { assertRunId, hasStarted, shownRun, Visibility } from './visibility.js';
+
+const CONTROL: RouteDetails = { 200: RUN, errors: [404, 409, 429, 503], needs: '`edit`, or having started the run' };
+const DECISION = { ...CONTROL, needs: '`approve`, and not being the one who asked' };
 
 /** Cancels, pauses, resumes, approves and rejects runs. */
 export class ControlController {
@@ -18,15 +23,15 @@ export class ControlController {
 
   @Post('api/runs/:id/cancel')
   @Needs()
+  @Documented('cancelRun', 'Cancel a run', CONTROL)
   async cancel(
     @PathParam('id') id: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(NO_BODY) _body: object,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, tasks } = this.services;
-    const run = await this.controlled(id, query, body, visitor);
+    const run = await this.controlled(id, visitor);
     const isPending = run.status === 'pending-approval';
     const ended = await (isPending
       ? approvals.withdraw(id, visitor.caller)
@@ -36,61 +41,51 @@ export class ControlController {
 
   @Post('api/runs/:id/pause')
   @Needs()
-  async pause(
-    @PathParam('id') id: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
-    @Who() visitor: HttpCaller,
-  ): Promise<Run> {
-    const run = await this.controlled(id, query, body, visitor);
+  @Documented('pauseRun', 'Pause a run at its next checkpoint', CONTROL)
+  async pause(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() visitor: HttpCaller): Promise<Run> {
+    const run = await this.controlled(id, visitor);
     return shownRun(await this.services.tasks.control.pause(run, visitor.caller), visitor);
   }
 
   @Post('api/runs/:id/resume')
   @Needs()
+  @Documented('resumeRun', 'Resume a paused run', CONTROL)
   async resume(
     @PathParam('id') id: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(NO_BODY) _body: object,
     @Who() visitor: HttpCaller,
   ): Promise<Run> {
-    const run = await this.controlled(id, query, body, visitor);
+    const run = await this.controlled(id, visitor);
     return shownRun(await this.services.tasks.control.resume(run, visitor.caller), visitor);
   }
 
   @Post('api/runs/:id/approve')
   @Needs('approve')
+  @Documented('approveRun', 'Approve a request', DECISION)
   async approve(
     @PathParam('id') id: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(NO_BODY) _body: object,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    refuseQuery(query);
-    refuseBody(body);
     assertRunId(id);
     reply.json(200, await this.services.approvals.approve(id, visitor.caller));
   }
 
   @Post('api/runs/:id/reject')
   @Needs('approve')
+  @Documented('rejectRun', 'Reject a request', DECISION)
   async reject(
     @PathParam('id') id: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    refuseQuery(query);
-    const { reason } = readReasonBody(body);
     assertRunId(id);
     reply.json(200, await this.services.approvals.reject(id, visitor.caller, reason));
   }
 
-  private async controlled(id: string, query: Query, body: Body, visitor: HttpCaller): Promise<Run> {
-    refuseQuery(query);
-    refuseBody(body);
+  private async controlled(id: string, visitor: HttpCaller): Promise<Run> {
     const run = await this.visibility.anyRun(id);
     if (visitor.permissions.has('edit') || hasStarted(visitor, run)) return run;
     throw new AccessDeniedError('Controlling a run that someone else started needs the permission "edit".');

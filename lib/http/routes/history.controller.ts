@@ -2,13 +2,22 @@ import { Get, Inject } from '@nestjs/common';
 import { InvalidOptionsError, RunStateError } from '../../common/errors.js';
 import { toCsv } from '../../common/results/csv.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { PathParam, QueryParams, Replier, type Query } from '../input.js';
+import { PathParam, QueryParams, Replier } from '../input.js';
+import { RUN } from '../openapi/answers.js';
+import { answer, Documented } from '../openapi/operation.js';
+import { pageOf, TEXT } from '../openapi/schema-parts.js';
 import type { Reply } from '../reply.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { csvName } from './csv-name.js';
 import { LiveLogs } from './live-logs.js';
-import { readEventsQuery, readRunQuery, seq } from './queries.js';
+import { EVENTS_QUERY, RUN_QUERY, seq } from './queries.js';
 import { shownRun, Visibility } from './visibility.js';
+
+const needs = '`view`, or having started the run';
+const EVENTS =
+  'Server-sent events: `log` (its id is the `seq` of the line), `progress`, `status`, and last `end`. ' +
+  'The data of `status` and `end` is the run without its logs.';
 
 /** Reads runs. Any permission will do for one's own. */
 export class HistoryController {
@@ -20,29 +29,37 @@ export class HistoryController {
 
   @Get('api/runs')
   @Needs()
-  async list(@QueryParams() query: Query, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    const page = await this.services.store.runs({
-      ...readRunQuery(query),
-      visibleTo: this.visibility.runFilter(visitor),
-    });
+  @Documented('listRuns', 'List runs', { 200: answer('Newest first.', pageOf('RunSummary')), errors: [503], needs })
+  async list(
+    @QueryParams(RUN_QUERY) query: Parsed<typeof RUN_QUERY>,
+    @Who() visitor: HttpCaller,
+    @Replier() reply: Reply,
+  ): Promise<void> {
+    const page = await this.services.store.runs({ ...query, visibleTo: this.visibility.runFilter(visitor) });
     reply.json(200, { ...page, items: page.items.map((run) => shownRun(run, visitor)) });
   }
 
   @Get('api/runs/:id')
   @Needs()
+  @Documented('getRun', 'Get a run, with its result and logs', { 200: RUN, errors: [404, 503], needs })
   async read(@PathParam('id') id: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     reply.json(200, shownRun(await this.visibility.run(id, visitor), visitor));
   }
 
   @Get('api/runs/:id/events')
   @Needs()
+  @Documented('followRun', 'Follow a run', {
+    200: answer(EVENTS, TEXT, 'text/event-stream'),
+    errors: [404, 429, 503],
+    headers: { 'Last-Event-ID': 'Resumes after this line, as `after` does.' },
+    needs,
+  })
   async events(
     @PathParam('id') id: string,
-    @QueryParams() query: Query,
+    @QueryParams(EVENTS_QUERY) { after = 0 }: Parsed<typeof EVENTS_QUERY>,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const { after = 0 } = readEventsQuery(query);
     // A browser reconnects to the same URL, so the header is the later of the two.
     const lastId = reply.header('last-event-id');
     const afterSeq = lastId ? seq.read(lastId) : after;
@@ -53,6 +70,11 @@ export class HistoryController {
 
   @Get('api/runs/:id/result.csv')
   @Needs()
+  @Documented('downloadResult', "Download a run's result", {
+    200: answer('The result as a table.', TEXT, 'text/csv'),
+    errors: [404, 409, 503],
+    needs,
+  })
   async csv(@PathParam('id') id: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     const run = await this.visibility.run(id, visitor);
     if (run.status !== 'succeeded') {

@@ -4,11 +4,17 @@ import type { Catalogue } from '../../library/language/catalogue.js';
 import type { Checked } from '../../library/language/live/live-language.js';
 import { InvalidOptionsError } from '../../common/errors.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, QueryParams, type Body, type Query } from '../input.js';
+import { JsonBody } from '../input.js';
+import { CHECKED, COMPLETIONS, HOVER } from '../openapi/language-schemas.js';
+import { answer, Documented } from '../openapi/operation.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { assertSourceFits, readLanguageBody } from './bodies.js';
-import { refuseQuery } from './queries.js';
+import { assertSourceFits, LANGUAGE_BODY } from './bodies.js';
 import { Visibility } from './visibility.js';
+
+type Body = Parsed<typeof LANGUAGE_BODY>;
+
+const SPANS = 'Spans are in UTF-16 units.';
 
 /** Help for an editor. Nothing here runs, stores or audits the text. */
 export class LanguageController {
@@ -19,37 +25,31 @@ export class LanguageController {
 
   @Post('api/language/check')
   @Needs('edit', 'eval')
-  async check(@QueryParams() query: Query, @JsonBody() body: Body, @Who() visitor: HttpCaller): Promise<Checked> {
-    const { source, name } = this.read(query, body);
+  @Documented('checkSource', 'Find the problems of source text', { 200: answer(SPANS, CHECKED) })
+  async check(@JsonBody(LANGUAGE_BODY) body: Body, @Who() visitor: HttpCaller): Promise<Checked> {
+    const { source, name } = this.read(body);
     // What a save would say tells of scripts that only an editor may see.
     return (await this.services.language()).check(source, visitor.permissions.has('edit') ? name : undefined);
   }
 
   @Post('api/language/complete')
   @Needs('edit', 'eval')
-  async complete(
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
-    @Who() visitor: HttpCaller,
-  ): Promise<Completions> {
-    const { source, offset } = this.read(query, body);
+  @Documented('completeSource', 'List what fits at an offset', { 200: answer(SPANS, COMPLETIONS) })
+  async complete(@JsonBody(LANGUAGE_BODY) body: Body, @Who() visitor: HttpCaller): Promise<Completions> {
+    const { source, offset } = this.read(body);
     return (await this.services.language()).complete(source, offset, () => this.scriptsFor(visitor));
   }
 
   @Post('api/language/hover')
   @Needs('edit', 'eval')
-  async hover(
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
-    @Who() visitor: HttpCaller,
-  ): Promise<{ hover: Hover | null }> {
-    const { source, offset } = this.read(query, body);
+  @Documented('explainSource', 'Explain the word at an offset', { 200: answer(SPANS, HOVER) })
+  async hover(@JsonBody(LANGUAGE_BODY) body: Body, @Who() visitor: HttpCaller): Promise<{ hover: Hover | null }> {
+    const { source, offset } = this.read(body);
     return { hover: await (await this.services.language()).hover(source, offset, () => this.scriptsFor(visitor)) };
   }
 
-  private read(query: Query, body: Body): { source: string; name?: string; offset: number } {
-    refuseQuery(query);
-    const { source, name, offset = source.length } = readLanguageBody(body);
+  private read(body: Body): { source: string; name?: string; offset: number } {
+    const { source, name, offset = source.length } = body;
     assertSourceFits(source, this.services.settings.limits.sourceBytes);
     if (offset <= source.length) return { source, name, offset };
     throw new InvalidOptionsError(`"offset" is past the end of the source. Give one from 0 to ${source.length}.`);

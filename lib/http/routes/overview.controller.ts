@@ -1,11 +1,15 @@
-import { Get, Inject } from '@nestjs/common';
+import { Get, Inject, type Type } from '@nestjs/common';
 import type { ClusterStatus } from '../../runs/cluster/cluster.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { QueryParams, Replier, type Query } from '../input.js';
-import { openApiDocument } from '../openapi/document.js';
+import { QueryParams, Replier } from '../input.js';
+import { CONTROLLERS, openApiDocument } from '../openapi/document.js';
+import { answer, Documented } from '../openapi/operation.js';
+import { pageOf, ref, TEXT } from '../openapi/schema-parts.js';
+import { CLUSTER } from '../openapi/status-schema.js';
 import type { Reply } from '../reply.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { readAuditQuery } from './queries.js';
+import { AUDIT_QUERY } from './queries.js';
 import { scriptView } from './script-view.js';
 import { Visibility } from './visibility.js';
 
@@ -14,10 +18,12 @@ export class OverviewController {
   constructor(
     @Inject(HTTP_SERVICES) private readonly services: HttpServices,
     @Inject(Visibility) private readonly visibility: Visibility,
+    @Inject(CONTROLLERS) private readonly controllers: Type[],
   ) {}
 
   @Get('api/me')
   @Needs()
+  @Documented('getMe', 'Describe the caller', { 200: answer('The caller and the mode.', ref('Me')) })
   me(@Who() { caller, permissions }: HttpCaller, @Replier() reply: Reply): void {
     const {
       profile,
@@ -37,18 +43,24 @@ export class OverviewController {
 
   @Get('api/cluster')
   @Needs('edit', 'approve')
+  @Documented('getCluster', 'List the replicas, and the queues that scripts consume', {
+    200: answer('Both are empty without the option `cluster`.', CLUSTER),
+    errors: [503],
+  })
   async cluster(): Promise<ClusterStatus> {
     return (await this.services.cluster?.status()) ?? { replicas: [], queues: [] };
   }
 
   @Get('api/audit')
   @Needs('edit', 'approve')
-  async audit(@QueryParams() query: Query, @Replier() reply: Reply): Promise<void> {
-    reply.json(200, await this.services.store.audit(readAuditQuery(query)));
+  @Documented('listAudit', 'List who did what', { 200: answer('Newest first.', pageOf('AuditEntry')), errors: [503] })
+  async audit(@QueryParams(AUDIT_QUERY) query: Parsed<typeof AUDIT_QUERY>, @Replier() reply: Reply): Promise<void> {
+    reply.json(200, await this.services.store.audit(query));
   }
 
   @Get('api/metrics')
   @Needs('view')
+  @Documented('getMetrics', 'Scrape the metrics', { 200: answer('Prometheus text.', TEXT, 'text/plain') })
   async metrics(@Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
     const text = await this.services.metrics.render((script) => this.visibility.shows(script, visitor));
     reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
@@ -56,9 +68,9 @@ export class OverviewController {
 
   @Get('api/openapi.json')
   @Needs('view')
+  @Documented('getOpenApi', 'Describe the API', { 200: answer('This document.', { type: 'object' }) })
   openApi(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    const { settings } = this.services;
     const scripts = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
-    reply.json(200, openApiDocument({ scripts, isFull: settings.http.mode === 'full' }));
+    reply.json(200, openApiDocument(this.controllers, scripts));
   }
 }

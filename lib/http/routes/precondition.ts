@@ -1,6 +1,8 @@
 import { InvalidOptionsError } from '../../common/errors.js';
 import type { Reply } from '../reply.js';
 
+export const IF_MATCH = { 'If-Match': 'The ETag of the text that this change is based on.' };
+
 /** What a request expects of the script that it changes: a revision, `*` for any, or null for none. */
 export function expectedRevision(reply: Reply): string | null | undefined {
   const match = reply.header('if-match');

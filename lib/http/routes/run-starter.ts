@@ -5,15 +5,16 @@ import type { MountedScript } from '../../execution/script.js';
 import { isFinal, type Run } from '../../store/records.js';
 import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { DEFAULT_WAIT_MS, type readRunBody } from './bodies.js';
+import { DEFAULT_WAIT_MS, type RUN_BODY } from './bodies.js';
 import { HeldRequests } from './held-requests.js';
 import { seesSql, shownRun } from './visibility.js';
 
 /** Most runs end within this, which spares them the cost of abort signals. */
 const QUICK_RUN_MS = 100;
 
-type RunRequest = ReturnType<typeof readRunBody> & { source?: string };
+type RunRequest = Parsed<typeof RUN_BODY> & { source?: string };
 
 /** Starts a run, or asks for its approval, and answers with the run. */
 @Injectable()

@@ -2,12 +2,16 @@ import { Get, Inject, Patch, Post } from '@nestjs/common';
 import { scriptNameFault } from '../../script/header/script-name.js';
 import { InvalidScriptNameError } from '../../common/errors.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
+import { JsonBody, PathParam, QueryParams, Replier, UncheckedBody } from '../input.js';
+import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
+import { answer, Documented } from '../openapi/operation.js';
+import { listOf, objectOf, pageOf, ref } from '../openapi/schema-parts.js';
 import type { Reply } from '../reply.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { readRunBody, readSwitchBody } from './bodies.js';
-import { expectedRevision } from './precondition.js';
-import { readPageQuery, refuseQuery } from './queries.js';
+import { RUN_BODY, SWITCH_BODY } from './bodies.js';
+import { expectedRevision, IF_MATCH } from './precondition.js';
+import { PAGE_QUERY } from './queries.js';
 import { RunStarter } from './run-starter.js';
 import { scriptView, sendScript } from './script-view.js';
 import { Visibility } from './visibility.js';
@@ -22,6 +26,9 @@ export class ScriptsController {
 
   @Get('api/scripts')
   @Needs('view')
+  @Documented('listScripts', 'List the scripts', {
+    200: answer('The scripts that the caller may see.', objectOf({ items: listOf(ref('Script')) })),
+  })
   list(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
     const items = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
     reply.json(200, { items });
@@ -29,21 +36,24 @@ export class ScriptsController {
 
   @Get('api/scripts/:name')
   @Needs('view')
+  @Documented('getScript', 'Describe a script', { 200: scriptAnswer('The script.'), errors: [404] })
   read(@PathParam('name') name: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): void {
     sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services);
   }
 
   @Patch('api/scripts/:name')
   @Needs('edit')
+  @Documented('switchScript', 'Enable or disable a script', {
+    200: scriptAnswer('The script.'),
+    errors: [404, 409, 412, 503],
+    headers: IF_MATCH,
+  })
   async setEnabled(
     @PathParam('name') name: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(SWITCH_BODY) { enabled }: Parsed<typeof SWITCH_BODY>,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    refuseQuery(query);
-    const { enabled } = readSwitchBody(body);
     const script = this.visibility.script(name, visitor);
     await this.services.edits.setEnabled(script.name, enabled, {
       by: visitor.caller,
@@ -55,30 +65,37 @@ export class ScriptsController {
   /** The script need not exist: this is how a deleted one is recovered. */
   @Get('api/scripts/:name/revisions')
   @Needs('edit')
+  @Documented('listRevisions', "List a user script's texts", {
+    200: answer('Newest first.', pageOf('Revision')),
+    errors: [503],
+  })
   async revisions(
-    @PathParam('name') name: string,
-    @QueryParams() query: Query,
+    @PathParam('name', validName) name: string,
+    @QueryParams(PAGE_QUERY) query: Parsed<typeof PAGE_QUERY>,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const fault = scriptNameFault(name);
-    if (fault) throw new InvalidScriptNameError(fault);
-    reply.json(200, await this.services.store.revisions(name, readPageQuery(query)));
+    reply.json(200, await this.services.store.revisions(name, query));
   }
 
   @Post('api/scripts/:name/runs')
   @Needs('run')
+  @Documented('runScript', 'Run a script', RUN_OUTCOMES)
   run(
     @PathParam('name') name: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @UncheckedBody(RUN_BODY) body: object,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    refuseQuery(query);
     const { registry, pipeline } = this.services;
     const script = registry.find(name) ?? this.visibility.script(name, visitor);
     // First, so that no other refusal tells of a hidden script's parameters or state.
     pipeline.access.check(script, visitor.caller, true);
-    return this.starter.start(script, readRunBody(body), visitor, reply);
+    return this.starter.start(script, RUN_BODY.read(body), visitor, reply);
   }
+}
+
+function validName(name: string): string {
+  const fault = scriptNameFault(name);
+  if (fault) throw new InvalidScriptNameError(fault);
+  return name;
 }

@@ -1,13 +1,18 @@
 import { Delete, Inject, Post, Put } from '@nestjs/common';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam, QueryParams, Replier, type Body, type Query } from '../input.js';
+import { JsonBody, PathParam, Replier } from '../input.js';
+import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
+import { answer, Documented } from '../openapi/operation.js';
+import { ref } from '../openapi/schema-parts.js';
 import type { Reply } from '../reply.js';
+import type { Parsed } from '../request-schema.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
-import { assertSourceFits, readEvalBody, readReasonBody, readSaveBody } from './bodies.js';
-import { expectedRevision } from './precondition.js';
-import { refuseQuery } from './queries.js';
+import { assertSourceFits, EVAL_BODY, REASON_BODY, SAVE_BODY } from './bodies.js';
+import { expectedRevision, IF_MATCH } from './precondition.js';
 import { RunStarter } from './run-starter.js';
 import { sendScript } from './script-view.js';
+
+const PENDING = answer('The change waits for approval.', ref('Run'));
 
 /** The routes that change which code the app runs. Only the mode `full` has them. */
 export class SourceController {
@@ -18,16 +23,20 @@ export class SourceController {
 
   @Put('api/scripts/:name')
   @Needs('edit')
+  @Documented('saveScript', 'Save a user script', {
+    200: scriptAnswer('Replaced.'),
+    201: scriptAnswer('Created.'),
+    202: PENDING,
+    errors: [409, 412, 429, 503],
+    headers: { ...IF_MATCH, 'If-None-Match': 'With `*`, saves only when the name is free.' },
+  })
   async save(
     @PathParam('name') name: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(SAVE_BODY) { source, reason }: Parsed<typeof SAVE_BODY>,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, edits, registry, settings } = this.services;
-    refuseQuery(query);
-    const { source, reason } = readSaveBody(body);
     assertSourceFits(source, settings.limits.sourceBytes);
     const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
@@ -38,16 +47,19 @@ export class SourceController {
 
   @Delete('api/scripts/:name')
   @Needs('edit')
+  @Documented('deleteScript', 'Delete a user script', {
+    202: PENDING,
+    204: { description: 'Deleted.' },
+    errors: [404, 409, 412, 429, 503],
+    headers: IF_MATCH,
+  })
   async remove(
     @PathParam('name') name: string,
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, edits } = this.services;
-    refuseQuery(query);
-    const { reason } = readReasonBody(body);
     const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source: null, reason, ...options }));
@@ -57,14 +69,12 @@ export class SourceController {
 
   @Post('api/eval')
   @Needs('eval')
+  @Documented('evaluate', 'Run source text', RUN_OUTCOMES)
   async evaluate(
-    @QueryParams() query: Query,
-    @JsonBody() body: Body,
+    @JsonBody(EVAL_BODY) asked: Parsed<typeof EVAL_BODY>,
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    refuseQuery(query);
-    const asked = readEvalBody(body);
     assertSourceFits(asked.source, this.services.settings.limits.sourceBytes);
     const script = await this.services.loadEvaluation(asked.source, this.services.approvals.coversSource);
     await this.starter.start(script, asked, visitor, reply);

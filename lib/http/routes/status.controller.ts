@@ -6,6 +6,8 @@ import { disabledReason } from '../../execution/script-info.js';
 import type { Timetable } from '../../script/schedule/timetable.js';
 import { Needs } from '../access/http-caller.js';
 import { Replier } from '../input.js';
+import { answer, Documented } from '../openapi/operation.js';
+import { STATUS } from '../openapi/status-schema.js';
 import type { Reply } from '../reply.js';
 import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
@@ -23,6 +25,7 @@ export class StatusController {
 
   @Get('api/status')
   @Needs('edit', 'approve')
+  @Documented('getStatus', 'Describe the state of this process', { 200: answer('The state.', STATUS) })
   async status(@Replier() reply: Reply): Promise<void> {
     await this.services.metrics.refresh(READING_AGE_MS, READING_TIMEOUT_MS);
     const scripts = this.services.registry.all();

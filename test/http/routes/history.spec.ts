@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { csvName } from '../../../lib/http/routes/csv-name.js';
-import { readRunQuery } from '../../../lib/http/routes/queries.js';
+import { RUN_QUERY } from '../../../lib/http/routes/queries.js';
 import { ADAPTERS } from '../../support/http.js';
 import { bootGated } from './support.js';
 
@@ -70,7 +70,7 @@ it('reads any instant back as it was written', () => {
     .date({ min: new Date(0), max: new Date('9999-01-01'), noInvalidDate: true })
     .map((date) => date.toISOString());
   fc.assert(
-    fc.property(instants, (since) => readRunQuery({ since }).since === since),
+    fc.property(instants, (since) => RUN_QUERY.read({ since }).since === since),
     { seed: 1 },
   );
 });

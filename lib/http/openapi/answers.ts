@@ -1,0 +1,16 @@
+import { answer, type RouteDetails } from './operation.js';
+import { ref, TEXT } from './schema-parts.js';
+
+export const RUN = answer('The run.', ref('Run'));
+
+export const RUN_OUTCOMES: RouteDetails = {
+  200: answer('The run succeeded.', ref('Run')),
+  202: answer('The run is still going, or waits for approval.', ref('Run')),
+  422: answer('The run ended in another way.', ref('Run')),
+  errors: [404, 409, 429, 503],
+};
+
+export function scriptAnswer(description: string): object {
+  const headers = { ETag: { description: 'The revision, in quotes.', schema: TEXT } };
+  return { ...answer(description, ref('Script')), headers };
+}
