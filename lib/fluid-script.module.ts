@@ -1,6 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import { Engine } from './engine.js';
+import { Engine, PART_PROVIDERS } from './engine.js';
 import { httpParts } from './http/mount.js';
 import { InjectedScriptsModule } from './inject-script.js';
 import { HostContainer } from './script/injection/host-container.js';
@@ -42,7 +42,7 @@ export class FluidScriptModule {
   static forRootAsync(options: FluidScriptAsyncOptions): DynamicModule {
     checkOption(asyncOptionsRule, options);
     const { imports = [], inject = [], useFactory, http } = options;
-    const routes = httpParts(http && httpMount(http), Engine);
+    const routes = httpParts(http && httpMount(http));
     return {
       module: FluidScriptModule,
       global: true,
@@ -59,6 +59,7 @@ export class FluidScriptModule {
         },
         HostContainer,
         Engine,
+        ...PART_PROVIDERS,
         FluidScriptLifecycle,
         ScriptService,
         ...routes.providers,

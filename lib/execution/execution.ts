@@ -48,16 +48,20 @@ export interface Origin {
   };
 }
 
+export interface CheckpointStore {
+  /** Gives nothing for a run that cannot be resumed. */
+  checkpointsFor(run: Execution): Checkpoints | undefined;
+}
+
 /** What a run needs of the pipeline that started it. */
 export interface ExecutionHost {
   readonly limits: Limits;
   readonly access: Access;
   readonly isClosed: boolean;
   readonly transactions: Transactions;
-  readonly recorder: RunObserver | undefined;
+  readonly observer: RunObserver;
   readonly waiting: WaitingRuns;
-  /** Gives nothing for a run that cannot be resumed. */
-  readonly checkpointsFor: ((run: Execution) => Checkpoints | undefined) | undefined;
+  readonly checkpointStore: CheckpointStore | undefined;
   /** The runs that have a timer going, finished ones too. */
   readonly withTimers: Set<Execution>;
   runChild(parent: Execution, name: string, params: unknown): Promise<unknown>;
@@ -185,7 +189,7 @@ export class Execution implements Guarded, InjectionContext {
     journal.warnings.push({ code, message, ...(line !== undefined && { line }) });
     journal.addLine('warn', message);
     try {
-      this.host.recorder?.warned(this);
+      this.host.observer.warned(this);
       this.script.state.logger.warn(message);
     } catch {
       // The caller is in the middle of the app's own code, and the app's logger may have closed.
@@ -194,7 +198,7 @@ export class Execution implements Guarded, InjectionContext {
 
   /** Tells the app that writes were undone. Synchronous listeners have run when it returns. It never throws. */
   reportRollback(tables: string[]): void {
-    this.host.recorder?.rolledBack(this, tables);
+    this.host.observer.rolledBack(this, tables);
   }
 
   stop(error: unknown): void {

@@ -9,12 +9,19 @@ import { RunTransaction } from './run-transaction.js';
 import { intercept } from './interceptors.js';
 import { isAlwaysRecorded, type RunObserver } from './run-output.js';
 import type { Limits } from './limits.js';
-import { CallChain } from './call-chain.js';
+import type { CallChain } from './call-chain.js';
 import type { Registry } from './registry.js';
-import { Execution, type InheritedContext, type Origin, type ExecutionHost } from './execution.js';
+import {
+  Execution,
+  type CheckpointStore,
+  type InheritedContext,
+  type Origin,
+  type ExecutionHost,
+} from './execution.js';
 import { checkRunOptions, type RunOptions } from './run-options.js';
 import { hasUserTransaction, isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
+import type { SingletonLock } from './singleton-line.js';
 import { redactError } from './stack.js';
 import { cancellation, supervise } from './supervise.js';
 import { WaitingRuns } from './waiting-runs.js';
@@ -33,20 +40,18 @@ export class Pipeline implements ExecutionHost {
   readonly withTimers = new Set<Execution>();
   readonly waiting = new WaitingRuns();
   isClosed = false;
-  recorder: RunObserver | undefined = undefined;
-  checkpointsFor: ExecutionHost['checkpointsFor'] = undefined;
-  /** Set in a cluster, where a `@Singleton` waits for the other replicas too. */
-  holdSingleton: ((run: Execution, work: () => Promise<unknown>) => Promise<unknown>) | undefined = undefined;
-  private readonly callChain: CallChain;
 
   constructor(
     private readonly registry: Registry,
     private readonly settings: PipelineSettings,
     readonly transactions: Transactions,
+    private readonly callChain: CallChain,
+    readonly observer: RunObserver,
+    readonly checkpointStore: CheckpointStore | undefined,
+    private readonly singletonLock: SingletonLock | undefined,
   ) {
     this.limits = settings.limits;
     this.access = new Access(settings);
-    this.callChain = new CallChain(settings.limits.callDepth);
     registry.subscribe((previous, current) => {
       if (previous && (current !== previous || !isEnabled(current))) this.endLeftoverTimers(previous);
     });
@@ -107,11 +112,6 @@ export class Pipeline implements ExecutionHost {
 
   isDryRun(): boolean {
     return this.transactions.current?.changes !== undefined;
-  }
-
-  /** Delivers one of the module's own events. */
-  announce(deliver: () => Promise<unknown>): Promise<unknown> {
-    return this.outside(() => this.callChain.announce(deliver));
   }
 
   /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
@@ -216,7 +216,7 @@ export class Pipeline implements ExecutionHost {
     if (inherited || script.secretInputs) run.output.secrets = Secrets.of(script, inputs, inherited);
     if (origin.background?.isQuiet) run.output.isQuiet = true;
     if (!isAlwaysRecorded(run)) return;
-    this.recorder?.began(run, inputs);
+    this.observer.began(run, inputs);
     run.startedAt ??= performance.now();
   }
 
@@ -225,7 +225,7 @@ export class Pipeline implements ExecutionHost {
     if (!header.singleton && interceptors.length === 0 && !run.runTransaction)
       return this.executeBody(run, inputs, signal);
     const start = (): Promise<unknown> => this.startWork(run, inputs);
-    const inTurn = (): Promise<unknown> => this.holdSingleton?.(run, start) ?? start();
+    const inTurn = (): Promise<unknown> => this.singletonLock?.holdSingleton(run, start) ?? start();
     return this.awaitOutcome(run, inputs, header.singleton ? state.line.hold(run, inTurn) : start(), signal);
   }
 
@@ -278,7 +278,7 @@ export class Pipeline implements ExecutionHost {
       outcome.succeeded || outcome.error instanceof RunHalted,
       (performance.now() - startedAt) / 1000,
     );
-    if (!outcome.succeeded || run.lazyOutput?.reader) this.recorder?.ended(run, inputs, outcome);
+    if (!outcome.succeeded || run.lazyOutput?.reader) this.observer.ended(run, inputs, outcome);
     else if (run.runTransaction) run.unrecorded = { inputs, outcome, endedAt: Date.now() };
     if (outcome.succeeded) return outcome.value;
     throw run.secrets ? redactError(outcome.error, run.secrets.redact) : outcome.error;

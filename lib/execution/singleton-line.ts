@@ -3,6 +3,11 @@ import type { Execution } from './execution.js';
 
 const MAX_LINE_LENGTH = 100;
 
+/** Makes a `@Singleton` run, whose turn it is in this process, wait for the other replicas too. */
+export interface SingletonLock {
+  holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown>;
+}
+
 /** Lets the runs of a `@Singleton` script through one at a time, in the order in which they came. */
 export class SingletonLine {
   private holder: Execution | undefined;

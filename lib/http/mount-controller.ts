@@ -1,5 +1,6 @@
 import { Controller, Inject, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL, type Type } from '@nestjs/common';
 import type { HttpMount } from '../options/http-option.js';
+import { SETTINGS, type Settings } from '../options/settings.js';
 import type { Limits } from '../execution/limits.js';
 import { AccessGuard } from './access/access.guard.js';
 import { demandOf } from './access/http-caller.js';
@@ -8,14 +9,13 @@ import { ErrorFilter } from './error.filter.js';
 import type { HostRequest } from './exchange.js';
 import { HostReply, type HostResponse } from './host/host-reply.js';
 import { routesOf, type DeclaredRoute } from './host/route-table.js';
-import { HTTP_SERVICES, type HttpServices } from './services.js';
 
-const SERVICES = 'fluidScriptServices';
+const SETTINGS_KEY = 'fluidScriptSettings';
 /** Room for JSON's escapes, and for the fields beside the source and the parameters. */
 const ESCAPE_FACTOR = 3;
 const ENVELOPE_BYTES = 64 * 1024;
 
-type NestHandler = (this: { [SERVICES]: HttpServices }, request: HostRequest, response: HostResponse) => Promise<void>;
+type NestHandler = (this: { [SETTINGS_KEY]: Settings }, request: HostRequest, response: HostResponse) => Promise<void>;
 
 /** Nest keeps a controller's path and guards on its class, so each app gets a subclass of its own. */
 export function mountController(base: Type, { path, guards }: HttpMount): Type {
@@ -24,7 +24,7 @@ export function mountController(base: Type, { path, guards }: HttpMount): Type {
   Controller({ path, version: VERSION_NEUTRAL })(mounted);
   UseFilters(ErrorFilter)(mounted);
   const { prototype } = mounted;
-  Inject(HTTP_SERVICES)(prototype, SERVICES);
+  Inject(SETTINGS)(prototype, SETTINGS_KEY);
   for (const route of routesOf(base)) {
     const { key, handler } = route;
     const value = Object.defineProperty(nestHandler(base, route), 'name', { value: key });
@@ -46,7 +46,7 @@ function nestHandler(base: Type, { key, handler }: DeclaredRoute): NestHandler {
   const takesSource = Array.isArray(demand) && (demand.includes('edit') || demand.includes('eval'));
   return async function (request, response) {
     const reply = new HostReply(request, response);
-    const exchange = { request, reply, maxBodyBytes: bodyLimit(this[SERVICES].settings.limits, takesSource) };
+    const exchange = { request, reply, maxBodyBytes: bodyLimit(this[SETTINGS_KEY].limits, takesSource) };
     const values: unknown[] = [];
     for (const { read } of readers) values.push(await read(exchange));
     const result = await handler.apply(this, values);

@@ -7,7 +7,6 @@ import { ownRoutes } from './host/route-table.js';
 import { mountController } from './mount-controller.js';
 import { CONTROLLERS } from './openapi/document.js';
 import { API_CONTROLLERS, FULL_MODE_CONTROLLERS, ROUTE_PROVIDERS } from './routes/controllers.js';
-import { HTTP_SERVICES } from './services.js';
 
 interface HttpParts {
   imports: DynamicModule[];
@@ -15,19 +14,13 @@ interface HttpParts {
   providers: Provider[];
 }
 
-/** What the `http` option adds to the module. `services` is the provider that has the `HttpServices`. */
-export function httpParts(mount: HttpMount | undefined, services: Type): HttpParts {
+/** What the `http` option adds to the module. */
+export function httpParts(mount: HttpMount | undefined): HttpParts {
   if (!mount) return { imports: [], controllers: [], providers: [] };
   const controllers: Type[] = [...API_CONTROLLERS, ...(mount.mode === 'full' ? FULL_MODE_CONTROLLERS : [])];
   return {
     imports: [FluidScriptPlatformModule.for(ownRoutes(controllers, mount.path))],
     controllers: controllers.map((controller) => mountController(controller, mount)),
-    providers: [
-      { provide: HTTP_SERVICES, useExisting: services },
-      { provide: CONTROLLERS, useValue: controllers },
-      Authentication,
-      RefusalAudit,
-      ...ROUTE_PROVIDERS,
-    ],
+    providers: [{ provide: CONTROLLERS, useValue: controllers }, Authentication, RefusalAudit, ...ROUTE_PROVIDERS],
   };
 }

@@ -38,6 +38,9 @@ export interface Settings extends LibrarySettings, PipelineSettings {
   http: HttpSettings | undefined;
 }
 
+/** As the routes see them, which exist only with the `http` option. */
+export type SettingsWithHttp = Settings & { http: HttpSettings };
+
 const triggerKinds = shape({ startup: flag, schedule: flag, events: flag, queues: flag });
 const count = must('a whole number above 0', (value) => Number.isSafeInteger(value) && (value as number) > 0);
 

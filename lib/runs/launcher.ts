@@ -7,19 +7,10 @@ import { cancellation } from '../execution/supervise.js';
 import { isFinal, type Run } from '../store/records.js';
 import { refusalOf } from './ending.js';
 import { snapshotOf, type LiveRun, type LiveRuns } from './live-runs.js';
-import { isByHand, isTiedHere, type RunRequest } from './run-request.js';
-
-/** Lets runs go on in other processes. */
-export interface RunDispatcher {
-  /** Whether the run could be made again from its record. */
-  isPortable(order: RunRequest, record: Run): boolean;
-  /** False when there is no other process to take it. It calls `keep` if it finds that out later. */
-  handOver(record: Run, order: RunRequest, isInStore: boolean, keep: (isInStore: boolean) => void): boolean;
-}
+import { isByHand, type RunRequest } from './run-request.js';
 
 /** Starts background runs in this process, and keeps their number within its limit. */
 export class Launcher {
-  dispatcher: RunDispatcher | undefined;
   private inFlight = 0;
 
   constructor(
@@ -40,35 +31,22 @@ export class Launcher {
     );
   }
 
-  /** Keeps a place for a run while its record is being stored, and then launches it. */
-  async launchAfter(storing: () => Promise<void>, record: Run, order: RunRequest): Promise<void> {
+  /** Counts a run against the limit while its record is being stored. Gives the function that ends that. */
+  reserve(): () => void {
     this.assertRoom();
     this.inFlight += 1;
-    try {
-      await storing();
-    } finally {
-      this.inFlight -= 1;
-    }
-    this.launch(record, order, true);
+    return () => void (this.inFlight -= 1);
   }
 
-  launch(record: Run, order: RunRequest, isInStore: boolean): void {
-    const isPortable = this.dispatcher?.isPortable(order, record) ?? false;
-    const keep = (isStored: boolean): void => this.launchHere(record, order, isStored, isPortable);
-    const mayMove = isPortable && order.isDetached && !isTiedHere(order);
-    if (!mayMove || !this.dispatcher!.handOver(record, order, isInStore, keep)) keep(isInStore);
-  }
-
-  private launchHere(record: Run, order: RunRequest, isInStore: boolean, isPortable: boolean): void {
-    const isQuiet = order.fromCode?.inherited.isQuiet === true;
-    const live = this.live.add(snapshotOf(record), { isInStore, isQuiet });
-    live.isPortable = isPortable;
+  launch(record: Run, request: RunRequest, facts: Pick<LiveRun, 'isInStore' | 'isPortable'>): void {
+    const isQuiet = request.fromCode?.inherited.isQuiet === true;
+    const live = this.live.add(snapshotOf(record), { ...facts, isQuiet });
     const refuse = (error: unknown): void => this.live.end(live, refusalOf(error));
     live.stop = refuse;
     this.inFlight += 1;
     this.live.announce(live.record, isQuiet);
     void this.pipeline
-      .outside(() => this.run(live, order))
+      .outside(() => this.run(live, request))
       .catch(refuse)
       .finally(() => (this.inFlight -= 1));
   }
@@ -78,26 +56,26 @@ export class Launcher {
     if (this.inFlight > 0) await nextTurn();
   }
 
-  private async run({ record }: LiveRun, order: RunRequest): Promise<void> {
+  private async run({ record }: LiveRun, request: RunRequest): Promise<void> {
     // Whoever asked gets the record before the script has the thread.
     await nextTurn();
     if (isFinal(record.status)) return;
-    const { script, params, caller, dryRun, request, fromCode } = order;
+    const { script, params, caller, dryRun, httpRequest, fromCode } = request;
     if (this.pipeline.isClosed) throw cancellation(script.name, ' because the app is closing');
-    const options = { ...fromCode?.options, dryRun, caller: isByHand(order) ? caller : undefined };
-    const queryLog = order.traceSql ? new QueryLog() : undefined;
+    const options = { ...fromCode?.options, dryRun, caller: isByHand(request) ? caller : undefined };
+    const queryLog = request.traceSql ? new QueryLog() : undefined;
     const background = {
       ...fromCode?.inherited,
       caller,
       id: record.id,
       isApproved: record.approvedBy !== null,
       queryLog,
-      resumeFrom: order.moved?.resumeFrom,
+      resumeFrom: request.moved?.resumeFrom,
     };
     const start = (): Promise<unknown> =>
-      this.pipeline.run(script, params, options, { trigger: record.trigger, request, background });
+      this.pipeline.run(script, params, options, { trigger: record.trigger, request: httpRequest, background });
     const logged = (): Promise<unknown> => this.pipeline.transactions.logging(queryLog, start);
     // Whoever resumes or approves a run is not the one whose run it is.
-    await (order.moved || background.isApproved ? inRootContext(logged) : logged());
+    await (request.moved || background.isApproved ? inRootContext(logged) : logged());
   }
 }

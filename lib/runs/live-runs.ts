@@ -28,7 +28,8 @@ export interface LiveRun extends UnsavedRun {
   stop?: (error: unknown) => void;
   /** The lines that it had logged before this process took it. */
   readonly earlierLines: number;
-  isPortable?: boolean;
+  /** Whether another process could make it again from its record. Unknown for a run that began without one. */
+  readonly isPortable?: boolean;
   /** Asks it to stop at its next checkpoint. */
   halter?: AbortController;
   isHalted?: boolean;
@@ -37,8 +38,6 @@ export interface LiveRun extends UnsavedRun {
 /** The records of this process's runs, from their start until the store has their end. */
 export class LiveRuns implements RunObserver {
   readonly watches = new Watches();
-  /** Set in a cluster. */
-  replica: string | undefined;
   private readonly leaving = new BackgroundWork();
   private readonly losses: ThrottledLog;
   private readonly byId = new Map<string, LiveRun>();
@@ -47,6 +46,7 @@ export class LiveRuns implements RunObserver {
   constructor(
     private readonly store: Store | undefined,
     private readonly events: RunEvents,
+    private readonly isCluster: boolean,
     logger: Logger,
   ) {
     this.losses = new ThrottledLog(logger);
@@ -61,10 +61,11 @@ export class LiveRuns implements RunObserver {
     return [...this.byId.values()];
   }
 
-  add(record: Run, { isInStore, isQuiet }: Pick<LiveRun, 'isInStore' | 'isQuiet'>): LiveRun {
+  add(record: Run, facts: Pick<LiveRun, 'isInStore' | 'isQuiet' | 'isPortable'>): LiveRun {
     const earlierLines = record.logs.length;
-    const live: LiveRun = { record, isInStore, isQuiet, earlierLines, storedLines: earlierLines };
-    if (this.replica) record.replica = this.replica;
+    const live: LiveRun = { ...facts, record, earlierLines, storedLines: earlierLines };
+    const replica = this.isCluster && this.store?.processName;
+    if (replica) record.replica = replica;
     this.byId.set(record.id, live);
     return live;
   }

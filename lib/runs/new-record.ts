@@ -15,12 +15,12 @@ type Params = Run['params'];
 type Particulars = Pick<Run, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<Run>;
 
 /** The record of a run that has yet to begin. Throws what the pipeline would. */
-export function draftRecord(order: RunRequest, { access, limits, transactions }: Pipeline): Run {
-  const { script, caller, dryRun, fromCode } = order;
-  access.check(script, caller, isByHand(order));
+export function draftRecord(request: RunRequest, { access, limits, transactions }: Pipeline): Run {
+  const { script, caller, dryRun, fromCode } = request;
+  access.check(script, caller, isByHand(request));
   if (!isEnabled(script)) throw disabledError(script);
-  assertFits(order.params, `The parameters for "${script.name}" are`, limits.paramsBytes);
-  const inputs = script.params.read(order.params);
+  assertFits(request.params, `The parameters for "${script.name}" are`, limits.paramsBytes);
+  const inputs = script.params.read(request.params);
   const tables = inputs.filter((_, index) => script.header.params[index]?.type === 'Csv');
   for (const rows of tables) assertFits(rows, `As JSON, the CSV rows for "${script.name}" are`, limits.paramsBytes);
   const secrets = Secrets.of(script, inputs, fromCode?.inherited.secrets);
@@ -34,7 +34,7 @@ export function draftRecord(order: RunRequest, { access, limits, transactions }:
     dryRun,
     coverage: dryRun ? transactions.coverage : null,
     params: whole === undefined ? boundedParams(named, limits.paramsBytes, secrets) : (JSON.parse(whole) as Params),
-    reason: order.reason === undefined ? null : (secrets?.redact(order.reason) ?? order.reason),
+    reason: request.reason === undefined ? null : (secrets?.redact(request.reason) ?? request.reason),
   });
 }
 

@@ -1,7 +1,8 @@
 import type { Logger } from '@nestjs/common';
 import type { EventEmitter2 } from '@nestjs/event-emitter';
 import { messageOf } from '../common/errors.js';
-import type { Pipeline } from '../execution/pipeline.js';
+import type { Transactions } from '../database/transactions.js';
+import type { CallChain } from '../execution/call-chain.js';
 import type { Registry } from '../execution/registry.js';
 import type { MountedScript } from '../execution/script.js';
 import type { Run, RunStatus } from '../store/records.js';
@@ -37,8 +38,10 @@ export class RunEvents {
 
   constructor(
     registry: Registry,
-    private readonly pipeline: Pipeline,
-    private readonly emitter: () => EventEmitter2,
+    private readonly callChain: CallChain,
+    private readonly transactions: Transactions,
+    /** Its emitter is not to be had before the app's providers are made. */
+    private readonly app: { readonly emitter: EventEmitter2 },
     logger: Logger,
   ) {
     this.faults = new ThrottledLog(logger);
@@ -64,13 +67,16 @@ export class RunEvents {
   }
 
   private hasListeners(event: string): boolean {
-    const emitter = this.emitter();
+    const { emitter } = this.app;
     return this.observers.size > 0 || emitter.listenerCount(event) > 0 || emitter.listenersAny().length > 0;
   }
 
   private deliver(event: string, payload: object): void {
-    this.pipeline
-      .announce(async () => this.emitter().emitAsync(event, structuredClone(payload)))
+    const { callChain, transactions, app } = this;
+    const emit = async (): Promise<unknown> => app.emitter.emitAsync(event, structuredClone(payload));
+    // Listeners are no part of the run, nor of its transaction.
+    callChain
+      .outside(() => transactions.outside(() => callChain.announce(emit)))
       .catch((error: unknown) => this.faults.error(`A listener of ${event} failed: ${messageOf(error)}`));
   }
 }

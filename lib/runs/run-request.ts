@@ -16,7 +16,7 @@ export interface RunRequest {
   /** Keeps the SQL that the run issues. */
   traceSql?: boolean;
   reason?: string;
-  request?: unknown;
+  httpRequest?: unknown;
   /** Set for an evaluation. */
   source?: string;
   /** Set when the one who asked does not wait for it, so that another replica may take it. */
@@ -27,7 +27,7 @@ export interface RunRequest {
   fromCode?: { options: RunOptions; inherited: InheritedContext };
 }
 
-/** An order that a person has given. */
+/** A run that a person has asked for. */
 export interface UserRunRequest extends RunRequest {
   caller: Caller;
 }
@@ -52,7 +52,7 @@ export function runRequestOf(
     caller: options.caller ? callerOf(options.caller) : inherited.caller,
     dryRun: dryRun || options.dryRun === true,
     isDetached: true,
-    fromCode: { options, inherited: inherited },
+    fromCode: { options, inherited },
   };
 }
 
@@ -62,8 +62,9 @@ export function isByHand({ fromCode, moved }: RunRequest): boolean {
 }
 
 /** Whether the run needs something that only this process has. */
-export function isTiedHere({ script, request, traceSql, fromCode }: RunRequest): boolean {
+export function isTiedHere({ script, httpRequest, traceSql, fromCode }: RunRequest): boolean {
   const { signal, timeout, onChanges } = fromCode?.options ?? {};
-  const mayReadRequest = request !== undefined && script.program.parts.bindings.some(({ kind }) => kind === 'per-run');
+  const mayReadRequest =
+    httpRequest !== undefined && script.program.parts.bindings.some(({ kind }) => kind === 'per-run');
   return Boolean(mayReadRequest || traceSql || signal || timeout || onChanges || fromCode?.inherited.isQuiet);
 }

@@ -1,73 +1,71 @@
 import type { Logger } from '@nestjs/common';
-import type { EventEmitter2 } from '@nestjs/event-emitter';
 import { messageOf, RunStateError } from '../common/errors.js';
 import type { Caller } from '../execution/access.js';
 import { assertNeedsNoApproval } from '../execution/admission.js';
 import type { Pipeline } from '../execution/pipeline.js';
-import type { Registry } from '../execution/registry.js';
 import { cancellation } from '../execution/supervise.js';
 import { isFinal, type NewAuditEntry, type Run } from '../store/records.js';
 import type { Store } from '../store/store.js';
-import { Launcher } from './launcher.js';
-import { LiveRuns } from './live-runs.js';
+import type { Launcher } from './launcher.js';
+import type { LiveRuns } from './live-runs.js';
 import { draftRecord } from './new-record.js';
-import { RunEvents } from './run-events.js';
 import { RunReader, STORE_TIMEOUT_MS, type RunEvent } from './run-reader.js';
-import type { RunRequest, UserRunRequest } from './run-request.js';
+import { isTiedHere, type RunRequest, type UserRunRequest } from './run-request.js';
 
-interface RunsParts {
-  registry: Registry;
-  pipeline: Pipeline;
-  store: Store | undefined;
-  logger: Logger;
-  /** Not to be had before the app's providers are made. */
-  emitter: () => EventEmitter2;
+/** Lets runs go on in other processes. */
+export interface RunDispatcher {
+  /** Whether the run could be made again from its record. */
+  isPortable(request: RunRequest, record: Run): boolean;
+  /** False when there is no other process to take it. It calls `keep` if it finds that out later. */
+  handOver(record: Run, request: RunRequest, isInStore: boolean, keep: (isInStore: boolean) => void): boolean;
 }
 
 /** Runs that have a record: starting them in the background, reading them and cancelling them. */
 export class Runs {
-  readonly live: LiveRuns;
-  readonly launcher: Launcher;
-  /** Set when the app begins to close. */
-  isClosing = false;
-  private readonly pipeline: Pipeline;
-  private readonly store: Store | undefined;
-  private readonly logger: Logger;
   private readonly reader: RunReader;
 
-  constructor({ registry, pipeline, store, logger, emitter }: RunsParts) {
-    this.pipeline = pipeline;
-    this.store = store;
-    this.logger = logger;
-    this.live = pipeline.recorder = new LiveRuns(store, new RunEvents(registry, pipeline, emitter, logger), logger);
-    this.launcher = new Launcher(pipeline, this.live);
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly live: LiveRuns,
+    private readonly launcher: Launcher,
+    private readonly dispatcher: RunDispatcher | undefined,
+    private readonly store: Store | undefined,
+    private readonly closing: AbortSignal,
+    private readonly logger: Logger,
+  ) {
     this.reader = new RunReader(this.live, store);
   }
 
   /** The record that the run would have. Throws what the pipeline would, approval aside, and stores nothing. */
-  draft(order: RunRequest): Run {
-    return draftRecord(order, this.pipeline);
+  draft(request: RunRequest): Run {
+    return draftRecord(request, this.pipeline);
   }
 
   /** Nothing runs unless its record and its audit entry have been stored. */
-  async submit(submission: UserRunRequest): Promise<Run> {
-    if (this.isClosing) throw cancellation(submission.script.name, ' because the app is closing. Try again');
-    const record = this.draft(submission);
-    assertNeedsNoApproval(submission.script, submission.dryRun);
-    const entry = auditEntry(record.action, record, submission.caller);
+  async submit(request: UserRunRequest): Promise<Run> {
+    if (this.closing.aborted) throw cancellation(request.script.name, ' because the app is closing. Try again');
+    const record = this.draft(request);
+    assertNeedsNoApproval(request.script, request.dryRun);
+    const entry = auditEntry(record.action, record, request.caller);
     const audit = [
       { ...entry, detail: [record.dryRun && 'dry run', record.reason].filter(Boolean).join(': ') || null },
     ];
-    await this.launcher.launchAfter(async () => this.store?.write({ newRuns: [record], audit }), record, submission);
+    const release = this.launcher.reserve();
+    try {
+      await this.store?.write({ newRuns: [record], audit });
+    } finally {
+      release();
+    }
+    this.dispatch(record, request, true);
     return record;
   }
 
   /** For code, which does not wait for the store. */
-  start(order: RunRequest): Run {
-    const record = this.draft(order);
-    assertNeedsNoApproval(order.script, order.dryRun);
+  start(request: RunRequest): Run {
+    const record = this.draft(request);
+    assertNeedsNoApproval(request.script, request.dryRun);
     this.assertRoom();
-    this.launcher.launch(record, order, false);
+    this.dispatch(record, request, false);
     return structuredClone(record);
   }
 
@@ -76,8 +74,8 @@ export class Runs {
   }
 
   /** Starts a run whose record is stored as queued. With `approvedBy` set, it passes the check for approval. */
-  launch(record: Run, submission: UserRunRequest): void {
-    this.launcher.launch(record, { ...submission, isDetached: true }, true);
+  launch(record: Run, request: UserRunRequest): void {
+    this.dispatch(record, { ...request, isDetached: true }, true);
   }
 
   /** Tells waiters, followers and the app of a status that someone else has stored. */
@@ -119,15 +117,12 @@ export class Runs {
     return this.wait(id, 3 * STORE_TIMEOUT_MS);
   }
 
-  /** Resolves when the runs that have been launched are in the pipeline. */
-  begun(): Promise<void> {
-    return this.launcher.begun();
-  }
-
-  /** Writes what the store does not have yet. */
-  async close(): Promise<void> {
-    await this.begun();
-    await this.live.close();
+  /** Starts the run here, or hands it to another replica. */
+  private dispatch(record: Run, request: RunRequest, isStored: boolean): void {
+    const isPortable = this.dispatcher?.isPortable(request, record) ?? false;
+    const keep = (isInStore: boolean): void => this.launcher.launch(record, request, { isInStore, isPortable });
+    const mayMove = isPortable && request.isDetached && !isTiedHere(request);
+    if (!mayMove || !this.dispatcher!.handOver(record, request, isStored, keep)) keep(isStored);
   }
 }
 

@@ -1,7 +1,7 @@
 import { basename, dirname, sep } from 'node:path';
 import { Binder, type BindRequest, type BindResult } from '../script/injection/binder.js';
 import type { HostContainer } from '../script/injection/host-container.js';
-import { constant } from '../script/injection/resolvers/resolver.js';
+import { constant, type QueueProvider } from '../script/injection/resolvers/resolver.js';
 import { nameFromPath } from '../library/files/file-kinds.js';
 import { isWithin, relativeTo } from '../library/files/paths.js';
 import { readSource } from '../common/files/read-source.js';
@@ -18,9 +18,10 @@ class MockingBinder extends Binder {
   constructor(
     container: HostContainer,
     settings: Settings,
+    queues: QueueProvider | undefined,
     private readonly mocks: Mocks,
   ) {
-    super(container, settings);
+    super(container, settings, queues);
   }
 
   override async bind(request: BindRequest): Promise<BindResult> {
@@ -40,6 +41,7 @@ export async function loadScript(
   mocks: Mocks,
   container: HostContainer,
   settings: Settings,
+  queues: QueueProvider | undefined,
 ): Promise<Script> {
   const { profile, limits, appLibraries } = settings;
   const summary = `${basename(file)} does not load:`;
@@ -50,7 +52,7 @@ export async function loadScript(
 
   const root = appLibraries.find((folder) => isWithin(folder, file)) ?? libraryAround(file);
   const defaultName = nameFromPath(relativeTo(root, file));
-  const loader = new ScriptLoader(new MockingBinder(container, settings, mocks), profile, limits.sourceBytes);
+  const loader = new ScriptLoader(new MockingBinder(container, settings, queues, mocks), profile, limits.sourceBytes);
   const { script, problems } = await loader.load({ root, file, text: read.text, defaultName }, loader.newBatch());
   if (!script) throw new ScriptLoadError(summary, problems);
   assertInjected(Object.keys(mocks), script);

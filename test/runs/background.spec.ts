@@ -84,7 +84,7 @@ describe('a submitted run', () => {
     const providers = [{ provide: 'URL', scope: Scope.REQUEST, inject: [REQUEST], useFactory: ({ url }) => url }];
     const files = { url: '/** @Inject("URL") string url */ [url, $RUN.trigger]', observer: '/** @Observes("x") */' };
     const { submit, ended, store } = await bootRuns(files, {}, { providers });
-    const run = await ended(submit('url', {}, { request: { url: '/a' }, reason: 'why' }));
+    const run = await ended(submit('url', {}, { httpRequest: { url: '/a' }, reason: 'why' }));
     expect(await store.run(run.id)).toEqual({ ...run, result: ['/a', 'http'], reason: 'why' });
     expect((await store.audit({})).items).toMatchObject([{ actor: 'ann', action: 'run', runId: run.id }]);
     await expect(submit('observer')).rejects.toMatchObject({ code: 'ACCESS_DENIED' });

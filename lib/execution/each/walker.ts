@@ -17,7 +17,7 @@ export class Walker {
   private isWalking = false;
 
   constructor(private readonly run: Execution) {
-    this.checkpoints = run.host.checkpointsFor?.(run);
+    this.checkpoints = run.host.checkpointStore?.checkpointsFor(run);
     this.resumeState = new ResumeState(this.checkpoints?.resumeFrom);
   }
 

@@ -1,8 +1,8 @@
 import { ForbiddenException, Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { PERMISSIONS } from '../../options/http-option.js';
 import { AccessDeniedError } from '../../common/errors.js';
+import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
 import type { HostRequest } from '../exchange.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { Authentication } from './authentication.js';
 import { isCrossSite } from './cross-site.js';
 import { demandOf, visitors } from './http-caller.js';
@@ -11,7 +11,7 @@ import { demandOf, visitors } from './http-caller.js';
 @Injectable()
 export class AccessGuard implements CanActivate {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(SETTINGS) private readonly settings: SettingsWithHttp,
     @Inject(Authentication) private readonly authentication: Authentication,
   ) {}
 
@@ -25,7 +25,7 @@ export class AccessGuard implements CanActivate {
           'serve it over HTTPS or have the proxy keep the Host header.',
       });
     const caller = await this.authentication.callerOf(request);
-    const granted = this.services.settings.http.permissions;
+    const granted = this.settings.http.permissions;
     const held = PERMISSIONS.filter((permission) => granted[permission].some((role) => caller.roles.includes(role)));
     visitors.set(request, { caller, permissions: new Set(held), request });
 

@@ -4,8 +4,8 @@ import type { Authenticator } from '../../options/http-option.js';
 import { refuse } from '../../options/rules.js';
 import { messageOf } from '../../common/errors.js';
 import { callerOf, type Caller } from '../../execution/access.js';
+import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
 import type { HostRequest } from '../exchange.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { identityFault } from './identity.js';
 
 type Identify = (request: HostRequest) => unknown;
@@ -16,12 +16,12 @@ export class Authentication implements OnModuleInit {
   private identify: Identify = () => undefined;
 
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(SETTINGS) private readonly settings: SettingsWithHttp,
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const { authenticate = ({ user }: HostRequest) => user } = this.services.settings.http;
+    const { authenticate = ({ user }: HostRequest) => user } = this.settings.http;
     this.identify = isClass(authenticate) ? await this.fromClass(authenticate) : (request) => authenticate(request);
   }
 

@@ -1,8 +1,8 @@
 import { Inject, Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
 import { messageOf } from '../../common/errors.js';
 import type { NewAuditEntry } from '../../store/records.js';
+import { Store } from '../../store/store.js';
 import type { HostRequest } from '../exchange.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { visitors } from './http-caller.js';
 
 const WINDOW_MS = 60_000;
@@ -20,7 +20,7 @@ export class RefusalAudit implements OnModuleDestroy {
   private leftOut = 0;
   private window: NodeJS.Timeout | undefined;
 
-  constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
+  constructor(@Inject(Store) private readonly store: Store) {}
 
   async record(request: HostRequest, reason: string): Promise<void> {
     this.window ??= setTimeout(() => void this.endWindow(), WINDOW_MS).unref();
@@ -61,7 +61,7 @@ export class RefusalAudit implements OnModuleDestroy {
 
   private async write(entry: NewAuditEntry): Promise<void> {
     try {
-      await this.services.store.write({ audit: [entry] });
+      await this.store.write({ audit: [entry] });
     } catch (error) {
       this.logger.warn(`A refusal could not be audited (${entry.detail}): ${messageOf(error)}`);
     }

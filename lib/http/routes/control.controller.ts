@@ -1,13 +1,14 @@
 import { Inject, Post } from '@nestjs/common';
 import { AccessDeniedError } from '../../common/errors.js';
 import type { Run } from '../../store/records.js';
+import { Approvals } from '../../runs/approval/approvals.js';
+import { TaskControl } from '../../runs/tasks/task-control.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, PathParam, Replier } from '../input.js';
 import { RUN } from '../openapi/answers.js';
 import { Documented, type RouteDetails } from '../openapi/operation.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { NO_BODY, REASON_BODY } from './bodies.js';
 import { assertRunId, hasStarted, shownRun, Visibility } from './visibility.js';
 
@@ -17,7 +18,8 @@ const DECISION = { ...CONTROL, needs: '`approve`, and not being the one who aske
 /** Cancels, pauses, resumes, approves and rejects runs. */
 export class ControlController {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(Approvals) private readonly approvals: Approvals,
+    @Inject(TaskControl) private readonly control: TaskControl,
     @Inject(Visibility) private readonly visibility: Visibility,
   ) {}
 
@@ -30,12 +32,11 @@ export class ControlController {
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const { approvals, tasks } = this.services;
     const run = await this.controlled(id, visitor);
     const isPending = run.status === 'pending-approval';
     const ended = await (isPending
-      ? approvals.withdraw(id, visitor.caller)
-      : tasks.control.cancel(run, visitor.caller));
+      ? this.approvals.withdraw(id, visitor.caller)
+      : this.control.cancel(run, visitor.caller));
     reply.json(200, shownRun(ended, visitor));
   }
 
@@ -44,7 +45,7 @@ export class ControlController {
   @Documented('pauseRun', 'Pause a run at its next checkpoint', CONTROL)
   async pause(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() visitor: HttpCaller): Promise<Run> {
     const run = await this.controlled(id, visitor);
-    return shownRun(await this.services.tasks.control.pause(run, visitor.caller), visitor);
+    return shownRun(await this.control.pause(run, visitor.caller), visitor);
   }
 
   @Post('api/runs/:id/resume')
@@ -56,7 +57,7 @@ export class ControlController {
     @Who() visitor: HttpCaller,
   ): Promise<Run> {
     const run = await this.controlled(id, visitor);
-    return shownRun(await this.services.tasks.control.resume(run, visitor.caller), visitor);
+    return shownRun(await this.control.resume(run, visitor.caller), visitor);
   }
 
   @Post('api/runs/:id/approve')
@@ -69,7 +70,7 @@ export class ControlController {
     @Replier() reply: Reply,
   ): Promise<void> {
     assertRunId(id);
-    reply.json(200, await this.services.approvals.approve(id, visitor.caller));
+    reply.json(200, await this.approvals.approve(id, visitor.caller));
   }
 
   @Post('api/runs/:id/reject')
@@ -82,7 +83,7 @@ export class ControlController {
     @Replier() reply: Reply,
   ): Promise<void> {
     assertRunId(id);
-    reply.json(200, await this.services.approvals.reject(id, visitor.caller, reason));
+    reply.json(200, await this.approvals.reject(id, visitor.caller, reason));
   }
 
   private async controlled(id: string, visitor: HttpCaller): Promise<Run> {

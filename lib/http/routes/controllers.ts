@@ -7,6 +7,7 @@ import { LanguageController } from './language.controller.js';
 import { LiveLogs } from './live-logs.js';
 import { OverviewController } from './overview.controller.js';
 import { RunStarter } from './run-starter.js';
+import { ScriptViews } from './script-view.js';
 import { ScriptsController } from './scripts.controller.js';
 import { SourceController } from './source.controller.js';
 import { StatusController } from './status.controller.js';
@@ -22,4 +23,4 @@ export const API_CONTROLLERS: Type[] = [
 ];
 /** Mounted beside the others in the mode `full`. */
 export const FULL_MODE_CONTROLLERS: Type[] = [SourceController, LanguageController];
-export const ROUTE_PROVIDERS: Provider[] = [Visibility, HeldRequests, RunStarter, LiveLogs];
+export const ROUTE_PROVIDERS: Provider[] = [Visibility, HeldRequests, RunStarter, LiveLogs, ScriptViews];

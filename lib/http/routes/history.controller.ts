@@ -1,6 +1,7 @@
 import { Get, Inject } from '@nestjs/common';
 import { InvalidOptionsError, RunStateError } from '../../common/errors.js';
 import { toCsv } from '../../common/results/csv.js';
+import { Store } from '../../store/store.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { PathParam, QueryParams, Replier } from '../input.js';
 import { RUN } from '../openapi/answers.js';
@@ -8,7 +9,6 @@ import { answer, Documented } from '../openapi/operation.js';
 import { pageOf, TEXT } from '../openapi/schema-parts.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { csvName } from './csv-name.js';
 import { LiveLogs } from './live-logs.js';
 import { EVENTS_QUERY, RUN_QUERY, seq } from './queries.js';
@@ -22,7 +22,7 @@ const EVENTS =
 /** Reads runs. Any permission will do for one's own. */
 export class HistoryController {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(Store) private readonly store: Store,
     @Inject(Visibility) private readonly visibility: Visibility,
     @Inject(LiveLogs) private readonly liveLogs: LiveLogs,
   ) {}
@@ -35,7 +35,7 @@ export class HistoryController {
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const page = await this.services.store.runs({ ...query, visibleTo: this.visibility.runFilter(visitor) });
+    const page = await this.store.runs({ ...query, visibleTo: this.visibility.runFilter(visitor) });
     reply.json(200, { ...page, items: page.items.map((run) => shownRun(run, visitor)) });
   }
 

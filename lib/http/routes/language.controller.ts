@@ -3,12 +3,13 @@ import type { Completions, Hover } from '../../library/language/answers.js';
 import type { Catalogue } from '../../library/language/catalogue.js';
 import type { Checked } from '../../library/language/live/live-language.js';
 import { InvalidOptionsError } from '../../common/errors.js';
+import { SETTINGS, type Settings } from '../../options/settings.js';
+import { LazyLanguage } from '../../library/language/live/lazy-language.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody } from '../input.js';
 import { CHECKED, COMPLETIONS, HOVER } from '../openapi/language-schemas.js';
 import { answer, Documented } from '../openapi/operation.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { assertSourceFits, LANGUAGE_BODY } from './bodies.js';
 import { Visibility } from './visibility.js';
 
@@ -19,7 +20,8 @@ const SPANS = 'Spans are in UTF-16 units.';
 /** Help for an editor. Nothing here runs, stores or audits the text. */
 export class LanguageController {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LazyLanguage) private readonly language: LazyLanguage,
     @Inject(Visibility) private readonly visibility: Visibility,
   ) {}
 
@@ -29,7 +31,7 @@ export class LanguageController {
   async check(@JsonBody(LANGUAGE_BODY) body: Body, @Who() visitor: HttpCaller): Promise<Checked> {
     const { source, name } = this.read(body);
     // What a save would say tells of scripts that only an editor may see.
-    return (await this.services.language()).check(source, visitor.permissions.has('edit') ? name : undefined);
+    return (await this.language.get()).check(source, visitor.permissions.has('edit') ? name : undefined);
   }
 
   @Post('api/language/complete')
@@ -37,7 +39,7 @@ export class LanguageController {
   @Documented('completeSource', 'List what fits at an offset', { 200: answer(SPANS, COMPLETIONS) })
   async complete(@JsonBody(LANGUAGE_BODY) body: Body, @Who() visitor: HttpCaller): Promise<Completions> {
     const { source, offset } = this.read(body);
-    return (await this.services.language()).complete(source, offset, () => this.scriptsFor(visitor));
+    return (await this.language.get()).complete(source, offset, () => this.scriptsFor(visitor));
   }
 
   @Post('api/language/hover')
@@ -45,12 +47,12 @@ export class LanguageController {
   @Documented('explainSource', 'Explain the word at an offset', { 200: answer(SPANS, HOVER) })
   async hover(@JsonBody(LANGUAGE_BODY) body: Body, @Who() visitor: HttpCaller): Promise<{ hover: Hover | null }> {
     const { source, offset } = this.read(body);
-    return { hover: await (await this.services.language()).hover(source, offset, () => this.scriptsFor(visitor)) };
+    return { hover: await (await this.language.get()).hover(source, offset, () => this.scriptsFor(visitor)) };
   }
 
   private read(body: Body): { source: string; name?: string; offset: number } {
     const { source, name, offset = source.length } = body;
-    assertSourceFits(source, this.services.settings.limits.sourceBytes);
+    assertSourceFits(source, this.settings.limits.sourceBytes);
     if (offset <= source.length) return { source, name, offset };
     throw new InvalidOptionsError(`"offset" is past the end of the source. Give one from 0 to ${source.length}.`);
   }

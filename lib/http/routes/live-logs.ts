@@ -2,9 +2,10 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 import { LimitExceededError, messageOf } from '../../common/errors.js';
 import type { RunEvent } from '../../runs/run-reader.js';
 import { isFinal } from '../../store/records.js';
+import { SETTINGS, type Settings } from '../../options/settings.js';
+import { Runs } from '../../runs/runs.js';
 import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { EventStream } from './event-stream.js';
 import { HeldRequests } from './held-requests.js';
 import { shownRun } from './visibility.js';
@@ -16,7 +17,8 @@ export class LiveLogs {
   private open = 0;
 
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(Runs) private readonly runs: Runs,
     @Inject(HeldRequests) private readonly held: HeldRequests,
   ) {}
 
@@ -26,7 +28,7 @@ export class LiveLogs {
       const stream = new EventStream(reply, signal);
       this.open++;
       try {
-        for await (const event of this.services.runs.follow(id, afterSeq, signal)) await relay(event, stream, visitor);
+        for await (const event of this.runs.follow(id, afterSeq, signal)) await relay(event, stream, visitor);
       } catch (error) {
         // The status has been sent. A stream that stops before `end` tells the client to connect again.
         if (!signal.aborted) this.logger.warn(`The live log of run ${id} broke off: ${messageOf(error)}`);
@@ -38,7 +40,7 @@ export class LiveLogs {
   }
 
   private assertRoom(): void {
-    const { openStreams } = this.services.settings.limits;
+    const { openStreams } = this.settings.limits;
     if (this.open < openStreams) return;
     throw new LimitExceededError(
       'openStreams',

@@ -1,5 +1,9 @@
 import { Get, Inject, type Type } from '@nestjs/common';
-import type { ClusterStatus } from '../../runs/cluster/cluster.js';
+import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
+import { Store } from '../../store/store.js';
+import { Metrics } from '../../runs/metrics/metrics.js';
+import { Cluster, type ClusterStatus } from '../../runs/cluster/cluster.js';
+import { Transactions } from '../../database/transactions.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { QueryParams, Replier } from '../input.js';
 import { CONTROLLERS, openApiDocument } from '../openapi/document.js';
@@ -8,15 +12,19 @@ import { pageOf, ref, TEXT } from '../openapi/schema-parts.js';
 import { CLUSTER } from '../openapi/status-schema.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { AUDIT_QUERY } from './queries.js';
-import { scriptView } from './script-view.js';
+import { ScriptViews } from './script-view.js';
 import { Visibility } from './visibility.js';
 
 /** What concerns the app as a whole. */
 export class OverviewController {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(SETTINGS) private readonly settings: SettingsWithHttp,
+    @Inject(Store) private readonly store: Store,
+    @Inject(Metrics) private readonly scriptMetrics: Metrics,
+    @Inject(Cluster) private readonly ownCluster: Cluster | undefined,
+    @Inject(Transactions) private readonly transactions: Transactions,
+    @Inject(ScriptViews) private readonly views: ScriptViews,
     @Inject(Visibility) private readonly visibility: Visibility,
     @Inject(CONTROLLERS) private readonly controllers: Type[],
   ) {}
@@ -28,8 +36,8 @@ export class OverviewController {
     const {
       profile,
       http: { mode, approveSource },
-    } = this.services.settings;
-    const { coverage } = this.services.pipeline.transactions;
+    } = this.settings;
+    const { coverage } = this.transactions;
     reply.json(200, {
       name: caller.name,
       roles: caller.roles,
@@ -48,21 +56,21 @@ export class OverviewController {
     errors: [503],
   })
   async cluster(): Promise<ClusterStatus> {
-    return (await this.services.cluster?.status()) ?? { replicas: [], queues: [] };
+    return (await this.ownCluster?.status()) ?? { replicas: [], queues: [] };
   }
 
   @Get('api/audit')
   @Needs('edit', 'approve')
   @Documented('listAudit', 'List who did what', { 200: answer('Newest first.', pageOf('AuditEntry')), errors: [503] })
   async audit(@QueryParams(AUDIT_QUERY) query: Parsed<typeof AUDIT_QUERY>, @Replier() reply: Reply): Promise<void> {
-    reply.json(200, await this.services.store.audit(query));
+    reply.json(200, await this.store.audit(query));
   }
 
   @Get('api/metrics')
   @Needs('view')
   @Documented('getMetrics', 'Scrape the metrics', { 200: answer('Prometheus text.', TEXT, 'text/plain') })
   async metrics(@Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    const text = await this.services.metrics.render((script) => this.visibility.shows(script, visitor));
+    const text = await this.scriptMetrics.render((script) => this.visibility.shows(script, visitor));
     reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
   }
 
@@ -70,7 +78,7 @@ export class OverviewController {
   @Needs('view')
   @Documented('getOpenApi', 'Describe the API', { 200: answer('This document.', { type: 'object' }) })
   openApi(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    const scripts = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
+    const scripts = this.visibility.scripts(visitor).map((script) => this.views.of(script, visitor));
     reply.json(200, openApiDocument(this.controllers, scripts));
   }
 }

@@ -3,10 +3,11 @@ import { AccessDeniedError } from '../../common/errors.js';
 import type { UserRunRequest } from '../../runs/run-request.js';
 import type { MountedScript } from '../../execution/script.js';
 import { isFinal, type Run } from '../../store/records.js';
+import { Runs } from '../../runs/runs.js';
+import { Approvals } from '../../runs/approval/approvals.js';
 import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { DEFAULT_WAIT_MS, type RUN_BODY } from './bodies.js';
 import { HeldRequests } from './held-requests.js';
 import { seesSql, shownRun } from './visibility.js';
@@ -20,12 +21,13 @@ type RunRequest = Parsed<typeof RUN_BODY> & { source?: string };
 @Injectable()
 export class RunStarter {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(Runs) private readonly runs: Runs,
+    @Inject(Approvals) private readonly approvals: Approvals,
     @Inject(HeldRequests) private readonly held: HeldRequests,
   ) {}
 
   async start(script: MountedScript, asked: RunRequest, visitor: HttpCaller, reply: Reply): Promise<void> {
-    const { runs, approvals } = this.services;
+    const { runs, approvals } = this;
     const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = asked;
     if (traceSql && !seesSql(visitor)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
     const { caller, request } = visitor;
@@ -35,7 +37,7 @@ export class RunStarter {
       caller,
       dryRun,
       reason,
-      request,
+      httpRequest: request,
       source,
       traceSql,
       isDetached: wait === 0,
@@ -49,7 +51,7 @@ export class RunStarter {
 
   private async waitFor(queued: Run, ms: number, reply: Reply): Promise<Run> {
     if (ms === 0) return queued;
-    const { runs } = this.services;
+    const { runs } = this;
     const run = await runs.wait(queued.id, Math.min(ms, QUICK_RUN_MS));
     if (isFinal(run.status) || ms <= QUICK_RUN_MS) return run;
     return this.held.hold(reply.signal, (signal) => runs.wait(run.id, ms - QUICK_RUN_MS, signal));

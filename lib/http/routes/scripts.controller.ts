@@ -1,6 +1,10 @@
 import { Get, Inject, Patch, Post } from '@nestjs/common';
 import { scriptNameFault } from '../../script/header/script-name.js';
 import { InvalidScriptNameError } from '../../common/errors.js';
+import { Registry } from '../../execution/registry.js';
+import { Pipeline } from '../../execution/pipeline.js';
+import { Store } from '../../store/store.js';
+import { Edits } from '../../library/editing/edits.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, PathParam, QueryParams, Replier, UncheckedBody } from '../input.js';
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
@@ -8,18 +12,21 @@ import { answer, Documented } from '../openapi/operation.js';
 import { listOf, objectOf, pageOf, ref } from '../openapi/schema-parts.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { RUN_BODY, SWITCH_BODY } from './bodies.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { PAGE_QUERY } from './queries.js';
 import { RunStarter } from './run-starter.js';
-import { scriptView, sendScript } from './script-view.js';
+import { ScriptViews } from './script-view.js';
 import { Visibility } from './visibility.js';
 
 /** Shows, switches and runs the scripts that there are. */
 export class ScriptsController {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(Registry) private readonly registry: Registry,
+    @Inject(Pipeline) private readonly pipeline: Pipeline,
+    @Inject(Store) private readonly store: Store,
+    @Inject(Edits) private readonly edits: Edits,
+    @Inject(ScriptViews) private readonly views: ScriptViews,
     @Inject(Visibility) private readonly visibility: Visibility,
     @Inject(RunStarter) private readonly starter: RunStarter,
   ) {}
@@ -30,7 +37,7 @@ export class ScriptsController {
     200: answer('The scripts that the caller may see.', objectOf({ items: listOf(ref('Script')) })),
   })
   list(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    const items = this.visibility.scripts(visitor).map((script) => scriptView(script, visitor, this.services));
+    const items = this.visibility.scripts(visitor).map((script) => this.views.of(script, visitor));
     reply.json(200, { items });
   }
 
@@ -38,7 +45,7 @@ export class ScriptsController {
   @Needs('view')
   @Documented('getScript', 'Describe a script', { 200: scriptAnswer('The script.'), errors: [404] })
   read(@PathParam('name') name: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services);
+    this.views.send(reply, 200, this.visibility.script(name, visitor), visitor);
   }
 
   @Patch('api/scripts/:name')
@@ -55,11 +62,11 @@ export class ScriptsController {
     @Replier() reply: Reply,
   ): Promise<void> {
     const script = this.visibility.script(name, visitor);
-    await this.services.edits.setEnabled(script.name, enabled, {
+    await this.edits.setEnabled(script.name, enabled, {
       by: visitor.caller,
       ifMatch: expectedRevision(reply),
     });
-    sendScript(reply, 200, this.visibility.script(name, visitor), visitor, this.services);
+    this.views.send(reply, 200, this.visibility.script(name, visitor), visitor);
   }
 
   /** The script need not exist: this is how a deleted one is recovered. */
@@ -74,7 +81,7 @@ export class ScriptsController {
     @QueryParams(PAGE_QUERY) query: Parsed<typeof PAGE_QUERY>,
     @Replier() reply: Reply,
   ): Promise<void> {
-    reply.json(200, await this.services.store.revisions(name, query));
+    reply.json(200, await this.store.revisions(name, query));
   }
 
   @Post('api/scripts/:name/runs')
@@ -86,7 +93,7 @@ export class ScriptsController {
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const { registry, pipeline } = this.services;
+    const { registry, pipeline } = this;
     const script = registry.find(name) ?? this.visibility.script(name, visitor);
     // First, so that no other refusal tells of a hidden script's parameters or state.
     pipeline.access.check(script, visitor.caller, true);

@@ -1,4 +1,9 @@
 import { Delete, Inject, Post, Put } from '@nestjs/common';
+import { SETTINGS, type Settings } from '../../options/settings.js';
+import { Registry } from '../../execution/registry.js';
+import { Edits } from '../../library/editing/edits.js';
+import { Approvals } from '../../runs/approval/approvals.js';
+import { EvaluationLoader } from '../../library/loading/evaluation.js';
 import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody, PathParam, Replier } from '../input.js';
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
@@ -6,18 +11,22 @@ import { answer, Documented } from '../openapi/operation.js';
 import { ref } from '../openapi/schema-parts.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import { assertSourceFits, EVAL_BODY, REASON_BODY, SAVE_BODY } from './bodies.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { RunStarter } from './run-starter.js';
-import { sendScript } from './script-view.js';
+import { ScriptViews } from './script-view.js';
 
 const PENDING = answer('The change waits for approval.', ref('Run'));
 
 /** The routes that change which code the app runs. Only the mode `full` has them. */
 export class SourceController {
   constructor(
-    @Inject(HTTP_SERVICES) private readonly services: HttpServices,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(Registry) private readonly registry: Registry,
+    @Inject(Edits) private readonly edits: Edits,
+    @Inject(Approvals) private readonly approvals: Approvals,
+    @Inject(EvaluationLoader) private readonly evaluations: EvaluationLoader,
+    @Inject(ScriptViews) private readonly views: ScriptViews,
     @Inject(RunStarter) private readonly starter: RunStarter,
   ) {}
 
@@ -36,13 +45,13 @@ export class SourceController {
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const { approvals, edits, registry, settings } = this.services;
+    const { approvals, edits, registry, settings } = this;
     assertSourceFits(source, settings.limits.sourceBytes);
     const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source, reason, ...options }));
     const { created } = await edits.save(name, source, { ...options, reason });
-    sendScript(reply, created ? 201 : 200, registry.get(name), visitor, this.services);
+    this.views.send(reply, created ? 201 : 200, registry.get(name), visitor);
   }
 
   @Delete('api/scripts/:name')
@@ -59,7 +68,7 @@ export class SourceController {
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const { approvals, edits } = this.services;
+    const { approvals, edits } = this;
     const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source: null, reason, ...options }));
@@ -75,8 +84,8 @@ export class SourceController {
     @Who() visitor: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    assertSourceFits(asked.source, this.services.settings.limits.sourceBytes);
-    const script = await this.services.loadEvaluation(asked.source, this.services.approvals.coversSource);
+    assertSourceFits(asked.source, this.settings.limits.sourceBytes);
+    const script = await this.evaluations.load(asked.source, this.approvals.coversSource);
     await this.starter.start(script, asked, visitor, reply);
   }
 }

@@ -4,12 +4,15 @@ import { pathInLibrary } from '../../library/loading/local-paths.js';
 import { isEnabled, type MountedScript } from '../../execution/script.js';
 import { disabledReason } from '../../execution/script-info.js';
 import type { Timetable } from '../../script/schedule/timetable.js';
+import { SETTINGS, type Settings } from '../../options/settings.js';
+import { Registry } from '../../execution/registry.js';
+import { Libraries } from '../../library/loading/libraries.js';
+import { Metrics } from '../../runs/metrics/metrics.js';
 import { Needs } from '../access/http-caller.js';
 import { Replier } from '../input.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { STATUS } from '../openapi/status-schema.js';
 import type { Reply } from '../reply.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
 
 const NEXT_TIMES = 3;
@@ -21,14 +24,19 @@ const READING_TIMEOUT_MS = 500;
 
 /** Reads nothing from the store, so it has an answer while that is down. */
 export class StatusController {
-  constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(Registry) private readonly registry: Registry,
+    @Inject(Libraries) private readonly libraries: Libraries,
+    @Inject(Metrics) private readonly metrics: Metrics,
+  ) {}
 
   @Get('api/status')
   @Needs('edit', 'approve')
   @Documented('getStatus', 'Describe the state of this process', { 200: answer('The state.', STATUS) })
   async status(@Replier() reply: Reply): Promise<void> {
-    await this.services.metrics.refresh(READING_AGE_MS, READING_TIMEOUT_MS);
-    const scripts = this.services.registry.all();
+    await this.metrics.refresh(READING_AGE_MS, READING_TIMEOUT_MS);
+    const scripts = this.registry.all();
     const status: Status = {
       problems: this.problems(scripts),
       startup: this.startup(scripts),
@@ -41,7 +49,7 @@ export class StatusController {
 
   /** With nothing of the libraries' places on the server. */
   private problems(scripts: MountedScript[]): LoadProblem[] {
-    const { libraries } = this.services;
+    const { libraries } = this;
     const roots = libraries.folders.map(({ root }) => root);
     const names = new Map(scripts.map(({ file, name }) => [file, name]));
     return libraries.problems().map(({ file, message, ...place }) => ({
@@ -53,7 +61,7 @@ export class StatusController {
   }
 
   private startup(scripts: MountedScript[]): StartupStep[] {
-    const why = this.services.settings.triggers.startup
+    const why = this.settings.triggers.startup
       ? 'it was not in the sequence when the app started'
       : 'startup scripts are switched off in this process';
     const positionOf = ({ state }: MountedScript): number => state.startup?.position ?? Number.MAX_SAFE_INTEGER;
@@ -67,9 +75,7 @@ export class StatusController {
   }
 
   private schedules(script: MountedScript): ScheduleStatus[] {
-    const off = this.services.settings.triggers.schedule
-      ? disabledReason(script)
-      : 'schedules are switched off in this process';
+    const off = this.settings.triggers.schedule ? disabledReason(script) : 'schedules are switched off in this process';
     return script.timetables.map((timetable) => ({
       script: script.name,
       cron: timetable.cron,
@@ -82,7 +88,7 @@ export class StatusController {
 
   private metric(script: MountedScript): MetricStatus {
     const { name, help = script.header.description } = script.header.metric!;
-    const { time, samples = [], error } = this.services.metrics.latest(script.name) ?? {};
+    const { time, samples = [], error } = this.metrics.latest(script.name) ?? {};
     return {
       script: script.name,
       name,

@@ -3,8 +3,10 @@ import { AccessDeniedError, RunNotFoundError, ScriptNotFoundError } from '../../
 import { didYouMean } from '../../common/suggest.js';
 import type { MountedScript } from '../../execution/script.js';
 import type { RunQuery, Run, RunSummary } from '../../store/records.js';
+import { Registry } from '../../execution/registry.js';
+import { Pipeline } from '../../execution/pipeline.js';
+import { Runs } from '../../runs/runs.js';
 import type { HttpCaller } from '../access/http-caller.js';
-import { HTTP_SERVICES, type HttpServices } from '../services.js';
 
 const RUN_ID = /^[\w-]{1,64}$/;
 
@@ -42,19 +44,23 @@ function noSuchRun(id: string): RunNotFoundError {
 /** Decides which scripts and runs a visitor may know of. */
 @Injectable()
 export class Visibility {
-  constructor(@Inject(HTTP_SERVICES) private readonly services: HttpServices) {}
+  constructor(
+    @Inject(Registry) private readonly registry: Registry,
+    @Inject(Pipeline) private readonly pipeline: Pipeline,
+    @Inject(Runs) private readonly runs: Runs,
+  ) {}
 
   shows(script: MountedScript, visitor: HttpCaller): boolean {
-    return seesAll(visitor) || this.services.pipeline.access.refusal(script, visitor.caller, true) === undefined;
+    return seesAll(visitor) || this.pipeline.access.refusal(script, visitor.caller, true) === undefined;
   }
 
   scripts(visitor: HttpCaller): MountedScript[] {
-    return this.services.registry.all().filter((script) => this.shows(script, visitor));
+    return this.registry.all().filter((script) => this.shows(script, visitor));
   }
 
   /** A hidden script gives the same answer as a missing one. */
   script(name: string, visitor: HttpCaller): MountedScript {
-    const script = this.services.registry.find(name);
+    const script = this.registry.find(name);
     if (script && this.shows(script, visitor)) return script;
     const fix = didYouMean(name, this.names(visitor)) || ' Check the list of scripts.';
     throw new ScriptNotFoundError(`There is no script named ${quote(name)}.${fix}`);
@@ -73,14 +79,14 @@ export class Visibility {
       throw new AccessDeniedError('Reading a run that someone else started needs the permission "view".');
     }
     // An evaluation can give itself any script's name.
-    const script = run.action === 'run' ? this.services.registry.find(run.script) : undefined;
+    const script = run.action === 'run' ? this.registry.find(run.script) : undefined;
     if (script && this.shows(script, visitor)) return run;
     throw noSuchRun(id);
   }
 
   async anyRun(id: string): Promise<Run> {
     assertRunId(id);
-    const run = await this.services.runs.get(id);
+    const run = await this.runs.get(id);
     if (run) return run;
     throw noSuchRun(id);
   }

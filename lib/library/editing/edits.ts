@@ -46,10 +46,7 @@ export class Edits {
     if (cluster) await this.joinCluster(store, cluster.sourceBytes);
     if (!libraries.user) return;
     const revisions = (this.revisions = new RevisionRecorder(libraries.user, editLog, await store.latestRevisions()));
-    libraries.onUserChange = (entries): void => {
-      if (this.shared) this.shared.isTouched = true;
-      revisions.record(entries);
-    };
+    libraries.subscribe((entries) => revisions.record(entries));
     revisions.recordAll();
     await editLog.settled();
   }
@@ -104,6 +101,7 @@ export class Edits {
     const shared = (this.shared = new SharedLibrary(user, store.files, adopt, maxBytes, this.logger));
     const sync = (): Promise<void> => libraries.inTurn(() => shared.sync());
     await sync();
+    libraries.subscribe(() => shared.markChanged());
     await store.repeat('share the user library', CLUSTER_POLL_MS, sync);
   }
 

@@ -13,8 +13,7 @@ const AGREED_FILE = '.fluid-script-cluster.json';
 
 /** Keeps one replica's user library in step with the store's. Call it only from `Libraries.inTurn`. */
 export class SharedLibrary {
-  /** Set when the folder may have changed. */
-  isTouched = true;
+  private mayHaveChanged = true;
   private agreed = new Map<string, string>();
   private version: number | undefined;
 
@@ -27,11 +26,16 @@ export class SharedLibrary {
     private readonly logger: Logger,
   ) {}
 
+  /** Makes the next `sync` compare the folder, even if the store has no news. */
+  markChanged(): void {
+    this.mayHaveChanged = true;
+  }
+
   async sync(): Promise<void> {
     const version = await this.files.version();
-    if (version === this.version && !this.isTouched) return;
+    if (version === this.version && !this.mayHaveChanged) return;
     this.version = undefined;
-    this.isTouched = false;
+    this.mayHaveChanged = false;
     // Read each time: a folder that was emptied has lost it too, and is then filled again, not taken for deletions.
     const before = await this.readAgreed();
     this.agreed = new Map(before);
@@ -51,7 +55,7 @@ export class SharedLibrary {
 
   /** Stores a save or a delete before the disk has it. False when another replica has changed those files first. */
   publish(changes: [path: string, text: string | null][]): Promise<boolean> {
-    this.isTouched = true;
+    this.mayHaveChanged = true;
     return this.files.write(
       changes.map(([path, text]) => ({ path, text, replaces: this.agreed.get(path) ?? NEVER_STORED })),
     );
@@ -74,7 +78,7 @@ export class SharedLibrary {
     const text = this.textOnDisk(path);
     // The watcher has yet to report it, and it may be half written.
     if (text === undefined || (loaded !== undefined && loaded !== text)) {
-      this.isTouched = true;
+      this.mayHaveChanged = true;
       return false;
     }
     const local = text === null && isAbsent(agreed) ? agreed : hashOfFile(text);

@@ -29,8 +29,7 @@ export class Libraries {
   readonly claims: NameClaims;
   readonly user: Folder | undefined;
   readonly folders: Folder[];
-  /** Hears, within the turn, which files of the user library may have another text or name. */
-  onUserChange: ((entries: ScriptFile[]) => void) | undefined;
+  private readonly userListeners: ((entries: ScriptFile[]) => void)[] = [];
   private readonly deployment: DeploymentLink;
   private watchers: FolderWatch[] = [];
   private queue: Promise<unknown> = Promise.resolve();
@@ -53,6 +52,11 @@ export class Libraries {
     this.folders = appLibraries.map((root) => open('application', root));
     if (this.user) this.folders.push(this.user);
     this.deployment = new DeploymentLink(settings.deployment, this.folders, logger);
+  }
+
+  /** `listener` hears, before the next change begins, which files of the user library may have another text or name. */
+  subscribe(listener: (entries: ScriptFile[]) => void): void {
+    this.userListeners.push(listener);
   }
 
   /** The first load. A problem in the application library rejects. */
@@ -128,7 +132,7 @@ export class Libraries {
     folder.commit(update);
     const settled = this.claims.settle([...update.keys()]);
     const touched = [...new Set([...update.keys(), ...settled])].filter(({ library }) => library === 'user');
-    if (update.size > 0 && touched.length > 0) this.onUserChange?.(touched);
+    if (update.size > 0 && touched.length > 0) for (const listener of this.userListeners) listener(touched);
     if (log === 'silent') return;
     if (log === 'problems') for (const problem of folder.scanProblems) this.logger.error(formatProblem(problem));
     for (const entry of settled) this.logProblems(entry);

@@ -46,8 +46,8 @@ export class Approvals {
     return approval !== undefined && !(dryRun && approval.dryRun);
   }
 
-  async request(submission: UserRunRequest): Promise<Run> {
-    return this.desk.voiding.recheck(await this.desk.runs.add(submission));
+  async request(request: UserRunRequest): Promise<Run> {
+    return this.desk.voiding.recheck(await this.desk.runs.add(request));
   }
 
   async requestEdit(edit: EditRequest): Promise<Run> {

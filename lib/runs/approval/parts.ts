@@ -2,7 +2,7 @@ import type { Logger } from '@nestjs/common';
 import type { Edits } from '../../library/editing/edits.js';
 import type { Runs } from '../runs.js';
 import type { Registry } from '../../execution/registry.js';
-import type { MountedScript } from '../../execution/script.js';
+import type { EvaluationLoader } from '../../library/loading/evaluation.js';
 import type { Store } from '../../store/store.js';
 
 /** What approval works with. */
@@ -12,6 +12,6 @@ export interface ApprovalParts {
   edits: Edits;
   store: Store | undefined;
   approveSource: boolean;
-  loadEvaluation(source: string): Promise<MountedScript>;
+  evaluations: EvaluationLoader;
   logger: Logger;
 }

@@ -18,9 +18,9 @@ export class RunRequests {
     private readonly requests: PendingRequests,
   ) {}
 
-  async add(submission: UserRunRequest): Promise<Run> {
-    const { script, params } = submission;
-    const draft = this.parts.runs.draft(submission);
+  async add(runRequest: UserRunRequest): Promise<Run> {
+    const { script, params } = runRequest;
+    const draft = this.parts.runs.draft(runRequest);
     const secrets = secretsOf(script, params, draft.params);
     assertHeldWhole(script, params, draft.params, secrets);
     const changes = await dryRunChanges(this.requests.store, script, draft);
@@ -31,9 +31,9 @@ export class RunRequests {
 
   async approve(request: Run, by: Caller): Promise<Run> {
     const { runs } = this.parts;
-    const submission = await this.submissionOf(request);
+    const runRequest = await this.runRequestOf(request);
     try {
-      runs.draft(submission);
+      runs.draft(runRequest);
     } catch (error) {
       // The same text can stand under other roles or parameters, by the descriptor or the app's options.
       if (!(error instanceof AccessDeniedError || error instanceof InvalidParamsError)) throw error;
@@ -42,13 +42,13 @@ export class RunRequests {
     runs.assertRoom();
     const patch = { status: 'queued', approvedBy: by.name } as const;
     const approved = await this.requests.decide(request, patch, { actor: by.name, action: 'approve' });
-    // The submission holds the version that was checked, whatever has been saved since.
-    runs.launch(approved, submission);
+    // The runRequest holds the version that was checked, whatever has been saved since.
+    runs.launch(approved, runRequest);
     return approved;
   }
 
   /** Made from the record alone, secrets aside, so that what runs is what the approver saw. */
-  private async submissionOf(request: Run): Promise<UserRunRequest> {
+  private async runRequestOf(request: Run): Promise<UserRunRequest> {
     const secrets = this.requests.secretsOf(request);
     const isEvaluation = request.action === 'eval';
     const script = await (isEvaluation ? this.evaluationOf(request) : this.scriptOf(request));
@@ -80,7 +80,7 @@ export class RunRequests {
   private async evaluationOf(request: Run): Promise<MountedScript> {
     let script: MountedScript;
     try {
-      script = await this.parts.loadEvaluation(ownText(request.source ?? '', request.revision));
+      script = await this.parts.evaluations.load(ownText(request.source ?? '', request.revision));
     } catch (error) {
       if (!(error instanceof ScriptLoadError)) throw error;
       return this.requests.refuse(request, error.message);

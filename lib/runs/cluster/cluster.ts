@@ -1,12 +1,11 @@
 import type { Logger } from '@nestjs/common';
-import type { Pipeline } from '../../execution/pipeline.js';
+import type { Transactions } from '../../database/transactions.js';
 import type { Registry } from '../../execution/registry.js';
 import type { Replica } from '../../store/heartbeat.js';
 import type { Store } from '../../store/store.js';
-import type { Tasks } from '../tasks/tasks.js';
+import type { RunQueue } from '../tasks/tasks.js';
 import { Broker, type Consumer } from './broker.js';
 import { Locks } from './locks.js';
-import { MessageTrigger } from './message-trigger.js';
 import { Outbox } from './outbox.js';
 import { queueStatuses, type QueueStatus } from './queue-status.js';
 import type { ClusterOptions } from './settings.js';
@@ -20,59 +19,38 @@ export interface ClusterStatus {
   queues: QueueStatus[];
 }
 
-interface ClusterParts {
-  registry: Registry;
-  pipeline: Pipeline;
-  store: Store;
-  tasks: Tasks;
-  logger: Logger;
-}
-
-/** What the option `cluster` adds. The broker carries work, and the store holds what is true. */
-export class Cluster {
+/** What the option `cluster` adds. The broker only delivers jobs: runs, locks and scripts are kept in the store. */
+export class Cluster implements RunQueue {
+  readonly broker: Broker;
+  readonly locks: Locks;
   readonly ticks: SharedTicks;
   readonly outbox: Outbox;
-  private readonly broker: Broker;
-  private readonly locks: Locks;
-  private readonly messages: MessageTrigger;
-  private runs: Consumer | undefined;
 
   constructor(
     options: ClusterOptions,
-    private readonly parts: ClusterParts,
+    private readonly store: Store,
+    private readonly registry: Registry,
+    transactions: Transactions,
+    logger: Logger,
   ) {
-    const { registry, pipeline, store, logger } = parts;
-    const broker = (this.broker = new Broker(options, logger));
-    const locks = (this.locks = new Locks(store));
-    this.ticks = new SharedTicks(broker, locks);
-    this.outbox = new Outbox(broker, pipeline.transactions, logger);
-    this.messages = new MessageTrigger(registry, pipeline, broker);
-    pipeline.holdSingleton = (run, work): Promise<unknown> => locks.holdSingleton(run, work);
+    this.broker = new Broker(options, logger);
+    this.locks = new Locks(store);
+    this.ticks = new SharedTicks(this.broker, this.locks);
+    this.outbox = new Outbox(this.broker, transactions, logger);
   }
 
-  async open(): Promise<void> {
-    const { broker } = this;
-    await broker.open();
-    this.parts.tasks.dispatch = (id): Promise<unknown> =>
-      broker.use(broker.ownName('runs'), (queue) => queue.add('run', { id }, NOT_KEPT));
+  offer(id: string): Promise<unknown> {
+    return this.broker.use(this.broker.ownName('runs'), (queue) => queue.add('run', { id }, NOT_KEPT));
   }
 
-  /** Takes background runs and the jobs of `@MessageDriven` scripts. */
-  startTaking(): void {
-    const { broker, parts } = this;
+  /** Calls `take` with this replica's share of the offered runs. */
+  consumeRuns(take: (id: string) => Promise<void>): Consumer {
     const options = { concurrency: RUNS_TAKEN_AT_ONCE };
-    this.runs = broker.consume(broker.ownName('runs'), (job) => parts.tasks.take(String(job.data.id)), options);
-    this.messages.start();
-  }
-
-  stopTaking(): void {
-    this.runs?.stopTaking();
-    this.messages.stopTaking();
+    return this.broker.consume(this.broker.ownName('runs'), (job) => take(String(job.data.id)), options);
   }
 
   async status(): Promise<ClusterStatus> {
-    const { store, registry } = this.parts;
-    const [replicas, queues] = await Promise.all([store.replicas(), queueStatuses(registry, this.broker)]);
+    const [replicas, queues] = await Promise.all([this.store.replicas(), queueStatuses(this.registry, this.broker)]);
     return { replicas, queues };
   }
 

@@ -2,12 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BackgroundWork } from '../../common/background-work.js';
 import type { Execution } from '../../execution/execution.js';
 import { keyOf } from '../../execution/script.js';
+import type { SingletonLock } from '../../execution/singleton-line.js';
 import type { Store } from '../../store/store.js';
 
 const POLL_MS = 50;
 
 /** Keeps replicas from running one script at the same time. */
-export class Locks {
+export class Locks implements SingletonLock {
   /** With the store's error, while a lock cannot be given back. */
   private readonly held = new Map<string, unknown>();
   private readonly pending = new BackgroundWork();
@@ -37,7 +38,6 @@ export class Locks {
     return this.pending.add(() => this.pending.insist(attempt).finally(() => this.held.delete(name)));
   }
 
-  /** For the run whose turn it is in this process. */
   async holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown> {
     const name = `singleton ${keyOf(run.script.name)}`;
     while (!(await this.tryLock(name))) {

@@ -1,45 +1,59 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { LiveRun } from '../live-runs.js';
+import type { LiveRun, LiveRuns } from '../live-runs.js';
 import { RunHalted, type Checkpoint, type Checkpoints } from '../../execution/checkpoints.js';
-import type { Execution } from '../../execution/execution.js';
-import type { TaskParts } from './parts.js';
+import type { CheckpointStore, Execution } from '../../execution/execution.js';
+import type { Store } from '../../store/store.js';
+import type { Plans } from './plans.js';
 
 const RETRY_MS = 1000;
 
-/** Keeps a run's checkpoints in the store. While that is down the run waits, so that it repeats one batch at most. */
-export class StoredCheckpoints implements Checkpoints {
-  readonly resumeFrom: Checkpoint | undefined;
-  readonly halting: AbortSignal;
-
+/** Keeps checkpoints in the store. While that is down a run waits, so that it repeats one batch at most. */
+export class StoredCheckpoints implements CheckpointStore {
   constructor(
-    private readonly parts: TaskParts,
-    private readonly run: Execution,
-    private readonly live: LiveRun,
+    private readonly store: Store,
+    private readonly liveRuns: LiveRuns,
+    private readonly plans: Plans,
+    /** From then on, each task stops at its next checkpoint and is queued for another process. */
+    private readonly closing: AbortSignal,
   ) {
-    this.resumeFrom = run.origin.background?.resumeFrom;
-    this.halting = (live.halter ??= new AbortController()).signal;
+    closing.addEventListener('abort', () => {
+      for (const { halter } of liveRuns.all()) halter?.abort(new RunHalted('queued'));
+    });
   }
 
-  async save(checkpoint: Checkpoint): Promise<void> {
-    for (let attempt = 0; !this.run.isStopped; attempt++) {
+  /** Only a run that nobody in this process waits for can stop here and go on elsewhere. */
+  checkpointsFor(run: Execution): Checkpoints | undefined {
+    const live = this.liveRuns.find(run.id);
+    const isPortable = live?.isPortable ?? (run.trigger === 'schedule' && !run.secrets);
+    if (!live || !isPortable || run.dryRun) return undefined;
+    const halter = (live.halter ??= new AbortController());
+    if (this.closing.aborted) halter.abort(new RunHalted('queued'));
+    return {
+      resumeFrom: run.origin.background?.resumeFrom,
+      halting: halter.signal,
+      save: (checkpoint) => this.save(run, live, checkpoint),
+    };
+  }
+
+  private async save(run: Execution, live: LiveRun, checkpoint: Checkpoint): Promise<void> {
+    for (let attempt = 0; !run.isStopped; attempt++) {
       try {
-        return await this.write(checkpoint);
+        return await this.write(run, live, checkpoint);
       } catch (error) {
-        if (attempt === 0) this.run.log('warn', `Waiting to store a checkpoint: ${(error as Error).message}`);
+        if (attempt === 0) run.log('warn', `Waiting to store a checkpoint: ${(error as Error).message}`);
         await sleep(RETRY_MS);
       }
     }
   }
 
-  private async write(checkpoint: Checkpoint): Promise<void> {
-    const { run, live } = this;
-    const { store, runs, plans } = this.parts;
+  private async write(run: Execution, live: LiveRun, checkpoint: Checkpoint): Promise<void> {
+    const { store, liveRuns, plans } = this;
     if (!live.record.resumable) {
-      await runs.live.flush(live);
+      await liveRuns.flush(live);
       await store.tasks.add(run.id, plans.of(run.script));
     }
     if (!(await store.tasks.saveCheckpoint(run.id, checkpoint))) return run.stop(new RunHalted('lost'));
     run.output.hasCheckpoint = true;
-    if (!live.record.resumable) runs.live.markResumable(live);
+    if (!live.record.resumable) liveRuns.markResumable(live);
   }
 }

@@ -1,26 +1,41 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunStateError } from '../../common/errors.js';
 import { refusalOf } from '../ending.js';
-import { auditEntry } from '../runs.js';
+import type { LiveRuns } from '../live-runs.js';
+import { auditEntry, type Runs } from '../runs.js';
 import type { Caller } from '../../execution/access.js';
 import { RunHalted } from '../../execution/checkpoints.js';
 import { cancellation } from '../../execution/supervise.js';
 import { isFinal, type Run } from '../../store/records.js';
 import type { ControlRequest } from '../../store/task-table.js';
-import type { TaskParts } from './parts.js';
+import type { Store } from '../../store/store.js';
+import type { Tasks } from './tasks.js';
 
 const TIMEOUT_MS = 5000;
 const POLL_MS = 50;
+const LISTEN_MS = 2000;
+const CLUSTER_LISTEN_MS = 300;
 
 /** Cancels, pauses and resumes a run, whichever process holds it. */
 export class TaskControl {
   constructor(
-    private readonly parts: TaskParts,
-    private readonly offer: (id: string) => void,
+    private readonly store: Store,
+    private readonly live: LiveRuns,
+    private readonly runs: Runs,
+    private readonly tasks: Tasks,
+    private readonly isCluster: boolean,
   ) {}
 
+  /** Hears what other processes ask of the runs of this one. */
+  async listen(): Promise<void> {
+    const { store, live, isCluster } = this;
+    await store.repeat('look for cancellations', isCluster ? CLUSTER_LISTEN_MS : LISTEN_MS, async () => {
+      if (live.all().length > 0) for (const wish of await store.tasks.wishes()) this.grant(wish);
+    });
+  }
+
   async cancel(record: Run, by: Caller): Promise<Run> {
-    const { store, runs, isCluster } = this.parts;
+    const { store, runs, isCluster } = this;
     const { id, status } = record;
     const audit = [auditEntry('cancel', record, by)];
     const ending = { ...refusalOf(cancelledBy(record, by.name)), finishedAt: new Date().toISOString() };
@@ -31,7 +46,7 @@ export class TaskControl {
     }
     if (
       !isCluster ||
-      runs.live.find(id) ||
+      this.live.find(id) ||
       !(await store.tasks.wish(id, { action: 'cancel', by: by.name }, audit[0]!))
     ) {
       return runs.cancel(id, by);
@@ -41,7 +56,7 @@ export class TaskControl {
 
   /** Resolves when the run has paused, or after a few seconds with the run still in its batch. */
   async pause(record: Run, by: Caller): Promise<Run> {
-    const { store, runs } = this.parts;
+    const { store, runs } = this;
     const { id, status, resumable } = record;
     if (status !== 'queued' && status !== 'running') throw wrongState(record, 'paused');
     if (!resumable)
@@ -59,16 +74,16 @@ export class TaskControl {
   }
 
   async resume(record: Run, by: Caller): Promise<Run> {
-    const { store, runs } = this.parts;
+    const { store, runs } = this;
     if (!(await store.tasks.setIdle(record.id, 'paused', 'queued', auditEntry('resume', record, by)))) {
       throw wrongState((await runs.get(record.id)) ?? record, 'resumed');
     }
-    this.offer(record.id);
+    this.tasks.offer(record.id);
     return { ...record, status: 'queued' };
   }
 
-  grant({ id, action, by }: ControlRequest & { id: string }): void {
-    const live = this.parts.runs.live.find(id);
+  private grant({ id, action, by }: ControlRequest & { id: string }): void {
+    const live = this.live.find(id);
     if (!live) return;
     if (action === 'cancel') live.stop?.(cancelledBy(live.record, by));
     else (live.halter ??= new AbortController()).abort(new RunHalted('paused'));

@@ -15,7 +15,7 @@ import { resolveEjb } from './resolvers/ejb.js';
 import { resolveInject } from './resolvers/inject.js';
 import { resolveDefaultInterceptor, resolveInterceptor } from './resolvers/interceptor.js';
 import { resolvePersistenceContext, resolvePersistenceUnit } from './resolvers/persistence.js';
-import type { Resources, ResolverContext } from './resolvers/resolver.js';
+import type { QueueProvider, Resources, ResolverContext } from './resolvers/resolver.js';
 import { resolveResource } from './resolvers/resource.js';
 import { resolveWebService } from './resolvers/web-service.js';
 
@@ -76,6 +76,7 @@ export class Binder {
   constructor(
     private readonly container: HostContainer,
     private readonly options: { packages: Packages; resources: Resources; interceptors: Type[] },
+    private readonly queues?: QueueProvider,
     onWithheld?: () => void,
   ) {
     this.modules = new ModuleLoader(options.packages, onWithheld);
@@ -115,6 +116,7 @@ export class Binder {
       file,
       container,
       resources: options.resources,
+      queues: this.queues,
       lookUpType: (t) => types.lookUp(t),
     };
     const collect = async (type: TypeRef, resolving: Promise<Binding>, into: Binding[]): Promise<void> => {
@@ -143,7 +145,7 @@ export class Binder {
 
   private async preview(request: BindRequest): Promise<BindResult> {
     let isComplete = true;
-    const binder = new Binder(this.container, this.options, () => (isComplete = false));
+    const binder = new Binder(this.container, this.options, this.queues, () => (isComplete = false));
     const result = await binder.bind({ ...request, isPreview: false });
     // Any finding may be due to a package that was left out. The real load makes them all again.
     return isComplete ? result : { ...result, findings: [] };

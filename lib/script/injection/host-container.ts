@@ -12,8 +12,6 @@ import { contenders, ProviderIndex } from './host/provider-index.js';
 @Injectable()
 export class HostContainer implements OnApplicationShutdown {
   private readonly closer = new AbortController();
-  /** Set in a cluster. */
-  queueNamed: ((name: string) => unknown) | undefined;
   private providerIndex?: ProviderIndex;
   private foundDataSources?: Map<string, DataSource>;
   private entityIndex?: { connected: number; byName: Map<string, AppEntity[]> };

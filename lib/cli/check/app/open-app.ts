@@ -20,10 +20,10 @@ export async function openApp(file: string, exportName: string | undefined): Pro
     return this;
   };
   const app = await core.NestFactory.createApplicationContext(root, { abortOnError: false, logger: ['error'] });
-  const engine = [...app.get(core.ModulesContainer).values()]
+  const lifecycle = [...app.get(core.ModulesContainer).values()]
     .flatMap(({ providers }) => [...providers.values()])
     .find(({ metatype }) => metatype?.prototype?.lendToCheck);
-  if (engine) return (engine.instance as { lendToCheck(): Promise<AppParts> }).lendToCheck();
+  if (lifecycle) return (lifecycle.instance as { lendToCheck(): Promise<AppParts> }).lendToCheck();
   throw new Error('It does not import FluidScriptModule.forRoot() or forRootAsync(). Name the root module.');
 }
 

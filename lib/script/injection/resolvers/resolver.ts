@@ -10,12 +10,18 @@ export type Resources = Record<string, ResourceEntry>;
 
 export type InjectionOf<Kind extends Injection['kind']> = Extract<Injection, { kind: Kind }>;
 
+/** Gives scripts the queues of the cluster. */
+export interface QueueProvider {
+  queue(name: string): unknown;
+}
+
 /** What a resolver works with. A resolver throws to refuse, and the finding then stands at the declaration's type. */
 export interface ResolverContext {
   /** The script's. */
   file: string;
   container: HostContainer;
   resources: Resources;
+  queues: QueueProvider | undefined;
   lookUpType(type: TypeRef): Promise<ScriptType>;
 }
 

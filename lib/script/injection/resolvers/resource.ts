@@ -42,11 +42,8 @@ async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: Re
   );
 }
 
-function resolveQueue(
-  { name, lookup = name, offset }: InjectionOf<'resource'>,
-  { container }: ResolverContext,
-): Binding {
-  if (container.queueNamed) return constant(name, container.queueNamed(queueName(lookup, offset)));
+function resolveQueue({ name, lookup = name, offset }: InjectionOf<'resource'>, { queues }: ResolverContext): Binding {
+  if (queues) return constant(name, queues.queue(queueName(lookup, offset)));
   throw new Error(
     '@Resource cannot inject "Queue" without the option `cluster`. Set that, or use @Inject("TOKEN") for a queue that the app provides.',
   );
