@@ -34,4 +34,5 @@ export type { Invocation, ScriptInterceptor } from './execution/interceptors.js'
 export type { RunOptions } from './execution/run-options.js';
 export type { ScriptInfo } from './execution/script-info.js';
 export { ScriptService } from './script.service.js';
-export type { Run, RunStatus } from './store/records.js';
+export type { Run } from './store/records.js';
+export type { RunStatus } from './store/run-status.js';

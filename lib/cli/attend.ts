@@ -1,4 +1,5 @@
-import { isFinal, type Run } from '../store/records.js';
+import type { Run } from '../store/records.js';
+import { isFinal } from '../store/run-status.js';
 import type { ApiClient, RunRequest } from './api-client.js';
 import type { Input } from './command.js';
 import { EXIT, type ExitCode } from './exit.js';

@@ -1,6 +1,7 @@
 import { coverageInWords, DRY_RUN_LIMITS } from '../common/dry-run-words.js';
 import { isRecord } from '../common/results/shapes.js';
-import { isFinal, type LogLine, type Run, type RunSummary } from '../store/records.js';
+import type { LogLine, Run, RunSummary } from '../store/records.js';
+import { isFinal } from '../store/run-status.js';
 import { EXIT, type ExitCode } from './exit.js';
 import type { Follower } from './follow.js';
 import { table } from './table.js';

@@ -4,13 +4,20 @@ import type { Execution } from '../execution/execution.js';
 import type { Secrets } from '../execution/secrets.js';
 import { stackOf } from '../execution/stack.js';
 import type { Outcome } from '../execution/supervise.js';
-import type { RunError, Run, RunStatus } from '../store/records.js';
+import type { RunError, Run } from '../store/records.js';
+import { statusAfter, type RunStatus, type Transition } from '../store/run-status.js';
 import { MAX_TEXT_LENGTH, redacted } from './redacted.js';
 
 const MAX_NAME_LENGTH = 200;
 
-export type Ending = Pick<Run, 'status'> &
-  Partial<Pick<Run, 'result' | 'resultCut' | 'error' | 'changes' | 'coverage' | 'finishedAt'>>;
+export type Ending = { transition: Transition } & Partial<
+  Pick<Run, 'result' | 'resultCut' | 'error' | 'changes' | 'coverage' | 'finishedAt'>
+>;
+
+/** The fields of a record that change when its run ends. */
+export function endFields(from: RunStatus, { transition, ...fields }: Ending): Partial<Run> {
+  return { status: statusAfter(from, transition), finishedAt: new Date().toISOString(), ...fields };
+}
 
 export function coverageOf({ dryRun, host }: Execution): Run['coverage'] {
   return dryRun ? host.transactions.coverage : null;
@@ -28,12 +35,12 @@ export function endingOf(run: Execution, outcome: Outcome): Ending {
   const coverage = coverageOf(run);
   if (outcome.succeeded) {
     const { value, isCut } = serialise(outcome.value, host.limits.resultBytes, secrets?.redact);
-    return { status: 'succeeded', result: value, resultCut: isCut, changes, coverage };
+    return { transition: 'succeed', result: value, resultCut: isCut, changes, coverage };
   }
   // The time limit or cancellation of a script that this one called is a plain failure of this one.
-  const status = run.isStopped ? statusFor(outcome.error) : 'failed';
+  const transition = run.isStopped ? transitionFor(outcome.error) : 'fail';
   return {
-    status,
+    transition,
     error: { ...errorOf(outcome.error, secrets), ...positionIn(script.file, outcome.error) },
     changes,
     coverage,
@@ -42,12 +49,12 @@ export function endingOf(run: Execution, outcome: Outcome): Ending {
 
 /** For a run in the background that the pipeline did not let begin. */
 export function refusalOf(error: unknown): Ending {
-  return { status: statusFor(error), error: errorOf(error, undefined) };
+  return { transition: transitionFor(error), error: errorOf(error, undefined) };
 }
 
-function statusFor(error: unknown): RunStatus {
-  if (error instanceof ScriptTimeoutError) return 'timed-out';
-  return error instanceof ScriptCancelledError ? 'cancelled' : 'failed';
+function transitionFor(error: unknown): Transition {
+  if (error instanceof ScriptTimeoutError) return 'timeOut';
+  return error instanceof ScriptCancelledError ? 'cancel' : 'fail';
 }
 
 function errorOf(thrown: unknown, secrets: Secrets | undefined): RunError {

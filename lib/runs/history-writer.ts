@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
 import { messageOf, StoreError } from '../common/errors.js';
-import { isFinal, type Batch, type Run } from '../store/records.js';
+import type { Batch, Run } from '../store/records.js';
+import { isFinal } from '../store/run-status.js';
 import type { Store } from '../store/store.js';
 import { ThrottledLog } from '../common/throttled-log.js';
 

@@ -4,9 +4,10 @@ import { RunHalted } from '../execution/checkpoints.js';
 import type { RunOutput, RunObserver } from '../execution/run-output.js';
 import type { Execution } from '../execution/execution.js';
 import type { Outcome } from '../execution/supervise.js';
-import { isFinal, type Run, type RunStatus } from '../store/records.js';
+import type { Run } from '../store/records.js';
+import { allows, statusAfter, type RunStatus } from '../store/run-status.js';
 import type { Store } from '../store/store.js';
-import { endingOf, type Ending } from './ending.js';
+import { endFields, endingOf, type Ending } from './ending.js';
 import { HistoryWriter, type UnsavedRun } from './history-writer.js';
 import { recordOf } from './new-record.js';
 import { BackgroundWork } from '../common/background-work.js';
@@ -75,7 +76,8 @@ export class LiveRuns implements RunObserver {
     const now = new Date();
     const live = run.origin.background ? this.byId.get(run.id)! : this.adopt(run, inputs, now);
     const { record } = live;
-    record.status = 'running';
+    // A record that was made just now is running already.
+    if (allows(record.status, 'start')) record.status = statusAfter(record.status, 'start');
     record.startedAt ??= now.toISOString();
     live.stop = (error) => run.stop(error);
     run.output.isRecorded = true;
@@ -117,8 +119,8 @@ export class LiveRuns implements RunObserver {
 
   end(live: LiveRun, ending: Ending): void {
     const { record } = live;
-    if (isFinal(record.status) || live.isHalted) return;
-    Object.assign(record, { finishedAt: new Date().toISOString() }, ending);
+    if (live.isHalted || !allows(record.status, ending.transition)) return;
+    Object.assign(record, endFields(record.status, ending));
     live.stop = undefined;
     if (this.writer) this.writer.save(live, record.trigger === 'http' ? 0 : STATUS_DELAY_MS);
     else this.release(live);
@@ -152,8 +154,9 @@ export class LiveRuns implements RunObserver {
     live.stop = undefined;
     void this.leaving.add(async () => {
       if (becomes !== 'lost') {
+        const transition = becomes === 'paused' ? 'pause' : 'requeue';
         await this.leaving.insist(() => this.flush(live));
-        await this.leaving.insist(() => this.store!.tasks.release(live.record.id, becomes));
+        await this.leaving.insist(() => this.store!.tasks.release(live.record.id, transition));
       }
       this.writer!.forget(live);
     });
@@ -178,7 +181,7 @@ export class LiveRuns implements RunObserver {
     const { inputs, outcome, endedAt } = run.unrecorded ?? { inputs: [], endedAt: Date.now() };
     const live = this.adopt(run, inputs, startOf(run));
     copyOutput(run.output, live);
-    const ending: Ending = outcome ? endingOf(run, outcome) : { status: 'succeeded', resultCut: true };
+    const ending: Ending = outcome ? endingOf(run, outcome) : { transition: 'succeed', resultCut: true };
     this.end(live, { ...ending, finishedAt: new Date(endedAt).toISOString() });
   }
 

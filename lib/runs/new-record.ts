@@ -7,12 +7,13 @@ import { revisionOf } from '../execution/revision.js';
 import type { Execution } from '../execution/execution.js';
 import { inputNames, isEnabled, type MountedScript } from '../execution/script.js';
 import { MASK, Secrets } from '../execution/secrets.js';
-import type { Run } from '../store/records.js';
+import type { Run, RunAction } from '../store/records.js';
+import { statusAfter } from '../store/run-status.js';
 import { coverageOf } from './ending.js';
 import { isByHand, type RunRequest } from './run-request.js';
 
 type Params = Run['params'];
-type Particulars = Pick<Run, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<Run>;
+type Fields = Pick<Run, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<Run>;
 
 /** The record of a run that has yet to begin. Throws what the pipeline would. */
 export function draftRecord(request: RunRequest, { access, limits, transactions }: Pipeline): Run {
@@ -27,7 +28,7 @@ export function draftRecord(request: RunRequest, { access, limits, transactions 
   const named = maskedParams(script, inputs);
   // A request for approval runs from its record, which must then hold the parameters whole.
   const whole = secrets ? undefined : jsonOf(named);
-  return newRecord(script, {
+  return recordFor(script, {
     id: randomUUID(),
     trigger: fromCode ? 'call' : 'http',
     caller: caller ?? null,
@@ -44,15 +45,21 @@ export function recordOf(run: Execution, inputs: unknown[], startedAt: Date): Ru
   const params = boundedParams(maskedParams(script, inputs), host.limits.paramsBytes, secrets);
   const time = startedAt.toISOString();
   const coverage = coverageOf(run);
-  return newRecord(script, { id, trigger, caller, dryRun, coverage, params, createdAt: time, startedAt: time });
+  const started = { status: statusAfter('queued', 'start'), createdAt: time, startedAt: time };
+  return recordFor(script, { id, trigger, caller, dryRun, coverage, params, ...started });
 }
 
-function newRecord(script: MountedScript, particulars: Particulars): Run {
+function recordFor(script: MountedScript, fields: Fields): Run {
   const isEvaluation = script.library === undefined;
+  const source = isEvaluation ? script.text : null;
+  return newRecord(isEvaluation ? 'eval' : 'run', script.name, revisionOf(script), { source, ...fields });
+}
+
+export function newRecord(action: RunAction, script: string, revision: string, fields: Fields): Run {
   return {
-    action: isEvaluation ? 'eval' : 'run',
-    script: script.name,
-    revision: revisionOf(script),
+    action,
+    script,
+    revision,
     reason: null,
     approvedBy: null,
     status: 'queued',
@@ -63,12 +70,12 @@ function newRecord(script: MountedScript, particulars: Particulars): Run {
     changes: null,
     coverage: null,
     warnings: [],
-    source: isEvaluation ? script.text : null,
+    source: null,
     logs: [],
     createdAt: new Date().toISOString(),
     startedAt: null,
     finishedAt: null,
-    ...particulars,
+    ...fields,
   };
 }
 

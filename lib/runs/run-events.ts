@@ -5,7 +5,8 @@ import type { Transactions } from '../database/transactions.js';
 import type { CallChain } from '../execution/call-chain.js';
 import type { Registry } from '../execution/registry.js';
 import type { MountedScript } from '../execution/script.js';
-import type { Run, RunStatus } from '../store/records.js';
+import type { Run } from '../store/records.js';
+import type { RunStatus } from '../store/run-status.js';
 import { ThrottledLog } from '../common/throttled-log.js';
 
 const EVENTS: Partial<Record<RunStatus, string>> = {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunNotFoundError } from '../common/errors.js';
-import { isFinal, type LogLine, type Progress, type Run } from '../store/records.js';
+import type { LogLine, Progress, Run } from '../store/records.js';
+import { isFinal } from '../store/run-status.js';
 import type { Store } from '../store/store.js';
 import { snapshotOf, type LiveRuns } from './live-runs.js';
 

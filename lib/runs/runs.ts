@@ -4,7 +4,8 @@ import type { Caller } from '../execution/access.js';
 import { assertNeedsNoApproval } from '../execution/admission.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import { cancellation } from '../execution/supervise.js';
-import { isFinal, type NewAuditEntry, type Run } from '../store/records.js';
+import type { NewAuditEntry, Run } from '../store/records.js';
+import { ACTIVE_STATUSES, isFinal } from '../store/run-status.js';
 import type { Store } from '../store/store.js';
 import type { Launcher } from './launcher.js';
 import type { LiveRuns } from './live-runs.js';
@@ -102,7 +103,7 @@ export class Runs {
     const live = this.live.find(id);
     if (!live?.stop) {
       const { status } = await this.reader.require(id);
-      const why = status === 'queued' || status === 'running' ? `${status} in another process` : status;
+      const why = ACTIVE_STATUSES.includes(status) ? `${status} in another process` : status;
       throw new RunStateError(
         `The run cannot be cancelled here: it ${isFinal(status) ? 'has ended as' : 'is'} ${why}.`,
       );

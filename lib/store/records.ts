@@ -4,16 +4,7 @@ import type { Query } from '../database/query-log.js';
 import type { Caller } from '../execution/access.js';
 import type { RunWarning } from '../execution/run-output.js';
 import type { TriggerKind } from '../execution/execution.js';
-
-const OPEN_STATUSES = ['pending-approval', 'queued', 'running', 'paused'] as const;
-export const FINAL_STATUSES = ['succeeded', 'failed', 'cancelled', 'timed-out', 'interrupted', 'rejected'] as const;
-export const RUN_STATUSES = [...OPEN_STATUSES, ...FINAL_STATUSES] as const;
-
-export type RunStatus = (typeof RUN_STATUSES)[number];
-
-export function isFinal(status: RunStatus): boolean {
-  return (FINAL_STATUSES as readonly RunStatus[]).includes(status);
-}
+import type { RunStatus } from './run-status.js';
 
 // A record, so that the compiler notices a kind that is missing.
 const TRIGGERS: Record<TriggerKind, true> = {

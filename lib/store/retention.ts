@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { marksFor, type Database, type Row, type Statement, type Value } from './database/database.js';
 import { indexName } from './migrations.js';
-import { FINAL_STATUSES } from './records.js';
+import { FINAL_STATUSES, statusIn } from './run-status.js';
 import type { Retention } from './settings.js';
 
 const DAY_MS = 86_400_000;
@@ -11,7 +11,7 @@ const COUNTED_AT_ONCE = 20_000;
 /** Between batches, the app has the event loop and the database to itself. */
 const PAUSE_MS = 5;
 
-const IS_FINAL = `status IN (${FINAL_STATUSES.map((status) => `'${status}'`).join(', ')})`;
+const IS_FINAL = statusIn(FINAL_STATUSES);
 const IS_BEFORE = 'created_at <= ? AND (created_at < ? OR seq < ?)';
 
 /** Deletes finished runs and audit entries that are past their time, a few at once. */

@@ -1,6 +1,7 @@
 import { fromJson, scriptKey, toIso, toJson, toKey } from './codecs.js';
 import type { Row, Value } from './database/database.js';
 import type { Run, RunSummary } from './records.js';
+import { ACTIVE_STATUSES } from './run-status.js';
 
 interface Codec {
   write(value: never): Value;
@@ -64,7 +65,7 @@ export function toRunRow(run: Partial<Run>, owner: string): Row {
   }
   if (run.script !== undefined) row.script_key = scriptKey(run.script);
   if (run.caller !== undefined) row.caller_key = run.caller && toKey(run.caller.name);
-  if (run.status === 'queued' || run.status === 'running') row.owner = owner;
+  if (run.status && ACTIVE_STATUSES.includes(run.status)) row.owner = owner;
   return row;
 }
 

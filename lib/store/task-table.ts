@@ -3,6 +3,7 @@ import { toRows } from './batch-rows.js';
 import { fromJson, toJson, toKey } from './codecs.js';
 import type { Value } from './database/database.js';
 import type { NewAuditEntry } from './records.js';
+import { ACTIVE_STATUSES, statusIn, TRANSITIONS, type Transition } from './run-status.js';
 import type { UseSession } from './session.js';
 
 /** What another process needs to run the very text that a run began with. Paths are relative to the library. */
@@ -13,13 +14,14 @@ export interface Plan {
   helpers: [path: string, text: string][];
 }
 
-/** What someone asks of a run that another process holds. */
+/** What someone asks of a run that another process holds. It is kept in the column `wish`. */
 export interface ControlRequest {
   action: 'cancel' | 'pause';
   by: string;
 }
 
 const MAX_LISTED = 100;
+const IS_ACTIVE = statusIn(ACTIVE_STATUSES);
 
 /** Runs that can move between processes. One that is queued or paused and has no owner is anyone's to take. */
 export class TaskTable {
@@ -51,9 +53,9 @@ export class TaskTable {
   }
 
   /** Gives up a run of this process. */
-  release(id: string, status: 'queued' | 'paused'): Promise<boolean> {
-    const wish = status === 'paused' ? ', wish = NULL' : '';
-    return this.change(id, (me) => [`status = ?, owner = NULL${wish} WHERE owner = ?`, status, me]);
+  release(id: string, transition: 'requeue' | 'pause'): Promise<boolean> {
+    const columns = transition === 'pause' ? 'owner = NULL, wish = NULL' : 'owner = NULL';
+    return this.change(id, (me) => [`${columns}, ${applying(transition)} AND owner = ?`, me]);
   }
 
   /** Of several processes, one gets it. */
@@ -61,19 +63,23 @@ export class TaskTable {
     return this.change(id, (me) => [`owner = ? WHERE owner IS NULL AND status = 'queued'`, me]);
   }
 
-  /** Changes the status of a run that no process holds. */
-  setIdle(id: string, from: 'queued' | 'paused', to: 'queued' | 'paused', entry?: NewAuditEntry): Promise<boolean> {
-    return this.change(id, () => ['status = ?, wish = NULL WHERE owner IS NULL AND status = ?', to, from], entry);
+  /** Only for a run that no process holds. */
+  pause(id: string, entry?: NewAuditEntry): Promise<boolean> {
+    return this.change(id, () => [`wish = NULL, ${applying('pause')} AND owner IS NULL`], entry);
   }
 
-  wish(id: string, wish: ControlRequest, entry: NewAuditEntry): Promise<boolean> {
-    return this.change(id, () => [`wish = ? WHERE status IN ('queued', 'running')`, toJson(wish)], entry);
+  resume(id: string, entry: NewAuditEntry): Promise<boolean> {
+    return this.change(id, () => [`owner = NULL, wish = NULL, ${applying('resume')}`], entry);
+  }
+
+  requestControl(id: string, request: ControlRequest, entry: NewAuditEntry): Promise<boolean> {
+    return this.change(id, () => [`wish = ? WHERE ${IS_ACTIVE}`, toJson(request)], entry);
   }
 
   /** For the runs of this process. */
-  wishes(): Promise<(ControlRequest & { id: string })[]> {
+  controlRequests(): Promise<(ControlRequest & { id: string })[]> {
     return this.use(async ({ database, presence }) => {
-      const sql = `SELECT id, wish FROM {runs} WHERE status IN ('queued', 'running') AND owner = ? AND wish IS NOT NULL`;
+      const sql = `SELECT id, wish FROM {runs} WHERE ${IS_ACTIVE} AND owner = ? AND wish IS NOT NULL`;
       return (await database.read(sql, [presence.id])).map(({ id, wish }) => ({
         id: String(id),
         ...fromJson<ControlRequest>(wish),
@@ -94,4 +100,10 @@ export class TaskTable {
       return writer.write(toRows({ audit: entry && [entry] }, presence.id), guard);
     });
   }
+}
+
+/** The end of a SET clause and the start of a WHERE clause. */
+function applying(transition: Transition): string {
+  const { from, to } = TRANSITIONS[transition];
+  return `status = '${to}' WHERE ${statusIn(from)}`;
 }

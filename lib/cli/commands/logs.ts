@@ -1,4 +1,5 @@
-import { isFinal, type LogLine } from '../../store/records.js';
+import type { LogLine } from '../../store/records.js';
+import { isFinal } from '../../store/run-status.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import type { ExitCode } from '../exit.js';

@@ -1,5 +1,6 @@
 import { TRANSACTION_ATTRIBUTES } from '../../script/header/header.js';
-import { RUN_STATUSES, TRIGGER_KINDS } from '../../store/records.js';
+import { TRIGGER_KINDS } from '../../store/records.js';
+import { RUN_STATUSES } from '../../store/run-status.js';
 import {
   described,
   FLAG,

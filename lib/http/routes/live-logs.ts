@@ -1,7 +1,7 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { LimitExceededError, messageOf } from '../../common/errors.js';
 import type { RunEvent } from '../../runs/run-reader.js';
-import { isFinal } from '../../store/records.js';
+import { isFinal } from '../../store/run-status.js';
 import { SETTINGS, type Settings } from '../../options/settings.js';
 import { Runs } from '../../runs/runs.js';
 import type { HttpCaller } from '../access/http-caller.js';

@@ -1,11 +1,5 @@
-import {
-  DEFAULT_PAGE,
-  MAX_PAGE,
-  LAST_LOG_SEQ,
-  RUN_STATUSES,
-  TRIGGER_KINDS,
-  type RunStatus,
-} from '../../store/records.js';
+import { DEFAULT_PAGE, MAX_PAGE, LAST_LOG_SEQ, TRIGGER_KINDS } from '../../store/records.js';
+import { RUN_STATUSES, type RunStatus } from '../../store/run-status.js';
 import { FLAG, INTEGER, listOf, oneOfTexts, ref, TEXT, TIME, type Schema } from '../openapi/schema-parts.js';
 import { requestSchema, type RequestField } from '../request-schema.js';
 

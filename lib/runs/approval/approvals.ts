@@ -8,7 +8,8 @@ import { PendingRequests } from './pending-requests.js';
 import { RunRequests } from './run-requests.js';
 import { Voiding } from './voiding.js';
 
-interface ApprovalsOptions {
+/** The parts that exist only with a store. */
+interface StoredParts {
   requests: PendingRequests;
   runs: RunRequests;
   edits: EditRequests;
@@ -18,12 +19,12 @@ interface ApprovalsOptions {
 /** Holds runs, evaluations and edits back until a second person has approved them. */
 export class Approvals {
   readonly coversSource: boolean;
-  private readonly deskIfStored: ApprovalsOptions | undefined;
+  private readonly partsIfStored: StoredParts | undefined;
 
   constructor(parts: ApprovalParts) {
     this.coversSource = parts.approveSource;
     const requests = parts.store && new PendingRequests(parts.store, parts.runs);
-    this.deskIfStored = requests && {
+    this.partsIfStored = requests && {
       requests,
       runs: new RunRequests(parts, requests),
       edits: new EditRequests(parts, requests),
@@ -32,12 +33,12 @@ export class Approvals {
   }
 
   async open(): Promise<void> {
-    await this.deskIfStored?.voiding.open();
+    await this.partsIfStored?.voiding.open();
   }
 
   close(): void {
-    this.deskIfStored?.voiding.close();
-    this.deskIfStored?.requests.forgetSecrets();
+    this.partsIfStored?.voiding.close();
+    this.partsIfStored?.requests.forgetSecrets();
   }
 
   isNeeded({ script, dryRun, source }: UserRunRequest): boolean {
@@ -47,37 +48,37 @@ export class Approvals {
   }
 
   async request(request: UserRunRequest): Promise<Run> {
-    return this.desk.voiding.recheck(await this.desk.runs.add(request));
+    return this.stored.voiding.recheck(await this.stored.runs.add(request));
   }
 
   async requestEdit(edit: EditRequest): Promise<Run> {
-    return this.desk.voiding.recheck(await this.desk.edits.add(edit));
+    return this.stored.voiding.recheck(await this.stored.edits.add(edit));
   }
 
   /** Resolves once the run is launched, or the edit is done. */
   async approve(id: string, by: Caller): Promise<Run> {
-    const { requests, runs, edits } = this.desk;
+    const { requests, runs, edits } = this.stored;
     const request = await requests.get(id, by);
     return (request.action === 'save' || request.action === 'delete' ? edits : runs).approve(request, by);
   }
 
   async reject(id: string, by: Caller, reason?: string): Promise<Run> {
-    const { requests } = this.desk;
+    const { requests } = this.stored;
     const message = `Rejected by ${JSON.stringify(by.name)}${reason ? `: ${reason}` : '.'}`;
     const error = { name: 'ApprovalRejected', code: 'APPROVAL_REJECTED', message };
     const step = { actor: by.name, action: 'reject', detail: reason };
-    return requests.end(await requests.get(id, by), 'rejected', error, step);
+    return requests.end(await requests.get(id, by), 'reject', error, step);
   }
 
   async withdraw(id: string, by: Caller): Promise<Run> {
-    const { requests } = this.desk;
+    const { requests } = this.stored;
     const message = `Withdrawn by ${JSON.stringify(by.name)}.`;
     const error = { name: 'ScriptCancelledError', code: 'SCRIPT_CANCELLED', message };
-    return requests.end(await requests.get(id), 'cancelled', error, { actor: by.name, action: 'withdraw' });
+    return requests.end(await requests.get(id), 'cancel', error, { actor: by.name, action: 'withdraw' });
   }
 
-  private get desk(): ApprovalsOptions {
-    if (this.deskIfStored) return this.deskIfStored;
+  private get stored(): StoredParts {
+    if (this.partsIfStored) return this.partsIfStored;
     throw new InvalidOptionsError('A request for approval waits in the store. Set the `store` or the `http` option.');
   }
 }

@@ -4,6 +4,9 @@ import { EditConflictError, FluidScriptError, messageOf, StoreError } from '../.
 import { callerOf, type Caller } from '../../execution/access.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { Run } from '../../store/records.js';
+import { statusAfter } from '../../store/run-status.js';
+import { endFields, type Ending } from '../ending.js';
+import { newRecord } from '../new-record.js';
 import type { ApprovalParts } from './parts.js';
 import type { PendingRequests } from './pending-requests.js';
 import { ownText, shownText } from './shown-text.js';
@@ -31,32 +34,17 @@ export class EditRequests {
     const saved = await (source === null ? edits.checkRemoval(name, options) : edits.preview(name, source, options));
     const current = registry.find(name);
     const shown = saved ?? current;
-    const replaces = current ? revisionOf(current) : null;
-    const request: Run = {
+    const action = source === null ? 'delete' : 'save';
+    const request = newRecord(action, current?.name ?? name, shown ? revisionOf(shown) : '', {
       id: randomUUID(),
-      action: source === null ? 'delete' : 'save',
-      script: current?.name ?? name,
-      revision: shown ? revisionOf(shown) : '',
       trigger: 'http',
       caller: callerOf(by),
       reason: reason ?? null,
-      approvedBy: null,
       dryRun: false,
       status: 'pending-approval',
-      error: null,
-      progress: null,
-      createdAt: new Date().toISOString(),
-      startedAt: null,
-      finishedAt: null,
-      params: { replaces },
-      result: null,
-      resultCut: false,
-      changes: null,
-      coverage: null,
-      warnings: [],
+      params: { replaces: current ? revisionOf(current) : null },
       source: shown ? shownText(shown) : null,
-      logs: [],
-    };
+    });
     await this.requests.add(request);
     return request;
   }
@@ -66,11 +54,12 @@ export class EditRequests {
     const options: EditOptions = { by: request.caller!, approvedBy: by.name, ifMatch };
     const why = staleness(request, this.parts.registry.find(request.script)) ?? (await this.fault(request, options));
     if (why) return this.requests.refuse(request, why);
-    const patch = { status: 'running', approvedBy: by.name, startedAt: new Date().toISOString() } as const;
+    const status = statusAfter(request.status, 'approveEdit');
+    const patch = { status, approvedBy: by.name, startedAt: new Date().toISOString() };
     const running = await this.requests.decide(request, patch, { actor: by.name, action: 'approve' });
-    const ending = { ...(await this.apply(request, options)), finishedAt: new Date().toISOString() };
+    const ending = endFields(status, await this.apply(request, options));
     await this.requests.store
-      .transition(request.id, 'running', ending)
+      .transition(request.id, status, ending)
       .catch((error) => this.parts.logger.error(`Cannot record how run ${request.id} ended: ${messageOf(error)}`));
     const ended = { ...running, ...ending };
     this.parts.runs.announce(ended);
@@ -89,16 +78,16 @@ export class EditRequests {
     }
   }
 
-  private async apply({ action, script, source, revision }: Run, options: EditOptions): Promise<Partial<Run>> {
+  private async apply({ action, script, source, revision }: Run, options: EditOptions): Promise<Ending> {
     const { edits } = this.parts;
     try {
       await (action === 'delete'
         ? edits.remove(script, options)
         : edits.save(script, ownText(source!, revision), options));
-      return { status: 'succeeded' };
+      return { transition: 'succeed' };
     } catch (error) {
       const { name, code } = error instanceof FluidScriptError ? error : { name: 'Error', code: undefined };
-      return { status: 'failed', error: { name, code, message: messageOf(error) } };
+      return { transition: 'fail', error: { name, code, message: messageOf(error) } };
     }
   }
 }

@@ -1,4 +1,5 @@
 import { AccessDeniedError, LimitExceededError, RunStateError } from '../../common/errors.js';
+import { endFields } from '../ending.js';
 import { runNotFound } from '../run-reader.js';
 import type { Runs } from '../runs.js';
 import { SYSTEM, type Caller } from '../../execution/access.js';
@@ -67,15 +68,15 @@ export class PendingRequests {
   }
 
   /** Ends a request without running it. */
-  async end(request: Run, status: 'rejected' | 'cancelled', error: RunError, step: Step): Promise<Run> {
-    const ended = await this.decide(request, { status, error, finishedAt: new Date().toISOString() }, step);
+  async end(request: Run, transition: 'reject' | 'cancel', error: RunError, step: Step): Promise<Run> {
+    const ended = await this.decide(request, endFields('pending-approval', { transition, error }), step);
     this.runs.announce(ended);
     return ended;
   }
 
   void(request: Run, why: string): Promise<Run> {
     const error = { name: 'ApprovalVoided', code: 'APPROVAL_VOIDED', message: `The request is void: ${why}` };
-    return this.end(request, 'rejected', error, { actor: SYSTEM, action: 'void', detail: why });
+    return this.end(request, 'reject', error, { actor: SYSTEM, action: 'void', detail: why });
   }
 
   /** Voids a request that someone is trying to approve, and tells them why. */

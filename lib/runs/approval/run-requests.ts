@@ -4,6 +4,7 @@ import type { Caller } from '../../execution/access.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
 import type { Run } from '../../store/records.js';
+import { statusAfter } from '../../store/run-status.js';
 import { dryRunChanges } from './dry-run-changes.js';
 import { assertHeldWhole, maskedNames, secretsOf } from './exact-params.js';
 import type { ApprovalParts } from './parts.js';
@@ -40,9 +41,9 @@ export class RunRequests {
       return this.requests.refuse(request, error.message);
     }
     runs.assertRoom();
-    const patch = { status: 'queued', approvedBy: by.name } as const;
+    const patch = { status: statusAfter(request.status, 'approve'), approvedBy: by.name };
     const approved = await this.requests.decide(request, patch, { actor: by.name, action: 'approve' });
-    // The runRequest holds the version that was checked, whatever has been saved since.
+    // It holds the version that was checked, whatever has been saved since.
     runs.launch(approved, runRequest);
     return approved;
   }

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunStateError } from '../../common/errors.js';
-import { refusalOf } from '../ending.js';
+import { endFields, refusalOf } from '../ending.js';
 import type { LiveRuns } from '../live-runs.js';
 import { auditEntry, type Runs } from '../runs.js';
 import type { Caller } from '../../execution/access.js';
 import { RunHalted } from '../../execution/checkpoints.js';
 import { cancellation } from '../../execution/supervise.js';
-import { isFinal, type Run } from '../../store/records.js';
+import type { Run } from '../../store/records.js';
+import { allows, isFinal, TRANSITIONS } from '../../store/run-status.js';
 import type { ControlRequest } from '../../store/task-table.js';
 import type { Store } from '../../store/store.js';
 import type { Tasks } from './tasks.js';
@@ -30,7 +31,7 @@ export class TaskControl {
   async listen(): Promise<void> {
     const { store, live, isCluster } = this;
     await store.repeat('look for cancellations', isCluster ? CLUSTER_LISTEN_MS : LISTEN_MS, async () => {
-      if (live.all().length > 0) for (const wish of await store.tasks.wishes()) this.grant(wish);
+      if (live.all().length > 0) for (const request of await store.tasks.controlRequests()) this.carryOut(request);
     });
   }
 
@@ -38,19 +39,16 @@ export class TaskControl {
     const { store, runs, isCluster } = this;
     const { id, status } = record;
     const audit = [auditEntry('cancel', record, by)];
-    const ending = { ...refusalOf(cancelledBy(record, by.name)), finishedAt: new Date().toISOString() };
-    const isIdle = status === 'paused' || (status === 'queued' && (await store.tasks.setIdle(id, status, 'paused')));
+    const ending = endFields('paused', refusalOf(cancelledBy(record, by.name)));
+    // A queued run is paused first, so that no process takes it meanwhile.
+    const isIdle = status === 'paused' || (status === 'queued' && (await store.tasks.pause(id)));
     if (isIdle && (await store.transition(id, 'paused', ending, { audit }))) {
       runs.announce({ ...record, ...ending });
       return { ...record, ...ending };
     }
-    if (
-      !isCluster ||
-      this.live.find(id) ||
-      !(await store.tasks.wish(id, { action: 'cancel', by: by.name }, audit[0]!))
-    ) {
-      return runs.cancel(id, by);
-    }
+    const request: ControlRequest = { action: 'cancel', by: by.name };
+    const isElsewhere = isCluster && !this.live.find(id) && (await store.tasks.requestControl(id, request, audit[0]!));
+    if (!isElsewhere) return runs.cancel(id, by);
     return runs.wait(id, TIMEOUT_MS);
   }
 
@@ -58,15 +56,14 @@ export class TaskControl {
   async pause(record: Run, by: Caller): Promise<Run> {
     const { store, runs } = this;
     const { id, status, resumable } = record;
-    if (status !== 'queued' && status !== 'running') throw wrongState(record, 'paused');
+    if (!allows(status, 'pause')) throw wrongState(record, 'paused');
     if (!resumable)
       throw new RunStateError('Only a run that has stored a checkpoint in $RUN.each can be paused. Cancel this one.');
     const entry = auditEntry('pause', record, by);
-    const wish: ControlRequest = { action: 'pause', by: by.name };
-    const isHeard =
-      (await store.tasks.setIdle(id, 'queued', 'paused', entry)) || (await store.tasks.wish(id, wish, entry));
+    const request: ControlRequest = { action: 'pause', by: by.name };
+    const isHeard = (await store.tasks.pause(id, entry)) || (await store.tasks.requestControl(id, request, entry));
     if (!isHeard) throw wrongState((await runs.get(id)) ?? record, 'paused');
-    this.grant({ id, ...wish });
+    this.carryOut({ id, ...request });
     for (const deadline = Date.now() + TIMEOUT_MS; ; await sleep(POLL_MS)) {
       const latest = (await runs.get(id)) ?? record;
       if (latest.status === 'paused' || isFinal(latest.status) || Date.now() > deadline) return latest;
@@ -75,14 +72,14 @@ export class TaskControl {
 
   async resume(record: Run, by: Caller): Promise<Run> {
     const { store, runs } = this;
-    if (!(await store.tasks.setIdle(record.id, 'paused', 'queued', auditEntry('resume', record, by)))) {
+    if (!(await store.tasks.resume(record.id, auditEntry('resume', record, by)))) {
       throw wrongState((await runs.get(record.id)) ?? record, 'resumed');
     }
     this.tasks.offer(record.id);
-    return { ...record, status: 'queued' };
+    return { ...record, status: TRANSITIONS.resume.to };
   }
 
-  private grant({ id, action, by }: ControlRequest & { id: string }): void {
+  private carryOut({ id, action, by }: ControlRequest & { id: string }): void {
     const live = this.live.find(id);
     if (!live) return;
     if (action === 'cancel') live.stop?.(cancelledBy(live.record, by));

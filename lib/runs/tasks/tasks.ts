@@ -9,6 +9,7 @@ import { BackgroundWork } from '../../common/background-work.js';
 import { ThrottledLog } from '../../common/throttled-log.js';
 import type { RunRequest } from '../run-request.js';
 import type { RunQuery, Run } from '../../store/records.js';
+import { ACTIVE_STATUSES } from '../../store/run-status.js';
 import type { Store } from '../../store/store.js';
 import type { Plans } from './plans.js';
 
@@ -57,7 +58,7 @@ export class Tasks implements RunDispatcher {
 
   /** Whether an earlier tick has become a task that is paused, or goes on outside the schedule's sight. */
   async hasUnfinishedTick(script: string): Promise<boolean> {
-    const query: RunQuery = { script, trigger: 'schedule', status: ['queued', 'running', 'paused'] };
+    const query: RunQuery = { script, trigger: 'schedule', status: [...ACTIVE_STATUSES, 'paused'] };
     // Triggers go on while the store is down.
     const page = await this.store.runs(query).catch(() => undefined);
     return page?.items.some(({ resumable }) => resumable) ?? false;
@@ -81,7 +82,7 @@ export class Tasks implements RunDispatcher {
         return keep(isStored);
       }
       // A release that failed may yet have happened, so from here on the run cannot simply be kept.
-      if (await this.pending.insist(() => store.tasks.release(record.id, 'queued'))) this.offer(record.id);
+      if (await this.pending.insist(() => store.tasks.release(record.id, 'requeue'))) this.offer(record.id);
     });
     return true;
   }
@@ -129,7 +130,7 @@ export class Tasks implements RunDispatcher {
       return await tasks.take(id);
     } catch (error) {
       // It may have been taken all the same, and nobody else would look at it again.
-      await this.pending.insist(() => tasks.release(id, 'queued'));
+      await this.pending.insist(() => tasks.release(id, 'requeue'));
       throw error;
     }
   }

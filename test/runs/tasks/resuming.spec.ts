@@ -59,7 +59,7 @@ test('a process that was taken for dead cannot write to a task that another has 
   const { id } = aRun();
   await stale.write({ newRuns: [aRun({ id, status: 'running', resumable: true })] });
   await stale.tasks.add(id, {});
-  await stale.tasks.release(id, 'queued');
+  await stale.tasks.release(id, 'requeue');
   await current.tasks.take(id);
   for (const status of ['running', 'failed']) await stale.write({ runUpdates: [{ id, status, resumable: true }] });
   expect(await stale.tasks.saveCheckpoint(id, {})).toBe(false);

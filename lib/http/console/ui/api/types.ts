@@ -6,6 +6,7 @@ export type { ParamIssue } from '../../../../common/errors.js';
 export type { Problem } from '../../../../common/problem.js';
 export type { ParamInfo, TriggerInfo } from '../../../../execution/script-info.js';
 export type * from '../../../../store/records.js';
+export type { RunStatus } from '../../../../store/run-status.js';
 export type { Permission };
 
 /** A value after its trip through JSON. */
