@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
+import { DeferredJob } from '../common/deferred-job.js';
 import { messageOf, StoreError } from '../common/errors.js';
 import type { Batch, Run } from '../store/records.js';
 import { isFinal } from '../store/run-status.js';
@@ -30,11 +31,11 @@ export class HistoryWriter {
   private sending = new Set<UnsavedRun>();
   private readonly finished = new Map<UnsavedRun, number>();
   private finishedBytes = 0;
-  private writing: Promise<void> | undefined;
-  private timer: NodeJS.Timeout | undefined;
-  private dueAt = Infinity;
   private retryAt = 0;
-  private isClosed = false;
+  private readonly job = new DeferredJob(
+    () => this.writeSome(),
+    () => this.due.size > 0,
+  );
   private readonly failures: ThrottledLog;
   private readonly losses: ThrottledLog;
 
@@ -51,13 +52,13 @@ export class HistoryWriter {
   save(entry: UnsavedRun, withinMs: number): void {
     if (isFinal(entry.record.status) && !this.makeRoom(entry)) return this.forget(entry);
     if (!this.doubtful.has(entry)) this.due.add(entry);
-    this.writeWithin(withinMs);
+    this.job.runWithin(withinMs);
   }
 
   /** Resolves when the store has all that there is of a run that is still going. */
   async flush(entry: UnsavedRun): Promise<void> {
     this.save(entry, 0);
-    while (!this.isClosed && (this.due.has(entry) || this.sending.has(entry))) await sleep(FLUSH_POLL_MS);
+    while (!this.job.isClosed && (this.due.has(entry) || this.sending.has(entry))) await sleep(FLUSH_POLL_MS);
     if (this.doubtful.has(entry) || !entry.isInStore) throw new StoreError('The store does not take the run.');
   }
 
@@ -69,10 +70,8 @@ export class HistoryWriter {
   }
 
   async close(): Promise<void> {
-    if (this.isClosed) return;
-    this.isClosed = true;
-    clearTimeout(this.timer);
-    await this.writing;
+    if (this.job.isClosed) return;
+    await this.job.close();
     while (this.due.size > 0 && (await this.writeDue()));
     await this.retry();
     if (this.finished.size > 0) this.logger.error(`The store did not take the last ${this.finished.size} run(s).`);
@@ -81,7 +80,7 @@ export class HistoryWriter {
 
   /** A run that the store shows as going always gets its end. */
   private makeRoom(entry: UnsavedRun): boolean {
-    if (this.isClosed) return false;
+    if (this.job.isClosed) return false;
     const fullness = Math.max(this.finished.size / MAX_WAITING, this.finishedBytes / MAX_WAITING_BYTES);
     if (fullness >= (entry.wasSent ? 2 : 1) && !entry.isInStore) {
       this.losses.error(`A run of "${entry.record.script}" is left out of the history: too many wait for the store.`);
@@ -93,38 +92,16 @@ export class HistoryWriter {
     return true;
   }
 
-  private writeWithin(ms: number): void {
-    const dueAt = Date.now() + ms;
-    if (this.isClosed || dueAt >= this.dueAt) return;
-    this.dueAt = dueAt;
-    if (this.writing) return;
-    clearTimeout(this.timer);
-    if (ms <= 0) return this.startWriting();
-    this.timer = setTimeout(() => this.startWriting(), ms);
-    if (this.due.size === 0) this.timer.unref();
-  }
-
-  private startWriting(): void {
-    this.dueAt = Infinity;
-    this.writing = this.writeSome().then(() => {
-      const next = Math.min(this.dueAt, this.doubtful.size > 0 ? this.retryAt : Infinity);
-      this.writing = undefined;
-      this.dueAt = Infinity;
-      this.writeWithin(next - Date.now());
-    });
-  }
-
   private async writeSome(): Promise<void> {
-    // Runs that end in the same turn share a write.
-    await Promise.resolve();
     if (this.due.size > 0) await this.writeDue();
-    if (Date.now() >= this.retryAt && !this.isClosed) await this.retry();
+    if (Date.now() >= this.retryAt && !this.job.isClosed) await this.retry();
+    if (this.doubtful.size > 0) this.job.runWithin(this.retryAt - Date.now());
   }
 
   private writeDue(): Promise<boolean> {
     const entries = [...this.due].slice(0, MAX_IN_BATCH);
     for (const entry of entries) this.due.delete(entry);
-    if (this.due.size > 0) this.dueAt = Date.now();
+    if (this.due.size > 0) this.job.runWithin(0);
     return this.attempt(entries, () => this.write(entries));
   }
 
@@ -136,7 +113,7 @@ export class HistoryWriter {
         entry.storedLines = stored?.logs.length ?? 0;
         if (this.doubtful.delete(entry)) await this.write([entry]);
       });
-      if (!wasWritten || (this.dueAt <= Date.now() && !this.isClosed)) return;
+      if (!wasWritten || this.job.isDue) return;
     }
   }
 

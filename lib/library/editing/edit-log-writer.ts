@@ -1,4 +1,6 @@
 import type { Logger } from '@nestjs/common';
+import { DeferredJob } from '../../common/deferred-job.js';
+import { Mutex } from '../../common/mutex.js';
 import { messageOf } from '../../common/errors.js';
 import { keyOf } from '../../execution/script.js';
 import type { Batch } from '../../store/records.js';
@@ -15,12 +17,12 @@ const isEmpty = (notes: Notes): boolean => Object.values(notes).every((list) => 
 
 /** Writes what edits leave in the store, in order, and holds it while the store is down. */
 export class EditLogWriter {
+  /** Whether notes wait for a store that is down. */
+  isBehind = false;
   private waiting = noNotes();
-  private queue: Promise<unknown> = Promise.resolve();
-  /** Set while notes wait for a store that is down. */
-  private retry: NodeJS.Timeout | undefined;
   private failure: { error: unknown; at: number } | undefined;
-  private isClosed = false;
+  private readonly mutex = new Mutex();
+  private readonly retry = new DeferredJob(() => this.mutex.run(() => this.flush()));
 
   constructor(
     private readonly store: Store,
@@ -29,7 +31,7 @@ export class EditLogWriter {
 
   /** For a change that must not happen unrecorded: after a rejection, the notes are forgotten. */
   write(notes: Partial<Notes>, askedAt = performance.now()): Promise<void> {
-    return this.inTurn(async () => {
+    return this.mutex.run(async () => {
       // Those that queue up behind a failure do not each wait for the store in their turn.
       if (this.failure && this.failure.at > askedAt) throw this.failure.error;
       await this.send(notes);
@@ -38,34 +40,24 @@ export class EditLogWriter {
 
   /** For a change that has happened: the notes wait for the store if they have to. */
   keep(notes: Partial<Notes>): void {
-    void this.inTurn(async () => {
+    void this.mutex.run(async () => {
       this.waiting = bounded(join(this.waiting, notes));
-      if (!this.retry) await this.flush();
+      if (!this.isBehind) await this.flush();
     });
-  }
-
-  /** Whether notes wait for a store that is down. */
-  get isBehind(): boolean {
-    return this.retry !== undefined;
   }
 
   /** Resolves when all that was kept is written, or the store is known to be down. */
   async settled(): Promise<void> {
-    if (!this.retry) await this.queue;
+    if (!this.isBehind) await this.mutex.drained();
   }
 
   async close(): Promise<void> {
-    this.isClosed = true;
-    clearTimeout(this.retry);
-    await this.inTurn(() => this.send({})).catch((error: unknown) => {
-      this.logger.error(`Closing with edits or switches that the store has not recorded: ${messageOf(error)}`);
-    });
-  }
-
-  private inTurn(step: () => Promise<void>): Promise<void> {
-    const done = this.queue.then(step);
-    this.queue = done.catch(() => {});
-    return done;
+    void this.retry.close();
+    await this.mutex
+      .run(() => this.send({}))
+      .catch((error: unknown) => {
+        this.logger.error(`Closing with edits or switches that the store has not recorded: ${messageOf(error)}`);
+      });
   }
 
   private async send(notes: Partial<Notes>): Promise<void> {
@@ -77,16 +69,17 @@ export class EditLogWriter {
       this.failure = { error, at: performance.now() };
       throw error;
     }
-    clearTimeout(this.retry);
-    this.retry = undefined;
+    this.isBehind = false;
     this.waiting = noNotes();
   }
 
   private async flush(): Promise<void> {
     await this.send({}).catch((error: unknown) => {
-      if (this.isClosed) return;
-      if (!this.retry) this.logger.error(`An edit or a switch took effect, but is not stored yet: ${messageOf(error)}`);
-      this.retry = setTimeout(() => void this.inTurn(() => this.flush()), RETRY_MS).unref();
+      if (this.retry.isClosed) return;
+      if (!this.isBehind)
+        this.logger.error(`An edit or a switch took effect, but is not stored yet: ${messageOf(error)}`);
+      this.isBehind = true;
+      this.retry.runWithin(RETRY_MS);
     });
   }
 }

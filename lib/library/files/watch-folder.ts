@@ -1,3 +1,4 @@
+import { DeferredJob } from '../../common/deferred-job.js';
 import { messageOf } from '../../common/errors.js';
 import { isSourcePath } from './file-kinds.js';
 import { FolderEvents } from './folder-events.js';
@@ -5,7 +6,7 @@ import { SettlingFiles } from './settling-files.js';
 import { foldersReplaced, takeSnapshot, type Snapshot } from './snapshot.js';
 
 const SWEEP_AFTER_EVENT_MS = 100;
-const SHORTEST_SWEEP_PAUSE_MS = 1000;
+const MIN_SWEEP_PAUSE_MS = 1000;
 /** A large library is swept less often, which keeps the cost at a fraction of a percent of one core. */
 const SWEEP_PAUSE_PER_ENTRY_MS = 5;
 
@@ -32,10 +33,7 @@ class FolderWatcher {
   private readonly files: SettlingFiles;
   private readonly events: FolderEvents;
   private folders: Snapshot['folders'];
-  private sweepTimer?: NodeJS.Timeout;
-  private sweepDueAt = Infinity;
-  private sweeping: Promise<void> = Promise.resolve();
-  private closed = false;
+  private readonly sweeper = new DeferredJob(() => this.sweep().catch((error: unknown) => this.fail(error)));
 
   constructor(
     private readonly root: string,
@@ -46,45 +44,32 @@ class FolderWatcher {
     this.files = new SettlingFiles(root, snapshot.files, (changed) => void this.report(changed));
     this.events = new FolderEvents(root, {
       onFile: (path) => this.files.touch(path),
-      onLayout: () => this.sweepWithin(SWEEP_AFTER_EVENT_MS),
+      onLayout: () => this.sweeper.runWithin(SWEEP_AFTER_EVENT_MS),
       onError: (error) => void this.fail(error),
     });
     this.listen();
-    this.sweepWithin(SHORTEST_SWEEP_PAUSE_MS);
+    this.sweeper.runWithin(MIN_SWEEP_PAUSE_MS);
   }
 
   isSettling(path: string): boolean {
-    return !this.closed && isSourcePath(path) && this.files.check(path);
+    return !this.sweeper.isClosed && isSourcePath(path) && this.files.check(path);
   }
 
   close(): Promise<void> {
-    this.closed = true;
-    clearTimeout(this.sweepTimer);
     this.files.clear();
     this.events.close();
-    return this.sweeping;
+    return this.sweeper.close();
   }
 
   private listen(): void {
     // What changed in a new folder before its watch began has raised no event.
-    if (this.events.follow(this.folders)) this.sweepWithin(SWEEP_AFTER_EVENT_MS);
-  }
-
-  private sweepWithin(delayMs: number): void {
-    const dueAt = performance.now() + delayMs;
-    if (this.closed || dueAt >= this.sweepDueAt) return;
-    this.sweepDueAt = dueAt;
-    clearTimeout(this.sweepTimer);
-    this.sweepTimer = setTimeout(() => {
-      this.sweeping = this.sweeping.then(() => this.sweep()).catch((error: unknown) => this.fail(error));
-    }, delayMs).unref();
+    if (this.events.follow(this.folders)) this.sweeper.runWithin(SWEEP_AFTER_EVENT_MS);
   }
 
   private async sweep(): Promise<void> {
-    this.sweepDueAt = Infinity;
     const { files, folders } = await takeSnapshot(this.root);
-    if (this.closed) return;
-    this.sweepWithin(Math.max(SHORTEST_SWEEP_PAUSE_MS, (files.size + folders.size) * SWEEP_PAUSE_PER_ENTRY_MS));
+    if (this.sweeper.isClosed) return;
+    this.sweeper.runWithin(Math.max(MIN_SWEEP_PAUSE_MS, (files.size + folders.size) * SWEEP_PAUSE_PER_ENTRY_MS));
     this.files.compareWith(files);
     if (foldersReplaced(this.folders, folders)) this.files.requestRescan();
     this.folders = folders;
@@ -93,14 +78,14 @@ class FolderWatcher {
 
   private async report(changed: string[] | 'everything'): Promise<void> {
     try {
-      if (!this.closed) await this.handlers.onChange(changed);
+      if (!this.sweeper.isClosed) await this.handlers.onChange(changed);
     } catch (error) {
       await this.fail(error);
     }
   }
 
   private async fail(error: unknown): Promise<void> {
-    if (this.closed) return;
+    if (this.sweeper.isClosed) return;
     try {
       await this.handlers.onError(error instanceof Error ? error : new Error(messageOf(error), { cause: error }));
     } catch {

@@ -1,4 +1,5 @@
 import type { Logger } from '@nestjs/common';
+import { Mutex } from '../../common/mutex.js';
 import type { Deployment } from '../../script/descriptor/deployment.js';
 import { watchFolder, type FolderWatch } from '../files/watch-folder.js';
 import { ensureFolder } from '../files/write-source.js';
@@ -32,7 +33,7 @@ export class Libraries {
   private readonly userListeners: ((entries: ScriptFile[]) => void)[] = [];
   private readonly deployment: DeploymentLink;
   private watchers: FolderWatch[] = [];
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly mutex = new Mutex();
   private readonly logged = new WeakMap<ScriptFile, string>();
 
   constructor(
@@ -98,7 +99,7 @@ export class Libraries {
 
   async close(): Promise<void> {
     await Promise.all(this.watchers.splice(0).map((watcher) => watcher.close()));
-    await this.queue;
+    await this.mutex.drained();
   }
 
   problems(library?: LibraryKind): Problem[] {
@@ -115,9 +116,7 @@ export class Libraries {
 
   /** Changes to the libraries happen one at a time, so that a slow load never overwrites a later one. */
   inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(change);
-    this.queue = result.catch(() => {});
-    return result;
+    return this.mutex.run(change);
   }
 
   /** Call only from `inTurn`. */

@@ -1,3 +1,4 @@
+import { Mutex } from '../../common/mutex.js';
 import { AccessDeniedError, LimitExceededError, RunStateError } from '../../common/errors.js';
 import { endFields } from '../ending.js';
 import { runNotFound } from '../run-reader.js';
@@ -21,7 +22,7 @@ const auditOf = ({ id, script }: Run, step: Step): NewAuditEntry[] => [
 /** The requests that wait in the store. Each change of status is one write with its audit entry. */
 export class PendingRequests {
   private readonly secrets = new Map<string, { requester: string; values: Params }>();
-  private readonly lastAdded = new Map<string, Promise<unknown>>();
+  private readonly mutexes = new Map<string, Mutex>();
 
   constructor(
     readonly store: Store,
@@ -31,13 +32,12 @@ export class PendingRequests {
   /** One at a time for each requester, so that a burst cannot pass the limit. */
   async add(request: Run, secrets?: Params): Promise<void> {
     const requester = requesterOf(request);
-    const write = (): Promise<void> => this.write(request, secrets);
-    const added = (this.lastAdded.get(requester) ?? Promise.resolve()).then(write, write);
-    this.lastAdded.set(requester, added);
+    const mutex = this.mutexes.get(requester) ?? new Mutex();
+    this.mutexes.set(requester, mutex);
     try {
-      await added;
+      await mutex.run(() => this.write(request, secrets));
     } finally {
-      if (this.lastAdded.get(requester) === added) this.lastAdded.delete(requester);
+      if (!mutex.isTaken && this.mutexes.get(requester) === mutex) this.mutexes.delete(requester);
     }
   }
 

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Mutex } from '../../../common/mutex.js';
 import { hasTypeSyntax } from '../../../script/compiler/analyse.js';
 import type { Header } from '../../../script/header/header.js';
 import { parseHeader } from '../../../script/header/parse-header.js';
@@ -45,7 +46,7 @@ interface Diagnosed {
 
 /** Help with a script's text, from inside the running app. */
 export class LiveLanguage {
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly mutex = new Mutex();
   private readonly typed: TypedProcess;
   /** Why there are no types, until an editor has been told. */
   private untold: string | undefined;
@@ -133,12 +134,7 @@ export class LiveLanguage {
 
   /** One at a time with the app's own work in between, so that a save never waits behind more than one check. */
   private inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-    const result = this.queue.then(() => nextTurn()).then(work);
-    this.queue = result.then(
-      () => {},
-      () => {},
-    );
-    return result;
+    return this.mutex.run(() => nextTurn().then(work));
   }
 }
 
