@@ -1,5 +1,5 @@
 import type { Logger } from '@nestjs/common';
-import { DEFAULT_LIBRARY } from './library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from './library/files/enclosing-folders.js';
 import { placesFor } from './options/library-folders.js';
 import type { Settings } from './options/settings.js';
 import { counted } from './common/counted.js';

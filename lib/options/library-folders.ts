@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { isWithin } from '../library/files/paths.js';
-import { DEFAULT_LIBRARY } from '../library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from '../library/files/enclosing-folders.js';
 import type { FluidScriptOptions } from './options.js';
 import { refuse } from './rules.js';
 

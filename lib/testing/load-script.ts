@@ -6,7 +6,7 @@ import { nameFromPath } from '../library/files/file-kinds.js';
 import { isWithin, relativeTo } from '../library/files/paths.js';
 import { readSource } from '../common/files/read-source.js';
 import { ScriptLoader } from '../library/loading/script-loader.js';
-import { DEFAULT_LIBRARY } from '../library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from '../library/files/enclosing-folders.js';
 import type { Settings } from '../options/settings.js';
 import { InvalidOptionsError, ScriptLoadError, ScriptNotFoundError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { isHelperName, isScriptPath, isSourcePath } from '../../library/files/file-kinds.js';
-import { libraryAbove } from '../../library/files/surroundings.js';
+import { libraryAbove } from '../../library/files/enclosing-folders.js';
 import { relativeTo } from '../../library/files/paths.js';
 import { scanScripts } from '../../library/files/scan.js';
 import type { Changes } from '../../library/loading/folder.js';

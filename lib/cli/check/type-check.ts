@@ -1,5 +1,5 @@
 import { TypedProject } from '../../library/language/typed/typed-project.js';
-import { appRootAbove } from '../../library/files/surroundings.js';
+import { appRootAbove } from '../../library/files/enclosing-folders.js';
 import { toProblem } from '../../common/problem.js';
 import type { LoadedText, Remark } from './report.js';
 

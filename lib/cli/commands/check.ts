@@ -6,7 +6,7 @@ import { arrange, asError, formatRemark, type Remark, type Report } from '../che
 import { select } from '../check/selection.js';
 import type { DescriptorDocument } from '../../script/descriptor/document.js';
 import { parseDuration } from '../../script/header/duration.js';
-import { DEFAULT_LIBRARY } from '../../library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from '../../library/files/enclosing-folders.js';
 import { deploymentFor } from '../../options/descriptor-option.js';
 import { counted } from '../../common/counted.js';
 import { ScriptLoadError } from '../../common/errors.js';

@@ -4,7 +4,7 @@ import type { TextDocuments } from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { isScriptPath } from '../../library/files/file-kinds.js';
 import { isWithin, relativeTo } from '../../library/files/paths.js';
-import { appRootAbove, libraryAbove } from '../../library/files/surroundings.js';
+import { appRootAbove, libraryAbove } from '../../library/files/enclosing-folders.js';
 import type { Settings } from './settings.js';
 
 /** A script that is open in the editor. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
-import { DEFAULT_LIBRARY } from '../../library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from '../../library/files/enclosing-folders.js';
 import { JsonFile } from './json-file.js';
 
 /** The app that the Nest CLI has chosen. Paths are from the workspace's root. */

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
 import { loadTypeScript } from '../../library/language/typed/toolchain.js';
-import { DEFAULT_LIBRARY } from '../../library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from '../../library/files/enclosing-folders.js';
 import { withFirst } from './literal.js';
 import { cliSetting, filesUnder, type Project } from './project.js';
 

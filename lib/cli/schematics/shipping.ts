@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Tree } from '@angular-devkit/schematics';
-import { DEFAULT_LIBRARY } from '../../library/files/surroundings.js';
+import { DEFAULT_LIBRARY } from '../../library/files/enclosing-folders.js';
 import { cliConfig, cliSetting, type Project } from './project.js';
 import { buildTsconfig, pathsIn, rootDirOf } from './tsconfig.js';
 

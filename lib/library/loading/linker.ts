@@ -10,7 +10,7 @@ import { didYouMean } from '../../common/suggest.js';
 import { Program, type JsonModule, type LocalImport } from '../../execution/program.js';
 import { candidateFiles, isRelativeSpecifier, isTypeScriptFile, pathInLibrary } from './local-paths.js';
 import type { LinkedHelper, SourceBatch } from './source-batch.js';
-import { Unit } from './unit.js';
+import { Unit } from './loading-file.js';
 
 /** What a script's header adds to its body. */
 interface Declarations {

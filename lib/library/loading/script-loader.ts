@@ -20,7 +20,7 @@ import {
   type Lacking,
 } from './script-checks.js';
 import { SourceBatch, type Dependencies } from './source-batch.js';
-import { MAX_PROBLEMS, Unit } from './unit.js';
+import { MAX_PROBLEMS, Unit } from './loading-file.js';
 
 export interface ScriptSource {
   /** The folder that relative imports must stay in. */

@@ -6,7 +6,7 @@ import { EditRequests, type EditRequest } from './edit-requests.js';
 import type { ApprovalParts } from './parts.js';
 import { PendingRequests } from './pending-requests.js';
 import { RunRequests } from './run-requests.js';
-import { Voiding } from './voiding.js';
+import { Voiding } from './stale-requests.js';
 
 /** The parts that exist only with a store. */
 interface StoredParts {

@@ -10,7 +10,7 @@ import { newRecord } from '../new-record.js';
 import type { ApprovalParts } from './parts.js';
 import type { PendingRequests } from './pending-requests.js';
 import { ownText, shownText } from './shown-text.js';
-import { staleness, TEXT_CHANGED } from './voiding.js';
+import { staleness, TEXT_CHANGED } from './stale-requests.js';
 
 export interface EditRequest {
   name: string;

@@ -10,7 +10,7 @@ import { assertHeldWhole, maskedNames, secretsOf } from './exact-params.js';
 import type { ApprovalParts } from './parts.js';
 import type { PendingRequests } from './pending-requests.js';
 import { ownText, shownText } from './shown-text.js';
-import { staleness, TEXT_CHANGED } from './voiding.js';
+import { staleness, TEXT_CHANGED } from './stale-requests.js';
 
 /** Requests to run a script or to evaluate source. */
 export class RunRequests {

@@ -3,7 +3,7 @@ import type { LiveRun, LiveRuns } from '../live-runs.js';
 import { RunHalted, type Checkpoint, type Checkpoints } from '../../execution/checkpoints.js';
 import type { CheckpointStore, Execution } from '../../execution/execution.js';
 import type { Store } from '../../store/store.js';
-import type { Plans } from './plans.js';
+import type { Plans } from './script-snapshots.js';
 
 const RETRY_MS = 1000;
 

@@ -11,7 +11,7 @@ import type { RunRequest } from '../run-request.js';
 import type { RunQuery, Run } from '../../store/records.js';
 import { ACTIVE_STATUSES } from '../../store/run-status.js';
 import type { Store } from '../../store/store.js';
-import type { Plans } from './plans.js';
+import type { Plans } from './script-snapshots.js';
 
 const SWEEP_MS = 2000;
 /** During a deploy, another replica may have the providers that this one lacks. */

@@ -4,7 +4,7 @@ import type { CompletionItem } from '../answers.js';
 import { named, providerItems } from '../catalogue-items.js';
 import type { Catalogue } from '../catalogue.js';
 import { escapeFor } from '../text.js';
-import type { Call } from './header-place.js';
+import type { Call } from './header-position.js';
 
 type Source = (catalogue: Catalogue) => CompletionItem[];
 

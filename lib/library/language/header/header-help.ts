@@ -4,7 +4,7 @@ import type { CompletionItem, Completions } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
 import { escapeFor, quotedAt, wordAt } from '../text.js';
 import { argumentItems, quotedValues } from './argument-items.js';
-import { placeIn } from './header-place.js';
+import { placeIn } from './header-position.js';
 import { typeItems } from './type-items.js';
 
 /** Help inside the header that begins at `start`. */

@@ -4,7 +4,7 @@ import { ENTRY_TYPE_NAMES } from '../../../script/injection/environment/entry-ty
 import type { CompletionItem } from '../answers.js';
 import { classItems, entityItems, named, providerItems } from '../catalogue-items.js';
 import type { Catalogue } from '../catalogue.js';
-import type { HeaderPlace } from './header-place.js';
+import type { HeaderPlace } from './header-position.js';
 
 const SERVICES = ['DataSource', 'UserTransaction', 'SessionContext', 'EJBContext', 'TimerService'];
 const ALWAYS_INJECTABLE = ['EventEmitter2', 'SchedulerRegistry'];

@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { appOrigins, findModule } from '../../../script/injection/imports/node-modules.js';
-import { appRootAbove } from '../../files/surroundings.js';
+import { appRootAbove } from '../../files/enclosing-folders.js';
 import { messageOf } from '../../../common/errors.js';
 import type { TypedProject } from '../typed/typed-project.js';
 import type { News, Question } from '../typed/worker.js';

@@ -1,7 +1,7 @@
 import type { DottedImport, ModuleImport } from '../../../script/header/header.js';
 import { variableNameFault } from '../../../script/header/variable-name.js';
 import type { Bindings, Origin } from './bindings.js';
-import { importType, specifierOf, type TypeContext } from './surroundings.js';
+import { importType, specifierOf, type TypeContext } from './type-context.js';
 
 /** Binds the names of each `@import` form. */
 export class HeaderImports {

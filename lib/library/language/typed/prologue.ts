@@ -5,7 +5,7 @@ import type { Diagnostic } from '../answers.js';
 import { Bindings, type Origin } from './bindings.js';
 import { KNOWN_TYPES } from './container-types.js';
 import { HeaderImports } from './header-imports.js';
-import { importType, specifierOf, type TypeContext } from './surroundings.js';
+import { importType, specifierOf, type TypeContext } from './type-context.js';
 
 /** Writes a header as the declarations that it stands for. */
 export class Prologue {

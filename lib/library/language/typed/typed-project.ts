@@ -6,7 +6,7 @@ import type { Catalogue } from '../catalogue.js';
 import { wordAt } from '../text.js';
 import { AppIndex, type SourcePosition } from './app-index.js';
 import { ScriptLanguageService } from './language-service.js';
-import { isPrefix } from './surroundings.js';
+import { isPrefix } from './type-context.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
 import { VirtualScript } from './virtual-script.js';
 

@@ -6,7 +6,7 @@ import type { Span } from '../answers.js';
 import { sameLengthText } from '../text.js';
 import type { AppIndex } from './app-index.js';
 import { Prologue } from './prologue.js';
-import { isPrefix, type Modules } from './surroundings.js';
+import { isPrefix, type Modules } from './type-context.js';
 import type { Ts } from './toolchain.js';
 
 /** A script as TypeScript reads it: the prologue, and then the body at its own offsets plus `shift`. */
