@@ -21,7 +21,7 @@ import { LiveRuns } from './runs/live-runs.js';
 import { Metrics } from './runs/metrics/metrics.js';
 import { RunEvents } from './runs/run-events.js';
 import { Runs } from './runs/runs.js';
-import { Plans } from './runs/tasks/script-snapshots.js';
+import { ScriptSnapshots } from './runs/tasks/script-snapshots.js';
 import { StoredCheckpoints } from './runs/tasks/stored-checkpoints.js';
 import { TaskControl } from './runs/tasks/task-control.js';
 import { Tasks } from './runs/tasks/tasks.js';
@@ -91,13 +91,13 @@ export class Engine {
     const callChain = new CallChain(settings.limits.callDepth);
     const events = new RunEvents(registry, callChain, transactions, container, logger);
     const live = (this.liveRuns = new LiveRuns(store, events, isCluster, logger));
-    const plans = new Plans(libraries, loader, registry, root);
-    const checkpoints = store && new StoredCheckpoints(store, live, plans, closing);
+    const snapshots = new ScriptSnapshots(libraries, loader, registry, root);
+    const checkpoints = store && new StoredCheckpoints(store, live, snapshots, closing);
     this.pipeline = new Pipeline(registry, settings, transactions, callChain, live, checkpoints, cluster?.locks);
 
     // What starts runs in the background, and controls them.
     const launcher = (this.launcher = new Launcher(this.pipeline, live));
-    const tasks = (this.tasks = store && new Tasks(store, live, launcher, plans, cluster, closing, logger));
+    const tasks = (this.tasks = store && new Tasks(store, live, launcher, snapshots, cluster, closing, logger));
     const runs = (this.runs = new Runs(this.pipeline, live, launcher, tasks, store, closing, logger));
     this.taskControl = store && new TaskControl(store, live, runs, tasks!, isCluster);
     const approveSource = settings.http?.approveSource ?? false;

@@ -169,7 +169,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
   private async openParts(): Promise<void> {
     const { binder, cluster, store, libraries, edits, runs, approvals, taskControl, settings } = this.engine;
     await binder.defaultInterceptors();
-    // The search reads a mark on every provider, as Nest does for its hooks now. Later, it could fail a run halfway.
+    // Finding the data sources reads a property of every provider. If that throws, the boot should fail, not a run.
     this.container.dataSources();
     try {
       await cluster?.broker.open();

@@ -32,14 +32,14 @@ export interface LiveRun extends UnsavedRun {
   /** Whether another process could make it again from its record. Unknown for a run that began without one. */
   readonly isPortable?: boolean;
   /** Asks it to stop at its next checkpoint. */
-  halter?: AbortController;
+  haltController?: AbortController;
   isHalted?: boolean;
 }
 
 /** The records of this process's runs, from their start until the store has their end. */
 export class LiveRuns implements RunObserver {
   readonly watches = new Watches();
-  private readonly leaving = new BackgroundWork();
+  private readonly pendingWrites = new BackgroundWork();
   private readonly losses: ThrottledLog;
   private readonly byId = new Map<string, LiveRun>();
   private readonly writer: HistoryWriter | undefined;
@@ -103,10 +103,10 @@ export class LiveRuns implements RunObserver {
   }
 
   warned(run: Execution): void {
-    const { output: journal, host } = run;
-    if (journal.isRecorded) return this.addWarnings(run);
-    // The pipeline reports the end of a run whose journal has a reader.
-    if (!run.isFinished || host.waiting.outcomes.has(run)) journal.reader = (): void => {};
+    const { output, host } = run;
+    if (output.isRecorded) return this.addWarnings(run);
+    // The pipeline reports the end of a run whose output has a reader.
+    if (!run.isFinished || host.waiting.outcomes.has(run)) output.reader = (): void => {};
     else if (this.store) this.recordLate(run);
   }
 
@@ -143,7 +143,7 @@ export class LiveRuns implements RunObserver {
   }
 
   async close(): Promise<void> {
-    await this.leaving.settled();
+    await this.pendingWrites.settled();
     await this.writer?.close();
     this.watches.close();
   }
@@ -152,26 +152,26 @@ export class LiveRuns implements RunObserver {
   private leave(live: LiveRun, becomes: RunHalted['becomes']): void {
     live.isHalted = true;
     live.stop = undefined;
-    void this.leaving.add(async () => {
+    void this.pendingWrites.add(async () => {
       if (becomes !== 'lost') {
         const transition = becomes === 'paused' ? 'pause' : 'requeue';
-        await this.leaving.insist(() => this.flush(live));
-        await this.leaving.insist(() => this.store!.tasks.release(live.record.id, transition));
+        await this.pendingWrites.insist(() => this.flush(live));
+        await this.pendingWrites.insist(() => this.store!.tasks.release(live.record.id, transition));
       }
       this.writer!.forget(live);
     });
   }
 
   /** They go to the store by themselves, because the record may be on its way there, or in another process by now. */
-  private addWarnings({ id: runId, output: journal, script }: Execution): void {
+  private addWarnings({ id: runId, output, script }: Execution): void {
     const live = this.byId.get(runId);
-    if (live) copyWarnings(journal, live.record);
+    if (live) copyWarnings(output, live.record);
     this.watches.notify(runId, 'output');
-    const { store, leaving } = this;
+    const { store, pendingWrites } = this;
     if (!store) return;
-    const batch = { warnings: journal.warnings.map((warning) => ({ runId, warning })) };
-    void leaving.add(async () => {
-      const isStored = await leaving.insist(() => store.write(batch).then(() => true), WARNING_TIMEOUT_MS);
+    const batch = { warnings: output.warnings.map((warning) => ({ runId, warning })) };
+    void pendingWrites.add(async () => {
+      const isStored = await pendingWrites.insist(() => store.write(batch).then(() => true), WARNING_TIMEOUT_MS);
       if (!isStored) this.losses.error(`The store did not take a warning about run ${runId} of "${script.name}".`);
     });
   }
@@ -216,9 +216,9 @@ function copyWarnings({ warnings }: RunOutput, record: Run): void {
   }
 }
 
-function copyOutput(journal: RunOutput, { record, earlierLines }: LiveRun): void {
-  const { lines, progress } = journal;
-  copyWarnings(journal, record);
+function copyOutput(output: RunOutput, { record, earlierLines }: LiveRun): void {
+  const { lines, progress } = output;
+  copyWarnings(output, record);
   record.progress = progress ?? record.progress;
   for (const { time, level, message } of lines.slice(record.logs.length - earlierLines)) {
     record.logs.push({ seq: record.logs.length + 1, time: new Date(time).toISOString(), level, message });

@@ -9,7 +9,7 @@ import { snapshotOf, type LiveRuns } from './live-runs.js';
 const POLL_MS = 500;
 /** A busy script may report progress a million times a second. */
 const PACE_MS = 25;
-/** How long a reader's news of an end is held back for the store's sake. */
+/** How long a reader waits for the store to have a run's end, before it reports that end. */
 export const STORE_TIMEOUT_MS = 3000;
 
 export type RunEvent =
@@ -62,16 +62,16 @@ export class RunReader {
     const { watches } = this.live;
     const watch = watches.open(id, true);
     let local: Run | undefined;
-    let told: Run | undefined;
+    let previous: Run | undefined;
     try {
       while (!signal.aborted) {
         local = this.live.find(id)?.record ?? ended(local);
         if (!local && watches.isClosed) return;
         const record = local ? snapshotOf(local) : await this.require(id, afterSeq);
         if (isFinal(record.status) && this.live.find(id)) await this.wait(id, STORE_TIMEOUT_MS, signal);
-        yield* news(record, told, afterSeq);
+        yield* eventsSince(record, previous, afterSeq);
         if (isFinal(record.status) || watches.isClosed) return;
-        told = record;
+        previous = record;
         afterSeq = Math.max(afterSeq, record.logs.at(-1)?.seq ?? 0);
         await sleep(PACE_MS);
         await watch.next(POLL_MS, signal);
@@ -91,14 +91,16 @@ function ended(record: Run | undefined): Run | undefined {
   return record && isFinal(record.status) ? record : undefined;
 }
 
-function* news(record: Run, told: Run | undefined, afterSeq: number): Iterable<RunEvent> {
+function* eventsSince(record: Run, previous: Run | undefined, afterSeq: number): Iterable<RunEvent> {
   const { status, logs, progress } = record;
   const statusEvent: RunEvent = { type: 'status', run: { ...record, logs: [] } };
   const isChanged =
-    status !== told?.status || record.resumable !== told.resumable || record.warnings.length !== told.warnings.length;
+    status !== previous?.status ||
+    record.resumable !== previous.resumable ||
+    record.warnings.length !== previous.warnings.length;
   if (isChanged && !isFinal(status)) yield statusEvent;
   for (const line of logs) if (line.seq > afterSeq) yield { type: 'log', line };
-  if (progress && (progress.done !== told?.progress?.done || progress.total !== told.progress.total)) {
+  if (progress && (progress.done !== previous?.progress?.done || progress.total !== previous.progress.total)) {
     yield { type: 'progress', progress };
   }
   if (isFinal(status)) yield statusEvent;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { fromJson, toIso, toJson } from './codecs.js';
 import type { Database } from './database/database.js';
-import { isRunning, placeOfThisProcess } from './process-identity.js';
+import { isRunning, identityOfThisProcess } from './process-identity.js';
 
 export const BEAT_MS = 5000;
 /** A process on another machine that has been silent for this long counts as dead. */
@@ -16,11 +16,11 @@ export interface Replica {
   seenAt: string;
 }
 
-/** This process's heartbeat in the store, and its verdict on the others. */
+/** This process's heartbeat in the store, and its judgement of which others are alive. */
 export class Heartbeat {
   readonly id: string = randomUUID();
   readonly name: string = `${hostname()}/${process.pid}/${this.id.slice(0, 4)}`;
-  private readonly place = { ...placeOfThisProcess(), name: this.name, startedAt: new Date().toISOString() };
+  private readonly identity = { ...identityOfThisProcess(), name: this.name, startedAt: new Date().toISOString() };
   private lastBeat = -Infinity;
   private steadySince = Infinity;
 
@@ -29,7 +29,7 @@ export class Heartbeat {
   async beat(): Promise<void> {
     const { now, orUpdate } = this.database.dialect;
     const sql = `INSERT INTO {processes} (id, place, seen_at) VALUES (?, ?, ${now}) ${orUpdate('id', 'seen_at')}`;
-    await this.database.commit([{ sql, params: [this.id, toJson(this.place)] }]);
+    await this.database.commit([{ sql, params: [this.id, toJson(this.identity)] }]);
     const time = performance.now();
     if (time - this.lastBeat > GRACE_MS) this.steadySince = time;
     this.lastBeat = time;
@@ -43,7 +43,7 @@ export class Heartbeat {
     const living = new Set<unknown>([this.id]);
     for (const { id, place, silence } of rows) {
       if (id === this.id) continue;
-      if (isRunning(fromJson(place), this.place) ?? !(isSteady && Number(silence) > SILENCE_MS)) living.add(id);
+      if (isRunning(fromJson(place), this.identity) ?? !(isSteady && Number(silence) > SILENCE_MS)) living.add(id);
       else await this.forget(String(id));
     }
     return living;

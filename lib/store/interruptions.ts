@@ -17,11 +17,11 @@ const COUNT_RESTART = `UPDATE {tasks} SET revivals = revivals + 1
   WHERE run_id = ? AND revivals < ${MAX_RESTARTS} AND checkpoint IS NOT NULL`;
 
 /** Queues the resumable runs of dead processes, ends the others and yields their ids. One replica gets each run. */
-export async function* interruptOrphans(database: Database, presence: Heartbeat): AsyncIterable<string> {
+export async function* interruptOrphans(database: Database, heartbeat: Heartbeat): AsyncIterable<string> {
   const { requeue, interrupt } = TRANSITIONS;
   const sql = `SELECT id, status, owner FROM {runs} WHERE ${statusIn(interrupt.from)} AND owner <> ?`;
-  const owned = await database.read(sql, [presence.id]);
-  const living = await presence.living();
+  const owned = await database.read(sql, [heartbeat.id]);
+  const living = await heartbeat.living();
   for (const { id, ...expected } of owned) {
     if (living.has(expected.owner)) continue;
     const requeuing = [
@@ -29,7 +29,7 @@ export async function* interruptOrphans(database: Database, presence: Heartbeat)
       { ...updateRun({ id: String(id), status: requeue.to, owner: null }, expected), isGuard: true },
     ];
     if (allows(expected.status as RunStatus, 'requeue') && (await database.commit(requeuing))) continue;
-    const ending = toRunRow({ status: interrupt.to, error, finishedAt: new Date().toISOString() }, presence.id);
+    const ending = toRunRow({ status: interrupt.to, error, finishedAt: new Date().toISOString() }, heartbeat.id);
     const guard = { ...updateRun({ ...ending, id: String(id) }, expected), isGuard: true };
     if (await database.commit([guard])) yield String(id);
   }

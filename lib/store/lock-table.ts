@@ -1,5 +1,5 @@
 import { toKey } from './codecs.js';
-import type { Session, UseSession } from './session.js';
+import type { StoreSession, UseSession } from './session.js';
 
 /** Names that one live process holds at a time. A lock ends with its process. */
 export class LockTable {
@@ -9,25 +9,27 @@ export class LockTable {
   tryLock(name: string): Promise<boolean> {
     const key = toKey(name);
     return this.use(async (session) => {
-      const { database, presence } = session;
-      if (await hand(session, key, '', presence.id)) return true;
+      const { database, heartbeat } = session;
+      if (await changeOwner(session, key, '', heartbeat.id)) return true;
       const [row] = await database.read('SELECT owner FROM {locks} WHERE name = ?', [key]);
       if (!row) {
         const sql = `INSERT INTO {locks} (name, owner) VALUES (?, '') ${database.dialect.orUpdate('name', 'name')}`;
         await database.commit([{ sql, params: [key] }]);
       }
       const holder = String(row?.owner ?? '');
-      if (holder === presence.id) return true;
-      return (holder === '' || !(await presence.living()).has(holder)) && hand(session, key, holder, presence.id);
+      if (holder === heartbeat.id) return true;
+      return (
+        (holder === '' || !(await heartbeat.living()).has(holder)) && changeOwner(session, key, holder, heartbeat.id)
+      );
     });
   }
 
   async unlock(name: string): Promise<void> {
-    await this.use((session) => hand(session, toKey(name), session.presence.id, ''));
+    await this.use((session) => changeOwner(session, toKey(name), session.heartbeat.id, ''));
   }
 }
 
-function hand({ database }: Session, key: string, from: string, to: string): Promise<boolean> {
+function changeOwner({ database }: StoreSession, key: string, from: string, to: string): Promise<boolean> {
   const sql = 'UPDATE {locks} SET owner = ? WHERE name = ? AND owner = ?';
   return database.commit([{ sql, params: [to, key, from], isGuard: true }]);
 }

@@ -11,7 +11,7 @@ export class OnceMark {
 
   constructor(
     private readonly database: Database,
-    private readonly presence: Heartbeat,
+    private readonly heartbeat: Heartbeat,
     script: string,
   ) {
     this.key = scriptKey(script);
@@ -19,7 +19,7 @@ export class OnceMark {
 
   /** Gives the revision that has succeeded, or else undefined as soon as this process holds the claim. */
   async claim(): Promise<string | undefined> {
-    const { database, presence, key } = this;
+    const { database, heartbeat, key } = this;
     const ifMissing = database.dialect.orUpdate('script_key', 'script_key');
     await database.commit([
       { sql: `INSERT INTO {once} (script_key, owner) VALUES (?, '') ${ifMissing}`, params: [key] },
@@ -28,8 +28,8 @@ export class OnceMark {
       const [mark] = await database.read('SELECT * FROM {once} WHERE script_key = ?', [key]);
       if (!mark) return this.claim();
       if (mark.finished_at !== null) return fromJson<string>(mark.revision);
-      const isFree = !(await presence.living()).has(mark.owner);
-      if (isFree && (await this.hand(String(mark.owner), presence.id))) return undefined;
+      const isFree = !(await heartbeat.living()).has(mark.owner);
+      if (isFree && (await this.changeOwner(String(mark.owner), heartbeat.id))) return undefined;
       await sleep(POLL_MS);
     }
   }
@@ -39,10 +39,10 @@ export class OnceMark {
   }
 
   release(): Promise<boolean> {
-    return this.hand(this.presence.id, '');
+    return this.changeOwner(this.heartbeat.id, '');
   }
 
-  private hand(from: string, to: string): Promise<boolean> {
+  private changeOwner(from: string, to: string): Promise<boolean> {
     return this.change('owner = ?', [to, from], 'owner = ? AND');
   }
 

@@ -45,7 +45,7 @@ export async function readPage<T>(
       ...conditions.flatMap(([, ...params]) => params),
     ];
   };
-  const keys = `seq, ${order} AS place`;
+  const keys = `seq, ${order} AS sort_key`;
   let rows: Row[];
   if (filters.length === 1) {
     const [sql, ...params] = select(`${keys}, ${columns}`, filters[0]!);
@@ -58,10 +58,11 @@ export async function readPage<T>(
   }
   const items = rows.slice(0, limit).map(listing.read);
   const last = rows[limit - 1];
-  return rows.length > limit ? { items, next: `${last!.place}_${last!.seq}` } : { items };
+  return rows.length > limit ? { items, next: `${last!.sort_key}_${last!.seq}` } : { items };
 }
 
-const newestFirst = (a: Row, b: Row): number => Number(b.place) - Number(a.place) || Number(b.seq) - Number(a.seq);
+const newestFirst = (a: Row, b: Row): number =>
+  Number(b.sort_key) - Number(a.sort_key) || Number(b.seq) - Number(a.seq);
 
 async function newestOf(database: Database, branches: Condition[], count: number): Promise<number[]> {
   let newest: Row[] = [];
@@ -69,7 +70,7 @@ async function newestOf(database: Database, branches: Condition[], count: number
     const some = branches.slice(start, start + MAX_BRANCHES);
     const union = some.map(([sql], index) => `SELECT * FROM (${sql}) b${index}`).join(' UNION ');
     const params = some.flatMap(([, ...values]) => values);
-    newest = newest.concat(await database.read(`${union} ORDER BY place DESC, seq DESC LIMIT ${count}`, params));
+    newest = newest.concat(await database.read(`${union} ORDER BY sort_key DESC, seq DESC LIMIT ${count}`, params));
   }
   return [...new Set(newest.sort(newestFirst).map(({ seq }) => Number(seq)))].slice(0, count);
 }
@@ -84,12 +85,12 @@ function boundsOf(order: string, { since, until, cursor }: Query): Condition[] {
   if (since !== undefined) bounds.push([`${order} >= ?`, timeOf('since', since)]);
   let latest = until === undefined ? Infinity : timeOf('until', until);
   if (cursor !== undefined) {
-    const [, place, seq] = /^(-?\d{1,15})_(\d{1,15})$/.exec(cursor)?.map(Number) ?? [];
-    if (place === undefined || seq === undefined) {
+    const [, sortKey, seq] = /^(-?\d{1,15})_(\d{1,15})$/.exec(cursor)?.map(Number) ?? [];
+    if (sortKey === undefined || seq === undefined) {
       throw new InvalidOptionsError('`cursor` must be the `next` of an earlier page. Leave it out for the first page.');
     }
-    bounds.push([`(${order} < ? OR seq < ?)`, place, seq]);
-    latest = Math.min(latest, place);
+    bounds.push([`(${order} < ? OR seq < ?)`, sortKey, seq]);
+    latest = Math.min(latest, sortKey);
   }
   // One upper bound, because SQLite seeks to only one of several.
   if (latest < Infinity) bounds.push([`${order} <= ?`, latest]);

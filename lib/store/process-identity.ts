@@ -24,7 +24,7 @@ function statusOf(pid: number): { state?: string; birth?: string } {
   return { state: fields?.[0], birth: fields?.[19] };
 }
 
-export function placeOfThisProcess(): ProcessIdentity {
+export function identityOfThisProcess(): ProcessIdentity {
   const boot = attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim());
   const container = attempt(() => readlinkSync('/proc/self/ns/pid'));
   return { machine: [hostname(), boot, container].join(' '), pid: process.pid, birth: statusOf(process.pid).birth };

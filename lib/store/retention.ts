@@ -45,19 +45,19 @@ export class Pruner {
 
   /** As the parameters of `IS_BEFORE`. Counts in steps, because SQLite counts on the event loop. */
   private async oldestRunWithinCount(): Promise<Value[] | undefined> {
-    let place: Value[] = Array<number>(3).fill(Number.MAX_SAFE_INTEGER);
+    let position: Value[] = Array<number>(3).fill(Number.MAX_SAFE_INTEGER);
     if (this.retention.maxRuns === Infinity) return undefined;
     for (let left = this.retention.maxRuns; left > 0; left -= COUNTED_AT_ONCE) {
       const [row] = await this.database.read(
         `SELECT created_at, seq FROM ${this.byTime('runs')} WHERE ${IS_BEFORE}
           ORDER BY created_at DESC, seq DESC LIMIT 1 OFFSET ${Math.min(left, COUNTED_AT_ONCE) - 1}`,
-        place,
+        position,
       );
       if (!row) return undefined;
-      place = [row.created_at, row.created_at, row.seq].map(Number);
+      position = [row.created_at, row.created_at, row.seq].map(Number);
       await this.pause();
     }
-    return place;
+    return position;
   }
 
   private deleteRuns(condition: string, params: Value[]): Promise<void> {

@@ -9,14 +9,14 @@ import { BEAT_MS, Heartbeat } from './heartbeat.js';
 import { Reader } from './reader.js';
 import { Writer } from './writer.js';
 
-export type UseSession = <T>(work: (session: Session) => Promise<T>) => Promise<T>;
+export type UseSession = <T>(work: (session: StoreSession) => Promise<T>) => Promise<T>;
 
 /** The parts of a store that exist only while it is open. */
-export class Session {
+export class StoreSession {
   readonly reader: Reader;
   readonly writer: Writer;
-  readonly presence: Heartbeat;
-  readonly chores: PeriodicJobs;
+  readonly heartbeat: Heartbeat;
+  readonly jobs: PeriodicJobs;
 
   private constructor(
     readonly database: Database,
@@ -24,18 +24,18 @@ export class Session {
   ) {
     this.reader = new Reader(database);
     this.writer = new Writer(database);
-    this.presence = new Heartbeat(database);
-    this.chores = new PeriodicJobs(logger);
+    this.heartbeat = new Heartbeat(database);
+    this.jobs = new PeriodicJobs(logger);
   }
 
-  static async open(options: DataSourceOptions, logger: Logger): Promise<Session> {
+  static async open(options: DataSourceOptions, logger: Logger): Promise<StoreSession> {
     let database: Database | undefined;
     try {
       database = await connect(options);
       await migrate(database);
-      const session = new Session(database, logger);
-      await session.presence.beat();
-      session.chores.repeat('record that this process is alive', BEAT_MS, () => session.presence.beat());
+      const session = new StoreSession(database, logger);
+      await session.heartbeat.beat();
+      session.jobs.repeat('record that this process is alive', BEAT_MS, () => session.heartbeat.beat());
       return session;
     } catch (error) {
       await database?.close().catch(() => {});
@@ -49,8 +49,8 @@ export class Session {
 
   async close(): Promise<void> {
     const warn = (error: unknown): void => this.logger.warn(`The store did not close cleanly: ${reasonOf(error)}.`);
-    await Promise.all([this.chores.stop(), this.writer.flush()]);
-    await this.presence.forget(this.presence.id).catch(warn);
+    await Promise.all([this.jobs.stop(), this.writer.flush()]);
+    await this.heartbeat.forget(this.heartbeat.id).catch(warn);
     await this.database.close().catch(warn);
   }
 }

@@ -13,7 +13,7 @@ import type { RunQuery, Run, RunSummary } from './records.js';
 import type { RunStatus } from './run-status.js';
 import { Pruner } from './retention.js';
 import { toRunRow } from './run-rows.js';
-import { Session } from './session.js';
+import { StoreSession } from './session.js';
 import type { StoreSettings } from './settings.js';
 import { TaskTable } from './task-table.js';
 
@@ -21,73 +21,70 @@ const PRUNE_EVERY_MS = 10 * 60_000;
 
 /** History, audit, revisions and switches. Every failure of the database is a `StoreError`, within a bounded time. */
 export class Store {
-  readonly isExplicit: boolean;
   readonly tasks = new TaskTable((work) => this.use(work));
   readonly locks = new LockTable((work) => this.use(work));
   readonly files = new FileTable((work) => this.use(work));
   private opening: Promise<void> | undefined;
-  private session: Session | undefined;
+  private session: StoreSession | undefined;
 
   constructor(
     private readonly settings: StoreSettings,
     private readonly logger: Logger,
-  ) {
-    this.isExplicit = settings.isExplicit;
-  }
+  ) {}
 
   /** Connects and migrates. */
   open(): Promise<void> {
-    return (this.opening ??= Session.open(this.settings.options, this.logger).then((session) => {
+    return (this.opening ??= StoreSession.open(this.settings.options, this.logger).then((session) => {
       this.session = session;
     }));
   }
 
   /** Marks the runs of dead processes interrupted, now and from time to time, and starts retention. */
   startUpkeep(onInterrupted: (run: Run) => void): Promise<void> {
-    return this.use(async ({ database, presence, reader, chores }) => {
-      await chores.repeat('look for interrupted runs', BEAT_MS, async () => {
-        for await (const id of interruptOrphans(database, presence)) {
+    return this.use(async ({ database, heartbeat, reader, jobs }) => {
+      await jobs.repeat('look for interrupted runs', BEAT_MS, async () => {
+        for await (const id of interruptOrphans(database, heartbeat)) {
           const run = await reader.run(id);
           if (run) onInterrupted(run);
         }
       })();
-      const pruner = new Pruner(database, this.settings.retention, chores.signal);
-      void chores.repeat('delete old records', PRUNE_EVERY_MS, () => pruner.prune())();
+      const pruner = new Pruner(database, this.settings.retention, jobs.signal);
+      void jobs.repeat('delete old records', PRUNE_EVERY_MS, () => pruner.prune())();
     });
   }
 
-  /** Does `work` from time to time until the store closes. See `Chores.repeat`. */
+  /** Does `work` from time to time until the store closes. See `PeriodicJobs.repeat`. */
   repeat(purpose: string, everyMs: number, work: () => Promise<void>): Promise<() => Promise<void>> {
-    return this.use(async ({ chores }) => chores.repeat(purpose, everyMs, work));
+    return this.use(async ({ jobs }) => jobs.repeat(purpose, everyMs, work));
   }
 
   /** What this process is called among the replicas. */
   get processName(): string | undefined {
-    return this.session?.presence.name;
+    return this.session?.heartbeat.name;
   }
 
   replicas(): Promise<Replica[]> {
-    return this.use(({ presence }) => presence.replicas());
+    return this.use(({ heartbeat }) => heartbeat.replicas());
   }
 
   /** Atomic, committed on return, and in the order of the calls. */
   async write(batch: Batch): Promise<void> {
-    await this.use(({ writer, presence }) => writer.write(toRows(batch, presence.id)));
+    await this.use(({ writer, heartbeat }) => writer.write(toRows(batch, heartbeat.id)));
   }
 
   /** Changes a run only if its status is `from`, and then writes `also` in the same transaction. */
   transition(id: string, from: RunStatus, patch: Partial<Run>, also: Batch = {}): Promise<boolean> {
-    return this.use(({ writer, presence }) => {
-      const row = { status: from, ...toRunRow({ ...patch, id }, presence.id) };
-      return writer.write(toRows(also, presence.id), updateRun(row, { status: from }));
+    return this.use(({ writer, heartbeat }) => {
+      const row = { status: from, ...toRunRow({ ...patch, id }, heartbeat.id) };
+      return writer.write(toRows(also, heartbeat.id), updateRun(row, { status: from }));
     });
   }
 
   /** Ties a run that waits for approval to this process, so that it is interrupted if the process ends. */
   async pin(id: string): Promise<void> {
-    await this.use(({ writer, presence }) => {
-      const claim = updateRun({ id: toKey(id), owner: presence.id }, { status: 'pending-approval' });
-      return writer.write(toRows({}, presence.id), claim);
+    await this.use(({ writer, heartbeat }) => {
+      const claim = updateRun({ id: toKey(id), owner: heartbeat.id }, { status: 'pending-approval' });
+      return writer.write(toRows({}, heartbeat.id), claim);
     });
   }
 
@@ -120,7 +117,7 @@ export class Store {
 
   /** Runs `work` unless it has succeeded in this store. Waits while another live process is at it. */
   async once(script: string, revision: string, work: () => Promise<void>): Promise<{ ran: boolean; revision: string }> {
-    const mark = await this.use(async ({ database, presence }) => new OnceMark(database, presence, script));
+    const mark = await this.use(async ({ database, heartbeat }) => new OnceMark(database, heartbeat, script));
     const earlier = await this.use(() => mark.claim());
     if (earlier !== undefined) return { ran: false, revision: earlier };
     try {
@@ -142,7 +139,7 @@ export class Store {
     await session?.close();
   }
 
-  private async use<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  private async use<T>(work: (session: StoreSession) => Promise<T>): Promise<T> {
     if (!this.session) throw new StoreError('The store is not open: the app has not started yet, or has closed.');
     try {
       return await work(this.session);

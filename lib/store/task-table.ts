@@ -7,7 +7,7 @@ import { ACTIVE_STATUSES, statusIn, TRANSITIONS, type Transition } from './run-s
 import type { UseSession } from './session.js';
 
 /** What another process needs to run the very text that a run began with. Paths are relative to the library. */
-export interface Plan {
+export interface ScriptSnapshot {
   library: 'application' | 'user' | null;
   path: string;
   text: string;
@@ -27,28 +27,33 @@ const IS_ACTIVE = statusIn(ACTIVE_STATUSES);
 export class TaskTable {
   constructor(private readonly use: UseSession) {}
 
-  async add(id: string, plan: Plan): Promise<void> {
+  async add(id: string, snapshot: ScriptSnapshot): Promise<void> {
     await this.use(({ database }) => {
       const sql = `INSERT INTO {tasks} (run_id, revivals, plan) VALUES (?, 0, ?) ${database.dialect.orUpdate('run_id', 'plan')}`;
-      return database.commit([{ sql, params: [toKey(id), toJson(plan)] }]);
+      return database.commit([{ sql, params: [toKey(id), toJson(snapshot)] }]);
     });
   }
 
-  read(id: string): Promise<{ plan: Plan; checkpoint: Checkpoint | undefined } | undefined> {
+  read(id: string): Promise<{ plan: ScriptSnapshot; checkpoint: Checkpoint | undefined } | undefined> {
     return this.use(async ({ database }) => {
       const [row] = await database.read('SELECT plan, checkpoint FROM {tasks} WHERE run_id = ?', [toKey(id)]);
       return (
-        row && { plan: fromJson<Plan>(row.plan), checkpoint: fromJson<Checkpoint | null>(row.checkpoint) ?? undefined }
+        row && {
+          plan: fromJson<ScriptSnapshot>(row.plan),
+          checkpoint: fromJson<Checkpoint | null>(row.checkpoint) ?? undefined,
+        }
       );
     });
   }
 
   /** False when the run is no longer this process's. */
   saveCheckpoint(id: string, checkpoint: Checkpoint): Promise<boolean> {
-    return this.use(({ database, presence }) => {
+    return this.use(({ database, heartbeat }) => {
       const sql = `UPDATE {tasks} SET checkpoint = ?, revivals = 0
         WHERE run_id = ? AND EXISTS (SELECT 1 FROM {runs} WHERE id = ? AND owner = ?)`;
-      return database.commit([{ sql, params: [toJson(checkpoint), toKey(id), toKey(id), presence.id], isGuard: true }]);
+      return database.commit([
+        { sql, params: [toJson(checkpoint), toKey(id), toKey(id), heartbeat.id], isGuard: true },
+      ]);
     });
   }
 
@@ -78,9 +83,9 @@ export class TaskTable {
 
   /** For the runs of this process. */
   controlRequests(): Promise<(ControlRequest & { id: string })[]> {
-    return this.use(async ({ database, presence }) => {
+    return this.use(async ({ database, heartbeat }) => {
       const sql = `SELECT id, wish FROM {runs} WHERE ${IS_ACTIVE} AND owner = ? AND wish IS NOT NULL`;
-      return (await database.read(sql, [presence.id])).map(({ id, wish }) => ({
+      return (await database.read(sql, [heartbeat.id])).map(({ id, wish }) => ({
         id: String(id),
         ...fromJson<ControlRequest>(wish),
       }));
@@ -94,10 +99,10 @@ export class TaskTable {
   }
 
   private change(id: string, clauses: (me: string) => [string, ...Value[]], entry?: NewAuditEntry): Promise<boolean> {
-    return this.use(({ writer, presence }) => {
-      const [text, ...params] = clauses(presence.id);
+    return this.use(({ writer, heartbeat }) => {
+      const [text, ...params] = clauses(heartbeat.id);
       const guard = { sql: `UPDATE {runs} SET ${text} AND id = ?`, params: [...params, toKey(id)] };
-      return writer.write(toRows({ audit: entry && [entry] }, presence.id), guard);
+      return writer.write(toRows({ audit: entry && [entry] }, heartbeat.id), guard);
     });
   }
 }

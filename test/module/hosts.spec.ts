@@ -4,7 +4,7 @@ import { Cron, ScheduleModule } from '@nestjs/schedule';
 import { Test } from '@nestjs/testing';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { FluidScriptModule } from '../../lib/index.js';
-import { tempFolder } from '../support/app.js';
+import { boot, tempFolder } from '../support/app.js';
 import { bootNoting, moduleOf, noting } from './support.js';
 
 @Injectable()
@@ -76,4 +76,16 @@ it('mounts triggers once when hooks come twice, and anew for the next app of a m
   expect(seen).toHaveLength(1);
   await (await module.createNestApplication().init()).close();
   expect(seen).toHaveLength(2);
+});
+
+it("keeps its own parts from scripts, so that the app's classes may have their names", async () => {
+  class Store {
+    name = 'the shop';
+  }
+  const { scripts } = await boot({
+    providers: [Store],
+    options: { store: { type: 'better-sqlite3', database: ':memory:' } },
+  });
+  expect(await scripts.evaluate('/** @Inject Store store */ store.name')).toBe('the shop');
+  await expect(scripts.evaluate('/** @Inject Pipeline pipeline */ 1')).rejects.toThrow(/no provider.*Pipeline/i);
 });

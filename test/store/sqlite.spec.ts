@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
+import { checkOption } from '../../lib/options/rules.js';
 import { retentionRule, storeRule, storeSettings } from '../../lib/options/store-option.js';
 import { anEntry, openStore, outsider, sqlite, tempFolder } from './support.js';
 
@@ -51,9 +52,13 @@ it('has a default file only with http, and checks its options', () => {
   expect(storeSettings({})).toBeUndefined();
   const options = { database: resolve('.fluid-script/store.sqlite') };
   expect(storeSettings({ http: {} })).toMatchObject({ isExplicit: false, options });
-  expect(() => storeRule('store.sqlite', 'store')).toThrow('options of a TypeORM data source');
-  expect(() => storeRule({ type: 'mongodb' }, 'store')).toThrow('one of better-sqlite3, postgres, mariadb');
-  expect(() => storeRule({ type: 'better-sqlite3' }, 'store')).toThrow('`store.database` must be the path');
-  expect(() => retentionRule({ runDays: 0 }, 'retention')).toThrow('`retention.runDays` must be');
-  expect(() => retentionRule({ runDays: 0.5, maxRuns: Infinity }, 'retention')).not.toThrow();
+  expect(() => checkOption(storeRule, 'store.sqlite', 'store')).toThrow('options of a TypeORM data source');
+  expect(() => checkOption(storeRule, { type: 'mongodb' }, 'store')).toThrow(
+    'one of better-sqlite3, postgres, mariadb',
+  );
+  expect(() => checkOption(storeRule, { type: 'better-sqlite3' }, 'store')).toThrow(
+    '`store.database` must be the path',
+  );
+  expect(() => checkOption(retentionRule, { runDays: 0 }, 'retention')).toThrow('`retention.runDays` must be');
+  expect(() => checkOption(retentionRule, { runDays: 0.5, maxRuns: Infinity }, 'retention')).not.toThrow();
 });

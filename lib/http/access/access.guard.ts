@@ -5,7 +5,7 @@ import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
 import type { HostRequest } from '../exchange.js';
 import { Authentication } from './authentication.js';
 import { isCrossSite } from './cross-site.js';
-import { demandOf, visitors } from './http-caller.js';
+import { demandOf, httpCallers } from './http-caller.js';
 
 /** Stands after the host's guards on every route that is not `@Open`. */
 @Injectable()
@@ -27,7 +27,7 @@ export class AccessGuard implements CanActivate {
     const caller = await this.authentication.callerOf(request);
     const granted = this.settings.http.permissions;
     const held = PERMISSIONS.filter((permission) => granted[permission].some((role) => caller.roles.includes(role)));
-    visitors.set(request, { caller, permissions: new Set(held), request });
+    httpCallers.set(request, { caller, permissions: new Set(held), request });
 
     const demand = demandOf(context.getHandler());
     if (!Array.isArray(demand)) return false;

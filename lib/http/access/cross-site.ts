@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 
 /**
  * Whether a page of another origin made a browser send this. Only headers that a page cannot set are believed: under
- * open CORS it can add `Authorization` or `X-Forwarded-Host`, and its visitor's cookies still come along.
+ * open CORS it can add `Authorization` or `X-Forwarded-Host`, and its caller's cookies still come along.
  */
 export function isCrossSite(headers: IncomingHttpHeaders): boolean {
   const site = headers['sec-fetch-site'];

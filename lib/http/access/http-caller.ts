@@ -12,7 +12,7 @@ export interface HttpCaller {
 const DEMAND = Symbol('FluidScriptDemand');
 
 /** By request, from the moment that its caller is known. */
-export const visitors = new WeakMap<object, HttpCaller>();
+export const httpCallers = new WeakMap<object, HttpCaller>();
 
 /** Lets in a caller who holds one of these permissions or, with none named, any permission at all. */
 export const Needs = (...anyOf: Permission[]): MethodDecorator => SetMetadata(DEMAND, anyOf);
@@ -20,8 +20,8 @@ export const Needs = (...anyOf: Permission[]): MethodDecorator => SetMetadata(DE
 /** Asks for no identity. A handler with neither this nor `@Needs` is refused to everyone. */
 export const Open = (): MethodDecorator => SetMetadata(DEMAND, 'open');
 
-/** Gives the `Visitor`. */
-export const Who = (): ParameterDecorator => argument(({ request }) => visitors.get(request));
+/** Gives the `HttpCaller`. */
+export const Who = (): ParameterDecorator => argument(({ request }) => httpCallers.get(request));
 
 export function demandOf(handler: object): Permission[] | 'open' | undefined {
   return Reflect.getMetadata(DEMAND, handler);

@@ -3,7 +3,7 @@ import { messageOf } from '../../common/errors.js';
 import type { NewAuditEntry } from '../../store/records.js';
 import { Store } from '../../store/store.js';
 import type { HostRequest } from '../exchange.js';
-import { visitors } from './http-caller.js';
+import { httpCallers } from './http-caller.js';
 
 const WINDOW_MS = 60_000;
 /** For each caller, with all strangers as one, so that nobody's flood hides another's refusals. */
@@ -24,7 +24,7 @@ export class RefusalAudit implements OnModuleDestroy {
 
   async record(request: HostRequest, reason: string): Promise<void> {
     this.window ??= setTimeout(() => void this.endWindow(), WINDOW_MS).unref();
-    const actor = visitors.get(request)?.caller.name ?? null;
+    const actor = httpCallers.get(request)?.caller.name ?? null;
     const count = this.recorded.get(actor) ?? 0;
     if (count >= MAX_PER_CALLER || this.total >= MAX_IN_ALL) {
       this.leftOut++;

@@ -29,35 +29,29 @@ export class ControlController {
   async cancel(
     @PathParam('id') id: string,
     @JsonBody(NO_BODY) _body: object,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const run = await this.controlled(id, visitor);
+    const run = await this.controlled(id, who);
     const isPending = run.status === 'pending-approval';
-    const ended = await (isPending
-      ? this.approvals.withdraw(id, visitor.caller)
-      : this.control.cancel(run, visitor.caller));
-    reply.json(200, shownRun(ended, visitor));
+    const ended = await (isPending ? this.approvals.withdraw(id, who.caller) : this.control.cancel(run, who.caller));
+    reply.json(200, shownRun(ended, who));
   }
 
   @Post('api/runs/:id/pause')
   @Needs()
   @Documented('pauseRun', 'Pause a run at its next checkpoint', CONTROL)
-  async pause(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() visitor: HttpCaller): Promise<Run> {
-    const run = await this.controlled(id, visitor);
-    return shownRun(await this.control.pause(run, visitor.caller), visitor);
+  async pause(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() who: HttpCaller): Promise<Run> {
+    const run = await this.controlled(id, who);
+    return shownRun(await this.control.pause(run, who.caller), who);
   }
 
   @Post('api/runs/:id/resume')
   @Needs()
   @Documented('resumeRun', 'Resume a paused run', CONTROL)
-  async resume(
-    @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _body: object,
-    @Who() visitor: HttpCaller,
-  ): Promise<Run> {
-    const run = await this.controlled(id, visitor);
-    return shownRun(await this.control.resume(run, visitor.caller), visitor);
+  async resume(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() who: HttpCaller): Promise<Run> {
+    const run = await this.controlled(id, who);
+    return shownRun(await this.control.resume(run, who.caller), who);
   }
 
   @Post('api/runs/:id/approve')
@@ -66,11 +60,11 @@ export class ControlController {
   async approve(
     @PathParam('id') id: string,
     @JsonBody(NO_BODY) _body: object,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     assertRunId(id);
-    reply.json(200, await this.approvals.approve(id, visitor.caller));
+    reply.json(200, await this.approvals.approve(id, who.caller));
   }
 
   @Post('api/runs/:id/reject')
@@ -79,16 +73,16 @@ export class ControlController {
   async reject(
     @PathParam('id') id: string,
     @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     assertRunId(id);
-    reply.json(200, await this.approvals.reject(id, visitor.caller, reason));
+    reply.json(200, await this.approvals.reject(id, who.caller, reason));
   }
 
-  private async controlled(id: string, visitor: HttpCaller): Promise<Run> {
+  private async controlled(id: string, who: HttpCaller): Promise<Run> {
     const run = await this.visibility.anyRun(id);
-    if (visitor.permissions.has('edit') || hasStarted(visitor, run)) return run;
+    if (who.permissions.has('edit') || hasStarted(who, run)) return run;
     throw new AccessDeniedError('Controlling a run that someone else started needs the permission "edit".');
   }
 }

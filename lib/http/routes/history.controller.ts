@@ -32,18 +32,18 @@ export class HistoryController {
   @Documented('listRuns', 'List runs', { 200: answer('Newest first.', pageOf('RunSummary')), errors: [503], needs })
   async list(
     @QueryParams(RUN_QUERY) query: Parsed<typeof RUN_QUERY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const page = await this.store.runs({ ...query, visibleTo: this.visibility.runFilter(visitor) });
-    reply.json(200, { ...page, items: page.items.map((run) => shownRun(run, visitor)) });
+    const page = await this.store.runs({ ...query, visibleTo: this.visibility.runFilter(who) });
+    reply.json(200, { ...page, items: page.items.map((run) => shownRun(run, who)) });
   }
 
   @Get('api/runs/:id')
   @Needs()
   @Documented('getRun', 'Get a run, with its result and logs', { 200: RUN, errors: [404, 503], needs })
-  async read(@PathParam('id') id: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    reply.json(200, shownRun(await this.visibility.run(id, visitor), visitor));
+  async read(@PathParam('id') id: string, @Who() who: HttpCaller, @Replier() reply: Reply): Promise<void> {
+    reply.json(200, shownRun(await this.visibility.run(id, who), who));
   }
 
   @Get('api/runs/:id/events')
@@ -57,15 +57,15 @@ export class HistoryController {
   async events(
     @PathParam('id') id: string,
     @QueryParams(EVENTS_QUERY) { after = 0 }: Parsed<typeof EVENTS_QUERY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     // A browser reconnects to the same URL, so the header is the later of the two.
     const lastId = reply.header('last-event-id');
     const afterSeq = lastId ? seq.read(lastId) : after;
     if (afterSeq === undefined) throw new InvalidOptionsError(`Last-Event-ID must be ${seq.expected}.`);
-    const run = await this.visibility.run(id, visitor);
-    await this.liveLogs.serve(run.id, afterSeq, visitor, reply);
+    const run = await this.visibility.run(id, who);
+    await this.liveLogs.serve(run.id, afterSeq, who, reply);
   }
 
   @Get('api/runs/:id/result.csv')
@@ -75,8 +75,8 @@ export class HistoryController {
     errors: [404, 409, 503],
     needs,
   })
-  async csv(@PathParam('id') id: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    const run = await this.visibility.run(id, visitor);
+  async csv(@PathParam('id') id: string, @Who() who: HttpCaller, @Replier() reply: Reply): Promise<void> {
+    const run = await this.visibility.run(id, who);
     if (run.status !== 'succeeded') {
       throw new RunStateError(`Only a run that succeeded has a result, and this one's status is "${run.status}".`);
     }

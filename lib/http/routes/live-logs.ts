@@ -22,13 +22,13 @@ export class LiveLogs {
     @Inject(HeldRequests) private readonly held: HeldRequests,
   ) {}
 
-  async serve(id: string, afterSeq: number, visitor: HttpCaller, reply: Reply): Promise<void> {
+  async serve(id: string, afterSeq: number, who: HttpCaller, reply: Reply): Promise<void> {
     this.assertRoom();
     await this.held.hold(reply.signal, async (signal) => {
       const stream = new EventStream(reply, signal);
       this.open++;
       try {
-        for await (const event of this.runs.follow(id, afterSeq, signal)) await relay(event, stream, visitor);
+        for await (const event of this.runs.follow(id, afterSeq, signal)) await relay(event, stream, who);
       } catch (error) {
         // The status has been sent. A stream that stops before `end` tells the client to connect again.
         if (!signal.aborted) this.logger.warn(`The live log of run ${id} broke off: ${messageOf(error)}`);
@@ -49,10 +49,10 @@ export class LiveLogs {
   }
 }
 
-async function relay(event: RunEvent, stream: EventStream, visitor: HttpCaller): Promise<void> {
+async function relay(event: RunEvent, stream: EventStream, who: HttpCaller): Promise<void> {
   if (event.type === 'log') return stream.send('log', event.line, event.line.seq);
   if (event.type === 'progress') return stream.send('progress', event.progress);
-  const { logs: _, ...run } = shownRun(event.run, visitor);
+  const { logs: _, ...run } = shownRun(event.run, who);
   await stream.send('status', run);
   if (isFinal(run.status)) await stream.send('end', run);
 }

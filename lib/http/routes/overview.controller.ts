@@ -69,16 +69,16 @@ export class OverviewController {
   @Get('api/metrics')
   @Needs('view')
   @Documented('getMetrics', 'Scrape the metrics', { 200: answer('Prometheus text.', TEXT, 'text/plain') })
-  async metrics(@Who() visitor: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    const text = await this.scriptMetrics.render((script) => this.visibility.shows(script, visitor));
+  async metrics(@Who() who: HttpCaller, @Replier() reply: Reply): Promise<void> {
+    const text = await this.scriptMetrics.render((script) => this.visibility.shows(script, who));
     reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
   }
 
   @Get('api/openapi.json')
   @Needs('view')
   @Documented('getOpenApi', 'Describe the API', { 200: answer('This document.', { type: 'object' }) })
-  openApi(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    const scripts = this.visibility.scripts(visitor).map((script) => this.views.of(script, visitor));
+  openApi(@Who() who: HttpCaller, @Replier() reply: Reply): void {
+    const scripts = this.visibility.scripts(who).map((script) => this.views.of(script, who));
     reply.json(200, openApiDocument(this.controllers, scripts));
   }
 }

@@ -27,12 +27,12 @@ export class RunStarter {
     @Inject(HeldRequests) private readonly held: HeldRequests,
   ) {}
 
-  async start(script: MountedScript, asked: RunRequest, visitor: HttpCaller, reply: Reply): Promise<void> {
+  async start(script: MountedScript, asked: RunRequest, who: HttpCaller, reply: Reply): Promise<void> {
     const { runs, approvals } = this;
     const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = asked;
-    if (traceSql && !seesSql(visitor)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
-    const { caller, request } = visitor;
-    const submission: UserRunRequest = {
+    if (traceSql && !seesSql(who)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
+    const { caller, request } = who;
+    const runRequest: UserRunRequest = {
       script,
       params,
       caller,
@@ -43,11 +43,11 @@ export class RunStarter {
       traceSql,
       isDetached: wait === 0,
     };
-    const run = approvals.isNeeded(submission)
-      ? await approvals.request(submission)
-      : await this.waitFor(await runs.submit(submission), wait, reply);
+    const run = approvals.isNeeded(runRequest)
+      ? await approvals.request(runRequest)
+      : await this.waitFor(await runs.submit(runRequest), wait, reply);
     // A connection that is kept alive after the server has begun to close would hold the close up.
-    reply.json(statusOf(run), shownRun(run, visitor), this.held.isClosing ? { Connection: 'close' } : undefined);
+    reply.json(statusOf(run), shownRun(run, who), this.held.isClosing ? { Connection: 'close' } : undefined);
   }
 
   private async waitFor(queued: Run, ms: number, reply: Reply): Promise<Run> {

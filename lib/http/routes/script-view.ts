@@ -29,9 +29,9 @@ export class ScriptViews {
     return { ...describeScript(script), file: shownPath(script, this.settings), revision: revisionOf(script), allowed };
   }
 
-  send(reply: Reply, status: number, script: MountedScript, visitor: HttpCaller): void {
-    const view = this.of(script, visitor);
-    reply.json(status, seesAll(visitor) ? { ...view, source: script.text } : view, { ETag: `"${view.revision}"` });
+  send(reply: Reply, status: number, script: MountedScript, who: HttpCaller): void {
+    const view = this.of(script, who);
+    reply.json(status, seesAll(who) ? { ...view, source: script.text } : view, { ETag: `"${view.revision}"` });
   }
 }
 

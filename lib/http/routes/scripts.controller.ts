@@ -36,16 +36,16 @@ export class ScriptsController {
   @Documented('listScripts', 'List the scripts', {
     200: answer('The scripts that the caller may see.', objectOf({ items: listOf(ref('Script')) })),
   })
-  list(@Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    const items = this.visibility.scripts(visitor).map((script) => this.views.of(script, visitor));
+  list(@Who() who: HttpCaller, @Replier() reply: Reply): void {
+    const items = this.visibility.scripts(who).map((script) => this.views.of(script, who));
     reply.json(200, { items });
   }
 
   @Get('api/scripts/:name')
   @Needs('view')
   @Documented('getScript', 'Describe a script', { 200: scriptAnswer('The script.'), errors: [404] })
-  read(@PathParam('name') name: string, @Who() visitor: HttpCaller, @Replier() reply: Reply): void {
-    this.views.send(reply, 200, this.visibility.script(name, visitor), visitor);
+  read(@PathParam('name') name: string, @Who() who: HttpCaller, @Replier() reply: Reply): void {
+    this.views.send(reply, 200, this.visibility.script(name, who), who);
   }
 
   @Patch('api/scripts/:name')
@@ -58,15 +58,15 @@ export class ScriptsController {
   async setEnabled(
     @PathParam('name') name: string,
     @JsonBody(SWITCH_BODY) { enabled }: Parsed<typeof SWITCH_BODY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
-    const script = this.visibility.script(name, visitor);
+    const script = this.visibility.script(name, who);
     await this.edits.setEnabled(script.name, enabled, {
-      by: visitor.caller,
+      by: who.caller,
       ifMatch: expectedRevision(reply),
     });
-    this.views.send(reply, 200, this.visibility.script(name, visitor), visitor);
+    this.views.send(reply, 200, this.visibility.script(name, who), who);
   }
 
   /** The script need not exist: this is how a deleted one is recovered. */
@@ -90,14 +90,14 @@ export class ScriptsController {
   run(
     @PathParam('name') name: string,
     @UncheckedBody(RUN_BODY) body: object,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { registry, pipeline } = this;
-    const script = registry.find(name) ?? this.visibility.script(name, visitor);
+    const script = registry.find(name) ?? this.visibility.script(name, who);
     // First, so that no other refusal tells of a hidden script's parameters or state.
-    pipeline.access.check(script, visitor.caller, true);
-    return this.starter.start(script, RUN_BODY.read(body), visitor, reply);
+    pipeline.access.check(script, who.caller, true);
+    return this.starter.start(script, RUN_BODY.read(body), who, reply);
   }
 }
 

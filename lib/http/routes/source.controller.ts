@@ -42,16 +42,16 @@ export class SourceController {
   async save(
     @PathParam('name') name: string,
     @JsonBody(SAVE_BODY) { source, reason }: Parsed<typeof SAVE_BODY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, edits, registry, settings } = this;
     assertSourceFits(source, settings.limits.sourceBytes);
-    const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
+    const options = { by: who.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source, reason, ...options }));
     const { created } = await edits.save(name, source, { ...options, reason });
-    this.views.send(reply, created ? 201 : 200, registry.get(name), visitor);
+    this.views.send(reply, created ? 201 : 200, registry.get(name), who);
   }
 
   @Delete('api/scripts/:name')
@@ -65,11 +65,11 @@ export class SourceController {
   async remove(
     @PathParam('name') name: string,
     @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     const { approvals, edits } = this;
-    const options = { by: visitor.caller, ifMatch: expectedRevision(reply) };
+    const options = { by: who.caller, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source: null, reason, ...options }));
     await edits.remove(name, { ...options, reason });
@@ -81,11 +81,11 @@ export class SourceController {
   @Documented('evaluate', 'Run source text', RUN_OUTCOMES)
   async evaluate(
     @JsonBody(EVAL_BODY) asked: Parsed<typeof EVAL_BODY>,
-    @Who() visitor: HttpCaller,
+    @Who() who: HttpCaller,
     @Replier() reply: Reply,
   ): Promise<void> {
     assertSourceFits(asked.source, this.settings.limits.sourceBytes);
     const script = await this.evaluations.load(asked.source, this.approvals.coversSource);
-    await this.starter.start(script, asked, visitor, reply);
+    await this.starter.start(script, asked, who, reply);
   }
 }

@@ -24,11 +24,11 @@ export function hasStarted({ caller }: HttpCaller, run: RunSummary): boolean {
   return run.caller?.name === caller.name;
 }
 
-/** Takes out source text and stack traces, which quote it, unless the visitor may read them or wrote them. */
-export function shownRun<Run extends RunSummary>(whole: Run, visitor: HttpCaller): Run {
-  const hidesSql = 'queries' in whole && !seesSql(visitor);
+/** Takes out source text and stack traces, which quote it, unless the caller may read them or wrote them. */
+export function shownRun<Run extends RunSummary>(whole: Run, who: HttpCaller): Run {
+  const hidesSql = 'queries' in whole && !seesSql(who);
   const run: Run = hidesSql ? { ...whole, queries: undefined, queryCount: undefined } : whole;
-  if (seesAll(visitor) || (run.action === 'eval' && hasStarted(visitor, run))) return run;
+  if (seesAll(who) || (run.action === 'eval' && hasStarted(who, run))) return run;
   const error = run.error && { ...run.error, stack: undefined };
   return 'source' in run ? { ...run, error, source: null } : { ...run, error };
 }
@@ -41,7 +41,7 @@ function noSuchRun(id: string): RunNotFoundError {
   return new RunNotFoundError(`There is no run ${quote(id)}. Check the id against the list of runs.`);
 }
 
-/** Decides which scripts and runs a visitor may know of. */
+/** Decides which scripts and runs a caller may know of. */
 @Injectable()
 export class Visibility {
   constructor(
@@ -50,37 +50,40 @@ export class Visibility {
     @Inject(Runs) private readonly runs: Runs,
   ) {}
 
-  shows(script: MountedScript, visitor: HttpCaller): boolean {
-    return seesAll(visitor) || this.pipeline.access.refusal(script, visitor.caller, true) === undefined;
+  shows(script: MountedScript, who: HttpCaller): boolean {
+    return seesAll(who) || this.pipeline.access.refusal(script, who.caller, true) === undefined;
   }
 
-  scripts(visitor: HttpCaller): MountedScript[] {
-    return this.registry.all().filter((script) => this.shows(script, visitor));
+  scripts(who: HttpCaller): MountedScript[] {
+    return this.registry.all().filter((script) => this.shows(script, who));
   }
 
   /** A hidden script gives the same answer as a missing one. */
-  script(name: string, visitor: HttpCaller): MountedScript {
+  script(name: string, who: HttpCaller): MountedScript {
     const script = this.registry.find(name);
-    if (script && this.shows(script, visitor)) return script;
-    const fix = didYouMean(name, this.names(visitor)) || ' Check the list of scripts.';
+    if (script && this.shows(script, who)) return script;
+    const fix = didYouMean(name, this.names(who)) || ' Check the list of scripts.';
     throw new ScriptNotFoundError(`There is no script named ${quote(name)}.${fix}`);
   }
 
   /** The store's form of the rule in `run`. */
-  runFilter(visitor: HttpCaller): RunQuery['visibleTo'] {
-    if (seesAll(visitor)) return undefined;
-    return { caller: visitor.caller.name, scripts: visitor.permissions.has('view') ? this.names(visitor) : [] };
+  runFilter(who: HttpCaller): RunQuery['visibleTo'] {
+    if (seesAll(who)) return undefined;
+    return {
+      caller: who.caller.name,
+      scripts: who.permissions.has('view') ? this.names(who) : [],
+    };
   }
 
-  async run(id: string, visitor: HttpCaller): Promise<Run> {
+  async run(id: string, who: HttpCaller): Promise<Run> {
     const run = await this.anyRun(id);
-    if (seesAll(visitor) || hasStarted(visitor, run)) return run;
-    if (!visitor.permissions.has('view')) {
+    if (seesAll(who) || hasStarted(who, run)) return run;
+    if (!who.permissions.has('view')) {
       throw new AccessDeniedError('Reading a run that someone else started needs the permission "view".');
     }
     // An evaluation can give itself any script's name.
     const script = run.action === 'run' ? this.registry.find(run.script) : undefined;
-    if (script && this.shows(script, visitor)) return run;
+    if (script && this.shows(script, who)) return run;
     throw noSuchRun(id);
   }
 
@@ -91,7 +94,7 @@ export class Visibility {
     throw noSuchRun(id);
   }
 
-  private names(visitor: HttpCaller): string[] {
-    return this.scripts(visitor).map(({ name }) => name);
+  private names(who: HttpCaller): string[] {
+    return this.scripts(who).map(({ name }) => name);
   }
 }

@@ -1,6 +1,6 @@
 import type { Logger } from '@nestjs/common';
 import type { Libraries } from '../loading/libraries.js';
-import type { LibraryEditor, Plan } from '../loading/library-editor.js';
+import type { LibraryEditor, EditPlan } from '../loading/library-editor.js';
 import { EditConflictError, messageOf } from '../../common/errors.js';
 import type { Registry } from '../../execution/registry.js';
 import { revisionOf } from '../../execution/revision.js';
@@ -106,7 +106,7 @@ export class Edits {
   }
 
   /** In a cluster, a plan is made on the newest library, and made again if another replica gets in between. */
-  private async change(options: EditOptions, askedAt: number, makePlan: () => Promise<Plan>): Promise<void> {
+  private async change(options: EditOptions, askedAt: number, makePlan: () => Promise<EditPlan>): Promise<void> {
     await this.libraries.inTurn(async () => {
       for (let attempt = 1; ; attempt++) {
         await this.shared?.sync();
@@ -126,19 +126,23 @@ export class Edits {
     source: string,
     options: EditOptions,
     isPreview = false,
-  ): Promise<Plan & { script: Script }> {
+  ): Promise<EditPlan & { script: Script }> {
     const plan = await this.editor.planSave(name, source, isPreview);
     assertMatch(name, this.registry.find(name), options);
     return plan;
   }
 
-  private async planRemoval(name: string, options: EditOptions): Promise<Plan> {
+  private async planRemoval(name: string, options: EditOptions): Promise<EditPlan> {
     const plan = await this.editor.planRemoval(name);
     assertMatch(name, this.registry.find(name), options);
     return plan;
   }
 
-  private async carryOut({ name, script, files, apply }: Plan, options: EditOptions, askedAt: number): Promise<void> {
+  private async carryOut(
+    { name, script, files, apply }: EditPlan,
+    options: EditOptions,
+    askedAt: number,
+  ): Promise<void> {
     const { editLog, revisions } = this;
     if (!editLog || !revisions) return apply();
     const entry = auditOf(script ? 'save' : 'delete', name, options, script && revisionOf(script));

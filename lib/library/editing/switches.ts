@@ -6,9 +6,9 @@ import type { EditLogWriter } from './edit-log-writer.js';
 
 /** Keeps what `enable` and `disable` have set, by name, across restarts. */
 export class Switches {
-  private thrown = 0;
-  private positions = new Map<string, boolean>();
-  /** The latest switch of each name that was thrown from code, which overtakes any that waits for the store. */
+  private changeCount = 0;
+  private enabledByKey = new Map<string, boolean>();
+  /** The latest switch of each name that was set from code, which overtakes any that waits for the store. */
   private readonly fromCode = new Map<string, object>();
 
   constructor(
@@ -18,21 +18,21 @@ export class Switches {
 
   /** Call it before any trigger subscribes: listeners hear in that order, so none sees a script without its switch. */
   restore(stored: Map<string, boolean>): void {
-    this.positions = stored;
+    this.enabledByKey = stored;
     this.registry.subscribe((previous, current) => {
-      if (current && !previous) current.state.switchedOn = this.positions.get(keyOf(current.name));
+      if (current && !previous) current.state.switchedOn = this.enabledByKey.get(keyOf(current.name));
     });
   }
 
-  /** Takes over what other replicas have switched, unless a switch thrown here may be newer than what was read. */
+  /** Takes over what other replicas have switched, unless a switch set here may be newer than what was read. */
   async follow(read: () => Promise<Map<string, boolean>>): Promise<void> {
-    const { thrown } = this;
+    const { changeCount } = this;
     await this.editLog?.settled();
     const stored = await read();
-    if (this.thrown !== thrown || this.editLog?.isBehind) return;
+    if (this.changeCount !== changeCount || this.editLog?.isBehind) return;
     for (const [key, enabled] of stored) {
-      if (this.positions.get(key) === enabled) continue;
-      if (enabled && this.registry.find(key)?.exclusion) this.positions.set(key, enabled);
+      if (this.enabledByKey.get(key) === enabled) continue;
+      if (enabled && this.registry.find(key)?.exclusion) this.enabledByKey.set(key, enabled);
       else this.apply(key, enabled);
     }
   }
@@ -57,9 +57,9 @@ export class Switches {
   }
 
   private apply(name: string, enabled: boolean): void {
-    this.thrown += 1;
+    this.changeCount += 1;
     // It may have been deleted while the store was writing.
     if (this.registry.find(name)) this.registry.setSwitch(name, enabled);
-    this.positions.set(keyOf(name), enabled);
+    this.enabledByKey.set(keyOf(name), enabled);
   }
 }

@@ -15,7 +15,7 @@ import { isTypeScriptFile } from './local-paths.js';
 import type { ScriptLoader } from './script-loader.js';
 
 /** A change that has passed every check, and has written nothing yet. */
-export interface Plan {
+export interface EditPlan {
   name: string;
   /** What a save would load. */
   script?: Script;
@@ -32,7 +32,7 @@ export class LibraryEditor {
     private readonly registry: Registry,
   ) {}
 
-  async planSave(name: string, source: string, isPreview = false): Promise<Plan & { script: Script }> {
+  async planSave(name: string, source: string, isPreview = false): Promise<EditPlan & { script: Script }> {
     const folder = this.folderFor(name);
     const summary = `Script "${name}" was not saved:`;
     const text = givenText(source, name, this.loader.maxBytes, summary);
@@ -48,12 +48,12 @@ export class LibraryEditor {
       if (entry && entry.path !== path) await deleteSource(folder.root, entry.path);
       await this.libraries.refresh(folder, [path, entry?.path ?? path]);
     };
-    const files: Plan['files'] = [[path, text]];
+    const files: EditPlan['files'] = [[path, text]];
     if (entry && entry.path !== path) files.push([entry.path, null]);
     return { name: script.name, script, files, apply };
   }
 
-  async planRemoval(name: string): Promise<Plan> {
+  async planRemoval(name: string): Promise<EditPlan> {
     const folder = this.folderFor(name);
     const entry = await this.findEntry(folder, name);
     if (!entry) {

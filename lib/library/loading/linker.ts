@@ -10,7 +10,7 @@ import { didYouMean } from '../../common/suggest.js';
 import { Program, type JsonModule, type LocalImport } from '../../execution/program.js';
 import { candidateFiles, isRelativeSpecifier, isTypeScriptFile, pathInLibrary } from './local-paths.js';
 import type { LinkedHelper, SourceBatch } from './source-batch.js';
-import { Unit } from './loading-file.js';
+import { LoadingFile } from './loading-file.js';
 
 /** What a script's header adds to its body. */
 interface Declarations {
@@ -31,11 +31,11 @@ export class Linker {
   ) {}
 
   async link(
-    unit: Unit,
+    loading: LoadingFile,
     body: AnalysedBody,
     { imports: headerImports, injections, interceptors, inputs, classes }: Declarations,
   ): Promise<{ program: Program; interceptors: Binding[]; classes: (Function | undefined)[] }> {
-    const { file, text } = unit;
+    const { file, text } = loading;
     const imports: Declarations['imports'] = [];
     const localImports: LocalImport[] = [];
     const localNames = new Set<string>();
@@ -45,7 +45,7 @@ export class Linker {
         continue;
       }
       for (const { local } of item.names) localNames.add(local);
-      const module = await this.importLocal(unit, item);
+      const module = await this.importLocal(loading, item);
       if (module) localImports.push({ module, names: item.names });
     }
 
@@ -63,7 +63,7 @@ export class Linker {
       wants,
       isPreview: this.batch.isPreview,
     });
-    unit.report(...bound.findings);
+    loading.report(...bound.findings);
 
     const importModule = async (specifier: string): Promise<object> => {
       if (!isRelativeSpecifier(specifier)) return this.binder.importModule(specifier, file);
@@ -73,68 +73,71 @@ export class Linker {
     return { program, interceptors: bound.interceptors, classes: bound.classes };
   }
 
-  async linkHelper(unit: Unit): Promise<LinkedHelper> {
-    const module = unit.file.endsWith('.json') ? unit.attempt(() => jsonModule(unit)) : await this.helperProgram(unit);
-    return { module, problems: unit.problems, dependencies: unit.dependencies };
+  async linkHelper(loading: LoadingFile): Promise<LinkedHelper> {
+    const module = loading.file.endsWith('.json')
+      ? loading.attempt(() => jsonModule(loading))
+      : await this.helperProgram(loading);
+    return { module, problems: loading.problems, dependencies: loading.dependencies };
   }
 
-  private async importLocal(unit: Unit, item: ModuleImport): Promise<Program | JsonModule | undefined> {
-    const file = unit.attempt(() => this.locate(unit, item));
+  private async importLocal(loading: LoadingFile, item: ModuleImport): Promise<Program | JsonModule | undefined> {
+    const file = loading.attempt(() => this.locate(loading, item));
     if (file === undefined) return undefined;
-    const helper = this.batch.helpers.get(file) ?? (await this.readHelper(file, unit));
+    const helper = this.batch.helpers.get(file) ?? (await this.readHelper(file, loading));
     this.batch.helpers.set(file, helper);
-    for (const [dependency, text] of helper.dependencies) unit.dependencies.set(dependency, text);
-    unit.problems.push(...helper.problems.filter((problem) => !unit.problems.includes(problem)));
+    for (const [dependency, text] of helper.dependencies) loading.dependencies.set(dependency, text);
+    loading.problems.push(...helper.problems.filter((problem) => !loading.problems.includes(problem)));
 
     const { module } = helper;
     const exported = module && ('json' in module ? ['default'] : module.parts.body.exportNames);
     for (const name of item.names) {
       if (!exported || name.imported === '*' || exported.includes(name.imported)) continue;
       const fix = didYouMean(name.imported, exported) || ` It exports: ${exported.join(', ') || 'nothing'}.`;
-      unit.report({ offset: name.offset, message: `"${item.specifier}" has no export "${name.imported}".${fix}` });
+      loading.report({ offset: name.offset, message: `"${item.specifier}" has no export "${name.imported}".${fix}` });
     }
     return module;
   }
 
-  private locate(unit: Unit, item: ModuleImport): string {
+  private locate(loading: LoadingFile, item: ModuleImport): string {
     const refusal = (message: string): FindingError => new FindingError(item.offset, `"${item.specifier}" ${message}`);
-    for (const file of candidateFiles(unit.file, item.specifier)) {
-      const path = pathInLibrary(unit.root, file);
+    for (const file of candidateFiles(loading.file, item.specifier)) {
+      const path = pathInLibrary(loading.root, file);
       if (path === undefined) {
         throw refusal(
           "leaves the library, and would load a second copy of the app's code. " +
             'Import a provider or an entity by its class name (@import Order), and other values through the `packages` option.',
         );
       }
-      unit.dependencies.set(file, this.batch.textOf(file));
+      loading.dependencies.set(file, this.batch.textOf(file));
       if (this.batch.read(file) === undefined) continue;
       if (isScriptPath(path)) {
         throw refusal('is a script. Call it with $SCRIPTS.run(), or start its file name with "_" to make it a helper.');
       }
-      if (unit.isBeingLoaded(file)) throw refusal('imports this file in turn. Move what both need to a third helper.');
+      if (loading.isBeingLoaded(file))
+        throw refusal('imports this file in turn. Move what both need to a third helper.');
       return file;
     }
     throw refusal('is not a file of the library. Correct the path, or add the helper.');
   }
 
-  private async readHelper(file: string, importer: Unit): Promise<LinkedHelper> {
+  private async readHelper(file: string, importer: LoadingFile): Promise<LinkedHelper> {
     const read = this.batch.read(file)!;
     if ('problem' in read) return { module: undefined, problems: [read.problem], dependencies: new Map() };
-    return this.linkHelper(new Unit(importer.root, file, read.text, importer));
+    return this.linkHelper(new LoadingFile(importer.root, file, read.text, importer));
   }
 
-  private async helperProgram(unit: Unit): Promise<Program | undefined> {
-    const { span, body: source } = parseHeader(unit.text);
+  private async helperProgram(loading: LoadingFile): Promise<Program | undefined> {
+    const { span, body: source } = parseHeader(loading.text);
     if (span) {
       const message = 'A helper cannot have a header. Use import statements, and pass injected values as arguments.';
-      unit.report({ offset: span.start, message });
+      loading.report({ offset: span.start, message });
     }
-    const body = unit.attempt(() => analyse(source, 'helper', isTypeScriptFile(unit.file)));
-    return body && (await this.link(unit, body, NO_DECLARATIONS)).program;
+    const body = loading.attempt(() => analyse(source, 'helper', isTypeScriptFile(loading.file)));
+    return body && (await this.link(loading, body, NO_DECLARATIONS)).program;
   }
 }
 
-function jsonModule({ file, text: json }: Unit): JsonModule {
+function jsonModule({ file, text: json }: LoadingFile): JsonModule {
   try {
     JSON.parse(json);
     return { file, json };

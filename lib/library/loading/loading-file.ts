@@ -6,7 +6,7 @@ import type { Dependencies } from './source-batch.js';
 export const MAX_PROBLEMS = 50;
 
 /** A file that is being loaded, and what has been found out about it. */
-export class Unit {
+export class LoadingFile {
   readonly problems: Problem[] = [];
   readonly dependencies: Dependencies = new Map();
 
@@ -14,7 +14,7 @@ export class Unit {
     readonly root: string,
     readonly file: string,
     readonly text: string,
-    readonly importer?: Unit,
+    readonly importer?: LoadingFile,
   ) {}
 
   report(...findings: Finding[]): void {

@@ -54,13 +54,13 @@ export function unapprovableRuns({ triggers, metric, security: own }: Header, se
 }
 
 /** The options that an app lacks. The default store does not count: it is lost with its container. */
-export interface Lacking {
+export interface MissingOptions {
   store: boolean;
   cluster: boolean;
 }
 
 /** The triggers that could never work for want of an option. */
-export function unservedTriggers({ triggers }: Header, lacks: Lacking): Finding[] {
+export function unservedTriggers({ triggers }: Header, lacks: MissingOptions): Finding[] {
   return triggers.flatMap(({ offset, ...trigger }) => {
     if (lacks.cluster && trigger.kind === 'queue') {
       return [

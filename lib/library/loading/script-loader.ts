@@ -17,10 +17,10 @@ import {
   unapprovableRuns,
   unreachableParams,
   unservedTriggers,
-  type Lacking,
+  type MissingOptions,
 } from './script-checks.js';
 import { SourceBatch, type Dependencies } from './source-batch.js';
-import { MAX_PROBLEMS, Unit } from './loading-file.js';
+import { MAX_PROBLEMS, LoadingFile } from './loading-file.js';
 
 export interface ScriptSource {
   /** The folder that relative imports must stay in. */
@@ -32,7 +32,7 @@ export interface ScriptSource {
   /** Applies the descriptor, which holds for the scripts of a library only. */
   deploy?: (name: string, header: Header) => DeployedHeader;
   /** Set when its triggers would be mounted. */
-  lacks?: Lacking;
+  lacks?: MissingOptions;
 }
 
 /** There is a script exactly when there are no problems. */
@@ -57,26 +57,26 @@ export class ScriptLoader {
 
   async load(given: ScriptSource, batch: SourceBatch): Promise<LoadResult> {
     const { root, file, text, defaultName, deploy, lacks } = given;
-    const unit = new Unit(root, file, text);
+    const loading = new LoadingFile(root, file, text);
     const { header: written, findings, body: source } = parseHeader(text);
     const name = written.name?.value ?? defaultName;
     // A header with faults lacks parts, for which the descriptor would get the blame.
     const deployed = deploy && findings.length === 0 ? deploy(name, written) : asWritten(written);
     const { header, overrides, interceptorProblem } = deployed;
-    unit.problems.push(...deployed.problems);
+    loading.problems.push(...deployed.problems);
     const result = (script?: Script): LoadResult => ({
       name,
-      script: unit.problems.length === 0 ? script : undefined,
-      problems: unit.problems.slice(0, MAX_PROBLEMS),
-      dependencies: unit.dependencies,
+      script: loading.problems.length === 0 ? script : undefined,
+      problems: loading.problems.slice(0, MAX_PROBLEMS),
+      dependencies: loading.dependencies,
     });
 
     const unreachable = unreachableParams(header).slice(0, MAX_PROBLEMS);
-    unit.report(...findings, ...unreachable, ...unapprovableRuns(header, header.security));
-    const timetables = timetablesOf(header, unit);
-    const body = unit.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
+    loading.report(...findings, ...unreachable, ...unapprovableRuns(header, header.security));
+    const timetables = timetablesOf(header, loading);
+    const body = loading.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
     if (!body) return result();
-    unit.report(...nameClashes(header, body).slice(0, MAX_PROBLEMS));
+    loading.report(...nameClashes(header, body).slice(0, MAX_PROBLEMS));
 
     const exclusion = deployed.exclusion ?? profileExclusion(header.profiles, this.profile);
     const script = { name, file, text, header, overrides, timetables, exclusion };
@@ -84,17 +84,17 @@ export class ScriptLoader {
     if (exclusion)
       return result({ ...script, observers: [], interceptors: [], program: Program.unbound(file, text, body) });
 
-    if (lacks) unit.report(...unservedTriggers(header, lacks));
+    if (lacks) loading.report(...unservedTriggers(header, lacks));
     const events = header.triggers.filter((trigger): trigger is ObserverTrigger => trigger.kind === 'event');
     const byClass = events.filter(({ event }) => event === undefined);
-    const { program, interceptors, classes } = await new Linker(this.binder, batch).link(unit, body, {
+    const { program, interceptors, classes } = await new Linker(this.binder, batch).link(loading, body, {
       imports: header.imports,
       injections: header.injections,
       interceptors: interceptorProblem ? [] : header.interceptors,
       inputs: inputNames(header),
       classes: byClass.map(({ payload }) => payload!.type),
     });
-    if (interceptorProblem) interceptors.push(...(await this.bindApart(header, unit, interceptorProblem)));
+    if (interceptorProblem) interceptors.push(...(await this.bindApart(header, loading, interceptorProblem)));
     const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
     const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
     return result({ ...script, observers, interceptors: [...defaults, ...interceptors], program });
@@ -102,18 +102,18 @@ export class ScriptLoader {
 
   /** The problems that a helper with this text would give a script that imports it. */
   async checkHelper({ root, file, text }: Pick<ScriptSource, 'root' | 'file' | 'text'>): Promise<Problem[]> {
-    const { problems } = await new Linker(this.binder, this.newBatch()).linkHelper(new Unit(root, file, text));
+    const { problems } = await new Linker(this.binder, this.newBatch()).linkHelper(new LoadingFile(root, file, text));
     return problems.slice(0, MAX_PROBLEMS);
   }
 
   /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */
   private async bindApart(
     { interceptors }: Header,
-    unit: Unit,
+    loading: LoadingFile,
     place: (index: number, message: string) => Problem,
   ): Promise<Binding[]> {
     const bound = await this.binder.bind({
-      file: unit.file,
+      file: loading.file,
       imports: [],
       injections: [],
       // A finding's offset then tells which one it is about.
@@ -122,18 +122,18 @@ export class ScriptLoader {
       localImports: new Set(),
       wants: () => false,
     });
-    unit.problems.push(...bound.findings.map(({ offset, message }) => place(offset, message)));
+    loading.problems.push(...bound.findings.map(({ offset, message }) => place(offset, message)));
     return bound.interceptors;
   }
 }
 
-function timetablesOf({ triggers }: Header, unit: Unit): Timetable[] {
+function timetablesOf({ triggers }: Header, loading: LoadingFile): Timetable[] {
   return triggers.flatMap((trigger) => {
     if (trigger.kind !== 'schedule') return [];
     try {
       return [parseTimetable(trigger.cron, trigger.zone)];
     } catch (error) {
-      unit.report({ offset: trigger.offset, message: messageOf(error) });
+      loading.report({ offset: trigger.offset, message: messageOf(error) });
       return [];
     }
   });

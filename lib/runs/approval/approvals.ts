@@ -6,14 +6,14 @@ import { EditRequests, type EditRequest } from './edit-requests.js';
 import type { ApprovalParts } from './parts.js';
 import { PendingRequests } from './pending-requests.js';
 import { RunRequests } from './run-requests.js';
-import { Voiding } from './stale-requests.js';
+import { StaleRequests } from './stale-requests.js';
 
 /** The parts that exist only with a store. */
 interface StoredParts {
   requests: PendingRequests;
   runs: RunRequests;
   edits: EditRequests;
-  voiding: Voiding;
+  stale: StaleRequests;
 }
 
 /** Holds runs, evaluations and edits back until a second person has approved them. */
@@ -28,16 +28,16 @@ export class Approvals {
       requests,
       runs: new RunRequests(parts, requests),
       edits: new EditRequests(parts, requests),
-      voiding: new Voiding(requests, parts.registry, parts.logger),
+      stale: new StaleRequests(requests, parts.registry, parts.logger),
     };
   }
 
   async open(): Promise<void> {
-    await this.partsIfStored?.voiding.open();
+    await this.partsIfStored?.stale.open();
   }
 
   close(): void {
-    this.partsIfStored?.voiding.close();
+    this.partsIfStored?.stale.close();
     this.partsIfStored?.requests.forgetSecrets();
   }
 
@@ -48,11 +48,11 @@ export class Approvals {
   }
 
   async request(request: UserRunRequest): Promise<Run> {
-    return this.stored.voiding.recheck(await this.stored.runs.add(request));
+    return this.stored.stale.recheck(await this.stored.runs.add(request));
   }
 
   async requestEdit(edit: EditRequest): Promise<Run> {
-    return this.stored.voiding.recheck(await this.stored.edits.add(edit));
+    return this.stored.stale.recheck(await this.stored.edits.add(edit));
   }
 
   /** Resolves once the run is launched, or the edit is done. */

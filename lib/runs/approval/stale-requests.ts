@@ -19,7 +19,7 @@ export function staleness(request: Run, script: MountedScript | undefined): stri
 }
 
 /** Voids requests as their scripts change. Approval checks again, so a failure here only leaves one listed too long. */
-export class Voiding {
+export class StaleRequests {
   private unsubscribe: (() => void) | undefined;
 
   constructor(

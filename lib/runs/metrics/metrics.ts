@@ -19,7 +19,7 @@ interface Reading {
   error: string | null;
 }
 
-/** Half of Prometheus's default patience, which leaves time for a stopped script's clean-up. */
+/** Half of Prometheus's default timeout, which leaves time for a stopped script's clean-up. */
 const MAX_RUN_MS = 5000;
 
 function healthFamily(readings: Reading[]): Family {

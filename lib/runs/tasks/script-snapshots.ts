@@ -10,10 +10,10 @@ import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
 import { ScriptState } from '../../execution/script-state.js';
 import type { Run } from '../../store/records.js';
-import type { Plan } from '../../store/task-table.js';
+import type { ScriptSnapshot } from '../../store/task-table.js';
 
 /** Turns a script into plain data and back, so that a run goes on with the text that it began with. */
-export class Plans {
+export class ScriptSnapshots {
   constructor(
     private readonly libraries: Libraries,
     private readonly loader: ScriptLoader,
@@ -21,14 +21,17 @@ export class Plans {
     private readonly evaluationRoot: string,
   ) {}
 
-  of({ file, text, library, program }: MountedScript): Plan {
+  of({ file, text, library, program }: MountedScript): ScriptSnapshot {
     const root = this.libraries.folders.find((folder) => pathInLibrary(folder.root, file))?.root ?? dirname(file);
     const pathOf = (absolute: string): string => relativeTo(root, absolute);
     const helpers = [...helperTexts(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
     return { library: library ?? null, path: pathOf(file), text, helpers };
   }
 
-  async load({ library, path, text, helpers }: Plan, { script: name, revision }: Run): Promise<MountedScript> {
+  async load(
+    { library, path, text, helpers }: ScriptSnapshot,
+    { script: name, revision }: Run,
+  ): Promise<MountedScript> {
     const current = library === null ? undefined : this.registry.find(name);
     if (current && revisionOf(current) === revision) return current;
     const folder = this.libraries.folders.find((candidate) => candidate.library === library);

@@ -3,7 +3,7 @@ import type { LiveRun, LiveRuns } from '../live-runs.js';
 import { RunHalted, type Checkpoint, type Checkpoints } from '../../execution/checkpoints.js';
 import type { CheckpointStore, Execution } from '../../execution/execution.js';
 import type { Store } from '../../store/store.js';
-import type { Plans } from './script-snapshots.js';
+import type { ScriptSnapshots } from './script-snapshots.js';
 
 const RETRY_MS = 1000;
 
@@ -12,12 +12,12 @@ export class StoredCheckpoints implements CheckpointStore {
   constructor(
     private readonly store: Store,
     private readonly liveRuns: LiveRuns,
-    private readonly plans: Plans,
+    private readonly snapshots: ScriptSnapshots,
     /** From then on, each task stops at its next checkpoint and is queued for another process. */
     private readonly closing: AbortSignal,
   ) {
     closing.addEventListener('abort', () => {
-      for (const { halter } of liveRuns.all()) halter?.abort(new RunHalted('queued'));
+      for (const { haltController } of liveRuns.all()) haltController?.abort(new RunHalted('queued'));
     });
   }
 
@@ -26,11 +26,11 @@ export class StoredCheckpoints implements CheckpointStore {
     const live = this.liveRuns.find(run.id);
     const isPortable = live?.isPortable ?? (run.trigger === 'schedule' && !run.secrets);
     if (!live || !isPortable || run.dryRun) return undefined;
-    const halter = (live.halter ??= new AbortController());
-    if (this.closing.aborted) halter.abort(new RunHalted('queued'));
+    const haltController = (live.haltController ??= new AbortController());
+    if (this.closing.aborted) haltController.abort(new RunHalted('queued'));
     return {
       resumeFrom: run.origin.background?.resumeFrom,
-      halting: halter.signal,
+      halting: haltController.signal,
       save: (checkpoint) => this.save(run, live, checkpoint),
     };
   }
@@ -47,10 +47,10 @@ export class StoredCheckpoints implements CheckpointStore {
   }
 
   private async write(run: Execution, live: LiveRun, checkpoint: Checkpoint): Promise<void> {
-    const { store, liveRuns, plans } = this;
+    const { store, liveRuns, snapshots } = this;
     if (!live.record.resumable) {
       await liveRuns.flush(live);
-      await store.tasks.add(run.id, plans.of(run.script));
+      await store.tasks.add(run.id, snapshots.of(run.script));
     }
     if (!(await store.tasks.saveCheckpoint(run.id, checkpoint))) return run.stop(new RunHalted('lost'));
     run.output.hasCheckpoint = true;

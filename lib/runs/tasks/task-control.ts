@@ -83,7 +83,7 @@ export class TaskControl {
     const live = this.live.find(id);
     if (!live) return;
     if (action === 'cancel') live.stop?.(cancelledBy(live.record, by));
-    else (live.halter ??= new AbortController()).abort(new RunHalted('paused'));
+    else (live.haltController ??= new AbortController()).abort(new RunHalted('paused'));
   }
 }
 

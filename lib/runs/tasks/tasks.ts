@@ -11,7 +11,7 @@ import type { RunRequest } from '../run-request.js';
 import type { RunQuery, Run } from '../../store/records.js';
 import { ACTIVE_STATUSES } from '../../store/run-status.js';
 import type { Store } from '../../store/store.js';
-import type { Plans } from './script-snapshots.js';
+import type { ScriptSnapshots } from './script-snapshots.js';
 
 const SWEEP_MS = 2000;
 /** During a deploy, another replica may have the providers that this one lacks. */
@@ -34,7 +34,7 @@ export class Tasks implements RunDispatcher {
     private readonly store: Store,
     private readonly live: LiveRuns,
     private readonly launcher: Launcher,
-    private readonly plans: Plans,
+    private readonly snapshots: ScriptSnapshots,
     /** Undefined outside a cluster. */
     private readonly queue: RunQueue | undefined,
     private readonly closing: AbortSignal,
@@ -56,7 +56,7 @@ export class Tasks implements RunDispatcher {
     return this.pending.settled();
   }
 
-  /** Whether an earlier tick has become a task that is paused, or goes on outside the schedule's sight. */
+  /** Whether an earlier tick has become a task that is paused, or was taken over after a restart or by another replica. */
   async hasUnfinishedTick(script: string): Promise<boolean> {
     const query: RunQuery = { script, trigger: 'schedule', status: [...ACTIVE_STATUSES, 'paused'] };
     // Triggers go on while the store is down.
@@ -71,11 +71,11 @@ export class Tasks implements RunDispatcher {
 
   handOver(record: Run, { script }: RunRequest, isInStore: boolean, keep: (isInStore: boolean) => void): boolean {
     if (!this.queue) return false;
-    const { store, plans } = this;
+    const { store, snapshots } = this;
     this.pending.add(async () => {
       let isStored = isInStore;
       try {
-        await store.tasks.add(record.id, plans.of(script));
+        await store.tasks.add(record.id, snapshots.of(script));
         if (!isStored) await store.write({ newRuns: [record] });
         isStored = true;
       } catch {
@@ -109,7 +109,7 @@ export class Tasks implements RunDispatcher {
     if (this.closing.aborted || !launcher.hasRoom || live.find(id)) return;
     const [found, task] = await Promise.all([store.run(id, Infinity), store.tasks.read(id)]);
     if (found?.status !== 'queued' || !task) return;
-    const script = await this.plans.load(task.plan, found).catch((error: unknown) => this.giveUpInTime(id, error));
+    const script = await this.snapshots.load(task.plan, found).catch((error: unknown) => this.giveUpInTime(id, error));
     if (this.closing.aborted || !(await this.claim(id))) return;
     this.unloadableSince.delete(id);
     // Another process may have had it, and gone further, since it was read.

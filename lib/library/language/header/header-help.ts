@@ -4,17 +4,17 @@ import type { CompletionItem, Completions } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
 import { escapeFor, quotedAt, wordAt } from '../text.js';
 import { argumentItems, quotedValues } from './argument-items.js';
-import { placeIn } from './header-position.js';
+import { positionIn } from './header-position.js';
 import { typeItems } from './type-items.js';
 
 /** Help inside the header that begins at `start`. */
 export function headerHelp(text: string, start: number, offset: number, catalogue: Catalogue): Completions {
   const word = wordAt(text, offset);
-  const place = placeIn(text.slice(start, word.from));
-  const call = place.calls.at(-1);
-  if (place.isProse) return { ...word, items: [] };
-  if (place.quote !== undefined) {
-    const quote = start + place.quote;
+  const position = positionIn(text.slice(start, word.from));
+  const call = position.calls.at(-1);
+  if (position.isProse) return { ...word, items: [] };
+  if (position.quote !== undefined) {
+    const quote = start + position.quote;
     const items = (call ? quotedValues(call, catalogue) : []).map((item) => ({
       ...item,
       insert: escapeFor(text.charAt(quote), item.label),
@@ -25,8 +25,8 @@ export function headerHelp(text: string, start: number, offset: number, catalogu
     const fitting = call ? ANNOTATIONS.filter(({ name }) => name === 'Resource') : ANNOTATIONS;
     return { ...word, items: fitting.map(annotationItem) };
   }
-  if (call) return { ...word, items: argumentItems(call, place.previous, catalogue) };
-  return { ...word, items: typeItems(place, text.slice(word.to), catalogue) };
+  if (call) return { ...word, items: argumentItems(call, position.previous, catalogue) };
+  return { ...word, items: typeItems(position, text.slice(word.to), catalogue) };
 }
 
 function annotationItem({ name, example, summary, arguments: list }: AnnotationDefinition): CompletionItem {

@@ -11,7 +11,7 @@ export interface Call {
 }
 
 /** What a header says up to some point in it. */
-export interface HeaderPlace {
+export interface HeaderPosition {
   isProse: boolean;
   /** The annotation that is being written, and not its qualifier. */
   host?: AnnotationDefinition;
@@ -26,50 +26,50 @@ export interface HeaderPlace {
 const TOKEN = /\n[ \t*]*|\/\/.*|(["'])(?:\\.|(?!\1).)*(\1)?|@[\w.]*|[\p{ID_Continue}$]+|\S/gu;
 
 /** Follows the header's grammar loosely, since the real parser gives up on a half-typed annotation. */
-export function placeIn(header: string): HeaderPlace {
-  const place: HeaderPlace = { isProse: false, calls: [], tail: [], previous: '\n' };
+export function positionIn(header: string): HeaderPosition {
+  const position: HeaderPosition = { isProse: false, calls: [], tail: [], previous: '\n' };
   let last: AnnotationDefinition | undefined;
   // The opening stars are the first line's margin.
   for (const { 0: token, 1: quote, 2: closingQuote, index } of `\n${header.slice(1)}`.matchAll(TOKEN)) {
-    const call = place.calls.at(-1);
-    place.quote = undefined;
+    const call = position.calls.at(-1);
+    position.quote = undefined;
     if (token.startsWith('\n')) {
-      endLine(place);
+      endLine(position);
       continue;
     }
-    if (place.isProse) continue;
-    if (token.startsWith('//')) place.isProse = true;
-    else if (token.startsWith('@')) beginAnnotation(place, (last = findAnnotation(token.split(/[@.]/).at(-1)!)));
-    else if (token === '(' && place.previous.startsWith('@'))
-      place.calls.push({ definition: last, given: [], lists: 0 });
-    else if (call) readArgument(place, call, token);
-    else if (place.host) place.tail.push(token);
-    else place.isProse = true;
-    if (quote && !closingQuote) place.quote = index;
-    place.previous = token;
+    if (position.isProse) continue;
+    if (token.startsWith('//')) position.isProse = true;
+    else if (token.startsWith('@')) beginAnnotation(position, (last = findAnnotation(token.split(/[@.]/).at(-1)!)));
+    else if (token === '(' && position.previous.startsWith('@'))
+      position.calls.push({ definition: last, given: [], lists: 0 });
+    else if (call) readArgument(position, call, token);
+    else if (position.host) position.tail.push(token);
+    else position.isProse = true;
+    if (quote && !closingQuote) position.quote = index;
+    position.previous = token;
   }
-  return place;
+  return position;
 }
 
-function endLine(place: HeaderPlace): void {
-  place.isProse = false;
-  if (place.calls.length > 0 || (place.host?.declaration === 'required' && place.tail.length === 0)) return;
-  Object.assign(place, { host: undefined, tail: [], previous: '\n' });
+function endLine(position: HeaderPosition): void {
+  position.isProse = false;
+  if (position.calls.length > 0 || (position.host?.declaration === 'required' && position.tail.length === 0)) return;
+  Object.assign(position, { host: undefined, tail: [], previous: '\n' });
 }
 
-function beginAnnotation(place: HeaderPlace, definition: AnnotationDefinition | undefined): void {
-  const outer = place.calls[0]?.definition;
+function beginAnnotation(position: HeaderPosition, definition: AnnotationDefinition | undefined): void {
+  const outer = position.calls[0]?.definition;
   if (outer?.arguments.some(({ kind }) => kind === 'annotations')) return;
   // Parentheses that are still open were left so by mistake.
-  Object.assign(place, { calls: [], tail: [] });
-  if (!definition?.qualifies) place.host = definition;
+  Object.assign(position, { calls: [], tail: [] });
+  if (!definition?.qualifies) position.host = definition;
 }
 
-function readArgument(place: HeaderPlace, call: Call, token: string): void {
-  if (token === ')') place.calls.pop();
+function readArgument(position: HeaderPosition, call: Call, token: string): void {
+  if (token === ')') position.calls.pop();
   else if (token === '{' || token === '[') call.lists++;
   else if (token === '}' || token === ']') call.lists--;
-  else if (token === '=') call.given.push((call.argument = place.previous));
+  else if (token === '=') call.given.push((call.argument = position.previous));
   else if (token === ',' && call.lists === 0) {
     if (call.argument === undefined) call.given.push('value');
     call.argument = undefined;

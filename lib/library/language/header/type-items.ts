@@ -4,13 +4,13 @@ import { ENTRY_TYPE_NAMES } from '../../../script/injection/environment/entry-ty
 import type { CompletionItem } from '../answers.js';
 import { classItems, entityItems, named, providerItems } from '../catalogue-items.js';
 import type { Catalogue } from '../catalogue.js';
-import type { HeaderPlace } from './header-position.js';
+import type { HeaderPosition } from './header-position.js';
 
 const SERVICES = ['DataSource', 'UserTransaction', 'SessionContext', 'EJBContext', 'TimerService'];
 const ALWAYS_INJECTABLE = ['EventEmitter2', 'SchedulerRegistry'];
 
 /** The types that fit behind an annotation, in `Type name` or in `name: Type`. */
-export function typeItems({ host, tail }: HeaderPlace, textAfter: string, catalogue: Catalogue): CompletionItem[] {
+export function typeItems({ host, tail }: HeaderPosition, textAfter: string, catalogue: Catalogue): CompletionItem[] {
   const written = tail.filter((token) => !MODIFIERS.has(token));
   const [outer = '', last] = written.length > 1 ? written.slice(-2) : [undefined, written[0]];
   if (written.includes('=')) return [];

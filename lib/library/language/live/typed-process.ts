@@ -5,7 +5,7 @@ import { appOrigins, findModule } from '../../../script/injection/imports/node-m
 import { appRootAbove } from '../../files/enclosing-folders.js';
 import { messageOf } from '../../../common/errors.js';
 import type { TypedProject } from '../typed/typed-project.js';
-import type { News, Question } from '../typed/worker.js';
+import type { WorkerMessage, Question } from '../typed/worker.js';
 
 const HEAP_MB = 1024;
 const IDLE_MS = 5 * 60_000;
@@ -77,7 +77,7 @@ export class TypedProcess {
       if (this.child === child) this.giveUp(`Scripts' types are not checked: ${cause}`);
     };
     this.child = child
-      .on('message', (news: News) => this.child === child && this.hear(news))
+      .on('message', (message: WorkerMessage) => this.child === child && this.hear(message))
       .on('error', (error) => fail(messageOf(error)))
       .on('close', (code, signal) =>
         fail(`TypeScript ended with ${signal ?? `code ${code}`}. Its heap is limited to ${HEAP_MB} MB.`),
@@ -87,10 +87,10 @@ export class TypedProcess {
     this.idle = setTimeout(() => this.stop('off'), IDLE_MS).unref();
   }
 
-  private hear(news: News): void {
-    if ('missing' in news) this.giveUp(news.missing);
-    else if ('isReady' in news) this.state = 'ready';
-    else this.waiting.shift()?.settle(news.answer);
+  private hear(message: WorkerMessage): void {
+    if ('missing' in message) this.giveUp(message.missing);
+    else if ('isReady' in message) this.state = 'ready';
+    else this.waiting.shift()?.settle(message.answer);
   }
 
   private giveUp(message: string): void {

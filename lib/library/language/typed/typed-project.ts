@@ -127,9 +127,9 @@ export class TypedProject {
     const isFromHeader = direct.some(({ fileName, textSpan }) => fileName === name && textSpan.start < shift);
     const found = isFromHeader ? (service.getTypeDefinitionAtPosition(name, offset + shift) ?? []) : direct;
     return found.flatMap(({ fileName, textSpan: { start } }) => {
-      if (fileName === name) return start < shift ? [] : [placeIn(file, source, start - shift)];
+      if (fileName === name) return start < shift ? [] : [positionIn(file, source, start - shift)];
       const text = this.toolchain.ts.sys.readFile(fileName);
-      return text === undefined ? [] : [placeIn(fileName, text, start)];
+      return text === undefined ? [] : [positionIn(fileName, text, start)];
     });
   }
 
@@ -165,7 +165,7 @@ export class TypedProject {
   }
 }
 
-function placeIn(file: string, text: string, offset: number): SourcePosition {
+function positionIn(file: string, text: string, offset: number): SourcePosition {
   const lines = text.slice(0, offset).split(/\r\n?|\n/);
   return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
 }

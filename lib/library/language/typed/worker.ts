@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { TypedProject } from './typed-project.js';
 
 export type Question = [method: 'diagnostics' | 'complete' | 'hover', file: string, source: string, offset: number];
-export type News = { missing: string } | { isReady: true } | { answer: unknown };
+export type WorkerMessage = { missing: string } | { isReady: true } | { answer: unknown };
 
 function answerTo(project: TypedProject, [method, ...place]: Question): unknown {
   try {
@@ -14,7 +14,7 @@ function answerTo(project: TypedProject, [method, ...place]: Question): unknown 
 }
 
 /** The process ends with its channel, so it does not outlive the app. */
-async function serve(tell: (news: News) => void, root: string, library: string): Promise<void> {
+async function serve(tell: (message: WorkerMessage) => void, root: string, library: string): Promise<void> {
   const project = await TypedProject.open({ root });
   if ('missing' in project) return tell(project);
   process.on('message', (question: Question) => tell({ answer: answerTo(project, question) }));
@@ -24,4 +24,4 @@ async function serve(tell: (news: News) => void, root: string, library: string):
 }
 
 const [root, library] = process.argv.slice(2);
-if (process.send && root && library) void serve((news) => process.send!(news), root, library);
+if (process.send && root && library) void serve((message) => process.send!(message), root, library);
