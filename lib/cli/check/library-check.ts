@@ -6,7 +6,7 @@ import type { ScriptFile } from '../../library/loading/folder.js';
 import { Libraries, problemsOf, type LibrarySettings } from '../../library/loading/libraries.js';
 import type { ScriptLoader } from '../../library/loading/script-loader.js';
 import { adviceFor } from './advice.js';
-import { applessLoader } from './appless-loader.js';
+import { applessLoader } from './offline-loader.js';
 import { asError, asWarning, type Remark, type Report } from './report.js';
 import type { Selection } from './selection.js';
 

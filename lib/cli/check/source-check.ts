@@ -9,7 +9,7 @@ import { pathInLibrary } from '../../library/loading/local-paths.js';
 import { ScriptLoadError } from '../../common/errors.js';
 import type { Problem } from '../../common/problem.js';
 import { adviceFor } from './advice.js';
-import { applessLoader } from './appless-loader.js';
+import { applessLoader } from './offline-loader.js';
 
 /** The loader does not follow the imports of a script that its profile excludes. */
 const inEveryProfile = (_name: string, header: Header): DeployedHeader => asWritten({ ...header, profiles: [] });

@@ -1,6 +1,6 @@
 import { parseHeader } from '../../script/header/parse-header.js';
 import { normalizeText } from '../../common/problem.js';
-import { attend } from '../attend.js';
+import { attend } from '../run-and-follow.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import { CliError, type ExitCode } from '../exit.js';

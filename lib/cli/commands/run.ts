@@ -1,6 +1,6 @@
 import type { ApiClient } from '../api-client.js';
 import { ApiError } from '../api-error.js';
-import { attend } from '../attend.js';
+import { attend } from '../run-and-follow.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import type { ExitCode } from '../exit.js';

@@ -1,6 +1,6 @@
 import type { CancellationToken } from 'vscode-languageserver/node.js';
 import type { ApiClient, RunRequest } from '../api-client.js';
-import { followAloud } from '../attend.js';
+import { followAloud } from '../run-and-follow.js';
 import { connectTo } from '../connect.js';
 import { reportRun, statusOf } from '../run-report.js';
 import { PushConflict, pushScript } from '../sync/push-script.js';

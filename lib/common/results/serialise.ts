@@ -1,5 +1,5 @@
 import { Budget, CUT, jsonBytes } from './budget.js';
-import { Entries, standInFor, textOf } from './stand-in.js';
+import { Entries, standInFor, textOf } from './replacement.js';
 
 type Redact = (text: string) => string;
 type Fields = Record<string, unknown>;

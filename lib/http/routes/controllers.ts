@@ -1,7 +1,7 @@
 import type { Provider, Type } from '@nestjs/common';
 import { ConsoleController } from './console.controller.js';
 import { ControlController } from './control.controller.js';
-import { HeldRequests } from './held-requests.js';
+import { HeldRequests } from './open-requests.js';
 import { HistoryController } from './history.controller.js';
 import { LanguageController } from './language.controller.js';
 import { LiveLogs } from './live-logs.js';

@@ -7,7 +7,7 @@ import { Runs } from '../../runs/runs.js';
 import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import { EventStream } from './event-stream.js';
-import { HeldRequests } from './held-requests.js';
+import { HeldRequests } from './open-requests.js';
 import { shownRun } from './visibility.js';
 
 /** Streams runs to their readers, up to `limits.openStreams` at once. */

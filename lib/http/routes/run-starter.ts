@@ -10,7 +10,7 @@ import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
 import { DEFAULT_WAIT_MS, type RUN_BODY } from './bodies.js';
-import { HeldRequests } from './held-requests.js';
+import { HeldRequests } from './open-requests.js';
 import { seesSql, shownRun } from './visibility.js';
 
 /** Most runs end within this, which spares them the cost of abort signals. */

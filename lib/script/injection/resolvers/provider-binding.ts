@@ -1,5 +1,5 @@
 import { Scope } from '@nestjs/common';
-import { noteInjected } from '../../../common/results/machinery.js';
+import { noteInjected } from '../../../common/results/services.js';
 import type { Binding, InjectionContext } from '../binding.js';
 import type { AppProvider } from '../host/app-provider.js';
 import type { ProviderIndex } from '../host/provider-index.js';

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isMachinery } from './machinery.js';
+import { isMachinery } from './services.js';
 import { isPlain } from './shapes.js';
 
 /** Printing a longer one in decimal would hold the event loop. */
