@@ -38,10 +38,10 @@ export default {
     ...Object.entries(ALLOWED).flatMap(([folder, allowed]) =>
       DEPTHS.map((depth) => allowOnly(allowed, `lib/${folder}/${repeated('*', depth)}`, repeated('..', depth))),
     ),
-    // The browser's code shares only types with the server's.
+    // The browser's code shares only types, and the wording of dry runs, with the server's.
     ...[1, 2].map((depth) =>
       restrict(`lib/http/console/ui/${repeated('*', depth)}`, {
-        group: [`${repeated('..', depth)}/**`],
+        group: [`${repeated('..', depth)}/**`, '!**/common/dry-run-words.js'],
         allowTypeImports: true,
       }),
     ),

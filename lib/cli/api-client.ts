@@ -6,7 +6,7 @@ import { CliError, EXIT } from './exit.js';
 
 const TIMEOUT_MS = 60_000;
 // A shorter token could be an ordinary word of a message.
-const SHORTEST_MASKED_TOKEN = 10;
+const MIN_MASKED_LENGTH = 10;
 
 /** `source` comes with a single script, for those who may edit or approve. */
 export type RemoteScript = ScriptInfo & { revision: string; source?: string };
@@ -161,6 +161,6 @@ export class ApiClient {
   }
 
   private masked(message: string): string {
-    return this.token && this.token.length >= SHORTEST_MASKED_TOKEN ? message.replaceAll(this.token, '***') : message;
+    return this.token && this.token.length >= MIN_MASKED_LENGTH ? message.replaceAll(this.token, '***') : message;
   }
 }

@@ -43,11 +43,11 @@ export async function follow(client: ApiClient, id: string, follower: Follower):
         [lostAt, delay] = [undefined, FIRST_DELAY_MS];
       }
     } catch (error) {
-      if (error instanceof CliError && error.exitCode !== EXIT.unavailable) throw lostSight(id, error.message);
+      if (error instanceof CliError && error.exitCode !== EXIT.unavailable) throw cannotFollow(id, error.message);
     }
     if (lostAt === undefined) follower.reconnecting();
     lostAt ??= Date.now();
-    if (Date.now() - lostAt > GIVE_UP_MS) throw lostSight(id, 'The app has given no log for a minute.');
+    if (Date.now() - lostAt > GIVE_UP_MS) throw cannotFollow(id, 'The app has given no log for a minute.');
     await sleep(delay);
     delay = Math.min(delay * 2, MAX_DELAY_MS);
   }
@@ -71,6 +71,6 @@ async function* streamOf(client: ApiClient, id: string, afterSeq: number): Async
   }
 }
 
-function lostSight(id: string, cause: string): CliError {
+function cannotFollow(id: string, cause: string): CliError {
   return new CliError(`${cause} The run may still be going: see "fluid-script logs ${id}".`, EXIT.unavailable);
 }

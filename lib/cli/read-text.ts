@@ -24,7 +24,7 @@ export async function readBytes(file: string): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** By the rules of a library's files. */
+/** Decodes as the app does a script file. */
 export async function readText(file: string, { isSecret = false } = {}): Promise<string> {
   const source = decodeSource(nameOf(file), await readBytes(file));
   if ('text' in source) return source.text;

@@ -8,10 +8,10 @@ import { exitCodeOf, followerWith, formatLine, reportRun, type Output } from './
 import { note, print, printJson } from './terminal.js';
 
 // Under npx, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
-const ECHO_MS = 200;
+const REPEAT_MS = 200;
 
-/** Starts a run and stays with it to its end. */
-export async function attend(
+/** Starts a run and follows it to its end. */
+export async function runAndFollow(
   client: ApiClient,
   input: Input,
   params: RunRequest['params'],
@@ -27,18 +27,18 @@ export async function attend(
   });
 
   let run = await starting;
-  const isLeft = input.flag('no-wait') || run.status === 'pending-approval';
-  run = isLeft ? ((await cancelling) ?? run) : await followAloud(client, run.id, { print, note });
+  const isDetached = input.flag('no-wait') || run.status === 'pending-approval';
+  run = isDetached ? ((await cancelling) ?? run) : await followAndPrint(client, run.id, { print, note });
 
   if (input.flag('json')) printJson(run);
-  else if (isLeft) print(run.id);
-  reportRun(input.flag('json') || isLeft ? { ...run, result: null } : run);
+  else if (isDetached) print(run.id);
+  reportRun(input.flag('json') || isDetached ? { ...run, result: null } : run);
   if (cancelling && run.status === 'cancelled') return EXIT.interrupted;
   return isFinal(run.status) || run.status === 'pending-approval' ? exitCodeOf(run) : EXIT.ok;
 }
 
 /** Shows each line as it comes, and resolves with the ended run and its whole log. */
-export async function followAloud(client: ApiClient, id: string, output: Output): Promise<Run> {
+export async function followAndPrint(client: ApiClient, id: string, output: Output): Promise<Run> {
   const logs: Run['logs'] = [];
   const follower = followerWith((line) => {
     logs.push(line);
@@ -53,7 +53,7 @@ function onInterrupt(cancel: () => void): void {
     if (firstAt === undefined) {
       firstAt = Date.now();
       cancel();
-    } else if (Date.now() - firstAt > ECHO_MS) {
+    } else if (Date.now() - firstAt > REPEAT_MS) {
       note('The run may still be going: see "fluid-script runs".');
       process.exit(EXIT.interrupted);
     }

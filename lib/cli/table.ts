@@ -1,5 +1,5 @@
 import Table from 'cli-table3';
-import { harmless } from './terminal.js';
+import { escapeControls } from './terminal.js';
 
 // cli-table3's layout is quadratic in the number of rows, so a long table is shown in parts.
 const ROWS_PER_PART = 200;
@@ -10,7 +10,7 @@ const STYLE = { head: [], border: [], 'padding-left': 0, 'padding-right': 0 };
 
 function cell(value: unknown): string {
   const text = typeof value === 'object' && value !== null ? JSON.stringify(value) : String(value ?? '');
-  return harmless(text).replace(/[\n\t]+/g, ' ');
+  return escapeControls(text).replace(/[\n\t]+/g, ' ');
 }
 
 export function table(head: string[], rows: unknown[][]): string {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const RETRY_MS = 1000;
 
-/** Work that goes on behind its caller's back, and that a closing app waits for. */
+/** Work that its caller does not await, but a closing app does. */
 export class BackgroundWork {
   private readonly underWay = new Set<Promise<void>>();
   private isClosing = false;

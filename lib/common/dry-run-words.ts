@@ -1,6 +1,6 @@
 import { counted } from './counted.js';
 
-// What the log and the command line both say of a dry run.
+// What the log, the command line and the console say of a dry run. It must also load in a browser.
 
 const CLIENT_NAMES: Record<string, string> = { typeorm: 'TypeORM' };
 
@@ -13,10 +13,10 @@ function clientNames(coverage: readonly string[]): string {
 }
 
 /** The rows that some changes add up to. A count that the database did not give is never taken for 0. */
-export function rowsInWords(changes: readonly { rowCount: number | null }[]): string {
+export function rowsInWords(changes: readonly { rowCount: number | null }[], count = counted): string {
   const rows = changes.reduce((sum, { rowCount }) => sum + (rowCount ?? 0), 0);
-  if (changes.every(({ rowCount }) => rowCount !== null)) return counted(rows, 'row');
-  return rows === 0 ? 'an unknown number of rows' : `at least ${counted(rows, 'row')}`;
+  if (changes.every(({ rowCount }) => rowCount !== null)) return count(rows, 'row');
+  return rows === 0 ? 'an unknown number of rows' : `at least ${count(rows, 'row')}`;
 }
 
 /** `coverage` is null for a run that was stored without it. */

@@ -1,4 +1,4 @@
-/** Gives one object a property of its own. Returns the way to undo that, which spares an override put on top. */
+/** Gives one object a property of its own. Returns an undo function, which leaves a later override in place. */
 export function override<T extends object, K extends keyof T>(target: T, key: K, value: T[K]): () => void {
   const previous = Object.getOwnPropertyDescriptor(target, key);
   Object.defineProperty(target, key, { value, configurable: true, writable: true });

@@ -1,4 +1,4 @@
-/** A text that is short enough to stand in a message. */
-export function shorten(text: string, longest: number): string {
-  return text.length > longest ? `${text.slice(0, longest)}…` : text;
+/** Cuts a text to a length that suits a message. */
+export function shorten(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;
 }

@@ -1,4 +1,4 @@
-/** For a member that is no part of a library's public API, and without which the module would go wrong in silence. */
+/** The error for a private member of a library that the module relies on and did not find. */
 export function unknownRelease(library: '@nestjs/core' | 'typeorm', member: string): Error {
   return new Error(
     `nestjs-fluid-script needs ${member} of "${library}", and did not find it. ` +

@@ -1,7 +1,7 @@
-/** Settles as `work` does or, when that takes too long, as `giveUp` does. */
-export function within<T>(ms: number, work: Promise<T>, giveUp: () => T): Promise<T> {
+/** Settles as `work` does or, when that takes too long, as `onTimeout` does. */
+export function within<T>(ms: number, work: Promise<T>, onTimeout: () => T): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => resolve(Promise.resolve().then(giveUp)), ms);
+    const timer = setTimeout(() => resolve(Promise.resolve().then(onTimeout)), ms);
     work.then(
       (value) => {
         clearTimeout(timer);

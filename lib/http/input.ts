@@ -20,7 +20,7 @@ export const PathParam = (name: string, check = (value: string): string => value
   argument(({ request }) => check(request.params![name]!));
 
 /** Gives a `Reply`, through which the handler must then answer. */
-export const Replier = (): ParameterDecorator => argument(({ reply }) => reply);
+export const HttpReply = (): ParameterDecorator => argument(({ reply }) => reply);
 
 /** A route with a body takes no query, since an ignored `?dryRun=true` would do harm. */
 async function bodyOf({ request, maxBodyBytes }: Exchange): Promise<object> {

@@ -3,7 +3,7 @@ import type { HttpMount } from '../options/http-option.js';
 import { SETTINGS, type Settings } from '../options/settings.js';
 import type { Limits } from '../execution/limits.js';
 import { AccessGuard } from './access/access.guard.js';
-import { demandOf } from './access/http-caller.js';
+import { accessOf } from './access/http-caller.js';
 import { readersOf } from './arguments.js';
 import { ErrorFilter } from './error.filter.js';
 import type { HostRequest } from './exchange.js';
@@ -34,7 +34,7 @@ export function mountController(base: Type, { path, guards }: HttpMount): Type {
     Object.defineProperty(prototype, key, descriptor);
     Req()(prototype, key, 0);
     Res()(prototype, key, 1);
-    if (demandOf(handler) !== 'open') UseGuards(...guards, AccessGuard)(prototype, key, descriptor);
+    if (accessOf(handler) !== 'public') UseGuards(...guards, AccessGuard)(prototype, key, descriptor);
   }
   return mounted;
 }
@@ -42,8 +42,8 @@ export function mountController(base: Type, { path, guards }: HttpMount): Type {
 /** Runs after the guards, so only a caller who may use the route gets a body read. */
 function nestHandler(base: Type, { key, handler }: DeclaredRoute): NestHandler {
   const readers = readersOf(base.prototype, key);
-  const demand = demandOf(handler);
-  const takesSource = Array.isArray(demand) && (demand.includes('edit') || demand.includes('eval'));
+  const access = accessOf(handler);
+  const takesSource = Array.isArray(access) && (access.includes('edit') || access.includes('eval'));
   return async function (request, response) {
     const reply = new HostReply(request, response);
     const exchange = { request, reply, maxBodyBytes: bodyLimit(this[SETTINGS_KEY].limits, takesSource) };

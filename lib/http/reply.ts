@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 
-/** Answers on Express and Fastify alike, past the host's response-mapping interceptors and serialisers. */
+/** Answers on Express and Fastify alike, bypassing the host's response-mapping interceptors and serialisers. */
 export interface Reply {
   json(status: number, body: unknown, headers?: Record<string, string>): void;
   text(status: number, contentType: string, body: string | Buffer, headers?: Record<string, string>): void;

@@ -5,7 +5,7 @@ import { parseAddress, possibleBases } from '../../lib/cli/address.js';
 import { COMMANDS } from '../../lib/cli/command-table.js';
 import { commandHelp } from '../../lib/cli/help.js';
 import { convertParam } from '../../lib/cli/params.js';
-import { harmless } from '../../lib/cli/terminal.js';
+import { escapeControls } from '../../lib/cli/terminal.js';
 import { cli } from './cli.js';
 
 test('--version and --help need no app', async () => {
@@ -48,8 +48,8 @@ test('text stays text, numbers survive, and no control character is shown', () =
     fc.property(texts, fc.array(fc.integer(), { minLength: 1 }), (text, numbers) => {
       expect(convertParam([text], spec('string'))).toBe(text);
       expect(convertParam(numbers.map(String), spec('integer', true))).toEqual(numbers);
-      expect(harmless(text).replace(/[\n\t]/g, '')).not.toMatch(/[\p{Cc}\u202e]/u);
-      expect(JSON.parse(harmless(JSON.stringify(text)))).toBe(text);
+      expect(escapeControls(text).replace(/[\n\t]/g, '')).not.toMatch(/[\p{Cc}\u202e]/u);
+      expect(JSON.parse(escapeControls(JSON.stringify(text)))).toBe(text);
     }),
     { seed: 4 },
   );

@@ -6,7 +6,7 @@ import type { ScriptFile } from '../../library/loading/folder.js';
 import { Libraries, problemsOf, type LibrarySettings } from '../../library/loading/libraries.js';
 import type { ScriptLoader } from '../../library/loading/script-loader.js';
 import { adviceFor } from './advice.js';
-import { applessLoader } from './offline-loader.js';
+import { offlineLoader } from './offline-loader.js';
 import { asError, asWarning, type Remark, type Report } from './report.js';
 import type { Selection } from './selection.js';
 
@@ -34,7 +34,7 @@ export async function checkLibraries(plan: CheckPlan): Promise<Report> {
   const passes = app ? [await load(plan, app)] : [];
   const profiles = new Set([...USUAL_PROFILES, ...Object.keys(descriptor?.content.profiles ?? {})]);
   for (const profile of profiles) {
-    const loader = applessLoader(profile, app?.loader.maxBytes);
+    const loader = offlineLoader(profile, app?.loader.maxBytes);
     const deployment = new Deployment(descriptor, profile);
     const pass = await load(plan, { loader, deployment, store: { isExplicit: true }, cluster: {} });
     passes.push(pass);

@@ -17,7 +17,7 @@ export interface Report {
   remarks: Remark[];
   /** How many script files were read. */
   scripts: number;
-  /** The scripts without an error. Type errors in the others are mostly echoes of their first fault. */
+  /** The scripts without an error. Type errors in the others are mostly caused by their first fault. */
   loaded: LoadedText[];
 }
 
@@ -25,7 +25,7 @@ export const asError = (problem: Problem): Remark => ({ ...problem, severity: 'e
 export const asWarning = (problem: Problem): Remark => ({ ...problem, severity: 'warning' });
 
 /** Each remark once, by file and place, with short paths for the files below the working directory. */
-export function arrange(remarks: Remark[]): Remark[] {
+export function sortRemarks(remarks: Remark[]): Remark[] {
   const short = (file: string): string => (isWithin(process.cwd(), file) && relative('', file)) || file;
   return [...new Map(remarks.map((remark) => [formatProblem(remark), remark])).values()]
     .map((remark) => ({ ...remark, file: short(remark.file) }))

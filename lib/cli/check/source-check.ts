@@ -9,14 +9,14 @@ import { pathInLibrary } from '../../library/loading/local-paths.js';
 import { ScriptLoadError } from '../../common/errors.js';
 import type { Problem } from '../../common/problem.js';
 import { adviceFor } from './advice.js';
-import { applessLoader } from './offline-loader.js';
+import { offlineLoader } from './offline-loader.js';
 
 /** The loader does not follow the imports of a script that its profile excludes. */
 const inEveryProfile = (_name: string, header: Header): DeployedHeader => asWritten({ ...header, profiles: [] });
 
 /** All that can be known of a script or a helper without an app or TypeScript, at offsets in `source` as given. */
 export async function checkSource(file: string, source: string, libraryRoot: string): Promise<Diagnostic[]> {
-  const loader = applessLoader('');
+  const loader = offlineLoader('');
   const path = pathInLibrary(libraryRoot, file) ?? basename(file);
   const errors = (problems: readonly Problem[]): Diagnostic[] => diagnosticsOf(source, problems);
   let text: string;

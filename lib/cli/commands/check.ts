@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { checkInApp } from '../check/app/run-probe.js';
 import { checkLibraries } from '../check/library-check.js';
-import { arrange, asError, formatRemark, type Remark, type Report } from '../check/report.js';
+import { sortRemarks, asError, formatRemark, type Remark, type Report } from '../check/report.js';
 import { select } from '../check/selection.js';
 import type { DescriptorDocument } from '../../script/descriptor/document.js';
 import { parseDuration } from '../../script/header/duration.js';
@@ -27,7 +27,7 @@ export async function execute(input: Input): Promise<ExitCode> {
   const types = input.flag('no-types')
     ? undefined
     : await (await import('../check/type-check.js')).checkTypes(loaded, tsconfig);
-  const problems = arrange([...remarks, ...(types?.remarks ?? [])]);
+  const problems = sortRemarks([...remarks, ...(types?.remarks ?? [])]);
   const errors = problems.filter(({ severity }) => severity === 'error').length;
   const warnings = problems.length - errors;
 

@@ -1,6 +1,6 @@
 import { parseHeader } from '../../script/header/parse-header.js';
 import { normalizeText } from '../../common/problem.js';
-import { attend } from '../run-and-follow.js';
+import { runAndFollow } from '../run-and-follow.js';
 import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import { CliError, type ExitCode } from '../exit.js';
@@ -19,5 +19,5 @@ export async function execute(input: Input): Promise<ExitCode> {
   if (source.trim() === '') throw new CliError('The source is empty, so nothing was run.');
   const isStdinTaken = text === undefined && (file ?? '-') === '-';
   const params = await readParams(input, parseHeader(source).header.params, { isStdinTaken });
-  return attend(client, input, params, (request) => client.evaluate(source, request));
+  return runAndFollow(client, input, params, (request) => client.evaluate(source, request));
 }

@@ -10,7 +10,7 @@ const PAUSE_MS = 250;
 
 /** Checks a script once typing has paused. */
 export class Diagnostics {
-  /** The latest check of each document. An earlier one that is still going finds itself replaced. */
+  /** The latest check of each document. An earlier one that is still going is dropped. */
   private readonly checks = new Map<string, NodeJS.Timeout>();
 
   constructor(
@@ -38,7 +38,7 @@ export class Diagnostics {
     const { document, file, library } = script;
     const source = document.getText();
     let found: Diagnostic[] = await checkSource(file, source, library);
-    // Type errors in a script that does not load are mostly echoes of its first fault.
+    // Type errors in a script that does not load are mostly caused by its first fault.
     if (isLatest() && !found.some(({ severity }) => severity === 'error')) {
       found = [...found, ...((await this.projects.ask(script, (project) => project.diagnostics(file, source))) ?? [])];
     }

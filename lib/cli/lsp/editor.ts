@@ -1,9 +1,9 @@
 import { MessageType, ShowMessageNotification, type Connection } from 'vscode-languageserver/node.js';
 import type { Output } from '../run-report.js';
-import { harmless } from '../terminal.js';
+import { escapeControls } from '../terminal.js';
 import { messageOf } from '../../common/errors.js';
 
-/** What the server says to the user of its own accord. */
+/** Messages and questions that the server sends to the user. */
 export class Editor implements Output {
   /** Whether the client shows `fluidScript/output`. */
   hasOutputPanel = false;
@@ -12,7 +12,7 @@ export class Editor implements Output {
   constructor(private readonly connection: Connection) {}
 
   readonly print = (output: string): void => {
-    for (const text of harmless(output).split('\n')) {
+    for (const text of escapeControls(output).split('\n')) {
       if (this.hasOutputPanel) this.notify('fluidScript/output', { text });
       else this.connection.console.info(text);
     }
@@ -21,7 +21,7 @@ export class Editor implements Output {
   readonly note = this.print;
 
   show(type: MessageType, message: string): void {
-    this.notify(ShowMessageNotification.method, { type, message: harmless(message) });
+    this.notify(ShowMessageNotification.method, { type, message: escapeControls(message) });
   }
 
   readonly warnOnce = (message: string): void => {
@@ -36,7 +36,7 @@ export class Editor implements Output {
   /** Anything but the choice of `action` is a no. */
   async confirm(question: string, action: string): Promise<boolean> {
     const choices = [{ title: action }, { title: 'Cancel' }];
-    return (await this.connection.window.showWarningMessage(harmless(question), ...choices))?.title === action;
+    return (await this.connection.window.showWarningMessage(escapeControls(question), ...choices))?.title === action;
   }
 
   private notify(method: string, params: object): void {

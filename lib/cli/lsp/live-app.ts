@@ -1,6 +1,6 @@
 import type { CancellationToken } from 'vscode-languageserver/node.js';
 import type { ApiClient, RunRequest } from '../api-client.js';
-import { followAloud } from '../run-and-follow.js';
+import { followAndPrint } from '../run-and-follow.js';
 import { connectTo } from '../connect.js';
 import { reportRun, statusOf } from '../run-report.js';
 import { PushConflict, pushScript } from '../sync/push-script.js';
@@ -58,7 +58,7 @@ export class LiveApp {
       `${verb} of ${name} on ${client.base}, ${isDeployed ? 'by name' : "as an evaluation of the editor's text"}`,
     );
     const started = await (isDeployed ? client.start(name, request) : client.evaluate(text, request));
-    const run = started.status === 'pending-approval' ? started : await this.attend(started);
+    const run = started.status === 'pending-approval' ? started : await this.runAndFollow(started);
     reportRun(run, editor);
     return { ok: run.status === 'succeeded', message: statusOf(run), run };
   }
@@ -78,18 +78,18 @@ export class LiveApp {
     return { ok: result !== 'skipped' && runId === undefined, message };
   }
 
-  /** A dry run is asked about too: it rolls back the database and nothing else. */
+  /** A dry run needs confirming too: it rolls back the database and nothing else. */
   private async mayGoOn(verb: string, name: string): Promise<boolean> {
     const question = `${this.client.base} is a production app. ${verb} ${name}?`;
     const isAgreed = this.me.profile !== 'production' || (await this.editor.confirm(question, verb));
     return isAgreed && !this.cancellation.isCancellationRequested;
   }
 
-  private attend({ id }: Run): Promise<Run> {
+  private runAndFollow({ id }: Run): Promise<Run> {
     const { client, editor } = this;
     const listening = this.cancellation.onCancellationRequested(() => {
       client.cancel(id).catch((error: Error) => editor.print(`The run was not cancelled: ${error.message}`));
     });
-    return followAloud(client, id, editor).finally(() => listening.dispose());
+    return followAndPrint(client, id, editor).finally(() => listening.dispose());
   }
 }

@@ -19,7 +19,7 @@ export class Projects {
     private readonly editor: Editor,
   ) {}
 
-  /** Gives undefined without TypeScript, or when it fails: the plain answers then stand in. */
+  /** Gives undefined without TypeScript, or when it fails: the answers that need no types are then used. */
   async ask<T>(script: OpenScript, question: (project: TypedProject) => T): Promise<T | undefined> {
     const root = appRootOf(script);
     const isStale = this.stale.delete(root);

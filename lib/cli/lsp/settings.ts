@@ -7,7 +7,7 @@ export interface Settings {
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' && value.trim()) || undefined;
 
-/** Changed settings lie over the initial ones. Editors send an empty text or null for what is not set. */
+/** Changed settings override the initial ones. Editors send an empty text or null for what is not set. */
 export function readSettings(initial: unknown, changed: unknown, warn: (text: string) => void): Settings {
   const [first, later] = [initial, changed].map((given) => Object(given) as Record<string, unknown>);
   const given = { ...first, ...later };

@@ -8,7 +8,7 @@ import { scanScripts } from '../../library/files/scan.js';
 import { fileProblem, formatProblem, type Problem } from '../../common/problem.js';
 import { CliError } from '../exit.js';
 import { MAX_FILE_BYTES } from '../read-text.js';
-import { LEDGER_FILE } from './sync-state.js';
+import { STATE_FILE } from './sync-state.js';
 
 export interface LocalScript {
   name: string;
@@ -63,7 +63,7 @@ function readTarget(target: string): (LocalScript | Problem)[] {
 /** A script keeps its name whether it is pushed alone or with the folder that it was pulled to. */
 function rootOf(start: string): string {
   for (let folder = start; ; folder = dirname(folder)) {
-    if (existsSync(join(folder, LEDGER_FILE))) return folder;
+    if (existsSync(join(folder, STATE_FILE))) return folder;
     if (folder === dirname(folder)) return start;
   }
 }

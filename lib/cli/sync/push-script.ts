@@ -22,19 +22,19 @@ export async function pushScript(
   { root, name, text }: Omit<LocalScript, 'path' | 'file'>,
   { isDryRun = false, isForced = false, reason }: PushOptions = {},
 ): Promise<Outcome> {
-  const ledger = new SyncState(root, client.base, isDryRun);
+  const state = new SyncState(root, client.base, isDryRun);
   const remote = await client.findScript(name);
   const theirs = remote && sourceOf(remote);
   if (theirs === text) {
-    await ledger.record(name, text);
+    await state.record(name, text);
     return { result: 'unchanged' };
   }
   // An application script is overridden, not overwritten.
   const replaced = remote?.library === 'user' ? theirs : undefined;
   const isExpected =
-    (theirs !== undefined && ledger.knows(name, theirs)) || (replaced === undefined && !ledger.has(name));
+    (theirs !== undefined && state.knows(name, theirs)) || (replaced === undefined && !state.has(name));
   if (!isExpected && !isForced) {
-    if (theirs !== undefined && ledger.isBase(name, text)) return { result: 'skipped', detail: "The app's is newer." };
+    if (theirs !== undefined && state.isBase(name, text)) return { result: 'skipped', detail: "The app's is newer." };
     throw new PushConflict(
       theirs === undefined ? 'It was deleted in the app.' : 'The app has a text that you have not pulled.',
     );
@@ -43,9 +43,9 @@ export async function pushScript(
 
   const saved = await client.save(name, { source: text, reason }, remote?.revision ?? null);
   if ('status' in saved) {
-    await ledger.recordProposal(name, text);
+    await state.recordProposal(name, text);
     return { result: 'pending-approval', detail: `Run ${saved.id}`, runId: saved.id, exitCode: EXIT.unfinished };
   }
-  await ledger.record(name, text);
+  await state.record(name, text);
   return { result: replaced === undefined ? 'created' : 'updated' };
 }

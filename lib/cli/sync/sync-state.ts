@@ -5,7 +5,7 @@ import { writeSource } from '../../library/files/write-source.js';
 import { CliError } from '../exit.js';
 import { MAX_FILE_BYTES } from '../read-text.js';
 
-export const LEDGER_FILE = '.fluid-script-sync.json';
+export const STATE_FILE = '.fluid-script-sync.json';
 
 interface SyncedScript {
   /** The hash of the text that both sides last had. */
@@ -25,7 +25,7 @@ export class SyncState {
     private readonly app: string,
     private readonly isDryRun: boolean,
   ) {
-    this.entries = readEntries(join(root, LEDGER_FILE));
+    this.entries = readEntries(join(root, STATE_FILE));
   }
 
   has(name: string): boolean {
@@ -60,7 +60,7 @@ export class SyncState {
   private async write(name: string, entry: SyncedScript): Promise<void> {
     if (this.isDryRun) return;
     this.entries[this.key(name)] = entry;
-    await writeSource(this.root, LEDGER_FILE, `${JSON.stringify(this.entries, null, 2)}\n`);
+    await writeSource(this.root, STATE_FILE, `${JSON.stringify(this.entries, null, 2)}\n`);
   }
 }
 

@@ -23,7 +23,7 @@ export function sourceOf({ source }: RemoteScript): string {
   throw new CliError('Source text needs the permission `edit` or `approve`.', EXIT.denied);
 }
 
-/** One script's fault does not hold up the others, unless it is one that they would all meet. */
+/** Goes on after one script fails, unless the others would fail in the same way. */
 export async function transferAll<T extends { name: string; file?: string }>(
   input: Input,
   scripts: T[],

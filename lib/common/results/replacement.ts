@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isMachinery } from './services.js';
+import { isService } from './services.js';
 import { isPlain } from './shapes.js';
 
 /** Printing a longer one in decimal would hold the event loop. */
@@ -38,7 +38,7 @@ export class Entries {
   ) {}
 }
 
-function builtInStandIn(value: object): unknown {
+function builtInReplacement(value: object): unknown {
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
   if (types.isNativeError(value) || value instanceof Error) return fieldsOfError(value);
   if (types.isUint8Array(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
@@ -55,20 +55,20 @@ function builtInStandIn(value: object): unknown {
 }
 
 /** What is shown in place of an object: a simpler value, a `Buffer`, `Entries`, or the object itself. */
-export function standInFor(value: object): unknown {
+export function replacementFor(value: object): unknown {
   if (value === process.env) return '[process.env]';
   if (value === globalThis) return '[globalThis]';
   const isInstance = !Array.isArray(value) && !isPlain(value);
   if (isInstance) {
-    const builtIn = builtInStandIn(value);
+    const builtIn = builtInReplacement(value);
     if (builtIn !== value) return builtIn;
-    if (isMachinery(value)) return `[${nameOf(value)}]`;
+    if (isService(value)) return `[${nameOf(value)}]`;
   }
   const { toJSON } = value as { toJSON?: unknown };
   if (typeof toJSON === 'function') return toJSON.call(value, '');
   if (!isInstance) return value;
   if (types.isMap(value)) return new Entries(value.size, value, hasOnlyTextKeys(value));
   if (types.isSet(value)) return new Entries(value.size, value);
-  // Iterators, weak collections and their kin keep what they hold out of reach.
+  // The content of iterators, weak collections and the like cannot be read.
   return Symbol.toStringTag in value && Object.keys(value).length === 0 ? `[${nameOf(value)}]` : value;
 }

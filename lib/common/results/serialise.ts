@@ -1,5 +1,5 @@
 import { Budget, CUT, jsonBytes } from './budget.js';
-import { Entries, standInFor, textOf } from './replacement.js';
+import { Entries, replacementFor, textOf } from './replacement.js';
 
 type Redact = (text: string) => string;
 type Fields = Record<string, unknown>;
@@ -30,7 +30,7 @@ function setField(fields: Fields, key: string, value: unknown): void {
   else Object.defineProperty(fields, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
-/** Makes one copy. Each method gives plain JSON that it has paid for, or NO_ROOM. */
+/** Makes one copy. Each method gives plain JSON whose size it has taken from the budget, or NO_ROOM. */
 class Copier {
   isTooDeep = false;
   private readonly ancestors: object[] = [];
@@ -67,7 +67,7 @@ class Copier {
     }
     this.ancestors.push(value);
     try {
-      const shown = standInFor(value);
+      const shown = replacementFor(value);
       if (Buffer.isBuffer(shown)) return this.bytes(shown);
       if (shown instanceof Entries) return this.entries(shown);
       if (shown !== value) return this.copy(shown);

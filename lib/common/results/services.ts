@@ -16,10 +16,10 @@ const CLASSES = [
 ] as Function[];
 
 /** By prototype, because a table of entities asks about one class many times. */
-const verdicts = new WeakMap<object, boolean>();
+const servicePrototypes = new WeakMap<object, boolean>();
 const injected = new WeakSet<object>();
 
-function isMachineryPrototype(prototype: object): boolean {
+function isServicePrototype(prototype: object): boolean {
   const { constructor: type, on, emit } = prototype as Record<string, unknown>;
   // Streams, sockets, pools, queues and most clients are emitters.
   if (typeof on === 'function' && typeof emit === 'function') return true;
@@ -35,20 +35,20 @@ export function noteInjected(value: unknown): void {
   if (!isData) injected.add(value);
 }
 
-function isMachineryItself(value: unknown): boolean {
+function isServiceItself(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || isPlain(value)) return false;
   if (injected.has(value)) return true;
   const prototype: object = Object.getPrototypeOf(value);
-  let verdict = verdicts.get(prototype);
-  if (verdict === undefined) verdicts.set(prototype, (verdict = isMachineryPrototype(prototype)));
-  return verdict;
+  let result = servicePrototypes.get(prototype);
+  if (result === undefined) servicePrototypes.set(prototype, (result = isServicePrototype(prototype)));
+  return result;
 }
 
 /**
- * Whether a class instance is a working part of the app and not data, so that its fields may hold credentials.
- * One that holds such a part is one too: a driver, say, or a query runner.
+ * Whether a class instance is a provider, a client or the like, and not data: its fields may hold credentials.
+ * An object that holds one, such as a driver or a query runner, counts too.
  */
-export function isMachinery(instance: object): boolean {
-  if (isMachineryItself(instance)) return true;
-  return Object.keys(instance).some((key) => isMachineryItself(Object.getOwnPropertyDescriptor(instance, key)?.value));
+export function isService(instance: object): boolean {
+  if (isServiceItself(instance)) return true;
+  return Object.keys(instance).some((key) => isServiceItself(Object.getOwnPropertyDescriptor(instance, key)?.value));
 }

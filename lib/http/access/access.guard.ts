@@ -5,9 +5,9 @@ import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
 import type { HostRequest } from '../exchange.js';
 import { Authentication } from './authentication.js';
 import { isCrossSite } from './cross-site.js';
-import { demandOf, httpCallers } from './http-caller.js';
+import { accessOf, httpCallers } from './http-caller.js';
 
-/** Stands after the host's guards on every route that is not `@Open`. */
+/** Runs after the host's guards on every route that is not `@Public`. */
 @Injectable()
 export class AccessGuard implements CanActivate {
   constructor(
@@ -24,16 +24,16 @@ export class AccessGuard implements CanActivate {
           'Requests from a page of another origin are refused. If the page is this app behind a proxy, ' +
           'serve it over HTTPS or have the proxy keep the Host header.',
       });
-    const caller = await this.authentication.callerOf(request);
+    const identity = await this.authentication.callerOf(request);
     const granted = this.settings.http.permissions;
-    const held = PERMISSIONS.filter((permission) => granted[permission].some((role) => caller.roles.includes(role)));
-    httpCallers.set(request, { caller, permissions: new Set(held), request });
+    const held = PERMISSIONS.filter((permission) => granted[permission].some((role) => identity.roles.includes(role)));
+    httpCallers.set(request, { identity, permissions: new Set(held), request });
 
-    const demand = demandOf(context.getHandler());
-    if (!Array.isArray(demand)) return false;
-    const anyOf = demand.length > 0 ? demand : PERMISSIONS;
+    const access = accessOf(context.getHandler());
+    if (!Array.isArray(access)) return false;
+    const anyOf = access.length > 0 ? access : PERMISSIONS;
     if (anyOf.some((permission) => held.includes(permission))) return true;
     const missing = anyOf.map((permission) => `"${permission}"`).join(' or ');
-    throw new AccessDeniedError(`${JSON.stringify(caller.name)} lacks the permission ${missing}.`);
+    throw new AccessDeniedError(`${JSON.stringify(identity.name)} lacks the permission ${missing}.`);
   }
 }

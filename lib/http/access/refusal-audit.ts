@@ -6,12 +6,12 @@ import type { HostRequest } from '../exchange.js';
 import { httpCallers } from './http-caller.js';
 
 const WINDOW_MS = 60_000;
-/** For each caller, with all strangers as one, so that nobody's flood hides another's refusals. */
+/** So that one caller's flood cannot hide another's refusals. All who are not signed in count as one caller. */
 const MAX_PER_CALLER = 60;
-const MAX_IN_ALL = 600;
+const MAX_TOTAL = 600;
 const ACTIONS: Record<string, string> = { GET: 'view', HEAD: 'view', PUT: 'save', DELETE: 'delete', PATCH: 'switch' };
 
-/** Records refusals, but not so many that a stranger could fill the store. */
+/** Records refusals, but not so many that an anonymous caller could fill the store. */
 @Injectable()
 export class RefusalAudit implements OnModuleDestroy {
   private readonly logger = new Logger('FluidScript');
@@ -24,9 +24,9 @@ export class RefusalAudit implements OnModuleDestroy {
 
   async record(request: HostRequest, reason: string): Promise<void> {
     this.window ??= setTimeout(() => void this.endWindow(), WINDOW_MS).unref();
-    const actor = httpCallers.get(request)?.caller.name ?? null;
+    const actor = httpCallers.get(request)?.identity.name ?? null;
     const count = this.recorded.get(actor) ?? 0;
-    if (count >= MAX_PER_CALLER || this.total >= MAX_IN_ALL) {
+    if (count >= MAX_PER_CALLER || this.total >= MAX_TOTAL) {
       this.leftOut++;
       return;
     }
@@ -68,13 +68,13 @@ export class RefusalAudit implements OnModuleDestroy {
   }
 }
 
-/** Every route that takes a POST ends in its verb, but for `runs`. */
+/** Every route that takes a POST ends in its verb, except `runs`. */
 function postedAction(path: string): string {
   const verb = /\/([a-z]{1,20})\/?$/.exec(path.toLowerCase())?.[1] ?? 'request';
   return verb === 'runs' ? 'run' : verb;
 }
 
-/** A stranger writes this text: a database must accept it, and a terminal only show it. */
+/** The text is untrusted, and must be safe to store and to print. */
 function clip(text: string | undefined, length: number): string | null {
   return text?.slice(0, length).replace(/[\p{Cc}\p{Cs}]/gu, '?') ?? null;
 }

@@ -20,7 +20,7 @@ interface ExpressApp {
 }
 
 /** Keeps the host's parsers off the module's routes, which must be registered by now. */
-export function fitExpress(app: ExpressApp, isOwn: IsOwnRoute): void {
+export function adaptExpress(app: ExpressApp, isOwn: IsOwnRoute): void {
   const { stack } = app.router;
   const own = stack.flatMap((layer) => {
     const step = layer.route?.stack[0];
@@ -41,6 +41,6 @@ export function fitExpress(app: ExpressApp, isOwn: IsOwnRoute): void {
       hideBody(request, ['content-type']);
     next();
   });
-  // The parsers were added before any module could speak.
+  // The parsers were added before any module was set up.
   stack.unshift(stack.pop()!);
 }

@@ -21,7 +21,7 @@ interface FastifyApp {
  * Keeps the host's parsers off the module's routes, which must not be registered yet. Gives a function to call once
  * they are, which makes them answer with a trailing slash too, as they do on Express.
  */
-export function fitFastify(app: FastifyApp, isOwn: IsOwnRoute): () => void {
+export function adaptFastify(app: FastifyApp, isOwn: IsOwnRoute): () => void {
   const twins: RouteOptions[] = [];
   app.addHook('onRoute', (route) => {
     const { method, url, handler } = route;
@@ -45,7 +45,7 @@ function afterParsing({ raw }: Request, _reply: unknown, done: () => void): void
   done();
 }
 
-/** With `ignoreTrailingSlash`, the twin is the route itself. */
+/** With `ignoreTrailingSlash`, the route with a slash exists already. */
 function addUnlessRouted(app: FastifyApp, route: RouteOptions): void {
   try {
     app.route(route);

@@ -1,12 +1,12 @@
 import { Inject, Module, type DynamicModule, type NestModule, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { fitExpress } from './express-host.js';
-import { fitFastify } from './fastify-host.js';
+import { adaptExpress } from './express-host.js';
+import { adaptFastify } from './fastify-host.js';
 import type { IsOwnRoute } from './route-table.js';
 
 const IS_OWN_ROUTE = Symbol('FluidScriptIsOwnRoute');
 
-/** Fits the routes to the platform. Nest calls `configure` before it registers routes, and `onModuleInit` after. */
+/** Adapts the routes to the platform. Nest calls `configure` before it registers routes, and `onModuleInit` after. */
 @Module({})
 export class FluidScriptPlatformModule implements NestModule, OnModuleInit {
   private finish: (() => void) | undefined;
@@ -22,8 +22,8 @@ export class FluidScriptPlatformModule implements NestModule, OnModuleInit {
 
   configure(): void {
     const adapter = this.host.httpAdapter;
-    if (adapter.getType() === 'fastify') this.finish = fitFastify(adapter.getInstance(), this.isOwn);
-    if (adapter.getType() === 'express') this.finish = () => fitExpress(adapter.getInstance(), this.isOwn);
+    if (adapter.getType() === 'fastify') this.finish = adaptFastify(adapter.getInstance(), this.isOwn);
+    if (adapter.getType() === 'express') this.finish = () => adaptExpress(adapter.getInstance(), this.isOwn);
   }
 
   onModuleInit(): void {

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { ScriptInfo } from '../../execution/script-info.js';
-import { demandOf } from '../access/http-caller.js';
+import { accessOf } from '../access/http-caller.js';
 import { readersOf } from '../arguments.js';
 import { routesOf } from '../host/route-table.js';
 import { ERROR_RESPONSES, operation, ROUTE_DOC, type RouteDoc } from './operation.js';
@@ -25,12 +25,12 @@ function routePaths(controllers: Type[]): object {
   for (const controller of controllers) {
     for (const { key, handler, method, path } of routesOf(controller)) {
       const doc: RouteDoc | undefined = Reflect.getMetadata(ROUTE_DOC, handler);
-      const demand = demandOf(handler);
-      if (!doc || !Array.isArray(demand)) continue;
+      const access = accessOf(handler);
+      if (!doc || !Array.isArray(access)) continue;
       const inputs = readersOf(controller.prototype, key).map(({ input }) => input);
       (paths[`/${path.replace(/:(\w+)/g, '{$1}')}`] ??= {})[method.toLowerCase()] = operation({
         tag: TAGS[path.split('/')[1]!] ?? 'App',
-        needs: demand.map((permission) => `\`${permission}\``).join(' or ') || 'any permission',
+        needs: access.map((permission) => `\`${permission}\``).join(' or ') || 'any permission',
         pathParams: path.match(/(?<=:)\w+/g) ?? [],
         query: inputs.find((input) => input?.place === 'query')?.schema,
         body: inputs.find((input) => input?.place === 'body')?.schema,

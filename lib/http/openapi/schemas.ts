@@ -77,7 +77,7 @@ const RUN_SUMMARY: Record<string, Schema> = {
   finishedAt: orNull(TIME),
 };
 
-const RUN_PLACE = { replica: TEXT, resumable: described(FLAG, 'Whether it can be paused and resumed.') };
+const RUN_OPTIONAL = { replica: TEXT, resumable: described(FLAG, 'Whether it can be paused and resumed.') };
 
 const RUN = objectOf(
   {
@@ -102,7 +102,7 @@ const RUN = objectOf(
     logs: listOf(objectOf({ seq: INTEGER, time: TIME, level: TEXT, message: TEXT })),
   },
   {
-    ...RUN_PLACE,
+    ...RUN_OPTIONAL,
     queries: listOf(
       objectOf(
         { dataSource: TEXT, statement: TEXT, ms: NUMBER, rowCount: orNull(INTEGER) },
@@ -118,7 +118,7 @@ export const SCHEMAS: Record<string, Schema> = {
   Param: PARAM,
   Trigger: oneOfTexts(TRIGGER_KINDS),
   RunStatus: oneOfTexts(RUN_STATUSES),
-  RunSummary: objectOf(RUN_SUMMARY, RUN_PLACE),
+  RunSummary: objectOf(RUN_SUMMARY, RUN_OPTIONAL),
   Run: RUN,
   Change: objectOf({
     dataSource: TEXT,

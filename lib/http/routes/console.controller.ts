@@ -2,8 +2,8 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Get, NotFoundException } from '@nestjs/common';
 import { consolePage } from '../console/page.js';
-import { Open } from '../access/http-caller.js';
-import { PathParam, Replier } from '../input.js';
+import { Public } from '../access/http-caller.js';
+import { PathParam, HttpReply } from '../input.js';
 import type { Reply } from '../reply.js';
 
 const JAVASCRIPT = 'text/javascript; charset=utf-8';
@@ -18,16 +18,16 @@ function loadBundle(): Promise<typeof import('../console/bundle.generated.js')> 
 /** The console's page and scripts, which hold no data. */
 export class ConsoleController {
   @Get()
-  @Open()
-  async page(@Replier() reply: Reply): Promise<void> {
+  @Public()
+  async page(@HttpReply() reply: Reply): Promise<void> {
     const { ENTRY, STYLES } = await loadBundle();
     const { html, headers } = consolePage(ENTRY, STYLES);
     reply.text(200, 'text/html; charset=utf-8', html, headers);
   }
 
   @Get('assets/:file')
-  @Open()
-  async asset(@PathParam('file') file: string, @Replier() reply: Reply): Promise<void> {
+  @Public()
+  async asset(@PathParam('file') file: string, @HttpReply() reply: Reply): Promise<void> {
     const encoded = (await loadBundle()).SCRIPTS.get(file);
     if (encoded === undefined) throw new NotFoundException('The console has no such file. Reload the page.');
     const zipped = Buffer.from(encoded, 'base64');

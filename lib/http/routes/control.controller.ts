@@ -3,14 +3,13 @@ import { AccessDeniedError } from '../../common/errors.js';
 import type { Run } from '../../store/records.js';
 import { Approvals } from '../../runs/approval/approvals.js';
 import { TaskControl } from '../../runs/tasks/task-control.js';
-import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam, Replier } from '../input.js';
+import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
+import { JsonBody, PathParam } from '../input.js';
 import { RUN } from '../openapi/answers.js';
 import { Documented, type RouteDetails } from '../openapi/operation.js';
-import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
 import { NO_BODY, REASON_BODY } from './bodies.js';
-import { assertRunId, hasStarted, shownRun, Visibility } from './visibility.js';
+import { assertRunId, hasStarted, runView, Visibility } from './visibility.js';
 
 const CONTROL: RouteDetails = { 200: RUN, errors: [404, 409, 429, 503], needs: '`edit`, or having started the run' };
 const DECISION = { ...CONTROL, needs: '`approve`, and not being the one who asked' };
@@ -28,30 +27,39 @@ export class ControlController {
   @Documented('cancelRun', 'Cancel a run', CONTROL)
   async cancel(
     @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _body: object,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
-  ): Promise<void> {
-    const run = await this.controlled(id, who);
+    @JsonBody(NO_BODY) _: object,
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<Run> {
+    const run = await this.controllable(id, caller);
     const isPending = run.status === 'pending-approval';
-    const ended = await (isPending ? this.approvals.withdraw(id, who.caller) : this.control.cancel(run, who.caller));
-    reply.json(200, shownRun(ended, who));
+    const ended = await (isPending
+      ? this.approvals.withdraw(id, caller.identity)
+      : this.control.cancel(run, caller.identity));
+    return runView(ended, caller);
   }
 
   @Post('api/runs/:id/pause')
   @Needs()
   @Documented('pauseRun', 'Pause a run at its next checkpoint', CONTROL)
-  async pause(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() who: HttpCaller): Promise<Run> {
-    const run = await this.controlled(id, who);
-    return shownRun(await this.control.pause(run, who.caller), who);
+  async pause(
+    @PathParam('id') id: string,
+    @JsonBody(NO_BODY) _: object,
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<Run> {
+    const run = await this.controllable(id, caller);
+    return runView(await this.control.pause(run, caller.identity), caller);
   }
 
   @Post('api/runs/:id/resume')
   @Needs()
   @Documented('resumeRun', 'Resume a paused run', CONTROL)
-  async resume(@PathParam('id') id: string, @JsonBody(NO_BODY) _body: object, @Who() who: HttpCaller): Promise<Run> {
-    const run = await this.controlled(id, who);
-    return shownRun(await this.control.resume(run, who.caller), who);
+  async resume(
+    @PathParam('id') id: string,
+    @JsonBody(NO_BODY) _: object,
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<Run> {
+    const run = await this.controllable(id, caller);
+    return runView(await this.control.resume(run, caller.identity), caller);
   }
 
   @Post('api/runs/:id/approve')
@@ -59,12 +67,11 @@ export class ControlController {
   @Documented('approveRun', 'Approve a request', DECISION)
   async approve(
     @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _body: object,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
-  ): Promise<void> {
+    @JsonBody(NO_BODY) _: object,
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<Run> {
     assertRunId(id);
-    reply.json(200, await this.approvals.approve(id, who.caller));
+    return this.approvals.approve(id, caller.identity);
   }
 
   @Post('api/runs/:id/reject')
@@ -73,16 +80,15 @@ export class ControlController {
   async reject(
     @PathParam('id') id: string,
     @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
-  ): Promise<void> {
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<Run> {
     assertRunId(id);
-    reply.json(200, await this.approvals.reject(id, who.caller, reason));
+    return this.approvals.reject(id, caller.identity, reason);
   }
 
-  private async controlled(id: string, who: HttpCaller): Promise<Run> {
+  private async controllable(id: string, caller: HttpCaller): Promise<Run> {
     const run = await this.visibility.anyRun(id);
-    if (who.permissions.has('edit') || hasStarted(who, run)) return run;
+    if (caller.permissions.has('edit') || hasStarted(caller, run)) return run;
     throw new AccessDeniedError('Controlling a run that someone else started needs the permission "edit".');
   }
 }

@@ -1,7 +1,7 @@
 import type { Provider, Type } from '@nestjs/common';
 import { ConsoleController } from './console.controller.js';
 import { ControlController } from './control.controller.js';
-import { HeldRequests } from './open-requests.js';
+import { OpenRequests } from './open-requests.js';
 import { HistoryController } from './history.controller.js';
 import { LanguageController } from './language.controller.js';
 import { LiveLogs } from './live-logs.js';
@@ -23,4 +23,4 @@ export const API_CONTROLLERS: Type[] = [
 ];
 /** Mounted beside the others in the mode `full`. */
 export const FULL_MODE_CONTROLLERS: Type[] = [SourceController, LanguageController];
-export const ROUTE_PROVIDERS: Provider[] = [Visibility, HeldRequests, RunStarter, LiveLogs, ScriptViews];
+export const ROUTE_PROVIDERS: Provider[] = [Visibility, OpenRequests, RunStarter, LiveLogs, ScriptViews];

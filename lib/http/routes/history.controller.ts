@@ -1,9 +1,10 @@
 import { Get, Inject } from '@nestjs/common';
 import { InvalidOptionsError, RunStateError } from '../../common/errors.js';
 import { toCsv } from '../../common/results/csv.js';
+import type { Page, Run, RunSummary } from '../../store/records.js';
 import { Store } from '../../store/store.js';
-import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { PathParam, QueryParams, Replier } from '../input.js';
+import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
+import { PathParam, QueryParams, HttpReply } from '../input.js';
 import { RUN } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { pageOf, TEXT } from '../openapi/schema-parts.js';
@@ -12,7 +13,7 @@ import type { Parsed } from '../request-schema.js';
 import { csvName } from './csv-name.js';
 import { LiveLogs } from './live-logs.js';
 import { EVENTS_QUERY, RUN_QUERY, seq } from './queries.js';
-import { shownRun, Visibility } from './visibility.js';
+import { runView, Visibility } from './visibility.js';
 
 const needs = '`view`, or having started the run';
 const EVENTS =
@@ -32,18 +33,17 @@ export class HistoryController {
   @Documented('listRuns', 'List runs', { 200: answer('Newest first.', pageOf('RunSummary')), errors: [503], needs })
   async list(
     @QueryParams(RUN_QUERY) query: Parsed<typeof RUN_QUERY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
-  ): Promise<void> {
-    const page = await this.store.runs({ ...query, visibleTo: this.visibility.runFilter(who) });
-    reply.json(200, { ...page, items: page.items.map((run) => shownRun(run, who)) });
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<Page<RunSummary>> {
+    const page = await this.store.runs({ ...query, visibleTo: this.visibility.runFilter(caller) });
+    return { ...page, items: page.items.map((run) => runView(run, caller)) };
   }
 
   @Get('api/runs/:id')
   @Needs()
   @Documented('getRun', 'Get a run, with its result and logs', { 200: RUN, errors: [404, 503], needs })
-  async read(@PathParam('id') id: string, @Who() who: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    reply.json(200, shownRun(await this.visibility.run(id, who), who));
+  async read(@PathParam('id') id: string, @CurrentCaller() caller: HttpCaller): Promise<Run> {
+    return runView(await this.visibility.run(id, caller), caller);
   }
 
   @Get('api/runs/:id/events')
@@ -57,15 +57,15 @@ export class HistoryController {
   async events(
     @PathParam('id') id: string,
     @QueryParams(EVENTS_QUERY) { after = 0 }: Parsed<typeof EVENTS_QUERY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
   ): Promise<void> {
     // A browser reconnects to the same URL, so the header is the later of the two.
     const lastId = reply.header('last-event-id');
     const afterSeq = lastId ? seq.read(lastId) : after;
     if (afterSeq === undefined) throw new InvalidOptionsError(`Last-Event-ID must be ${seq.expected}.`);
-    const run = await this.visibility.run(id, who);
-    await this.liveLogs.serve(run.id, afterSeq, who, reply);
+    const run = await this.visibility.run(id, caller);
+    await this.liveLogs.serve(run.id, afterSeq, caller, reply);
   }
 
   @Get('api/runs/:id/result.csv')
@@ -75,8 +75,12 @@ export class HistoryController {
     errors: [404, 409, 503],
     needs,
   })
-  async csv(@PathParam('id') id: string, @Who() who: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    const run = await this.visibility.run(id, who);
+  async csv(
+    @PathParam('id') id: string,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
+  ): Promise<void> {
+    const run = await this.visibility.run(id, caller);
     if (run.status !== 'succeeded') {
       throw new RunStateError(`Only a run that succeeded has a result, and this one's status is "${run.status}".`);
     }

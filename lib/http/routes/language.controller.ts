@@ -5,7 +5,7 @@ import type { Checked } from '../../library/language/live/live-language.js';
 import { InvalidOptionsError } from '../../common/errors.js';
 import { SETTINGS, type Settings } from '../../options/settings.js';
 import { LazyLanguage } from '../../library/language/live/lazy-language.js';
-import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
+import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody } from '../input.js';
 import { CHECKED, COMPLETIONS, HOVER } from '../openapi/language-schemas.js';
 import { answer, Documented } from '../openapi/operation.js';
@@ -28,26 +28,29 @@ export class LanguageController {
   @Post('api/language/check')
   @Needs('edit', 'eval')
   @Documented('checkSource', 'Find the problems of source text', { 200: answer(SPANS, CHECKED) })
-  async check(@JsonBody(LANGUAGE_BODY) body: Body, @Who() who: HttpCaller): Promise<Checked> {
+  async check(@JsonBody(LANGUAGE_BODY) body: Body, @CurrentCaller() caller: HttpCaller): Promise<Checked> {
     const { source, name } = this.read(body);
-    // What a save would say tells of scripts that only an editor may see.
-    return (await this.language.get()).check(source, who.permissions.has('edit') ? name : undefined);
+    // Checking the text under a name can reveal scripts that only an editor may see.
+    return (await this.language.get()).check(source, caller.permissions.has('edit') ? name : undefined);
   }
 
   @Post('api/language/complete')
   @Needs('edit', 'eval')
   @Documented('completeSource', 'List what fits at an offset', { 200: answer(SPANS, COMPLETIONS) })
-  async complete(@JsonBody(LANGUAGE_BODY) body: Body, @Who() who: HttpCaller): Promise<Completions> {
+  async complete(@JsonBody(LANGUAGE_BODY) body: Body, @CurrentCaller() caller: HttpCaller): Promise<Completions> {
     const { source, offset } = this.read(body);
-    return (await this.language.get()).complete(source, offset, () => this.scriptsFor(who));
+    return (await this.language.get()).complete(source, offset, () => this.scriptsFor(caller));
   }
 
   @Post('api/language/hover')
   @Needs('edit', 'eval')
   @Documented('explainSource', 'Explain the word at an offset', { 200: answer(SPANS, HOVER) })
-  async hover(@JsonBody(LANGUAGE_BODY) body: Body, @Who() who: HttpCaller): Promise<{ hover: Hover | null }> {
+  async hover(
+    @JsonBody(LANGUAGE_BODY) body: Body,
+    @CurrentCaller() caller: HttpCaller,
+  ): Promise<{ hover: Hover | null }> {
     const { source, offset } = this.read(body);
-    return { hover: await (await this.language.get()).hover(source, offset, () => this.scriptsFor(who)) };
+    return { hover: await (await this.language.get()).hover(source, offset, () => this.scriptsFor(caller)) };
   }
 
   private read(body: Body): { source: string; name?: string; offset: number } {
@@ -57,7 +60,7 @@ export class LanguageController {
     throw new InvalidOptionsError(`"offset" is past the end of the source. Give one from 0 to ${source.length}.`);
   }
 
-  private scriptsFor(who: HttpCaller): ReturnType<Catalogue['scripts']> {
-    return this.visibility.scripts(who).map(({ name, header }) => ({ name, description: header.description }));
+  private scriptsFor(caller: HttpCaller): ReturnType<Catalogue['scripts']> {
+    return this.visibility.scripts(caller).map(({ name, header }) => ({ name, description: header.description }));
   }
 }

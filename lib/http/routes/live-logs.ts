@@ -7,8 +7,8 @@ import { Runs } from '../../runs/runs.js';
 import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import { EventStream } from './event-stream.js';
-import { HeldRequests } from './open-requests.js';
-import { shownRun } from './visibility.js';
+import { OpenRequests } from './open-requests.js';
+import { runView } from './visibility.js';
 
 /** Streams runs to their readers, up to `limits.openStreams` at once. */
 @Injectable()
@@ -19,16 +19,16 @@ export class LiveLogs {
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(Runs) private readonly runs: Runs,
-    @Inject(HeldRequests) private readonly held: HeldRequests,
+    @Inject(OpenRequests) private readonly openRequests: OpenRequests,
   ) {}
 
-  async serve(id: string, afterSeq: number, who: HttpCaller, reply: Reply): Promise<void> {
+  async serve(id: string, afterSeq: number, caller: HttpCaller, reply: Reply): Promise<void> {
     this.assertRoom();
-    await this.held.hold(reply.signal, async (signal) => {
+    await this.openRequests.hold(reply.signal, async (signal) => {
       const stream = new EventStream(reply, signal);
       this.open++;
       try {
-        for await (const event of this.runs.follow(id, afterSeq, signal)) await relay(event, stream, who);
+        for await (const event of this.runs.follow(id, afterSeq, signal)) await relay(event, stream, caller);
       } catch (error) {
         // The status has been sent. A stream that stops before `end` tells the client to connect again.
         if (!signal.aborted) this.logger.warn(`The live log of run ${id} broke off: ${messageOf(error)}`);
@@ -49,10 +49,10 @@ export class LiveLogs {
   }
 }
 
-async function relay(event: RunEvent, stream: EventStream, who: HttpCaller): Promise<void> {
+async function relay(event: RunEvent, stream: EventStream, caller: HttpCaller): Promise<void> {
   if (event.type === 'log') return stream.send('log', event.line, event.line.seq);
   if (event.type === 'progress') return stream.send('progress', event.progress);
-  const { logs: _, ...run } = shownRun(event.run, who);
+  const { logs: _, ...run } = runView(event.run, caller);
   await stream.send('status', run);
   if (isFinal(run.status)) await stream.send('end', run);
 }

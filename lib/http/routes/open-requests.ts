@@ -1,8 +1,8 @@
 import { Injectable, type BeforeApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 
-/** The requests that stay open for a run. Nest's close() waits for every response, so they are let go before that. */
+/** The requests that stay open for a run. Nest's close() waits for every response, so they are ended first. */
 @Injectable()
-export class HeldRequests implements OnModuleInit, BeforeApplicationShutdown {
+export class OpenRequests implements OnModuleInit, BeforeApplicationShutdown {
   isClosing = false;
   private readonly releases = new Set<() => void>();
 

@@ -1,11 +1,12 @@
 import { Get, Inject, type Type } from '@nestjs/common';
 import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
+import type { AuditEntry, Page } from '../../store/records.js';
 import { Store } from '../../store/store.js';
 import { Metrics } from '../../runs/metrics/metrics.js';
 import { Cluster, type ClusterStatus } from '../../runs/cluster/cluster.js';
 import { Transactions } from '../../database/transactions.js';
-import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { QueryParams, Replier } from '../input.js';
+import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
+import { QueryParams, HttpReply } from '../input.js';
 import { CONTROLLERS, openApiDocument } from '../openapi/document.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { pageOf, ref, TEXT } from '../openapi/schema-parts.js';
@@ -32,21 +33,12 @@ export class OverviewController {
   @Get('api/me')
   @Needs()
   @Documented('getMe', 'Describe the caller', { 200: answer('The caller and the mode.', ref('Me')) })
-  me(@Who() { caller, permissions }: HttpCaller, @Replier() reply: Reply): void {
-    const {
-      profile,
-      http: { mode, approveSource },
-    } = this.settings;
+  me(@CurrentCaller() { identity, permissions }: HttpCaller): object {
+    const { name, roles } = identity;
+    const { mode, approveSource } = this.settings.http;
     const { coverage } = this.transactions;
-    reply.json(200, {
-      name: caller.name,
-      roles: caller.roles,
-      permissions: [...permissions],
-      mode,
-      profile,
-      approveSource,
-      ...(coverage.length > 0 && { coverage }),
-    });
+    const me = { name, roles, permissions: [...permissions], mode, profile: this.settings.profile, approveSource };
+    return coverage.length > 0 ? { ...me, coverage } : me;
   }
 
   @Get('api/cluster')
@@ -62,23 +54,23 @@ export class OverviewController {
   @Get('api/audit')
   @Needs('edit', 'approve')
   @Documented('listAudit', 'List who did what', { 200: answer('Newest first.', pageOf('AuditEntry')), errors: [503] })
-  async audit(@QueryParams(AUDIT_QUERY) query: Parsed<typeof AUDIT_QUERY>, @Replier() reply: Reply): Promise<void> {
-    reply.json(200, await this.store.audit(query));
+  audit(@QueryParams(AUDIT_QUERY) query: Parsed<typeof AUDIT_QUERY>): Promise<Page<AuditEntry>> {
+    return this.store.audit(query);
   }
 
   @Get('api/metrics')
   @Needs('view')
   @Documented('getMetrics', 'Scrape the metrics', { 200: answer('Prometheus text.', TEXT, 'text/plain') })
-  async metrics(@Who() who: HttpCaller, @Replier() reply: Reply): Promise<void> {
-    const text = await this.scriptMetrics.render((script) => this.visibility.shows(script, who));
+  async metrics(@CurrentCaller() caller: HttpCaller, @HttpReply() reply: Reply): Promise<void> {
+    const text = await this.scriptMetrics.render((script) => this.visibility.shows(script, caller));
     reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
   }
 
   @Get('api/openapi.json')
   @Needs('view')
   @Documented('getOpenApi', 'Describe the API', { 200: answer('This document.', { type: 'object' }) })
-  openApi(@Who() who: HttpCaller, @Replier() reply: Reply): void {
-    const scripts = this.visibility.scripts(who).map((script) => this.views.of(script, who));
-    reply.json(200, openApiDocument(this.controllers, scripts));
+  openApi(@CurrentCaller() caller: HttpCaller): object {
+    const scripts = this.visibility.scripts(caller).map((script) => this.views.of(script, caller));
+    return openApiDocument(this.controllers, scripts);
   }
 }

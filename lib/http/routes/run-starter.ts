@@ -10,13 +10,13 @@ import type { HttpCaller } from '../access/http-caller.js';
 import type { Reply } from '../reply.js';
 import type { Parsed } from '../request-schema.js';
 import { DEFAULT_WAIT_MS, type RUN_BODY } from './bodies.js';
-import { HeldRequests } from './open-requests.js';
-import { seesSql, shownRun } from './visibility.js';
+import { OpenRequests } from './open-requests.js';
+import { seesSql, runView } from './visibility.js';
 
 /** Most runs end within this, which spares them the cost of abort signals. */
 const QUICK_RUN_MS = 100;
 
-type RunRequest = Parsed<typeof RUN_BODY> & { source?: string };
+type RunBody = Parsed<typeof RUN_BODY> & { source?: string };
 
 /** Starts a run, or asks for its approval, and answers with the run. */
 @Injectable()
@@ -24,21 +24,20 @@ export class RunStarter {
   constructor(
     @Inject(Runs) private readonly runs: Runs,
     @Inject(Approvals) private readonly approvals: Approvals,
-    @Inject(HeldRequests) private readonly held: HeldRequests,
+    @Inject(OpenRequests) private readonly openRequests: OpenRequests,
   ) {}
 
-  async start(script: MountedScript, asked: RunRequest, who: HttpCaller, reply: Reply): Promise<void> {
+  async start(script: MountedScript, body: RunBody, caller: HttpCaller, reply: Reply): Promise<void> {
     const { runs, approvals } = this;
-    const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = asked;
-    if (traceSql && !seesSql(who)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
-    const { caller, request } = who;
+    const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = body;
+    if (traceSql && !seesSql(caller)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
     const runRequest: UserRunRequest = {
       script,
       params,
-      caller,
+      caller: caller.identity,
       dryRun,
       reason,
-      httpRequest: request,
+      httpRequest: caller.request,
       source,
       traceSql,
       isDetached: wait === 0,
@@ -47,15 +46,14 @@ export class RunStarter {
       ? await approvals.request(runRequest)
       : await this.waitFor(await runs.submit(runRequest), wait, reply);
     // A connection that is kept alive after the server has begun to close would hold the close up.
-    reply.json(statusOf(run), shownRun(run, who), this.held.isClosing ? { Connection: 'close' } : undefined);
+    reply.json(statusOf(run), runView(run, caller), this.openRequests.isClosing ? { Connection: 'close' } : undefined);
   }
 
   private async waitFor(queued: Run, ms: number, reply: Reply): Promise<Run> {
     if (ms === 0) return queued;
-    const { runs } = this;
-    const run = await runs.wait(queued.id, Math.min(ms, QUICK_RUN_MS));
+    const run = await this.runs.wait(queued.id, Math.min(ms, QUICK_RUN_MS));
     if (isFinal(run.status) || ms <= QUICK_RUN_MS) return run;
-    return this.held.hold(reply.signal, (signal) => runs.wait(run.id, ms - QUICK_RUN_MS, signal));
+    return this.openRequests.hold(reply.signal, (signal) => this.runs.wait(run.id, ms - QUICK_RUN_MS, signal));
   }
 }
 

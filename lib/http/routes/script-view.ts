@@ -24,14 +24,14 @@ export class ScriptViews {
     @Inject(Pipeline) private readonly pipeline: Pipeline,
   ) {}
 
-  of(script: MountedScript, { caller }: HttpCaller): ScriptView {
-    const allowed = this.pipeline.access.refusal(script, caller, true) === undefined;
+  of(script: MountedScript, { identity }: HttpCaller): ScriptView {
+    const allowed = this.pipeline.access.refusal(script, identity, true) === undefined;
     return { ...describeScript(script), file: shownPath(script, this.settings), revision: revisionOf(script), allowed };
   }
 
-  send(reply: Reply, status: number, script: MountedScript, who: HttpCaller): void {
-    const view = this.of(script, who);
-    reply.json(status, seesAll(who) ? { ...view, source: script.text } : view, { ETag: `"${view.revision}"` });
+  send(reply: Reply, status: number, script: MountedScript, caller: HttpCaller): void {
+    const view = this.of(script, caller);
+    reply.json(status, seesAll(caller) ? { ...view, source: script.text } : view, { ETag: `"${view.revision}"` });
   }
 }
 

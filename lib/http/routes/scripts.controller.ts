@@ -3,10 +3,11 @@ import { scriptNameFault } from '../../script/header/script-name.js';
 import { InvalidScriptNameError } from '../../common/errors.js';
 import { Registry } from '../../execution/registry.js';
 import { Pipeline } from '../../execution/pipeline.js';
+import type { Page, Revision } from '../../store/records.js';
 import { Store } from '../../store/store.js';
 import { Edits } from '../../library/editing/edits.js';
-import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam, QueryParams, Replier, UncheckedBody } from '../input.js';
+import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
+import { JsonBody, PathParam, QueryParams, HttpReply, UncheckedBody } from '../input.js';
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { listOf, objectOf, pageOf, ref } from '../openapi/schema-parts.js';
@@ -16,7 +17,7 @@ import { RUN_BODY, SWITCH_BODY } from './bodies.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { PAGE_QUERY } from './queries.js';
 import { RunStarter } from './run-starter.js';
-import { ScriptViews } from './script-view.js';
+import { ScriptViews, type ScriptView } from './script-view.js';
 import { Visibility } from './visibility.js';
 
 /** Shows, switches and runs the scripts that there are. */
@@ -36,16 +37,16 @@ export class ScriptsController {
   @Documented('listScripts', 'List the scripts', {
     200: answer('The scripts that the caller may see.', objectOf({ items: listOf(ref('Script')) })),
   })
-  list(@Who() who: HttpCaller, @Replier() reply: Reply): void {
-    const items = this.visibility.scripts(who).map((script) => this.views.of(script, who));
-    reply.json(200, { items });
+  list(@CurrentCaller() caller: HttpCaller): { items: ScriptView[] } {
+    const items = this.visibility.scripts(caller).map((script) => this.views.of(script, caller));
+    return { items };
   }
 
   @Get('api/scripts/:name')
   @Needs('view')
   @Documented('getScript', 'Describe a script', { 200: scriptAnswer('The script.'), errors: [404] })
-  read(@PathParam('name') name: string, @Who() who: HttpCaller, @Replier() reply: Reply): void {
-    this.views.send(reply, 200, this.visibility.script(name, who), who);
+  read(@PathParam('name') name: string, @CurrentCaller() caller: HttpCaller, @HttpReply() reply: Reply): void {
+    this.views.send(reply, 200, this.visibility.script(name, caller), caller);
   }
 
   @Patch('api/scripts/:name')
@@ -58,15 +59,12 @@ export class ScriptsController {
   async setEnabled(
     @PathParam('name') name: string,
     @JsonBody(SWITCH_BODY) { enabled }: Parsed<typeof SWITCH_BODY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
   ): Promise<void> {
-    const script = this.visibility.script(name, who);
-    await this.edits.setEnabled(script.name, enabled, {
-      by: who.caller,
-      ifMatch: expectedRevision(reply),
-    });
-    this.views.send(reply, 200, this.visibility.script(name, who), who);
+    const script = this.visibility.script(name, caller);
+    await this.edits.setEnabled(script.name, enabled, { by: caller.identity, ifMatch: expectedRevision(reply) });
+    this.views.send(reply, 200, this.visibility.script(name, caller), caller);
   }
 
   /** The script need not exist: this is how a deleted one is recovered. */
@@ -76,12 +74,11 @@ export class ScriptsController {
     200: answer('Newest first.', pageOf('Revision')),
     errors: [503],
   })
-  async revisions(
+  revisions(
     @PathParam('name', validName) name: string,
     @QueryParams(PAGE_QUERY) query: Parsed<typeof PAGE_QUERY>,
-    @Replier() reply: Reply,
-  ): Promise<void> {
-    reply.json(200, await this.store.revisions(name, query));
+  ): Promise<Page<Revision>> {
+    return this.store.revisions(name, query);
   }
 
   @Post('api/scripts/:name/runs')
@@ -90,14 +87,14 @@ export class ScriptsController {
   run(
     @PathParam('name') name: string,
     @UncheckedBody(RUN_BODY) body: object,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
   ): Promise<void> {
     const { registry, pipeline } = this;
-    const script = registry.find(name) ?? this.visibility.script(name, who);
-    // First, so that no other refusal tells of a hidden script's parameters or state.
-    pipeline.access.check(script, who.caller, true);
-    return this.starter.start(script, RUN_BODY.read(body), who, reply);
+    const script = registry.find(name) ?? this.visibility.script(name, caller);
+    // First, so that no other refusal reveals a hidden script's parameters or state.
+    pipeline.access.check(script, caller.identity, true);
+    return this.starter.start(script, RUN_BODY.read(body), caller, reply);
   }
 }
 

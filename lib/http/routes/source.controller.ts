@@ -4,8 +4,8 @@ import { Registry } from '../../execution/registry.js';
 import { Edits } from '../../library/editing/edits.js';
 import { Approvals } from '../../runs/approval/approvals.js';
 import { EvaluationLoader } from '../../library/loading/evaluation.js';
-import { Needs, Who, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam, Replier } from '../input.js';
+import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
+import { JsonBody, PathParam, HttpReply } from '../input.js';
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { ref } from '../openapi/schema-parts.js';
@@ -42,16 +42,16 @@ export class SourceController {
   async save(
     @PathParam('name') name: string,
     @JsonBody(SAVE_BODY) { source, reason }: Parsed<typeof SAVE_BODY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
   ): Promise<void> {
     const { approvals, edits, registry, settings } = this;
     assertSourceFits(source, settings.limits.sourceBytes);
-    const options = { by: who.caller, ifMatch: expectedRevision(reply) };
+    const options = { by: caller.identity, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source, reason, ...options }));
     const { created } = await edits.save(name, source, { ...options, reason });
-    this.views.send(reply, created ? 201 : 200, registry.get(name), who);
+    this.views.send(reply, created ? 201 : 200, registry.get(name), caller);
   }
 
   @Delete('api/scripts/:name')
@@ -65,11 +65,11 @@ export class SourceController {
   async remove(
     @PathParam('name') name: string,
     @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
   ): Promise<void> {
     const { approvals, edits } = this;
-    const options = { by: who.caller, ifMatch: expectedRevision(reply) };
+    const options = { by: caller.identity, ifMatch: expectedRevision(reply) };
     if (approvals.coversSource)
       return reply.json(202, await approvals.requestEdit({ name, source: null, reason, ...options }));
     await edits.remove(name, { ...options, reason });
@@ -80,12 +80,12 @@ export class SourceController {
   @Needs('eval')
   @Documented('evaluate', 'Run source text', RUN_OUTCOMES)
   async evaluate(
-    @JsonBody(EVAL_BODY) asked: Parsed<typeof EVAL_BODY>,
-    @Who() who: HttpCaller,
-    @Replier() reply: Reply,
+    @JsonBody(EVAL_BODY) body: Parsed<typeof EVAL_BODY>,
+    @CurrentCaller() caller: HttpCaller,
+    @HttpReply() reply: Reply,
   ): Promise<void> {
-    assertSourceFits(asked.source, this.settings.limits.sourceBytes);
-    const script = await this.evaluations.load(asked.source, this.approvals.coversSource);
-    await this.starter.start(script, asked, who, reply);
+    assertSourceFits(body.source, this.settings.limits.sourceBytes);
+    const script = await this.evaluations.load(body.source, this.approvals.coversSource);
+    await this.starter.start(script, body, caller, reply);
   }
 }

@@ -9,10 +9,8 @@ import { Registry } from '../../execution/registry.js';
 import { Libraries } from '../../library/loading/libraries.js';
 import { Metrics } from '../../runs/metrics/metrics.js';
 import { Needs } from '../access/http-caller.js';
-import { Replier } from '../input.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { STATUS } from '../openapi/status-schema.js';
-import type { Reply } from '../reply.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
 
 const NEXT_TIMES = 3;
@@ -34,20 +32,19 @@ export class StatusController {
   @Get('api/status')
   @Needs('edit', 'approve')
   @Documented('getStatus', 'Describe the state of this process', { 200: answer('The state.', STATUS) })
-  async status(@Replier() reply: Reply): Promise<void> {
+  async status(): Promise<Status> {
     await this.metrics.refresh(READING_AGE_MS, READING_TIMEOUT_MS);
     const scripts = this.registry.all();
-    const status: Status = {
+    return {
       problems: this.problems(scripts),
       startup: this.startup(scripts),
       schedules: scripts.flatMap((script) => this.schedules(script)),
       metrics: scripts.filter(({ header }) => header.metric).map((script) => this.metric(script)),
       switches: scripts.map(switchOf),
     };
-    reply.json(200, status);
   }
 
-  /** With nothing of the libraries' places on the server. */
+  /** Paths are made relative, so that they do not reveal the server's folders. */
   private problems(scripts: MountedScript[]): LoadProblem[] {
     const { libraries } = this;
     const roots = libraries.folders.map(({ root }) => root);

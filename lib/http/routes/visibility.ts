@@ -20,15 +20,15 @@ export function seesSql({ permissions }: HttpCaller): boolean {
   return permissions.has('edit') || permissions.has('eval');
 }
 
-export function hasStarted({ caller }: HttpCaller, run: RunSummary): boolean {
-  return run.caller?.name === caller.name;
+export function hasStarted({ identity }: HttpCaller, run: RunSummary): boolean {
+  return run.caller?.name === identity.name;
 }
 
 /** Takes out source text and stack traces, which quote it, unless the caller may read them or wrote them. */
-export function shownRun<Run extends RunSummary>(whole: Run, who: HttpCaller): Run {
-  const hidesSql = 'queries' in whole && !seesSql(who);
+export function runView<Run extends RunSummary>(whole: Run, caller: HttpCaller): Run {
+  const hidesSql = 'queries' in whole && !seesSql(caller);
   const run: Run = hidesSql ? { ...whole, queries: undefined, queryCount: undefined } : whole;
-  if (seesAll(who) || (run.action === 'eval' && hasStarted(who, run))) return run;
+  if (seesAll(caller) || (run.action === 'eval' && hasStarted(caller, run))) return run;
   const error = run.error && { ...run.error, stack: undefined };
   return 'source' in run ? { ...run, error, source: null } : { ...run, error };
 }
@@ -50,40 +50,40 @@ export class Visibility {
     @Inject(Runs) private readonly runs: Runs,
   ) {}
 
-  shows(script: MountedScript, who: HttpCaller): boolean {
-    return seesAll(who) || this.pipeline.access.refusal(script, who.caller, true) === undefined;
+  shows(script: MountedScript, caller: HttpCaller): boolean {
+    return seesAll(caller) || this.pipeline.access.refusal(script, caller.identity, true) === undefined;
   }
 
-  scripts(who: HttpCaller): MountedScript[] {
-    return this.registry.all().filter((script) => this.shows(script, who));
+  scripts(caller: HttpCaller): MountedScript[] {
+    return this.registry.all().filter((script) => this.shows(script, caller));
   }
 
   /** A hidden script gives the same answer as a missing one. */
-  script(name: string, who: HttpCaller): MountedScript {
+  script(name: string, caller: HttpCaller): MountedScript {
     const script = this.registry.find(name);
-    if (script && this.shows(script, who)) return script;
-    const fix = didYouMean(name, this.names(who)) || ' Check the list of scripts.';
+    if (script && this.shows(script, caller)) return script;
+    const fix = didYouMean(name, this.names(caller)) || ' Check the list of scripts.';
     throw new ScriptNotFoundError(`There is no script named ${quote(name)}.${fix}`);
   }
 
-  /** The store's form of the rule in `run`. */
-  runFilter(who: HttpCaller): RunQuery['visibleTo'] {
-    if (seesAll(who)) return undefined;
+  /** The rule of `run()` below, as a filter for the store. */
+  runFilter(caller: HttpCaller): RunQuery['visibleTo'] {
+    if (seesAll(caller)) return undefined;
     return {
-      caller: who.caller.name,
-      scripts: who.permissions.has('view') ? this.names(who) : [],
+      caller: caller.identity.name,
+      scripts: caller.permissions.has('view') ? this.names(caller) : [],
     };
   }
 
-  async run(id: string, who: HttpCaller): Promise<Run> {
+  async run(id: string, caller: HttpCaller): Promise<Run> {
     const run = await this.anyRun(id);
-    if (seesAll(who) || hasStarted(who, run)) return run;
-    if (!who.permissions.has('view')) {
+    if (seesAll(caller) || hasStarted(caller, run)) return run;
+    if (!caller.permissions.has('view')) {
       throw new AccessDeniedError('Reading a run that someone else started needs the permission "view".');
     }
     // An evaluation can give itself any script's name.
     const script = run.action === 'run' ? this.registry.find(run.script) : undefined;
-    if (script && this.shows(script, who)) return run;
+    if (script && this.shows(script, caller)) return run;
     throw noSuchRun(id);
   }
 
@@ -94,7 +94,7 @@ export class Visibility {
     throw noSuchRun(id);
   }
 
-  private names(who: HttpCaller): string[] {
-    return this.scripts(who).map(({ name }) => name);
+  private names(caller: HttpCaller): string[] {
+    return this.scripts(caller).map(({ name }) => name);
   }
 }

@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { serialise } from '../../../lib/common/results/serialise.js';
 import { boot } from '../../support/app.js';
 
-/** Named like machinery, and data all the same. */
+/** Named like a service, and data all the same. */
 @Entity()
 class Client {
   @PrimaryGeneratedColumn() id: number;
@@ -22,7 +22,7 @@ class Payments {
   apiKey = 'hunter2';
 }
 
-it("shows entities by their fields, and the app's machinery by name", async () => {
+it("shows entities by their fields, and the app's services by name", async () => {
   const source = `/**
     * @Inject Mailer mailer
     * @Inject ConfigService config
@@ -36,7 +36,7 @@ it("shows entities by their fields, and the app's machinery by name", async () =
     await clients.save({ name: 'Acme' });
     return {
       data: [await clients.find(), rates],
-      machinery: [mailer, config, payments, scoped, clients, em, ds, process.env, globalThis],
+      services: [mailer, config, payments, scoped, clients, em, ds, process.env, globalThis],
       parts: [ds.driver, ds.createQueryRunner(), clients.createQueryBuilder(), clients.metadata, process, $LOG, $RUN, $SCRIPTS],
     };`;
   const database = { type: 'better-sqlite3', database: ':memory:', extra: { password: 'hunter2' } } as const;
@@ -56,7 +56,7 @@ it("shows entities by their fields, and the app's machinery by name", async () =
   const { value, isCut }: any = serialise(await scripts.run('leak'), 2000);
   expect(value.data).toEqual([[{ id: 1, name: 'Acme' }], { vat: 19 }]);
   const names = 'Mailer ConfigService Payments Payments Repository EntityManager DataSource process.env globalThis';
-  expect(value.machinery).toEqual(names.split(' ').map((name) => `[${name}]`));
+  expect(value.services).toEqual(names.split(' ').map((name) => `[${name}]`));
   expect(JSON.stringify(value.parts)).not.toContain('hunter2');
   expect(isCut).toBe(false);
 });

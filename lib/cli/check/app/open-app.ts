@@ -5,7 +5,7 @@ import type * as NestCore from '@nestjs/core';
 import type { LibrarySettings } from '../../../library/loading/libraries.js';
 import type { ScriptLoader } from '../../../library/loading/script-loader.js';
 
-/** What the app's own copy of this package lends to a check. */
+/** What a check uses from the app's own copy of this package. */
 export interface AppParts {
   settings: LibrarySettings;
   loader: ScriptLoader;

@@ -7,7 +7,7 @@ import { asError, type Report } from '../report.js';
 export interface Question {
   file: string;
   exportName: string | undefined;
-  /** None stands for the app's own libraries. */
+  /** When empty, the app's own libraries are checked. */
   paths: string[];
 }
 

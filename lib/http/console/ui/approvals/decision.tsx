@@ -7,7 +7,7 @@ import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
-import { Field } from '../kit/field.js';
+import { TextField } from '../kit/field.js';
 import { ErrorNotice, Notice } from '../kit/states.js';
 import { me } from '../shell/session.js';
 import { isEdit, isOwn, requesterOf, titleOf } from './wording.js';
@@ -78,16 +78,13 @@ function Confirmation({ verb, request, onChange, onClose }: DecisionProps & { ve
         {verb === 'approve' ? consequenceOf(request) : 'Nothing will be run or changed.'}
       </p>
       {verb === 'reject' && (
-        <Field label="Reason" hint="Optional. The person who asked can read it.">
-          {(control) => (
-            <input
-              {...control}
-              value={reason}
-              maxLength={MAX_REASON_LENGTH}
-              onInput={(event) => setReason(event.currentTarget.value)}
-            />
-          )}
-        </Field>
+        <TextField
+          label="Reason"
+          hint="Optional. The person who asked can read it."
+          value={reason}
+          maxLength={MAX_REASON_LENGTH}
+          onText={setReason}
+        />
       )}
       <ErrorNotice error={decide.error} />
     </Dialog>

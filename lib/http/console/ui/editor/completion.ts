@@ -4,7 +4,7 @@ import { syntaxTree } from '@codemirror/language';
 import type { CompletionItem, Completions } from '../../../../library/language/answers.js';
 
 /** A list that opens unasked takes the next Enter, so none opens where a line of code may end. */
-export function invitesCompletion({ state, pos, explicit }: CompletionContext): boolean {
+export function opensCompletion({ state, pos, explicit }: CompletionContext): boolean {
   const before = state.sliceDoc(state.doc.lineAt(pos).from, pos);
   const typed = before.slice(-1);
   if (explicit || /[\p{L}\d_$.]/u.test(typed)) return true;

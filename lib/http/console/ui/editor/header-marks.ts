@@ -2,7 +2,7 @@ import { StateField, type EditorState } from '@codemirror/state';
 import { Decoration, EditorView, type DecorationSet } from '@codemirror/view';
 
 /** A header stands near the top, and the rest of a large script need not be read on each key. */
-const SEARCHED = 20_000;
+const MAX_SCANNED_LENGTH = 20_000;
 /** In lower case, the parenthesis or the name tells an annotation from a JSDoc tag. */
 const ANNOTATION_LINE =
   /^([ \t]*(?:\/\*\*|\*)?[ \t]*)@(?:[A-Z]|[a-z][\w.]*\(|(?:import|inject|resource|ejb|javax|jakarta)\b)/;
@@ -19,7 +19,7 @@ interface HeaderScan {
 export function scanHeader(text: string): HeaderScan {
   const scan: HeaderScan = { marks: [], falseEnds: [] };
   let [offset, depth, isInComment] = [0, 0, false];
-  for (const line of text.slice(0, SEARCHED).split('\n')) {
+  for (const line of text.slice(0, MAX_SCANNED_LENGTH).split('\n')) {
     isInComment ||= line.trimStart().startsWith('/**');
     const start = isInComment ? (ANNOTATION_LINE.exec(line)?.[1]!.length ?? (depth > 0 ? 0 : undefined)) : undefined;
     if (start === undefined && line.includes('*/')) isInComment = false;
@@ -46,7 +46,7 @@ function wordKind(word: string, depth: number): string {
 }
 
 function marksOf({ doc }: EditorState): DecorationSet {
-  const { marks } = scanHeader(doc.sliceString(0, SEARCHED));
+  const { marks } = scanHeader(doc.sliceString(0, MAX_SCANNED_LENGTH));
   return Decoration.set(
     marks.map(({ kind, from, to }) => Decoration.mark({ class: `editor-mark editor-${kind}` }).range(from, to)),
   );

@@ -5,14 +5,14 @@ import { hoverTooltip, ViewPlugin, type EditorView, type Tooltip } from '@codemi
 import type { Completions, Diagnostic, Hover } from '../../../../library/language/answers.js';
 import { isConnected, post } from '../api/client.js';
 import type { ParamInfo } from '../api/types.js';
-import { invitesCompletion, withLocals } from './completion.js';
+import { opensCompletion, withLocals } from './completion.js';
 import type { CodeEditorProps } from './props.js';
 
 const TYPING_PAUSE_MS = 400;
 const reconnected = StateEffect.define();
 
-/** What was typed while the app was away has not been checked. */
-const hearReconnection = ViewPlugin.define((view) => {
+/** What was typed while the app could not be reached has not been checked. */
+const watchReconnection = ViewPlugin.define((view) => {
   let wasConnected = true;
   const destroy = isConnected.subscribe((connected) => {
     if (connected && !wasConnected) view.dispatch({ effects: reconnected.of(null) });
@@ -35,7 +35,7 @@ export function languageHelp(props: () => CodeEditorProps): Extension {
   }
 
   async function complete(context: CompletionContext): Promise<CompletionResult | null> {
-    if (!invitesCompletion(context)) return null;
+    if (!opensCompletion(context)) return null;
     return withLocals(context, await ask<Completions>('complete', context.state.doc.toString(), context.pos));
   }
 
@@ -50,7 +50,7 @@ export function languageHelp(props: () => CodeEditorProps): Extension {
       needsRefresh: ({ transactions }) =>
         transactions.some(({ effects }) => effects.some((effect) => effect.is(reconnected))),
     }),
-    hearReconnection,
+    watchReconnection,
     autocompletion({ override: [complete], icons: false }),
     hoverTooltip(hover, { hideOnChange: true }),
   ];

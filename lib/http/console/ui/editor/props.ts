@@ -18,7 +18,7 @@ export interface CodeEditorProps {
   readOnly?: boolean;
   /** Turns on problems, completion and hover. `name` is that of a library script. */
   language?: { name?: string };
-  /** Hears of the header's parameters after each check. */
+  /** Gets the header's parameters after each check. */
   onParams?(params: ParamInfo[]): void;
   errorAt?: ErrorPlace;
   handle?: { current: EditorHandle | null };

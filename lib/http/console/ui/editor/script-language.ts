@@ -32,7 +32,7 @@ const COLOURS = HighlightStyle.define([
   { tag: tags.comment, class: 'editor-comment' },
 ]);
 
-const LOOK = EditorView.theme({
+const THEME = EditorView.theme({
   '&': { backgroundColor: 'var(--surface)', color: 'var(--text)' },
   '&.cm-focused': { outline: '2px solid var(--accent)', outlineOffset: '-2px' },
   '.cm-scroller': { fontFamily: 'var(--mono)', fontSize: '13px', lineHeight: '1.6' },
@@ -73,6 +73,6 @@ export function scriptText(label: string): Extension {
     headerMarks,
     implicitNames,
     replaceSelection,
-    LOOK,
+    THEME,
   ];
 }

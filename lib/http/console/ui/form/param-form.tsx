@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { ParamInfo, ParamIssue } from '../api/types.js';
 import { Field } from '../kit/field.js';
 import { CONTROLS } from './controls.js';
-import { Mistake, readValue } from './read-value.js';
+import { InputError, readValue } from './read-value.js';
 import { kindOf, valueOf, type FormValues } from './values.js';
 import { hintOf, labelOf } from './wording.js';
 import './form.css';
@@ -26,7 +26,7 @@ export function readForm(
       const value = readValue(param, valueOf(param, values));
       if (value !== undefined) entries.push([param.name, value]);
     } catch (error) {
-      if (!(error instanceof Mistake)) throw error;
+      if (!(error instanceof InputError)) throw error;
       issues.push({ param: param.name, message: error.message });
     }
   }

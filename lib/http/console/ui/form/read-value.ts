@@ -6,7 +6,7 @@ const NUMBER = /^[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const BOOLEANS = new Map(Object.entries({ true: true, yes: true, false: false, no: false }));
 
 /** Its message tells the person at the form what to change. */
-export class Mistake extends Error {}
+export class InputError extends Error {}
 
 /** What to send for a control's value, or undefined for nothing. Patterns are left to the server. */
 export function readValue(param: ParamInfo, value: FormValue): unknown {
@@ -23,17 +23,17 @@ export function readValue(param: ParamInfo, value: FormValue): unknown {
 }
 
 function readFile({ optional }: ParamInfo, base64: string | undefined): unknown {
-  if (base64 === undefined && !optional) throw new Mistake('Choose a file.');
+  if (base64 === undefined && !optional) throw new InputError('Choose a file.');
   return base64 === undefined ? undefined : { base64 };
 }
 
 function readEmpty(param: ParamInfo): unknown {
   const kind = kindOf(param);
-  if (!param.optional) throw new Mistake(kind.startsWith('choice') ? 'Make a choice.' : 'Fill this in.');
+  if (!param.optional) throw new InputError(kind.startsWith('choice') ? 'Make a choice.' : 'Fill this in.');
   if (param.default === undefined) return undefined;
   if (param.array) return [];
   if (kind === 'text') return readOne(param, '');
-  throw new Mistake('Fill this in.');
+  throw new InputError('Fill this in.');
 }
 
 function readJson({ type, array }: ParamInfo, text: string): unknown {
@@ -43,9 +43,9 @@ function readJson({ type, array }: ParamInfo, text: string): unknown {
   } catch {
     if (type === 'any' && !array && !/^\s*[[{"]/.test(text)) return text;
     // The parser's own message quotes the text, which may be a secret.
-    throw new Mistake(`This is not valid JSON. Write it like ${array ? '["a", "b"]' : '{ "name": "value" }'}.`);
+    throw new InputError(`This is not valid JSON. Write it like ${array ? '["a", "b"]' : '{ "name": "value" }'}.`);
   }
-  if (array && !Array.isArray(value)) throw new Mistake('Write a list, in square brackets.');
+  if (array && !Array.isArray(value)) throw new InputError('Write a list, in square brackets.');
   return value;
 }
 
@@ -54,7 +54,7 @@ function readLines(param: ParamInfo, text: string): unknown[] {
     try {
       return line.trim() === '' ? [] : [readOne(param, line.trim())];
     } catch (error) {
-      throw new Mistake(`Line ${index + 1}: ${(error as Error).message}`);
+      throw new InputError(`Line ${index + 1}: ${(error as Error).message}`);
     }
   });
 }
@@ -63,22 +63,23 @@ function readOne(param: ParamInfo, text: string): unknown {
   const { type, choices } = param;
   if (choices) {
     const choice = choices.find((candidate) => String(candidate) === text);
-    if (choice === undefined) throw new Mistake('This is not one of the choices.');
+    if (choice === undefined) throw new InputError('This is not one of the choices.');
     return choice;
   }
   if (type === 'boolean') {
-    if (!BOOLEANS.has(text.toLowerCase())) throw new Mistake('Enter yes or no.');
+    if (!BOOLEANS.has(text.toLowerCase())) throw new InputError('Enter yes or no.');
     return BOOLEANS.get(text.toLowerCase());
   }
   if (isNumeric(param)) {
     const number = NUMBER.test(text) ? Number(text) : NaN;
     const fits = type === 'integer' ? Number.isSafeInteger(number) : Number.isFinite(number);
-    if (!fits) throw new Mistake(type === 'integer' ? 'Enter a whole number.' : 'Enter a number, such as 12 or 0.5.');
+    if (!fits)
+      throw new InputError(type === 'integer' ? 'Enter a whole number.' : 'Enter a number, such as 12 or 0.5.');
     return withinBounds(param, number, 'a number');
   }
   if (type === 'Date') {
     const instant = instantOf(text);
-    if (Number.isNaN(instant)) throw new Mistake('Enter a complete date, with a complete time or none.');
+    if (Number.isNaN(instant)) throw new InputError('Enter a complete date, with a complete time or none.');
     return new Date(withinBounds(param, instant, 'a date')).toISOString();
   }
   withinBounds(param, text.length, 'a text');
@@ -91,5 +92,5 @@ function withinBounds(param: ParamInfo, amount: number, noun: string): number {
   );
   if (!(amount < low!) && !(amount > high!)) return amount;
   const range = rangeOf(param);
-  throw new Mistake(`Enter ${noun} ${range.startsWith('at ') ? 'of ' : ''}${range}.`);
+  throw new InputError(`Enter ${noun} ${range.startsWith('at ') ? 'of ' : ''}${range}.`);
 }

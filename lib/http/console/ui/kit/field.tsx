@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from 'preact';
+import type { ComponentChildren, ComponentProps, VNode } from 'preact';
 import { useId } from 'preact/hooks';
 
 export interface ControlProps {
@@ -30,5 +30,17 @@ export function Field({ label, hint, error, children }: FieldProps): VNode {
         {hint && <p class="muted">{hint}</p>}
       </div>
     </div>
+  );
+}
+
+type TextFieldProps = Omit<FieldProps, 'children'> & ComponentProps<'input'> & { onText(text: string): void };
+
+export function TextField({ label, hint, error, onText, ...input }: TextFieldProps): VNode {
+  return (
+    <Field label={label} hint={hint} error={error}>
+      {(control) => (
+        <input type="text" {...control} {...input} onInput={(event) => onText(event.currentTarget.value)} />
+      )}
+    </Field>
   );
 }

@@ -1,10 +1,10 @@
 const SPARE_ROWS = 10;
 /** Browsers refuse boxes not much taller than this. Past it, a pixel of scrolling moves the rows by more than one. */
-const TALLEST = 8_000_000;
+const MAX_HEIGHT = 8_000_000;
 
 interface RowWindow {
   indexes: number[];
-  /** The heights of the gaps that stand in for the rows above and below. */
+  /** The heights of the gaps that replace the rows above and below. */
   before: number;
   after: number;
 }
@@ -12,7 +12,7 @@ interface RowWindow {
 /** Which rows of a list to draw, when all have the same height. */
 export function rowWindow(count: number, rowHeight: number, viewHeight: number, scrollTop: number): RowWindow {
   const fullHeight = count * rowHeight;
-  const height = Math.min(fullHeight, TALLEST);
+  const height = Math.min(fullHeight, MAX_HEIGHT);
   const top = Math.max(0, Math.min(scrollTop, height - viewHeight));
   const position = fullHeight > height ? (top * (fullHeight - viewHeight)) / (height - viewHeight) : top;
   const first = Math.max(0, Math.floor(position / rowHeight) - SPARE_ROWS);

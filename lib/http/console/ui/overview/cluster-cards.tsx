@@ -9,7 +9,7 @@ import { Item, ListCard } from './list-card.js';
 
 const REFRESH_MS = 5000;
 
-/** Nothing for an app that is no cluster. */
+/** Nothing for an app that is not in a cluster. */
 export function ClusterCards(): VNode | null {
   const { data } = useLoad((signal) => get<ClusterStatus>('cluster', { signal }), [], REFRESH_MS);
   if (!data?.replicas.length) return null;

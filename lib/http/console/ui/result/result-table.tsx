@@ -12,7 +12,7 @@ import './table.css';
 
 const ROW_HEIGHT = 32;
 const MAX_HEIGHT = 496;
-const ROWS_WORTH_A_FILTER = 8;
+const MIN_ROWS_TO_FILTER = 8;
 const ICONS = { ascending: ArrowUp, descending: ArrowDown, none: ChevronsUpDown };
 
 export function ResultTable({ grid }: { grid: Grid }): VNode {
@@ -34,9 +34,7 @@ export function ResultTable({ grid }: { grid: Grid }): VNode {
   return (
     <div class="result-table stack">
       <div class="result-bar row">
-        {grid.rows.length > ROWS_WORTH_A_FILTER && (
-          <SearchBox label="Filter rows" value={filter} onChange={setFilter} />
-        )}
+        {grid.rows.length > MIN_ROWS_TO_FILTER && <SearchBox label="Filter rows" value={filter} onChange={setFilter} />}
         <p class="muted small" role="status">
           {rows !== sorted && `${rows.length.toLocaleString()} of `}
           {counted(grid.rows.length, 'row')}

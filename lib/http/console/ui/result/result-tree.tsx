@@ -2,7 +2,7 @@ import { ChevronDown, ChevronRight } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
 import { counted } from '../kit/counted.js';
-import { PORTION, treeLines, type Opened, type TreeLine } from './tree-lines.js';
+import { PAGE_SIZE, treeLines, type Opened, type TreeLine } from './tree-lines.js';
 import { isNested, sizeOf, type Fields } from './values.js';
 import './tree.css';
 
@@ -17,8 +17,8 @@ export function ResultTree({ value }: { value: Fields | unknown[] }): VNode {
 
   const activate = ({ id, parent, position, entry }: TreeLine): void => {
     const next = new Map(opened);
-    if (!entry) next.set(parent, position + PORTION);
-    else if (!next.delete(id) && canOpen(entry.value)) next.set(id, PORTION);
+    if (!entry) next.set(parent, position + PAGE_SIZE);
+    else if (!next.delete(id) && canOpen(entry.value)) next.set(id, PAGE_SIZE);
     setOpened(next);
     setActiveId(id);
   };
@@ -96,11 +96,11 @@ function summaryOf(value: unknown, isOpen: boolean): string {
   if (typeof value === 'string') return isOpen || !canOpen(value) ? `"${value}"` : `"${value.slice(0, SHORT_TEXT)}…`;
   if (Array.isArray(value)) return `[${counted(value.length, 'item')}]`;
   if (!isNested(value)) return String(value);
-  return isOpen || !canOpen(value) ? `{${counted(sizeOf(value), 'field')}}` : glimpseOf(value as Fields);
+  return isOpen || !canOpen(value) ? `{${counted(sizeOf(value), 'field')}}` : previewOf(value as Fields);
 }
 
 /** The first fields, so that closed lines can be told apart. */
-function glimpseOf(fields: Fields): string {
+function previewOf(fields: Fields): string {
   const keys = Object.keys(fields);
   const shown = keys.slice(0, GLIMPSED_FIELDS).map((key) => {
     const text = `${key}: ${isNested(fields[key]) ? '…' : JSON.stringify(fields[key])}`;

@@ -1,6 +1,6 @@
 import { isNested, type Fields } from './values.js';
 
-export const PORTION = 100;
+export const PAGE_SIZE = 100;
 
 /** How many children each open line shows, by the line's id. The value itself has the id ''. */
 export type Opened = ReadonlyMap<string, number>;
@@ -24,7 +24,7 @@ export function treeLines(
 ): TreeLine[] {
   const keys = Array.isArray(value) ? undefined : Object.keys(value);
   const siblings = (keys ?? (value as unknown[])).length;
-  const shown = Math.min(siblings, opened.get(parent) ?? PORTION);
+  const shown = Math.min(siblings, opened.get(parent) ?? PAGE_SIZE);
   const lineAt = (position: number): TreeLine => ({ id: `${parent}-${position}`, parent, level, position, siblings });
   const lines = Array.from({ length: shown }, (_, position) => {
     const key = keys?.[position] ?? String(position);

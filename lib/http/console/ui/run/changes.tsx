@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
+import { rowsInWords } from '../../../../common/dry-run-words.js';
 import type { Change } from '../api/types.js';
 import { Badge, type Tone } from '../kit/badge.js';
 import { counted } from '../kit/counted.js';
 import { Table } from '../kit/page.js';
 import { appCoverage, DryRunNote } from './dry-run-note.js';
-import { rowsInWords } from './row-count.js';
 import './run.css';
 
 const VERBS: Partial<Record<string, [verb: string, tone: Tone]>> = {
@@ -68,7 +68,7 @@ function headline(hasChanges: boolean, coverage: string[] | null, isPartial: boo
 
 function Effect({ operation, changes }: { operation: string; changes: Change[] }): VNode {
   const [verb, tone] = VERBS[operation] ?? [`affected by ${operation}`, 'neutral'];
-  const rows = rowsInWords(changes).replace(/^a/, 'A');
+  const rows = rowsInWords(changes, counted).replace(/^a/, 'A');
   return <Badge tone={changes.every(({ rowCount }) => rowCount === 0) ? 'neutral' : tone}>{`${rows} ${verb}`}</Badge>;
 }
 

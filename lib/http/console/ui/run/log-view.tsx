@@ -14,7 +14,7 @@ const MAX_HEIGHT = 400;
 
 const clock = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });
 
-/** `onUse` hears when the reader turns to the log, which should then stay in view. */
+/** `onUse` is called when the reader uses the log, which should then stay in view. */
 export function LogView({ run, onUse }: { run: Run; onUse(): void }): VNode {
   const { id, logs, finishedAt } = run;
   const [filter, setFilter] = useState('');

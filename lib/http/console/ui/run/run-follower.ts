@@ -98,7 +98,7 @@ export class RunFollower {
     if (line.seq > this.lastSeq) this.logs.push(line);
   }
 
-  /** An answer that was under way when the run ended must not bring it back to life. */
+  /** An answer that was under way when the run ended must not show it as running again. */
   private setRecord(record: Omit<Run, 'logs'>): void {
     if (!this.hasEnded) this.run = { ...record, logs: this.logs };
     this.draw();

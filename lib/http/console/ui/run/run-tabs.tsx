@@ -13,7 +13,7 @@ export function RunTabs({ run }: { run: Run }): VNode | null {
   const [chosen, choose] = useState<TabId>();
   const tabs = tabsOf(run);
   if (tabs.length === 0) return null;
-  const selected = [chosen, mostTelling(run), tabs[0]!.id].find((id) => tabs.some((tab) => tab.id === id))!;
+  const selected = [chosen, defaultTab(run), tabs[0]!.id].find((id) => tabs.some((tab) => tab.id === id))!;
   return (
     <div class="run-tabs">
       <Tabs<TabId> label="Output" tabs={tabs} selected={selected} onSelect={choose}>
@@ -45,7 +45,7 @@ function tabsOf(run: Run): { id: TabId; label: string; count?: number }[] {
   return tabs.filter(({ isShown }) => isShown);
 }
 
-function mostTelling({ status, dryRun, changes, result, logs }: Run): TabId {
+function defaultTab({ status, dryRun, changes, result, logs }: Run): TabId {
   if (status !== 'succeeded') return 'log';
   const hasResult = result !== null && result !== undefined;
   // A query that was tried as a dry run is read for its result.

@@ -4,7 +4,7 @@ import { MAX_REASON_LENGTH } from '../api/limits.js';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
-import { Field } from '../kit/field.js';
+import { TextField } from '../kit/field.js';
 import { Refusal } from './refusal.js';
 
 interface ReasonDialogProps {
@@ -43,18 +43,14 @@ export function ReasonDialog(props: ReasonDialogProps): VNode {
     >
       {props.children}
       {needsApproval && (
-        <Field label="Reason" hint="Nothing happens until a second person, who is shown this, approves it.">
-          {(field) => (
-            <input
-              {...field}
-              type="text"
-              required
-              maxLength={MAX_REASON_LENGTH}
-              value={reason}
-              onInput={(event) => setReason(event.currentTarget.value)}
-            />
-          )}
-        </Field>
+        <TextField
+          label="Reason"
+          hint="Nothing happens until a second person, who is shown this, approves it."
+          required
+          maxLength={MAX_REASON_LENGTH}
+          value={reason}
+          onText={setReason}
+        />
       )}
       <Refusal error={confirm.error} />
     </Dialog>

@@ -13,10 +13,10 @@ import type { Editing } from './use-editing.js';
 export function Notices({ editing, onCompare }: { editing: Editing; onCompare(): void }): VNode {
   const { name, script, text, mayWrite, isStale, request } = editing;
   const settling = useAction(editing.settle);
-  const standing = standingOf(editing);
-  const stranded = mayWrite ? undefined : draftOf(name);
-  const download = stranded && (
-    <Button small onClick={() => saveFile(`${name}.ts`, new Blob([stranded.text]))}>
+  const notice = noticeOf(editing);
+  const unsavedDraft = mayWrite ? undefined : draftOf(name);
+  const download = unsavedDraft && (
+    <Button small onClick={() => saveFile(`${name}.ts`, new Blob([unsavedDraft.text]))}>
       Download your draft
     </Button>
   );
@@ -27,9 +27,9 @@ export function Notices({ editing, onCompare }: { editing: Editing; onCompare():
   );
   return (
     <>
-      {standing && (
+      {notice && (
         <Notice tone="info" actions={download}>
-          {standing}
+          {notice}
         </Notice>
       )}
       {isStale && (
@@ -44,7 +44,7 @@ export function Notices({ editing, onCompare }: { editing: Editing; onCompare():
   );
 }
 
-function standingOf({ script, mayWrite, isEditable }: Editing): string | undefined {
+function noticeOf({ script, mayWrite, isEditable }: Editing): string | undefined {
   if (!script) return `No script has this name. ${readOnlyReason() ?? 'Save to create it, or restore a revision.'}`;
   if (script.library === 'user' || readOnlyReason()) return readOnlyReason();
   if (isEditable) return "Once saved, this text takes the place of the application's script, under the same roles.";

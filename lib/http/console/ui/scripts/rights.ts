@@ -1,6 +1,6 @@
 import type { Script } from '../api/types.js';
 import { can, canInFullMode, me } from '../shell/session.js';
-import { obstacleOf } from '../tasks/traits.js';
+import { cannotRunReason } from '../tasks/traits.js';
 
 /** Why the caller can change no script at all. */
 export function readOnlyReason(): string | undefined {
@@ -9,7 +9,7 @@ export function readOnlyReason(): string | undefined {
 }
 
 /** Why the caller cannot run the saved script or, without one, evaluate the editor's text. */
-export function runObstacle(saved: Script | undefined): string | undefined {
+export function runDisabledReason(saved: Script | undefined): string | undefined {
   if (!saved) {
     return canInFullMode('eval') ? undefined : 'Save this text to run it: trying it needs the permission "eval".';
   }
@@ -21,5 +21,5 @@ export function runObstacle(saved: Script | undefined): string | undefined {
   if (access === undefined && saved.triggers.length > 0 && !can('edit')) {
     return 'It runs by itself. Running it by hand needs the permission "edit".';
   }
-  return obstacleOf(saved);
+  return cannotRunReason(saved);
 }

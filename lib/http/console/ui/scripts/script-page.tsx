@@ -16,7 +16,7 @@ import { ConflictDialog, DeleteDialog, SaveRequestDialog } from './dialogs.js';
 import { ScriptBadges } from './labels.js';
 import { Notices } from './notices.js';
 import { Revisions } from './revisions.js';
-import { runObstacle } from './rights.js';
+import { runDisabledReason } from './rights.js';
 import { useEditing } from './use-editing.js';
 
 export const BACK = { href: href('scripts'), label: 'All scripts' };
@@ -76,7 +76,7 @@ export function ScriptPage({ name, initial }: { name: string; initial: Script | 
             text={text}
             saved={saved}
             onChange={isEditable ? editing.change : undefined}
-            obstacle={runObstacle(saved)}
+            obstacle={runDisabledReason(saved)}
             saveError={editing.isUnsaved ? saving.error : undefined}
             isHidden={tab !== 'source'}
           />

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
-import { Field } from '../kit/field.js';
+import { TextField } from '../kit/field.js';
 import { Notice } from '../kit/states.js';
 import { Brand } from './brand.js';
 import { signIn } from './session.js';
@@ -20,19 +20,16 @@ export function SignIn({ refusal }: { refusal: Error | undefined }): VNode {
         <Brand />
         <h1>Sign in</h1>
         {refusal && <Notice tone="warning">{refusal.message}</Notice>}
-        <Field label="Access token" error={action.error?.message}>
-          {(props) => (
-            <input
-              {...props}
-              type="password"
-              autocomplete="off"
-              required
-              autofocus
-              value={token}
-              onInput={(event) => setToken(event.currentTarget.value)}
-            />
-          )}
-        </Field>
+        <TextField
+          label="Access token"
+          error={action.error?.message}
+          type="password"
+          autocomplete="off"
+          required
+          autofocus
+          value={token}
+          onText={setToken}
+        />
         <label class="check">
           <input type="checkbox" checked={remember} onChange={(event) => setRemember(event.currentTarget.checked)} />
           Remember it in this browser

@@ -5,7 +5,7 @@ import { labelOf } from '../form/wording.js';
 import { Badge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
-import { Field } from '../kit/field.js';
+import { TextField } from '../kit/field.js';
 import { DryRunNote } from '../run/dry-run-note.js';
 import { ParamsList } from '../run/params-list.js';
 import { me } from '../shell/session.js';
@@ -58,19 +58,15 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
       </p>
       {shown.length > 0 && <ParamsList params={Object.fromEntries(shown)} />}
       {isDry ? <DryRunNote /> : <DryRunSummary run={props.dryRun} />}
-      <Field label="Reason (optional)" hint={asks ? 'Shown to whoever approves it.' : 'Kept with the run.'}>
-        {(field) => (
-          <input
-            {...field}
-            type="text"
-            maxLength={MAX_REASON_LENGTH}
-            value={props.reason}
-            // The Enter that opened the dialog must not confirm it by being held down.
-            onKeyDown={(event) => event.key === 'Enter' && event.repeat && event.preventDefault()}
-            onInput={(event) => props.onReason(event.currentTarget.value)}
-          />
-        )}
-      </Field>
+      <TextField
+        label="Reason (optional)"
+        hint={asks ? 'Shown to whoever approves it.' : 'Kept with the run.'}
+        maxLength={MAX_REASON_LENGTH}
+        value={props.reason}
+        // The Enter that opened the dialog must not confirm it by being held down.
+        onKeyDown={(event) => event.key === 'Enter' && event.repeat && event.preventDefault()}
+        onText={props.onReason}
+      />
     </Dialog>
   );
 }

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import { rowsInWords } from '../../../../common/dry-run-words.js';
 import type { Change, Run } from '../api/types.js';
 import { counted } from '../kit/counted.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
-import { rowsInWords } from '../run/row-count.js';
 import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };
@@ -18,7 +18,7 @@ function describe(changes: Change[]): string {
   }
   const phrases = [...groups.values()].map((alike) => {
     const { operation, table } = alike[0]!;
-    return `${VERBS[operation] ?? `run ${operation} on`} ${rowsInWords(alike)} in ${table ?? 'the database'}`;
+    return `${VERBS[operation] ?? `run ${operation} on`} ${rowsInWords(alike, counted)} in ${table ?? 'the database'}`;
   });
   if (phrases.length > MAX_SHOWN) phrases.push(`make ${phrases.splice(MAX_SHOWN - 1).length} more kinds of change`);
   return new Intl.ListFormat('en').format(phrases);

@@ -13,7 +13,7 @@ import { DryRunNote } from '../run/dry-run-note.js';
 import { can } from '../shell/session.js';
 import { ConfirmDialog } from './confirm-dialog.js';
 import { DryRunSummary } from './dry-run-summary.js';
-import { needsApproval, obstacleOf } from './traits.js';
+import { needsApproval, cannotRunReason } from './traits.js';
 import type { DryRun } from './use-dry-run.js';
 import { useTypedValues } from './use-typed-values.js';
 
@@ -26,7 +26,7 @@ interface TaskFormProps {
 }
 
 export function TaskForm(props: TaskFormProps): VNode {
-  const obstacle = obstacleOf(props.script);
+  const obstacle = cannotRunReason(props.script);
   if (obstacle) return <Notice tone="warning">{obstacle}</Notice>;
   if (!can('run')) return <Notice tone="info">You can look at this task and its runs, but you may not run it.</Notice>;
   return <OpenForm {...props} />;

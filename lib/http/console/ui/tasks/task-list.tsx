@@ -10,7 +10,7 @@ import { SearchBox } from '../kit/search-box.js';
 import { Await, Empty } from '../kit/states.js';
 import { href, route, setQuery } from '../shell/route.js';
 import { OpenRuns } from './run-lists.js';
-import { obstacleOf, runsByItself, Traits } from './traits.js';
+import { cannotRunReason, runsByItself, Traits } from './traits.js';
 
 const REFRESH_MS = 30_000;
 
@@ -104,7 +104,7 @@ function Rows({ label, scripts }: { label: string; scripts: Script[] }): VNode |
                 <Traits script={script} />
               </div>
               <p class="muted">{script.description}</p>
-              <p class="tasks-obstacle small">{obstacleOf(script)}</p>
+              <p class="tasks-obstacle small">{cannotRunReason(script)}</p>
             </div>
             <ChevronRight />
           </li>

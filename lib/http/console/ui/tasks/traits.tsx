@@ -11,7 +11,7 @@ export function needsApproval({ security: { approval } }: Script, dryRun: boolea
 }
 
 /** Why the caller cannot run the script now. */
-export function obstacleOf({ enabled, disabledReason, security, allowed }: Script): string | undefined {
+export function cannotRunReason({ enabled, disabledReason, security, allowed }: Script): string | undefined {
   if (!enabled) return `Disabled: ${disabledReason}.`;
   if (security.access === 'deny-all') return 'Nobody may run it: it is marked @DenyAll.';
   return allowed ? undefined : 'Your roles do not let you run it.';
