@@ -6,7 +6,8 @@ const CLIENT_NAMES: Record<string, string> = { typeorm: 'TypeORM' };
 
 export const DRY_RUN_LIMITS =
   "The app's in-memory caches keep what a dry run put there.\n" +
-  "Other callers' work that the app batches with a dry run's is rolled back with it.";
+  "Other callers' work that the app batches with a dry run's is rolled back with it.\n" +
+  "A dry run's work is kept if it joins a batch that another caller began.";
 
 function clientNames(coverage: readonly string[]): string {
   return coverage.map((client) => CLIENT_NAMES[client] ?? client).join(', ');

@@ -1,5 +1,6 @@
 import { messageOf, TransactionError } from '../common/errors.js';
 import { markAsCaused, rolledBack } from './errors.js';
+import { SessionHolds } from './session-holds.js';
 import { SessionState } from './session-state.js';
 import type { Source, SqlClient } from './source.js';
 import type { EndListener } from './subscribers.js';
@@ -25,6 +26,7 @@ export abstract class Connection<Client extends SqlClient = SqlClient> {
   /** Those who wait for the outcome, in the order in which they wrote. */
   readonly listeners: EndListener[] = [];
   readonly written = new WrittenTables();
+  readonly holds: SessionHolds = new SessionHolds(this);
   readonly session = new SessionState(this);
   protected readonly lock = new Mutex();
   protected phase: 'new' | 'waiting' | 'connected' | 'begun' | 'released' = 'new';

@@ -4,6 +4,7 @@ import { TransactionError } from '../common/errors.js';
 export interface TransactionOwner {
   /** Hears of each call that came after the rollback, with the start of its SQL and none of its values. */
   refusedLate(statement: string | undefined): void;
+  warn(warning: { code: string; message: string }): void;
   /** Hears of a rollback that undid writes. */
   rolledBack(tables: string[]): void;
   /** Takes an error of the transaction's that nobody handled. */
@@ -41,6 +42,8 @@ function withCauses(error: unknown): Partial<Error>[] {
   try {
     for (let link = error; Object(link) === link && chain.length < MAX_CAUSES; link = (link as Error).cause) {
       chain.push(link as Error);
+      // `Promise.any` has no other cause than these.
+      if (link instanceof AggregateError) chain.push(...(link.errors as Error[]).slice(0, MAX_CAUSES).map(Object));
     }
   } catch {
     // What was thrown may be a proxy, or have a getter that throws.

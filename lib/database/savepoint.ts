@@ -16,6 +16,9 @@ export class Savepoint {
   wasUndone = false;
   /** Whether nothing but successful plain reads has been sent in this savepoint. */
   isClean = true;
+  /** The client whose own transaction it stands for. */
+  user: object | undefined = undefined;
+  hasWritesOfOthers = false;
   readonly lock = new Mutex();
   /** Set when subscribers keep this savepoint's rows apart from those around it. */
   ownData: object | undefined = undefined;
@@ -69,9 +72,10 @@ export class Savepoint {
     return this.parent !== undefined && (this.parent === savepoint || this.parent.isInside(savepoint));
   }
 
-  markDirty(): void {
+  markDirty(writer?: object): void {
     this.isClean = false;
-    this.parent?.markDirty();
+    if (writer && this.user && writer !== this.user) this.hasWritesOfOthers = true;
+    this.parent?.markDirty(writer);
   }
 
   async open(findParent: () => Savepoint): Promise<void> {

@@ -1,4 +1,5 @@
 import { TransactionError } from '../common/errors.js';
+import { statementKey, type SessionHolds, type SessionUser } from './session-holds.js';
 import type { Source, SqlClient } from './source.js';
 import { sessionEffectsOf, type SessionEffects } from './sql/session.js';
 
@@ -22,21 +23,33 @@ export class SessionState {
   /** The functions that have been called, with what their own code does once it has been looked up. */
   private functions: Map<string, SessionEffects[] | undefined> | undefined = undefined;
 
-  constructor(private readonly connection: { client: SqlClient; source: Source }) {}
+  constructor(private readonly connection: { client: SqlClient; source: Source; holds: SessionHolds }) {}
 
   get isClean(): boolean {
     return !this.lasts && this.functions === undefined;
   }
 
   /** For a statement that is about to be sent. Undefined when there is nothing to wait for. */
-  note(sql: string, parameters: unknown, local: (() => LocalState) | undefined): Promise<void> | undefined {
+  note(
+    sql: string,
+    parameters: unknown,
+    local: (() => LocalState) | undefined,
+    user?: SessionUser,
+  ): Promise<void> | undefined {
     const { dialect } = this.connection.source;
     const effects = dialect === 'sqlite' ? undefined : sessionEffectsOf(sql, parameters, dialect!);
     if (!effects) return undefined;
     this.lasts ||= effects.lasts;
     for (const name of effects.calls)
       if (!(this.functions ??= new Map()).has(name)) this.functions.set(name, undefined);
-    return local && dialect === 'postgres' ? this.remember(effects, local()) : undefined;
+    const isLocal = local !== undefined && dialect === 'postgres';
+    if (!isLocal && !user) return undefined;
+    return this.effectsOfCalls(effects.calls).then((called) => {
+      const kinds = [effects, ...called].flatMap(({ holds }) => holds ?? []);
+      if (user && kinds.length > 0)
+        this.connection.holds.add(user, kinds.includes('setting') ? undefined : statementKey(sql, parameters));
+      return isLocal ? this.remember([effects, ...called], local()) : undefined;
+    });
   }
 
   /** Does what the end of a real transaction would have done. */
@@ -51,8 +64,8 @@ export class SessionState {
     return all.some(({ lasts }) => lasts);
   }
 
-  private async remember(effects: SessionEffects, local: LocalState): Promise<void> {
-    for (const { localSettings, onCommit } of [effects, ...(await this.effectsOfCalls(effects.calls))]) {
+  private async remember(effects: SessionEffects[], local: LocalState): Promise<void> {
+    for (const { localSettings, onCommit } of effects) {
       for (const sql of onCommit) local.set(sql, [sql]);
       for (const name of localSettings) {
         if (name === undefined) throw computedName();

@@ -53,6 +53,15 @@ export function rememberData(data: object, depth = 0): () => void {
   };
 }
 
+/** A copy that shares no collection with `data`. */
+export function copyData<T>(data: T, depth = 0): T {
+  if (depth > MAX_DEPTH || !isCollection(data)) return data;
+  if (Array.isArray(data)) return [...data] as T;
+  if (data instanceof Set) return new Set(data) as T;
+  if (data instanceof Map) return new Map(data) as T;
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, copyData(value, depth + 1)])) as T;
+}
+
 export function isCollection(value: unknown): value is object {
   if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return false;
   return Array.isArray(value) || value instanceof Set || value instanceof Map || value.constructor === Object;

@@ -86,6 +86,15 @@ export class Transaction {
     return around !== undefined && (around === other || around.isInside(other));
   }
 
+  /** Whether code in `scope` was set off by the outermost transaction around this one. */
+  isRelatedTo(scope: Scope | undefined): boolean {
+    const other = scope?.transaction ?? scope?.suspended;
+    return (
+      other !== undefined &&
+      (other.outermost === this.outermost || this.isRelatedTo({ suspended: other.scope.suspended }))
+    );
+  }
+
   /** Undefined when neither this transaction nor one around it has used the target. */
   knownSavepointOn(target: Target): Savepoint | undefined {
     return this.savepoints.get(target) ?? this.outer?.transaction?.knownSavepointOn(target);
@@ -147,6 +156,10 @@ export class Transaction {
     return this.ending?.catch(() => {}) ?? (this.ending = this.undoAll());
   }
 
+  private get outermost(): Transaction {
+    return this.outer?.transaction?.outermost ?? this;
+  }
+
   private whenEnded(listener: () => void): void {
     if (this.isOver) listener();
     else (this.onEnd ??= []).push(listener);
@@ -188,6 +201,10 @@ export class Transaction {
       throw committing ? commitFailure(committing.name, this.outer ? [] : committed, error) : error;
     }
     this.finish('committed');
+    // The app may still roll its own transaction back.
+    if (!this.outer && this.connections.some(({ isInsideApp }) => isInsideApp)) {
+      void this.isKept().then((isKept) => isKept || this.reportRollback());
+    }
     for (const { connection } of this.outer ? [] : this.savepoints.values()) {
       const notifying = connection.notify();
       if (notifying) await notifying;
@@ -213,7 +230,10 @@ export class Transaction {
     };
     await Promise.all([...this.savepoints.values()].map(undo));
     // The transactions inside a dry run are reported with it.
-    if (this.scope.changes && this.scope.changes === this.outer?.changes) return;
+    if (!this.scope.changes || this.scope.changes !== this.outer?.changes) this.reportRollback();
+  }
+
+  private reportRollback(): void {
     const tables = [...this.written.read()];
     if (tables.length > 0) this.owner.rolledBack(tables.filter((table) => table !== null));
   }

@@ -15,6 +15,15 @@ export function isDryRun(): boolean {
 }
 
 /** Does `work` apart from the current run, its transaction and its dry run. What `work` writes is kept. */
-export function outsideRun<T>(work: () => T): T {
-  return [...openApps].reduce((inner, app) => () => app.outside(inner), work)();
+export function outsideRun<T>(work: () => PromiseLike<T>): Promise<T>;
+export function outsideRun<T>(work: () => T): T;
+export function outsideRun(work: () => unknown): unknown {
+  const start = (): unknown => {
+    const result = work() as Partial<PromiseLike<unknown>> | undefined;
+    // A query builder, such as Knex's, sends nothing until it is awaited, and that would be inside the run.
+    return typeof result?.then === 'function' && !(result instanceof Promise)
+      ? new Promise((resolve, reject) => void result.then!(resolve, reject))
+      : result;
+  };
+  return [...openApps].reduce((inner, app) => () => app.outside(inner), start)();
 }

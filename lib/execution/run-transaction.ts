@@ -141,6 +141,10 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
     this.run.warn({ code: 'LATE_WRITE_REFUSED', message });
   }
 
+  warn(warning: RunWarning): void {
+    this.run.warn(warning);
+  }
+
   rolledBack(tables: string[]): void {
     this.run.reportRollback(tables);
   }

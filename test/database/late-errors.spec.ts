@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 
 const HOST = fileURLToPath(new URL('late-host.mjs', import.meta.url));
-const LATE = ['debounced', 'piped', 'timer', 'earlyRunner', 'transaction', 'wrapped', 'script', 'refused'];
+const LATE = ['debounced', 'piped', 'timer', 'earlyRunner', 'transaction', 'wrapped', 'script', 'any', 'refused'];
 
 function runHost(...args) {
   return new Promise<any>((resolve) => {
@@ -15,7 +15,7 @@ it.each(['throw', 'strict'])('outlives what it refuses under --unhandled-rejecti
   const { code, stdout, stderr } = await runHost(`--unhandled-rejections=${mode}`, HOST, ...LATE);
   expect([code, stderr]).toEqual([0, '']);
   const loggedOnce = Object.fromEntries(LATE.map((way) => [way, 1]));
-  expect(JSON.parse(stdout)).toEqual({ outcomes: loggedOnce, rows: [] });
+  expect(JSON.parse(stdout)).toEqual({ outcomes: loggedOnce, endedStreams: 1, rows: [] });
 });
 
 it("lets the app's own rejection end the process, even if a dry run set it off", async () => {

@@ -24,11 +24,13 @@ const ways = {
   transaction: () => soon(() => db.transaction(write)),
   wrapped: () => soon(() => write().catch(({ message }) => Promise.reject(new Error(`Could not save: ${message}`)))),
   script: () => soon(() => scripts.evaluate('/** @Inject("SERVICE") any service */ service.write()')),
+  any: () => soon(() => Promise.any([write()])),
   refused: () => void db.query('VACUUM'),
   unrelated: () => soon(() => Promise.reject(new Error('host fault'))),
 };
 
 const warnings = [];
+let endedStreams = 0;
 class HostModule {}
 Module({
   imports: [FluidScriptModule.forRoot({ appLibrary: [] })],
@@ -39,7 +41,7 @@ Module({
 })(HostModule);
 const logger = {
   log() {},
-  error: (message) => /VACUUM/.test(message) && warnings.push(message),
+  error: (message) => (/RxJS/.test(message) ? endedStreams++ : /VACUUM/.test(message) && warnings.push(message)),
   warn: (message) => warnings.push(message),
 };
 const app = await NestFactory.createApplicationContext(HostModule, { logger });
@@ -63,5 +65,5 @@ const holding = scripts.evaluate(
 setTimeout(write, 100);
 await holding;
 
-console.log(JSON.stringify({ outcomes, rows: await db.query('SELECT * FROM note') }));
+console.log(JSON.stringify({ outcomes, endedStreams, rows: await db.query('SELECT * FROM note') }));
 await app.close();

@@ -5,6 +5,7 @@ import Database from 'better-sqlite3';
 import pg from 'pg';
 import { DataSource, MongoEntityManager } from 'typeorm';
 import { expect, it, onTestFinished } from 'vitest';
+import { outsideRun } from '../../lib/index.js';
 import { tempFolder } from '../support/app.js';
 import { bootOn, script, sqlite, transactional } from './support.js';
 
@@ -34,6 +35,24 @@ it('refuses each way to write through better-sqlite3 in a dry run', async () => 
   const state = [db.prepare('SELECT * FROM item').all(), db.pragma('user_version'), db.pragma('foreign_keys')];
   expect([...state, db.inTransaction]).toEqual([[], [{ user_version: 0 }], [{ foreign_keys: 1 }], false]);
   expect(early.run().changes).toBe(1);
+});
+
+it('warns of a refused write that the app catches', async () => {
+  const { db, dry, logs } = await start();
+  const { error } = await dry(() =>
+    Promise.resolve()
+      .then(() => db.exec("INSERT INTO item VALUES ('a')"))
+      .catch(() => {}),
+  );
+  expect(error).toBeUndefined();
+  expect(JSON.stringify(logs)).toContain('through better-sqlite3');
+});
+
+it('starts a lazy query builder inside outsideRun', async () => {
+  const { db, dry } = await start();
+  // oxlint-disable-next-line unicorn/no-thenable
+  const lazy = { then: (resolve) => resolve(db.prepare("INSERT INTO item VALUES ('a')").run().changes) };
+  expect(await dry(() => outsideRun(() => lazy))).toMatchObject({ value: 1 });
 });
 
 it('reads through better-sqlite3 in a dry run, and leaves it open', async () => {

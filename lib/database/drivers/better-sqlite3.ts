@@ -59,5 +59,5 @@ function guardStatements(sample: Statement): Statement {
 
 function check(database: Database, sql: string, isReadOnly = true): void {
   const { action, shown } = decide(sql, 'sqlite', database);
-  if (action === 'refuse' || (action === 'send-read-only' && !isReadOnly)) throw writeRefusal(CLIENT, shown);
+  if (action === 'refuse' || (action === 'send-read-only' && !isReadOnly)) throw writeRefusal(CLIENT, shown)();
 }

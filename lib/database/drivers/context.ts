@@ -1,4 +1,5 @@
 import type { Connection } from '../connection.js';
+import type { TransactionOwner } from '../errors.js';
 import type { Scope, ScopeStorage } from '../scope.js';
 
 export type Call = (...args: unknown[]) => unknown;
@@ -24,6 +25,10 @@ function enter<T>([first, ...rest]: DryScopes, work: () => T): T {
 /** Stands for the dry run that the calling code is in, also after its end. */
 export function currentDryRun(): object | undefined {
   return dryScopes()[0]?.[1]?.changes;
+}
+
+export function currentOwner(): TransactionOwner | undefined {
+  return dryScopes()[0]?.[1]?.transaction?.owner;
 }
 
 /** Whether the calling code is in a dry run that could not undo what it now sends on the driver's `connection`. */

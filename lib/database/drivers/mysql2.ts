@@ -33,10 +33,11 @@ export function guardMysqlConnection({ prototype }: Class): void {
     const sql = command.statement?.query ?? command.sql;
     if (sql === undefined || !isForeign(connection)) return send(command);
     const { action, shown } = decide(sql, 'mysql', connection, !connection.config.pipelining);
+    const refusal = writeRefusal('mysql2', shown);
     if (action !== 'send' && !command.onResult) logIfUnheard(command);
     outsideDryRuns(() => {
-      if (action === 'refuse') return refuse(connection, command, writeRefusal('mysql2', shown));
-      if (action === 'send-read-only') return sendReadOnly(connection, command, shown, send);
+      if (action === 'refuse') return refuse(connection, command, refusal());
+      if (action === 'send-read-only') return sendReadOnly(connection, command, refusal, send);
       if (BEGIN.test(sql)) command.sql = BEGIN_READ_ONLY;
       send(command);
     });
@@ -70,11 +71,11 @@ function refuse(connection: Connection, command: Command, error: Error): void {
  * All four are queued at once, so that no other caller's statement comes between them. A transaction that is open
  * cannot be made read-only, so there a savepoint undoes what the statement may write.
  */
-function sendReadOnly(connection: Connection, command: Command, shown: string, send: Call): void {
+function sendReadOnly(connection: Connection, command: Command, refusal: (cause: unknown) => Error, send: Call): void {
   const { onResult } = command;
   if (onResult) {
     command.onResult = (error, ...results) =>
-      onResult(error?.errno === READ_ONLY_VIOLATION ? writeRefusal('mysql2', shown, error) : error, ...results);
+      onResult(error?.errno === READ_ONLY_VIOLATION ? refusal(error) : error, ...results);
   }
   const useSavepoint = (): void => {
     open.sql = 'SAVEPOINT fluid_read';

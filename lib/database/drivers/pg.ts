@@ -45,12 +45,13 @@ export function guardPg({ Client, Pool }: Pg): void {
     // A pipeline sends ahead of the answers, and the native client has queries of another kind.
     const canSendReadOnly = !client.pipeline && client.connection !== undefined;
     const { action, shown } = decide(query.text ?? query.cursor?.text, 'postgres', client, canSendReadOnly);
+    const refusal = writeRefusal('pg', shown);
     if (action !== 'send' && !query.callback) logIfUnheard(query);
-    if (action === 'refuse') process.nextTick(() => query.handleError(writeRefusal('pg', shown), client.connection));
+    if (action === 'refuse') process.nextTick(() => query.handleError(refusal(), client.connection));
     else if (action === 'send') send(query);
     else {
       crowded.add(client);
-      outsideDryRuns(() => unwarned(() => sendReadOnly(Client.Query, query, shown, original)));
+      outsideDryRuns(() => unwarned(() => sendReadOnly(Client.Query, query, refusal, original)));
     }
     return result;
   });
@@ -84,7 +85,7 @@ function toQuery(Query: QueryClass, [config, ...rest]: unknown[]): { query: Quer
  * All four are queued at once, so that no other caller's statement comes between them. The text of each is settled
  * by the answers before it. Success is committed, since a read may set something that later ones rely on.
  */
-function sendReadOnly(Query: QueryClass, query: Query, shown: string, send: Call): void {
+function sendReadOnly(Query: QueryClass, query: Query, refusal: (cause: unknown) => Error, send: Call): void {
   const step = (text: string, callback: Callback): Query =>
     Object.assign(new Query(text, callback), { query_timeout: NO_TIME_LIMIT_MS });
   let undo = 'ROLLBACK';
@@ -102,7 +103,7 @@ function sendReadOnly(Query: QueryClass, query: Query, shown: string, send: Call
   const fail = query.handleError.bind(query);
   override(query, 'handleError', (error: Error & { code?: string }, connection) => {
     close.text = undo;
-    fail(error.code === READ_ONLY_VIOLATION ? writeRefusal('pg', shown, error) : error, connection);
+    fail(error.code === READ_ONLY_VIOLATION ? refusal(error) : error, connection);
   });
   for (const each of [probe, open, query, close]) send(each);
 }

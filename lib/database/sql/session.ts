@@ -5,6 +5,8 @@ import { splitStatements, unquote, type Statement } from './statements.js';
 export interface SessionEffects {
   /** Whether something may outlast the transaction: a setting, a lock, a temporary table. */
   lasts: boolean;
+  /** Set when other users of the connection would notice: a setting that can change results, or a lock. */
+  holds?: 'setting' | 'lock';
   /** PostgreSQL's settings that change until the transaction ends. Undefined stands for a computed name. */
   localSettings: (string | undefined)[];
   /** The statements that do what `ON COMMIT` asks for. */
@@ -23,6 +25,7 @@ const ROW_STATEMENT = /^\s*(?:INSERT\s+INTO\s+[\w"`.]+|SELECT\b|UPDATE\b|DELETE\
 const BEFORE_PARENTHESIS = /(?<![\w"`])[\w"`]+(?=\s*\()/g;
 const LASTING_CALL = /^(?:pg_(?:try_)?advisory_lock(?:_shared)?|get_lock|dblink_connect|setseed)$/;
 const LASTING_VERB = /^(?:SET (?!LOCAL |TRANSACTION |CONSTRAINTS )|(?:RESET|LISTEN|PREPARE|USE|HANDLER|DISCARD) )/;
+const HARMLESS_SETTING = /^(?:\w*_TIMEOUT|MAX_(?:STATEMENT|EXECUTION)_TIME|\w*WORK_MEM|APPLICATION_NAME)$/;
 const BEFORE_VERB = new Set([undefined, 'BEGIN', 'THEN', 'ELSE', 'LOOP']);
 const BEFORE_TEMPORARY = new Set(['CREATE', 'LOCAL', 'GLOBAL', 'REPLACE', 'INTO']);
 const SPELLED_SETTINGS: Record<string, string> = {
@@ -67,6 +70,9 @@ function readStatement(statement: Statement, values: unknown[], dialect: Dialect
               .join('.'),
         );
       } else if (LASTING_VERB.test(`${key} ${dialect === 'postgres' ? next : ''} `)) effects.lasts = true;
+      const isSetting = key === 'USE' || (key === 'SET' && !/^(?:LOCAL|TRANSACTION|CONSTRAINTS)$/.test(next ?? ''));
+      const name = keys[at + (next === 'SESSION' ? 2 : 1)] ?? '';
+      if (isSetting && (!HARMLESS_SETTING.test(name) || keys.includes(','))) effects.holds = 'setting';
     }
     if ((key === 'TEMP' || key === 'TEMPORARY') && BEFORE_TEMPORARY.has(before!)) readTemporary(statement, at, effects);
     const setsVariable = dialect === 'mysql' && ((key === ':' && next === '=') || (key === '@' && before === 'INTO'));
@@ -75,14 +81,16 @@ function readStatement(statement: Statement, values: unknown[], dialect: Dialect
     if (before !== 'CALL' && (next !== '(' || before === 'INTO')) continue;
     const name = unquote(token).toLowerCase();
     if (name === 'set_config') readSetConfig(argumentsAt(statement, at + 1), values, effects);
-    else if (LASTING_CALL.test(name)) effects.lasts = true;
-    else if (!KNOWN_BEFORE_PARENTHESIS.test(name)) effects.calls.push(name);
+    else if (LASTING_CALL.test(name)) {
+      effects.lasts = true;
+      if (name.includes('lock')) effects.holds ??= 'lock';
+    } else if (!KNOWN_BEFORE_PARENTHESIS.test(name)) effects.calls.push(name);
   }
 }
 
 function readSetConfig([name, , isLocal]: Statement[], values: unknown[], effects: SessionEffects): void {
   const flag = String(constantIn(isLocal, values));
-  if (!/^t(?:rue)?$/i.test(flag)) effects.lasts = true;
+  if (!/^t(?:rue)?$/i.test(flag)) Object.assign(effects, { lasts: true, holds: 'setting' });
   if (/^f(?:alse)?$/i.test(flag)) return;
   const setting = name?.[0]?.kind === 'word' && !name[0].text.startsWith('$') ? undefined : constantIn(name, values);
   effects.localSettings.push(typeof setting === 'string' ? setting : undefined);

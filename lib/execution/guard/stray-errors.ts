@@ -26,6 +26,10 @@ const IS_STRICT =
     ?.at(-1) === 'strict';
 let heldBack: { error: unknown } | undefined;
 
+const THROWN_LATE_REFUSAL =
+  'The app did not catch the refusal of a database call that came after a rollback. If the call was part of an RxJS ' +
+  'subscription, that subscription has ended and handles nothing more. Restart the app, and add catchError() to the call.';
+
 const reporters = new Set<StrayReporter>();
 const charged = new WeakSet<object>();
 let patch: { original: Emit; replacement: Emit } | undefined;
@@ -114,6 +118,7 @@ function charge(error: unknown, promise?: unknown): boolean {
     return true;
   }
   if (isFromTransaction(error)) {
+    if (promise === undefined && isLateRefusal(error)) new Logger('FluidScript').error(THROWN_LATE_REFUSAL);
     // A late call has been logged when it was refused.
     if (isLateRefusal(error) || [...reporters].some((reporter) => reporter.fromTransaction(error))) return true;
     new Logger('FluidScript').error(`The app left an error of a script's transaction unhandled: ${stackOf(error)}`);

@@ -34,6 +34,48 @@ export function remedies({ start }) {
     ]);
   });
 
+  it("tells the app when its own rollback undoes a run's writes", async () => {
+    const { run, dataSource, notes } = await start();
+    const heard: any[] = [];
+    notes.events.on('fluid-script.rollback', ({ tables }) => heard.push(tables));
+    const host = (label, ending) =>
+      dataSource.transaction((transaction) => run(script('', 'notes.add(p)'), label, { transaction }).then(ending));
+    await host('kept', () => {});
+    await expect(host('gone', () => Promise.reject(new Error('no')))).rejects.toThrow('no');
+    await expect.poll(() => heard).toEqual([['note']]);
+  });
+
+  it("warns when a service's rollback takes a write that was not part of its transaction", async () => {
+    const { run, dataSource, logs } = await start();
+    const declined = (m) =>
+      m.transaction((inner) => inner.insert(Note, { label: 'a' })).then(() => Promise.reject(new Error('no')));
+    await run(transactional('p()'), () => dataSource.transaction(declined).catch(() => {}));
+    expect(JSON.stringify(logs)).not.toContain('would have been kept');
+    await run(transactional('notes.nested("a", true).catch(() => {})'));
+    expect(JSON.stringify(logs)).toContain('would have been kept');
+  });
+
+  it('serves other callers on a runner that the app first made in a dry run, once that has ended', async () => {
+    const { run, dryRun, dataSource, labels } = await start();
+    let runner;
+    const add = (label) => (runner ??= dataSource.createQueryRunner()).manager.insert(Note, { label }).then(() => {});
+    const [made, tried] = [latch(), latch()];
+    const dry = dryRun(script('', 'p()'), () =>
+      add('dry')
+        .then(made.open)
+        .then(() => tried.opened),
+    );
+    await made.opened;
+    await expect(add('too early')).rejects.toThrow('from outside that run');
+    tried.open();
+    await dry;
+    await add('live');
+    expect((await dryRun(script('', 'p("dry")'), add)).changes).toMatchObject([{ table: 'note', rowCount: 1 }]);
+    await run(transactional('p("real")'), add);
+    await runner.release();
+    expect(await labels()).toEqual(['live', 'real']);
+  });
+
   it('logs late writes once, without their values, and records that on the run', async () => {
     const { run, app, notes, logs } = await start({}, { options: { store: tempStore() } });
     const { open, opened } = latch();

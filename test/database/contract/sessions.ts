@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { freshDatabase } from '../../servers/databases.js';
-import { bootOn, script, transactional } from '../support.js';
+import { bootOn, script, sleep, transactional } from '../support.js';
 
 const STATE = {
   postgres: [
@@ -20,6 +20,10 @@ const STATE = {
 const TAKE_LOCK = {
   postgres: "CREATE FUNCTION take_lock() RETURNS void LANGUAGE sql AS 'SELECT pg_advisory_lock(43)'",
   mariadb: "CREATE FUNCTION take_lock() RETURNS int NO SQL RETURN GET_LOCK('b', 0)",
+};
+const TENANT = {
+  postgres: ["SELECT set_config('app.tenant', $1, false)", "SELECT current_setting('app.tenant') AS tenant"],
+  mariadb: ['SET @tenant = ?', 'SELECT @tenant AS tenant'],
 };
 const CONNECTION_ID = { postgres: 'SELECT pg_backend_pid() AS id', mariadb: 'SELECT CONNECTION_ID() AS id' };
 
@@ -41,6 +45,8 @@ export function sessions(type: 'postgres' | 'mariadb') {
       await dryRun(script('', 'p[0].query(p[1])'), [runner, sql]);
       await runner.release();
       expect(await left()).toBe(0);
+      await dataSource.transaction((transaction) => run(script('', 'em.query(p)'), sql, { transaction }));
+      expect(await left()).toBe(0);
     });
 
     it('is the same one after ordinary work', async () => {
@@ -50,6 +56,62 @@ export function sessions(type: 'postgres' | 'mariadb') {
       await dryRun(source);
       await run(source);
       expect(await dataSource.query(CONNECTION_ID[type])).toEqual(before);
+    });
+  });
+
+  describe(`${type}: query runners in one run`, () => {
+    const [set, get] = TENANT[type];
+    async function start() {
+      const booted = await bootOn(await freshDatabase(type));
+      const holding = async (sql, values, work) => {
+        const runner = booted.dataSource.createQueryRunner();
+        try {
+          await runner.query(sql, values);
+          await sleep(10);
+          return await work(runner);
+        } finally {
+          await runner.release();
+        }
+      };
+      return { ...booted, holding, inRun: (work) => booted.run(transactional('p()'), work) };
+    }
+
+    it('each see their own session settings', async () => {
+      const { inRun, holding } = await start();
+      const read = async (runner) => (await runner.manager.transaction((manager) => manager.query(get)))[0].tenant;
+      const tenants = ['a', 'b', 'c', 'd'];
+      expect(await inRun(() => Promise.all(tenants.map((tenant) => holding(set, [tenant], read))))).toEqual(tenants);
+    });
+
+    it("refuse a call that would see another's settings", async () => {
+      const { inRun, holding, notes } = await start();
+      await expect(inRun(() => holding(set, ['a'], () => notes.add('a')))).rejects.toThrow('has not been released');
+    });
+
+    it('take one lock in turn, and let other work past it', async () => {
+      const { inRun, holding, notes, labels } = await start();
+      const steps: string[] = [];
+      const lock = type === 'postgres' ? 'SELECT pg_advisory_lock(7)' : "SELECT GET_LOCK('turn', 1)";
+      const work = (label) =>
+        holding(lock, [], async () => {
+          steps.push(label);
+          await notes.add(label);
+          steps.push(label);
+        });
+      await inRun(() => Promise.all([work('a'), work('b')]));
+      expect([steps.join(''), await labels()]).toEqual(['aabb', ['a', 'b']]);
+    });
+
+    it("refuse a foreign key or a view that reaches the writes of the run's other connection", async () => {
+      const { inRun, dataSource, notes } = await start();
+      await dataSource.query('CREATE TABLE reply (note int, FOREIGN KEY (note) REFERENCES note (id))');
+      await dataSource.query('CREATE VIEW recent AS SELECT * FROM note');
+      const runner = dataSource.createQueryRunner();
+      for (const sql of [({ id }) => `INSERT INTO reply VALUES (${id})`, () => 'SELECT * FROM recent']) {
+        const work = async () => runner.query(sql(await notes.add('a')));
+        await expect(inRun(work)).rejects.toThrow('written to "note" on another connection');
+      }
+      await runner.release();
     });
   });
 }

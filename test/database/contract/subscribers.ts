@@ -55,6 +55,18 @@ export function subscribers({ start }) {
     expect(published.sort()).toEqual(await labels());
   });
 
+  it('has them publish in the order of the writes', async () => {
+    const { run, dataSource } = await start();
+    const published: string[] = [];
+    dataSource.subscribers.push({
+      afterTransactionStart: ({ queryRunner }) => void (queryRunner.data.labels = []),
+      afterInsert: ({ queryRunner, entity }) => void queryRunner.data.labels.push(entity.label),
+      afterTransactionCommit: ({ queryRunner }) => void published.push(...(queryRunner.data.labels ?? [])),
+    });
+    await run(transactional('notes.add("a"); notes.nested("b"); notes.add("c"); notes.byHand("d"); notes.add("e")'));
+    expect(published).toEqual(['a', 'b1', 'b2', 'c', 'd1', 'd2', 'e']);
+  });
+
   it.each([true, false])("waits for the app's own transaction to end before it tells them (%s)", async (commits) => {
     const { run, dataSource } = await start();
     const published: string[] = [];

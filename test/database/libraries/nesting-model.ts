@@ -35,12 +35,15 @@ export function keptBy({ host, fails: hostFails, steps: all }, name, redirectsRe
     steps.forEach((step, index) => {
       const label = `${path}.${index}`;
       if (step.kind === 'write') {
-        writes.push({ label, blocks: place.blocks, lost: hostFails && goesToHost(step.way, place) });
+        const isHosts = goesToHost(step.way, place);
+        // As outside a script, a service's transaction on another connection does not undo a write on the host's.
+        const blocks = place.blocks.filter(({ kind }) => !(kind === 'service' && isHosts && host !== 'option'));
+        writes.push({ label, blocks, lost: hostFails && isHosts });
         return;
       }
       // Both libraries join a transaction of their own with no savepoint, and a failure there undoes nothing.
       if (step.kind === 'library' && place.inLibrary) return walk(step.steps, label, place);
-      const block = { undone: step.fails || step.kind === 'dry run' };
+      const block = { kind: step.kind, undone: step.fails || step.kind === 'dry run' };
       const inner = { ...place, inRun: true, blocks: [...place.blocks, block] };
       if (step.kind === 'script') {
         inner.transaction ??= block;

@@ -50,7 +50,8 @@ export function nestings({ start, redirectsRepositories }) {
   it('keeps the rows that the model keeps, for several requests at once amid plain writes', async () => {
     const app = await start(FILES);
     const property = fc.asyncProperty(fc.array(requests, { minLength: 1, maxLength: 4 }), async (trees) => {
-      await app.dataSource.query('DELETE FROM note');
+      // InnoDB locks the gaps around deleted rows when their unique labels are used again.
+      await app.dataSource.query('TRUNCATE TABLE note');
       const expected = trees.flatMap((tree, index) => keptBy(tree, index, redirectsRepositories));
       let busy = true;
       const ended = Promise.allSettled(trees.map((tree, index) => perform(app, tree, index)));

@@ -112,7 +112,8 @@ export class AppRunner implements RunnerLender {
   private wantedBack(): TransactionError {
     return new TransactionError(
       `The run's work on a query runner of the data source "${this.source.name}" was rolled back: the app waited ` +
-        `${MAX_IDLE_MS} ms to use that runner while the run sent nothing. Await the run before using the runner again.`,
+        `${MAX_IDLE_MS} ms to use that runner while the run sent nothing. ` +
+        'Await the run before using the runner again. Inside outsideRun(), use a new runner, not that of the transaction around the run.',
     );
   }
 

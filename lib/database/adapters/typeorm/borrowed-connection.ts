@@ -38,6 +38,9 @@ export class BorrowedConnection extends RunnerConnection {
   async commit(): Promise<void> {
     if (this.phase === 'begun') {
       await this.use((runner) => runner.query(this.isInsideApp ? `RELEASE ${SAVEPOINT}` : 'COMMIT'));
+      // What the run has left in the session must not reach the pool.
+      if (!this.session.isClean && (await this.use(() => this.session.outlastsTransaction())))
+        this.lender.isDirty = true;
     }
     this.hasCommitted = true;
     if (this.isInsideApp) this.lender.notifyAtEnd(this.listeners.splice(0));

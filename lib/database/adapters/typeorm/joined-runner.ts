@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { EntityManager, QueryResult, QueryRunner, ReplicationMode } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
-import { Participant } from './participant.js';
+import { Participant, PARTICIPANT } from './participant.js';
 import { JoinedRunnerEvents } from './runner-events.js';
 import { liveScope, NO_SCOPE, suspendedIn, type Scope } from '../../scope.js';
 import { connectInTime } from './pool-wait.js';
@@ -12,12 +12,6 @@ import { callInTransaction, CALLS, callAsPartOf, type Call, type CallName } from
 type Open<T> = { -readonly [K in keyof T]: T[K] };
 
 const DONE = Promise.resolve();
-const PARTICIPANT = Symbol('participant');
-
-/** Undefined for a runner that was not made inside a script's transaction. */
-export function participantOf(runner: QueryRunner | undefined): Participant | undefined {
-  return (runner as { [PARTICIPANT]?: Participant } | undefined)?.[PARTICIPANT];
-}
 
 /** What `createQueryRunner` gives in a scope. */
 export function runnerFor(source: TypeOrmSource, given: Scope, mode?: ReplicationMode): QueryRunner {
@@ -37,25 +31,30 @@ export function runnerFor(source: TypeOrmSource, given: Scope, mode?: Replicatio
  * What `createQueryRunner` gives inside a script's transaction: a runner of the driver's own class, so that its
  * schema methods and subscribers work, whose statements go to the transaction's connection.
  */
-function joinedRunner(target: RunnerTarget, scope: Scope, isNested = false): QueryRunner {
+function joinedRunner(target: RunnerTarget, scope: Scope, outer?: Participant): QueryRunner {
   const { source } = target;
   const transaction = scope.transaction!;
-  const participant = new Participant(target, scope, transaction, isNested);
-  const runner: Open<QueryRunner> = Object.assign(source.blankRunner(), { [PARTICIPANT]: participant });
+  const runner: Open<QueryRunner> = source.blankRunner();
+  const participant = new Participant(target, scope, transaction, outer?.user ?? runner, outer?.nests);
+  Object.assign(runner, { [PARTICIPANT]: participant });
   const hasJoined = transaction.isAdmitting;
   let isCounted = hasJoined;
   let successor: QueryRunner | undefined;
 
+  // The app has kept the runner, and now uses it for another caller.
+  const isForeign = (): boolean =>
+    !participant.nests && !runner.isReleased && !transaction.isRelatedTo(source.storage.getStore());
   const afterwards = async (name: CallName, args: unknown[]): Promise<unknown> => {
     await transaction.ended();
-    if (transaction.state !== 'committed') return callInTransaction(participant, name, args);
+    const isKept = transaction.state === 'committed';
+    if (!isKept && !isForeign()) return callInTransaction(participant, name, args);
     // Nobody would give a pooled connection back. TypeORM refuses this too, except on SQLite.
     if (runner.isReleased && !source.gate) throw alreadyReleased();
-    const outer = transaction.outer ?? NO_SCOPE;
-    const next = (successor ??= runnerFor(source, outer));
+    const around = (isKept && transaction.outer) || NO_SCOPE;
+    const next = (successor ??= runnerFor(source, around));
     const ambient = source.ambient;
     try {
-      return await source.storage.run({ ...(ambient.transaction ? ambient : outer) }, () =>
+      return await source.storage.run({ ...(ambient.transaction ? ambient : around) }, () =>
         (next[name] as Call)(...args),
       );
     } finally {
@@ -64,6 +63,7 @@ function joinedRunner(target: RunnerTarget, scope: Scope, isNested = false): Que
   };
   const route = (name: CallName, args: unknown[]): Promise<unknown> => {
     if (!hasJoined || transaction.state !== 'active') return afterwards(name, args);
+    if (isForeign()) return Promise.reject(usedOutsideRun());
     const { ambient } = source;
     const caller = ambient.transaction;
     // A transaction library, or the app, may hand this runner to a run that has a transaction or dry run of its own.
@@ -103,7 +103,7 @@ function joinedRunner(target: RunnerTarget, scope: Scope, isNested = false): Que
     const caller = source.ambient.transaction ?? transaction;
     if (!hasJoined || transaction.state !== 'active' || caller !== transaction) return transactOn(runner);
     participant.listen();
-    const inner = source.logged(joinedRunner(target, participant.innerScope, participant.nests));
+    const inner = source.logged(joinedRunner(target, participant.innerScope, participant));
     return transactOn(inner).finally(inner.release);
   }) as EntityManager['transaction'];
 
@@ -127,6 +127,13 @@ const ROUTED = [...CALLS, 'connect'] as const;
 
 function alreadyReleased(): TransactionError {
   return new TransactionError('This query runner has already been released. Await its work before releasing it.');
+}
+
+function usedOutsideRun(): TransactionError {
+  return new TransactionError(
+    "This query runner was made inside a script's transaction or dry run, which is still going, and the call comes " +
+      'from outside that run. Make a runner that several callers share at start-up, or inside outsideRun().',
+  );
 }
 
 function ofAnotherRun(): TransactionError {

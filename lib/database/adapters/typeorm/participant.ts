@@ -8,10 +8,27 @@ import type { RunnerConnection } from './runner-connection.js';
 import type { RunnerTarget } from './source.js';
 import type { RunnerEvents } from './runner-events.js';
 import type { Scope } from '../../scope.js';
-import { assertSeesOwnWrites } from '../../split-connections.js';
+import { statementKey } from '../../session-holds.js';
+import { unseenWritesError } from '../../split-connections.js';
 import { isPlainRead } from '../../sql/plain-read.js';
 import { assertStaysInTransaction } from '../../sql/refusal.js';
 import type { Transaction } from '../../transaction.js';
+
+export const PARTICIPANT = Symbol('participant');
+/** The answer to a statement that was not sent, because another runner holds the session. */
+const HELD = Symbol('held');
+const WRITE_UNDONE = {
+  code: 'WRITE_UNDONE',
+  message:
+    "A nested transaction was rolled back, and took with it a write that did not go through that transaction's " +
+    'manager. Outside a script that write would have been kept. To keep it, make it after the nested transaction ' +
+    'has ended, or inside outsideRun().',
+};
+
+/** Undefined for a runner that was not made inside a script's transaction. */
+export function participantOf(runner: QueryRunner | undefined): Participant | undefined {
+  return (runner as { [PARTICIPANT]?: Participant } | undefined)?.[PARTICIPANT];
+}
 
 /** One query runner's part in a script's transaction. Its own transactions are savepoints. */
 export class Participant {
@@ -27,6 +44,8 @@ export class Participant {
     readonly target: RunnerTarget,
     private readonly scope: Scope,
     readonly transaction: Transaction,
+    /** The runner that the app's code holds. Outside a script, each would have a connection of its own. */
+    readonly user: QueryRunner,
     /** Whether the runner knows itself to be in a transaction already. */
     private readonly isNested = false,
   ) {
@@ -62,9 +81,18 @@ export class Participant {
     assertStaysInTransaction(sql, this.target.source.dialect!, this.scope.changes !== undefined);
     const isRead = isPlainRead(sql);
     const send = (savepoint: Savepoint): Promise<unknown> => {
-      if (this.target.source.hasLentRunner) assertSeesOwnWrites(sql, savepoint.connection, this.transaction);
       if (!isRead) this.noteWrite(savepoint, sql);
-      const sending = this.transmit(savepoint, sql, parameters, structured);
+      const { holds, isBusy } = savepoint.connection;
+      const mayBeHeldBack = isBusy || !holds.isEmpty || this.target.source.hasLentRunner;
+      let sending = this.transmit(savepoint, isRead, sql, parameters, structured);
+      if (mayBeHeldBack) {
+        const key = (): string => statementKey(sql, parameters);
+        const retry = (): Promise<unknown> => this.query(sql, parameters, structured);
+        sending = sending.then((result) => {
+          if (result instanceof Error) throw result;
+          return result === HELD ? holds.wait(this.user, key).then(retry) : result;
+        });
+      }
       if (!savepoint.parent) return sending;
       return sending.catch((error: unknown) => {
         savepoint.markDirty();
@@ -90,6 +118,7 @@ export class Participant {
     this.hasStarted = true;
     const parent = this.findSavepoint();
     const savepoint = new Savepoint(parent.connection, parent.data, parent, nests ? 'nested' : 'runner');
+    savepoint.user = this.user;
     // What the caller does next through the app's repositories belongs to the savepoint, and must not wait for it.
     const ambient = storage.getStore();
     if (ambient?.transaction === transaction) storage.enterWith(this.within(ambient, savepoint));
@@ -100,11 +129,15 @@ export class Participant {
         throw error;
       });
     }
+    // Its statements would wait for the other runner, whose own would wait for this savepoint.
+    const { holds } = parent.connection;
+    if (!holds.isEmpty) await holds.wait(this.user);
     await savepoint.open(() => transaction.savepointOn(target, parent));
     this.own.push(savepoint);
     if (!events) return;
     savepoint.connection.listeners.push(events.listener(savepoint, savepoint.ownData));
     await events.broadcast('AfterTransactionStart');
+    if (savepoint.ownData) events.started(parent.data);
   }
 
   async commitTransaction(): Promise<void> {
@@ -131,6 +164,7 @@ export class Participant {
     if (savepoint.isOver) return;
     if (!this.ambientSavepoint?.isInside(savepoint)) await savepoint.lock.take();
     await savepoint.undo();
+    if (savepoint.hasWritesOfOthers && !this.scope.changes) this.transaction.owner.warn(WRITE_UNDONE);
   }
 
   /** Undefined when no transaction of its own was left open. */
@@ -149,16 +183,24 @@ export class Participant {
 
   private noteWrite(savepoint: Savepoint, sql: string): void {
     const { source } = this.target;
-    savepoint.markDirty();
-    savepoint.connection.written.add(sql, source.dialect!);
+    savepoint.markDirty(this.user);
     this.transaction.noteWrite(sql, source);
     if (!this.hasOwnTransaction) this.events?.wrote(savepoint);
   }
 
-  private transmit(savepoint: Savepoint, sql: string, parameters?: unknown[], structured?: boolean): Promise<unknown> {
+  /** Resolves with `HELD` or an error for a statement that it did not send, which leaves the transaction sound. */
+  private transmit(
+    savepoint: Savepoint,
+    isRead: boolean,
+    sql: string,
+    parameters?: unknown[],
+    structured?: boolean,
+  ): Promise<unknown> {
     const { changes, isHidden } = this.scope;
     const connection = savepoint.connection as RunnerConnection;
+    const { hasLentRunner } = this.target.source;
     const send = (runner: QueryRunner): Promise<unknown> => {
+      if (!isRead) connection.written.add(sql, connection.source.dialect!);
       if (!changes) return runner.query(sql, parameters, structured as true);
       const standsAlone =
         isHidden === true && !connection.isInsideApp && savepoint === this.transaction.savepointOn(this.target);
@@ -173,8 +215,18 @@ export class Participant {
       return structured ? running : running.then(({ raw }) => raw as unknown);
     };
     return connection.use(
-      (runner) =>
-        connection.session.note(sql, parameters, savepoint.localState)?.then(() => send(runner)) ?? send(runner),
+      (runner) => {
+        const { holds, session } = connection;
+        if (!holds.isEmpty && holds.blocks(this.user, () => statementKey(sql, parameters)))
+          return Promise.resolve(HELD);
+        // The app's own runner is not released within the run, and its settings are meant for all that joins it.
+        const user = participantOf(this.user) ? this.user : undefined;
+        const proceed = (): Promise<unknown> =>
+          session.note(sql, parameters, savepoint.localState, user)?.then(() => send(runner)) ?? send(runner);
+        return hasLentRunner
+          ? unseenWritesError(sql, connection, this.transaction).then((error) => error ?? proceed())
+          : proceed();
+      },
       connection.source.dialect === 'mysql' && /\bCALL\b/i.test(sql),
     );
   }

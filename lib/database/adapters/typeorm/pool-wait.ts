@@ -14,7 +14,8 @@ export function connectInTime(runner: QueryRunner, dataSourceName: string): void
       arrival.then(() => Object.assign(runner, { isReleased: false }).release()).catch(() => {});
       throw new TransactionError(
         `Waited ${TIMEOUT_MS} ms for a connection to the data source "${dataSourceName}" while holding another. ` +
-          'Raise its poolSize, or run fewer scripts at once that suspend a transaction.',
+          'If the app has a transaction open around the run, give it to the run as the "transaction" option. ' +
+          'Otherwise raise its poolSize, or run fewer such scripts at once.',
       );
     });
   };

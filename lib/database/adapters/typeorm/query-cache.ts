@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { participantOf } from './joined-runner.js';
+import { participantOf } from './participant.js';
 import { override } from '../../../common/override.js';
 import type { TypeOrmSource } from './source.js';
 

@@ -1,8 +1,11 @@
 import type { QueryRunner } from 'typeorm';
 import type { Savepoint } from '../../savepoint.js';
-import { isCollection, type EndListener } from '../../subscribers.js';
+import { copyData, isCollection, type EndListener } from '../../subscribers.js';
 
 type Event = `${'Before' | 'After'}Transaction${'Start' | 'Commit' | 'Rollback'}`;
+
+/** What subscribers put in `data` at a transaction's start, by the `data` around that transaction. */
+const initialData = new WeakMap<object, object>();
 
 /**
  * Has TypeORM's subscribers hear of a query runner's transactions as they would outside a script's, except that they
@@ -29,6 +32,9 @@ export class RunnerEvents {
     return undefined;
   }
 
+  /** For when subscribers have heard of that transaction's start. */
+  started(_around: object): void {}
+
   leave(): void {}
 
   listener({ connection }: Savepoint, _data: object | undefined): EndListener {
@@ -51,6 +57,9 @@ export class JoinedRunnerEvents extends RunnerEvents {
   private readonly shared: object;
   /** What was put in `data` through this runner. */
   private readonly assigned: Record<PropertyKey, unknown> = {};
+  /** Stands in for the shared `data` once a transaction has begun there, whose rows must be published first. */
+  private readonly later: object | undefined;
+  private keysBefore: string[] = [];
   private isListening = false;
   private afterwards: object | undefined = undefined;
 
@@ -66,20 +75,30 @@ export class JoinedRunnerEvents extends RunnerEvents {
       if (!this.isListening || !isCollection(value)) this.assigned[key] = value;
       return Reflect.set(target, key, value);
     };
-    runner.data = this.shared = new Proxy(shared, { set });
+    const initial = initialData.get(shared);
+    const plain = Object.entries(shared).filter(([, value]) => !isCollection(value));
+    this.later = initial && { ...Object.fromEntries(plain), ...copyData(initial) };
+    runner.data = this.shared = new Proxy(this.later ?? shared, { set });
   }
 
   override wrote(savepoint: Savepoint): void {
     if (this.isListening) return;
     this.isListening = true;
     const { data } = this.runner;
-    savepoint.connection.listeners.push(this.listener(savepoint, data === this.shared ? undefined : data));
+    savepoint.connection.listeners.push(this.listener(savepoint, data === this.shared ? this.later : data));
   }
 
   override enter(): object {
     const { runner } = this;
     this.afterwards = runner.data === this.shared ? this.shared : { ...runner.data };
-    return (runner.data = runner.data === this.shared ? { ...this.assigned } : runner.data);
+    if (runner.data === this.shared) runner.data = { ...this.assigned };
+    this.keysBefore = Object.keys(runner.data);
+    return runner.data;
+  }
+
+  override started(around: object): void {
+    const added = Object.entries(this.runner.data).filter(([key]) => !this.keysBefore.includes(key));
+    initialData.set(around, copyData(Object.fromEntries(added)));
   }
 
   override leave(): void {

@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
 import { isLateRefusal, rolledBack } from '../../errors.js';
-import { Participant } from './participant.js';
+import { Participant, participantOf } from './participant.js';
 import { RunnerEvents } from './runner-events.js';
 import type { RunnerTarget } from './source.js';
 import { splitStatements } from '../../sql/statements.js';
@@ -63,7 +63,13 @@ function participantFor(runner: QueryRunner, target: RunnerTarget, transaction: 
   if (!known) participants.set(transaction, (known = new WeakMap()));
   let participant = known.get(runner);
   if (participant) return participant;
-  participant = new Participant(target, transaction.scope, transaction, runner.isTransactionActive);
+  participant = new Participant(
+    target,
+    transaction.scope,
+    transaction,
+    participantOf(runner)?.user ?? runner,
+    runner.isTransactionActive,
+  );
   if (target.source.hasSubscribers) participant.events = new RunnerEvents(runner);
   known.set(runner, participant);
   transaction.uses += 1;

@@ -4,7 +4,7 @@ import type { QueryLogStorage } from '../../query-log.js';
 import { NO_SCOPE, type ScopeStorage, type Target } from '../../scope.js';
 import type { AppRunner } from './app-runner.js';
 import { deferCommitHooks } from './commit-hooks.js';
-import { participantOf } from './joined-runner.js';
+import { participantOf } from './participant.js';
 import { KeyWalk } from './key-walk.js';
 import { OwnConnection } from './own-connection.js';
 import { patchSource } from './patch-source.js';
