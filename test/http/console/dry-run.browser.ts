@@ -4,7 +4,10 @@ import { expect, test } from 'vitest';
 import { Engine } from '../../../lib/engine.js';
 import { expectAccessible, openConsole, PHONE, shot, visit } from './support.js';
 
-const LIMITS = [/until its cache is cleared/, /other people’s work in the same batch/];
+const LIMITS = [
+  /until its cache is cleared/,
+  /several people’s work in one batch, all of it is undone, or all of it is kept/,
+];
 const TIDY = `/**\n * @Resource DataSource db\n * @RequiresApproval(dryRun = true)\n */
 await db.query('DELETE FROM cart WHERE id = 1');
 await db.query('DELETE FROM cart WHERE id > 1');

@@ -26,7 +26,9 @@ export function DryRunNote({ coverage = appCoverage() }: { coverage?: string[] |
       <ul>
         <li>It cannot see or undo e-mails, payments, files or changes in other systems.</li>
         <li>The app may remember values from a dry run, such as a price, and use them until its cache is cleared.</li>
-        {coverage?.length !== 0 && <li>If the app saves other people’s work in the same batch, that is undone too.</li>}
+        {coverage?.length !== 0 && (
+          <li>If the app saves several people’s work in one batch, all of it is undone, or all of it is kept.</li>
+        )}
       </ul>
     </div>
   );
