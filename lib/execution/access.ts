@@ -1,6 +1,6 @@
 import type { Security } from '../script/header/header.js';
 import { AccessDeniedError } from '../common/errors.js';
-import type { MountedScript } from './script.js';
+import type { PlacedScript } from './script.js';
 
 /** Who asks for a run. A run without one acts as the system. */
 export interface Caller {
@@ -38,7 +38,7 @@ export class Access {
   }
 
   /** Why the caller may not run the script. `byHand` means that the caller, and not a script, picked it. */
-  refusal(script: MountedScript, caller: Caller | undefined, byHand: boolean): string | undefined {
+  refusal(script: PlacedScript, caller: Caller | undefined, byHand: boolean): string | undefined {
     const { access } = script.security;
     if (access === 'deny-all') return 'it is marked @DenyAll';
     if (caller === undefined || access === 'permit-all') return undefined;
@@ -49,7 +49,7 @@ export class Access {
     return access ? needs : `it has a trigger and no @RolesAllowed or @PermitAll, so ${needs}`;
   }
 
-  check(script: MountedScript, caller: Caller | undefined, byHand: boolean): void {
+  check(script: PlacedScript, caller: Caller | undefined, byHand: boolean): void {
     const refusal = this.refusal(script, caller, byHand);
     if (refusal === undefined) return;
     const who = caller === undefined ? 'The system' : JSON.stringify(caller.name);
@@ -57,7 +57,12 @@ export class Access {
   }
 }
 
+/** Whether there is any caller whom `refusal` would refuse. */
+export function isRestricted(script: PlacedScript): boolean {
+  return script.security.access !== undefined || hasTrigger(script);
+}
+
 /** The triggers of evaluated source are never mounted. */
-function hasTrigger({ library, header, original }: MountedScript): boolean {
+function hasTrigger({ library, header, original }: PlacedScript): boolean {
   return library !== undefined && (header.triggers.length > 0 || (original?.header.triggers.length ?? 0) > 0);
 }

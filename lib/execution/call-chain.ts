@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { LimitExceededError } from '../common/errors.js';
-import type { Origin, Execution, TriggerKind } from './execution.js';
+import type { Origin, Execution } from './execution.js';
 import type { MountedScript } from './script.js';
 
 /** Bounds an observer that fires its own event more than once, whose runs multiply long before they get deep. */
@@ -31,18 +31,11 @@ export class CallChain {
 
   constructor(private readonly callDepth: number) {}
 
-  /** Whether the calling code is the app's own, with no run and none of the module's events behind it. */
-  get isOutside(): boolean {
-    return this.onStack === undefined && (!this.tracing || this.storage.getStore() === undefined);
-  }
-
   causeOf({ trigger, parent }: Origin): Execution | undefined {
     if (parent) return parent;
     if (trigger !== 'call' && trigger !== 'event') return undefined;
     const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
-    if (cause === undefined || cause === ANNOUNCEMENT) return undefined;
-    cause.isReferenced = true;
-    return cause;
+    return cause === ANNOUNCEMENT ? undefined : cause;
   }
 
   /** Whether one of the module's own events has led to the calling code. */
@@ -69,17 +62,22 @@ export class CallChain {
 
   /** Throws when the run would take its chain past a limit. */
   admit(run: Execution): void {
-    const { script, cause } = run;
-    if (this.tracing && this.isQuiet(run.origin, cause)) run.output.isQuiet = true;
-    if (!cause) return;
+    if (this.tracing && this.isQuiet(run.origin, run.cause)) run.output.isQuiet = true;
+    if (run.cause) this.checkDepth(run, run.cause);
+  }
+
+  private checkDepth(run: Execution, cause: Execution): void {
+    const { script } = run;
     let root = cause;
+    let depth = 1;
     let repeats = 0;
     for (let link: Execution | undefined = cause; link; link = link.cause) {
       root = link;
+      depth += 1;
       if (link.script.state === script.state) repeats += 1;
     }
     if (repeats > 0) script.state.seenRecursing = true;
-    if (run.depth > this.callDepth) throw tooDeep(run, this.callDepth);
+    if (depth > this.callDepth) throw tooDeep(run, this.callDepth);
     // One run may rightly fan out into many of the same script, as when an import emits an event for each row.
     if (repeats < 2 || run.trigger !== 'event') return;
     const echoes = (this.echoes.get(root) ?? 0) + 1;
@@ -93,16 +91,11 @@ export class CallChain {
     }
   }
 
-  shouldTrace({ script, trigger, caller, lazyOutput: lazyJournal }: Execution): boolean {
+  shouldTrace({ script, trigger, caller, lazyOutput }: Execution): boolean {
     if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
     if (this.tracing && this.storage.getStore() !== undefined) return true;
-    if (lazyJournal && (lazyJournal.secrets || lazyJournal.isQuiet)) return true;
+    if (lazyOutput && (lazyOutput.secrets || lazyOutput.isQuiet)) return true;
     if (script.header.singleton) return true;
-    return this.isSuspect(script, trigger);
-  }
-
-  /** Whether a run must be traced although it asks for nothing and has no cause. */
-  isSuspect(script: MountedScript, trigger: TriggerKind): boolean {
     const { state } = script;
     return state.seenRecursing || ((trigger === 'event' || state.running > 0) && isSampled(script));
   }

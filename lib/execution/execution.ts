@@ -11,14 +11,13 @@ import type { Checkpoint, Checkpoints } from './checkpoints.js';
 import type { RunTransaction } from './run-transaction.js';
 import { RunStopped } from './guard/error-owner.js';
 import { Guard, type Guarded } from './guard/guard.js';
-import { ImplicitValues } from './implicit/implicit-names.js';
-import { RunOutput, type RunObserver, type RunWarning } from './run-output.js';
+import { RunOutput, type RunWarning } from './run-output.js';
 import { MAX_LINE_LENGTH, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
-import type { Outcome } from './supervise.js';
-import type { WaitingRuns } from './waiting-runs.js';
+import type { Outcome } from './outcome.js';
+import type { RunOptions } from './run-options.js';
 
 export type TriggerKind =
   'call' | 'script' | 'startup' | 'shutdown' | 'schedule' | 'event' | 'queue' | 'http' | 'metric';
@@ -27,7 +26,7 @@ export type TriggerKind =
 export interface InheritedContext {
   readonly caller: Caller | undefined;
   readonly secrets?: Secrets;
-  /** See `Journal`. */
+  /** See `RunOutput`. */
   readonly isQuiet?: boolean;
 }
 
@@ -53,6 +52,23 @@ export interface CheckpointStore {
   checkpointsFor(run: Execution): Checkpoints | undefined;
 }
 
+/** Keeps the history. It never throws. */
+export interface RunObserver {
+  /** Hears of the runs that are kept however they end. */
+  began(run: Execution, inputs: unknown[]): void;
+  /** Hears of every failure, and of the end of each run whose output has a reader. */
+  ended(run: Execution, inputs: unknown[], outcome: Outcome): void;
+  /** Hears of each new warning, also after the run's end. */
+  warned(run: Execution): void;
+  rolledBack(run: Execution, tables: string[]): void;
+}
+
+/** The values of `$RUN`, `$LOG` and the other names that a script need not declare. */
+interface Implicit {
+  readonly $RUN: unknown;
+  endTimers(): void;
+}
+
 /** What a run needs of the pipeline that started it. */
 export interface ExecutionHost {
   readonly limits: Limits;
@@ -60,50 +76,46 @@ export interface ExecutionHost {
   readonly isClosed: boolean;
   readonly transactions: Transactions;
   readonly observer: RunObserver;
-  readonly waiting: WaitingRuns;
   readonly checkpointStore: CheckpointStore | undefined;
   /** The runs that have a timer going, finished ones too. */
   readonly withTimers: Set<Execution>;
   runChild(parent: Execution, name: string, params: unknown): Promise<unknown>;
+  implicitValuesFor(run: Execution): Implicit;
 }
 
 /** As arguments, these take up more stack than stopping a run does. */
 const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
 
 /** One execution of a script. Most end within a microsecond, so whatever they may not need is made on demand. */
-export class Execution implements Guarded, InjectionContext {
+export class Execution<Host extends ExecutionHost = ExecutionHost> implements Guarded, InjectionContext {
   readonly guard: Guard = new Guard(this);
-  readonly depth: number;
   /** Undefined for the system. */
   caller: Caller | undefined = undefined;
   /** Only a run that has to do with a transaction or a dry run has one. */
   runTransaction: RunTransaction | undefined = undefined;
   isFinished = false;
-  /** Set once anything that may outlive it has been given it: a run that it caused, or a promise that it answers for. */
-  isReferenced = false;
   /** Boxed, because a script can throw `undefined`. */
   stopReason: { error: unknown } | undefined = undefined;
-  /** Set by whoever supervises the run, once it has had to wait. */
-  onStop: (() => void) | undefined = undefined;
+  /** Set from the moment that the run has to wait until its end has been reported. */
+  supervisor: { onStop(): void } | undefined = undefined;
   /** The first reading of the clock. Taking one at the start would cost more than a small rule does. */
   startedAt: number | undefined = undefined;
   /** How a run with a transaction ended that the history did not want. A late warning would still put it there. */
   unrecorded: { inputs: unknown[]; outcome: Outcome; endedAt: number } | undefined = undefined;
   lazyOutput: RunOutput | undefined = undefined;
   private lazyId: string | undefined = undefined;
-  private lazyImplicit: ImplicitValues | undefined = undefined;
+  private lazyImplicit: Implicit | undefined = undefined;
   private controller: AbortController | undefined = undefined;
 
   constructor(
-    readonly host: ExecutionHost,
+    readonly host: Host,
     readonly script: MountedScript,
     readonly origin: Origin,
+    readonly options: RunOptions | undefined,
     /** The run that led to this one, by a call or by an event. */
     readonly cause: Execution | undefined,
-    readonly timeoutMs: number,
-  ) {
-    this.depth = cause ? cause.depth + 1 : 1;
-  }
+    public timeoutMs: number,
+  ) {}
 
   get id(): string {
     return (this.lazyId ??= this.origin.background?.id ?? randomUUID());
@@ -129,8 +141,8 @@ export class Execution implements Guarded, InjectionContext {
     return this.origin.request ?? this.origin.parent?.request;
   }
 
-  get implicit(): ImplicitValues {
-    return (this.lazyImplicit ??= new ImplicitValues(this));
+  get implicit(): Implicit {
+    return (this.lazyImplicit ??= this.host.implicitValuesFor(this));
   }
 
   get sessionContext(): unknown {
@@ -182,12 +194,11 @@ export class Execution implements Guarded, InjectionContext {
 
   /** Logs and records the first warning of each code, also after the run's end. It never throws. */
   warn({ code, message: text, line }: RunWarning): void {
-    const { output: journal } = this;
-    if (journal.warnings.some((known) => known.code === code)) return;
-    this.isReferenced = true;
+    const { output } = this;
+    if (output.warnings.some((known) => known.code === code)) return;
     const message = this.shown(text);
-    journal.warnings.push({ code, message, ...(line !== undefined && { line }) });
-    journal.addLine('warn', message);
+    output.warnings.push({ code, message, ...(line !== undefined && { line }) });
+    output.addLine('warn', message);
     try {
       this.host.observer.warned(this);
       this.script.state.logger.warn(message);
@@ -207,7 +218,7 @@ export class Execution implements Guarded, InjectionContext {
     Reflect.apply(Function.prototype, undefined, STACK_PROBE);
     this.stopReason = { error };
     this.guard.stop(() => this.controller?.abort(error));
-    this.onStop?.();
+    this.supervisor?.onStop();
   }
 
   timeOut(): void {

@@ -2,9 +2,9 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { wordsOf, type AnalysedBody } from '../script/compiler/analyse.js';
 import { CompiledBody } from '../script/compiler/compiled-body.js';
-import type { Binding, PerRunBinding } from '../script/injection/binding.js';
-import { IMPLICIT_NAMES } from './implicit/implicit-names.js';
-import type { Execution } from './execution.js';
+import type { Binding, InjectionContext, PerRunBinding } from '../script/injection/binding.js';
+import type { Guard } from './guard/guard.js';
+import { IMPLICIT_NAMES } from './implicit/names.js';
 
 /** A variable that takes an export, or with `*` all exports, of a file in the library. */
 export interface LocalImport {
@@ -27,12 +27,15 @@ interface ProgramParts {
   importModule: (specifier: string) => Promise<object>;
 }
 
+interface ProgramRun extends InjectionContext {
+  readonly guard: Guard;
+  readonly implicit: object;
+}
+
 type Exports = Record<string, unknown>;
 
 /** A script's or a helper's body with everything that it is bound to. It is compiled when it first runs. */
 export class Program {
-  /** Known once it has run: whether it has no function, helper or value of its own that could keep hold of a run. */
-  leavesNothing = false;
   private compiled: CompiledBody | undefined;
   private usesImplicit = false;
   private readonly perRun: PerRunBinding[];
@@ -57,17 +60,17 @@ export class Program {
     return this.compiled ? [this.compiled, ...helpers] : helpers;
   }
 
-  start(run: Execution, inputs: unknown[]): Promise<unknown> {
+  start(run: ProgramRun, inputs: unknown[]): Promise<unknown> {
     return this.needsPreparing ? this.prepareAndCall(run, inputs, new Map()) : this.call(run, inputs);
   }
 
-  private call(run: Execution, values: unknown[]): Promise<unknown> {
+  private call(run: ProgramRun, values: unknown[]): Promise<unknown> {
     const body = (this.compiled ??= this.compile()).run;
     return body(run.guard, values, this.usesImplicit ? run.implicit : undefined);
   }
 
   /** Helpers are evaluated for each run, so that their loops and awaits answer to that run's guard. */
-  private async prepareAndCall(run: Execution, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
+  private async prepareAndCall(run: ProgramRun, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
     const values = [...inputs];
     for (const binding of this.perRun) {
       const box = (await run.guard.wait(false, run.guard.waits, binding.create(run))) as { value: unknown };
@@ -102,8 +105,6 @@ export class Program {
     const implicit = IMPLICIT_NAMES.filter((name) => words.has(name) && !isTaken(name));
     this.usesImplicit = implicit.length > 0;
     const variables = { constants: [...constants.keys()], perRun, implicit };
-    const compiled = new CompiledBody(file, text, body, variables, [...constants.values()]);
-    this.leavesNothing = !compiled.hasClosures && !this.usesImplicit && !this.needsPreparing;
-    return compiled;
+    return new CompiledBody(file, text, body, variables, [...constants.values()]);
   }
 }

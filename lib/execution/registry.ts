@@ -1,19 +1,10 @@
-import type { Security } from '../script/header/header.js';
 import { createParamReader } from '../script/params/param-reader.js';
 import type { ParamSpec } from '../script/params/param-spec.js';
 import { ScriptDisabledError, ScriptNotFoundError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
-import {
-  hasUserTransaction,
-  inputNames,
-  keyOf,
-  payloadNames,
-  type LibraryKind,
-  type MountedScript,
-  type Script,
-} from './script.js';
+import { inputNames, keyOf, payloadNames, type LibraryKind, type MountedScript, type Script } from './script.js';
 import { ScriptState } from './script-state.js';
-import { SpareRun } from './spare-run.js';
+import { composeStages } from './stages.js';
 
 /** Hears of each change to a name: `current` is undefined for a removal, and equals `previous` for a switch. */
 type RegistryListener = (previous: MountedScript | undefined, current: MountedScript | undefined) => void;
@@ -34,15 +25,9 @@ export function mount(script: Script, state: ScriptState, library?: LibraryKind,
   const secretSpecs = [...script.header.params, ...(original?.header.params ?? [])].filter(({ secret }) => secret);
   const positions = secretSpecs.map(({ name }) => inputNames(script.header).indexOf(name)).filter((at) => at >= 0);
   const secretInputs = positions.length > 0 ? positions : undefined;
-  const isPlain = !secretInputs && asksForNothing(script, security);
-  const mounting = { library, original, security, state, secretInputs, isPlain, spare: new SpareRun(), params };
-  // A spread would give scripts different shapes in the engine, and slow every run.
-  return Object.assign(mounting, script);
-}
-
-function asksForNothing({ header, interceptors }: Script, { access, approval, runAs }: Security): boolean {
-  const wishes = [access, approval, runAs, header.timeoutMs, header.history, header.transaction, interceptors[0]];
-  return wishes.every((wish) => wish === undefined) && !header.singleton && !hasUserTransaction(header);
+  // A spread would give scripts different shapes in V8, and slow every run.
+  const placed = Object.assign({ library, original, security, state, secretInputs, params }, script);
+  return Object.assign(placed, { stages: composeStages(placed) });
 }
 
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */

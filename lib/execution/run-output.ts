@@ -1,11 +1,8 @@
 import type { LogLevel } from '@nestjs/common';
-import type { Execution, TriggerKind } from './execution.js';
 import type { Secrets } from './secrets.js';
-import type { Outcome } from './supervise.js';
 
 /** Room for what the module itself says of a run whose log is full. */
 const SPARE_LINES = 10;
-const FREQUENT_TRIGGERS: readonly TriggerKind[] = ['call', 'script', 'event', 'queue', 'metric'];
 
 /** Something that the owner of a run should know, although it did not fail the run. */
 export interface RunWarning {
@@ -13,17 +10,6 @@ export interface RunWarning {
   message: string;
   /** Where in the script's own text it arose. */
   line?: number;
-}
-
-/** Keeps the history. It never throws. */
-export interface RunObserver {
-  /** Hears of the runs that are kept however they end. */
-  began(run: Execution, inputs: unknown[]): void;
-  /** Hears of every failure, and of the end of each run whose journal has a reader. */
-  ended(run: Execution, inputs: unknown[], outcome: Outcome): void;
-  /** Hears of each new warning, also after the run's end. */
-  warned(run: Execution): void;
-  rolledBack(run: Execution, tables: string[]): void;
 }
 
 /** What a run has to tell the history. A run that says nothing and is not recorded has none. */
@@ -52,10 +38,4 @@ export class RunOutput {
     this.progress = secondsLeft === undefined ? { done, total } : { done, total, secondsLeft };
     this.reader?.();
   }
-}
-
-export function isAlwaysRecorded({ origin, script }: Execution): boolean {
-  if (origin.background) return true;
-  const { history } = script.header;
-  return history ? history === 'ALL' : !FREQUENT_TRIGGERS.includes(origin.trigger);
 }

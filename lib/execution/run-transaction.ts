@@ -11,7 +11,7 @@ import { GRACE_MS } from './guard/stop-switch.js';
 import { hasUserTransaction } from './script.js';
 import type { RunWarning } from './run-output.js';
 import { ScriptTransaction, type TransactionManager } from './script-transaction.js';
-import type { Outcome } from './supervise.js';
+import type { Outcome } from './outcome.js';
 
 type Work = () => Promise<unknown>;
 

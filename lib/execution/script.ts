@@ -5,7 +5,6 @@ import type { ParamReader } from '../script/params/param-reader.js';
 import type { Timetable } from '../script/schedule/timetable.js';
 import type { Program } from './program.js';
 import type { ScriptState } from './script-state.js';
-import type { SpareRun } from './spare-run.js';
 
 export type LibraryKind = 'application' | 'user';
 
@@ -32,8 +31,8 @@ export interface Script {
   readonly program: Program;
 }
 
-/** A script in its place: what a run starts from. */
-export interface MountedScript extends Script {
+/** A script with its place in a library, and what follows from that. */
+export interface PlacedScript extends Script {
   readonly library: LibraryKind | undefined;
   /** The application script that this one stands in for. */
   readonly original: Script | undefined;
@@ -42,10 +41,21 @@ export interface MountedScript extends Script {
   readonly state: ScriptState;
   /** The positions of the secret inputs, if there are any. What an original keeps secret stays so. */
   readonly secretInputs: number[] | undefined;
-  /** Whether its header asks nothing of the pipeline but parameters. */
-  readonly isPlain: boolean;
-  readonly spare: SpareRun;
   readonly params: ParamReader;
+}
+
+/** What `composeStages` makes of a script. `run` is an `Execution` of that script. */
+export interface Stages {
+  check?(run: object): void;
+  work(run: object, inputs: unknown[]): Promise<unknown>;
+  /** For a run that declares or inherits a transaction or a dry run. */
+  workInTransaction(run: object, inputs: unknown[]): Promise<unknown>;
+  readonly declaresTransaction: boolean;
+}
+
+/** What a run starts from. */
+export interface MountedScript extends PlacedScript {
+  readonly stages: Stages;
 }
 
 /** Names are unique, letter case aside. */
@@ -53,7 +63,7 @@ export function keyOf(name: string): string {
   return name.toLowerCase();
 }
 
-export function isEnabled({ exclusion, state, header }: MountedScript): boolean {
+export function isEnabled({ exclusion, state, header }: PlacedScript): boolean {
   return exclusion === undefined && (state.switchedOn ?? !header.disabled);
 }
 

@@ -1,6 +1,5 @@
 import { escape as queryEscape } from 'node:querystring';
 import { inspect, types } from 'node:util';
-import type { MountedScript } from './script.js';
 
 export const MASK = '***';
 
@@ -22,7 +21,7 @@ export class Secrets {
   private constructor(private readonly values: ReadonlySet<string>) {}
 
   static of(
-    { secretInputs = [] }: MountedScript,
+    { secretInputs = [] }: { secretInputs: number[] | undefined },
     inputs: unknown[],
     inherited: Secrets | undefined,
   ): Secrets | undefined {

@@ -1,35 +1,38 @@
 import { LimitExceededError } from '../common/errors.js';
-import type { Execution } from './execution.js';
+import type { Guard } from './guard/guard.js';
 
 const MAX_LINE_LENGTH = 100;
 
-/** Makes a `@Singleton` run, whose turn it is in this process, wait for the other replicas too. */
-export interface SingletonLock {
-  holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown>;
+interface SingletonRun {
+  readonly script: { readonly name: string };
+  readonly trigger: string;
+  readonly guard: Guard;
+  readonly isFinished: boolean;
+  descendsFrom(run: SingletonRun): boolean;
 }
 
 /** Lets the runs of a `@Singleton` script through one at a time, in the order in which they came. */
 export class SingletonLine {
-  private holder: Execution | undefined;
-  private readonly waiting = new Map<Execution, () => void>();
+  private holder: SingletonRun | undefined;
+  private readonly waiting = new Map<SingletonRun, () => void>();
 
   get isHeld(): boolean {
     return this.holder !== undefined;
   }
 
-  async hold(run: Execution, work: () => Promise<unknown>): Promise<unknown> {
+  async hold(run: SingletonRun, work: () => Promise<unknown>): Promise<unknown> {
     if (this.holder) await this.waitForTurn(run, this.holder);
     else this.holder = run;
     try {
       return await work();
     } finally {
       // A call that a timeout left behind is still at work, and the next run must not overlap it.
-      if (run.isStopped) void run.guard.drained().then(() => this.passOn());
+      if (run.guard.isStopped) void run.guard.drained().then(() => this.passOn());
       else this.passOn();
     }
   }
 
-  private waitForTurn(run: Execution, holder: Execution): Promise<void> {
+  private waitForTurn(run: SingletonRun, holder: SingletonRun): Promise<void> {
     const { name } = run.script;
     if (run.trigger !== 'event' && !holder.isFinished && run.descendsFrom(holder)) {
       throw new LimitExceededError(

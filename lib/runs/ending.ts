@@ -3,7 +3,7 @@ import { serialise } from '../common/results/serialise.js';
 import type { Execution } from '../execution/execution.js';
 import type { Secrets } from '../execution/secrets.js';
 import { stackOf } from '../execution/stack.js';
-import type { Outcome } from '../execution/supervise.js';
+import type { Outcome } from '../execution/outcome.js';
 import type { RunError, Run } from '../store/records.js';
 import { statusAfter, type RunStatus, type Transition } from '../store/run-status.js';
 import { MAX_TEXT_LENGTH, redacted } from './redacted.js';

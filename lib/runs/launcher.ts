@@ -3,7 +3,7 @@ import { QueryLog } from '../database/query-log.js';
 import { LimitExceededError } from '../common/errors.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import { inRootContext } from '../common/root-context.js';
-import { cancellation } from '../execution/supervise.js';
+import { cancellation } from '../execution/outcome.js';
 import type { Run } from '../store/records.js';
 import { isFinal } from '../store/run-status.js';
 import { refusalOf } from './ending.js';

@@ -1,9 +1,9 @@
 import { performance } from 'node:perf_hooks';
 import type { Logger } from '@nestjs/common';
 import { RunHalted } from '../execution/checkpoints.js';
-import type { RunOutput, RunObserver } from '../execution/run-output.js';
-import type { Execution } from '../execution/execution.js';
-import type { Outcome } from '../execution/supervise.js';
+import type { RunOutput } from '../execution/run-output.js';
+import type { Execution, RunObserver } from '../execution/execution.js';
+import type { Outcome } from '../execution/outcome.js';
 import type { Run } from '../store/records.js';
 import { allows, statusAfter, type RunStatus } from '../store/run-status.js';
 import type { Store } from '../store/store.js';
@@ -103,10 +103,10 @@ export class LiveRuns implements RunObserver {
   }
 
   warned(run: Execution): void {
-    const { output, host } = run;
+    const { output } = run;
     if (output.isRecorded) return this.addWarnings(run);
     // The pipeline reports the end of a run whose output has a reader.
-    if (!run.isFinished || host.waiting.outcomes.has(run)) output.reader = (): void => {};
+    if (!run.isFinished || run.supervisor) output.reader = (): void => {};
     else if (this.store) this.recordLate(run);
   }
 

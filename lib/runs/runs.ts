@@ -3,7 +3,7 @@ import { messageOf, RunStateError } from '../common/errors.js';
 import type { Caller } from '../execution/access.js';
 import { assertNeedsNoApproval } from '../execution/admission.js';
 import type { Pipeline } from '../execution/pipeline.js';
-import { cancellation } from '../execution/supervise.js';
+import { cancellation } from '../execution/outcome.js';
 import type { NewAuditEntry, Run } from '../store/records.js';
 import { ACTIVE_STATUSES, isFinal } from '../store/run-status.js';
 import type { Store } from '../store/store.js';

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { describe, expect, it } from 'vitest';
 import { bootMain, pause, SLEEP } from './support.js';
 
@@ -82,6 +83,29 @@ describe('a stopped run', () => {
     expect(notes).toEqual([]);
   });
 
+  it('closes the iterator of the loop that it was in', async () => {
+    const { abortAtHang, host, notes } = await bootMain('for (const step of host.steps()) await host.hang()');
+    function* steps() {
+      try {
+        yield 1;
+      } finally {
+        notes.push('closed');
+      }
+    }
+    Object.assign(host, { steps });
+    await abortAtHang();
+    expect(notes).toEqual(['closed']);
+  });
+
+  it('ends once, and quietly, when the call that it awaited fails later', async () => {
+    const { abortAtHang, release, notes, logs } = await bootMain('host.note(await host.hang())');
+    expect(await abortAtHang()).toMatchObject({ code: 'SCRIPT_CANCELLED' });
+    const logged = logs.length;
+    release(Promise.reject(new Error('late')));
+    await pause();
+    expect([notes, logs.slice(logged)]).toEqual([[], []]);
+  });
+
   it('tells the listeners of $RUN.signal', async () => {
     const { abortAtHang, notes } = await bootMain(
       '$RUN.signal.onabort = () => host.note($RUN.signal.reason); host.hang()',
@@ -117,6 +141,25 @@ describe('the time limit', () => {
       options: { timeout: 5 },
     });
     expect(await run()).toBe(1);
+  });
+
+  it.each(['await Promise.resolve(); host.note(1)', 'await null; host.note(1)', 'return Promise.resolve(1)'])(
+    'counts the time that a call blocked before `%s`',
+    async (rest) => {
+      const { run, host, notes } = await bootMain(`host.block(); ${rest}`, { header: '@Timeout("10ms")' });
+      Object.assign(host, { block: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30) });
+      await expect(run()).rejects.toMatchObject({ code: 'SCRIPT_TIMED_OUT' });
+      expect(notes).toEqual([]);
+    },
+  );
+
+  it("stops each of the runs that began together in its own caller's async context", async () => {
+    const tenant = new AsyncLocalStorage<string>();
+    const { run, host, notes } = await bootMain('$RUN.signal.onabort = () => host.note(host.tenant()); host.hang()');
+    Object.assign(host, { tenant: () => tenant.getStore() });
+    const runs = [tenant.run('a', () => run({ timeout: 100 })), tenant.run('b', () => run({ timeout: 100 }))];
+    await Promise.allSettled(runs);
+    expect(notes.sort()).toEqual(['a', 'b']);
   });
 
   it('refuses bad options and an aborted signal before the body', async () => {

@@ -20,10 +20,10 @@ async function bootApp(files = {}, hasDatabase = true) {
   const booted = withRuns(await bootHttp({ app: { ...SCRIPTS, ...files }, imports }));
   const { pipeline } = booted.app.get(Engine);
   const inner: any[] = [];
-  const { outcomes } = pipeline.waiting;
-  vi.spyOn(outcomes, 'set').mockImplementation((run, outcome) => {
-    inner.push(run);
-    return Map.prototype.set.call(outcomes, run, outcome);
+  const add = pipeline.waiting.add.bind(pipeline.waiting);
+  vi.spyOn(pipeline.waiting, 'add').mockImplementation((waiting) => {
+    inner.push(waiting.run);
+    add(waiting);
   });
   const read = async (id) => (await booted.call('admin', 'GET', `api/runs/${id}`)).body;
   const start = async (name, body) => (await booted.call('admin', 'POST', `api/scripts/${name}/runs`, body)).body;

@@ -9,7 +9,6 @@ export interface Guarded extends ErrorOwner {
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
   readonly blockingMs: number;
-  isReferenced: boolean;
   /** Stops the run if its time is up. */
   checkDeadline(now: number): void;
   /** Stops the run, or throws, because it has held the event loop for too long. */
@@ -28,13 +27,14 @@ const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unk
 /** The object that rewritten code calls at its loops, awaits, calls and function entries. One for each run. */
 export class Guard extends StopSwitch {
   /** What the body has returned, so that a run that never waited needs no promise callbacks. */
-  returned: 'nothing yet' | 'value' | 'promise' = 'nothing yet';
+  returned: 'nothing yet' | 'value' | 'promise' | 'plain await' = 'nothing yet';
+  /** Whether a lock, a transaction or an interceptor waits for the body, so that a stop must always unwind it. */
+  isWrapped = true;
   /** Counts the awaits that have begun. */
   waits = 0;
   /** Called whenever the script's code goes on after an await. */
   onResume: (() => void) | undefined = undefined;
-  private blockingTurn = 0;
-  private blockingSince = 0;
+  private blocking: { turn: number; since: number } | undefined = undefined;
   private abandoned: Promise<unknown>[] | undefined = undefined;
 
   constructor(private readonly run: Guarded) {
@@ -102,7 +102,6 @@ export class Guard extends StopSwitch {
   }
 
   attribute<T>(error: T): T {
-    this.run.isReferenced = true;
     attribute(error, this.run);
     return error;
   }
@@ -123,6 +122,19 @@ export class Guard extends StopSwitch {
     // Letting the script's own function unwind first keeps nested `finally` blocks in their order.
     const stage = inFinally || this.isStopped ? 'after-grace' : waitsForScript ? 'after-cleanup' : 'at-once';
     return this.interruptible(stage, Promise.resolve(value));
+  }
+
+  /**
+   * For a top-level await with no `try` or loop around it. A stop has nothing to unwind there, so the run can end
+   * without it, and `resume` throws if it ever comes back. That saves the promise that `wait` puts in between.
+   */
+  waitPlainly(waitsBefore: number, value: unknown): unknown {
+    if (this.isWrapped || !(value instanceof Promise)) return this.wait(false, waitsBefore, value);
+    this.run.checkDeadline(turnClock.read());
+    if (this.isStopped || turnClock.sliceIsSpent) return this.wait(false, waitsBefore, value);
+    this.waits += 1;
+    this.returned = 'plain await';
+    return value;
   }
 
   /** Only code that belongs to a `finally` block goes on after a stop, whatever other blocks are still going. */
@@ -172,7 +184,6 @@ export class Guard extends StopSwitch {
   /** A promise that the script made would wait for ever for callbacks that a stop silences, so the stop rejects it. */
   executor(executor: unknown): unknown {
     if (typeof executor !== 'function') return executor;
-    this.run.isReferenced = true;
     return (resolve: Settle, reject: Settle, ...rest: unknown[]): void => {
       const withdraw = this.onStop(reject, this.currentStage);
       const settling = (settle: Settle): Settle => {
@@ -204,12 +215,11 @@ export class Guard extends StopSwitch {
   private readClock(canYield: boolean): void {
     const now = turnClock.read();
     this.run.checkDeadline(now);
-    if (this.blockingTurn !== turnClock.turn) {
-      this.blockingTurn = turnClock.turn;
-      this.blockingSince = now;
-    } else if (!canYield && !this.isStopped && now - this.blockingSince >= this.run.blockingMs) {
-      // The runs that this one held up are not to blame for the time.
-      this.blockingTurn = ++turnClock.turn;
+    if (this.blocking?.turn !== turnClock.turn) {
+      this.blocking = { turn: turnClock.turn, since: now };
+    } else if (!canYield && !this.isStopped && now - this.blocking.since >= this.run.blockingMs) {
+      // The time must not count against the runs that this one held up.
+      this.blocking.turn = ++turnClock.turn;
       this.run.stopBlocking();
     }
     this.check();

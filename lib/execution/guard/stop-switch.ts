@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
+import { LinkedList, type Linked } from '../../common/linked-list.js';
 import { RunStopped } from './error-owner.js';
 
 /** How long the `finally` blocks of a stopped run may go on. */
@@ -10,6 +11,11 @@ type Interrupt = (signal: RunStopped) => void;
 /** When a stop cuts something short: at once, after the `finally` blocks under it, or at the end of the grace. */
 export type Stage = 'at-once' | 'after-cleanup' | 'after-grace';
 
+interface StopListener extends Linked<StopListener> {
+  interrupt: Interrupt;
+  stage: Stage;
+}
+
 /** Whether a run's code may go on: freely, only inside `finally` blocks, or not at all. */
 export class StopSwitch {
   /** Function entries count this down. It stays negative once the run is stopped. */
@@ -19,7 +25,7 @@ export class StopSwitch {
   private cleanups = 0;
   /** Read only once the run is stopped. */
   private graceEnd: number | undefined = undefined;
-  private interrupts: Map<Interrupt, Stage> | undefined = undefined;
+  private interrupts: LinkedList<StopListener> | undefined = undefined;
   private onUnwound: (() => void)[] | undefined = undefined;
 
   get halted(): boolean {
@@ -54,9 +60,10 @@ export class StopSwitch {
 
   /** Registers something to cut short when the run stops. Returns the way to withdraw it. */
   onStop(interrupt: Interrupt, stage: Stage): () => void {
-    const interrupts = (this.interrupts ??= new Map());
-    interrupts.set(interrupt, stage);
-    return () => void interrupts.delete(interrupt);
+    const interrupts = (this.interrupts ??= new LinkedList());
+    const listener: StopListener = { interrupt, stage, previous: undefined, next: undefined };
+    interrupts.add(listener);
+    return () => interrupts.remove(listener);
   }
 
   /** `notify` may still call the script's functions, as listeners of the abort signal are. */
@@ -98,10 +105,10 @@ export class StopSwitch {
 
   /** True when there was anything to cut short. */
   private interrupt(stage: Stage): boolean {
-    const due = [...(this.interrupts ?? [])].filter(([, itsStage]) => itsStage === stage);
-    for (const [interrupt] of due) {
-      this.interrupts?.delete(interrupt);
-      interrupt(this.signal!);
+    const due = this.interrupts?.items().filter((listener) => listener.stage === stage) ?? [];
+    for (const listener of due) {
+      this.interrupts?.remove(listener);
+      listener.interrupt(this.signal!);
     }
     return due.length > 0;
   }

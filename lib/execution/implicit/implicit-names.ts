@@ -1,21 +1,9 @@
-import { GIVEN_NAMES } from '../../script/header/variable-name.js';
 import type { Execution } from '../execution.js';
+import type { IMPLICIT_NAMES } from './names.js';
 import { RunContext } from './run-context.js';
 import { ScriptLog } from './script-log.js';
 import { consoleFor } from './script-console.js';
 import { ScriptTimers } from './script-timers.js';
-
-export const IMPLICIT_NAMES = [
-  ...GIVEN_NAMES,
-  'console',
-  'setTimeout',
-  'setInterval',
-  'setImmediate',
-  'clearTimeout',
-  'clearInterval',
-  'clearImmediate',
-  'queueMicrotask',
-] as const;
 
 interface ScriptCaller {
   run<T = unknown>(name: string, params?: object): Promise<T>;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BackgroundWork } from '../../common/background-work.js';
 import type { Execution } from '../../execution/execution.js';
 import { keyOf } from '../../execution/script.js';
-import type { SingletonLock } from '../../execution/singleton-line.js';
+import type { SingletonLock } from '../../execution/stages.js';
 import type { Store } from '../../store/store.js';
 
 const POLL_MS = 50;

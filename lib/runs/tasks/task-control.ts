@@ -5,7 +5,7 @@ import type { LiveRuns } from '../live-runs.js';
 import { auditEntry, type Runs } from '../runs.js';
 import type { Caller } from '../../execution/access.js';
 import { RunHalted } from '../../execution/checkpoints.js';
-import { cancellation } from '../../execution/supervise.js';
+import { cancellation } from '../../execution/outcome.js';
 import type { Run } from '../../store/records.js';
 import { allows, isFinal, TRANSITIONS } from '../../store/run-status.js';
 import type { ControlRequest } from '../../store/task-table.js';

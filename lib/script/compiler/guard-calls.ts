@@ -1,3 +1,9 @@
+/** Where an await stands. */
+interface AwaitSite {
+  readonly inFinally: boolean;
+  readonly needsUnwinding: boolean;
+}
+
 /**
  * The names that rewritten code uses. The header refuses variables that start with `$fs_`, so none can clash.
  * What the calls do is up to the run's guard, which a compiled body gets as its first argument.
@@ -16,10 +22,10 @@ export function resuming(inFinally: boolean): string {
   return ` ${GUARD}.resume(${inFinally ? 'true' : `${GUARD}.isStopped`},`;
 }
 
-export function waiting(inFinally: boolean, waitsBefore = WAITS): string {
-  return ` ${GUARD}.wait(${inFinally},${waitsBefore},`;
+export function waiting({ inFinally, needsUnwinding }: AwaitSite, waitsBefore = WAITS): string {
+  return needsUnwinding ? ` ${GUARD}.wait(${inFinally},${waitsBefore},` : ` ${GUARD}.waitPlainly(${waitsBefore},`;
 }
 
-export function awaitText(expression: string, inFinally: boolean, waitsBefore = WAITS): string {
-  return `${resuming(inFinally)}await${waiting(inFinally, waitsBefore)}${expression}))`;
+export function awaitText(expression: string, scope: AwaitSite, waitsBefore = WAITS): string {
+  return `${resuming(scope.inFinally)}await${waiting(scope, waitsBefore)}${expression}))`;
 }

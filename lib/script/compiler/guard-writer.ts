@@ -12,7 +12,6 @@ import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.j
 export class GuardWriter {
   readonly loops: LoopWriter;
   callCount = 0;
-  hasClosures = false;
 
   constructor(
     private readonly edits: Edits,
@@ -32,9 +31,6 @@ export class GuardWriter {
       case 'MethodDefinition':
         this.visit(node.key);
         return this.visitFunction(node.value, node.kind === 'constructor');
-      case 'PropertyDefinition':
-        this.hasClosures = true;
-        return this.visitChildren(node);
       case 'StaticBlock':
         return this.visitStaticBlock(node);
       case 'LabeledStatement':
@@ -43,9 +39,9 @@ export class GuardWriter {
       case 'ForInStatement':
       case 'WhileStatement':
       case 'DoWhileStatement':
-        return this.loops.write(node);
+        return this.scope.unwinding(() => this.loops.write(node));
       case 'TryStatement':
-        return this.visitTry(node);
+        return this.scope.unwinding(() => this.visitTry(node));
       case 'AwaitExpression':
         return this.visitAwait(node);
       case 'YieldExpression':
@@ -93,6 +89,7 @@ export class GuardWriter {
   }
 
   visitDeclaration(node: ast.VariableDeclaration): void {
+    if (node.kind.endsWith('using')) this.scope.hasDisposals = true;
     if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
     this.visitChildren(node);
   }
@@ -100,7 +97,7 @@ export class GuardWriter {
   private visitReturned(value: AnyNode): void {
     if (this.scope.returnsResult) this.wrap(value, ...ENDING);
     else if (this.scope.kind === 'async') this.wrap(value, ` ${GUARD}.forward((`, '))');
-    else if (this.scope.kind === 'async-generator') this.wrap(value, `${waiting(this.scope.inFinally)}(`, '))');
+    else if (this.scope.kind === 'async-generator') this.wrap(value, `${waiting(this.scope)}(`, '))');
     else this.visit(value);
   }
 
@@ -128,7 +125,6 @@ export class GuardWriter {
 
   private visitFunction(node: ast.Function, isConstructor: boolean): void {
     const { body } = node;
-    this.hasClosures = true;
     const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync', node.start);
     const isHalted = `--${GUARD}.fuel<0&&${GUARD}.refuel()`;
     const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;
@@ -178,7 +174,7 @@ export class GuardWriter {
 
   private visitAwait(node: ast.AwaitExpression): void {
     this.edits.insert(node.start, resuming(this.scope.inFinally));
-    this.wrap(node.argument, waiting(this.scope.inFinally), '))', true);
+    this.wrap(node.argument, waiting(this.scope), '))', true);
   }
 
   /** The app may go on pulling from a generator after its run was stopped. */
@@ -199,7 +195,7 @@ export class GuardWriter {
   private visitCallStatement(node: ast.ExpressionStatement, ending: (test: string, awaited: string) => string): void {
     this.scope.hasCallStatements = true;
     this.wrap(node.expression, `{$fs_w=${WAITS},$fs_t=`, '', true);
-    const text = ending(`${GUARD}.isPromise($fs_t)`, awaitText('$fs_t', this.scope.inFinally, '$fs_w'));
+    const text = ending(`${GUARD}.isPromise($fs_t)`, awaitText('$fs_t', this.scope, '$fs_w'));
     this.edits.insert(node.end, `;${text}}`, node.start);
   }
 

@@ -104,8 +104,9 @@ export class LoopWriter {
   }
 
   private lap(number: number, limit: number, extra: string): string {
-    const { canAwait, inFinally } = this.visitor.scope;
-    const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, inFinally)}` : '';
+    const { scope } = this.visitor;
+    const { canAwait } = scope;
+    const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, scope)}` : '';
     return `${loopCounter(number)}=${GUARD}.lap(${STRIDES},${number},${limit},${canAwait})${extra};${pause}`;
   }
 }

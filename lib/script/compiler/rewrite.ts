@@ -22,8 +22,6 @@ export interface Rewritten {
   /** An expression: `(constants, strides) => async (guard, values, implicit) => result`. */
   code: string;
   loopCount: number;
-  /** Whether any of its code can run after the body has returned. */
-  hasClosures: boolean;
   edits: Edits;
 }
 
@@ -51,7 +49,6 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   return {
     code: `${edits.apply()}\n${ending}}})`,
     loopCount: writer.loops.count,
-    hasClosures: writer.hasClosures,
     edits,
   };
 }

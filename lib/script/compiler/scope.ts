@@ -3,6 +3,9 @@ import { STRIDES } from './guard-calls.js';
 /** What the rewriter knows of the function that it is in. */
 export class Scope {
   finallyDepth = 0;
+  /** Set from the first `using` declaration on. */
+  hasDisposals = false;
+  private unwindingDepth = 0;
   hasCallStatements = false;
   readonly loops: number[] = [];
   readonly varNames = new Set<string>();
@@ -16,6 +19,18 @@ export class Scope {
 
   get canAwait(): boolean {
     return this.kind !== 'sync';
+  }
+
+  /** Whether a stop at this point may have something to finish: a `finally` block, an open iterator or a caller. */
+  get needsUnwinding(): boolean {
+    return !this.returnsResult || this.unwindingDepth > 0 || this.hasDisposals;
+  }
+
+  /** Visits a loop or a `try` statement. */
+  unwinding(visit: () => void): void {
+    this.unwindingDepth += 1;
+    visit();
+    this.unwindingDepth -= 1;
   }
 
   get inFinally(): boolean {

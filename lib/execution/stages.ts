@@ -1,0 +1,111 @@
+import { performance } from 'node:perf_hooks';
+import { isRestricted } from './access.js';
+import { assertNeedsNoApproval } from './admission.js';
+import type { CallChain } from './call-chain.js';
+import type { Execution, ExecutionHost } from './execution.js';
+import { intercept } from './interceptors.js';
+import { hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
+
+/** Makes a `@Singleton` wait for the other replicas too. */
+export interface SingletonLock {
+  holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown>;
+}
+
+/** What the stages need of the pipeline. */
+export interface StageHost extends ExecutionHost {
+  readonly callChain: CallChain;
+  readonly singletonLock: SingletonLock | undefined;
+}
+
+/** Throws to refuse the run, which is then neither counted nor recorded. */
+type Check = (run: Execution) => void;
+type Work = (run: Execution<StageHost>, inputs: unknown[]) => Promise<unknown>;
+
+/** In order. Each gives nothing for a script that has no use for it. */
+const CHECKS: ((script: PlacedScript) => Check | undefined)[] = [checkAccess, checkApproval, setTimeLimit];
+
+/** Outermost first. Each gives `next` itself for a script that has no use for it. */
+const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => Work)[] = [
+  takeTurn,
+  aroundRun,
+  applyInterceptors,
+  aroundBody,
+];
+
+/** Composes the stages that this version of a script needs, so that its runs pay for no other. */
+export function composeStages(script: PlacedScript): Stages {
+  const { header } = script;
+  const wrapBody = (inTransaction: boolean): Work =>
+    WRAPPERS.reduceRight<Work>((next, wrap) => wrap(next, script, inTransaction), startBody);
+  const checks = CHECKS.flatMap((stage) => stage(script) ?? []);
+  return {
+    check: checks.length > 0 ? checks.reduce(inSequence) : undefined,
+    work: wrapBody(false),
+    workInTransaction: wrapBody(true),
+    declaresTransaction: header.transaction !== undefined || hasUserTransaction(header),
+  };
+}
+
+function inSequence(first: Check, second: Check): Check {
+  return (run) => {
+    first(run);
+    second(run);
+  };
+}
+
+function checkAccess(script: PlacedScript): Check | undefined {
+  if (!isRestricted(script)) return undefined;
+  return ({ host, caller, options }) => host.access.check(script, caller, options?.caller !== undefined);
+}
+
+function checkApproval(script: PlacedScript): Check | undefined {
+  if (!script.security.approval) return undefined;
+  return ({ origin, dryRun }) => {
+    // A script that is switched off is refused for that.
+    if (isEnabled(script) && !origin.background?.isApproved) assertNeedsNoApproval(script, dryRun);
+  };
+}
+
+function setTimeLimit({ header: { timeoutMs } }: PlacedScript): Check | undefined {
+  if (timeoutMs === undefined) return undefined;
+  return (run) => {
+    run.timeoutMs = run.options?.timeout ?? timeoutMs;
+    run.startedAt ??= performance.now();
+  };
+}
+
+function takeTurn(next: Work, { header, state }: PlacedScript): Work {
+  if (!header.singleton) return next;
+  return (run, inputs) => {
+    const start = (): Promise<unknown> => next(run, inputs);
+    return state.line.hold(run, () => run.host.singletonLock?.holdSingleton(run, start) ?? start());
+  };
+}
+
+/** A dry run surrounds the interceptors too. */
+function aroundRun(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
+  return inTransaction ? (run, inputs) => run.runTransaction!.aroundRun(() => next(run, inputs)) : next;
+}
+
+function applyInterceptors(next: Work, { interceptors }: PlacedScript): Work {
+  return interceptors.length > 0 ? (run, inputs) => intercept(run, inputs, (values) => next(run, values)) : next;
+}
+
+/** The script's own transaction surrounds only its body. */
+function aroundBody(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
+  return inTransaction ? (run, inputs) => run.runTransaction!.aroundBody(() => next(run, inputs)) : next;
+}
+
+export function startBody(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {
+  const { callChain } = run.host;
+  const outer = callChain.onStack;
+  callChain.onStack = run;
+  try {
+    run.guard.check();
+    return run.script.program.start(run, inputs);
+  } catch (error) {
+    return Promise.reject(error);
+  } finally {
+    callChain.onStack = outer;
+  }
+}
