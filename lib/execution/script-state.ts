@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { SingletonLine } from './singleton-line.js';
+import { SingletonLine } from './singleton-queue.js';
 
 /** How a script fared when this process started. */
 export interface StartupOutcome {

@@ -3,7 +3,7 @@ import { didYouMean } from '../../common/suggest.js';
 import { isRecord } from '../../common/results/shapes.js';
 import { REFUSED } from './convert.js';
 import { expectation, explainRefusal, kindOf, quote } from './refusal.js';
-import { isAbsent, type Slot } from './slot.js';
+import { isAbsent, type Slot } from './prepared-param.js';
 
 const MAX_UNKNOWN = 20;
 

@@ -3,7 +3,7 @@ import { REFUSED } from './convert.js';
 import { listIssues } from './param-issues.js';
 import type { ParamSpec } from './param-spec.js';
 import { quickReader, type Read } from './quick-reader.js';
-import { createSlot, isAbsent } from './slot.js';
+import { createSlot, isAbsent } from './prepared-param.js';
 
 /** Only a script that runs often is worth a reader of its own. */
 const CALLS_UNTIL_QUICK = 100;

@@ -1,6 +1,6 @@
 import { compileFunction } from 'node:vm';
 import { REFUSED } from './convert.js';
-import type { Slot } from './slot.js';
+import type { Slot } from './prepared-param.js';
 
 export type Read = (input: unknown) => unknown[];
 
