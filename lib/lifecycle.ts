@@ -160,7 +160,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     await (this.opening ??= inRootContext(() => this.openParts()));
     this.releaseStrayErrors ??= catchStrayErrors({
       fromScript: (stack) => this.logStrayError(stack),
-      fromTransaction: (error) => this.engine.transactions.charge(error),
+      fromTransaction: (error) => this.engine.transactions.handleStrayError(error),
     });
     openApps.add(this.engine.pipeline);
     this.hasOpened = true;

@@ -8,7 +8,7 @@ export interface TransactionOwner {
   /** Hears of a rollback that undid writes. */
   rolledBack(tables: string[]): void;
   /** Takes an error of the transaction's that nobody handled. */
-  charge(error: unknown): void;
+  handleStrayError(error: unknown): void;
 }
 
 const ROLLED_BACK = "belongs to a script's transaction or dry run that has been rolled back";

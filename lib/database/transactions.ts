@@ -87,9 +87,9 @@ export class Transactions {
   }
 
   /** Gives an unhandled error to the run in whose transaction it arose. False when there is none. */
-  charge(error: unknown): boolean {
+  handleStrayError(error: unknown): boolean {
     const owner = this.current?.transaction?.owner;
-    owner?.charge(error);
+    owner?.handleStrayError(error);
     return owner !== undefined;
   }
 

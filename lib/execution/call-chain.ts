@@ -4,9 +4,9 @@ import type { Origin, Execution } from './execution.js';
 import type { MountedScript } from './script.js';
 
 /** Bounds an observer that fires its own event more than once, whose runs multiply long before they get deep. */
-const MAX_ECHOES = 1000;
-const SUSPICION_WINDOW_MS = 60_000;
-const TRACE_LINGER_MS = 250;
+const MAX_SELF_TRIGGERS = 1000;
+const SAMPLING_WINDOW_MS = 60_000;
+const SWITCH_OFF_DELAY_MS = 250;
 /** Stands in for the cause while the module's own events are delivered. */
 const ANNOUNCEMENT = Symbol('announcement');
 
@@ -23,11 +23,11 @@ export class CallChain {
   /** The run whose code is on the stack, until it first waits. */
   onStack: Execution | undefined = undefined;
   private readonly storage = new AsyncLocalStorage<Execution | typeof ANNOUNCEMENT | undefined>();
-  private readonly echoes = new WeakMap<Execution, number>();
+  private readonly selfTriggers = new WeakMap<Execution, number>();
   private tracing = false;
   private staysOn = false;
   private tracedRuns = 0;
-  private lingering: NodeJS.Timeout | undefined;
+  private switchOffTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly callDepth: number) {}
 
@@ -80,12 +80,12 @@ export class CallChain {
     if (depth > this.callDepth) throw tooDeep(run, this.callDepth);
     // One run may rightly fan out into many of the same script, as when an import emits an event for each row.
     if (repeats < 2 || run.trigger !== 'event') return;
-    const echoes = (this.echoes.get(root) ?? 0) + 1;
-    this.echoes.set(root, echoes);
-    if (echoes > MAX_ECHOES) {
+    const selfTriggers = (this.selfTriggers.get(root) ?? 0) + 1;
+    this.selfTriggers.set(root, selfTriggers);
+    if (selfTriggers > MAX_SELF_TRIGGERS) {
       throw new LimitExceededError(
         'callDepth',
-        `Script "${script.name}" set itself off more than ${MAX_ECHOES} times from one event. ` +
+        `Script "${script.name}" set itself off more than ${MAX_SELF_TRIGGERS} times from one event. ` +
           'Stop it from emitting the event that it observes.',
       );
     }
@@ -107,8 +107,8 @@ export class CallChain {
     const release = (): void => {
       if (--this.tracedRuns > 0 || this.staysOn) return;
       // Work that the run started without waiting for it may still lead to another run.
-      this.lingering ??= setTimeout(() => this.switchOff(), TRACE_LINGER_MS).unref();
-      this.lingering.refresh();
+      this.switchOffTimer ??= setTimeout(() => this.switchOff(), SWITCH_OFF_DELAY_MS).unref();
+      this.switchOffTimer.refresh();
     };
     return outcome.finally(release);
   }
@@ -119,8 +119,8 @@ export class CallChain {
   }
 
   private switchOff(): void {
-    clearTimeout(this.lingering);
-    this.lingering = undefined;
+    clearTimeout(this.switchOffTimer);
+    this.switchOffTimer = undefined;
     if (this.tracedRuns > 0 || this.staysOn) return;
     this.tracing = false;
     this.storage.disable();
@@ -128,13 +128,13 @@ export class CallChain {
 }
 
 function isSampled({ state }: MountedScript): boolean {
-  const count = ++state.suspicions;
+  const count = ++state.traceCandidates;
   const isPowerOfTwo = (count & (count - 1)) === 0;
   if (!isPowerOfTwo && count % 256 !== 0) return false;
   const now = Date.now();
-  if (count === 1 || now - state.suspicionsSince > SUSPICION_WINDOW_MS) {
-    state.suspicions = 1;
-    state.suspicionsSince = now;
+  if (count === 1 || now - state.candidatesSince > SAMPLING_WINDOW_MS) {
+    state.traceCandidates = 1;
+    state.candidatesSince = now;
   }
   return isPowerOfTwo && count > 1;
 }

@@ -248,7 +248,7 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   }
 
   /** An error that the script left unhandled fails its run, or is logged when the run is over. */
-  charge(error: unknown): void {
+  handleStrayError(error: unknown): void {
     if (error instanceof RunStopped || (this.stopReason && error === this.stopReason.error)) return;
     if (!this.isFinished && !this.stopReason) return this.stop(error);
     traceError(error, this.script.program.bodies());

@@ -69,7 +69,7 @@ export class Program {
     return body(run.guard, values, this.usesImplicit ? run.implicit : undefined);
   }
 
-  /** Helpers are evaluated for each run, so that their loops and awaits answer to that run's guard. */
+  /** Helpers are evaluated for each run, so that their loops and awaits use that run's guard. */
   private async prepareAndCall(run: ProgramRun, inputs: unknown[], evaluated: Map<object, Exports>): Promise<unknown> {
     const values = [...inputs];
     for (const binding of this.perRun) {

@@ -33,7 +33,7 @@ export function mount(script: Script, state: ScriptState, library?: LibraryKind,
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */
 export class Registry {
   private readonly byKey = new Map<string, MountedScript>();
-  /** Spares a run the lower-casing of its name. The engine reads an object faster than a map. */
+  /** Spares a run the lower-casing of its name. V8 reads an object faster than a map. */
   private readonly byName: Record<string, MountedScript> = Object.create(null);
   private readonly states = new Map<string, ScriptState>();
   private readonly listeners = new Set<RegistryListener>();

@@ -25,7 +25,7 @@ type TransactionalRun = TransactionManager['run'] & {
   log(level: LogLevel, text: string): void;
   warn(warning: RunWarning): void;
   reportRollback(tables: string[]): void;
-  charge(error: unknown): void;
+  handleStrayError(error: unknown): void;
 };
 
 const JOINING: readonly TransactionAttribute[] = ['REQUIRED', 'MANDATORY', 'SUPPORTS'];
@@ -149,8 +149,8 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
     this.run.reportRollback(tables);
   }
 
-  charge(error: unknown): void {
-    this.run.charge(error);
+  handleStrayError(error: unknown): void {
+    this.run.handleStrayError(error);
   }
 
   /** Ends what a run leaves behind. Undefined when there is nothing to wait for and the outcome stands. */

@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { SingletonLine } from './singleton-queue.js';
+import { SingletonQueue } from './singleton-queue.js';
 
 /** How a script fared when this process started. */
 export interface StartupOutcome {
@@ -23,12 +23,12 @@ export class ScriptState {
   ticking = false;
   skippedTicks = 0;
   startup: StartupOutcome | undefined = undefined;
-  /** See `Lineage`. */
+  /** See `CallChain`. */
   seenRecursing = false;
-  suspicions = 0;
-  suspicionsSince = 0;
+  traceCandidates = 0;
+  candidatesSince = 0;
   private lazyLogger: Logger | undefined = undefined;
-  private lazyLine: SingletonLine | undefined = undefined;
+  private lazyQueue: SingletonQueue | undefined = undefined;
 
   constructor(readonly name: string) {}
 
@@ -36,8 +36,8 @@ export class ScriptState {
     return (this.lazyLogger ??= new Logger(`script.${this.name}`));
   }
 
-  get line(): SingletonLine {
-    return (this.lazyLine ??= new SingletonLine());
+  get queue(): SingletonQueue {
+    return (this.lazyQueue ??= new SingletonQueue());
   }
 
   countTimedRun(succeeded: boolean, seconds: number): void {
@@ -49,6 +49,6 @@ export class ScriptState {
   }
 
   get holdsAnything(): boolean {
-    return this.switchedOn !== undefined || this.running > 0 || this.lazyLine?.isHeld === true;
+    return this.switchedOn !== undefined || this.running > 0 || this.lazyQueue?.isHeld === true;
   }
 }

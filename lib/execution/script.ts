@@ -34,7 +34,7 @@ export interface Script {
 /** A script with its place in a library, and what follows from that. */
 export interface PlacedScript extends Script {
   readonly library: LibraryKind | undefined;
-  /** The application script that this one stands in for. */
+  /** The application script that this one overrides. */
   readonly original: Script | undefined;
   /** The original's, when there is one. */
   readonly security: Security;

@@ -1,7 +1,7 @@
 import { LimitExceededError } from '../common/errors.js';
 import type { Guard } from './guard/guard.js';
 
-const MAX_LINE_LENGTH = 100;
+const MAX_WAITING = 100;
 
 interface SingletonRun {
   readonly script: { readonly name: string };
@@ -12,7 +12,7 @@ interface SingletonRun {
 }
 
 /** Lets the runs of a `@Singleton` script through one at a time, in the order in which they came. */
-export class SingletonLine {
+export class SingletonQueue {
   private holder: SingletonRun | undefined;
   private readonly waiting = new Map<SingletonRun, () => void>();
 
@@ -41,10 +41,10 @@ export class SingletonLine {
           'Remove the call or the annotation.',
       );
     }
-    if (this.waiting.size >= MAX_LINE_LENGTH) {
+    if (this.waiting.size >= MAX_WAITING) {
       throw new LimitExceededError(
         'singleton',
-        `Script "${name}" is a @Singleton and ${MAX_LINE_LENGTH} calls are already waiting for it. Try again later.`,
+        `Script "${name}" is a @Singleton and ${MAX_WAITING} calls are already waiting for it. Try again later.`,
       );
     }
     return new Promise((resolve, reject) => {

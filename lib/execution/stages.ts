@@ -78,7 +78,7 @@ function takeTurn(next: Work, { header, state }: PlacedScript): Work {
   if (!header.singleton) return next;
   return (run, inputs) => {
     const start = (): Promise<unknown> => next(run, inputs);
-    return state.line.hold(run, () => run.host.singletonLock?.holdSingleton(run, start) ?? start());
+    return state.queue.hold(run, () => run.host.singletonLock?.holdSingleton(run, start) ?? start());
   };
 }
 

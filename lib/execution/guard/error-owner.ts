@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers';
 
-/** Whoever answers for an error that nobody handled. */
+/** The run that is responsible for an error that nobody handled. */
 export interface ErrorOwner {
-  charge(error: unknown): void;
+  handleStrayError(error: unknown): void;
 }
 
 /** Unwinds a stopped run through its `finally` blocks. The caller gets the reason for the stop, never this. */
@@ -19,14 +19,14 @@ const primitives = new Map<unknown, ErrorOwner>();
 const isObject = (value: unknown): value is object => Object(value) === value;
 
 /** Notes that a promise or a thrown value came from a run. */
-export function attribute(value: unknown, culprit: ErrorOwner): void {
+export function attribute(value: unknown, owner: ErrorOwner): void {
   if (isObject(value)) {
-    objects.set(value, culprit);
+    objects.set(value, owner);
     return;
   }
   // Node reports an unhandled value before the next turn, and after that an equal one may be the host's.
   if (primitives.size === 0) setImmediate(() => primitives.clear());
-  primitives.set(value, culprit);
+  primitives.set(value, owner);
 }
 
 /** An error that has been handed to the host is the host's to handle. */

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { attribute, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
-import { StopSwitch, type Stage } from './stop-switch.js';
+import { StopSwitch, type StopPhase } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
 
 /** The run, as its guard sees it. */
@@ -18,9 +18,9 @@ export interface Guarded extends ErrorOwner {
 type Settle = (value?: unknown) => void;
 
 const CALLS_PER_READING = 1024;
-const AWAITS_WORTH = 16;
+const CALLS_PER_AWAIT = 16;
 /** A loop aims to read the clock about this often. */
-const LAP_MS = 0.5;
+const READING_INTERVAL_MS = 0.5;
 
 const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 
@@ -59,24 +59,24 @@ export class Guard extends StopSwitch {
     await Promise.allSettled(this.abandoned ?? []);
   }
 
-  /** At a function's entry, when the fuel is spent. True when the function must not run. */
-  refuel(): boolean {
+  /** At a function's entry, when the countdown has run out. True when the function must not run. */
+  checkEntry(): boolean {
     if (this.halted) return true;
-    // A reading that overflows the stack leaves the fuel spent, so the next entry tries again from higher up.
+    // A reading that overflows the stack leaves the countdown below zero, so the next entry tries again from higher up.
     this.readClock(false);
-    if (this.signal === undefined) this.fuel = CALLS_PER_READING;
+    if (this.signal === undefined) this.countdown = CALLS_PER_READING;
     return false;
   }
 
   /** When a loop's counter is spent. Returns the next count, which each loop learns from its own pace. */
-  lap(strides: number[], loop: number, limit: number, canYield: boolean): number {
+  checkLoop(strides: number[], loop: number, limit: number, canYield: boolean): number {
     this.readClock(canYield);
     const stride = strides[loop]!;
     const took = turnClock.sinceLastReading;
     // A short loop may never be timed twice in one turn, and must still learn to leave the clock alone.
     if (Number.isNaN(took)) return (strides[loop] = Math.min(limit, stride + 1));
-    if (took < LAP_MS / 2) return (strides[loop] = Math.min(limit, stride * 2 + 1));
-    if (took > LAP_MS * 2) return (strides[loop] = ((stride * LAP_MS) / took) | 0);
+    if (took < READING_INTERVAL_MS / 2) return (strides[loop] = Math.min(limit, stride * 2 + 1));
+    if (took > READING_INTERVAL_MS * 2) return (strides[loop] = ((stride * READING_INTERVAL_MS) / took) | 0);
     return stride;
   }
 
@@ -116,12 +116,12 @@ export class Guard extends StopSwitch {
   wait(inFinally: boolean, waitsBefore: number, value: unknown): unknown {
     const waitsForScript = this.waits++ !== waitsBefore;
     if (!isThenable(value)) {
-      if ((this.fuel -= AWAITS_WORTH) >= 0 && !turnClock.sliceIsSpent) return value;
-      if (this.signal === undefined) this.fuel = CALLS_PER_READING;
+      if ((this.countdown -= CALLS_PER_AWAIT) >= 0 && !turnClock.sliceIsSpent) return value;
+      if (this.signal === undefined) this.countdown = CALLS_PER_READING;
     }
     // Letting the script's own function unwind first keeps nested `finally` blocks in their order.
-    const stage = inFinally || this.isStopped ? 'after-grace' : waitsForScript ? 'after-cleanup' : 'at-once';
-    return this.interruptible(stage, Promise.resolve(value));
+    const phase = inFinally || this.isStopped ? 'after-grace' : waitsForScript ? 'after-cleanup' : 'at-once';
+    return this.interruptible(phase, Promise.resolve(value));
   }
 
   /**
@@ -173,7 +173,7 @@ export class Guard extends StopSwitch {
         const step = await this.wait(inFinally, this.waits, iterator.next());
         return this.resume(isCleanup, step as IteratorResult<unknown>);
       } catch (error) {
-        // The engine does not close an iterator whose step failed, and a stream would stay open.
+        // V8 does not close an iterator whose step failed, and a stream would stay open.
         if (error === this.signal) close().catch(() => {});
         throw error;
       }
@@ -185,7 +185,7 @@ export class Guard extends StopSwitch {
   executor(executor: unknown): unknown {
     if (typeof executor !== 'function') return executor;
     return (resolve: Settle, reject: Settle, ...rest: unknown[]): void => {
-      const withdraw = this.onStop(reject, this.currentStage);
+      const withdraw = this.onStop(reject, this.currentPhase);
       const settling = (settle: Settle): Settle => {
         return (value) => {
           withdraw();
@@ -196,7 +196,7 @@ export class Guard extends StopSwitch {
     };
   }
 
-  private interruptible(stage: Stage, promise: Promise<unknown>): Promise<unknown> {
+  private interruptible(phase: StopPhase, promise: Promise<unknown>): Promise<unknown> {
     this.run.checkDeadline(turnClock.read());
     // A chain of settled promises never lets the event loop turn, so an await is a place to yield too.
     const awaited = turnClock.sliceIsSpent ? promise.finally(constant(this.pause())) : promise;
@@ -205,10 +205,10 @@ export class Guard extends StopSwitch {
         (this.abandoned ??= []).push(promise);
         reject(signal);
       };
-      const withdraw = this.onStop(interrupt, stage);
+      const withdraw = this.onStop(interrupt, phase);
       // Passing `resolve` itself keeps the script's frames in the async stack traces of the calls that it awaits.
       void awaited.then(resolve, reject).then(withdraw);
-      if (this.halted || (this.isStopped && stage === 'at-once')) interrupt(this.signal);
+      if (this.halted || (this.isStopped && phase === 'at-once')) interrupt(this.signal);
     });
   }
 

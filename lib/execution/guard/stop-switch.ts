@@ -9,17 +9,17 @@ export const GRACE_MS = 1000;
 type Interrupt = (signal: RunStopped) => void;
 
 /** When a stop cuts something short: at once, after the `finally` blocks under it, or at the end of the grace. */
-export type Stage = 'at-once' | 'after-cleanup' | 'after-grace';
+export type StopPhase = 'at-once' | 'after-cleanup' | 'after-grace';
 
 interface StopListener extends Linked<StopListener> {
   interrupt: Interrupt;
-  stage: Stage;
+  phase: StopPhase;
 }
 
 /** Whether a run's code may go on: freely, only inside `finally` blocks, or not at all. */
 export class StopSwitch {
   /** Function entries count this down. It stays negative once the run is stopped. */
-  fuel = 1024;
+  countdown = 1024;
   isStopped = false;
   protected signal: RunStopped | undefined = undefined;
   private cleanups = 0;
@@ -32,8 +32,8 @@ export class StopSwitch {
     return this.signal !== undefined && (this.cleanups === 0 || performance.now() > this.graceEnd!);
   }
 
-  /** The stage for what the script starts now: a `finally` block may need it to the end. */
-  get currentStage(): Stage {
+  /** The phase for what the script starts now: a `finally` block may need it to the end. */
+  get currentPhase(): StopPhase {
     return this.cleanups > 0 ? 'after-grace' : 'at-once';
   }
 
@@ -59,9 +59,9 @@ export class StopSwitch {
   }
 
   /** Registers something to cut short when the run stops. Returns the way to withdraw it. */
-  onStop(interrupt: Interrupt, stage: Stage): () => void {
+  onStop(interrupt: Interrupt, phase: StopPhase): () => void {
     const interrupts = (this.interrupts ??= new LinkedList());
-    const listener: StopListener = { interrupt, stage, previous: undefined, next: undefined };
+    const listener: StopListener = { interrupt, phase, previous: undefined, next: undefined };
     interrupts.add(listener);
     return () => interrupts.remove(listener);
   }
@@ -71,7 +71,7 @@ export class StopSwitch {
     if (this.signal) return;
     this.signal = new RunStopped();
     this.isStopped = true;
-    this.fuel = -1;
+    this.countdown = -1;
     this.graceEnd = performance.now() + GRACE_MS;
     this.interrupt('at-once');
     this.cleanups += 1;
@@ -90,7 +90,7 @@ export class StopSwitch {
 
   endGrace(): void {
     this.graceEnd = -Infinity;
-    for (const stage of ['at-once', 'after-cleanup', 'after-grace'] as const) this.interrupt(stage);
+    for (const phase of ['at-once', 'after-cleanup', 'after-grace'] as const) this.interrupt(phase);
     this.unwindSoon();
   }
 
@@ -104,8 +104,8 @@ export class StopSwitch {
   }
 
   /** True when there was anything to cut short. */
-  private interrupt(stage: Stage): boolean {
-    const due = this.interrupts?.items().filter((listener) => listener.stage === stage) ?? [];
+  private interrupt(phase: StopPhase): boolean {
+    const due = this.interrupts?.items().filter((listener) => listener.phase === phase) ?? [];
     for (const listener of due) {
       this.interrupts?.remove(listener);
       listener.interrupt(this.signal!);

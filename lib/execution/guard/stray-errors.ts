@@ -31,7 +31,7 @@ const THROWN_LATE_REFUSAL =
   'subscription, that subscription has ended and handles nothing more. Restart the app, and add catchError() to the call.';
 
 const reporters = new Set<StrayReporter>();
-const charged = new WeakSet<object>();
+const handled = new WeakSet<object>();
 let patch: { original: Emit; replacement: Emit } | undefined;
 
 /**
@@ -64,20 +64,20 @@ function intercept(event: string | symbol, [first, second]: unknown[], emit: Emi
     case 'unhandledRejection': {
       const held = heldBack;
       heldBack = undefined;
-      if (charge(first, second)) {
-        charged.add(Object(second) as object);
+      if (handleStrayError(first, second)) {
+        handled.add(Object(second) as object);
         return true;
       }
       if (held) raise(held.error, emit);
       return false;
     }
     case 'rejectionHandled':
-      return charged.has(first as object);
+      return handled.has(first as object);
     case 'uncaughtExceptionMonitor':
       return isPremature || isFromScript(first);
     case 'uncaughtException':
       if (isPremature) heldBack = { error: first };
-      return isPremature || charge(first);
+      return isPremature || handleStrayError(first);
     default:
       return false;
   }
@@ -110,11 +110,11 @@ function scriptStackOf(error: unknown): string | undefined {
   return stack !== undefined && hasScriptFrame(stack) && !wasHandedOver(error) ? stack : undefined;
 }
 
-function charge(error: unknown, promise?: unknown): boolean {
+function handleStrayError(error: unknown, promise?: unknown): boolean {
   if (error instanceof RunStopped) return true;
-  const culprit = (promise === undefined ? undefined : ownerOf(promise)) ?? ownerOf(error);
-  if (culprit) {
-    culprit.charge(error);
+  const owner = (promise === undefined ? undefined : ownerOf(promise)) ?? ownerOf(error);
+  if (owner) {
+    owner.handleStrayError(error);
     return true;
   }
   if (isFromTransaction(error)) {

@@ -50,9 +50,9 @@ export class RunContext {
   }
 
   setRollbackOnly(): void {
-    const { runTransaction: demarcation, script } = this.#run;
-    if (!demarcation) throw noTransaction(script.name);
-    demarcation.setRollbackOnly();
+    const { runTransaction, script } = this.#run;
+    if (!runTransaction) throw noTransaction(script.name);
+    runTransaction.setRollbackOnly();
   }
 
   getRollbackOnly(): boolean {

@@ -8,7 +8,7 @@ type Callback = (...args: unknown[]) => unknown;
 /** Lets any run's `clearTimeout` release a timer, as when its handle was kept in `$STATE`. */
 const releases = new WeakMap<object, () => void>();
 
-/** A run's timers: what they throw is charged to it, and they end when it is stopped. */
+/** A run's timers: what they throw is reported to it, and they end when it is stopped. */
 export class ScriptTimers {
   private readonly live = new Set<() => void>();
 
@@ -30,7 +30,7 @@ export class ScriptTimers {
     try {
       this.run.guard.own(callback.apply(handle, args));
     } catch (error) {
-      this.run.charge(error);
+      this.run.handleStrayError(error);
     }
   }
 
@@ -58,7 +58,7 @@ export class ScriptTimers {
       if (this.live.size === 0) host.withTimers.delete(this.run);
     };
     const handle = startTimer(fire, ...args);
-    const withdraw = guard.onStop(clear, guard.currentStage);
+    const withdraw = guard.onStop(clear, guard.currentPhase);
     this.live.add(clear);
     host.withTimers.add(this.run);
     releases.set(Object(handle) as object, release);

@@ -14,8 +14,8 @@ export function isMathCall(node: AnyNode): boolean {
 }
 
 /**
- * Whether `parent` uses the value of `child` up on the spot. Such a value cannot become a stray promise, and the
- * engine quotes such an expression in its messages ("x.y(...).z is not a function"), so it is left as written.
+ * Whether `parent` uses the value of `child` up on the spot. Such a value cannot become a stray promise, and
+ * V8 quotes such an expression in its messages ("x.y(...).z is not a function"), so it is left as written.
  */
 export function consumes(parent: AnyNode, child: AnyNode): boolean {
   switch (parent.type) {

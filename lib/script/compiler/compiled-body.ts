@@ -21,7 +21,7 @@ const PREFIX = IS_MAIN_REALM ? 'return ' : '';
 
 /** Evaluates in the app's own realm, so that `instanceof` holds. */
 function valueOf(expression: string): unknown {
-  // The engine caches what `eval` compiles, which would keep the text of old versions alive.
+  // V8 caches what `eval` compiles, which would keep the text of old versions alive.
   if (IS_MAIN_REALM) return compileFunction(PREFIX + expression)();
   // oxlint-disable-next-line no-eval
   return (0, eval)(expression);
@@ -30,7 +30,7 @@ function valueOf(expression: string): unknown {
 /** A body as a function, and the way back from its stack frames to its source. */
 export class CompiledBody {
   readonly run: BodyFunction;
-  /** What the engine calls this version of the file in stack traces. */
+  /** What V8 calls this version of the file in stack traces. */
   readonly url: string;
   private readonly rewritten: Rewritten;
 
@@ -59,7 +59,7 @@ export class CompiledBody {
 
   private locate(line: number, column: number): string {
     const { code, edits } = this.rewritten;
-    // The engine also ends a line at the Unicode separators, which editors do not.
+    // V8 also ends a line at the Unicode separators, which editors do not.
     const lineEnds = /[\n\u2028\u2029]/g;
     for (let current = 1; current < line; current++) lineEnds.exec(code);
     const lineStart = line === 1 ? -PREFIX.length : lineEnds.lastIndex;

@@ -14,7 +14,7 @@ export const STRIDES = '$fs_s';
 /** Read before and after an operand, this tells whether the operand waits for one of the script's own functions. */
 export const WAITS = `${GUARD}.waits`;
 
-/** Stand around the body's result. Each script tests for `then` by itself, so that the engine learns its shape. */
+/** Stand around the body's result. Each script tests for `then` by itself, so that V8 learns its shape. */
 export const ENDING = [` ${GUARD}.end($fs_r=(`, `),typeof $fs_r?.then==='function')`] as const;
 
 /** Opens the check on the value with which a suspended function goes on. */

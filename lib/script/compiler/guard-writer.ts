@@ -8,7 +8,7 @@ import type { NumberVariables } from './number-variables.js';
 import { Scope } from './scope.js';
 import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.js';
 
-/** Writes the guard's calls into a syntax tree's text: what lets a run yield, stop, and answer for its errors. */
+/** Writes the guard's calls into a syntax tree's text: what lets a run yield, stop, and be told of its unhandled errors. */
 export class GuardWriter {
   readonly loops: LoopWriter;
   callCount = 0;
@@ -126,7 +126,7 @@ export class GuardWriter {
   private visitFunction(node: ast.Function, isConstructor: boolean): void {
     const { body } = node;
     const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync', node.start);
-    const isHalted = `--${GUARD}.fuel<0&&${GUARD}.refuel()`;
+    const isHalted = `--${GUARD}.countdown<0&&${GUARD}.checkEntry()`;
     const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;
     const attribution = `}catch($fs_e){throw ${GUARD}.attribute($fs_e)}`;
 

@@ -5,7 +5,7 @@ import { GUARD } from './guard-calls.js';
 const MAX_QUOTE_LENGTH = 80;
 
 /**
- * An `await` in a `for…of`, even one that is never reached, keeps the engine from optimising the iterator away and
+ * An `await` in a `for…of`, even one that is never reached, keeps V8 from optimising the iterator away and
  * triples the cost of a small rule. So the common form, `for (const item of items)`, counts an index instead.
  */
 export class IndexedLoop {

@@ -61,13 +61,13 @@ export class LoopWriter {
     edits.insert(node.body.end, '}');
 
     const makesCalls = visitor.callCount > callsBefore;
-    const lap = this.lap(number, makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain, '');
+    const check = this.checkLoop(number, makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain, '');
     // A function that the loop calls may find the slice spent long before the loop's own count is.
     const early = visitor.scope.canAwait && makesCalls ? `||${GUARD}.mustYield()` : '';
-    opening.text = `{if(--${loopCounter(number)}<0${early}){${lap}}${indexed?.item ?? ''}`;
+    opening.text = `{if(--${loopCounter(number)}<0${early}){${check}}${indexed?.item ?? ''}`;
   }
 
-  /** `for (a; b; c) d` becomes `for (a;;) { for (; count && b; c) d; if (count is left) break; lap }`. */
+  /** `for (a; b; c) d` becomes `for (a;;) { for (; count && b; c) d; if (count is left) break; check }`. */
   private writeInStretches(node: Loop, number: number, names: Set<string>, indexed: IndexedLoop | undefined): void {
     const { edits, visitor } = this;
     const counter = loopCounter(number);
@@ -75,7 +75,7 @@ export class LoopWriter {
     const numbers = [...names].filter((name) =>
       this.numbers().canRetype(name, (test ?? node.body).start, visitor.scope.start),
     );
-    // After an `await`, the engine knows a variable for a number only when it is told again.
+    // After an `await`, V8 knows a variable for a number only when it is told again.
     const retyped = [...numbers, ...(indexed ? [indexed.index] : [])].map((name) => `${name}=+${name};`);
     const stretch = `{let $fs_k=${counter}|0;${retyped.join('')}`;
 
@@ -91,7 +91,10 @@ export class LoopWriter {
     }
     edits.insert(node.body.start, `{${indexed?.item ?? ''}`);
     visitor.visit(node.body);
-    edits.insert(node.body.end, `}if($fs_k>=0){${counter}=$fs_k;break}${this.lap(number, STRIDE_LIMIT.plain, '+1')}}`);
+    edits.insert(
+      node.body.end,
+      `}if($fs_k>=0){${counter}=$fs_k;break}${this.checkLoop(number, STRIDE_LIMIT.plain, '+1')}}`,
+    );
   }
 
   private visitHeadPart(node: Loop, part: AnyNode): void {
@@ -103,10 +106,10 @@ export class LoopWriter {
     if (isAsyncSource) edits.insert(part.end, ')');
   }
 
-  private lap(number: number, limit: number, extra: string): string {
+  private checkLoop(number: number, limit: number, extra: string): string {
     const { scope } = this.visitor;
     const { canAwait } = scope;
     const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, scope)}` : '';
-    return `${loopCounter(number)}=${GUARD}.lap(${STRIDES},${number},${limit},${canAwait})${extra};${pause}`;
+    return `${loopCounter(number)}=${GUARD}.checkLoop(${STRIDES},${number},${limit},${canAwait})${extra};${pause}`;
   }
 }

@@ -39,7 +39,7 @@ export class Scope {
 
   /**
    * Each loop counts down in a local variable, which costs far less than a field of the guard. Call statements share
-   * their variables, because the engine saves every variable of a function at each of its awaits.
+   * their variables, because V8 saves every variable of a function at each of its awaits.
    */
   declarations(): string {
     const counters = this.loops.map((loop) => `let ${loopCounter(loop)}=${STRIDES}[${loop}];`);

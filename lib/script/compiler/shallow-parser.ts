@@ -24,7 +24,7 @@ type Step = (this: Descent, ...args: unknown[]) => unknown;
 
 /**
  * Refuses deep nesting long before the stack is spent. Catching the overflow is not enough: acorn then runs a regular
- * expression, and the engine ends the process when it has to compile one with no stack left.
+ * expression, and V8 ends the process when it has to compile one with no stack left.
  */
 export const ShallowParser = Parser.extend((base) => {
   class Shallow extends (base as unknown as new () => object) {

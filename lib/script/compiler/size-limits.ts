@@ -5,7 +5,7 @@ import { DEEPEST } from './shallow-parser.js';
 import { TOO_DEEP } from './syntax-finding.js';
 import { declaredNames, forEachChild, isFunction, patternNames } from './syntax-tree.js';
 
-/** The engine saves all of a function's variables wherever it may wait, and ends the process when that is too much. */
+/** V8 saves all of a function's variables wherever it may wait, and ends the process when that is too much. */
 const MOST = { 'variables and loops': 2000, 'call statements and awaits': 20_000 };
 const WAIT = /^(Await|Yield)Expression$/;
 const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
@@ -13,7 +13,7 @@ const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
 type Counts = typeof MOST;
 const noCounts = (): Counts => ({ 'variables and loops': 0, 'call statements and awaits': 0 });
 
-/** Refuses code that the rewriter or the engine could not compile safely. */
+/** Refuses code that the rewriter or V8 could not compile safely. */
 export function refuseOversized(program: Program): void {
   const visit = (node: AnyNode, depth: number, counts: Counts | undefined): void => {
     if (depth > DEEPEST) throw new FindingError(node.start, TOO_DEEP);

@@ -6,7 +6,7 @@ const ENDS_TIGHTNESS = /^(For|While|DoWhile|Class|New|Await|Yield)/;
 
 /**
  * The names that a loop uses, if it is an innermost one that only computes. Such a loop runs in stretches, with the
- * guard between them: with an `await` inside it, the engine boxes its numbers and it takes several times as long.
+ * guard between them: with an `await` inside it, V8 boxes its numbers and it takes several times as long.
  */
 export function namesOfTightLoop(parts: (AnyNode | null | undefined)[]): Set<string> | undefined {
   const names = new Set<string>();

@@ -26,19 +26,19 @@ export function unknownScripts({ document, entries }: Deployment, scripts: Known
 /** What has no effect, and may be a slip or may be meant. */
 export function idleSettings(deployment: Deployment, scripts: KnownScripts): string[] {
   const { document, entries, disabled, profile } = deployment;
-  const strangers = disabled
+  const unknownNames = disabled
     .filter((name) => matching(name, scripts).length === 0)
     .map((name) => {
       const fix = didYouMean(name, scripts.keys()) || ' Separate names with commas, without quotes.';
       return `${DISABLED_VARIABLE} names ${JSON.stringify(name)}, which matches no script.${fix}`;
     });
-  if (!document) return strangers;
+  if (!document) return unknownNames;
   const others = sectionsOf(document.content).filter((section) => (section.profile ?? profile) !== profile);
   const faults = [
     ...misspeltProfile(Object.keys(document.content.profiles ?? {}), profile),
     ...idleEntries(entries, others.flatMap(entriesOf), scripts),
   ];
-  return [...strangers, ...faults.map((fault) => formatProblem(document.problem(fault)))];
+  return [...unknownNames, ...faults.map((fault) => formatProblem(document.problem(fault)))];
 }
 
 /** The patterns in force that match no script, or set what none of their scripts has. */

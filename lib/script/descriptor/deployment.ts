@@ -45,7 +45,7 @@ export class Deployment {
     return Object.fromEntries(entries) as NonNullable<DescriptorSection[Key]>;
   }
 
-  /** `original` is the header of the application script that this one stands in for. */
+  /** `original` is the header of the application script that this one overrides. */
   apply(name: string, header: Header, original?: Header): DeployedHeader {
     const deployed = this.applyDescriptor(name, header, original);
     if (!this.disabled.some((pattern) => matchesName(pattern, name))) return deployed;

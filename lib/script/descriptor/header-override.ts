@@ -13,10 +13,10 @@ export class HeaderOverride {
   readonly header: Header;
   readonly overrides: Overrides = {};
   readonly faults: Fault[] = [];
-  /** The entry that has the last word on each value. */
+  /** The entry that decides each value. */
   readonly winners: Partial<Record<Setting, DescriptorEntry>> = {};
 
-  /** `original` belongs to the application script that this one stands in for. It answers for a misfit entry. */
+  /** `original` belongs to the application script that this one overrides. An entry that does not fit is reported against it. */
   constructor(
     private readonly script: string,
     private readonly written: Header,

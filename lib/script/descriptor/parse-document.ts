@@ -19,7 +19,7 @@ const MESSAGES: Partial<Record<YAMLError['code'], string>> = {
   UNEXPECTED_TOKEN: `This text is not expected here. ${SYNTAX_FIX} ${QUOTE_STARS}`,
 };
 
-/** What pasted text brings along, for which the parser blames something else. */
+/** What pasted text brings along, for which the parser reports another cause. */
 const STRAYS: [RegExp, string][] = [
   [/\u00A0/, 'This line has a non-breaking space. Type a plain one.'],
   [/^\s*```/, 'This is a Markdown fence. Remove it.'],
@@ -44,7 +44,7 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
       // The parser's own check takes quadratic time. `checkTree` makes it instead.
       uniqueKeys: false,
     });
-    // What follows the first syntax error is mostly its echo.
+    // What follows the first syntax error mostly results from it.
     const [error] = [...document.errors, ...document.warnings];
     if (error) return refuse({ offset: error.pos[0], message: explain(error, text) });
     checkTree(document.contents);

@@ -1,20 +1,8 @@
-import type { ArgumentKind } from './argument-kinds.js';
-import type { Arguments } from './arguments.js';
+import type { AnnotationSyntax, Arguments } from './arguments.js';
 import type { HeaderDraft } from './header-draft.js';
 import type { Located } from './header.js';
 import type { Cursor } from './syntax/cursor.js';
 import type { Declared } from './syntax/declaration.js';
-
-export interface ArgumentDefinition {
-  /** As in Java, the argument named `value` may be written without its name. */
-  name: string;
-  alias?: string;
-  kind: ArgumentKind;
-  summary: string;
-  required?: boolean;
-  /** The only values of a constant or a class. */
-  constants?: readonly string[];
-}
 
 /** One annotation as it stands in a header, with its arguments checked against its definition. */
 export interface AnnotationUse extends Located {
@@ -26,12 +14,9 @@ export interface AnnotationUse extends Located {
 }
 
 /** A row of the annotation table: all that the parser, completion and hover know about one annotation. */
-export interface AnnotationDefinition {
-  name: string;
+export interface AnnotationDefinition extends AnnotationSyntax {
   group: 'identity' | 'behaviour' | 'security' | 'parameter' | 'injection' | 'import' | 'trigger';
   summary: string;
-  example: string;
-  arguments: readonly ArgumentDefinition[];
   /** Whether `Type name` follows. */
   declaration?: 'required' | 'optional';
   /** Whether the declaration may say `name?` and `= default`. */

@@ -1,10 +1,26 @@
 import { FindingError } from '../../common/problem.js';
 import { didYouMean } from '../../common/suggest.js';
-import type { AnnotationDefinition, ArgumentDefinition } from './annotation.js';
 import { ARGUMENT_KINDS, type ArgumentKind, type ArgumentValue } from './argument-kinds.js';
 import type { NamedValue } from './syntax/value.js';
 
-function unknownArgument({ name, arguments: known, example }: AnnotationDefinition, entry: NamedValue): string {
+export interface ArgumentDefinition {
+  /** As in Java, the argument named `value` may be written without its name. */
+  name: string;
+  alias?: string;
+  kind: ArgumentKind;
+  summary: string;
+  required?: boolean;
+  /** The only values of a constant or a class. */
+  constants?: readonly string[];
+}
+
+export interface AnnotationSyntax {
+  name: string;
+  example: string;
+  arguments: readonly ArgumentDefinition[];
+}
+
+function unknownArgument({ name, arguments: known, example }: AnnotationSyntax, entry: NamedValue): string {
   if (known.length === 0) return `@${name} takes no arguments. Write it like ${example}.`;
   if (entry.name === undefined) return `The arguments of @${name} need their names. Write it like ${example}.`;
   const names = known.flatMap((argument) => (argument.alias ? [argument.name, argument.alias] : [argument.name]));
@@ -13,7 +29,7 @@ function unknownArgument({ name, arguments: known, example }: AnnotationDefiniti
 }
 
 /** `@Tags("a", "b")` is `@Tags({"a", "b"})`. */
-function gatherList(definition: AnnotationDefinition, entries: NamedValue[]): NamedValue[] {
+function gatherList(definition: AnnotationSyntax, entries: NamedValue[]): NamedValue[] {
   const [first] = entries;
   if (first === undefined || entries.length < 2 || entries.some((entry) => entry.name !== undefined)) return entries;
   const unnamed = definition.arguments.find((argument) => argument.name === 'value');
@@ -27,7 +43,7 @@ export class Arguments {
   private readonly given = new Map<string, { offset: number; value: unknown }>();
 
   constructor(
-    private readonly definition: AnnotationDefinition,
+    private readonly definition: AnnotationSyntax,
     private readonly offset: number,
     entries: NamedValue[],
   ) {

@@ -23,7 +23,7 @@ export class CommentScanner {
   private readonly braces: boolean[] = [];
   /** For each open parenthesis, whether it holds a statement's condition. */
   private readonly parentheses: boolean[] = [];
-  /** The end of a line on which a regular expression was sought in vain, so that it is searched only once. */
+  /** The end of a line on which a regular expression was not found, so that it is searched only once. */
   private noRegExpBefore = 0;
 
   constructor(private readonly text: string) {}

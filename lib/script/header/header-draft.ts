@@ -1,5 +1,4 @@
 import { type Finding, FindingError } from '../../common/problem.js';
-import type { AnnotationUse } from './annotation.js';
 import type { Header } from './header.js';
 import { variableNameFault } from './variable-name.js';
 
@@ -36,7 +35,7 @@ export class HeaderDraft {
     this.findings.push({ offset, message: this.findings.length < MAX_FINDINGS ? message : overflow });
   }
 
-  count({ definition: { name, repeatable }, offset }: AnnotationUse): void {
+  count({ name, repeatable }: { name: string; repeatable?: boolean }, offset: number): void {
     if (!repeatable && this.used.has(name)) throw new FindingError(offset, `@${name} is given twice. Keep one.`);
     this.used.add(name);
   }

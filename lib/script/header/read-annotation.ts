@@ -6,7 +6,7 @@ import { type Declared, readDeclaration } from './syntax/declaration.js';
 import { readArguments } from './syntax/value.js';
 import { readTag, type Tag, unknownTagMessage } from './tag.js';
 
-/** A line that holds a declaration and nothing else. Types are only roughly matched: the parser has the last word. */
+/** A line that holds a declaration and nothing else. Types are only roughly matched: the parser decides. */
 const DECLARATION_LINE =
   /(?:[\w$]+ ?: ?[\w$.]+(?:<[^\n]{1,200}>)?(?:\[\])?|[\w$.]+(?:<[^\n]{1,200}>)?(?:\[\])? [\w$]+);?[ \t]*(?:\n|\*\/|\/\/)/y;
 
@@ -91,7 +91,7 @@ export function readAnnotation(cursor: Cursor, tag: Tag, startsLine: boolean, dr
     readTrailingQualifiers(cursor, use);
     use.declared = readDeclared(cursor, use);
   }
-  draft.count(use);
+  draft.count(use.definition, use.offset);
   use.definition.apply?.(use, draft, cursor);
   return use;
 }

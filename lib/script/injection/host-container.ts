@@ -86,7 +86,7 @@ export class HostContainer implements OnApplicationShutdown {
     ]);
     if (classes.size > 0) return classes;
     for (const provider of providers.extending(name)) {
-      const [implementation] = provider.lineage;
+      const [implementation] = provider.classChain;
       if (implementation?.name === name) classes.set(implementation, `a provider of ${provider.module.name}`);
     }
     return classes;

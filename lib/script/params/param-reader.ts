@@ -3,7 +3,7 @@ import { REFUSED } from './convert.js';
 import { listIssues } from './param-issues.js';
 import type { ParamSpec } from './param-spec.js';
 import { quickReader, type Read } from './quick-reader.js';
-import { createSlot, isAbsent } from './prepared-param.js';
+import { prepareParam, isAbsent } from './prepared-param.js';
 
 /** Only a script that runs often is worth a reader of its own. */
 const CALLS_UNTIL_QUICK = 100;
@@ -24,11 +24,11 @@ export function createParamReader(
   specs: readonly ParamSpec[],
   tolerated: ReadonlySet<string> = NO_NAMES,
 ): ParamReader {
-  const slots = specs.map(createSlot);
+  const params = specs.map(prepareParam);
   const names = new Set(specs.map(({ name }) => name));
 
   function refuse(input: unknown): never {
-    throw new InvalidParamsError(script, listIssues(slots, tolerated, input));
+    throw new InvalidParamsError(script, listIssues(params, tolerated, input));
   }
 
   const general: Read = (input = NO_PARAMS) => {
@@ -36,9 +36,9 @@ export function createParamReader(
     if (input instanceof Map) return refuse(input);
     const given = new Map(Object.entries(input));
     for (const name of given.keys()) if (!names.has(name) && !tolerated.has(name)) return refuse(input);
-    return slots.map((slot) => {
-      const value = given.get(slot.name);
-      const checked = isAbsent(slot, value) ? slot.whenAbsent() : slot.check(value);
+    return params.map((param) => {
+      const value = given.get(param.name);
+      const checked = isAbsent(param, value) ? param.whenAbsent() : param.check(value);
       return checked === REFUSED ? refuse(input) : checked;
     });
   };
@@ -46,7 +46,8 @@ export function createParamReader(
   let calls = 0;
   const reader: ParamReader = {
     read(input) {
-      if (++calls === CALLS_UNTIL_QUICK && slots.length <= MAX_QUICK_PARAMS) reader.read = quickReader(slots, general);
+      if (++calls === CALLS_UNTIL_QUICK && params.length <= MAX_QUICK_PARAMS)
+        reader.read = quickReader(params, general);
       return general(input);
     },
   };

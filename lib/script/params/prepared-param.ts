@@ -3,7 +3,7 @@ import { type Checker, passesAsItIs, REFUSED } from './convert.js';
 import type { ParamSpec } from './param-spec.js';
 
 /** A parameter with everything prepared that a run needs from it. */
-export interface Slot {
+export interface PreparedParam {
   readonly spec: ParamSpec;
   readonly name: string;
   readonly check: Checker;
@@ -23,12 +23,12 @@ function createDefault(spec: ParamSpec, check: Checker): () => unknown {
   return () => JSON.parse(json);
 }
 
-export function createSlot(spec: ParamSpec): Slot {
+export function prepareParam(spec: ParamSpec): PreparedParam {
   const check = createChecker(spec);
   const nullIsAbsent = spec.array || !passesAsItIs(spec.type);
   return { spec, name: spec.name, check, nullIsAbsent, whenAbsent: createDefault(spec, check) };
 }
 
-export function isAbsent(slot: Slot, value: unknown): boolean {
-  return value === undefined || (value === null && slot.nullIsAbsent);
+export function isAbsent(param: PreparedParam, value: unknown): boolean {
+  return value === undefined || (value === null && param.nullIsAbsent);
 }

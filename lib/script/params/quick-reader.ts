@@ -1,18 +1,18 @@
 import { compileFunction } from 'node:vm';
 import { REFUSED } from './convert.js';
-import type { Slot } from './prepared-param.js';
+import type { PreparedParam } from './prepared-param.js';
 
 export type Read = (input: unknown) => unknown[];
 
 /**
  * Writes a reader for one script's parameters, for an object with nothing wrong in it. Anything else goes to
- * `general`. One function for all scripts would see too many shapes of input for the engine to make it fast.
+ * `general`. One function for all scripts would see too many shapes of input for V8 to make it fast.
  */
-export function quickReader(slots: readonly Slot[], general: Read): Read {
-  const each = (write: (slot: Slot, index: number) => string, separator = ''): string =>
-    slots.map(write).join(separator);
+export function quickReader(params: readonly PreparedParam[], general: Read): Read {
+  const each = (write: (param: PreparedParam, index: number) => string, separator = ''): string =>
+    params.map(write).join(separator);
   const code = `
-    ${each((_, n) => `const { check: check${n}, whenAbsent: absent${n} } = slots[${n}];`)}
+    ${each((_, n) => `const { check: check${n}, whenAbsent: absent${n} } = params[${n}];`)}
     return (input = {}) => {
       if (typeof input !== 'object' || input === null || Array.isArray(input)) return general(input);
       let isEmpty = true;
@@ -32,6 +32,6 @@ export function quickReader(slots: readonly Slot[], general: Read): Read {
       )}
       return [${each((_, n) => `value${n}`, ',')}];
     };`;
-  const scope = { slots, general, refused: REFUSED, map: Map, hasOwn: Object.prototype.hasOwnProperty };
+  const scope = { params, general, refused: REFUSED, map: Map, hasOwn: Object.prototype.hasOwnProperty };
   return compileFunction(code, Object.keys(scope))(...Object.values(scope)) as Read;
 }

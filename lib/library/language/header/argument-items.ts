@@ -1,4 +1,4 @@
-import type { ArgumentDefinition } from '../../../script/header/annotation.js';
+import type { ArgumentDefinition } from '../../../script/header/arguments.js';
 import { ARGUMENT_KINDS } from '../../../script/header/argument-kinds.js';
 import type { CompletionItem } from '../answers.js';
 import { named, providerItems } from '../catalogue-items.js';

@@ -73,7 +73,7 @@ export class LiveCatalogue implements Catalogue {
 /** The instance, or the prototype of its class when there is no instance or it is a proxy. */
 function exemplarOf(provider: AppProvider): unknown {
   if (isInspectable(provider.value)) return provider.value;
-  const implementation = provider.scope === Scope.DEFAULT ? undefined : provider.lineage[0];
+  const implementation = provider.scope === Scope.DEFAULT ? undefined : provider.classChain[0];
   return plainProperty(implementation ?? provider.token, 'prototype');
 }
 

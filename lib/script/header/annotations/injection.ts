@@ -1,5 +1,6 @@
 import { FindingError } from '../../../common/problem.js';
-import type { AnnotationDefinition, AnnotationUse, ArgumentDefinition } from '../annotation.js';
+import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
+import type { ArgumentDefinition } from '../arguments.js';
 import { injection, type Description } from './injection-row.js';
 import { RESOURCE_ANNOTATIONS } from './resources.js';
 

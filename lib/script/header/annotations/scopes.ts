@@ -1,6 +1,7 @@
 import { FindingError } from '../../../common/problem.js';
 import { didYouMean } from '../../../common/suggest.js';
-import type { AnnotationDefinition, AnnotationUse, ArgumentDefinition } from '../annotation.js';
+import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
+import type { ArgumentDefinition } from '../arguments.js';
 import type { ScopeTrigger } from '../header.js';
 
 const SCOPES = new Map<string, ScopeTrigger['scope']>([

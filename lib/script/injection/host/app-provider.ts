@@ -53,7 +53,7 @@ export class AppProvider {
   }
 
   /** The class of what is provided, then its base classes. Empty when only a call to a factory could tell. */
-  get lineage(): Function[] {
+  get classChain(): Function[] {
     const { metatype, isNotMetatype } = this.wrapper;
     const value = this.value;
     let prototype: object | null | undefined;

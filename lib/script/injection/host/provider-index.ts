@@ -39,8 +39,8 @@ export class ProviderIndex {
 
   /** Those whose value is an instance of that class, or of a class with that name. */
   extending(type: unknown): AppProvider[] {
-    this.byAncestor ??= indexBy<unknown, AppProvider>(this.all, ({ lineage }) =>
-      unique(lineage.flatMap((ancestor) => [ancestor, ancestor.name])),
+    this.byAncestor ??= indexBy<unknown, AppProvider>(this.all, ({ classChain }) =>
+      unique(classChain.flatMap((ancestor) => [ancestor, ancestor.name])),
     );
     return this.byAncestor.get(type) ?? [];
   }

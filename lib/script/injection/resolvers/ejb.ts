@@ -20,7 +20,7 @@ function subtypes(providers: ProviderIndex, { name, values, exact }: ScriptType)
 function beansNamed(providers: ProviderIndex, beanName: string): AppProvider[] {
   const byToken = providersNamed(providers, beanName);
   if (byToken.length > 0) return byToken;
-  return providers.extending(beanName).filter(({ lineage }) => lineage[0]?.name === beanName);
+  return providers.extending(beanName).filter(({ classChain }) => classChain[0]?.name === beanName);
 }
 
 export async function resolveEjb(injection: InjectionOf<'ejb'>, surroundings: ResolverContext): Promise<Binding> {
