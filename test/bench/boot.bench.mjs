@@ -2,11 +2,11 @@
 import { startHost, typicalLibrary } from './hosts.mjs';
 import { mebibytes, median, report, tempFolder } from './measure.mjs';
 
-const libraries = [[], ...[1000, 10_000].map((count) => [tempFolder(typicalLibrary(count))])];
+const libraries = [undefined, ...[1000, 10_000].map((count) => tempFolder(typicalLibrary(count)))];
 const boots = libraries.map(() => []);
 for (let round = 0; round < 7; round++) {
-  for (const [index, library] of libraries.entries()) {
-    const host = await startHost(...library);
+  for (const [index, appLibrary] of libraries.entries()) {
+    const host = await startHost({ appLibrary });
     boots[index].push(host);
     await host.stop();
   }

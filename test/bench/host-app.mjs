@@ -1,19 +1,24 @@
-// An ordinary app in a process of its own. With a library's folder as its argument, it has the module too.
+// An ordinary app in a process of its own. Its argument is its settings, as JSON.
 import { Controller, Get, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { EventEmitter2, EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
 import { ScheduleModule } from '@nestjs/schedule';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { EntitySchema } from 'typeorm';
+import { DataSource, EntitySchema } from 'typeorm';
 
-const appLibrary = process.argv[2];
+const IN_MEMORY = { type: 'better-sqlite3', database: ':memory:' };
+const { database = IN_MEMORY, appLibrary, store, token } = JSON.parse(process.argv[2]);
 const Order = new EntitySchema({ name: 'Order', columns: { id: { type: Number, primary: true } } });
 const imports = [
-  TypeOrmModule.forRoot({ type: 'better-sqlite3', database: ':memory:', entities: [Order], synchronize: true }),
+  TypeOrmModule.forRoot({ ...database, entities: [Order], synchronize: true }),
   EventEmitterModule.forRoot(),
   ScheduleModule.forRoot(),
 ];
-if (appLibrary) imports.push((await import('nestjs-fluid-script')).FluidScriptModule.forRoot({ appLibrary }));
+if (appLibrary) {
+  const { bearerTokens, FluidScriptModule } = await import('nestjs-fluid-script');
+  const http = token && { authenticate: bearerTokens({ [token]: { name: 'bench', roles: ['script-operator'] } }) };
+  imports.push(FluidScriptModule.forRoot({ appLibrary, store, http }));
+}
 
 class Orders {
   total = 0;
@@ -23,11 +28,15 @@ class Orders {
   async read() {
     return { total: this.total };
   }
+  row() {
+    return orders.findOneByOrFail({ id: 1 });
+  }
 }
 const decorate = (decorator, name) =>
   decorator(Orders.prototype, name, Object.getOwnPropertyDescriptor(Orders.prototype, name));
 decorate(OnEvent('order.viewed'), 'viewed');
 decorate(Get(), 'read');
+decorate(Get('row'), 'row');
 Controller()(Orders);
 
 class Host {}
@@ -36,7 +45,10 @@ const app = await NestFactory.create(Host, { logger: ['error', 'warn'] });
 await app.listen(0, '127.0.0.1');
 const bootNs = performance.now() * 1e6;
 globalThis.gc();
-process.send({ url: await app.getUrl(), bootNs, heap: process.memoryUsage().heapUsed });
+const heap = process.memoryUsage().heapUsed;
+const orders = app.get(DataSource).getRepository(Order);
+await orders.save({ id: 1 });
+process.send({ url: await app.getUrl(), bootNs, heap });
 
 const events = app.get(EventEmitter2);
 process.on('message', async (count) => {

@@ -1,9 +1,9 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 
-/** Starts `host-app.mjs`, with the module if there is a library. */
-export async function startHost(...library) {
-  const child = fork(new URL('host-app.mjs', import.meta.url), library);
+/** Starts `host-app.mjs`, with the module if the settings have an `appLibrary`. */
+export async function startHost(settings) {
+  const child = fork(new URL('host-app.mjs', import.meta.url), [JSON.stringify(settings)]);
   const [facts] = await once(child, 'message');
   const emit = (count) => (child.send(count), once(child, 'message'));
   const stop = () => (child.disconnect(), once(child, 'exit'));
