@@ -93,7 +93,7 @@ describe('a store that is down', () => {
     await expect(submit('fails')).rejects.toThrow(StoreError);
     await expect(scripts.run('fails')).rejects.toBe(1);
     await scripts.start('waits', { gate: 1 });
-    await vi.waitFor(() => expect(write.mock.calls.length).toBeGreaterThan(2));
+    await vi.waitFor(() => expect(write.mock.calls.length).toBeGreaterThan(2), 10_000);
     write.mockRestore();
     expect((await history(3)).map(({ status }) => status)).toEqual(['failed', 'succeeded', 'succeeded']);
     expect(logs.filter(({ message }) => message.includes('could not be written'))).toHaveLength(1);

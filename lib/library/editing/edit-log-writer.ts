@@ -1,5 +1,5 @@
 import type { Logger } from '@nestjs/common';
-import { DeferredJob } from '../../common/deferred-job.js';
+import { WriteQueue } from '../../common/write-queue.js';
 import { Mutex } from '../../common/mutex.js';
 import { messageOf } from '../../common/errors.js';
 import { keyOf } from '../../execution/script.js';
@@ -8,7 +8,6 @@ import type { Store } from '../../store/store.js';
 
 type Notes = Required<Pick<Batch, 'audit' | 'revisions' | 'switches'>>;
 
-const RETRY_MS = 2000;
 /** What may wait for a store that is down. Past it, only each script's newest revision and switch are certain to. */
 const MAX_WAITING = { audit: 10_000, revisions: 100, switches: 100 };
 
@@ -22,7 +21,12 @@ export class EditLogWriter {
   private waiting = noNotes();
   private failure: { error: unknown; at: number } | undefined;
   private readonly mutex = new Mutex();
-  private readonly retry = new DeferredJob(() => this.mutex.run(() => this.flush()));
+  /** All that waits is one item, so that it keeps its order. */
+  private readonly queue = new WriteQueue<this>({
+    write: () => this.mutex.run(() => this.send({})),
+    onFailure: (error) => this.report(error),
+    sizeOf: () => 0,
+  });
 
   constructor(
     private readonly store: Store,
@@ -40,24 +44,17 @@ export class EditLogWriter {
 
   /** For a change that has happened: the notes wait for the store if they have to. */
   keep(notes: Partial<Notes>): void {
-    void this.mutex.run(async () => {
-      this.waiting = bounded(join(this.waiting, notes));
-      if (!this.isBehind) await this.flush();
-    });
+    void this.mutex.run(() => (this.waiting = bounded(join(this.waiting, notes))));
+    this.queue.add(this);
   }
 
   /** Resolves when all that was kept is written, or the store is known to be down. */
   async settled(): Promise<void> {
-    if (!this.isBehind) await this.mutex.drained();
+    if (!this.isBehind) await this.queue.tried(this);
   }
 
-  async close(): Promise<void> {
-    void this.retry.close();
-    await this.mutex
-      .run(() => this.send({}))
-      .catch((error: unknown) => {
-        this.logger.error(`Closing with edits or switches that the store has not recorded: ${messageOf(error)}`);
-      });
+  close(): Promise<void> {
+    return this.queue.close();
   }
 
   private async send(notes: Partial<Notes>): Promise<void> {
@@ -73,14 +70,12 @@ export class EditLogWriter {
     this.waiting = noNotes();
   }
 
-  private async flush(): Promise<void> {
-    await this.send({}).catch((error: unknown) => {
-      if (this.retry.isClosed) return;
-      if (!this.isBehind)
-        this.logger.error(`An edit or a switch took effect, but is not stored yet: ${messageOf(error)}`);
-      this.isBehind = true;
-      this.retry.runWithin(RETRY_MS);
-    });
+  private report(error: unknown): void {
+    const what = this.queue.isClosed
+      ? 'Closing with edits or switches that the store has not recorded'
+      : 'An edit or a switch took effect, but is not stored yet';
+    if (this.queue.isClosed || !this.isBehind) this.logger.error(`${what}: ${messageOf(error)}`);
+    this.isBehind = true;
   }
 }
 

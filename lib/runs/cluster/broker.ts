@@ -53,11 +53,11 @@ export class Broker {
   }
 
   /** Rejects with a `BrokerError` when the queue cannot be reached or does not answer in time. */
-  use<T>(name: string, work: (queue: Queue) => Promise<T>): Promise<T> {
-    return outsideDryRuns(() => this.useQueue(name, work));
+  use<T>(name: string, work: (queue: Queue) => Promise<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
+    return outsideDryRuns(() => this.useQueue(name, work, timeoutMs));
   }
 
-  private async useQueue<T>(name: string, work: (queue: Queue) => Promise<T>): Promise<T> {
+  private async useQueue<T>(name: string, work: (queue: Queue) => Promise<T>, timeoutMs: number): Promise<T> {
     if (this.closing.signal.aborted) throw new BrokerError('The app is closing, and has left its broker.');
     const queue = this.queues.get(name) ?? this.addQueue(name);
     try {
@@ -68,7 +68,7 @@ export class Broker {
       void this.release(queue);
       throw unreachable(cause);
     }
-    return within(TIMEOUT_MS, work(queue), noAnswer).catch((error: unknown) => {
+    return within(timeoutMs, work(queue), () => noAnswer(timeoutMs)).catch((error: unknown) => {
       throw isConnectionFault(error) ? unreachable(error) : error;
     });
   }
@@ -140,8 +140,8 @@ export class Broker {
   }
 }
 
-function noAnswer(): never {
-  throw new Error(`no answer in ${TIMEOUT_MS} ms`);
+function noAnswer(ms: number = TIMEOUT_MS): never {
+  throw new Error(`no answer in ${ms} ms`);
 }
 
 function isConnectionFault(error: unknown): boolean {

@@ -3,11 +3,16 @@ import type { Logger } from '@nestjs/common';
 import type { JobsOptions, Queue } from 'bullmq';
 import { isKept, liveScope, NO_SCOPE, type Scope } from '../../database/scope.js';
 import type { Transactions } from '../../database/transactions.js';
-import { messageOf, TransactionError } from '../../common/errors.js';
+import { BrokerError, messageOf, TransactionError } from '../../common/errors.js';
 import { BackgroundWork } from '../../common/background-work.js';
+import { within } from '../../common/within.js';
+import { WriteQueue } from '../../common/write-queue.js';
 import type { Broker } from './broker.js';
 
-const SEND_TIMEOUT_MS = 5 * 60_000;
+/** A send that has timed out may still arrive, and sending again could then run its jobs twice. */
+const SEND_TIMEOUT_MS = 60_000;
+const GIVE_UP_MS = 5 * 60_000;
+const CLOSE_TIMEOUT_MS = 10_000;
 const ONLY_READS = /^(get|count|is)/;
 
 interface Message {
@@ -16,9 +21,16 @@ interface Message {
   opts?: JobsOptions;
 }
 
+/** What one call has sent in a transaction that has committed. */
+interface Committed {
+  messages: Message[];
+  committedAt: number;
+}
+
 /** Gives scripts their queues, and holds back what they send inside a transaction. */
 export class Outbox {
   private readonly pending = new BackgroundWork();
+  private readonly unsent = new Map<string, WriteQueue<Committed>>();
 
   constructor(
     private readonly broker: Broker,
@@ -45,8 +57,10 @@ export class Outbox {
     });
   }
 
-  close(): Promise<void> {
-    return this.pending.settled();
+  async close(): Promise<void> {
+    await this.pending.settled();
+    await within(CLOSE_TIMEOUT_MS, Promise.all([...this.unsent.values()].map((unsent) => unsent.close())), () => []);
+    for (const queue of this.unsent.keys()) this.giveUp(queue, Infinity, 'the app closed before the broker took them');
   }
 
   private async call(queue: string, name: string, method: Function, args: unknown[]): Promise<unknown> {
@@ -67,6 +81,11 @@ export class Outbox {
       data: JSON.parse(JSON.stringify(data ?? {})) as unknown,
       opts: { ...opts, jobId: opts?.jobId ?? randomUUID() },
     }));
+    if (this.unsentOf(queue).fullness >= 1) {
+      throw new BrokerError(
+        `Too many committed jobs wait to be sent to the queue ${queue}. Check the broker, and try again.`,
+      );
+    }
     for (const message of held) this.assertSendable(message);
     if (!scope.changes) void this.pending.add(() => this.sendAfterCommit(queue, held, scope));
     return held.map((message) => ({ id: message.opts.jobId, ...message }));
@@ -79,16 +98,35 @@ export class Outbox {
   }
 
   private async sendAfterCommit(queue: string, messages: Message[], scope: Scope): Promise<void> {
-    if (!(await isKept(scope))) return;
-    let cause: unknown;
-    const send = (): Promise<unknown> =>
-      this.broker
-        .use(queue, (real) => real.addBulk(messages))
-        .catch((error: unknown) => Promise.reject((cause = error)));
-    if (await this.pending.insist(send, SEND_TIMEOUT_MS)) return;
-    const names = messages.map(({ name }) => name).slice(0, 10);
+    if (await isKept(scope)) this.unsentOf(queue).add({ messages, committedAt: Date.now() }, 0, Infinity);
+  }
+
+  private unsentOf(queue: string): WriteQueue<Committed> {
+    const unsent =
+      this.unsent.get(queue) ??
+      new WriteQueue<Committed>({
+        write: async (sends) => {
+          await this.broker.use(
+            queue,
+            (real) => real.addBulk(sends.flatMap(({ messages }) => messages)),
+            SEND_TIMEOUT_MS,
+          );
+        },
+        onFailure: (error) => this.giveUp(queue, Date.now() - GIVE_UP_MS, messageOf(error)),
+        sizeOf: ({ messages }) => JSON.stringify(messages).length,
+      });
+    this.unsent.set(queue, unsent);
+    return unsent;
+  }
+
+  private giveUp(queue: string, committedBefore: number, why: string): void {
+    const unsent = this.unsentOf(queue);
+    const lost = [...unsent.items.keys()].filter(({ committedAt }) => committedAt < committedBefore);
+    for (const each of lost) unsent.remove(each);
+    const names = lost.flatMap(({ messages }) => messages.map(({ name }) => name));
+    if (names.length === 0) return;
     this.logger.error(
-      `A transaction committed, but ${messages.length} job(s) for the queue ${queue} could not be sent (${names.join(', ')}): ${messageOf(cause)}`,
+      `A transaction committed, but ${names.length} job(s) for the queue ${queue} could not be sent (${names.slice(0, 10).join(', ')}): ${why}`,
     );
   }
 }
