@@ -9,7 +9,7 @@ import { DEFAULT_LIBRARY } from './library/files/enclosing-folders.js';
 import { LazyLanguage } from './library/language/live/lazy-language.js';
 import { EvaluationLoader } from './library/loading/evaluation.js';
 import { Libraries } from './library/loading/libraries.js';
-import { LibraryEditor } from './library/loading/library-editor.js';
+import { LibraryEditor } from './library/editing/library-editor.js';
 import { ScriptLoader } from './library/loading/script-loader.js';
 import { warnOfEmptyTransaction } from './library/loading/transaction-warning.js';
 import { placesFor } from './options/library-folders.js';

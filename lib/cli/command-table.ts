@@ -86,14 +86,14 @@ export const COMMANDS: Record<string, Command> = {
     usage: '<run>',
     arity: [1, 1],
     options: REMOTE_OPTIONS,
-    load: async () => (await import('./commands/pause.js')).command('pause'),
+    load: async () => (await import('./commands/control.js')).command('pause'),
   },
   resume: {
     summary: 'Let a paused task go on',
     usage: '<run>',
     arity: [1, 1],
     options: REMOTE_OPTIONS,
-    load: async () => (await import('./commands/pause.js')).command('resume'),
+    load: async () => (await import('./commands/control.js')).command('resume'),
   },
   push: {
     summary: "Save local scripts to the app's user library",

@@ -1,6 +1,6 @@
 import type { Logger } from '@nestjs/common';
 import type { Libraries } from '../loading/libraries.js';
-import type { LibraryEditor, EditPlan } from '../loading/library-editor.js';
+import type { LibraryEditor, EditPlan } from './library-editor.js';
 import { EditConflictError, messageOf } from '../../common/errors.js';
 import type { Registry } from '../../execution/registry.js';
 import { revisionOf } from '../../execution/revision.js';

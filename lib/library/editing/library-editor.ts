@@ -8,11 +8,11 @@ import { InvalidScriptNameError, LibraryWriteError, ScriptLoadError } from '../.
 import { toProblem, type Problem } from '../../common/problem.js';
 import type { Registry } from '../../execution/registry.js';
 import { keyOf, type Script } from '../../execution/script.js';
-import type { ScriptFile, Folder } from './folder.js';
-import { givenText } from './given-text.js';
-import type { Libraries } from './libraries.js';
-import { isTypeScriptFile } from './local-paths.js';
-import type { ScriptLoader } from './script-loader.js';
+import type { ScriptFile, Folder } from '../loading/folder.js';
+import { givenText } from '../loading/given-text.js';
+import type { Libraries } from '../loading/libraries.js';
+import { isTypeScriptFile } from '../loading/local-paths.js';
+import type { ScriptLoader } from '../loading/script-loader.js';
 
 /** A change that has passed every check, and has written nothing yet. */
 export interface EditPlan {
