@@ -1,3 +1,4 @@
+import { attempt } from '../common/attempt.js';
 import type { ScriptInfo } from '../execution/script-info.js';
 import type { Page, Run, RunSummary } from '../store/records.js';
 import { possibleBases } from './address.js';
@@ -10,6 +11,8 @@ const MIN_MASKED_LENGTH = 10;
 
 /** `source` comes with a single script, for those who may edit or approve. */
 export type RemoteScript = ScriptInfo & { revision: string; source?: string };
+
+export type ControlAction = 'cancel' | 'pause' | 'resume';
 
 export interface RunRequest {
   params: Record<string, unknown>;
@@ -93,11 +96,7 @@ export class ApiClient {
     return this.json('GET', runPath(id), 'status');
   }
 
-  cancel(id: string): Promise<Run> {
-    return this.json('POST', `${runPath(id)}/cancel`, 'status', { body: {} });
-  }
-
-  control(id: string, action: 'pause' | 'resume'): Promise<Run> {
+  control(id: string, action: ControlAction): Promise<Run> {
     return this.json('POST', `${runPath(id)}/${action}`, 'status', { body: {} });
   }
 
@@ -146,11 +145,7 @@ export class ApiClient {
 
   private async read(response: Response, method: string): Promise<object> {
     const text = await response.text().catch((error: Error) => this.lost(error, method));
-    try {
-      return Object(JSON.parse(text)) as object;
-    } catch {
-      return {};
-    }
+    return Object(attempt<unknown>(() => JSON.parse(text))) as object;
   }
 
   private lost(error: Error, method: string): never {

@@ -79,7 +79,7 @@ export const COMMANDS: Record<string, Command> = {
     usage: '<run>',
     arity: [1, 1],
     options: REMOTE_OPTIONS,
-    load: () => import('./commands/cancel.js'),
+    load: async () => (await import('./commands/control.js')).command('cancel'),
   },
   pause: {
     summary: 'Pause a task at its next checkpoint',

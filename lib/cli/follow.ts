@@ -9,29 +9,36 @@ const SILENCE_MS = 60_000;
 const GIVE_UP_MS = 60_000;
 const FIRST_DELAY_MS = 200;
 const MAX_DELAY_MS = 5000;
-
-export interface Follower {
-  line(line: LogLine): void;
-  progress(progress: Progress): void;
-  /** Once for each loss of the connection. */
-  reconnecting(): void;
-}
+const PROGRESS_INTERVAL_MS = 1000;
 
 /** Gives each line once, across reconnections, and resolves with the ended run, without its log. */
-export async function follow(client: ApiClient, id: string, follower: Follower): Promise<Run> {
+export async function follow(
+  client: ApiClient,
+  id: string,
+  onLine: (line: LogLine) => void,
+  note: (text: string) => void,
+): Promise<Run> {
   let seq = 0;
   let ended: Run | undefined;
   let lostAt: number | undefined;
   let delay = FIRST_DELAY_MS;
 
+  let progressShownAt = 0;
+  const showProgress = ({ done, total, secondsLeft }: Progress): void => {
+    if (Date.now() - progressShownAt < PROGRESS_INTERVAL_MS) return;
+    progressShownAt = Date.now();
+    note(
+      `Progress: ${done}${total === null ? '' : ` of ${total}`}${secondsLeft ? `, about ${secondsLeft} s left` : ''}`,
+    );
+  };
   const onEvent = ({ event, data }: EventSourceMessage): void => {
     if (event === 'end') ended = JSON.parse(data) as Run;
-    if (event === 'progress') follower.progress(JSON.parse(data) as Progress);
+    if (event === 'progress') showProgress(JSON.parse(data) as Progress);
     if (event !== 'log') return;
     const line = JSON.parse(data) as LogLine;
     if (line.seq <= seq) return;
     seq = line.seq;
-    follower.line(line);
+    onLine(line);
   };
 
   for (;;) {
@@ -45,7 +52,7 @@ export async function follow(client: ApiClient, id: string, follower: Follower):
     } catch (error) {
       if (error instanceof CliError && error.exitCode !== EXIT.unavailable) throw cannotFollow(id, error.message);
     }
-    if (lostAt === undefined) follower.reconnecting();
+    if (lostAt === undefined) note('The connection was lost. Reconnecting.');
     lostAt ??= Date.now();
     if (Date.now() - lostAt > GIVE_UP_MS) throw cannotFollow(id, 'The app has given no log for a minute.');
     await sleep(delay);

@@ -1,3 +1,4 @@
+import { attempt } from '../common/attempt.js';
 import { CONVERTERS, REFUSED } from '../script/params/convert.js';
 import type { ParamInfo } from '../execution/script-info.js';
 import type { Input } from './command.js';
@@ -56,7 +57,7 @@ export function convertParam(texts: string[], spec: DeclaredParam | undefined): 
   const first = texts[0]!;
   if (!spec) return texts.length > 1 ? texts : first;
   if (spec.array) {
-    const list = texts.length === 1 ? fromJson(first) : undefined;
+    const list = texts.length === 1 ? attempt<unknown>(() => JSON.parse(first)) : undefined;
     return Array.isArray(list) ? list : texts.map((text) => convertText(text, spec));
   }
   if (texts.length > 1) throw new CliError(`"${spec.name}" takes one value, and was given ${texts.length}.`);
@@ -69,16 +70,8 @@ function convertText(text: string, { name, type }: DeclaredParam): unknown {
     const value = CONVERTERS[type](text);
     return value === REFUSED ? text : value;
   }
-  const value = fromJson(text);
+  const value = attempt<unknown>(() => JSON.parse(text));
   if (value !== undefined) return value;
   if (type === 'any' || type === 'Csv') return text;
   throw new CliError(`"${name}" has the type ${type}, so its value must be JSON, such as ${name}='{"id":1}'.`);
-}
-
-function fromJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,10 +1,10 @@
-import type { Run } from '../store/records.js';
+import type { LogLine, Run } from '../store/records.js';
 import { isFinal } from '../store/run-status.js';
 import type { ApiClient, RunRequest } from './api-client.js';
 import type { Input } from './command.js';
 import { EXIT, type ExitCode } from './exit.js';
 import { follow } from './follow.js';
-import { exitCodeOf, followerWith, formatLine, reportRun, type Output } from './run-report.js';
+import { exitCodeOf, formatLine, reportRun, type Output } from './run-report.js';
 import { note, print, printJson } from './terminal.js';
 
 // Under npx, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
@@ -22,7 +22,7 @@ export async function runAndFollow(
   onInterrupt(() => {
     note('Cancelling the run. Press Ctrl-C again to leave at once.');
     cancelling = starting
-      .then(({ id }) => client.cancel(id))
+      .then(({ id }) => client.control(id, 'cancel'))
       .catch((error: Error) => note(`The run was not cancelled: ${error.message}`));
   });
 
@@ -40,11 +40,11 @@ export async function runAndFollow(
 /** Shows each line as it comes, and resolves with the ended run and its whole log. */
 export async function followAndPrint(client: ApiClient, id: string, output: Output): Promise<Run> {
   const logs: Run['logs'] = [];
-  const follower = followerWith((line) => {
+  const onLine = (line: LogLine): void => {
     logs.push(line);
     output.note(formatLine(line));
-  }, output);
-  return { ...(await follow(client, id, follower)), logs };
+  };
+  return { ...(await follow(client, id, onLine, output.note)), logs };
 }
 
 function onInterrupt(cancel: () => void): void {

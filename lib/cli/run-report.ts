@@ -3,12 +3,10 @@ import { isRecord } from '../common/results/shapes.js';
 import type { LogLine, Run, RunSummary } from '../store/records.js';
 import { isFinal } from '../store/run-status.js';
 import { EXIT, type ExitCode } from './exit.js';
-import type { Follower } from './follow.js';
 import { table } from './table.js';
 import * as terminal from './terminal.js';
 
 const MAX_COLUMNS = 12;
-const PROGRESS_INTERVAL_MS = 1000;
 
 /** Where a report goes, when that is not the terminal. */
 export type Output = Pick<typeof terminal, 'print' | 'note'>;
@@ -29,21 +27,6 @@ export function formatLine({ time, level, message }: LogLine): string {
   return `${time} ${level.toUpperCase().padEnd(5)} ${message.replaceAll('\n', '\n    ')}`;
 }
 
-export function followerWith(line: Follower['line'], { note }: Output = terminal): Follower {
-  let shownAt = 0;
-  return {
-    line,
-    progress({ done, total, secondsLeft }) {
-      if (Date.now() - shownAt < PROGRESS_INTERVAL_MS) return;
-      shownAt = Date.now();
-      note(
-        `Progress: ${done}${total === null ? '' : ` of ${total}`}${secondsLeft ? `, about ${secondsLeft} s left` : ''}`,
-      );
-    },
-    reconnecting: () => note('The connection was lost. Reconnecting.'),
-  };
-}
-
 export function statusOf(run: RunSummary): string {
   const { id, script, status, error } = run;
   const subject = `${run.dryRun ? 'Dry run' : 'Run'} ${id} of ${script}`;
@@ -51,10 +34,6 @@ export function statusOf(run: RunSummary): string {
   const duration = durationOf(run);
   const cause = error ? `\n${error.name}: ${error.message}${error.line ? ` (line ${error.line})` : ''}` : '';
   return `${subject}: ${status}${duration && ` (${duration})`}${cause}`;
-}
-
-export function noteStatus(run: RunSummary): void {
-  terminal.note(statusOf(run));
 }
 
 /** The result goes to standard output, and all else to standard error. */

@@ -16,7 +16,7 @@ export class BackgroundWork {
   }
 
   /** Tries until it works. Undefined when the time is up or the app closes first. */
-  async insist<T>(attempt: () => Promise<T>, timeoutMs: number = Infinity): Promise<T | undefined> {
+  async retry<T>(attempt: () => Promise<T>, timeoutMs: number = Infinity): Promise<T | undefined> {
     for (const deadline = Date.now() + timeoutMs; ; await sleep(RETRY_MS)) {
       try {
         return await attempt();

@@ -2,6 +2,12 @@ export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
 
+/** Keeps the first item of each key. */
+export function uniqueBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {
+  const seen = new Set<unknown>();
+  return items.filter((item) => !seen.has(keyOf(item)) && seen.add(keyOf(item)));
+}
+
 /** Lists each item under every one of its keys. */
 export function indexBy<K, T>(items: Iterable<T>, keysOf: (item: T) => K[]): Map<K, T[]> {
   const index = new Map<K, T[]>();

@@ -1,4 +1,5 @@
 import { lstatSync } from 'node:fs';
+import { attempt } from '../common/attempt.js';
 import { Deployment, DISABLED_VARIABLE } from '../script/descriptor/deployment.js';
 import { readDescriptor } from '../script/descriptor/read-descriptor.js';
 import { placesFor } from './library-folders.js';
@@ -10,12 +11,7 @@ const LOOKALIKES = ['fluid-scripts.yml', 'fluid-scripts.json', 'fluid-scripts.ya
 
 /** A broken link counts, so that a descriptor that failed to mount is reported and not passed over. */
 function exists(path: string): boolean {
-  try {
-    lstatSync(path);
-    return true;
-  } catch {
-    return false;
-  }
+  return attempt(() => lstatSync(path)) !== undefined;
 }
 
 function defaultFile(): string | undefined {

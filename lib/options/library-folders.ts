@@ -1,27 +1,17 @@
-import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { unique } from '../common/collections.js';
+import { isFolder } from '../library/files/snapshot.js';
 import { isWithin } from '../library/files/paths.js';
 import { DEFAULT_LIBRARY } from '../library/files/enclosing-folders.js';
 import type { FluidScriptOptions } from './options.js';
 import { refuse } from './rules.js';
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
 /** Where a relative path may point: into the working directory, or else beside the entry file. */
 export function placesFor(path: string): string[] {
   const entryFile = process.argv[1];
-  return [...new Set([resolve(path), ...(entryFile ? besideEntry(entryFile, path) : [])])];
-}
-
-function besideEntry(entryFile: string, path: string): string[] {
+  if (!entryFile) return [resolve(path)];
   // `node dist` names the folder of the entry file, not the file.
-  return [resolve(isFolder(entryFile) ? entryFile : dirname(entryFile), path)];
+  return unique([resolve(path), resolve(isFolder(entryFile) ? entryFile : dirname(entryFile), path)]);
 }
 
 export function libraryFolders(options: FluidScriptOptions): { appLibraries: string[]; userLibrary?: string } {

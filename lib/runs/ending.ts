@@ -1,3 +1,4 @@
+import { attempt } from '../common/attempt.js';
 import { messageOf, ScriptCancelledError, ScriptTimeoutError } from '../common/errors.js';
 import { serialise } from '../common/results/serialise.js';
 import type { Execution } from '../execution/execution.js';
@@ -76,10 +77,6 @@ function positionIn(file: string, thrown: unknown): Pick<RunError, 'line' | 'col
 }
 
 function textAt(thrown: unknown, key: string): string | undefined {
-  try {
-    const value = (thrown as Record<string, unknown>)[key];
-    return typeof value === 'string' ? value : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = attempt(() => (thrown as Record<string, unknown>)[key]);
+  return typeof value === 'string' ? value : undefined;
 }

@@ -155,8 +155,8 @@ export class LiveRuns implements RunObserver {
     void this.pendingWrites.add(async () => {
       if (becomes !== 'lost') {
         const transition = becomes === 'paused' ? 'pause' : 'requeue';
-        await this.pendingWrites.insist(() => this.flush(live));
-        await this.pendingWrites.insist(() => this.store!.tasks.release(live.record.id, transition));
+        await this.pendingWrites.retry(() => this.flush(live));
+        await this.pendingWrites.retry(() => this.store!.tasks.release(live.record.id, transition));
       }
       this.writer!.forget(live);
     });
@@ -171,7 +171,7 @@ export class LiveRuns implements RunObserver {
     if (!store) return;
     const batch = { warnings: output.warnings.map((warning) => ({ runId, warning })) };
     void pendingWrites.add(async () => {
-      const isStored = await pendingWrites.insist(() => store.write(batch).then(() => true), WARNING_TIMEOUT_MS);
+      const isStored = await pendingWrites.retry(() => store.write(batch).then(() => true), WARNING_TIMEOUT_MS);
       if (!isStored) this.losses.error(`The store did not take a warning about run ${runId} of "${script.name}".`);
     });
   }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { attempt } from '../common/attempt.js';
 import { LimitExceededError } from '../common/errors.js';
 import { serialise } from '../common/results/serialise.js';
 import { disabledError } from '../execution/admission.js';
@@ -100,11 +101,7 @@ function assertFits(value: unknown, subject: string, maxBytes: number): void {
   throw new LimitExceededError('paramsBytes', message);
 }
 
+/** Code may pass a cycle or a BigInt. The record then shows what fits. */
 function jsonOf(value: unknown): string | undefined {
-  try {
-    return JSON.stringify(value);
-  } catch {
-    // Code may pass a cycle or a BigInt. The record then shows what fits.
-    return undefined;
-  }
+  return attempt(() => JSON.stringify(value));
 }

@@ -1,21 +1,12 @@
+import { uniqueBy } from '../common/collections.js';
 import { scriptKey, toJson, toKey } from './codecs.js';
 import { marksFor, sizeOf, type Row, type Statement, type Value } from './database/database.js';
 import type { Dialect } from './database/dialects.js';
 import type { Batch, NewAuditEntry } from './records.js';
 import { RUN_COLUMNS, toRunRow } from './run-rows.js';
 
-const KINDS = [
-  'newRuns',
-  'runUpdates',
-  'logs',
-  'warnings',
-  'audit',
-  'revisions',
-  'switches',
-] as const satisfies (keyof Batch)[];
-
 /** A batch as it was when it was handed over, ready for the database. */
-export type BatchRows = Record<(typeof KINDS)[number], Row[]>;
+export type BatchRows = Record<keyof Batch, Row[]>;
 
 const MAX_ROWS = 50;
 const MAX_SIZE = 250_000;
@@ -64,7 +55,7 @@ function toAuditRow(entry: NewAuditEntry, now: number): Row {
 
 export function sizeOfRows(rows: BatchRows): number {
   let size = 0;
-  for (const kind of KINDS) for (const row of rows[kind]) size += sizeOf(Object.values(row));
+  for (const row of Object.values(rows).flat()) size += sizeOf(Object.values(row));
   return size;
 }
 
@@ -80,7 +71,7 @@ export function toStatements(batches: BatchRows[], dialect: Dialect): Statement[
     else updates.set(row.id, { ...updates.get(row.id), ...row });
   }
   const logs = lastOfEach(all('logs'), (row) => `${row.seq} ${row.run_id}`);
-  const warnings = firstOfEach(all('warnings'), (row) => `${row.run_id} ${row.code_key}`);
+  const warnings = uniqueBy(all('warnings'), (row) => `${row.run_id} ${row.code_key}`);
   const switches = lastOfEach(all('switches'), (row) => row.script_key);
   return [
     ...inserts('runs', newRuns, '', RUN_COLUMNS),
@@ -108,11 +99,6 @@ function updateOwnRun(row: Row): Statement {
   return updateRun(row, row.resumable ? { owner: row.owner ?? null } : {});
 }
 
-function firstOfEach(rows: Row[], identify: (row: Row) => unknown): Row[] {
-  const seen = new Set<unknown>();
-  return rows.filter((row) => !seen.has(identify(row)) && seen.add(identify(row)));
-}
-
 function lastOfEach(rows: Row[], identify: (row: Row) => unknown): Row[] {
   return [...new Map(rows.map((row) => [identify(row), row])).values()];
 }
@@ -129,7 +115,7 @@ function inserts(table: string, rows: Row[], ending = '', columns = Object.keys(
       size += sizeOf(values);
     }
     const sql = `INSERT INTO {${table}} (${columns.join(', ')}) VALUES ${tuples.join(', ')} ${ending}`;
-    statements.push({ sql, params, isSequel: statements.length > 0 });
+    statements.push({ sql, params, followsPrevious: statements.length > 0 });
   }
   return statements;
 }

@@ -7,7 +7,7 @@ import { isRunning, identityOfThisProcess } from './process-identity.js';
 export const BEAT_MS = 5000;
 /** A process on another machine that has been silent for this long counts as dead. */
 const SILENCE_MS = 30_000;
-/** After an outage of the database everyone has been silent, so the others get this long to speak again. */
+/** After an outage of the database everyone has been silent, so the others get this long to send a heartbeat. */
 const GRACE_MS = 3 * BEAT_MS;
 
 export interface Replica {
@@ -36,24 +36,24 @@ export class Heartbeat {
   }
 
   /** Gives the ids of the processes that may be alive, and forgets the rest. Read what they own before asking. */
-  async living(): Promise<Set<unknown>> {
+  async aliveIds(): Promise<Set<unknown>> {
     const { now } = this.database.dialect;
     const rows = await this.database.read(`SELECT id, place, ${now} - seen_at AS silence FROM {processes}`);
     const isSteady = this.lastBeat - this.steadySince >= GRACE_MS && performance.now() - this.lastBeat < GRACE_MS;
-    const living = new Set<unknown>([this.id]);
+    const alive = new Set<unknown>([this.id]);
     for (const { id, place, silence } of rows) {
       if (id === this.id) continue;
-      if (isRunning(fromJson(place), this.identity) ?? !(isSteady && Number(silence) > SILENCE_MS)) living.add(id);
+      if (isRunning(fromJson(place), this.identity) ?? !(isSteady && Number(silence) > SILENCE_MS)) alive.add(id);
       else await this.forget(String(id));
     }
-    return living;
+    return alive;
   }
 
   async replicas(): Promise<Replica[]> {
-    const living = await this.living();
+    const alive = await this.aliveIds();
     const rows = await this.database.read('SELECT id, place, seen_at FROM {processes}');
     return rows
-      .filter(({ id }) => living.has(id))
+      .filter(({ id }) => alive.has(id))
       .map((row) => {
         const { name = String(row.id), startedAt = toIso(row.seen_at) } = fromJson<Partial<Replica>>(row.place);
         return { name, startedAt, seenAt: toIso(row.seen_at) };

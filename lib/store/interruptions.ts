@@ -21,9 +21,9 @@ export async function* interruptOrphans(database: Database, heartbeat: Heartbeat
   const { requeue, interrupt } = TRANSITIONS;
   const sql = `SELECT id, status, owner FROM {runs} WHERE ${statusIn(interrupt.from)} AND owner <> ?`;
   const owned = await database.read(sql, [heartbeat.id]);
-  const living = await heartbeat.living();
+  const alive = await heartbeat.aliveIds();
   for (const { id, ...expected } of owned) {
-    if (living.has(expected.owner)) continue;
+    if (alive.has(expected.owner)) continue;
     const requeuing = [
       { sql: COUNT_RESTART, params: [String(id)], isGuard: true },
       { ...updateRun({ id: String(id), status: requeue.to, owner: null }, expected), isGuard: true },

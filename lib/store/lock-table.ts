@@ -19,7 +19,7 @@ export class LockTable {
       const holder = String(row?.owner ?? '');
       if (holder === heartbeat.id) return true;
       return (
-        (holder === '' || !(await heartbeat.living()).has(holder)) && changeOwner(session, key, holder, heartbeat.id)
+        (holder === '' || !(await heartbeat.aliveIds()).has(holder)) && changeOwner(session, key, holder, heartbeat.id)
       );
     });
   }

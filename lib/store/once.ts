@@ -28,7 +28,7 @@ export class OnceMark {
       const [mark] = await database.read('SELECT * FROM {once} WHERE script_key = ?', [key]);
       if (!mark) return this.claim();
       if (mark.finished_at !== null) return fromJson<string>(mark.revision);
-      const isFree = !(await heartbeat.living()).has(mark.owner);
+      const isFree = !(await heartbeat.aliveIds()).has(mark.owner);
       if (isFree && (await this.changeOwner(String(mark.owner), heartbeat.id))) return undefined;
       await sleep(POLL_MS);
     }

@@ -1,5 +1,6 @@
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { attempt } from '../common/attempt.js';
 
 /** Where a process runs, in enough detail for a neighbour to tell whether it still does. */
 interface ProcessIdentity {
@@ -8,14 +9,6 @@ interface ProcessIdentity {
   pid: number;
   /** Tells the process from a later one with its id. Linux only. */
   birth?: string;
-}
-
-function attempt(read: () => string): string | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 function statusOf(pid: number): { state?: string; birth?: string } {

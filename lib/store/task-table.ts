@@ -23,7 +23,7 @@ export interface ControlRequest {
 const MAX_LISTED = 100;
 const IS_ACTIVE = statusIn(ACTIVE_STATUSES);
 
-/** Runs that can move between processes. One that is queued or paused and has no owner is anyone's to take. */
+/** Runs that can move between processes. One that is queued or paused and has no owner can be taken by any process. */
 export class TaskTable {
   constructor(private readonly use: UseSession) {}
 

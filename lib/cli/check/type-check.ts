@@ -11,7 +11,7 @@ export async function checkTypes(
   const remarks: Remark[] = [];
   let missing: string | undefined;
   for (const root of new Set(scripts.map((script) => appRootAbove(script.root)))) {
-    const project = await TypedProject.open({ root, tsconfig });
+    const project = await TypedProject.open(root, tsconfig);
     if ('missing' in project) {
       missing ??= project.missing;
       continue;

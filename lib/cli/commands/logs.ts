@@ -4,8 +4,8 @@ import type { Input } from '../command.js';
 import { connect } from '../connect.js';
 import type { ExitCode } from '../exit.js';
 import { follow } from '../follow.js';
-import { exitCodeOf, followerWith, formatLine, noteStatus, reportRun } from '../run-report.js';
-import { print } from '../terminal.js';
+import { exitCodeOf, formatLine, reportRun, statusOf } from '../run-report.js';
+import { note, print } from '../terminal.js';
 
 export async function execute(input: Input): Promise<ExitCode> {
   const client = await connect(input);
@@ -14,8 +14,8 @@ export async function execute(input: Input): Promise<ExitCode> {
   if (isFinal(run.status) || input.flag('no-follow')) {
     run.logs.forEach(show);
   } else {
-    noteStatus(run);
-    run = await follow(client, run.id, followerWith(show));
+    note(statusOf(run));
+    run = await follow(client, run.id, show, note);
   }
   reportRun(input.flag('json') ? { ...run, result: null } : run);
   return exitCodeOf(run);

@@ -52,7 +52,7 @@ export class LiveApp {
       );
     }
     const verb = request.dryRun ? 'Dry run' : 'Run';
-    if (!(await this.mayGoOn(verb, name))) return { ok: false, message: 'Nothing was run.' };
+    if (!(await this.isConfirmed(verb, name))) return { ok: false, message: 'Nothing was run.' };
 
     editor.print(
       `${verb} of ${name} on ${client.base}, ${isDeployed ? 'by name' : "as an evaluation of the editor's text"}`,
@@ -66,7 +66,7 @@ export class LiveApp {
   async push(draft: Draft): Promise<CommandOutcome> {
     const { client, editor } = this;
     const { name } = draft;
-    if (!(await this.mayGoOn('Push', name))) return { ok: false, message: 'Nothing was pushed.' };
+    if (!(await this.isConfirmed('Push', name))) return { ok: false, message: 'Nothing was pushed.' };
     const { result, detail, runId } = await pushScript(client, draft).catch(async (error: unknown) => {
       if (!(error instanceof PushConflict)) throw error;
       const isForced = await editor.confirm(`${name}: ${error.finding} Overwrite it?`, 'Overwrite');
@@ -79,7 +79,7 @@ export class LiveApp {
   }
 
   /** A dry run needs confirming too: it rolls back the database and nothing else. */
-  private async mayGoOn(verb: string, name: string): Promise<boolean> {
+  private async isConfirmed(verb: string, name: string): Promise<boolean> {
     const question = `${this.client.base} is a production app. ${verb} ${name}?`;
     const isAgreed = this.me.profile !== 'production' || (await this.editor.confirm(question, verb));
     return isAgreed && !this.cancellation.isCancellationRequested;
@@ -88,7 +88,7 @@ export class LiveApp {
   private runAndFollow({ id }: Run): Promise<Run> {
     const { client, editor } = this;
     const listening = this.cancellation.onCancellationRequested(() => {
-      client.cancel(id).catch((error: Error) => editor.print(`The run was not cancelled: ${error.message}`));
+      client.control(id, 'cancel').catch((error: Error) => editor.print(`The run was not cancelled: ${error.message}`));
     });
     return followAndPrint(client, id, editor).finally(() => listening.dispose());
   }

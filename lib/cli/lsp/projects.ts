@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { appRootAbove } from '../../library/files/enclosing-folders.js';
 import type { TypedProject } from '../../library/language/typed/typed-project.js';
 import { watchFolder } from '../../library/files/watch-folder.js';
 import { messageOf } from '../../common/errors.js';
 import type { Editor } from './editor.js';
-import { appRootOf, type OpenScript, type Workspace } from './workspace.js';
+import type { OpenScript, Workspace } from './workspace.js';
 
 /** One TypeScript project for each app that has a script open. */
 export class Projects {
@@ -21,7 +22,7 @@ export class Projects {
 
   /** Gives undefined without TypeScript, or when it fails: the answers that need no types are then used. */
   async ask<T>(script: OpenScript, question: (project: TypedProject) => T): Promise<T | undefined> {
-    const root = appRootOf(script);
+    const root = appRootAbove(script.library);
     const isStale = this.stale.delete(root);
     // What was missing may have been installed since.
     if (isStale && !(await this.opened.get(root))) this.opened.delete(root);
@@ -50,7 +51,7 @@ export class Projects {
   private async open(root: string): Promise<TypedProject | undefined> {
     await this.watch(root).catch(this.editor.logFault);
     const project = await import('../../library/language/typed/typed-project.js')
-      .then((typed) => typed.TypedProject.open({ root, tsconfig: this.workspace.tsconfigFor(root) }))
+      .then((typed) => typed.TypedProject.open(root, this.workspace.tsconfigFor(root)))
       .catch((error: unknown) => ({ missing: `TypeScript cannot check scripts: ${messageOf(error)}` }));
     if (!('missing' in project)) return project;
     this.editor.warnOnce(project.missing);

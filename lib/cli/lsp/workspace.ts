@@ -2,9 +2,10 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { TextDocuments } from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { attempt } from '../../common/attempt.js';
 import { isScriptPath } from '../../library/files/file-kinds.js';
 import { isWithin, relativeTo } from '../../library/files/paths.js';
-import { appRootAbove, libraryAbove } from '../../library/files/enclosing-folders.js';
+import { libraryAbove } from '../../library/files/enclosing-folders.js';
 import type { Settings } from './settings.js';
 
 /** A script that is open in the editor. */
@@ -17,15 +18,7 @@ export interface OpenScript {
 }
 
 export function pathOf(uri: string): string | undefined {
-  try {
-    return fileURLToPath(uri);
-  } catch {
-    return undefined;
-  }
-}
-
-export function appRootOf({ library }: OpenScript): string {
-  return appRootAbove(library);
+  return attempt(() => fileURLToPath(uri));
 }
 
 /** Tells scripts from the other files that an editor has open. */
@@ -38,7 +31,7 @@ export class Workspace {
   script(uri: string): OpenScript | undefined {
     const [document, file] = [this.documents.get(uri), pathOf(uri)];
     if (!document || !file) return undefined;
-    const listed = this.settings.libraries.flatMap((folder) => this.meaningsOf(folder));
+    const listed = this.settings.libraries.flatMap((folder) => this.resolveInFolders(folder));
     const library = libraryAbove(file, listed);
     if (!library) return undefined;
     const path = relativeTo(library, file);
@@ -50,7 +43,7 @@ export class Workspace {
     return tsconfig && resolve(this.folders.find((folder) => isWithin(folder, appRoot)) ?? appRoot, tsconfig);
   }
 
-  private meaningsOf(path: string): string[] {
+  private resolveInFolders(path: string): string[] {
     return this.folders.length > 0 ? this.folders.map((folder) => resolve(folder, path)) : [resolve(path)];
   }
 }

@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { foldersAbove } from '../../library/files/enclosing-folders.js';
 import { parseHeader } from '../../script/header/parse-header.js';
 import { isScriptPath, nameFromPath } from '../../library/files/file-kinds.js';
 import { relativeTo } from '../../library/files/paths.js';
@@ -62,10 +63,7 @@ function readTarget(target: string): (LocalScript | Problem)[] {
 
 /** A script keeps its name whether it is pushed alone or with the folder that it was pulled to. */
 function rootOf(start: string): string {
-  for (let folder = start; ; folder = dirname(folder)) {
-    if (existsSync(join(folder, STATE_FILE))) return folder;
-    if (folder === dirname(folder)) return start;
-  }
+  return [start, ...foldersAbove(start)].find((folder) => existsSync(join(folder, STATE_FILE))) ?? start;
 }
 
 function byName(scripts: LocalScript[]): Map<string, LocalScript> {

@@ -6,13 +6,11 @@ import type { Registry } from '../../execution/registry.js';
 import { revisionOf } from '../../execution/revision.js';
 import type { Script } from '../../execution/script.js';
 import type { Store } from '../../store/store.js';
-import { assertMatch, auditOf, authorOf, type EditOptions } from './edit-options.js';
+import { auditOf, authorOf, type EditOptions } from './edit-options.js';
 import { EditLogWriter } from './edit-log-writer.js';
 import { RevisionRecorder } from './revision-recorder.js';
 import { SharedLibrary } from './shared-library.js';
 import { Switches } from './switches.js';
-
-export type { EditOptions };
 
 const CLUSTER_POLL_MS = 500;
 const MAX_ATTEMPTS = 5;
@@ -58,18 +56,17 @@ export class Edits {
 
   /** The script that `save` would load, to read and not to run: the packages that it imports are left unloaded. */
   preview(name: string, source: string, options: EditOptions): Promise<Script> {
-    return this.libraries.inTurn(async () => (await this.planSave(name, source, options, true)).script);
+    return this.libraries.inTurn(async () => (await this.editor.planSave(name, source, options, true)).script);
   }
 
   async checkRemoval(name: string, options: EditOptions): Promise<void> {
-    await this.libraries.inTurn(() => this.planRemoval(name, options));
+    await this.libraries.inTurn(() => this.editor.planRemoval(name, options));
   }
 
   async save(name: string, source: string, options: EditOptions): Promise<{ created: boolean }> {
-    const askedAt = performance.now();
     let created = false;
-    await this.change(options, askedAt, async () => {
-      const plan = await this.planSave(name, source, options);
+    await this.change(options, async () => {
+      const plan = await this.editor.planSave(name, source, options);
       created = !this.registry.find(name);
       return plan;
     });
@@ -77,8 +74,7 @@ export class Edits {
   }
 
   async remove(name: string, options: EditOptions): Promise<void> {
-    const askedAt = performance.now();
-    await this.change(options, askedAt, () => this.planRemoval(name, options));
+    await this.change(options, () => this.editor.planRemoval(name, options));
   }
 
   setEnabled(name: string, on: boolean, options: EditOptions): Promise<void> {
@@ -106,13 +102,14 @@ export class Edits {
   }
 
   /** In a cluster, a plan is made on the newest library, and made again if another replica gets in between. */
-  private async change(options: EditOptions, askedAt: number, makePlan: () => Promise<EditPlan>): Promise<void> {
+  private async change(options: EditOptions, makePlan: () => Promise<EditPlan>): Promise<void> {
+    const askedAt = performance.now();
     await this.libraries.inTurn(async () => {
       for (let attempt = 1; ; attempt++) {
         await this.shared?.sync();
         const plan = await makePlan();
         try {
-          return await this.carryOut(plan, options, askedAt);
+          return await this.applyPlan(plan, options, askedAt);
         } catch (error) {
           if (!(error instanceof EditConflictError) || attempt === MAX_ATTEMPTS) throw error;
         }
@@ -121,24 +118,7 @@ export class Edits {
     await this.editLog?.settled();
   }
 
-  private async planSave(
-    name: string,
-    source: string,
-    options: EditOptions,
-    isPreview = false,
-  ): Promise<EditPlan & { script: Script }> {
-    const plan = await this.editor.planSave(name, source, isPreview);
-    assertMatch(name, this.registry.find(name), options);
-    return plan;
-  }
-
-  private async planRemoval(name: string, options: EditOptions): Promise<EditPlan> {
-    const plan = await this.editor.planRemoval(name);
-    assertMatch(name, this.registry.find(name), options);
-    return plan;
-  }
-
-  private async carryOut(
+  private async applyPlan(
     { name, script, files, apply }: EditPlan,
     options: EditOptions,
     askedAt: number,
@@ -151,7 +131,7 @@ export class Edits {
       if (this.shared && !(await this.shared.publish(files))) {
         throw new EditConflictError(`Script "${name}" is being changed on another replica. Read it, and try again.`);
       }
-      await revisions.credit(name, authorOf(options), apply);
+      await revisions.attribute(name, authorOf(options), apply);
       await this.shared?.agree(files);
     } catch (error) {
       // The audit must not go on saying that it happened.

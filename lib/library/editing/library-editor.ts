@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { attempt } from '../../common/attempt.js';
+import { assertMatch, type EditOptions } from './edit-options.js';
 import { hasTypeSyntax } from '../../script/compiler/analyse.js';
 import { parseHeader } from '../../script/header/parse-header.js';
 import { scriptNameFault } from '../../script/header/script-name.js';
@@ -32,7 +34,12 @@ export class LibraryEditor {
     private readonly registry: Registry,
   ) {}
 
-  async planSave(name: string, source: string, isPreview = false): Promise<EditPlan & { script: Script }> {
+  async planSave(
+    name: string,
+    source: string,
+    options: EditOptions,
+    isPreview = false,
+  ): Promise<EditPlan & { script: Script }> {
     const folder = this.folderFor(name);
     const summary = `Script "${name}" was not saved:`;
     const text = givenText(source, name, this.loader.maxBytes, summary);
@@ -43,6 +50,7 @@ export class LibraryEditor {
     const { claims } = this.libraries;
     const refusal = script && (wrongName(script, name) ?? claims.conflict(script, 'user', entry?.file ?? file));
     if (!script || refusal) throw new ScriptLoadError(summary, refusal ? [refusal] : problems);
+    assertMatch(name, this.registry.find(name), options);
     const apply = async (): Promise<void> => {
       await writeSource(folder.root, path, text);
       if (entry && entry.path !== path) await deleteSource(folder.root, entry.path);
@@ -53,7 +61,7 @@ export class LibraryEditor {
     return { name: script.name, script, files, apply };
   }
 
-  async planRemoval(name: string): Promise<EditPlan> {
+  async planRemoval(name: string, options: EditOptions): Promise<EditPlan> {
     const folder = this.folderFor(name);
     const entry = await this.findEntry(folder, name);
     if (!entry) {
@@ -62,6 +70,7 @@ export class LibraryEditor {
         `Script "${script.name}" is in the application library, which is never written. Disable it instead.`,
       );
     }
+    assertMatch(name, this.registry.find(name), options);
     const apply = async (): Promise<void> => {
       await deleteSource(folder.root, entry.path);
       await this.libraries.refresh(folder, [entry.path]);
@@ -94,12 +103,8 @@ export class LibraryEditor {
 const sameName = (a: string, b: string): boolean => keyOf(a) === keyOf(b);
 
 function possiblePaths(name: string): string[] {
-  try {
-    return [pathForName(name, '.js'), pathForName(name, '.ts')];
-  } catch {
-    // No file can be named so, though one may have the name by its @Name.
-    return [];
-  }
+  // If no file can be named so, one may still have the name by its @Name.
+  return attempt(() => [pathForName(name, '.js'), pathForName(name, '.ts')]) ?? [];
 }
 
 /** A script keeps its file, unless that is JavaScript and the new text needs TypeScript. */

@@ -28,7 +28,7 @@ export class RevisionRecorder {
   }
 
   /** What `edit` does to the named script is the author's work. Any other change was made on disk. */
-  async credit(name: string, author: string, edit: () => Promise<void>): Promise<void> {
+  async attribute(name: string, author: string, edit: () => Promise<void>): Promise<void> {
     this.editing = { key: keyOf(name), author };
     try {
       await edit();
@@ -96,7 +96,7 @@ export class RevisionRecorder {
 
 const nameOf = ({ active, latest }: ScriptFile): string => active?.name ?? latest!.name;
 
-/** A text that does not load is someone's work too. A file that cannot be read has no version. */
+/** A text that does not load is recorded too. A file that cannot be read has no version. */
 function versionOf(entry: ScriptFile): Version | undefined {
   const { script, text } = entry.latest!;
   if (text === undefined) return undefined;

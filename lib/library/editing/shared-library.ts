@@ -26,7 +26,7 @@ export class SharedLibrary {
     private readonly logger: Logger,
   ) {}
 
-  /** Makes the next `sync` compare the folder, even if the store has no news. */
+  /** Makes the next `sync` compare the folder, even if the store has not changed. */
   markChanged(): void {
     this.mayHaveChanged = true;
   }
@@ -88,14 +88,14 @@ export class SharedLibrary {
         this.agreed.set(path, local);
       return false;
     }
-    if (local !== agreed && text !== null) await this.setAside(path, text);
+    if (local !== agreed && text !== null) await this.keepConflictCopy(path, text);
     const newest = await this.files.text(path);
     await (newest === null ? deleteSource(this.folder.root, path) : writeSource(this.folder.root, path, newest));
     this.agreed.set(path, stored === NEVER_STORED ? stored : hashOfFile(newest));
     return true;
   }
 
-  private async setAside(path: string, text: string): Promise<void> {
+  private async keepConflictCopy(path: string, text: string): Promise<void> {
     const copy = `${path}.conflict-${hashOfFile(text).slice(0, 8)}`;
     await writeSource(this.folder.root, copy, text);
     this.logger.warn(

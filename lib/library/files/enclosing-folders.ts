@@ -4,7 +4,7 @@ import { relativeTo } from './paths.js';
 
 export const DEFAULT_LIBRARY = 'fluid-scripts';
 
-function foldersAbove(path: string): string[] {
+export function foldersAbove(path: string): string[] {
   const parent = dirname(path);
   return parent === path ? [] : [parent, ...foldersAbove(parent)];
 }

@@ -1,6 +1,7 @@
 import { statSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { attempt } from '../../common/attempt.js';
 import { isIgnoredName, isSourcePath } from './file-kinds.js';
 import { walk } from './walk.js';
 
@@ -57,9 +58,5 @@ function identityOf(folder: string): string {
 }
 
 function statIfPossible(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
+  return attempt(() => statSync(path, { throwIfNoEntry: false }));
 }

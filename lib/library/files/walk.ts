@@ -24,9 +24,9 @@ export function* walk(root: string, skips: (name: string) => boolean): Generator
       return;
     }
     yield { kind: 'folder', path };
-    const lineage = [...realAncestors, real];
+    const ancestors = [...realAncestors, real];
     for (const child of children) {
-      if (!skips(child.name)) yield* visitChild(child, path === '' ? child.name : `${path}/${child.name}`, lineage);
+      if (!skips(child.name)) yield* visitChild(child, path === '' ? child.name : `${path}/${child.name}`, ancestors);
     }
   }
 

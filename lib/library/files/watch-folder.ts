@@ -16,20 +16,13 @@ interface WatchHandlers {
   onError(error: Error): void;
 }
 
-export interface FolderWatch {
-  close(): Promise<void>;
-  /** Whether the file has changed and is yet to be reported. */
-  isSettling(relativePath: string): boolean;
-}
-
 /** Reports every change made after it resolves. The root need not exist, and may be deleted and made again. */
-export async function watchFolder(root: string, handlers: WatchHandlers): Promise<FolderWatch> {
-  const watcher = new FolderWatcher(root, handlers, await takeSnapshot(root));
-  return { close: () => watcher.close(), isSettling: (relativePath) => watcher.isSettling(relativePath) };
+export async function watchFolder(root: string, handlers: WatchHandlers): Promise<FolderWatcher> {
+  return new FolderWatcher(root, handlers, await takeSnapshot(root));
 }
 
 /** Events make it quick. Sweeps, which compare the files' stamps, make it right where events are missing. */
-class FolderWatcher {
+export class FolderWatcher {
   private readonly files: SettlingFiles;
   private readonly events: FolderEvents;
   private folders: Snapshot['folders'];
@@ -51,6 +44,7 @@ class FolderWatcher {
     this.sweeper.runWithin(MIN_SWEEP_PAUSE_MS);
   }
 
+  /** Whether the file has changed and is yet to be reported. */
   isSettling(path: string): boolean {
     return !this.sweeper.isClosed && isSourcePath(path) && this.files.check(path);
   }

@@ -23,7 +23,3 @@ export function entityItems(catalogue: Catalogue): CompletionItem[] {
     return { label: name, kind: 'class', detail, documentation: lines.join('\n') };
   });
 }
-
-export function classItems(catalogue: Catalogue): CompletionItem[] {
-  return [...entityItems(catalogue), ...providerItems(catalogue, 'class')];
-}

@@ -1,3 +1,4 @@
+import { uniqueBy } from '../../common/collections.js';
 import { parseHeader } from '../../script/header/parse-header.js';
 import type { CompletionItem, Completions, Hover } from './answers.js';
 import { bodyHelp } from './body/body-help.js';
@@ -14,9 +15,7 @@ export function complete(source: string, at: number, catalogue: Catalogue): Comp
   const start = headerStart(text, offset, parsed);
   const { from, to, items } =
     start === undefined ? bodyHelp(parsed, offset, catalogue) : headerHelp(text, start, offset, catalogue);
-  const byLabel = new Map<string, CompletionItem>();
-  for (const item of items) if (!byLabel.has(item.label)) byLabel.set(item.label, item);
-  return { from, to, items: [...byLabel.values()] };
+  return { from, to, items: uniqueBy(items, ({ label }) => label) };
 }
 
 /** Explains the word at an offset, if it is one that completion would offer there. */

@@ -1,7 +1,7 @@
 import type { Logger } from '@nestjs/common';
 import { Mutex } from '../../common/mutex.js';
 import type { Deployment } from '../../script/descriptor/deployment.js';
-import { watchFolder, type FolderWatch } from '../files/watch-folder.js';
+import { watchFolder, type FolderWatcher } from '../files/watch-folder.js';
 import { ensureFolder } from '../files/write-source.js';
 import { messageOf, ScriptLoadError } from '../../common/errors.js';
 import { formatProblem, type Problem } from '../../common/problem.js';
@@ -32,7 +32,7 @@ export class Libraries {
   readonly folders: Folder[];
   private readonly userListeners: ((entries: ScriptFile[]) => void)[] = [];
   private readonly deployment: DeploymentLink;
-  private watchers: FolderWatch[] = [];
+  private watchers: FolderWatcher[] = [];
   private readonly mutex = new Mutex();
   private readonly logged = new WeakMap<ScriptFile, string>();
 
@@ -85,7 +85,7 @@ export class Libraries {
     const watched = this.folders.filter((folder) => folder === this.user || this.settings.watch);
     for (const folder of watched) {
       const onError = (error: unknown): void => this.logger.error(`Cannot watch ${folder.root}: ${messageOf(error)}`);
-      let watcher: FolderWatch | undefined = undefined;
+      let watcher: FolderWatcher | undefined = undefined;
       // A large folder can report a change before its watch is ready.
       const isSettling = (path: string): boolean => watcher?.isSettling(path) ?? false;
       const update = (changes: Changes): Promise<void> =>

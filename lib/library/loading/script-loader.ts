@@ -60,7 +60,7 @@ export class ScriptLoader {
     const loading = new LoadingFile(root, file, text);
     const { header: written, findings, body: source } = parseHeader(text);
     const name = written.name?.value ?? defaultName;
-    // A header with faults lacks parts, for which the descriptor would get the blame.
+    // A header with faults lacks parts, which would be reported as faults of the descriptor.
     const deployed = deploy && findings.length === 0 ? deploy(name, written) : asWritten(written);
     const { header, overrides, interceptorProblem } = deployed;
     loading.problems.push(...deployed.problems);

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { EditOptions } from '../../library/editing/edits.js';
+import type { EditOptions } from '../../library/editing/edit-options.js';
 import { EditConflictError, FluidScriptError, messageOf, StoreError } from '../../common/errors.js';
 import { callerOf, type Caller } from '../../execution/access.js';
 import { revisionOf } from '../../execution/revision.js';

@@ -74,7 +74,7 @@ export class Broker {
   }
 
   /** Starts a worker as soon as the broker can be reached. */
-  consume(name: string, processor: Processor, options: ConsumerOptions = {}): Consumer {
+  consume(name: string, processor: Processor, options: ConsumerOptions): Consumer {
     let worker: Worker | undefined;
     const stopped = new AbortController();
     const signal = AbortSignal.any([stopped.signal, this.closing.signal]);

@@ -35,7 +35,7 @@ export class Locks implements SingletonLock {
         this.held.set(name, error);
         throw error;
       });
-    return this.pending.add(() => this.pending.insist(attempt).finally(() => this.held.delete(name)));
+    return this.pending.add(() => this.pending.retry(attempt).finally(() => this.held.delete(name)));
   }
 
   async holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown> {

@@ -82,7 +82,7 @@ export class Tasks implements RunDispatcher {
         return keep(isStored);
       }
       // A release that failed may yet have happened, so from here on the run cannot simply be kept.
-      if (await this.pending.insist(() => store.tasks.release(record.id, 'requeue'))) this.offer(record.id);
+      if (await this.pending.retry(() => store.tasks.release(record.id, 'requeue'))) this.offer(record.id);
     });
     return true;
   }
@@ -113,7 +113,7 @@ export class Tasks implements RunDispatcher {
     if (this.closing.aborted || !(await this.claim(id))) return;
     this.unloadableSince.delete(id);
     // Another process may have had it, and gone further, since it was read.
-    const read = await this.pending.insist(() => Promise.all([store.run(id), store.tasks.read(id)]));
+    const read = await this.pending.retry(() => Promise.all([store.run(id), store.tasks.read(id)]));
     const [record, latest] = read ?? [];
     if (!record) return;
     if (script instanceof Error)
@@ -130,7 +130,7 @@ export class Tasks implements RunDispatcher {
       return await tasks.take(id);
     } catch (error) {
       // It may have been taken all the same, and nobody else would look at it again.
-      await this.pending.insist(() => tasks.release(id, 'requeue'));
+      await this.pending.retry(() => tasks.release(id, 'requeue'));
       throw error;
     }
   }

@@ -92,7 +92,7 @@ export class EventTrigger {
     event: EventName,
     payload: unknown,
   ): Promise<unknown> | undefined {
-    // A computed key in a literal takes the engine several times as long.
+    // A computed key in a literal takes V8 several times as long.
     const params: Record<string, unknown> = {};
     if (variable !== undefined) params[variable] = payload;
     return this.pipeline

@@ -1,3 +1,4 @@
+import { uniqueBy } from '../../common/collections.js';
 import { keyOf, type MountedScript, type Observer } from '../../execution/script.js';
 import { matchesPattern } from './event-pattern.js';
 
@@ -81,8 +82,7 @@ export class ObserverTable {
 }
 
 function oncePerScript(subscriptions: Subscription[]): Subscription[] {
-  const seen = new Set<MountedScript>();
-  return subscriptions.filter(({ script }) => !seen.has(script) && seen.add(script));
+  return uniqueBy(subscriptions, ({ script }) => script);
 }
 
 function hasClassNamed(value: object, name: string): boolean {

@@ -10,7 +10,7 @@ export interface Statement {
   /** The transaction is given up unless this statement finds or changes a row. */
   isGuard?: boolean;
   /** It must run after the statement before it. Others may run in any order. */
-  isSequel?: boolean;
+  followsPrevious?: boolean;
 }
 
 export const TABLE_PREFIX = 'fluid_script_';
@@ -23,7 +23,7 @@ export const MIGRATION_TIMEOUT_MS = 10 * 60_000;
 export interface Database {
   readonly dialect: Dialect;
   read(sql: string, params?: Value[]): Promise<Row[]>;
-  /** All or nothing; false when a guard said no. No two of the statements may change the same row. */
+  /** All or nothing; false when a guard found no row. No two of the statements may change the same row. */
   commit(statements: Statement[]): Promise<boolean>;
   /** Like `commit`, but for one process at a time. */
   migrate(statements: Statement[]): Promise<unknown>;

@@ -6,7 +6,7 @@ export interface Protocol {
   /** Laid over the app's options. */
   overrides: object;
   /** Sent once on each new connection. */
-  greeting?: string;
+  sessionSetup?: string;
   begin: string;
   /** Keeps other processes from migrating, until the transaction or the connection ends. */
   lock: string;
@@ -14,7 +14,7 @@ export interface Protocol {
   /** Makes one atomic round trip of several changes, which PostgreSQL runs in an order of its own. */
   join(changes: string[]): string;
   /** Drops the driver's connection, even in the middle of a query. */
-  sever(connection: { end(): Promise<void>; destroy(): void }): void;
+  disconnect(connection: { end(): Promise<void>; destroy(): void }): void;
 }
 
 export function postgresProtocol(options: DataSourceOptions & { schema?: string }): Protocol {
@@ -29,7 +29,7 @@ export function postgresProtocol(options: DataSourceOptions & { schema?: string 
       return nameTables(numbered, qualifier);
     },
     join: (changes) => `WITH ${changes.map((sql, index) => `c${index} AS (${sql})`).join(', ')} SELECT 1`,
-    sever: (connection) => void connection.end().catch(() => {}),
+    disconnect: (connection) => void connection.end().catch(() => {}),
   };
 }
 
@@ -38,11 +38,11 @@ export function mariadbProtocol(options: DataSourceOptions): Protocol {
   return {
     overrides: { ...forced, connectTimeout: TIMEOUT_MS, extra: { ...options.extra, ...forced } },
     // The driver escapes with backslashes, which a server's own mode may switch off.
-    greeting: `SET SESSION sql_mode = 'STRICT_ALL_TABLES', autocommit = 1`,
+    sessionSetup: `SET SESSION sql_mode = 'STRICT_ALL_TABLES', autocommit = 1`,
     begin: 'START TRANSACTION',
     lock: `SELECT GET_LOCK(CONCAT('fluid_script_', MD5(DATABASE())), 3600)`,
     render: (sql) => nameTables(sql),
     join: (changes) => `START TRANSACTION; ${changes.join('; ')}; COMMIT`,
-    sever: (connection) => connection.destroy(),
+    disconnect: (connection) => connection.destroy(),
   };
 }

@@ -7,7 +7,7 @@ import type { Dialect } from './dialects.js';
 import type { Protocol } from './protocols.js';
 
 type Send = (statement: Statement) => Promise<{ records?: Row[]; affected?: number }>;
-type Connection = Parameters<Protocol['sever']>[0];
+type Connection = Parameters<Protocol['disconnect']>[0];
 
 const POOL_SIZE = 4;
 /** Keeps one round trip far below the servers' limits on packets and parameters. */
@@ -15,7 +15,7 @@ const MAX_JOINED_SIZE = 250_000;
 
 /** PostgreSQL or MariaDB. */
 export class ServerDatabase implements Database {
-  private readonly greeted = new WeakSet<Connection>();
+  private readonly setUpConnections = new WeakSet<Connection>();
 
   private constructor(
     readonly dialect: Dialect,
@@ -29,7 +29,7 @@ export class ServerDatabase implements Database {
     const connecting = dataSource.initialize();
     await within(2 * TIMEOUT_MS, connecting, () => {
       connecting.then(() => database.close()).catch(() => {});
-      throw silence(2 * TIMEOUT_MS);
+      throw noAnswer(2 * TIMEOUT_MS);
     });
     return database;
   }
@@ -42,7 +42,10 @@ export class ServerDatabase implements Database {
     return this.withConnection(TIMEOUT_MS, (send) => {
       if (statements.length === 1) return passes(send, statements[0]!);
       const params = statements.flatMap((statement) => statement.params ?? []);
-      if (statements.some(({ isGuard, isSequel }) => isGuard || isSequel) || sizeOf(params) > MAX_JOINED_SIZE) {
+      if (
+        statements.some(({ isGuard, followsPrevious }) => isGuard || followsPrevious) ||
+        sizeOf(params) > MAX_JOINED_SIZE
+      ) {
         return this.transact(send, statements);
       }
       return passes(send, { sql: this.protocol.join(statements.map(({ sql }) => sql)), params });
@@ -50,9 +53,9 @@ export class ServerDatabase implements Database {
   }
 
   migrate(statements: Statement[]): Promise<void> {
-    return this.withConnection(MIGRATION_TIMEOUT_MS, async (send, sever) => {
+    return this.withConnection(MIGRATION_TIMEOUT_MS, async (send, disconnect) => {
       await this.transact(send, [{ sql: this.protocol.lock }, ...statements]);
-      sever();
+      disconnect();
     });
   }
 
@@ -72,26 +75,30 @@ export class ServerDatabase implements Database {
   }
 
   /** A connection that fails or falls silent is dropped, which also rolls back whatever it had begun. */
-  private async withConnection<T>(timeoutMs: number, work: (send: Send, sever: () => void) => Promise<T>): Promise<T> {
+  private async withConnection<T>(
+    timeoutMs: number,
+    work: (send: Send, disconnect: () => void) => Promise<T>,
+  ): Promise<T> {
     const runner = this.dataSource.createQueryRunner('master');
     const send: Send = ({ sql, params }) => runner.query(this.protocol.render(sql), params, true);
     const connecting = runner.connect() as Promise<Connection>;
     let connection: Connection | undefined;
     let isOver = false;
-    const sever = (): void => connection && this.protocol.sever(connection);
+    const disconnect = (): void => connection && this.protocol.disconnect(connection);
     const working = connecting.then(async (opened) => {
-      if (isOver) throw silence(timeoutMs);
+      if (isOver) throw noAnswer(timeoutMs);
       connection = opened;
-      const { greeting } = this.protocol;
-      if (greeting && !this.greeted.has(opened)) await send({ sql: greeting }).then(() => this.greeted.add(opened));
-      return work(send, sever);
+      const { sessionSetup } = this.protocol;
+      if (sessionSetup && !this.setUpConnections.has(opened))
+        await send({ sql: sessionSetup }).then(() => this.setUpConnections.add(opened));
+      return work(send, disconnect);
     });
     try {
       return await within(timeoutMs, working, () => {
-        throw silence(timeoutMs);
+        throw noAnswer(timeoutMs);
       });
     } catch (error) {
-      sever();
+      disconnect();
       throw error;
     } finally {
       isOver = true;
@@ -105,6 +112,6 @@ async function passes(send: Send, statement: Statement): Promise<boolean> {
   return !statement.isGuard || Boolean(affected || records?.length);
 }
 
-function silence(ms: number): Error {
+function noAnswer(ms: number): Error {
   return new Error(`the database did not answer within ${ms / 1000} seconds`);
 }

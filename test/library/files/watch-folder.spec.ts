@@ -76,7 +76,7 @@ it('calls a file settling from the moment it changes until it is reported', asyn
   const root = folderWith({ 'a.js': 'old', 'b.js': 'old' });
   const { watch, take } = await watching(root);
   put(root, { 'a.js': 'newer' });
-  expect(['a.js', 'b.js', 'none.js'].map(watch.isSettling)).toEqual([true, false, false]);
+  expect(['a.js', 'b.js', 'none.js'].map((path) => watch.isSettling(path))).toEqual([true, false, false]);
   await take('a.js=newer');
   expect(watch.isSettling('a.js')).toBe(false);
 });
@@ -151,7 +151,7 @@ it('survives handlers that throw or reject', async () => {
     throw error;
   });
   const watch = await watchFolder(root, { onChange, onError });
-  onTestFinished(watch.close);
+  onTestFinished(() => watch.close());
   for (const count of [1, 2]) {
     put(root, { [`${count}.js`]: '1' });
     await until(() => expect(onError).toHaveBeenCalledTimes(count));

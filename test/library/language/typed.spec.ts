@@ -5,7 +5,7 @@ import { RunContext } from '../../../lib/execution/implicit/run-context.js';
 import { tempFolder } from '../../support/app.js';
 
 const root = join(import.meta.dirname, '../../..');
-const shop = (await TypedProject.open({ root, tsconfig: 'sample-app/tsconfig.build.json' })) as TypedProject;
+const shop = (await TypedProject.open(root, 'sample-app/tsconfig.build.json')) as TypedProject;
 afterAll(() => shop.close());
 const file = (extension) => join(root, `sample-app/fluid-scripts/probe.${extension}`);
 const faults = (source, extension = 'ts') =>
@@ -91,7 +91,7 @@ test('declares all that $RUN has', () => {
 });
 
 test('says what is missing', async () => {
-  expect(await TypedProject.open({ root: tempFolder() })).toEqual({ missing: expect.stringContaining('npm install') });
+  expect(await TypedProject.open(tempFolder())).toEqual({ missing: expect.stringContaining('npm install') });
   const native = tempFolder({ 'node_modules/typescript/index.js': 'exports.version = "7.0.0"' });
-  expect(await TypedProject.open({ root: native })).toEqual({ missing: expect.stringContaining('7.0.0 lacks') });
+  expect(await TypedProject.open(native)).toEqual({ missing: expect.stringContaining('7.0.0 lacks') });
 });

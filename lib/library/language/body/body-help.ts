@@ -12,14 +12,14 @@ import type { Described } from './shape.js';
 import { is, scan } from './tokens.js';
 
 /** How much of the code before the offset is read. */
-const REACH = 100_000;
+const MAX_LOOKBEHIND = 100_000;
 
 const itemsOf = (described: Described[]): CompletionItem[] => described.map(({ item }) => item);
 
 /** Help in the code below the header. */
 export function bodyHelp({ header, body }: ParsedHeader, offset: number, catalogue: Catalogue): Completions {
   const word = wordAt(body, offset);
-  const start = Math.max(0, word.from - REACH);
+  const start = Math.max(0, word.from - MAX_LOOKBEHIND);
   const { tokens, parent, quote, endsInComment } = scan(body.slice(start, word.from));
   if (endsInComment) return { ...word, items: [] };
   const given = [...headerVariables(header), ...IMPLICIT_VARIABLES];

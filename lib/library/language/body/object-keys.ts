@@ -4,7 +4,7 @@ import { describeAll, type Described, type Shape } from './shape.js';
 import { argumentIndex, is } from './tokens.js';
 import { FIND_OPTIONS } from './typeorm.js';
 
-const DEEPEST = 20;
+const MAX_DEPTH = 20;
 
 interface Literal {
   holds: 'options' | 'fields' | 'relations';
@@ -23,7 +23,7 @@ export function objectKeys(inference: Inference, open: number): Described[] | un
 function literalAt(inference: Inference, open: number, depth: number): Literal | undefined {
   const { tokens, catalogue } = inference;
   const { parent } = tokens[open]!;
-  if (depth > DEEPEST || !is(tokens[open - 1], '(', '[', ',', ':')) return undefined;
+  if (depth > MAX_DEPTH || !is(tokens[open - 1], '(', '[', ',', ':')) return undefined;
   if (is(tokens[parent], '[')) return literalAt(inference, parent, depth + 1);
   if (!is(tokens[parent], '{')) return argumentAt(inference, parent, open);
 

@@ -2,7 +2,7 @@ import { BUILT_IN_TYPES } from '../../../script/header/annotations/param.js';
 import { MODIFIERS } from '../../../script/header/syntax/declaration.js';
 import { ENTRY_TYPE_NAMES } from '../../../script/injection/environment/entry-types.js';
 import type { CompletionItem } from '../answers.js';
-import { classItems, entityItems, named, providerItems } from '../catalogue-items.js';
+import { entityItems, named, providerItems } from '../catalogue-items.js';
 import type { Catalogue } from '../catalogue.js';
 import type { HeaderPosition } from './header-position.js';
 
@@ -38,7 +38,7 @@ export function typeItems({ host, tail }: HeaderPosition, textAfter: string, cat
       return named('class', ['EntityManagerFactory', 'DataSource']);
     case 'Observes':
     case 'import':
-      return classItems(catalogue);
+      return [...entityItems(catalogue), ...providerItems(catalogue, 'class')];
     default:
       return [];
   }

@@ -44,7 +44,7 @@ export class LiveCatalogue implements Catalogue {
     const entry = of.resource === undefined ? undefined : resourceNamed(this.configured, of.resource);
     if (entry && 'value' in entry) return reflectMembers(entry.value);
     const [provider] = contenders(this.candidates(of, entry && 'token' in entry ? entry.token : of.token));
-    return reflectMembers(provider ? exemplarOf(provider) : this.supplied(of.type));
+    return reflectMembers(provider ? instanceOrPrototypeOf(provider) : this.supplied(of.type));
   }
 
   private candidates({ type, module }: Injectable, token: string | symbol | Function | undefined): AppProvider[] {
@@ -71,7 +71,7 @@ export class LiveCatalogue implements Catalogue {
 }
 
 /** The instance, or the prototype of its class when there is no instance or it is a proxy. */
-function exemplarOf(provider: AppProvider): unknown {
+function instanceOrPrototypeOf(provider: AppProvider): unknown {
   if (isInspectable(provider.value)) return provider.value;
   const implementation = provider.scope === Scope.DEFAULT ? undefined : provider.classChain[0];
   return plainProperty(implementation ?? provider.token, 'prototype');
@@ -80,6 +80,6 @@ function exemplarOf(provider: AppProvider): unknown {
 function isKindOf(provider: AppProvider, className: unknown): boolean {
   // A parameter or a setting of such a type has nothing to do with a provider that happens to be one.
   if (typeof className !== 'string' || className in globalThis) return false;
-  const layers = layersOf(exemplarOf(provider));
+  const layers = layersOf(instanceOrPrototypeOf(provider));
   return layers.some((layer) => plainProperty(plainProperty(layer, 'constructor'), 'name') === className);
 }

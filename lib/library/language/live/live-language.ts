@@ -49,10 +49,10 @@ export class LiveLanguage {
   private readonly mutex = new Mutex();
   private readonly typed: TypedProcess;
   /** Why there are no types, until an editor has been told. */
-  private untold: string | undefined;
+  private pendingNotice: string | undefined;
 
   constructor(private readonly parts: LanguageParts) {
-    this.typed = new TypedProcess(parts.library, (message) => parts.onTypesMissing((this.untold = message)));
+    this.typed = new TypedProcess(parts.library, (message) => parts.onTypesMissing((this.pendingNotice = message)));
   }
 
   close(): void {
@@ -78,10 +78,10 @@ export class LiveLanguage {
     if (!script || diagnostics.length > 0) return { diagnostics, params };
     const typed = await this.askTypes('diagnostics', source, 0, name === undefined ? undefined : script.file);
     if (typed) return { diagnostics: typed.map((found) => ({ ...found, severity: 'warning' })), params };
-    // Said once, and where it matters.
-    if (this.untold === undefined || script.header.injections.length === 0) return { diagnostics, params };
-    const notice = remark(source, 'info', this.untold);
-    this.untold = undefined;
+    // Shown once, for a script that injects something.
+    if (this.pendingNotice === undefined || script.header.injections.length === 0) return { diagnostics, params };
+    const notice = remark(source, 'info', this.pendingNotice);
+    this.pendingNotice = undefined;
     return { diagnostics: [notice], params };
   }
 
@@ -107,7 +107,7 @@ export class LiveLanguage {
 
   private checkLoading(source: string, name: string | undefined): Promise<Diagnosed & Checked> {
     return this.inTurn(async () => {
-      const header = withinTimeLimit(() => rehearse(source));
+      const header = withinTimeLimit(() => parseAhead(source));
       const params = header?.params.map(describeParam) ?? [];
       if (!header || source.length > MAX_CHECKED_LENGTH)
         return { diagnostics: [remark(source, 'info', UNCHECKED)], params };
@@ -122,7 +122,7 @@ export class LiveLanguage {
     } catch (error) {
       if (error instanceof ScriptLoadError) return { diagnostics: diagnosticsOf(source, error.problems) };
       if (!(error instanceof InvalidScriptNameError || error instanceof LibraryWriteError)) throw error;
-      // The text deserves its check even when it cannot be saved under this name.
+      // The text is checked even when it cannot be saved under this name.
       const { diagnostics } = await this.diagnose(source, undefined);
       return { diagnostics: [remark(source, 'error', error.message), ...diagnostics] };
     }
@@ -139,7 +139,7 @@ export class LiveLanguage {
 }
 
 /** Does the parsing that the loader is about to do, where it can still be stopped. */
-function rehearse(source: string): Header {
+function parseAhead(source: string): Header {
   const { header, body } = parseHeader(normalizeText(source));
   if (source.length <= MAX_CHECKED_LENGTH) hasTypeSyntax(body);
   return header;

@@ -7,11 +7,11 @@ import { importType, specifierOf, type TypeContext } from './type-context.js';
 export class HeaderImports {
   constructor(
     private readonly bindings: Bindings,
-    private readonly around: TypeContext,
+    private readonly context: TypeContext,
   ) {}
 
   module({ specifier, names }: ModuleImport): void {
-    const isModule = this.around.isModule(specifier);
+    const isModule = this.context.isModule(specifier);
     for (const { imported, local, offset } of names) {
       if (isModule || !this.fromApp(local, imported))
         this.bindings.import(local, imported, specifier, { name: local, offset });
@@ -35,12 +35,12 @@ export class HeaderImports {
 
   /** Binds the members that the body mentions. False when only the running app knows them all. */
   wildcard({ path }: DottedImport): boolean {
-    const { words, ownNames, index } = this.around;
+    const { words, ownNames, index } = this.context;
     const free = [...words].filter(
       (word) => !this.bindings.names.has(word) && !ownNames.has(word) && !variableNameFault(word),
     );
     const holder = this.holderAt(path);
-    const members = new Set(holder ? this.around.membersOf(holder) : []);
+    const members = new Set(holder ? this.context.membersOf(holder) : []);
     for (const name of free) {
       if (members.has(name)) this.member(path, name);
       else if (!holder && index.find(name)?.isClass) this.fromApp(name, name);
@@ -56,7 +56,7 @@ export class HeaderImports {
   }
 
   private fromApp(local: string, name: string): boolean {
-    const own = this.around.index.find(name) ?? this.around.index.find(name, 'isType');
+    const own = this.context.index.find(name) ?? this.context.index.find(name, 'isType');
     if (own?.exported) this.bindings.import(local, own.exported, specifierOf(own.file));
     return own?.exported !== undefined;
   }
@@ -67,13 +67,13 @@ export class HeaderImports {
     const [module, parent] = [this.moduleAt(path), this.moduleAt(path.slice(0, -1))];
     if (module) return `typeof ${importType(module)}`;
     if (parent) return `(typeof ${importType(parent)})[${JSON.stringify(name)}]`;
-    const own = this.around.index.find(name);
+    const own = this.context.index.find(name);
     return own?.exported && own.isType ? `typeof ${importType(specifierOf(own.file))}.${own.exported}` : undefined;
   }
 
   private moduleAt([first, ...rest]: string[]): string | undefined {
     const path = [first, ...rest].join('/');
     const candidates = first === 'node' ? [`node:${rest.join('/')}`] : [path, `@${path}`];
-    return first === undefined ? undefined : candidates.find((specifier) => this.around.isModule(specifier));
+    return first === undefined ? undefined : candidates.find((specifier) => this.context.isModule(specifier));
   }
 }

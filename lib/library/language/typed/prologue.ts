@@ -2,7 +2,7 @@ import type { Header, Injection, TypeRef } from '../../../script/header/header.j
 import type { ParamSpec } from '../../../script/params/param-spec.js';
 import { didYouMean } from '../../../common/suggest.js';
 import type { Diagnostic } from '../answers.js';
-import { Bindings, type Origin } from './bindings.js';
+import { Bindings } from './bindings.js';
 import { KNOWN_TYPES } from './container-types.js';
 import { HeaderImports } from './header-imports.js';
 import { importType, specifierOf, type TypeContext } from './type-context.js';
@@ -12,14 +12,14 @@ export class Prologue {
   readonly problems: Diagnostic[] = [];
   /** Set when a wildcard may bind names that only the running app knows. */
   readonly hasUnknownNames: boolean = false;
-  private readonly bindings: Bindings;
+  readonly bindings: Bindings;
 
   constructor(
     header: Header,
-    private readonly around: TypeContext,
+    private readonly context: TypeContext,
   ) {
-    const bindings = (this.bindings = new Bindings(around.isTyped));
-    const imports = new HeaderImports(bindings, around);
+    const bindings = (this.bindings = new Bindings(context.isTyped));
+    const imports = new HeaderImports(bindings, context);
     for (const item of header.imports) {
       if (item.kind === 'module') imports.module(item);
       else if (!item.wildcard) imports.dotted(item);
@@ -36,14 +36,6 @@ export class Prologue {
     }
   }
 
-  get text(): string {
-    return this.bindings.text;
-  }
-
-  originOf(offset: number): Origin | undefined {
-    return this.bindings.originOf(offset);
-  }
-
   private paramType({ type, typeName, array, optional, default: preset }: ParamSpec): string {
     const name = type === 'object' ? typeName : type;
     const element = /^[\w$]+$/.test(name) ? this.typeOf({ name, args: [], array, offset: 0 }) : array ? 'any[]' : 'any';
@@ -52,7 +44,7 @@ export class Prologue {
 
   private injectedType(injection: Injection): string {
     if (injection.kind === 'web-service')
-      return this.around.index.find(injection.type.name, 'isType') ? this.typeOf(injection.type) : 'any';
+      return this.context.index.find(injection.type.name, 'isType') ? this.typeOf(injection.type) : 'any';
     if (injection.kind === 'persistence-context') return 'FluidScript.Persisting<import("typeorm").EntityManager>';
     const isOptional = 'optional' in injection && injection.optional;
     const isByType =
@@ -61,7 +53,7 @@ export class Prologue {
   }
 
   private typeOf({ name, args, array, offset }: TypeRef, mustExist: boolean = false): string {
-    const { index } = this.around;
+    const { index } = this.context;
     const simple = name.split('.').at(-1)!;
     const base = this.lookUp(simple);
     if (base === undefined && mustExist) {
@@ -79,7 +71,7 @@ export class Prologue {
   }
 
   private lookUp(name: string): string | undefined {
-    const { index, ownNames } = this.around;
+    const { index, ownNames } = this.context;
     if (this.bindings.types.has(name) || ownNames.has(name)) return name;
     const known = KNOWN_TYPES.get(name);
     const own = index.find(name, 'isType');

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type * as TypeScript from 'typescript';
+import { attempt } from '../../../common/attempt.js';
 
 export type Ts = typeof TypeScript;
 
@@ -44,11 +45,7 @@ export function findToolchain(root: string, tsconfig: string | undefined): Toolc
 }
 
 export function loadTypeScript(root: string): Ts | undefined {
-  try {
-    return createRequire(join(root, 'package.json'))('typescript') as Ts;
-  } catch {
-    return undefined;
-  }
+  return attempt(() => createRequire(join(root, 'package.json'))('typescript') as Ts);
 }
 
 /** The app's strictness and paths, with the module rules of a script. JavaScript is checked leniently. */

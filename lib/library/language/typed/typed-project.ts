@@ -1,9 +1,10 @@
 import { isBuiltin } from 'node:module';
 import type * as TypeScript from 'typescript';
+import { positionAt } from '../../../common/problem.js';
 import { isTypeScriptFile } from '../../loading/local-paths.js';
 import type { CompletionKind, Completions, Diagnostic, Hover } from '../answers.js';
 import type { Catalogue } from '../catalogue.js';
-import { wordAt } from '../text.js';
+import { sameLengthText, wordAt } from '../text.js';
 import { AppIndex, type SourcePosition } from './app-index.js';
 import { ScriptLanguageService } from './language-service.js';
 import { isPrefix } from './type-context.js';
@@ -41,20 +42,13 @@ export class TypedProject {
   ) {
     const { ts } = toolchain;
     const documents = ts.createDocumentRegistry(ts.sys.useCaseSensitiveFileNames, root);
-    const [typed, lenient] = [true, false].map(
-      (isTyped) => new ScriptLanguageService(toolchain, isTyped, root, documents),
-    );
-    this.services = { typed: typed!, lenient: lenient! };
+    const serviceFor = (isTyped: boolean): ScriptLanguageService =>
+      new ScriptLanguageService(toolchain, isTyped, root, documents);
+    this.services = { typed: serviceFor(true), lenient: serviceFor(false) };
     this.index = new AppIndex(toolchain);
   }
 
-  static async open({
-    root,
-    tsconfig,
-  }: {
-    root: string;
-    tsconfig?: string;
-  }): Promise<TypedProject | { missing: string }> {
+  static async open(root: string, tsconfig?: string): Promise<TypedProject | { missing: string }> {
     const toolchain = findToolchain(root, tsconfig);
     return 'missing' in toolchain ? toolchain : new TypedProject(toolchain, root);
   }
@@ -73,7 +67,7 @@ export class TypedProject {
       .flatMap(({ code, start = 0, length = 0, messageText }): Diagnostic[] => {
         const message = this.toolchain.ts.flattenDiagnosticMessageText(messageText, ' ');
         if (start < shift) {
-          const origin = UNKNOWN_MEMBER.includes(code) ? prologue.originOf(start) : undefined;
+          const origin = UNKNOWN_MEMBER.includes(code) ? prologue.bindings.originOf(start) : undefined;
           return origin
             ? [{ from: origin.offset, to: origin.offset + origin.name.length, severity: 'error', message }]
             : [];
@@ -166,6 +160,5 @@ export class TypedProject {
 }
 
 function positionIn(file: string, text: string, offset: number): SourcePosition {
-  const lines = text.slice(0, offset).split(/\r\n?|\n/);
-  return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
+  return { file, ...positionAt(sameLengthText(text), offset) };
 }

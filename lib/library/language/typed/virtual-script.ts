@@ -35,13 +35,13 @@ export class VirtualScript {
     const words = new Set(body.match(/[\w$]+/g));
     const ofApp = importsOfApp(ts, tree, index, modules);
     const imports = [...header.imports, ...ofApp.values()];
-    const around = { ...modules, index, isTyped: this.isTyped, ownNames: ownNamesOf(ts, tree), words };
-    this.prologue = new Prologue({ ...header, imports }, around);
-    this.shift = this.prologue.text.length;
+    const context = { ...modules, index, isTyped: this.isTyped, ownNames: ownNamesOf(ts, tree), words };
+    this.prologue = new Prologue({ ...header, imports }, context);
+    this.shift = this.prologue.bindings.text.length;
     this.isUnchecked = (ts.getLeadingCommentRanges(body, 0) ?? []).some(({ pos, end }) =>
       /^\/\/\s*@ts-nocheck\b/.test(body.slice(pos, end)),
     );
-    this.text = this.prologue.text + [...ofApp.keys()].reduce(blankOut, withoutReturns(ts, tree));
+    this.text = this.prologue.bindings.text + [...ofApp.keys()].reduce(blankOut, withoutReturns(ts, tree));
   }
 
   isInHeader(offset: number): boolean {

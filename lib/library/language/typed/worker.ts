@@ -15,7 +15,7 @@ function answerTo(project: TypedProject, [method, ...place]: Question): unknown 
 
 /** The process ends with its channel, so it does not outlive the app. */
 async function serve(tell: (message: WorkerMessage) => void, root: string, library: string): Promise<void> {
-  const project = await TypedProject.open({ root });
+  const project = await TypedProject.open(root);
   if ('missing' in project) return tell(project);
   process.on('message', (question: Question) => tell({ answer: answerTo(project, question) }));
   // The first question reads TypeScript's libraries, which takes seconds.
