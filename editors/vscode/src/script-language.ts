@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { languages, workspace, type TextDocument } from 'vscode';
 import { isScriptPath } from '../../../lib/library/files/file-kinds.js';
 import { relativeTo } from '../../../lib/library/files/paths.js';
-import { libraryAbove } from '../../../lib/library/files/surroundings.js';
+import { libraryAbove } from '../../../lib/library/files/enclosing-folders.js';
 import { currentSettings } from './settings.js';
 
 export const LANGUAGE = 'fluid-script';
