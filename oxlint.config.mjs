@@ -9,6 +9,10 @@ const ALLOWED = {
 };
 const DEPTHS = [1, 2, 3, 4];
 
+const NO_ORM = { group: ['typeorm', '**/adapters/**'], message: 'Go through DatabaseAdapter.' };
+/** The adapters stand three folders deep. */
+const knowsNoOrm = (folder, depth) => folder === 'execution' || (folder === 'database' && depth < 3);
+
 const repeated = (part, depth) => Array(depth).fill(part).join('/');
 
 function restrict(files, ...patterns) {
@@ -28,7 +32,7 @@ export default {
   rules: {
     'no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
     eqeqeq: ['error', 'smart'],
-    'import/no-cycle': 'error',
+    'import/no-cycle': ['error', { ignoreTypes: false }],
     'no-var': 'error',
     'prefer-const': 'error',
   },
@@ -36,7 +40,14 @@ export default {
     restrict('lib/*/**', { group: ['../**'], message: 'Give this folder its place and depth in oxlint.config.mjs.' }),
     allowOnly([...CORE, ROOT, 'cli/check/app'], 'lib/*', '.'),
     ...Object.entries(ALLOWED).flatMap(([folder, allowed]) =>
-      DEPTHS.map((depth) => allowOnly(allowed, `lib/${folder}/${repeated('*', depth)}`, repeated('..', depth))),
+      DEPTHS.map((depth) =>
+        allowOnly(
+          allowed,
+          `lib/${folder}/${repeated('*', depth)}`,
+          repeated('..', depth),
+          ...(knowsNoOrm(folder, depth) ? [NO_ORM] : []),
+        ),
+      ),
     ),
     // The browser's code shares only types, and the wording of dry runs, with the server's.
     ...[1, 2].map((depth) =>

@@ -1,3 +1,4 @@
+// oxlint-disable-next-line no-restricted-imports -- the public type of the option `transaction`
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Change } from '../database/change-log.js';
 import { InvalidOptionsError } from '../common/errors.js';
