@@ -24,7 +24,7 @@ const ways = {
   transaction: () => soon(() => db.transaction(write)),
   wrapped: () => soon(() => write().catch(({ message }) => Promise.reject(new Error(`Could not save: ${message}`)))),
   script: () => soon(() => scripts.evaluate('/** @Inject("SERVICE") any service */ service.write()')),
-  any: () => soon(() => Promise.any([write()])),
+  any: () => soon(() => Promise.any([write(), write()])),
   refused: () => void db.query('VACUUM'),
   unrelated: () => soon(() => Promise.reject(new Error('host fault'))),
 };
