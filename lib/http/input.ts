@@ -19,7 +19,7 @@ export const QueryParams = (schema: RequestSchema): ParameterDecorator =>
 export const PathParam = (name: string, check = (value: string): string => value): ParameterDecorator =>
   argument(({ request }) => check(request.params![name]!));
 
-/** Gives a `Reply`, through which the handler must then answer. */
+/** Gives a `HostReply`, through which the handler must then answer. */
 export const HttpReply = (): ParameterDecorator => argument(({ reply }) => reply);
 
 /** A route with a body takes no query, since an ignored `?dryRun=true` would do harm. */

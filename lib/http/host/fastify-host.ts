@@ -22,16 +22,16 @@ interface FastifyApp {
  * they are, which makes them answer with a trailing slash too, as they do on Express.
  */
 export function adaptFastify(app: FastifyApp, isOwn: IsOwnRoute): () => void {
-  const twins: RouteOptions[] = [];
+  const withSlash: RouteOptions[] = [];
   app.addHook('onRoute', (route) => {
     const { method, url, handler } = route;
     if (!isOwn(String(method), url.replace(/\/$/, ''))) return;
-    if (!url.endsWith('/')) twins.push({ method, url: `${url}/`, handler });
+    if (!url.endsWith('/')) withSlash.push({ method, url: `${url}/`, handler });
     if (method === 'GET') return;
     route.preParsing = [route.preParsing ?? [], beforeParsing].flat();
     route.preValidation = [afterParsing, route.preValidation ?? []].flat();
   });
-  return () => twins.splice(0).forEach((twin) => addUnlessRouted(app, twin));
+  return () => withSlash.splice(0).forEach((route) => addUnlessRouted(app, route));
 }
 
 function beforeParsing({ raw }: Request, _reply: unknown, _payload: unknown, done: () => void): void {

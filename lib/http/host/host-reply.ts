@@ -1,6 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { HostRequest } from '../exchange.js';
-import type { Reply } from '../reply.js';
 
 interface FastifyReply extends PromiseLike<void> {
   raw: ServerResponse;
@@ -20,11 +19,12 @@ const PRIVATE_HEADERS = {
 };
 const NO_CONTENT = 204;
 
-export class HostReply implements Reply {
+/** Answers on Express and Fastify alike, bypassing the host's response-mapping interceptors and serialisers. */
+export class HostReply {
   private readonly raw: ServerResponse;
   private readonly fastify: FastifyReply | undefined;
   private isSent = false;
-  private departure: AbortController | undefined;
+  private disconnect: AbortController | undefined;
 
   constructor(
     private readonly request: HostRequest,
@@ -38,14 +38,16 @@ export class HostReply implements Reply {
     return this.isSent || this.raw.headersSent;
   }
 
+  /** Aborts when the client goes away. */
   get signal(): AbortSignal {
-    if (this.departure) return this.departure.signal;
-    const departure = (this.departure = new AbortController());
-    if (this.raw.destroyed) departure.abort();
-    else this.raw.once('close', () => this.isSent || departure.abort());
-    return departure.signal;
+    if (this.disconnect) return this.disconnect.signal;
+    const disconnect = (this.disconnect = new AbortController());
+    if (this.raw.destroyed) disconnect.abort();
+    else this.raw.once('close', () => this.isSent || disconnect.abort());
+    return disconnect.signal;
   }
 
+  /** A header of the request. */
   header(name: string): string | undefined {
     return this.request.headers[name.toLowerCase()]?.toString();
   }
@@ -63,6 +65,7 @@ export class HostReply implements Reply {
     this.isSent = true;
   }
 
+  /** Takes the response over, keeping the headers set so far, such as those of CORS. */
   stream(headers: Record<string, string>): ServerResponse {
     this.fastify?.hijack();
     // Compressing middleware holds events back unless told not to transform them.

@@ -6,7 +6,7 @@ export interface RouteDetails {
   [status: number]: object;
   /** Beyond 401 and 403, and the 400 and 413 that come with a query or a body. */
   errors?: (keyof typeof ERRORS)[];
-  /** CurrentCaller may call it, where `@Needs` is not the whole rule. */
+  /** Who may call it, where `@Needs` is not the whole rule. */
   needs?: string;
   /** The request headers that it reads, each with its description. */
   headers?: Record<string, string>;

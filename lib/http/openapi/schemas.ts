@@ -1,3 +1,4 @@
+import { PERMISSIONS } from '../../options/http-option.js';
 import { TRANSACTION_ATTRIBUTES } from '../../script/header/header.js';
 import { TRIGGER_KINDS } from '../../store/records.js';
 import { RUN_STATUSES } from '../../store/run-status.js';
@@ -150,7 +151,7 @@ export const SCHEMAS: Record<string, Schema> = {
     {
       name: TEXT,
       roles: listOf(TEXT),
-      permissions: listOf(oneOfTexts(['view', 'run', 'edit', 'eval', 'approve'])),
+      permissions: listOf(oneOfTexts(PERMISSIONS)),
       mode: oneOfTexts(['run-only', 'full']),
       profile: TEXT,
       approveSource: FLAG,

@@ -4,7 +4,7 @@ import { Get, NotFoundException } from '@nestjs/common';
 import { consolePage } from '../console/page.js';
 import { Public } from '../access/http-caller.js';
 import { PathParam, HttpReply } from '../input.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 
 const JAVASCRIPT = 'text/javascript; charset=utf-8';
 /** A file's name holds the hash of its content. */
@@ -19,7 +19,7 @@ function loadBundle(): Promise<typeof import('../console/bundle.generated.js')> 
 export class ConsoleController {
   @Get()
   @Public()
-  async page(@HttpReply() reply: Reply): Promise<void> {
+  async page(@HttpReply() reply: HostReply): Promise<void> {
     const { ENTRY, STYLES } = await loadBundle();
     const { html, headers } = consolePage(ENTRY, STYLES);
     reply.text(200, 'text/html; charset=utf-8', html, headers);
@@ -27,7 +27,7 @@ export class ConsoleController {
 
   @Get('assets/:file')
   @Public()
-  async asset(@PathParam('file') file: string, @HttpReply() reply: Reply): Promise<void> {
+  async asset(@PathParam('file') file: string, @HttpReply() reply: HostReply): Promise<void> {
     const encoded = (await loadBundle()).SCRIPTS.get(file);
     if (encoded === undefined) throw new NotFoundException('The console has no such file. Reload the page.');
     const zipped = Buffer.from(encoded, 'base64');

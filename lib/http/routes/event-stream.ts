@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 
 /** Well below the idle limit of common proxies. */
 const HEARTBEAT_MS = 15_000;
@@ -19,7 +19,7 @@ export class EventStream {
   private readonly heartbeat: NodeJS.Timeout;
 
   constructor(
-    reply: Reply,
+    reply: HostReply,
     private readonly signal: AbortSignal,
   ) {
     this.response = reply.stream(HEADERS);

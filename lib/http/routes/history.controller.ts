@@ -8,7 +8,7 @@ import { PathParam, QueryParams, HttpReply } from '../input.js';
 import { RUN } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { pageOf, TEXT } from '../openapi/schema-parts.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { csvName } from './csv-name.js';
 import { LiveLogs } from './live-logs.js';
@@ -58,7 +58,7 @@ export class HistoryController {
     @PathParam('id') id: string,
     @QueryParams(EVENTS_QUERY) { after = 0 }: Parsed<typeof EVENTS_QUERY>,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     // A browser reconnects to the same URL, so the header is the later of the two.
     const lastId = reply.header('last-event-id');
@@ -78,7 +78,7 @@ export class HistoryController {
   async csv(
     @PathParam('id') id: string,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     const run = await this.visibility.run(id, caller);
     if (run.status !== 'succeeded') {

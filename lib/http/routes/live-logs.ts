@@ -5,7 +5,7 @@ import { isFinal } from '../../store/run-status.js';
 import { SETTINGS, type Settings } from '../../options/settings.js';
 import { Runs } from '../../runs/runs.js';
 import type { HttpCaller } from '../access/http-caller.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import { EventStream } from './event-stream.js';
 import { OpenRequests } from './open-requests.js';
 import { runView } from './visibility.js';
@@ -22,7 +22,7 @@ export class LiveLogs {
     @Inject(OpenRequests) private readonly openRequests: OpenRequests,
   ) {}
 
-  async serve(id: string, afterSeq: number, caller: HttpCaller, reply: Reply): Promise<void> {
+  async serve(id: string, afterSeq: number, caller: HttpCaller, reply: HostReply): Promise<void> {
     this.assertRoom();
     await this.openRequests.hold(reply.signal, async (signal) => {
       const stream = new EventStream(reply, signal);

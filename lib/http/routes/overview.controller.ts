@@ -1,4 +1,5 @@
 import { Get, Inject, type Type } from '@nestjs/common';
+import type { Permission } from '../../options/http-option.js';
 import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
 import type { AuditEntry, Page } from '../../store/records.js';
 import { Store } from '../../store/store.js';
@@ -11,11 +12,21 @@ import { CONTROLLERS, openApiDocument } from '../openapi/document.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { pageOf, ref, TEXT } from '../openapi/schema-parts.js';
 import { CLUSTER } from '../openapi/status-schema.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { AUDIT_QUERY } from './queries.js';
 import { ScriptViews } from './script-view.js';
 import { Visibility } from './visibility.js';
+
+export interface Me {
+  name: string;
+  roles: readonly string[];
+  permissions: Permission[];
+  mode: 'run-only' | 'full';
+  profile: string;
+  approveSource: boolean;
+  coverage?: string[];
+}
 
 /** What concerns the app as a whole. */
 export class OverviewController {
@@ -33,7 +44,7 @@ export class OverviewController {
   @Get('api/me')
   @Needs()
   @Documented('getMe', 'Describe the caller', { 200: answer('The caller and the mode.', ref('Me')) })
-  me(@CurrentCaller() { identity, permissions }: HttpCaller): object {
+  me(@CurrentCaller() { identity, permissions }: HttpCaller): Me {
     const { name, roles } = identity;
     const { mode, approveSource } = this.settings.http;
     const { coverage } = this.transactions;
@@ -61,7 +72,7 @@ export class OverviewController {
   @Get('api/metrics')
   @Needs('view')
   @Documented('getMetrics', 'Scrape the metrics', { 200: answer('Prometheus text.', TEXT, 'text/plain') })
-  async metrics(@CurrentCaller() caller: HttpCaller, @HttpReply() reply: Reply): Promise<void> {
+  async metrics(@CurrentCaller() caller: HttpCaller, @HttpReply() reply: HostReply): Promise<void> {
     const text = await this.scriptMetrics.render((script) => this.visibility.shows(script, caller));
     reply.text(200, 'text/plain; version=0.0.4; charset=utf-8', text);
   }

@@ -1,10 +1,10 @@
 import { InvalidOptionsError } from '../../common/errors.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 
 export const IF_MATCH = { 'If-Match': 'The ETag of the text that this change is based on.' };
 
 /** What a request expects of the script that it changes: a revision, `*` for any, or null for none. */
-export function expectedRevision(reply: Reply): string | null | undefined {
+export function expectedRevision(reply: HostReply): string | null | undefined {
   const match = reply.header('if-match');
   const noneMatch = reply.header('if-none-match');
   // A proxy that compresses marks the tag as weak, though it still names the same revision.

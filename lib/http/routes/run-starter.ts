@@ -7,7 +7,7 @@ import { isFinal } from '../../store/run-status.js';
 import { Runs } from '../../runs/runs.js';
 import { Approvals } from '../../runs/approval/approvals.js';
 import type { HttpCaller } from '../access/http-caller.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { DEFAULT_WAIT_MS, type RUN_BODY } from './bodies.js';
 import { OpenRequests } from './open-requests.js';
@@ -27,7 +27,7 @@ export class RunStarter {
     @Inject(OpenRequests) private readonly openRequests: OpenRequests,
   ) {}
 
-  async start(script: MountedScript, body: RunBody, caller: HttpCaller, reply: Reply): Promise<void> {
+  async start(script: MountedScript, body: RunBody, caller: HttpCaller, reply: HostReply): Promise<void> {
     const { runs, approvals } = this;
     const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = body;
     if (traceSql && !seesSql(caller)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
@@ -49,7 +49,7 @@ export class RunStarter {
     reply.json(statusOf(run), runView(run, caller), this.openRequests.isClosing ? { Connection: 'close' } : undefined);
   }
 
-  private async waitFor(queued: Run, ms: number, reply: Reply): Promise<Run> {
+  private async waitFor(queued: Run, ms: number, reply: HostReply): Promise<Run> {
     if (ms === 0) return queued;
     const run = await this.runs.wait(queued.id, Math.min(ms, QUICK_RUN_MS));
     if (isFinal(run.status) || ms <= QUICK_RUN_MS) return run;

@@ -7,7 +7,7 @@ import { revisionOf } from '../../execution/revision.js';
 import type { MountedScript } from '../../execution/script.js';
 import { describeScript, type ScriptInfo } from '../../execution/script-info.js';
 import type { HttpCaller } from '../access/http-caller.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import { seesAll } from './visibility.js';
 
 export interface ScriptView extends ScriptInfo {
@@ -29,7 +29,7 @@ export class ScriptViews {
     return { ...describeScript(script), file: shownPath(script, this.settings), revision: revisionOf(script), allowed };
   }
 
-  send(reply: Reply, status: number, script: MountedScript, caller: HttpCaller): void {
+  send(reply: HostReply, status: number, script: MountedScript, caller: HttpCaller): void {
     const view = this.of(script, caller);
     reply.json(status, seesAll(caller) ? { ...view, source: script.text } : view, { ETag: `"${view.revision}"` });
   }

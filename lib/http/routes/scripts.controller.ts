@@ -11,7 +11,7 @@ import { JsonBody, PathParam, QueryParams, HttpReply, UncheckedBody } from '../i
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { listOf, objectOf, pageOf, ref } from '../openapi/schema-parts.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { RUN_BODY, SWITCH_BODY } from './bodies.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
@@ -45,7 +45,7 @@ export class ScriptsController {
   @Get('api/scripts/:name')
   @Needs('view')
   @Documented('getScript', 'Describe a script', { 200: scriptAnswer('The script.'), errors: [404] })
-  read(@PathParam('name') name: string, @CurrentCaller() caller: HttpCaller, @HttpReply() reply: Reply): void {
+  read(@PathParam('name') name: string, @CurrentCaller() caller: HttpCaller, @HttpReply() reply: HostReply): void {
     this.views.send(reply, 200, this.visibility.script(name, caller), caller);
   }
 
@@ -60,7 +60,7 @@ export class ScriptsController {
     @PathParam('name') name: string,
     @JsonBody(SWITCH_BODY) { enabled }: Parsed<typeof SWITCH_BODY>,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     const script = this.visibility.script(name, caller);
     await this.edits.setEnabled(script.name, enabled, { by: caller.identity, ifMatch: expectedRevision(reply) });
@@ -88,7 +88,7 @@ export class ScriptsController {
     @PathParam('name') name: string,
     @UncheckedBody(RUN_BODY) body: object,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     const { registry, pipeline } = this;
     const script = registry.find(name) ?? this.visibility.script(name, caller);

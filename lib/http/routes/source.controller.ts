@@ -9,7 +9,7 @@ import { JsonBody, PathParam, HttpReply } from '../input.js';
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { ref } from '../openapi/schema-parts.js';
-import type { Reply } from '../reply.js';
+import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { assertSourceFits, EVAL_BODY, REASON_BODY, SAVE_BODY } from './bodies.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
@@ -43,7 +43,7 @@ export class SourceController {
     @PathParam('name') name: string,
     @JsonBody(SAVE_BODY) { source, reason }: Parsed<typeof SAVE_BODY>,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     const { approvals, edits, registry, settings } = this;
     assertSourceFits(source, settings.limits.sourceBytes);
@@ -66,7 +66,7 @@ export class SourceController {
     @PathParam('name') name: string,
     @JsonBody(REASON_BODY) { reason }: Parsed<typeof REASON_BODY>,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     const { approvals, edits } = this;
     const options = { by: caller.identity, ifMatch: expectedRevision(reply) };
@@ -82,7 +82,7 @@ export class SourceController {
   async evaluate(
     @JsonBody(EVAL_BODY) body: Parsed<typeof EVAL_BODY>,
     @CurrentCaller() caller: HttpCaller,
-    @HttpReply() reply: Reply,
+    @HttpReply() reply: HostReply,
   ): Promise<void> {
     assertSourceFits(body.source, this.settings.limits.sourceBytes);
     const script = await this.evaluations.load(body.source, this.approvals.coversSource);

@@ -25,9 +25,9 @@ export function hasStarted({ identity }: HttpCaller, run: RunSummary): boolean {
 }
 
 /** Takes out source text and stack traces, which quote it, unless the caller may read them or wrote them. */
-export function runView<Run extends RunSummary>(whole: Run, caller: HttpCaller): Run {
+export function runView<T extends RunSummary>(whole: T, caller: HttpCaller): T {
   const hidesSql = 'queries' in whole && !seesSql(caller);
-  const run: Run = hidesSql ? { ...whole, queries: undefined, queryCount: undefined } : whole;
+  const run: T = hidesSql ? { ...whole, queries: undefined, queryCount: undefined } : whole;
   if (seesAll(caller) || (run.action === 'eval' && hasStarted(caller, run))) return run;
   const error = run.error && { ...run.error, stack: undefined };
   return 'source' in run ? { ...run, error, source: null } : { ...run, error };

@@ -1,5 +1,4 @@
 import type { ScriptView } from '../../../routes/script-view.js';
-import type { Permission } from '../../../../options/http-option.js';
 
 export type { Change } from '../../../../database/change-log.js';
 export type { ParamIssue } from '../../../../common/errors.js';
@@ -7,19 +6,10 @@ export type { Problem } from '../../../../common/problem.js';
 export type { ParamInfo, TriggerInfo } from '../../../../execution/script-info.js';
 export type * from '../../../../store/records.js';
 export type { RunStatus } from '../../../../store/run-status.js';
-export type { Permission };
+export type { Permission } from '../../../../options/http-option.js';
+export type { Me } from '../../../routes/overview.controller.js';
 
 /** A value after its trip through JSON. */
 export type Wire<T> = T extends Date ? string : T extends object ? { [K in keyof T]: Wire<T[K]> } : T;
 
 export type Script = Wire<ScriptView> & { source?: string };
-
-export interface Me {
-  name: string;
-  roles: string[];
-  permissions: Permission[];
-  mode: 'run-only' | 'full';
-  profile: string;
-  approveSource: boolean;
-  coverage?: string[];
-}

@@ -27,14 +27,7 @@ export function Decision({ request, onChange }: DecisionProps): VNode {
   return (
     <>
       {isOwn(request) ? (
-        <Notice
-          tone="info"
-          actions={
-            <Button small onClick={() => setVerb('cancel')}>
-              Withdraw…
-            </Button>
-          }
-        >
+        <Notice tone="info" action={{ text: 'Withdraw…', onClick: () => setVerb('cancel') }}>
           You made this request, so someone else must approve or reject it.
         </Notice>
       ) : (
@@ -63,16 +56,18 @@ function Confirmation({ verb, request, onChange, onClose }: DecisionProps & { ve
     onClose();
     document.querySelector('main')?.focus({ preventScroll: true });
   });
-  const actions = (
-    <>
-      <Button onClick={onClose}>Back</Button>
-      <Button type="submit" tone={verb === 'approve' ? 'primary' : 'danger'} busy={decide.isBusy}>
-        {VERBS[verb]}
-      </Button>
-    </>
-  );
   return (
-    <Dialog title={`${VERBS[verb]} this request?`} actions={actions} onClose={onClose} onSubmit={decide.start}>
+    <Dialog
+      title={`${VERBS[verb]} this request?`}
+      closeText="Back"
+      submit={{
+        text: VERBS[verb],
+        tone: verb === 'approve' ? 'primary' : 'danger',
+        busy: decide.isBusy,
+        onSubmit: decide.start,
+      }}
+      onClose={onClose}
+    >
       <p class="history-text">
         <strong>{titleOf(request)}</strong>, asked by {requesterOf(request)}.{' '}
         {verb === 'approve' ? consequenceOf(request) : 'Nothing will be run or changed.'}

@@ -16,25 +16,16 @@ export function DraftNotices({ subject, text }: { subject: string; text: string 
   const others = allDrafts().filter(
     (draft) => isSameSubject(draft.subject, subject) && draft.id !== own?.id && draft.text !== text,
   );
-  const download = (
-    <Button small onClick={() => saveFile('draft.ts', new Blob([text]))}>
-      Download it
-    </Button>
-  );
-  const review = (
-    <Button small onClick={() => setReviewing(true)}>
-      Review drafts
-    </Button>
-  );
+  const download = (): void => saveFile('draft.ts', new Blob([text]));
   return (
     <>
       {isAtRisk(subject) && (
-        <Notice tone="danger" actions={download}>
+        <Notice tone="danger" action={{ text: 'Download it', onClick: download }}>
           The browser's storage is full or switched off, so this draft is lost when the tab closes.
         </Notice>
       )}
       {others.length > 0 && (
-        <Notice tone="info" actions={review}>
+        <Notice tone="info" action={{ text: 'Review drafts', onClick: () => setReviewing(true) }}>
           You have {others.length === 1 ? 'a draft' : `${others.length} drafts`} of this from another tab, or set aside
           earlier.
         </Notice>
@@ -56,16 +47,9 @@ function Review({ drafts, text, onClose }: { drafts: Draft[]; text: string; onCl
       wide
       title="Your other drafts"
       onClose={onClose}
-      onSubmit={() => (recover(draft), onClose())}
-      actions={
-        <>
-          <Button onClick={onClose}>Close</Button>
-          <Button onClick={discard}>Discard this draft</Button>
-          <Button type="submit" tone="primary">
-            Recover this draft
-          </Button>
-        </>
-      }
+      closeText="Close"
+      actions={<Button onClick={discard}>Discard this draft</Button>}
+      submit={{ text: 'Recover this draft', tone: 'primary', onSubmit: () => (recover(draft), onClose()) }}
     >
       <Field label="Draft" hint="Recovering one sets your present draft aside. A tab that is open keeps its own.">
         {(field) => (

@@ -15,29 +15,30 @@ addEventListener('storage', ({ key, newValue }) => {
   for (const draft of open.values()) if (draft && key === storageKey(draft.id)) backUp(draft);
 });
 
-const slotOf = (subject: string): string => ownPrefix() + subject.toLowerCase();
+const sessionNameOf = (subject: string): string => ownPrefix() + subject.toLowerCase();
 
 export function draftOf(subject: string): Draft | undefined {
   void changes.value;
-  const slot = slotOf(subject);
-  if (!open.has(slot)) {
+  const name = sessionNameOf(subject);
+  if (!open.has(name)) {
     // A duplicated tab inherits the session storage, so each page moves its draft to an id of its own.
-    const inherited = parseDraft(readStored('sessionStorage', slot));
-    put(slot, inherited && { ...inherited, id: newId() });
+    const inherited = parseDraft(readStored('sessionStorage', name));
+    put(name, inherited && { ...inherited, id: newId() });
     const former = inherited && parseDraft(readStored('localStorage', inherited.id));
     if (former && former.text === inherited.text && !isAtRisk(subject)) removeBackup(former);
   }
-  return open.get(slot);
+  return open.get(name);
 }
 
 export function keepDraft(subject: string, text: string, base: string | null): void {
-  put(slotOf(subject), { id: draftOf(subject)?.id ?? newId(), subject, text, base, time: new Date().toISOString() });
+  const id = draftOf(subject)?.id ?? newId();
+  put(sessionNameOf(subject), { id, subject, text, base, time: new Date().toISOString() });
   changes.value += 1;
 }
 
 /** Empties the editor's draft, which stays among those that can be recovered. */
 export function setAside(subject: string): void {
-  put(slotOf(subject), undefined);
+  put(sessionNameOf(subject), undefined);
   changes.value += 1;
 }
 
@@ -70,10 +71,10 @@ export function isAtRisk(subject: string): boolean {
   return refused.has(draftOf(subject)?.id ?? '');
 }
 
-function put(slot: string, draft: Draft | undefined): void {
-  open.set(slot, draft);
+function put(name: string, draft: Draft | undefined): void {
+  open.set(name, draft);
   // An older text must not pass for the draft after a reload.
-  if (!draft || !writeStored('sessionStorage', slot, JSON.stringify(draft))) writeStored('sessionStorage', slot, null);
+  if (!draft || !writeStored('sessionStorage', name, JSON.stringify(draft))) writeStored('sessionStorage', name, null);
   if (draft) backUp(draft);
 }
 

@@ -9,7 +9,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { errorLine, markError, nearestLine } from './error-line.js';
 import { languageHelp } from './help.js';
-import type { CodeEditorProps, EditorHandle } from './props.js';
+import type { CodeEditorProps, Position } from './props.js';
 import { scriptText } from './script-language.js';
 
 const fromOutside = Annotation.define<true>();
@@ -18,8 +18,8 @@ const KEYS = [...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap, ...sea
   ({ key }) => key !== 'Mod-Enter',
 );
 
-export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHandle): void }): VNode {
-  const { label, value, readOnly = false, language, errorAt, minHeight = 0 } = props;
+export function LoadedEditor(props: CodeEditorProps): VNode {
+  const { label, value, readOnly = false, language, errorAt, jumpTo, minHeight = 0 } = props;
   const latest = useRef(props);
   latest.current = props;
   const parent = useRef<HTMLDivElement>(null);
@@ -28,7 +28,7 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   const editor = useRef<EditorView | null>(null);
 
   useLayoutEffect(() => {
-    const hear = ({ state, docChanged, transactions }: ViewUpdate): void => {
+    const onUpdate = ({ state, docChanged, transactions }: ViewUpdate): void => {
       setProblems(diagnosticCount(state));
       if (!docChanged || transactions.some((item) => item.annotation(fromOutside))) return;
       latest.current.onChange?.(state.doc.toString());
@@ -41,7 +41,7 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
       bracketMatching(),
       errorLine,
       keymap.of(KEYS),
-      EditorView.updateListener.of(hear),
+      EditorView.updateListener.of(onUpdate),
     ];
     const view = (editor.current = new EditorView({ doc: value, extensions, parent: parent.current! }));
     return () => view.destroy();
@@ -69,7 +69,7 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
     () => editor.current!.dispatch({ effects: markError.of(errorAt) }),
     [errorAt?.line, errorAt?.message],
   );
-  useLayoutEffect(() => props.onReady(handleOf(editor.current!)), []);
+  useLayoutEffect(() => jumpTo && moveCursor(editor.current!, jumpTo), [jumpTo]);
 
   return (
     <div class="editor">
@@ -90,17 +90,9 @@ export function LoadedEditor(props: CodeEditorProps & { onReady(handle: EditorHa
   );
 }
 
-function handleOf(view: EditorView): EditorHandle {
-  return {
-    focus: () => view.focus(),
-    jumpTo(line, column) {
-      const { from, to } = nearestLine(view.state.doc, line);
-      const anchor = Math.min(from + Math.max(0, column - 1), to);
-      view.dispatch({
-        selection: { anchor },
-        effects: EditorView.scrollIntoView(anchor, { y: 'nearest', yMargin: 80 }),
-      });
-      view.focus();
-    },
-  };
+function moveCursor(view: EditorView, { line, column }: Position): void {
+  const { from, to } = nearestLine(view.state.doc, line);
+  const anchor = Math.min(from + Math.max(0, column - 1), to);
+  view.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: 'nearest', yMargin: 80 }) });
+  view.focus();
 }

@@ -3,8 +3,8 @@ import { linter } from '@codemirror/lint';
 import { StateEffect, type Extension } from '@codemirror/state';
 import { hoverTooltip, ViewPlugin, type EditorView, type Tooltip } from '@codemirror/view';
 import type { Completions, Diagnostic, Hover } from '../../../../library/language/answers.js';
+import type { Checked } from '../../../../library/language/live/live-language.js';
 import { isConnected, post } from '../api/client.js';
-import type { ParamInfo } from '../api/types.js';
 import { opensCompletion, withLocals } from './completion.js';
 import type { CodeEditorProps } from './props.js';
 
@@ -29,7 +29,7 @@ export function languageHelp(props: () => CodeEditorProps): Extension {
 
   async function check(view: EditorView): Promise<Diagnostic[]> {
     const { doc } = view.state;
-    const answer = await ask<{ diagnostics: Diagnostic[]; params: ParamInfo[] }>('check', doc.toString());
+    const answer = await ask<Checked>('check', doc.toString());
     if (answer && view.state.doc === doc) props().onParams?.(answer.params);
     return answer?.diagnostics ?? [];
   }

@@ -1,13 +1,12 @@
 import type { ParamInfo } from '../api/types.js';
 
-export interface EditorHandle {
-  jumpTo(line: number, column: number): void;
-  focus(): void;
+export interface Position {
+  line: number;
+  column: number;
 }
 
 export interface ErrorPlace {
   line: number;
-  column?: number;
   message: string;
 }
 
@@ -21,7 +20,8 @@ export interface CodeEditorProps {
   /** Gets the header's parameters after each check. */
   onParams?(params: ParamInfo[]): void;
   errorAt?: ErrorPlace;
-  handle?: { current: EditorHandle | null };
+  /** Each new object moves the cursor and the focus there. */
+  jumpTo?: Position;
   minHeight?: number;
 }
 

@@ -10,27 +10,11 @@ function typed({ param, value, field, onChange }: Props): object {
   return { ...field, value, onInput, 'aria-required': !param.optional, autocomplete: 'off', spellcheck: false };
 }
 
-function Text(props: Props): VNode {
-  return <input type="text" {...typed(props)} />;
-}
-
-function Secret(props: Props): VNode {
-  return <input type="password" {...typed(props)} />;
-}
-
 /** Not `type="number"`, which hides what it cannot read and changes under the scroll wheel. */
 function Amount(props: Props): VNode {
   // A phone's number pad may have no minus sign and no point.
   const isDigits = props.param.type === 'integer' && Number(props.param.min) >= 0;
   return <input type="text" inputMode={isDigits ? 'numeric' : 'text'} {...typed(props)} />;
-}
-
-function Lines(props: Props): VNode {
-  return <textarea rows={3} {...typed(props)} />;
-}
-
-function Json(props: Props): VNode {
-  return <textarea rows={4} class="mono" {...typed(props)} />;
 }
 
 function Choice(props: Props): VNode {
@@ -70,12 +54,12 @@ function Checkbox({ value, field, onChange }: Props<boolean>): VNode {
 
 export const CONTROLS = {
   file: FileControl,
-  text: Text,
-  secret: Secret,
+  text: (props: Props) => <input type="text" {...typed(props)} />,
+  secret: (props: Props) => <input type="password" {...typed(props)} />,
   number: Amount,
   date: DateControl,
-  list: Lines,
-  json: Json,
+  list: (props: Props) => <textarea rows={3} {...typed(props)} />,
+  json: (props: Props) => <textarea rows={4} class="mono" {...typed(props)} />,
   choice: Choice,
   choices: Choices,
   checkbox: Checkbox,

@@ -6,7 +6,7 @@ import { useLoad } from '../api/use-load.js';
 import { Button } from '../kit/button.js';
 import { Card } from '../kit/page.js';
 import { Await } from '../kit/states.js';
-import { href, route } from '../shell/route.js';
+import { focusTop, href, route } from '../shell/route.js';
 import './history.css';
 
 export const REFRESH_MS = 5000;
@@ -25,11 +25,6 @@ export function PagedList<T>({ list, filters, table: Rows, empty }: PagedListPro
   const page = useLoad((signal) => get<Page<T>>(list, { query: asked, signal }), [list, asked], REFRESH_MS);
   const linkTo = (cursor?: string): string => href(section, undefined, { ...query, cursor });
   const next = page.data?.next;
-  // The link goes away with its page, and the focus would go with it.
-  const toTop = (): void => {
-    document.querySelector('main')?.focus({ preventScroll: true });
-    scrollTo(0, 0);
-  };
   return (
     <>
       <Await of={page}>
@@ -46,7 +41,7 @@ export function PagedList<T>({ list, filters, table: Rows, empty }: PagedListPro
         )}
       </Await>
       {(query.cursor || next) && (
-        <nav class="row end" aria-label="Pages" onClick={(event) => event.target !== event.currentTarget && toTop()}>
+        <nav class="row end" aria-label="Pages" onClick={(event) => event.target !== event.currentTarget && focusTop()}>
           {query.cursor && (
             <Button icon={ChevronsLeft} href={linkTo()}>
               Newest

@@ -1,19 +1,22 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { Button } from './button.js';
 
 interface DialogProps {
   title: string;
-  actions: ComponentChildren;
   wide?: boolean;
-  /** Called for Escape. */
+  /** The text of the first button, which closes the dialog as Escape does. */
+  closeText: string;
   onClose(): void;
-  /** Called for Enter in a field, and for a submit button among the actions. */
-  onSubmit?(): unknown;
+  /** Further buttons. */
+  actions?: ComponentChildren;
+  /** The last button, which Enter in a field presses too. */
+  submit?: { text?: string; tone: 'primary' | 'danger'; busy?: boolean; onSubmit(): unknown };
   children: ComponentChildren;
 }
 
 /** Open for as long as it is rendered. The browser keeps the focus inside, and gives it back afterwards. */
-export function Dialog({ title, actions, wide, onClose, onSubmit, children }: DialogProps): VNode {
+export function Dialog({ title, wide, closeText, onClose, actions, submit, children }: DialogProps): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
   useLayoutEffect(() => {
@@ -21,17 +24,25 @@ export function Dialog({ title, actions, wide, onClose, onSubmit, children }: Di
     element.showModal();
     return () => element.close();
   }, []);
-  const submit = (event: Event): void => {
+  const onSubmit = (event: Event): void => {
     event.preventDefault();
     event.stopPropagation();
-    onSubmit?.();
+    submit?.onSubmit();
   };
   return (
     <dialog ref={dialog} class={wide ? 'dialog wide' : 'dialog'} aria-labelledby={id} onCancel={onClose}>
-      <form class="stack" onSubmit={submit}>
+      <form class="stack" onSubmit={onSubmit}>
         <h2 id={id}>{title}</h2>
         {children}
-        <div class="row end">{actions}</div>
+        <div class="row end">
+          <Button onClick={onClose}>{closeText}</Button>
+          {actions}
+          {submit && (
+            <Button type="submit" tone={submit.tone} busy={submit.busy}>
+              {submit.text}
+            </Button>
+          )}
+        </div>
       </form>
     </dialog>
   );

@@ -40,6 +40,7 @@ export function Page({ title, lead, badges, actions, back, wide, children }: Pag
 
 interface CardProps {
   title?: ComponentChildren;
+  /** Shown beside the title. */
   actions?: ComponentChildren;
   /** No padding, for a table or an editor. */
   flush?: boolean;
@@ -49,9 +50,9 @@ interface CardProps {
 export function Card({ title, actions, flush, children }: CardProps): VNode {
   return (
     <section class="card">
-      {(title || actions) && (
+      {title && (
         <div class="card-head">
-          {title && <h2>{title}</h2>}
+          <h2>{title}</h2>
           {actions && <div class="row">{actions}</div>}
         </div>
       )}

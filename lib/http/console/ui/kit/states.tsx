@@ -31,21 +31,24 @@ export function Empty({
   );
 }
 
-export function Notice({
-  tone,
-  actions,
-  children,
-}: {
+interface NoticeProps {
   tone: keyof typeof ICONS;
-  actions?: ComponentChildren;
+  /** A button beside the text. */
+  action?: { text: string; icon?: LucideIcon; href?: string; onClick?(): unknown };
   children: ComponentChildren;
-}): VNode {
+}
+
+export function Notice({ tone, action, children }: NoticeProps): VNode {
   const Icon = ICONS[tone];
   return (
     <div class={`notice ${tone}`} role={tone === 'danger' ? 'alert' : undefined}>
       <Icon />
       <div class="notice-text">{children}</div>
-      {actions && <div class="row">{actions}</div>}
+      {action && (
+        <Button small icon={action.icon} href={action.href} onClick={action.onClick}>
+          {action.text}
+        </Button>
+      )}
     </div>
   );
 }
@@ -53,16 +56,7 @@ export function Notice({
 export function ErrorNotice({ error, retry }: { error: Error | undefined; retry?: () => void }): VNode | null {
   if (!error) return null;
   return (
-    <Notice
-      tone="danger"
-      actions={
-        retry && (
-          <Button small onClick={retry}>
-            Try again
-          </Button>
-        )
-      }
-    >
+    <Notice tone="danger" action={retry && { text: 'Try again', onClick: retry }}>
       {error.message}
     </Notice>
   );

@@ -2,12 +2,11 @@ import type { VNode } from 'preact';
 import type { ClusterStatus } from '../../../../runs/cluster/cluster.js';
 import { get } from '../api/client.js';
 import { useLoad } from '../api/use-load.js';
+import { REFRESH_MS } from '../history/paged-list.js';
 import { Badge } from '../kit/badge.js';
 import { Time } from '../kit/time.js';
 import { href } from '../shell/route.js';
 import { Item, ListCard } from './list-card.js';
-
-const REFRESH_MS = 5000;
 
 /** Nothing for an app that is not in a cluster. */
 export function ClusterCards(): VNode | null {

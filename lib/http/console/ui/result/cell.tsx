@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
 import type { Column } from './grid.js';
 import { isNested, textOf } from './values.js';
@@ -33,7 +32,7 @@ export function Cell({ column, row, onOpen }: { column: Column; row: unknown; on
 
 export function CellDialog({ cell: { label, value }, onClose }: { cell: OpenCell; onClose(): void }): VNode {
   return (
-    <Dialog title={label || 'Value'} onClose={onClose} actions={<Button onClick={onClose}>Close</Button>}>
+    <Dialog title={label || 'Value'} onClose={onClose} closeText="Close">
       <WholeText text={isNested(value) ? JSON.stringify(value, null, 2) : textOf(value)} />
     </Dialog>
   );

@@ -7,7 +7,7 @@ import { isNested, sizeOf, type Fields } from './values.js';
 import './tree.css';
 
 const SHORT_TEXT = 200;
-const [GLIMPSED_FIELDS, GLIMPSED_TEXT] = [3, 36];
+const [PREVIEW_FIELDS, PREVIEW_TEXT] = [3, 36];
 
 export function ResultTree({ value }: { value: Fields | unknown[] }): VNode {
   const prefix = useId();
@@ -102,9 +102,9 @@ function summaryOf(value: unknown, isOpen: boolean): string {
 /** The first fields, so that closed lines can be told apart. */
 function previewOf(fields: Fields): string {
   const keys = Object.keys(fields);
-  const shown = keys.slice(0, GLIMPSED_FIELDS).map((key) => {
+  const shown = keys.slice(0, PREVIEW_FIELDS).map((key) => {
     const text = `${key}: ${isNested(fields[key]) ? '…' : JSON.stringify(fields[key])}`;
-    return text.length > GLIMPSED_TEXT ? `${text.slice(0, GLIMPSED_TEXT)}…` : text;
+    return text.length > PREVIEW_TEXT ? `${text.slice(0, PREVIEW_TEXT)}…` : text;
   });
   return `{ ${shown.join(', ')}${keys.length > shown.length ? ', …' : ''} }`;
 }

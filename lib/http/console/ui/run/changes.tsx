@@ -29,10 +29,10 @@ export function Changes({ changes, coverage = appCoverage(), isPartial = false }
       </p>
       {changes.length > 0 && (
         <ul class="run-tables">
-          {groups(changes, placeOf).map(([place, ofTable]) => (
+          {groupChanges(changes, placeOf).map(([place, ofTable]) => (
             <li key={place} class="row">
               <span class="run-table-name">{place}</span>
-              {groups(ofTable, ({ operation }) => operation).map(([operation, alike]) => (
+              {groupChanges(ofTable, ({ operation }) => operation).map(([operation, alike]) => (
                 <Effect key={operation} operation={operation} changes={alike} />
               ))}
             </li>
@@ -76,6 +76,6 @@ function placeOf({ table, dataSource }: Change): string {
   return `${table ?? 'Elsewhere'}${dataSource === 'default' ? '' : ` (${dataSource})`}`;
 }
 
-function groups(changes: Change[], keyOf: (change: Change) => string): [string, Change[]][] {
+export function groupChanges(changes: Change[], keyOf: (change: Change) => string): [string, Change[]][] {
   return [...new Set(changes.map(keyOf))].map((key) => [key, changes.filter((change) => keyOf(change) === key)]);
 }

@@ -15,11 +15,11 @@ export async function readEvents(
   id: string,
   after: number,
   signal: AbortSignal,
-  hear: (event: RunEvent) => void,
+  onEvent: (event: RunEvent) => void,
 ): Promise<void> {
   const response = await request('GET', path`runs/${id}/events`, { query: { after }, signal });
   const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
-  const parser = createParser({ onEvent: ({ event, data }) => hear({ event, data: JSON.parse(data) } as RunEvent) });
+  const parser = createParser({ onEvent: ({ event, data }) => onEvent({ event, data: JSON.parse(data) } as RunEvent) });
   for (;;) {
     const watchdog = setTimeout(() => void reader.cancel(), SILENCE_MS);
     const { done, value } = await reader.read().finally(() => clearTimeout(watchdog));

@@ -13,7 +13,6 @@ import { RunError, type Jump } from './run-error.js';
 import type { RunFollower } from './run-follower.js';
 import { Elapsed, RunProgress } from './run-progress.js';
 import { RunTabs } from './run-tabs.js';
-import { RunWarnings } from './run-warnings.js';
 import './run.css';
 
 export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: Jump }): VNode {
@@ -22,14 +21,14 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
     follower.take(await post<Run>(path`runs/${id}/${action}`));
   const cancel = useAction((id: string) => control(id, 'cancel'));
   const pause = useAction(control);
-  const trouble = isDisconnected ? (
+  const connectionNotice = isDisconnected ? (
     <div role="status">
       <Notice tone="warning">The connection to this run was lost, which does not stop it. Reconnecting…</Notice>
     </div>
   ) : (
     refusal && <ErrorNotice error={refusal} />
   );
-  if (!run) return <Card>{trouble ?? <Loading />}</Card>;
+  if (!run) return <Card>{connectionNotice ?? <Loading />}</Card>;
 
   const isOpen = run.finishedAt === null;
   const isPending = run.status === 'pending-approval';
@@ -72,10 +71,18 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
           )}
         </div>
         <RunProgress run={run} />
-        {trouble}
+        {connectionNotice}
         {isOpen && <ErrorNotice error={cancel.error ?? pause.error} />}
         {isPending && <Pending id={run.id} mayDecide={!isMine && can('approve')} />}
-        <RunWarnings run={run} />
+        {run.warnings.map(({ code, message, line }) => (
+          <Notice key={code} tone="warning">
+            {message}
+            <p class="small">
+              <code>{code}</code>
+              {line !== undefined && `, line ${line}`}
+            </p>
+          </Notice>
+        ))}
         <RunError run={run} onJump={onJump} />
       </div>
       <RunTabs run={run} />
@@ -84,13 +91,9 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
 }
 
 function Pending({ id, mayDecide }: { id: string; mayDecide: boolean }): VNode {
-  const review = mayDecide && (
-    <Button small href={href('approvals', id)}>
-      Review
-    </Button>
-  );
+  const review = mayDecide ? { text: 'Review', href: href('approvals', id) } : undefined;
   return (
-    <Notice tone="warning" actions={review}>
+    <Notice tone="warning" action={review}>
       Nothing has happened yet: a second person has to approve this first. It then goes ahead by itself, even if this
       page is closed.
     </Notice>

@@ -1,7 +1,6 @@
 import { Crosshair } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { Run, RunStatus } from '../api/types.js';
-import { Button } from '../kit/button.js';
 import { Notice } from '../kit/states.js';
 
 export type Jump = (line: number, column: number) => void;
@@ -19,13 +18,12 @@ export function RunError({ run: { status, error }, onJump }: { run: Run; onJump?
   if (!ending) return null;
   const [headline, isFault] = ending;
   const { line, column = 1, message, stack } = error ?? {};
-  const jump = isFault && onJump && line !== undefined && (
-    <Button small icon={Crosshair} onClick={() => onJump(line, column)}>
-      Go to line {line}
-    </Button>
-  );
+  const canJump = isFault && onJump && line !== undefined;
+  const jump = canJump
+    ? { text: `Go to line ${line}`, icon: Crosshair, onClick: () => onJump(line, column) }
+    : undefined;
   return (
-    <Notice tone={isFault ? 'danger' : 'info'} actions={jump}>
+    <Notice tone={isFault ? 'danger' : 'info'} action={jump}>
       <strong>{headline}</strong>
       <p>{message}</p>
       {isFault && stack && (

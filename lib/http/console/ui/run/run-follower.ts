@@ -1,4 +1,5 @@
 import { signal } from '@preact/signals';
+import { useEffect, useMemo } from 'preact/hooks';
 import { ApiError, get, path } from '../api/client.js';
 import type { LogLine, Run } from '../api/types.js';
 import { readEvents, type RunEvent } from './read-events.js';
@@ -65,8 +66,8 @@ export class RunFollower {
     while (!stop.aborted && !this.hasEnded && !(document.hidden && this.run)) {
       try {
         if (this.run && pollsLeft === 0) {
-          await readEvents(this.id, this.lastSeq, stop, (event) => this.hear(event));
-          if (!this.hasEnded) await this.lose(stop);
+          await readEvents(this.id, this.lastSeq, stop, (event) => this.onEvent(event));
+          if (!this.hasEnded) await this.waitToReconnect(stop);
         } else {
           this.take(await get<Run>(path`runs/${this.id}`, { signal: stop }));
           if (pollsLeft > 0 && --pollsLeft > 0) await pause(POLL_MS);
@@ -75,18 +76,18 @@ export class RunFollower {
         const status = error instanceof ApiError ? error.status : 0;
         if (status === 429 && this.run && pollsLeft === 0) pollsLeft = POLLS_BETWEEN_TRIES;
         else if (status >= 400 && status < 500 && status !== 429) return this.draw({ refusal: error as Error });
-        else await this.lose(stop);
+        else await this.waitToReconnect(stop);
       }
     }
   }
 
-  private async lose(stop: AbortSignal): Promise<void> {
+  private async waitToReconnect(stop: AbortSignal): Promise<void> {
     if (stop.aborted || this.hasEnded) return;
     this.draw({ isDisconnected: true });
     await pause(RETRY_MS);
   }
 
-  private hear({ event, data }: RunEvent): void {
+  private onEvent({ event, data }: RunEvent): void {
     if (this.hasEnded) return;
     if (event === 'status') return this.setRecord(data);
     if (event === 'log') this.addLine(data);
@@ -104,11 +105,17 @@ export class RunFollower {
     this.draw();
   }
 
-  private draw(trouble?: Omit<RunView, 'run'>): void {
+  private draw(connection?: Omit<RunView, 'run'>): void {
     clearTimeout(this.drawTimer);
     this.drawTimer = undefined;
-    this.view.value = { run: this.run && { ...this.run }, ...trouble };
+    this.view.value = { run: this.run && { ...this.run }, ...connection };
   }
+}
+
+export function useFollower(id: string, initial?: Run): RunFollower {
+  const follower = useMemo(() => new RunFollower(id, initial?.id === id ? initial : undefined), [id]);
+  useEffect(() => follower.start(), [follower]);
+  return follower;
 }
 
 function pause(ms: number): Promise<void> {

@@ -1,8 +1,9 @@
 import { ListChecks } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { useRef } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { RunAction, Run } from '../api/types.js';
-import { CodeEditor, type EditorHandle } from '../editor/lazy.js';
+import { CodeEditor } from '../editor/lazy.js';
+import type { Position } from '../editor/props.js';
 import { CopyLink } from '../history/copy-link.js';
 import { TRIGGERS } from '../history/runs-table.js';
 import { Button } from '../kit/button.js';
@@ -13,19 +14,19 @@ import { can } from '../shell/session.js';
 import { Facts, ParamsList } from './params-list.js';
 import { RunCard } from './run-card.js';
 import type { Jump } from './run-error.js';
-import { useFollower } from './use-follower.js';
+import { useFollower } from './run-follower.js';
 
 const TITLES: Record<RunAction, string> = { run: 'Run', eval: 'Evaluation', save: 'Saving', delete: 'Deletion' };
 const SHORT_REVISION = 12;
 
 export function RunPage({ id }: { id: string }): VNode {
   const follower = useFollower(id);
-  const editor = useRef<EditorHandle | null>(null);
+  const [jumpTo, setJumpTo] = useState<Position>();
   const { run } = follower.view.value;
   const hasScript = run?.action === 'run' && can('view');
 
   let onJump: Jump | undefined;
-  if (run?.source) onJump = (line, column) => editor.current?.jumpTo(line, column);
+  if (run?.source) onJump = (line, column) => setJumpTo({ line, column });
   else if (hasScript && can('edit', 'approve'))
     onJump = (line, column) => go(href('scripts', run.script, { line, column }));
 
@@ -55,7 +56,7 @@ export function RunPage({ id }: { id: string }): VNode {
       )}
       {run?.source && (
         <Card title="Source" flush>
-          <CodeEditor label="Source" value={run.source} readOnly handle={editor} />
+          <CodeEditor label="Source" value={run.source} readOnly jumpTo={jumpTo} />
         </Card>
       )}
     </Page>

@@ -3,11 +3,11 @@ import { useEffect } from 'preact/hooks';
 import type { Run } from '../api/types.js';
 import { RunCard } from './run-card.js';
 import type { Jump } from './run-error.js';
-import { useFollower } from './use-follower.js';
+import { useFollower } from './run-follower.js';
 
 interface RunPanelProps {
   id: string;
-  /** The record, when the caller has it. */
+  /** The record, when the caller has it. That of another run is ignored. */
   initial?: Run;
   /** Called once, also for a run that had already ended. */
   onEnd?(run: Run): void;

@@ -2,7 +2,6 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { MAX_REASON_LENGTH } from '../api/limits.js';
 import { useAction } from '../api/use-action.js';
-import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
 import { TextField } from '../kit/field.js';
 import { Refusal } from './refusal.js';
@@ -31,15 +30,8 @@ export function ReasonDialog(props: ReasonDialogProps): VNode {
     <Dialog
       title={title}
       onClose={onClose}
-      onSubmit={confirm.start}
-      actions={
-        <>
-          <Button onClick={onClose}>Go back</Button>
-          <Button type="submit" tone={tone} busy={confirm.isBusy}>
-            {needsApproval ? 'Send the request' : verb}
-          </Button>
-        </>
-      }
+      closeText="Go back"
+      submit={{ text: needsApproval ? 'Send the request' : verb, tone, busy: confirm.isBusy, onSubmit: confirm.start }}
     >
       {props.children}
       {needsApproval && (

@@ -22,7 +22,6 @@ interface RunOutputProps {
 export function RunOutput({ runner, canRun, onEnd, onJump }: RunOutputProps): VNode {
   const { params, values, issues, started, setValues } = runner;
   const id = route.value.query.run;
-  const initial = started?.run.id === id ? started?.run : undefined;
   return (
     <>
       {canRun && params.length > 0 && (
@@ -30,7 +29,7 @@ export function RunOutput({ runner, canRun, onEnd, onJump }: RunOutputProps): VN
           <ParamFields params={params} values={values} issues={issues} onChange={setValues} />
         </Card>
       )}
-      {id && <RunPanel key={id} id={id} initial={initial} onEnd={onEnd} onJump={onJump} />}
+      {id && <RunPanel key={id} id={id} initial={started?.run} onEnd={onEnd} onJump={onJump} />}
       {!id && canRun && (
         <Card flush>
           <Empty title="Nothing has run yet" icon={FlaskConical}>

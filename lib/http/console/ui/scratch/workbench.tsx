@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { RunError, Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
-import { CodeEditor, type EditorHandle } from '../editor/lazy.js';
+import { CodeEditor } from '../editor/lazy.js';
+import type { Position } from '../editor/props.js';
 import { Card } from '../kit/page.js';
 import { route } from '../shell/route.js';
 import { me } from '../shell/session.js';
@@ -24,7 +25,7 @@ interface WorkbenchProps extends Runnable {
   /** Without it, the text is read-only. */
   onChange?(text: string): void;
   /** Why the text cannot be run. */
-  obstacle?: string;
+  disabledReason?: string;
   /** Why the text was not saved. */
   saveError?: Error;
   /** It stays mounted while hidden, which keeps the editor's undo history. */
@@ -33,13 +34,13 @@ interface WorkbenchProps extends Runnable {
 
 /** An editor, with all that it takes to run its text. */
 export function Workbench(props: WorkbenchProps): VNode {
-  const { label, name, text, saved, onChange, obstacle, isHidden } = props;
+  const { label, name, text, saved, onChange, disabledReason, isHidden } = props;
   const runner = useRunner(props);
   const [commits, setCommits] = useState(false);
   const [asking, setAsking] = useState<{ params: Record<string, unknown> }>();
   const [failure, setFailure] = useState<RunError & { line: number }>();
-  const editor = useRef<EditorHandle>(null);
-  const jump = (line: number, column: number): void => editor.current?.jumpTo(line, column);
+  const [jumpTo, setJumpTo] = useState<Position>();
+  const jump = (line: number, column: number): void => setJumpTo({ line, column });
   const asks = saved ? needsApproval(saved, !commits) : me().approveSource;
   const isTextOfRun = runner.started?.text === text;
 
@@ -49,7 +50,7 @@ export function Workbench(props: WorkbenchProps): VNode {
     if (params && asks) setAsking({ params });
     else if (params) await runner.start({ params, dryRun: !commits });
   });
-  useShortcut('enter', () => !obstacle && !isHidden && running.start());
+  useShortcut('enter', () => !disabledReason && !isHidden && running.start());
 
   const { line, column } = route.value.query;
   useEffect(() => {
@@ -65,8 +66,8 @@ export function Workbench(props: WorkbenchProps): VNode {
   return (
     <div class="bench" hidden={isHidden}>
       <Card flush>
-        {obstacle ? (
-          <p class="bench-bar muted">{obstacle}</p>
+        {disabledReason ? (
+          <p class="bench-bar muted">{disabledReason}</p>
         ) : (
           <RunBar
             commits={commits}
@@ -84,14 +85,14 @@ export function Workbench(props: WorkbenchProps): VNode {
           language={onChange && { name }}
           onParams={runner.setParams}
           errorAt={isTextOfRun ? failure : undefined}
-          handle={editor}
+          jumpTo={jumpTo}
           minHeight={EDITOR_HEIGHT}
         />
       </Card>
       <div class="bench-side stack">
         <Refusal error={props.saveError} onJump={jump} />
         <Refusal error={running.error} onJump={jump} />
-        <RunOutput runner={runner} canRun={!obstacle} onEnd={showFailure} onJump={jump} />
+        <RunOutput runner={runner} canRun={!disabledReason} onEnd={showFailure} onJump={jump} />
       </div>
       {asking && (
         <ReasonDialog

@@ -11,18 +11,6 @@ interface DialogProps {
   onClose(): void;
 }
 
-export function SaveRequestDialog(props: {
-  name: string;
-  onConfirm(reason?: string): Promise<void>;
-  onClose(): void;
-}): VNode {
-  return (
-    <ReasonDialog needsApproval title={`Ask for approval to save ${props.name}?`} {...props}>
-      <p>Your draft stays here in the meantime.</p>
-    </ReasonDialog>
-  );
-}
-
 export function DeleteDialog({ editing: { name, script, remove }, onClose }: DialogProps): VNode {
   const isOverride = script?.overrides;
   return (
@@ -49,9 +37,9 @@ export function ConflictDialog({ editing, onKeepMine, onClose }: DialogProps & {
       wide
       title={script ? `Someone else saved ${name} first` : `Someone else deleted ${name}`}
       onClose={onClose}
+      closeText="Go on editing"
       actions={
         <>
-          <Button onClick={onClose}>Go on editing</Button>
           <Button onClick={() => (revert(), onClose())}>Take theirs</Button>
           <Button tone="primary" onClick={onKeepMine}>
             Keep mine

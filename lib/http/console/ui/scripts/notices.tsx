@@ -2,7 +2,6 @@ import type { VNode } from 'preact';
 import { useAction } from '../api/use-action.js';
 import { DraftNotices } from '../drafts/draft-notices.js';
 import { draftOf } from '../drafts/drafts.js';
-import { Button } from '../kit/button.js';
 import { saveFile } from '../kit/save-file.js';
 import { ErrorNotice, Notice } from '../kit/states.js';
 import { RunPanel } from '../run/run-panel.js';
@@ -15,25 +14,19 @@ export function Notices({ editing, onCompare }: { editing: Editing; onCompare():
   const settling = useAction(editing.settle);
   const notice = noticeOf(editing);
   const unsavedDraft = mayWrite ? undefined : draftOf(name);
-  const download = unsavedDraft && (
-    <Button small onClick={() => saveFile(`${name}.ts`, new Blob([unsavedDraft.text]))}>
-      Download your draft
-    </Button>
-  );
-  const compare = (
-    <Button small onClick={onCompare}>
-      Compare
-    </Button>
-  );
+  const download = unsavedDraft && {
+    text: 'Download your draft',
+    onClick: () => saveFile(`${name}.ts`, new Blob([unsavedDraft.text])),
+  };
   return (
     <>
       {notice && (
-        <Notice tone="info" actions={download}>
+        <Notice tone="info" action={download}>
           {notice}
         </Notice>
       )}
       {isStale && (
-        <Notice tone="warning" actions={compare}>
+        <Notice tone="warning" action={{ text: 'Compare', onClick: onCompare }}>
           This script was {script ? 'changed' : 'deleted'} after your draft began.
         </Notice>
       )}

@@ -6,13 +6,14 @@ import { keepDraft } from '../drafts/drafts.js';
 import { Page } from '../kit/page.js';
 import { Tabs } from '../kit/tabs.js';
 import { toast } from '../kit/toast.js';
+import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { useShortcut } from '../scratch/use-shortcut.js';
 import { Workbench } from '../scratch/workbench.js';
 import { href, route, setQuery } from '../shell/route.js';
 import { can, me } from '../shell/session.js';
 import { Actions } from './actions.js';
 import { Details } from './details.js';
-import { ConflictDialog, DeleteDialog, SaveRequestDialog } from './dialogs.js';
+import { ConflictDialog, DeleteDialog } from './dialogs.js';
 import { ScriptBadges } from './labels.js';
 import { Notices } from './notices.js';
 import { Revisions } from './revisions.js';
@@ -76,7 +77,7 @@ export function ScriptPage({ name, initial }: { name: string; initial: Script | 
             text={text}
             saved={saved}
             onChange={isEditable ? editing.change : undefined}
-            obstacle={runDisabledReason(saved)}
+            disabledReason={runDisabledReason(saved)}
             saveError={editing.isUnsaved ? saving.error : undefined}
             isHidden={tab !== 'source'}
           />
@@ -90,7 +91,16 @@ export function ScriptPage({ name, initial }: { name: string; initial: Script | 
           )}
         </div>
       </Tabs>
-      {dialog === 'request' && <SaveRequestDialog name={name} onConfirm={send} onClose={closer('request')} />}
+      {dialog === 'request' && (
+        <ReasonDialog
+          needsApproval
+          title={`Ask for approval to save ${name}?`}
+          onConfirm={send}
+          onClose={closer('request')}
+        >
+          <p>Your draft stays here in the meantime.</p>
+        </ReasonDialog>
+      )}
       {dialog === 'delete' && <DeleteDialog editing={editing} onClose={closer('delete')} />}
       {dialog === 'conflict' && (
         <ConflictDialog editing={editing} onKeepMine={() => replaceWith(text)} onClose={closer('conflict')} />

@@ -8,7 +8,7 @@ import { Button } from '../kit/button.js';
 import { Page } from '../kit/page.js';
 import { Empty, ErrorNotice, Loading } from '../kit/states.js';
 import { Brand } from './brand.js';
-import { href, route } from './route.js';
+import { focusTop, href, route } from './route.js';
 import { SECTIONS, type Section } from './sections.js';
 import { me, signOut } from './session.js';
 import { isDark, toggleTheme } from './theme.js';
@@ -22,12 +22,10 @@ export function Frame(): VNode {
   const main = useRef<HTMLElement>(null);
   const place = `${id}/${item}`;
   const firstPlace = useRef<string | null>(place);
-  // Someone who uses a keyboard or a screen reader would otherwise stay behind on the link.
   useEffect(() => {
     if (firstPlace.current === place) return;
     firstPlace.current = null;
-    main.current?.focus({ preventScroll: true });
-    scrollTo(0, 0);
+    focusTop();
   }, [place]);
   // On a phone the menu scrolls sideways.
   useEffect(

@@ -19,6 +19,12 @@ export function go(target: string): void {
   location.hash = target;
 }
 
+/** Someone who uses a keyboard or a screen reader would otherwise stay behind on the link that they followed. */
+export function focusTop(): void {
+  document.querySelector('main')?.focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
 /** Changes some values of the address's query, and adds no step to the browser's history. */
 export function setQuery(values: RequestOptions['query']): void {
   const { section, item, query } = route.value;

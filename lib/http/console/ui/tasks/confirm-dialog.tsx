@@ -3,7 +3,6 @@ import { MAX_REASON_LENGTH } from '../api/limits.js';
 import type { Run, Script } from '../api/types.js';
 import { labelOf } from '../form/wording.js';
 import { Badge } from '../kit/badge.js';
-import { Button } from '../kit/button.js';
 import { Dialog } from '../kit/dialog.js';
 import { TextField } from '../kit/field.js';
 import { DryRunNote } from '../run/dry-run-note.js';
@@ -37,19 +36,13 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
   const request = isDry
     ? `Ask for approval of a dry run of ${script.name}?`
     : `Ask for approval to run ${script.name}?`;
+  const tone = profile === 'production' && !asks ? 'danger' : 'primary';
   return (
     <Dialog
       title={asks ? request : `Run ${script.name}?`}
       onClose={onClose}
-      onSubmit={props.onConfirm}
-      actions={
-        <>
-          <Button onClick={onClose}>Go back</Button>
-          <Button type="submit" tone={profile === 'production' && !asks ? 'danger' : 'primary'} busy={isBusy}>
-            {asks ? 'Send the request' : 'Run now'}
-          </Button>
-        </>
-      }
+      closeText="Go back"
+      submit={{ text: asks ? 'Send the request' : 'Run now', tone, busy: isBusy, onSubmit: props.onConfirm }}
     >
       <p>
         {isDry ? 'This is a dry run in ' : 'This makes real changes in '}

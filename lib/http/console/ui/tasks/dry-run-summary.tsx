@@ -4,6 +4,7 @@ import type { Change, Run } from '../api/types.js';
 import { counted } from '../kit/counted.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
+import { groupChanges } from '../run/changes.js';
 import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };
@@ -11,12 +12,7 @@ const MAX_SHOWN = 6;
 
 /** As in "change 3 rows in cart, and delete 1 row in cart_item". */
 function describe(changes: Change[]): string {
-  const groups = new Map<string, Change[]>();
-  for (const change of changes) {
-    const key = `${change.operation} ${change.table}`;
-    groups.set(key, [...(groups.get(key) ?? []), change]);
-  }
-  const phrases = [...groups.values()].map((alike) => {
+  const phrases = groupChanges(changes, ({ operation, table }) => `${operation} ${table}`).map(([, alike]) => {
     const { operation, table } = alike[0]!;
     return `${VERBS[operation] ?? `run ${operation} on`} ${rowsInWords(alike, counted)} in ${table ?? 'the database'}`;
   });
@@ -32,13 +28,13 @@ export function DryRunSummary({ run }: { run: Run | undefined }): VNode {
   }
   if (run.status !== 'succeeded') return <Notice tone="warning">The dry run with these values did not succeed.</Notice>;
   const changes = (run.changes ?? []).filter(({ rowCount }) => rowCount !== 0);
-  const isBlind = changes.length === 0 && run.coverage?.length === 0;
+  const coveredNothing = changes.length === 0 && run.coverage?.length === 0;
   const hasWarnings = run.warnings.length > 0;
-  const nothing = isBlind
+  const nothing = coveredNothing
     ? 'covered no database, so what this would change is not known'
     : 'saw no changes in the database that it covers';
   return (
-    <Notice tone={isBlind || hasWarnings ? 'warning' : 'success'}>
+    <Notice tone={coveredNothing || hasWarnings ? 'warning' : 'success'}>
       The dry run of <Time at={run.finishedAt} />{' '}
       {changes.length > 0 ? `found that this would ${describe(changes)}` : nothing}.
       {hasWarnings && ` It gave ${counted(run.warnings.length, 'warning')}.`}

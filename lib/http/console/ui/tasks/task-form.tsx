@@ -26,8 +26,8 @@ interface TaskFormProps {
 }
 
 export function TaskForm(props: TaskFormProps): VNode {
-  const obstacle = cannotRunReason(props.script);
-  if (obstacle) return <Notice tone="warning">{obstacle}</Notice>;
+  const disabledReason = cannotRunReason(props.script);
+  if (disabledReason) return <Notice tone="warning">{disabledReason}</Notice>;
   if (!can('run')) return <Notice tone="info">You can look at this task and its runs, but you may not run it.</Notice>;
   return <OpenForm {...props} />;
 }

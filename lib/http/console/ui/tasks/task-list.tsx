@@ -1,6 +1,5 @@
 import { ChevronRight, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { get } from '../api/client.js';
 import type { Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { isObject } from '../form/values.js';
@@ -8,6 +7,7 @@ import { Button } from '../kit/button.js';
 import { Card, Page } from '../kit/page.js';
 import { SearchBox } from '../kit/search-box.js';
 import { Await, Empty } from '../kit/states.js';
+import { listScripts } from '../scripts/requests.js';
 import { href, route, setQuery } from '../shell/route.js';
 import { OpenRuns } from './run-lists.js';
 import { cannotRunReason, runsByItself, Traits } from './traits.js';
@@ -15,12 +15,12 @@ import { cannotRunReason, runsByItself, Traits } from './traits.js';
 const REFRESH_MS = 30_000;
 
 export function TaskList(): VNode {
-  const scripts = useLoad((signal) => get<{ items: Script[] }>('scripts', { signal }), [], REFRESH_MS);
+  const scripts = useLoad(listScripts, [], REFRESH_MS);
   return (
     <Page title="Tasks" lead="Pick a task, try it with a dry run, then run it.">
       <OpenRuns />
       <Await of={scripts}>
-        {({ items }) =>
+        {(items) =>
           items.length > 0 ? (
             <Catalogue scripts={items} />
           ) : (

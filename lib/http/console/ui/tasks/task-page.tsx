@@ -3,7 +3,6 @@ import { useEffect, useRef } from 'preact/hooks';
 import { get, path } from '../api/client.js';
 import type { Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
-import { Button } from '../kit/button.js';
 import { Page } from '../kit/page.js';
 import { Await, Notice } from '../kit/states.js';
 import { RunPanel } from '../run/run-panel.js';
@@ -42,14 +41,7 @@ function Task({ script, reloadScript }: { script: Script; reloadScript(): void }
   return (
     <>
       {unfinished && (
-        <Notice
-          tone="info"
-          actions={
-            <Button small href={href('tasks', script.name, { run: unfinished.id })}>
-              Show it
-            </Button>
-          }
-        >
+        <Notice tone="info" action={{ text: 'Show it', href: href('tasks', script.name, { run: unfinished.id }) }}>
           A run of this task {unfinished.status === 'pending-approval' ? 'is waiting for approval' : 'is still going'}.
         </Notice>
       )}

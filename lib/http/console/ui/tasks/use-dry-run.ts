@@ -10,7 +10,7 @@ const REFRESH_MS = 3000;
 
 type Params = Record<string, unknown>;
 
-interface Made {
+interface LastDryRun {
   id: string;
   /** As JSON. */
   params: string;
@@ -27,25 +27,25 @@ export interface DryRun {
 /** Follows the last dry run that this tab made. */
 export function useDryRun(script: Script): DryRun {
   const name = storedName('task-dry-run', script);
-  const [made, setMade] = useState(() => parseStored<Made>(readStored('sessionStorage', name)));
+  const [last, setLast] = useState(() => parseStored<LastDryRun>(readStored('sessionStorage', name)));
   const [endedId, setEndedId] = useState<string>();
   const load = async (signal: AbortSignal): Promise<Run | undefined> => {
-    const run = made.id === undefined ? undefined : await get<Run>(path`runs/${made.id}`, { signal });
+    const run = last.id === undefined ? undefined : await get<Run>(path`runs/${last.id}`, { signal });
     if (run && !isOpen(run)) setEndedId(run.id);
     return run;
   };
-  const { data, reload } = useLoad(load, [made.id], made.id && made.id !== endedId ? REFRESH_MS : undefined);
+  const { data, reload } = useLoad(load, [last.id], last.id && last.id !== endedId ? REFRESH_MS : undefined);
 
   return {
     reload,
     matching: (params) =>
-      data?.revision === script.revision && made.params === JSON.stringify(params) ? data : undefined,
+      data?.revision === script.revision && last.params === JSON.stringify(params) ? data : undefined,
     note(run, params) {
       const next = run.dryRun ? { id: run.id, params: JSON.stringify(params) } : {};
       const hasSecret = script.params.some(
         (param) => (param.secret || param.type === 'Csv') && Object.hasOwn(params, param.name),
       );
-      setMade(next);
+      setLast(next);
       writeStored('sessionStorage', name, run.dryRun && !hasSecret ? JSON.stringify(next) : null);
     },
   };
