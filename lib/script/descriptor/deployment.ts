@@ -57,8 +57,8 @@ export class Deployment {
     const { document } = this;
     const entries = this.entries.filter((entry) => matchesName(entry.name, name));
     if (!document || entries.length === 0) return asWritten(written);
-    const { header, overrides, faults, winners } = new HeaderOverride(name, written, original, entries);
-    const { enabled, interceptors } = winners;
+    const { header, overrides, faults, deciding } = new HeaderOverride(name, written, original, entries);
+    const { enabled, interceptors } = deciding;
     const scope = enabled?.source === 'profile' ? ` for the profile "${this.profile}"` : '';
     return {
       header,

@@ -14,7 +14,7 @@ export class HeaderOverride {
   readonly overrides: Overrides = {};
   readonly faults: Fault[] = [];
   /** The entry that decides each value. */
-  readonly winners: Partial<Record<Setting, DescriptorEntry>> = {};
+  readonly deciding: Partial<Record<Setting, DescriptorEntry>> = {};
 
   /** `original` belongs to the application script that this one overrides. An entry that does not fit is reported against it. */
   constructor(
@@ -69,7 +69,8 @@ export class HeaderOverride {
     const { startupOrder } = entry.settings;
     if (startupOrder === undefined) return;
     const startup = this.header.triggers.find((trigger) => trigger.kind === 'startup');
-    if (!startup) return this.misfit(entry, ['startupOrder'], 'has no @Startup. Add it there, or remove this key.');
+    if (!startup)
+      return this.faultIfNamed(entry, ['startupOrder'], 'has no @Startup. Add it there, or remove this key.');
     startup.order = startupOrder;
     this.record('startupOrder', entry);
   }
@@ -80,7 +81,7 @@ export class HeaderOverride {
     const spec = this.header.params[names.indexOf(name)];
     if (!spec) {
       const fix = didYouMean(name, names) || ` It has: ${names.join(', ') || 'none'}.`;
-      return this.misfit(entry, ['params', name], `has no such parameter.${fix}`);
+      return this.faultIfNamed(entry, ['params', name], `has no such parameter.${fix}`);
     }
     spec.secret ||= this.original?.params.some((param) => param.name === name && param.secret) ?? false;
     const checked = createChecker(spec)(structuredClone(value));
@@ -96,7 +97,7 @@ export class HeaderOverride {
   /** Having a trigger decides which parameters a script may require, and who may run it by hand. */
   private checkTriggers(): void {
     const { header, written, original } = this;
-    const entry = this.winners.schedule;
+    const entry = this.deciding.schedule;
     const isTriggered = header.triggers.length > 0;
     if (!entry || isTriggered === written.triggers.length > 0) return;
     const required = header.params.find(({ optional }) => !optional);
@@ -113,10 +114,10 @@ export class HeaderOverride {
 
   private record(setting: Setting, entry: DescriptorEntry): void {
     this.overrides[setting] = entry.source;
-    this.winners[setting] = entry;
+    this.deciding[setting] = entry;
   }
 
-  private misfit(entry: DescriptorEntry, steps: Path, complaint: string): void {
+  private faultIfNamed(entry: DescriptorEntry, steps: Path, complaint: string): void {
     if (!isPattern(entry.name) && !this.original) this.fault(entry, steps, complaint);
   }
 

@@ -20,7 +20,7 @@ const MESSAGES: Partial<Record<YAMLError['code'], string>> = {
 };
 
 /** What pasted text brings along, for which the parser reports another cause. */
-const STRAYS: [RegExp, string][] = [
+const PASTE_FAULTS: [RegExp, string][] = [
   [/\u00A0/, 'This line has a non-breaking space. Type a plain one.'],
   [/^\s*```/, 'This is a Markdown fence. Remove it.'],
   [/^\s*\/[/*]/, 'Neither YAML nor JSON has comments of this kind. Remove it.'],
@@ -28,7 +28,7 @@ const STRAYS: [RegExp, string][] = [
 
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
   const [line = ''] = text.slice(text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1);
-  return STRAYS.find(([pattern]) => pattern.test(line))?.[1] ?? MESSAGES[code] ?? `${message}. ${SYNTAX_FIX}`;
+  return PASTE_FAULTS.find(([pattern]) => pattern.test(line))?.[1] ?? MESSAGES[code] ?? `${message}. ${SYNTAX_FIX}`;
 }
 
 /** JSON goes through the YAML parser too, which knows positions. */

@@ -20,9 +20,9 @@ export function valueFaults(descriptor: Descriptor): Fault[] {
 function* nameFaults(entries: DescriptorEntry[]): Iterable<Fault> {
   const seen = new Map<string, string>();
   for (const { name, path } of entries) {
-    const twin = seen.get(name.toLowerCase());
-    const message = twin
-      ? `This is "${twin}" again, as letter case does not count. Join the two.`
+    const earlier = seen.get(name.toLowerCase());
+    const message = earlier
+      ? `This is "${earlier}" again, as letter case does not count. Join the two.`
       : scriptNameFault(name);
     if (message) yield { path, message };
     seen.set(name.toLowerCase(), name);
@@ -31,8 +31,8 @@ function* nameFaults(entries: DescriptorEntry[]): Iterable<Fault> {
 
 function* settingFaults(settings: ScriptSettings, path: Path): Iterable<Fault> {
   const fault = (message: string, ...steps: Path): Fault => ({ path: [...path, ...steps], message });
-  const [, rival] = ACCESS_KEYS.filter((key) => settings[key] !== undefined);
-  if (rival) yield fault('rolesAllowed, permitAll and denyAll exclude each other. Keep one.', rival);
+  const [, second] = ACCESS_KEYS.filter((key) => settings[key] !== undefined);
+  if (second) yield fault('rolesAllowed, permitAll and denyAll exclude each other. Keep one.', second);
   if (settings.timeout !== undefined && parseDuration(settings.timeout) === undefined) {
     yield fault('This is not a time between 1 ms and 596 hours. Write it like 500ms, 30s, 5m, 2h or none.', 'timeout');
   }

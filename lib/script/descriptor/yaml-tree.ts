@@ -2,14 +2,14 @@ import { isAlias, isMap, isNode, isScalar, isSeq, type Alias, type YAMLMap } fro
 import { FindingError } from '../../common/problem.js';
 
 const MAX_ALIASES = 1000;
-const DEEPEST = 64;
+const MAX_DEPTH = 64;
 /** One for each value and each character of text, with the aliases written out. */
 const MAX_EXPANSION = 1_000_000;
 /** Making a collection costs far more than sharing a string does. */
 const COLLECTION_SIZE = 16;
 
 export const QUOTE_STARS = 'Put a name or a value that starts with "*" in quotes.';
-export const TOO_DEEP = `Values nest deeper than ${DEEPEST} levels here. Flatten them.`;
+export const TOO_DEEP = `Values nest deeper than ${MAX_DEPTH} levels here. Flatten them.`;
 
 export function startOf(node: unknown): number {
   return (isNode(node) ? node.range?.[0] : undefined) ?? 0;
@@ -34,7 +34,7 @@ export function checkTree(root: unknown): void {
 
   function visit(node: unknown, depth: number): void {
     if (!isNode(node)) return;
-    if (depth > DEEPEST) throw new FindingError(startOf(node), TOO_DEEP);
+    if (depth > MAX_DEPTH) throw new FindingError(startOf(node), TOO_DEEP);
     const before = total;
     const anchor: { size?: number } = {};
     if (node.anchor) anchors.set(node.anchor, anchor);

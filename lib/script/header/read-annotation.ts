@@ -16,19 +16,19 @@ function readUse(cursor: Cursor, tag: Tag): AnnotationUse {
   return { definition, offset, args: new Arguments(definition, offset, readArguments(cursor)), qualifiers: [] };
 }
 
-function qualify(cursor: Cursor, host: AnnotationUse, qualifier: AnnotationUse): void {
+function qualify(cursor: Cursor, target: AnnotationUse, qualifier: AnnotationUse): void {
   const { name, qualifies = [], example } = qualifier.definition;
-  if (!qualifies.includes(host.definition.name)) {
-    cursor.fail(`@${name} does not go with @${host.definition.name}. Use it like ${example}.`, qualifier.offset);
+  if (!qualifies.includes(target.definition.name)) {
+    cursor.fail(`@${name} does not go with @${target.definition.name}. Use it like ${example}.`, qualifier.offset);
   }
-  if (host.qualifiers.some(({ definition }) => definition === qualifier.definition)) {
+  if (target.qualifiers.some(({ definition }) => definition === qualifier.definition)) {
     cursor.fail(`@${name} is given twice. Keep one.`, qualifier.offset);
   }
-  host.qualifiers.push(qualifier);
+  target.qualifiers.push(qualifier);
 }
 
 /** Reads an annotation together with the qualifiers that stand before it. */
-function readHost(cursor: Cursor, first: Tag, startsLine: boolean): AnnotationUse {
+function readQualified(cursor: Cursor, first: Tag, startsLine: boolean): AnnotationUse {
   const leading: AnnotationUse[] = [];
   let use = readUse(cursor, first);
   while (use.definition.qualifies) {
@@ -43,18 +43,18 @@ function readHost(cursor: Cursor, first: Tag, startsLine: boolean): AnnotationUs
   return use;
 }
 
-function readTrailingQualifiers(cursor: Cursor, host: AnnotationUse): void {
+function readTrailingQualifiers(cursor: Cursor, target: AnnotationUse): void {
   for (;;) {
     const start = cursor.offset;
     const sameLine = cursor.skipGap() === 0;
     const tag = readTag(cursor);
     const qualifies = tag?.definition?.qualifies;
-    const belongs = qualifies?.includes(host.definition.name) || (sameLine && (qualifies || !tag?.definition));
+    const belongs = qualifies?.includes(target.definition.name) || (sameLine && (qualifies || !tag?.definition));
     if (!tag || !belongs) {
       cursor.offset = start;
       return;
     }
-    qualify(cursor, host, readUse(cursor, tag));
+    qualify(cursor, target, readUse(cursor, tag));
   }
 }
 
@@ -86,7 +86,7 @@ function readDeclared(cursor: Cursor, { definition, offset }: AnnotationUse): De
 
 /** Reads one annotation, from after its name to the end of its declaration, into the draft. */
 export function readAnnotation(cursor: Cursor, tag: Tag, startsLine: boolean, draft: HeaderDraft): AnnotationUse {
-  const use = readHost(cursor, tag, startsLine);
+  const use = readQualified(cursor, tag, startsLine);
   if (use.definition.declaration) {
     readTrailingQualifiers(cursor, use);
     use.declared = readDeclared(cursor, use);

@@ -10,7 +10,6 @@ import { DottedPaths } from './imports/dotted-paths.js';
 import { ImportScope } from './imports/import-scope.js';
 import { hasMember, memberOf } from './imports/members.js';
 import { ModuleLoader, type Packages } from './imports/module-loader.js';
-import { ScriptTypes } from './imports/script-types.js';
 import { resolveEjb } from './resolvers/ejb.js';
 import { resolveInject } from './resolvers/inject.js';
 import { resolveDefaultInterceptor, resolveInterceptor } from './resolvers/interceptor.js';
@@ -46,20 +45,20 @@ export interface BindResult {
 /** What loading asks of the app. */
 export type ScriptBinder = Pick<Binder, 'bind' | 'defaultInterceptors' | 'importModule'>;
 
-function resolveInjection(injection: Injection, surroundings: ResolverContext): Promise<Binding> {
+function resolveInjection(injection: Injection, context: ResolverContext): Promise<Binding> {
   switch (injection.kind) {
     case 'inject':
-      return resolveInject(injection, surroundings);
+      return resolveInject(injection, context);
     case 'ejb':
-      return resolveEjb(injection, surroundings);
+      return resolveEjb(injection, context);
     case 'resource':
-      return resolveResource(injection, surroundings);
+      return resolveResource(injection, context);
     case 'web-service':
-      return resolveWebService(injection, surroundings);
+      return resolveWebService(injection, context);
     case 'persistence-context':
-      return resolvePersistenceContext(injection, surroundings);
+      return resolvePersistenceContext(injection, context);
     case 'persistence-unit':
-      return resolvePersistenceUnit(injection, surroundings);
+      return resolvePersistenceUnit(injection, context);
   }
 }
 
@@ -77,9 +76,9 @@ export class Binder {
     private readonly container: HostContainer,
     private readonly options: { packages: Packages; resources: Resources; interceptors: Type[] },
     private readonly queues?: QueueProvider,
-    onWithheld?: () => void,
+    onPackageSkipped?: () => void,
   ) {
-    this.modules = new ModuleLoader(options.packages, onWithheld);
+    this.modules = new ModuleLoader(options.packages, onPackageSkipped);
     this.paths = new DottedPaths(container, this.modules);
   }
 
@@ -110,14 +109,13 @@ export class Binder {
     const bindings = scope.bindings(declared, (name) => request.wants(name));
     const findings = [...scope.findings];
 
-    const types = new ScriptTypes(file, scope, this.paths);
     const { container, options } = this;
-    const surroundings: ResolverContext = {
+    const context: ResolverContext = {
       file,
       container,
       resources: options.resources,
       queues: this.queues,
-      lookUpType: (t) => types.lookUp(t),
+      lookUpType: (type) => scope.lookUpType(type),
     };
     const collect = async (type: TypeRef, resolving: Promise<Binding>, into: Binding[]): Promise<void> => {
       try {
@@ -130,14 +128,14 @@ export class Binder {
         });
       }
     };
-    for (const item of injections) await collect(item.type, resolveInjection(item, surroundings), bindings);
+    for (const item of injections) await collect(item.type, resolveInjection(item, context), bindings);
     const interceptors: Binding[] = [];
-    for (const type of request.interceptors) await collect(type, resolveInterceptor(type, surroundings), interceptors);
+    for (const type of request.interceptors) await collect(type, resolveInterceptor(type, context), interceptors);
 
     // A helper's classes are made anew for each run, so nothing outside is ever an instance of one.
     const classes = await Promise.all(
       request.classes.map((type) =>
-        mentions(type, localImports) ? undefined : this.findClass(type, types, file).catch(() => undefined),
+        mentions(type, localImports) ? undefined : this.findClass(type, scope, file).catch(() => undefined),
       ),
     );
     return { bindings, interceptors, classes, findings };
@@ -151,8 +149,8 @@ export class Binder {
     return isComplete ? result : { ...result, findings: [] };
   }
 
-  private async findClass(type: TypeRef, types: ScriptTypes, file: string): Promise<Function | undefined> {
-    const { name, values } = await types.lookUp(type);
+  private async findClass(type: TypeRef, scope: ImportScope, file: string): Promise<Function | undefined> {
+    const { name, values } = await scope.lookUpType(type);
     const candidates = [...values];
     if (candidates.length === 0) {
       for (const prefix of this.modules.prefixes()) {

@@ -6,7 +6,7 @@ import type { DataSource } from 'typeorm';
 import { indexBy, unique } from '../../common/collections.js';
 import { findDataSources } from './host/data-sources.js';
 import { listEntities, type AppEntity } from './host/entities.js';
-import { contenders, ProviderIndex } from './host/provider-index.js';
+import { distinctProviders, ProviderIndex } from './host/provider-index.js';
 
 /** What the host app offers to scripts. Ask only once Nest has made the providers: from `onModuleInit` on. */
 @Injectable()
@@ -97,6 +97,6 @@ export class HostContainer implements OnApplicationShutdown {
   }
 
   singleton<T>(token: unknown): T | undefined {
-    return contenders(this.providers.withToken(token))[0]?.value as T | undefined;
+    return distinctProviders(this.providers.withToken(token))[0]?.value as T | undefined;
   }
 }

@@ -2,7 +2,7 @@ import { Scope } from '@nestjs/common';
 import type { HostContainer } from '../../../script/injection/host-container.js';
 import type { AppProvider } from '../../../script/injection/host/app-provider.js';
 import { DEFAULT_DATA_SOURCE } from '../../../script/injection/host/data-sources.js';
-import { contenders } from '../../../script/injection/host/provider-index.js';
+import { distinctProviders } from '../../../script/injection/host/provider-index.js';
 import { providersNamed } from '../../../script/injection/resolvers/provider-choice.js';
 import type { Resources } from '../../../script/injection/resolvers/resolver.js';
 import { resourceNamed } from '../../../script/injection/resolvers/resource-entry.js';
@@ -43,7 +43,7 @@ export class LiveCatalogue implements Catalogue {
   members(of: Injectable): Member[] {
     const entry = of.resource === undefined ? undefined : resourceNamed(this.configured, of.resource);
     if (entry && 'value' in entry) return reflectMembers(entry.value);
-    const [provider] = contenders(this.candidates(of, entry && 'token' in entry ? entry.token : of.token));
+    const [provider] = distinctProviders(this.candidates(of, entry && 'token' in entry ? entry.token : of.token));
     return reflectMembers(provider ? instanceOrPrototypeOf(provider) : this.supplied(of.type));
   }
 

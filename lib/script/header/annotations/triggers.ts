@@ -1,7 +1,6 @@
 import { FindingError } from '../../../common/problem.js';
 import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
-import type { ArgumentDefinition } from '../arguments.js';
-import type { Arguments } from '../arguments.js';
+import type { ArgumentDefinition, Arguments } from '../arguments.js';
 import type { HeaderDraft } from '../header-draft.js';
 import { asItLooks } from '../syntax/characters.js';
 import { QUEUE_ANNOTATION } from './queue.js';

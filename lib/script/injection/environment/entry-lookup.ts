@@ -2,7 +2,7 @@ import { Scope } from '@nestjs/common';
 import { REFUSED } from '../../params/convert.js';
 import { didYouMean } from '../../../common/suggest.js';
 import type { HostContainer } from '../host-container.js';
-import { contenders } from '../host/provider-index.js';
+import { distinctProviders } from '../host/provider-index.js';
 import type { ResolverContext } from '../resolvers/resolver.js';
 import { providerOf, refuseDataSource, resourceNamed } from '../resolvers/resource-entry.js';
 import type { EntryType } from './entry-types.js';
@@ -18,7 +18,7 @@ function fromResources({ container, resources }: ResolverContext, name: string):
 }
 
 async function fromConfigService({ providers }: HostContainer, name: string): Promise<unknown> {
-  for (const { value: service } of contenders(providers.withClassName('ConfigService'))) {
+  for (const { value: service } of distinctProviders(providers.withClassName('ConfigService'))) {
     try {
       const value: unknown = await (service as { get?(key: string): unknown } | undefined)?.get?.(name);
       if (value != null) return value;
@@ -29,7 +29,7 @@ async function fromConfigService({ providers }: HostContainer, name: string): Pr
   return undefined;
 }
 
-const SOURCES: [origin: string, read: (surroundings: ResolverContext, name: string) => unknown][] = [
+const SOURCES: [origin: string, read: (context: ResolverContext, name: string) => unknown][] = [
   ['"resources"', fromResources],
   ['ConfigService', ({ container }, name) => fromConfigService(container, name)],
   ['the environment', (_, name) => (Object.hasOwn(process.env, name) ? process.env[name] : undefined)],
@@ -37,12 +37,12 @@ const SOURCES: [origin: string, read: (surroundings: ResolverContext, name: stri
 
 /** The setting from the first source that has it, converted. A refusal never quotes it: it may be a secret. */
 export async function lookUpEntry(
-  surroundings: ResolverContext,
+  context: ResolverContext,
   name: string,
   type: EntryType,
 ): Promise<{ value: unknown } | undefined> {
   for (const [origin, read] of SOURCES) {
-    const result = read(surroundings, name);
+    const result = read(context, name);
     // Any other thenable is the value itself.
     const found: unknown = result instanceof Promise ? await result : result;
     if (found == null) continue;

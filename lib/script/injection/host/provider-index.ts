@@ -78,7 +78,7 @@ export class ProviderIndex {
  * Narrows candidates to those that really compete. Of several under one token, a module outside would get the global
  * or the exported one; and providers that hold the same value are one choice.
  */
-export function contenders(candidates: AppProvider[]): AppProvider[] {
+export function distinctProviders(candidates: AppProvider[]): AppProvider[] {
   if (candidates.length < 2) return candidates;
   const preferred = [...indexBy(candidates, ({ token }) => [token]).values()].flatMap((sameToken) => {
     const exported = sameToken.filter((provider) => provider.exported);

@@ -1,5 +1,6 @@
-import type { DottedImport, Located, ModuleImport } from '../../header/header.js';
+import type { DottedImport, Located, ModuleImport, TypeRef } from '../../header/header.js';
 import { isVariableName } from '../../header/variable-name.js';
+import { unique } from '../../../common/collections.js';
 import { messageOf } from '../../../common/errors.js';
 import type { Finding } from '../../../common/problem.js';
 import { didYouMean } from '../../../common/suggest.js';
@@ -8,6 +9,16 @@ import type { DottedPaths, Member } from './dotted-paths.js';
 import { TYPE_ONLY } from './java-names.js';
 import { hasMember, hasMembers, keepReceiver, memberNames, memberOf } from './members.js';
 import type { ModuleLoader } from './module-loader.js';
+
+/** What a script's imports say about a type in its header. */
+export interface ScriptType {
+  /** Without a package prefix, and as the class calls itself when it was imported under another name. */
+  name: string;
+  /** The imported values that it may stand for. */
+  values: unknown[];
+  /** The script chose the value, so no namesake may stand in for it. Wildcards only offer candidates. */
+  exact: boolean;
+}
 
 interface Wildcard {
   source: DottedImport;
@@ -19,7 +30,7 @@ export class ImportScope {
   readonly findings: Finding[] = [];
   /** Names whose import has a finding, so that their uses need not get a second one. */
   readonly broken = new Set<string>();
-  readonly explicit = new Map<string, Member & Located>();
+  private readonly explicit = new Map<string, Member & Located>();
   private readonly wildcards: Wildcard[] = [];
 
   constructor(
@@ -38,9 +49,24 @@ export class ImportScope {
     }
   }
 
-  /** What the wildcard imports have under that name. */
-  throughWildcards(name: string): unknown[] {
-    return this.wildcards.filter(({ holder }) => hasMember(holder, name)).map(({ holder }) => memberOf(holder, name));
+  /** Rejects when a dotted name leads nowhere. */
+  async lookUpType({ name }: TypeRef): Promise<ScriptType> {
+    const path = name.split('.');
+    const [first = name, ...rest] = path;
+    const last = rest.at(-1) ?? first;
+    const imported = this.explicit.get(first);
+    if (imported) {
+      let { value } = imported;
+      for (const member of rest) {
+        if (!hasMember(value, member)) throw new Error(`The import "${first}" has no "${member}". Correct the type.`);
+        value = memberOf(value, member);
+      }
+      return exactly(last, value);
+    }
+    if (rest.length > 0) return exactly(last, (await this.paths.resolve(path, false, this.file)).value);
+    const holders = this.wildcards.map(({ holder }) => holder).filter((holder) => hasMember(holder, name));
+    const values = unique(holders.map((holder) => memberOf(holder, name))).filter((value) => value !== TYPE_ONLY);
+    return { name, values, exact: false };
   }
 
   /** `declared` holds the script's other variables, which no import may replace. */
@@ -134,4 +160,9 @@ export class ImportScope {
       return undefined;
     }
   }
+}
+
+function exactly(written: string, value: unknown): ScriptType {
+  if (value === TYPE_ONLY) return { name: written, values: [], exact: false };
+  return { name: (typeof value === 'function' && value.name) || written, values: [value], exact: true };
 }

@@ -31,10 +31,10 @@ export class ModuleLoader {
   private readonly appOrigins = appOrigins();
   private readonly loading = new Map<string, Promise<object | undefined>>();
 
-  /** With `onWithheld`, an npm package is looked for but not loaded, since loading runs its code. */
+  /** With `onPackageSkipped`, an npm package is looked for but not loaded, since loading runs its code. */
   constructor(
     packages: Packages,
-    private readonly onWithheld?: () => void,
+    private readonly onPackageSkipped?: () => void,
   ) {
     this.packages = new Map(Object.entries(packages));
   }
@@ -64,9 +64,9 @@ export class ModuleLoader {
   /** An npm package or built-in, or nothing when there is none of that name. */
   async installed(specifier: string, fromFile: string): Promise<object | undefined> {
     refuseUnlessPackage(specifier);
-    if (!this.onWithheld || isBuiltin(specifier)) return this.load(specifier, fromFile);
+    if (!this.onPackageSkipped || isBuiltin(specifier)) return this.load(specifier, fromFile);
     if ((await findModule(specifier, [resolve(fromFile), ...this.appOrigins])) === undefined) return undefined;
-    this.onWithheld();
+    this.onPackageSkipped();
     return {};
   }
 

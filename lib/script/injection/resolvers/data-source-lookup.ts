@@ -3,7 +3,7 @@ import { didYouMean } from '../../../common/suggest.js';
 import { quoteAll } from '../../../common/collections.js';
 import type { HostContainer } from '../host-container.js';
 import { DEFAULT_DATA_SOURCE, isTypeOrm } from '../host/data-sources.js';
-import { contenders } from '../host/provider-index.js';
+import { distinctProviders } from '../host/provider-index.js';
 import type { ResourceEntry, ResolverContext } from './resolver.js';
 import { providerOf, resourceNamed } from './resource-entry.js';
 
@@ -13,7 +13,7 @@ export function providedFor(container: HostContainer, name: string, kind: 'DataS
   if (name !== DEFAULT_DATA_SOURCE) return container.singleton(`${name}${kind}`);
   // The app may have a class of its own with that name.
   const isTypeOrmClass = (token: unknown): boolean => 'createQueryBuilder' in (token as Function).prototype;
-  return contenders(providers.withClassName(kind).filter(({ token }) => isTypeOrmClass(token)))[0]?.value;
+  return distinctProviders(providers.withClassName(kind).filter(({ token }) => isTypeOrmClass(token)))[0]?.value;
 }
 
 function find(container: HostContainer, name: string): DataSource | undefined {
@@ -46,15 +46,15 @@ function dataSourceNameOf(container: HostContainer, lookup: string, entry: Resou
 
 /** Follows a name through `resources`, or takes it as a data source's own, with or without `jdbc/`. */
 export function lookUpDataSource(
-  surroundings: ResolverContext,
+  context: ResolverContext,
   lookup: string = DEFAULT_DATA_SOURCE,
 ): { name: string; dataSource: DataSource } {
-  const { container, resources } = surroundings;
+  const { container, resources } = context;
   const entry = resourceNamed(resources, lookup);
   const mapped = entry && dataSourceNameOf(container, lookup, entry);
   for (const name of mapped === undefined ? [lookup, lookup.replace(/^jdbc\//, '')] : [mapped]) {
     const dataSource = find(container, name);
     if (dataSource) return { name, dataSource };
   }
-  throw new Error(explainMissing(surroundings, lookup, mapped));
+  throw new Error(explainMissing(context, lookup, mapped));
 }

@@ -18,13 +18,13 @@ function defaultOf(
 export async function resolveEnvironmentEntry(
   injection: InjectionOf<'resource'>,
   type: EntryType,
-  surroundings: ResolverContext,
+  context: ResolverContext,
 ): Promise<Binding> {
   const { name, lookup = name, optional } = injection;
   // Checked first, so that a bad default does not wait for the one environment that needs it.
   const fallback = defaultOf(injection, type);
-  const entry = (await lookUpEntry(surroundings, lookup, type)) ?? fallback;
-  if (!entry && !optional) throw new Error(`${explainUnset(surroundings, lookup)}, or write "${name} = default".`);
+  const entry = (await lookUpEntry(context, lookup, type)) ?? fallback;
+  if (!entry && !optional) throw new Error(`${explainUnset(context, lookup)}, or write "${name} = default".`);
   const value = entry?.value;
   if (type === ANYTHING || typeof value !== 'object' || value === null) return constant(name, value);
   // Converting copies a list or a date, so no run sees what another did to it.

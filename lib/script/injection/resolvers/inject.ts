@@ -3,13 +3,7 @@ import { EventEmitter2 } from '@nestjs/event-emitter';
 import type { Binding } from '../binding.js';
 import type { HostContainer } from '../host-container.js';
 import { DEFAULT_DATA_SOURCE } from '../host/data-sources.js';
-import {
-  bindChoice,
-  explainMissingName,
-  explainMissingType,
-  providersNamed,
-  providersOfType,
-} from './provider-choice.js';
+import { bindChoice, providersNamed, providersOfType } from './provider-choice.js';
 import { isRepositoryType, resolveRepository } from './repository.js';
 import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 
@@ -21,24 +15,23 @@ const FALLBACKS = new Map<string, (container: HostContainer) => unknown>([
   ['EntityManager', (container) => container.dataSources().get(DEFAULT_DATA_SOURCE)?.manager],
 ]);
 
-export async function resolveInject(injection: InjectionOf<'inject'>, surroundings: ResolverContext): Promise<Binding> {
-  const { container } = surroundings;
+export async function resolveInject(injection: InjectionOf<'inject'>, context: ResolverContext): Promise<Binding> {
+  const { container } = context;
   const { providers } = container;
   const { name, token, module } = injection;
   if (token !== undefined) {
     const candidates = providersNamed(providers, token);
     if (candidates.length === 0 && isRepositoryType(injection.type.name, injection.type)) {
-      return resolveRepository(injection, surroundings);
+      return resolveRepository(injection, context);
     }
-    const explainMissing = (): string => explainMissingName(providers, token);
-    return bindChoice(injection, { wanted: token, candidates, explainMissing }, providers);
+    return bindChoice(injection, token, candidates, providers);
   }
 
   if (injection.type.array) {
     throw new Error('A list of providers has no class to be found by. Name its token, as in @Inject("TOKEN").');
   }
-  const type = await surroundings.lookUpType(injection.type);
-  if (isRepositoryType(type.name, injection.type)) return resolveRepository(injection, surroundings);
+  const type = await context.lookUpType(injection.type);
+  if (isRepositoryType(type.name, injection.type)) return resolveRepository(injection, context);
   const candidates = providersOfType(providers, type);
   // Every module has a ModuleRef of its own, and the choice is of no interest to a script that names no module.
   if (candidates[0]?.token === ModuleRef && module === undefined) return constant(name, container.moduleRef);
@@ -48,6 +41,5 @@ export async function resolveInject(injection: InjectionOf<'inject'>, surroundin
     if (fallback && (!type.exact || type.values.some(isExpected))) return constant(name, fallback);
     if (type.name === 'Repository') throw new Error('A repository needs its entity, as in Repository<Order>.');
   }
-  const explainMissing = (): string => explainMissingType(providers, type);
-  return bindChoice(injection, { wanted: type.name, candidates, explainMissing }, providers);
+  return bindChoice(injection, type, candidates, providers);
 }

@@ -3,7 +3,7 @@ import type { TypeRef } from '../../header/header.js';
 import { InvalidOptionsError, messageOf } from '../../../common/errors.js';
 import type { Binding } from '../binding.js';
 import type { HostContainer } from '../host-container.js';
-import { contenders } from '../host/provider-index.js';
+import { distinctProviders } from '../host/provider-index.js';
 import { resolveInject } from './inject.js';
 import { OR_OPTIONAL } from './provider-choice.js';
 import { bindProvider } from './provider-binding.js';
@@ -20,10 +20,10 @@ function checked(binding: Binding): Binding {
   return binding;
 }
 
-export async function resolveInterceptor(type: TypeRef, surroundings: ResolverContext): Promise<Binding> {
+export async function resolveInterceptor(type: TypeRef, context: ResolverContext): Promise<Binding> {
   const { name, offset } = type;
   try {
-    return checked(await resolveInject({ kind: 'inject', name, type, offset, optional: false }, surroundings));
+    return checked(await resolveInject({ kind: 'inject', name, type, offset, optional: false }, context));
   } catch (error) {
     if (error instanceof Error) error.message = error.message.replace(OR_OPTIONAL, '');
     throw error;
@@ -32,7 +32,7 @@ export async function resolveInterceptor(type: TypeRef, surroundings: ResolverCo
 
 export async function resolveDefaultInterceptor(type: Type, { providers }: HostContainer): Promise<Binding> {
   try {
-    const [provider] = contenders(providers.withToken(type));
+    const [provider] = distinctProviders(providers.withToken(type));
     if (!provider) throw new Error(`"${type.name}" is not a provider. Add it to the providers of a module.`);
     return checked(await bindProvider(type.name, provider, providers));
   } catch (error) {

@@ -23,22 +23,22 @@ function givingPersist(argument: unknown): unknown {
 
 export async function resolvePersistenceContext(
   { name, type, unitName }: InjectionOf<'persistence-context'>,
-  surroundings: ResolverContext,
+  context: ResolverContext,
 ): Promise<Binding> {
-  if (type.array || !/^(Mongo)?EntityManager$/.test((await surroundings.lookUpType(type)).name)) {
+  if (type.array || !/^(Mongo)?EntityManager$/.test((await context.lookUpType(type)).name)) {
     throw new Error(`@PersistenceContext gives an EntityManager. Write "EntityManager ${name}".`);
   }
-  const unit = lookUpDataSource(surroundings, unitName);
-  const manager = providedFor(surroundings.container, unit.name, 'EntityManager') ?? unit.dataSource.manager;
+  const unit = lookUpDataSource(context, unitName);
+  const manager = providedFor(context.container, unit.name, 'EntityManager') ?? unit.dataSource.manager;
   return constant(name, withPersist(manager as EntityManager));
 }
 
 export async function resolvePersistenceUnit(
   { name, type, unitName }: InjectionOf<'persistence-unit'>,
-  surroundings: ResolverContext,
+  context: ResolverContext,
 ): Promise<Binding> {
-  if (type.array || !['EntityManagerFactory', 'DataSource'].includes((await surroundings.lookUpType(type)).name)) {
+  if (type.array || !['EntityManagerFactory', 'DataSource'].includes((await context.lookUpType(type)).name)) {
     throw new Error(`@PersistenceUnit gives an EntityManagerFactory. Write "EntityManagerFactory ${name}".`);
   }
-  return constant(name, lookUpDataSource(surroundings, unitName).dataSource);
+  return constant(name, lookUpDataSource(context, unitName).dataSource);
 }

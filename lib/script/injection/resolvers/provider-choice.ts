@@ -2,17 +2,10 @@ import { didYouMean } from '../../../common/suggest.js';
 import type { Binding } from '../binding.js';
 import { unique } from '../../../common/collections.js';
 import type { AppProvider } from '../host/app-provider.js';
-import { contenders, type ProviderIndex } from '../host/provider-index.js';
-import type { ScriptType } from '../imports/script-types.js';
+import { distinctProviders, type ProviderIndex } from '../host/provider-index.js';
+import type { ScriptType } from '../imports/import-scope.js';
 import { bindProvider } from './provider-binding.js';
 import { constant, type InjectionOf } from './resolver.js';
-
-interface ProviderSearch {
-  /** What was asked for, as messages name it. */
-  wanted: string;
-  candidates: AppProvider[];
-  explainMissing(): string;
-}
 
 export function providersOfType(providers: ProviderIndex, { name, values, exact }: ScriptType): AppProvider[] {
   const imported = values.flatMap((value) => providers.withToken(value));
@@ -27,12 +20,12 @@ export function providersNamed(providers: ProviderIndex, name: string): AppProvi
 
 export const OR_OPTIONAL = ', or mark this @Optional';
 
-export function explainMissingName(providers: ProviderIndex, name: string): string {
+function explainMissingName(providers: ProviderIndex, name: string): string {
   const hint = didYouMean(name, providers.names());
   return `No provider has the token "${name}".${hint} Add it to a module's providers${OR_OPTIONAL}.`;
 }
 
-export function explainMissingType(providers: ProviderIndex, { name, exact }: ScriptType): string {
+function explainMissingType(providers: ProviderIndex, { name, exact }: ScriptType): string {
   const [namesake] = providers.withClassName(name);
   if (exact && namesake) {
     return (
@@ -46,19 +39,24 @@ export function explainMissingType(providers: ProviderIndex, { name, exact }: Sc
   return `${cause}${didYouMean(name, providers.classNames())} Add it to a module's providers${OR_OPTIONAL}.`;
 }
 
-function explainAmbiguity(annotation: string, wanted: string, rivals: AppProvider[]): string {
-  const listing = rivals.map(({ name, module }) => `${name} in ${module.name}`).join(' and ');
-  const modules = unique(rivals.map(({ module }) => module.name));
+function explainAmbiguity(annotation: string, wanted: string, choices: AppProvider[]): string {
+  const listing = choices.map(({ name, module }) => `${name} in ${module.name}`).join(' and ');
+  const modules = unique(choices.map(({ module }) => module.name));
   const fixes: string[] = [];
-  if (unique(rivals.map(({ name }) => name)).length > 1) fixes.push(`with @EJB(beanName = "${rivals[0]?.name}")`);
+  if (unique(choices.map(({ name }) => name)).length > 1) fixes.push(`with @EJB(beanName = "${choices[0]?.name}")`);
   else if (modules.length > 1) fixes.push(`with ${annotation}(module = "${modules[0]}")`);
   else fixes.push(`with ${annotation}(module = "…"), naming a module that imports it`);
-  const classes = unique(rivals.map(({ token }) => token)).filter((token) => typeof token === 'function');
+  const classes = unique(choices.map(({ token }) => token)).filter((token) => typeof token === 'function');
   if (classes.length > 1) fixes.push('by importing its class through the "packages" option');
   return `"${wanted}" is ambiguous: it could be ${listing}. Choose one ${fixes.join(', or ')}.`;
 }
 
-function explainWrongModule(providers: ProviderIndex, module: string, { wanted, candidates }: ProviderSearch): string {
+function explainWrongModule(
+  providers: ProviderIndex,
+  module: string,
+  wanted: string,
+  candidates: AppProvider[],
+): string {
   const modules = providers.moduleNames();
   const cause = modules.includes(module)
     ? `${module} neither provides nor imports "${wanted}".`
@@ -66,18 +64,21 @@ function explainWrongModule(providers: ProviderIndex, module: string, { wanted, 
   return `${cause} Name a module that has it: ${unique(candidates.map((found) => found.module.name)).join(', ')}.`;
 }
 
-/** Binds the one provider that the search and the declaration's `module` leave. */
+/** Binds the one candidate that the declaration's `module` leaves. `sought` is the token or type that found them. */
 export async function bindChoice(
   { kind, name, module, optional }: InjectionOf<'inject' | 'ejb'>,
-  search: ProviderSearch,
+  sought: string | ScriptType,
+  candidates: AppProvider[],
   providers: ProviderIndex,
 ): Promise<Binding> {
-  const { wanted, candidates } = search;
-  const rivals = contenders(module === undefined ? candidates : providers.seenFrom(module, candidates));
-  const [provider] = rivals;
-  if (rivals.length > 1) throw new Error(explainAmbiguity(kind === 'ejb' ? '@EJB' : '@Inject', wanted, rivals));
+  const isToken = typeof sought === 'string';
+  const wanted = isToken ? sought : sought.name;
+  const choices = distinctProviders(module === undefined ? candidates : providers.seenFrom(module, candidates));
+  const [provider] = choices;
+  if (choices.length > 1) throw new Error(explainAmbiguity(kind === 'ejb' ? '@EJB' : '@Inject', wanted, choices));
   if (provider) return bindProvider(name, provider, providers);
   if (optional) return constant(name, undefined);
-  if (module !== undefined && candidates.length > 0) throw new Error(explainWrongModule(providers, module, search));
-  throw new Error(search.explainMissing());
+  if (module !== undefined && candidates.length > 0)
+    throw new Error(explainWrongModule(providers, module, wanted, candidates));
+  throw new Error(isToken ? explainMissingName(providers, sought) : explainMissingType(providers, sought));
 }

@@ -7,7 +7,7 @@ import type { HostContainer } from '../host-container.js';
 import type { AppProvider } from '../host/app-provider.js';
 import { DEFAULT_DATA_SOURCE } from '../host/data-sources.js';
 import { targetOf, type AppEntity } from '../host/entities.js';
-import type { ScriptType } from '../imports/script-types.js';
+import type { ScriptType } from '../imports/import-scope.js';
 import { bindChoice } from './provider-choice.js';
 import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 
@@ -69,10 +69,10 @@ function explainMissing(container: HostContainer, name: string, known: AppEntity
   return `No data source has the entity "${name}".${hint} Add it to the "entities" of a data source.`;
 }
 
-export async function resolveRepository(injection: InjectionOf<'inject'>, around: ResolverContext): Promise<Binding> {
-  const { container } = around;
+export async function resolveRepository(injection: InjectionOf<'inject'>, context: ResolverContext): Promise<Binding> {
+  const { container } = context;
   const [argument = injection.type] = injection.type.args;
-  const type = await around.lookUpType(argument);
+  const type = await context.lookUpType(argument);
   const known = entitiesOfType(container, type);
   const entities = narrow(container, known, injection);
   const [entity] = entities;
@@ -90,10 +90,7 @@ export async function resolveRepository(injection: InjectionOf<'inject'>, around
   const isNamesake = type.exact && container.entities().has(type.name);
   const standIns = isNamesake ? [] : container.providers.withToken(token);
   const candidates = entity ? providersFor(container, entity) : standIns;
-  if (candidates.length > 0) {
-    const search = { wanted: token, candidates, explainMissing: () => explainMissing(container, type.name, known) };
-    return bindChoice(injection, search, container.providers);
-  }
+  if (candidates.length > 0) return bindChoice(injection, token, candidates, container.providers);
   if (entity) {
     const { dataSource, target, tree } = entity;
     return constant(injection.name, tree ? dataSource.getTreeRepository(target) : dataSource.getRepository(target));

@@ -1,7 +1,7 @@
 import type { Injection, TypeRef } from '../../header/header.js';
 import type { Binding } from '../binding.js';
 import type { HostContainer } from '../host-container.js';
-import type { ScriptType } from '../imports/script-types.js';
+import type { ScriptType } from '../imports/import-scope.js';
 
 /** What a name stands for: a data source by its name, a value, or the provider with that token. */
 export type ResourceEntry = { dataSource: string } | { value: unknown } | { token: string | symbol | Function };

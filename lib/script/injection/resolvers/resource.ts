@@ -10,22 +10,26 @@ import { bindProvider } from './provider-binding.js';
 import { constant, type InjectionOf, type ResolverContext } from './resolver.js';
 import { providerOf, refuseDataSource, resourceNamed } from './resource-entry.js';
 
-type Resolver = (injection: InjectionOf<'resource'>, surroundings: ResolverContext) => Binding;
+type Resolver = (injection: InjectionOf<'resource'>, context: ResolverContext) => Binding;
 
-const context: Resolver = ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.sessionContext }) });
+const sessionContext: Resolver = ({ name }) => ({
+  kind: 'per-run',
+  name,
+  create: (run) => ({ value: run.sessionContext }),
+});
 
 /** The types that the container itself supplies. */
 const SERVICES = new Map<string, Resolver>([
-  ['DataSource', ({ name, lookup }, around) => constant(name, lookUpDataSource(around, lookup).dataSource)],
+  ['DataSource', ({ name, lookup }, context) => constant(name, lookUpDataSource(context, lookup).dataSource)],
   ['UserTransaction', ({ name }) => ({ kind: 'per-run', name, create: (run) => ({ value: run.userTransaction }) })],
-  ['SessionContext', context],
-  ['EJBContext', context],
+  ['SessionContext', sessionContext],
+  ['EJBContext', sessionContext],
   ['TimerService', ({ name }, { container }) => constant(name, container.schedulerRegistry)],
 ]);
 
 /** Any other type is only a label for what `resources` holds under the name. */
-async function resolveNamed(injection: InjectionOf<'resource'>, surroundings: ResolverContext): Promise<Binding> {
-  const { container, resources } = surroundings;
+async function resolveNamed(injection: InjectionOf<'resource'>, context: ResolverContext): Promise<Binding> {
+  const { container, resources } = context;
   const { name, lookup = name, optional } = injection;
   const entry = resourceNamed(resources, lookup);
   if (entry && 'dataSource' in entry) refuseDataSource(lookup);
@@ -49,18 +53,18 @@ function resolveQueue({ name, lookup = name, offset }: InjectionOf<'resource'>, 
   );
 }
 
-export async function resolveResource(injection: InjectionOf<'resource'>, around: ResolverContext): Promise<Binding> {
+export async function resolveResource(injection: InjectionOf<'resource'>, context: ResolverContext): Promise<Binding> {
   const entryType = entryTypeOf(injection.type);
-  if (entryType) return resolveEnvironmentEntry(injection, entryType, around);
-  const { name } = await around.lookUpType(injection.type);
+  if (entryType) return resolveEnvironmentEntry(injection, entryType, context);
+  const { name } = await context.lookUpType(injection.type);
   if (injection.default) {
     throw new FindingError(
       injection.default.offset,
       `Only a setting takes a default, and "${name}" is not the type of one. Remove it.`,
     );
   }
-  if (name === 'Queue' && !resourceNamed(around.resources, injection.lookup ?? injection.name))
-    return resolveQueue(injection, around);
+  if (name === 'Queue' && !resourceNamed(context.resources, injection.lookup ?? injection.name))
+    return resolveQueue(injection, context);
   const service = injection.type.array ? undefined : SERVICES.get(name);
-  return service ? service(injection, around) : resolveNamed(injection, around);
+  return service ? service(injection, context) : resolveNamed(injection, context);
 }

@@ -22,14 +22,14 @@ interface GivenLocation {
 async function locate(
   address: Address,
   argument: string,
-  surroundings: ResolverContext,
+  context: ResolverContext,
 ): Promise<GivenLocation | undefined> {
   const { lookup, written, offset } = address;
-  const entry = lookup === undefined ? undefined : await lookUpEntry(surroundings, lookup, TEXT);
+  const entry = lookup === undefined ? undefined : await lookUpEntry(context, lookup, TEXT);
   const text = (entry?.value as string | undefined) ?? written;
   if (text === undefined) {
     if (lookup === undefined) return undefined;
-    throw new FindingError(offset, `${explainUnset(surroundings, lookup)}, or add ${argument} = "…".`);
+    throw new FindingError(offset, `${explainUnset(context, lookup)}, or add ${argument} = "…".`);
   }
   const refuse = (fault: string): never => {
     throw new FindingError(offset, `${entry ? `The setting "${lookup}"` : `The argument "${argument}"`} ${fault}`);
@@ -52,13 +52,13 @@ async function wsdlLocation(place: GivenLocation, script: string): Promise<strin
 
 export async function resolveWebService(
   { name, wsdl, endpoint, timeoutMs = DEFAULT_TIMEOUT_MS }: InjectionOf<'web-service'>,
-  surroundings: ResolverContext,
+  context: ResolverContext,
 ): Promise<Binding> {
-  const location = await wsdlLocation((await locate(wsdl, 'wsdlLocation', surroundings))!, surroundings.file);
-  const target = await locate(endpoint, 'endpoint', surroundings);
+  const location = await wsdlLocation((await locate(wsdl, 'wsdlLocation', context))!, context.file);
+  const target = await locate(endpoint, 'endpoint', context);
   const settings = { name, location, endpoint: target && httpUrl(target), timeoutMs };
   const soap = await loadOptionalPeer<SoapPackage>('soap', '@WebServiceRef');
-  const service = new WebService(soap, settings, surroundings.container.closed);
+  const service = new WebService(soap, settings, context.container.closed);
   return {
     kind: 'per-run',
     name,
