@@ -10,7 +10,7 @@ import { descriptorFile } from './support.js';
 test('the published schema is the one that the module checks with', async () => {
   const filepath = 'schema/descriptor.schema.json';
   const text = await format(JSON.stringify(DESCRIPTOR_SCHEMA), { ...(await resolveConfig(filepath)), filepath });
-  await expect(text).toMatchFileSnapshot(`../../${filepath}`);
+  await expect(text).toMatchFileSnapshot(`../../../${filepath}`);
 });
 
 test('the package exports it, and it is a valid schema', () => {
