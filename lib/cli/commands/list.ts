@@ -51,8 +51,8 @@ function triggerText(trigger: TriggerInfo): string {
   return trigger.kind === 'scope' ? `${trigger.scope} ${trigger.phase}` : trigger.kind;
 }
 
-function rulesOf({ choices, min, max, pattern, secret }: ParamInfo): string {
-  const rules = Object.entries({ 'one of': choices?.join(' | '), min, max, pattern });
+function rulesOf({ format, choices, min, max, pattern, secret }: ParamInfo): string {
+  const rules = Object.entries({ format, 'one of': choices?.join(' | '), min, max, pattern });
   const texts = rules.filter(([, value]) => value !== undefined).map(([rule, value]) => `${rule} ${value}`);
   return [...texts, ...(secret ? ['secret'] : [])].join(', ');
 }

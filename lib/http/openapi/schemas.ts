@@ -1,3 +1,4 @@
+import { FORMATS } from '../../script/params/formats.js';
 import { PERMISSIONS } from '../../options/http-option.js';
 import { TRANSACTION_ATTRIBUTES } from '../../script/header/header.js';
 import { TRIGGER_KINDS } from '../../store/records.js';
@@ -21,7 +22,15 @@ const BOUND: Schema = { type: ['number', 'string'] };
 
 const PARAM = objectOf(
   { name: TEXT, type: TEXT, array: FLAG, optional: FLAG, secret: FLAG },
-  { default: {}, description: TEXT, choices: listOf(BOUND), min: BOUND, max: BOUND, pattern: TEXT },
+  {
+    default: {},
+    description: TEXT,
+    format: oneOfTexts(FORMATS),
+    choices: listOf(BOUND),
+    min: BOUND,
+    max: BOUND,
+    pattern: TEXT,
+  },
 );
 
 const SCRIPT = objectOf(

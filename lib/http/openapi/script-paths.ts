@@ -1,4 +1,5 @@
 import { compilePattern } from '../../script/params/checker.js';
+import { FORMAT_SHAPES, type Format } from '../../script/params/formats.js';
 import type { ParamInfo, ScriptInfo } from '../../execution/script-info.js';
 import { RUN_BODY } from '../routes/bodies.js';
 import { RUN_OUTCOMES } from './answers.js';
@@ -11,7 +12,19 @@ function patternOf(pattern: string | undefined): string | undefined {
   return compiled?.unicode ? compiled.source : undefined;
 }
 
-function elementSchema({ type, choices, min, max, pattern, secret }: ParamInfo): Schema {
+/** A schema cannot bound the value of a text, so `min` and `max` are left to the app. */
+function formatSchema(format: Format, { choices, pattern }: ParamInfo): Schema {
+  return {
+    type: 'string',
+    enum: choices,
+    pattern: patternOf(pattern) ?? FORMAT_SHAPES[format].source,
+    format: format === 'day' ? 'date' : undefined,
+  };
+}
+
+function elementSchema(param: ParamInfo): Schema {
+  const { type, format, choices, min, max, pattern, secret } = param;
+  if (format) return formatSchema(format, param);
   const [low, high] = [min, max].map((bound) => (bound === undefined ? undefined : Number(bound)));
   switch (type) {
     case 'string':

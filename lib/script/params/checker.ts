@@ -1,5 +1,6 @@
 import { type Checker, CONVERTERS, passesAsItIs, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
+import { fitsFormat, isWithin } from './formats.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 
 /** Matches a whole value, as Java's and HTML's patterns do. Throws a SyntaxError for a bad pattern. */
@@ -49,8 +50,10 @@ function rowsOrRefusal(value: unknown, { encoding }: ParamSpec): unknown {
 export function createElementChecker(spec: ParamSpec): Checker {
   if (spec.type === 'Csv') return (value) => rowsOrRefusal(value, spec);
   let check = CONVERTERS[spec.type];
+  const { format } = spec;
+  if (format) check = restrict<string>(check, (text) => fitsFormat(format, text) && isWithin(format, text, spec));
   // Length comes before the pattern, so that `max` bounds the text that a pattern has to search.
-  if (spec.min !== undefined || spec.max !== undefined) check = restrictRange(check, spec);
+  else if (spec.min !== undefined || spec.max !== undefined) check = restrictRange(check, spec);
   if (spec.choices !== undefined) {
     const choices = new Set<unknown>(spec.choices);
     check = restrict(check, (value) => choices.has(value));

@@ -1,3 +1,5 @@
+import type { Format } from './formats.js';
+
 /** `object` stands for any type name that is not built in: its value is passed as it is. */
 export type ParamType = 'string' | 'number' | 'integer' | 'boolean' | 'Date' | 'Csv' | 'any' | 'object';
 
@@ -13,6 +15,8 @@ export interface ParamSpec {
   /** Plain JSON data. A date is its ISO text. */
   default?: unknown;
   description?: string;
+  /** What a string must hold. `min` and `max` then bound its value, not its length. */
+  format?: Format;
   choices?: (string | number)[];
   min?: number | string;
   max?: number | string;

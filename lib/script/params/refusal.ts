@@ -2,6 +2,7 @@ import { shorten } from '../../common/shorten.js';
 import { createElementChecker } from './checker.js';
 import { isDate, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
+import { FORMAT_EXAMPLES, FORMAT_NOUNS } from './formats.js';
 import type { ParamSpec } from './param-spec.js';
 
 const MAX_SHOWN_LENGTH = 60;
@@ -36,16 +37,17 @@ function show(value: unknown): string {
   return kindOf(value);
 }
 
-function rangePhrase({ type, min, max }: ParamSpec): string {
-  const [from, upTo] = type === 'Date' ? ['no earlier than', 'no later than'] : ['at least', 'at most'];
+function rangePhrase({ type, format, min, max }: ParamSpec): string {
+  const isTime = type === 'Date' || format === 'day';
+  const [from, upTo] = isTime ? ['no earlier than', 'no later than'] : ['at least', 'at most'];
   const bounds = [min === undefined ? '' : `${from} ${min}`, max === undefined ? '' : `${upTo} ${max}`];
   const range = bounds.filter(Boolean).join(' and ');
   if (range === '') return '';
-  return type === 'Date' ? ` ${range}` : ` of ${range}${type === 'string' ? ' characters' : ''}`;
+  return isTime ? ` ${range}` : ` of ${range}${type === 'string' && !format ? ' characters' : ''}`;
 }
 
 function elementPhrase(spec: ParamSpec): string {
-  const { type, typeName, choices, pattern, secret } = spec;
+  const { type, typeName, format, choices, pattern, secret } = spec;
   if (choices !== undefined) {
     if (secret) return 'one of its choices';
     const more = choices.length > MAX_CHOICES_SHOWN ? ', …' : '';
@@ -53,7 +55,8 @@ function elementPhrase(spec: ParamSpec): string {
   }
   const base = type === 'object' ? `a value of type ${typeName}` : TYPE_PHRASES[type];
   const matching = secret ? ' that matches its pattern' : ` that matches /${pattern}/`;
-  return `${base}${rangePhrase(spec)}${pattern === undefined ? '' : matching}`;
+  const rules = `${rangePhrase(spec)}${pattern === undefined ? '' : matching}`;
+  return format ? `${FORMAT_NOUNS[format]}${rules}, as text (such as "${FORMAT_EXAMPLES[format]}")` : base + rules;
 }
 
 /** What a parameter takes, as in "an integer of at least 1". */

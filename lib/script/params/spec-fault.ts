@@ -1,12 +1,13 @@
 import { messageOf } from '../../common/errors.js';
 import { boundOf, compilePattern, createChecker, createElementChecker } from './checker.js';
 import { CONVERTERS, REFUSED } from './convert.js';
+import { compareAs, fitsFormat, FORMAT_EXAMPLES, FORMAT_NOUNS, FORMATS, isFormat } from './formats.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 import { explainRefusal } from './refusal.js';
 
 const MAX_PATTERN_LENGTH = 1000;
 
-type Constraint = 'min' | 'max' | 'pattern' | 'choices' | 'encoding';
+type Constraint = 'format' | 'min' | 'max' | 'pattern' | 'choices' | 'encoding';
 
 interface SpecFault {
   part: Constraint | 'default';
@@ -14,6 +15,7 @@ interface SpecFault {
 }
 
 const CONSTRAINED_TYPES: readonly (readonly [Constraint, readonly ParamType[]])[] = [
+  ['format', ['string']],
   ['min', ['string', 'number', 'integer', 'Date']],
   ['max', ['string', 'number', 'integer', 'Date']],
   ['pattern', ['string']],
@@ -29,21 +31,31 @@ function misplacedConstraint(spec: ParamSpec): SpecFault | undefined {
   return { part, message: `"${part}" means nothing for the type ${spec.typeName}. ${fix}` };
 }
 
-function boundFault({ type, min, max }: ParamSpec, part: 'min' | 'max'): SpecFault | undefined {
+function formatFault({ format }: ParamSpec): SpecFault | undefined {
+  if (format === undefined || isFormat(format)) return undefined;
+  return { part: 'format', message: `There is no such format. Use one of these: ${FORMATS.join(', ')}.` };
+}
+
+function boundFault({ type, format, min, max }: ParamSpec, part: 'min' | 'max'): SpecFault | undefined {
   const bound = part === 'min' ? min : max;
   if (bound === undefined) return undefined;
   const fault = (what: string, example: string): SpecFault => ({
     part,
     message: `"${part}" must be ${what}. Write it like ${part} = ${example}.`,
   });
+  if (format) {
+    return fitsFormat(format, String(bound)) ? undefined : fault(FORMAT_NOUNS[format], `"${FORMAT_EXAMPLES[format]}"`);
+  }
   if (type === 'Date') return CONVERTERS.Date(bound) === REFUSED ? fault('an ISO date', '"2026-01-31"') : undefined;
   if (typeof bound !== 'number') return fault('a number', '1');
   const isLength = Number.isInteger(bound) && bound >= 0;
   return type === 'string' && !isLength ? fault('a length, since the parameter is a string', '1') : undefined;
 }
 
-function rangeFault({ type, min, max }: ParamSpec): SpecFault | undefined {
-  if (min === undefined || max === undefined || boundOf(type, min) <= boundOf(type, max)) return undefined;
+function rangeFault({ type, format, min, max }: ParamSpec): SpecFault | undefined {
+  if (min === undefined || max === undefined) return undefined;
+  const order = format ? compareAs(format, String(min), String(max)) : boundOf(type, min) - boundOf(type, max);
+  if (order <= 0) return undefined;
   return { part: 'min', message: '"min" is greater than "max", so no value fits. Swap them.' };
 }
 
@@ -90,6 +102,7 @@ function defaultFault(spec: ParamSpec): SpecFault | undefined {
 export function specFault(spec: ParamSpec): SpecFault | undefined {
   return (
     misplacedConstraint(spec) ??
+    formatFault(spec) ??
     boundFault(spec, 'min') ??
     boundFault(spec, 'max') ??
     rangeFault(spec) ??

@@ -1,4 +1,5 @@
 import { createChecker } from '../../params/checker.js';
+import type { Format } from '../../params/formats.js';
 import type { ParamSpec, ParamType } from '../../params/param-spec.js';
 import { specFault } from '../../params/spec-fault.js';
 import { FindingError } from '../../../common/problem.js';
@@ -50,6 +51,7 @@ function applyParam({ args, declared }: AnnotationUse, draft: HeaderDraft): void
     optional: optional || initial !== undefined,
     default: initial && toData(initial, array),
     description: args.get('description', 'text'),
+    format: args.get('format', 'key') as Format | undefined,
     choices: args.get('choices', 'scalars'),
     min: args.get('min', 'scalar'),
     max: args.get('max', 'scalar'),
@@ -74,6 +76,11 @@ export const PARAM_ANNOTATION: AnnotationDefinition = {
   example: '@Param(min = 1) number days = 30',
   arguments: [
     { name: 'description', kind: 'text', summary: 'What the parameter is for.' },
+    {
+      name: 'format',
+      kind: 'key',
+      summary: 'Checks a string as a "day", a "decimal" or a "bigint", and passes it as exact text.',
+    },
     { name: 'choices', kind: 'scalars', summary: 'The only values allowed.' },
     { name: 'min', kind: 'scalar', summary: 'The least number, earliest date or shortest length allowed.' },
     { name: 'max', kind: 'scalar', summary: 'The greatest number, latest date or longest length allowed.' },
