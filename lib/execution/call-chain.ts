@@ -35,7 +35,9 @@ export class CallChain {
     if (parent) return parent;
     if (trigger !== 'call' && trigger !== 'event') return undefined;
     const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
-    return cause === ANNOUNCEMENT ? undefined : cause;
+    if (cause === undefined || cause === ANNOUNCEMENT) return undefined;
+    cause.isReferenced = true;
+    return cause;
   }
 
   /** Whether one of the module's own events has led to the calling code. */

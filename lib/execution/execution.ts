@@ -94,6 +94,8 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   /** Only a run that has to do with a transaction or a dry run has one. */
   runTransaction: RunTransaction | undefined = undefined;
   isFinished = false;
+  /** Set once anything that may outlive it has been given it: a run that it caused, a promise, or an async context. */
+  isReferenced = false;
   /** Boxed, because a script can throw `undefined`. */
   stopReason: { error: unknown } | undefined = undefined;
   /** Set from the moment that the run has to wait until its end has been reported. */
@@ -180,6 +182,18 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     this.controller ??= new AbortController();
     if (this.stopReason) this.controller.abort(this.stopReason.error);
     return this.controller.signal;
+  }
+
+  /**
+   * Readies a run that has just ended without waiting for use by the script's next call, if nothing can still reach
+   * it. Making a new one costs half as much as a small rule does.
+   */
+  reset(): boolean {
+    if (this.isReferenced || this.lazyOutput || !this.script.program.leavesNothing) return false;
+    this.isFinished = false;
+    this.startedAt = undefined;
+    this.guard.returned = 'nothing yet';
+    return true;
   }
 
   descendsFrom(run: Execution): boolean {

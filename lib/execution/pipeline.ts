@@ -141,8 +141,7 @@ export class Pipeline implements StageHost {
   /** Makes a run with what it takes over from its caller, and puts it through the script's checks. */
   private admit(script: MountedScript, origin: Origin, options: RunOptions | undefined): Execution<StageHost> {
     const cause = this.callChain.causeOf(origin);
-    const timeoutMs = options?.timeout ?? (origin.trigger === 'startup' ? Infinity : this.settings.timeoutMs);
-    const run = new Execution<StageHost>(this, script, origin, options, cause, timeoutMs);
+    const run = this.newRun(script, origin, options, cause);
     if (options?.timeout !== undefined) run.startedAt = performance.now();
     if (options?.caller) run.caller = callerOf(options.caller);
     else run.caller = cause ? inheritedCaller(origin, cause) : origin.background?.caller;
@@ -160,6 +159,21 @@ export class Pipeline implements StageHost {
     return run;
   }
 
+  private newRun(
+    script: MountedScript,
+    origin: Origin,
+    options: RunOptions | undefined,
+    cause: Execution | undefined,
+  ): Execution<StageHost> {
+    const { spareRun } = script;
+    if (spareRun && origin === CALL && !options && !cause) {
+      script.spareRun = undefined;
+      return spareRun as Execution<StageHost>;
+    }
+    const timeoutMs = options?.timeout ?? (origin.trigger === 'startup' ? Infinity : this.settings.timeoutMs);
+    return new Execution<StageHost>(this, script, origin, options, cause, timeoutMs);
+  }
+
   private start(run: Execution<StageHost>, params: unknown): Promise<unknown> {
     const { script, origin } = run;
     const inputs = script.params.read(params);
@@ -175,6 +189,7 @@ export class Pipeline implements StageHost {
   }
 
   private executeTraced(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {
+    run.isReferenced = true;
     return this.callChain.trace(run, () => this.execute(run, inputs));
   }
 
@@ -189,6 +204,7 @@ export class Pipeline implements StageHost {
     }
     run.isFinished = true;
     state.stats.runs += 1;
+    if (run.origin === CALL && !run.options && !run.cause && run.reset()) run.script.spareRun = run;
     return outcome;
   }
 

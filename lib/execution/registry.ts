@@ -27,7 +27,7 @@ export function mount(script: Script, state: ScriptState, library?: LibraryKind,
   const secretInputs = positions.length > 0 ? positions : undefined;
   // A spread would give scripts different shapes in V8, and slow every run.
   const placed = Object.assign({ library, original, security, state, secretInputs, params }, script);
-  return Object.assign(placed, { stages: composeStages(placed) });
+  return Object.assign(placed, { stages: composeStages(placed), spareRun: undefined });
 }
 
 /** The current version of every script. Changes are synchronous, so no run or trigger sees half of one. */

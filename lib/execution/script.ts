@@ -56,6 +56,8 @@ export interface Stages {
 /** What a run starts from. */
 export interface MountedScript extends PlacedScript {
   readonly stages: Stages;
+  /** An `Execution` of this script that has been reset for the next call. */
+  spareRun: object | undefined;
 }
 
 /** Names are unique, letter case aside. */

@@ -9,6 +9,7 @@ export interface Guarded extends ErrorOwner {
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
   readonly blockingMs: number;
+  isReferenced: boolean;
   /** Stops the run if its time is up. */
   checkDeadline(now: number): void;
   /** Stops the run, or throws, because it has held the event loop for too long. */
@@ -102,6 +103,7 @@ export class Guard extends StopSwitch {
   }
 
   attribute<T>(error: T): T {
+    this.run.isReferenced = true;
     attribute(error, this.run);
     return error;
   }
@@ -184,6 +186,7 @@ export class Guard extends StopSwitch {
   /** A promise that the script made would wait for ever for callbacks that a stop silences, so the stop rejects it. */
   executor(executor: unknown): unknown {
     if (typeof executor !== 'function') return executor;
+    this.run.isReferenced = true;
     return (resolve: Settle, reject: Settle, ...rest: unknown[]): void => {
       const withdraw = this.onStop(reject, this.currentPhase);
       const settling = (settle: Settle): Settle => {

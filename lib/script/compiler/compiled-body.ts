@@ -48,6 +48,10 @@ export class CompiledBody {
     this.run = factory(constants, strides);
   }
 
+  get hasClosures(): boolean {
+    return this.rewritten.hasClosures;
+  }
+
   /** Gives this body's frames the file, line and column of its source. */
   traceBack(stack: string): string {
     const [first = '', ...frames] = stack.split(`${this.url}:`);

@@ -12,6 +12,7 @@ import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.j
 export class GuardWriter {
   readonly loops: LoopWriter;
   callCount = 0;
+  hasClosures = false;
 
   constructor(
     private readonly edits: Edits,
@@ -31,6 +32,9 @@ export class GuardWriter {
       case 'MethodDefinition':
         this.visit(node.key);
         return this.visitFunction(node.value, node.kind === 'constructor');
+      case 'PropertyDefinition':
+        this.hasClosures = true;
+        return this.visitChildren(node);
       case 'StaticBlock':
         return this.visitStaticBlock(node);
       case 'LabeledStatement':
@@ -125,6 +129,7 @@ export class GuardWriter {
 
   private visitFunction(node: ast.Function, isConstructor: boolean): void {
     const { body } = node;
+    this.hasClosures = true;
     const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync', node.start);
     const isHalted = `--${GUARD}.countdown<0&&${GUARD}.checkEntry()`;
     const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;

@@ -22,6 +22,8 @@ export interface Rewritten {
   /** An expression: `(constants, strides) => async (guard, values, implicit) => result`. */
   code: string;
   loopCount: number;
+  /** Whether any of its code can run after the body has returned. */
+  hasClosures: boolean;
   edits: Edits;
 }
 
@@ -49,6 +51,7 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   return {
     code: `${edits.apply()}\n${ending}}})`,
     loopCount: writer.loops.count,
+    hasClosures: writer.hasClosures,
     edits,
   };
 }
