@@ -107,7 +107,14 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     await this.announce('application.initialized', signal);
     if (signal.aborted) return libraries.close();
     if (settings.triggers.schedule) {
-      this.schedules = new ScheduleTrigger(registry, pipeline, this.container.schedulerRegistry, cluster?.ticks, tasks);
+      this.schedules = new ScheduleTrigger(
+        registry,
+        pipeline,
+        this.container.schedulerRegistry,
+        cluster?.ticks,
+        tasks,
+        this.engine.store?.ticks,
+      );
       cluster?.ticks.start();
       this.schedules.start();
     }

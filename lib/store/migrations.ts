@@ -81,6 +81,7 @@ function coverageAndWarnings(dialect: Dialect): string[] {
     `ALTER TABLE {runs} ${addColumn} coverage ${text}`,
     table('warnings', columns, dialect),
     pageIndex('warnings', 'time'),
+    table('ticks', `name ${key} NOT NULL PRIMARY KEY, seen_until BIGINT NOT NULL`, dialect),
   ];
 }
 

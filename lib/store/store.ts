@@ -16,6 +16,7 @@ import { toRunRow } from './run-rows.js';
 import { StoreSession } from './session.js';
 import type { StoreSettings } from './settings.js';
 import { TaskTable } from './task-table.js';
+import { TickTable } from './tick-table.js';
 
 const PRUNE_EVERY_MS = 10 * 60_000;
 
@@ -23,6 +24,7 @@ const PRUNE_EVERY_MS = 10 * 60_000;
 export class Store {
   readonly tasks = new TaskTable((work) => this.use(work));
   readonly locks = new LockTable((work) => this.use(work));
+  readonly ticks = new TickTable((work) => this.use(work));
   readonly files = new FileTable((work) => this.use(work));
   private opening: Promise<void> | undefined;
   private session: StoreSession | undefined;

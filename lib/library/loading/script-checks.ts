@@ -67,10 +67,12 @@ export function unservedTriggers({ triggers }: Header, lacks: MissingOptions): F
         { offset, message: '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.' },
       ];
     }
-    if (!lacks.store || trigger.kind !== 'startup' || !trigger.once) return [];
+    const isOnce = trigger.kind === 'startup' && trigger.once;
+    if (!lacks.store || !(isOnce || (trigger.kind === 'schedule' && trigger.isPersistent))) return [];
+    const [annotation, argument] = isOnce ? ['Startup', 'once'] : ['Schedule', 'persistent'];
     const message =
-      '@Startup(once = true) needs an explicit `store` to remember that it ran. ' +
-      "Set the module's `store` option to a database that outlives deployments, or remove `once`.";
+      `@${annotation}(${argument} = true) needs an explicit \`store\` to remember that it ran. ` +
+      `Set the module's \`store\` option to a database that outlives deployments, or remove \`${argument}\`.`;
     return [{ offset, message }];
   });
 }

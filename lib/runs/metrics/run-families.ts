@@ -15,7 +15,7 @@ export function runFamilies(scripts: MountedScript[]): Family[] {
     counter('fluid_script_failures_total', 'Runs that did not succeed.', ({ stats }) => stats.failures),
     counter(
       'fluid_script_skipped_ticks_total',
-      'Schedule ticks skipped because the previous one was still running.',
+      'Schedule ticks that were skipped, or missed in a stall or in downtime.',
       ({ skippedTicks }) => skippedTicks,
     ),
     {

@@ -28,12 +28,18 @@ export class ScriptSnapshots {
     return { library: library ?? null, path: pathOf(file), text, helpers };
   }
 
-  async load(
-    { library, path, text, helpers }: ScriptSnapshot,
-    { script: name, revision }: Run,
-  ): Promise<MountedScript> {
+  /** The loaded script, if it is the version that the run was asked for. */
+  current({ library }: ScriptSnapshot, { script, revision }: Run): MountedScript | undefined {
+    const current = library === null ? undefined : this.registry.find(script);
+    return current && revisionOf(current) === revision ? current : undefined;
+  }
+
+  async load(snapshot: ScriptSnapshot, run: Run): Promise<MountedScript> {
+    const loaded = this.current(snapshot, run);
+    if (loaded) return loaded;
+    const { library, path, text, helpers } = snapshot;
+    const name = run.script;
     const current = library === null ? undefined : this.registry.find(name);
-    if (current && revisionOf(current) === revision) return current;
     const folder = this.libraries.folders.find((candidate) => candidate.library === library);
     const root = folder?.root ?? this.evaluationRoot;
     const batch = this.loader.newBatch();

@@ -1,6 +1,7 @@
 import type { Logger } from '@nestjs/common';
+import type { MountedScript } from '../../execution/script.js';
 import { differences } from '../approval/exact-params.js';
-import { messageOf, toError } from '../../common/errors.js';
+import { messageOf, RunStateError, toError } from '../../common/errors.js';
 import { refusalOf } from '../ending.js';
 import type { Launcher } from '../launcher.js';
 import type { LiveRuns } from '../live-runs.js';
@@ -11,11 +12,15 @@ import type { RunRequest } from '../run-request.js';
 import type { RunQuery, Run } from '../../store/records.js';
 import { ACTIVE_STATUSES } from '../../store/run-status.js';
 import type { Store } from '../../store/store.js';
+import type { ScriptSnapshot } from '../../store/task-table.js';
 import type { ScriptSnapshots } from './script-snapshots.js';
 
 const SWEEP_MS = 2000;
+const MAX_REMEMBERED = 1000;
 /** During a deploy, another replica may have the providers that this one lacks. */
 const LOAD_TIMEOUT_MS = 5 * 60_000;
+/** How long a task that has begun is left to the replicas that have its version of the script. */
+const HEAD_START_MS = 2 * SWEEP_MS + 1000;
 
 /** Carries the ids of queued runs to the replicas of a cluster. */
 export interface RunQueue {
@@ -27,7 +32,10 @@ export interface RunQueue {
 export class Tasks implements RunDispatcher {
   private readonly pending = new BackgroundWork();
   private readonly taking = new Set<string>();
-  private readonly unloadableSince = new Map<string, number>();
+  /** When this process first passed over each run, for want of its script. */
+  private readonly passedOverAt = new Map<string, number>();
+  /** The runs that were asked for here. This process has had their version, even if the script is edited meanwhile. */
+  private readonly askedHere = new Set<string>();
   private readonly faults: ThrottledLog;
 
   constructor(
@@ -70,7 +78,10 @@ export class Tasks implements RunDispatcher {
   }
 
   handOver(record: Run, { script }: RunRequest, isInStore: boolean, keep: (isInStore: boolean) => void): boolean {
-    if (!this.queue) return false;
+    // An evaluation was written for this replica's code, and no other can tell whether it has the same.
+    if (!this.queue || !script.library) return false;
+    this.askedHere.add(record.id);
+    dropOldest(this.askedHere);
     const { store, snapshots } = this;
     this.pending.add(async () => {
       let isStored = isInStore;
@@ -109,9 +120,10 @@ export class Tasks implements RunDispatcher {
     if (this.closing.aborted || !launcher.hasRoom || live.find(id)) return;
     const [found, task] = await Promise.all([store.run(id, Infinity), store.tasks.read(id)]);
     if (found?.status !== 'queued' || !task) return;
-    const script = await this.snapshots.load(task.plan, found).catch((error: unknown) => this.giveUpInTime(id, error));
-    if (this.closing.aborted || !(await this.claim(id))) return;
-    this.unloadableSince.delete(id);
+    const script = await this.scriptFor(found, task.plan, task.checkpoint !== undefined);
+    if (!script || this.closing.aborted || !(await this.claim(id))) return;
+    this.passedOverAt.delete(id);
+    this.askedHere.delete(id);
     // Another process may have had it, and gone further, since it was read.
     const read = await this.pending.retry(() => Promise.all([store.run(id), store.tasks.read(id)]));
     const [record, latest] = read ?? [];
@@ -135,10 +147,35 @@ export class Tasks implements RunDispatcher {
     }
   }
 
-  private giveUpInTime(id: string, error: unknown): Error {
-    const since = this.unloadableSince.get(id) ?? Date.now();
-    this.unloadableSince.set(id, since);
-    if (this.queue && Date.now() - since < LOAD_TIMEOUT_MS) throw error;
-    return toError(error);
+  /** Undefined to leave the run to another replica, and an error to fail it. */
+  private async scriptFor(
+    run: Run,
+    snapshot: ScriptSnapshot,
+    hasBegun: boolean,
+  ): Promise<MountedScript | Error | undefined> {
+    const { queue, snapshots } = this;
+    // Its entities and services may be of another release than the script's.
+    if (queue && !this.askedHere.has(run.id) && !snapshots.current(snapshot, run)) {
+      if (this.waitedFor(run.id) < (hasBegun ? HEAD_START_MS : LOAD_TIMEOUT_MS)) return undefined;
+      if (!hasBegun)
+        return new RunStateError(
+          `No replica that has this version of "${run.script}" took the run within five minutes. Start it again.`,
+        );
+    }
+    return snapshots.load(snapshot, run).catch((error: unknown) => {
+      if (queue && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) throw error;
+      return toError(error);
+    });
   }
+
+  private waitedFor(id: string): number {
+    if (!this.passedOverAt.has(id)) this.passedOverAt.set(id, Date.now());
+    dropOldest(this.passedOverAt);
+    return Date.now() - this.passedOverAt.get(id)!;
+  }
+}
+
+/** Most of the runs that are remembered are taken by another replica, and never seen again. */
+function dropOldest(ids: Set<string> | Map<string, unknown>): void {
+  if (ids.size > MAX_REMEMBERED) ids.delete(ids.keys().next().value!);
 }

@@ -1,14 +1,19 @@
 import type { SchedulerRegistry } from '@nestjs/schedule';
+import { counted } from '../../common/counted.js';
 import type { Pipeline } from '../../execution/pipeline.js';
 import type { Registry } from '../../execution/registry.js';
 import { isEnabled, keyOf, type MountedScript } from '../../execution/script.js';
 import { createTimetableJob, type RegistryCronJob } from '../../script/schedule/timetable-job.js';
+import type { Timetable } from '../../script/schedule/timetable.js';
+import type { TickTable } from '../../store/tick-table.js';
 import { logFailure } from './log-failure.js';
+import { MAX_COUNTED, MissedTicks, type Gap } from './missed-ticks.js';
 
 interface MountedJobs {
   /** Equal for two versions of a script that tick at the same times. */
   signature: string;
   jobs: Map<string, ReturnType<typeof createTimetableJob>>;
+  missed: MissedTicks[];
 }
 
 /** Decides which replica of a cluster runs a tick. */
@@ -28,11 +33,17 @@ export class ScheduleTrigger {
     private readonly scheduler: SchedulerRegistry,
     private readonly arbiter: TickArbiter | undefined,
     private readonly tasks: { hasUnfinishedTick(script: string): Promise<boolean> } | undefined,
+    private readonly ticks: TickTable | undefined,
   ) {}
 
   start(): void {
     this.unsubscribe = this.registry.subscribe((previous, current) => {
-      this.update(keyOf((current ?? previous!).name), current && isEnabled(current) ? current : undefined);
+      const script = current ?? previous!;
+      const isOn = current !== undefined && isEnabled(current);
+      this.update(keyOf(script.name), isOn ? current : undefined);
+      // The time in which it is switched off or deleted is no downtime. Another profile may still be running it.
+      if (isOn || script.exclusion !== undefined) return;
+      for (const timetable of script.timetables) this.ticks?.forget(nameOf(script, timetable)).catch(() => {});
     });
   }
 
@@ -52,27 +63,58 @@ export class ScheduleTrigger {
       void job.stop();
       if (this.scheduler.getCronJobs().get(name) === job) this.scheduler.deleteCronJob(name);
     }
+    for (const each of before?.missed ?? []) each.stop();
     this.mounted.delete(key);
     if (!script || timetables.length === 0) return;
 
     const jobs: MountedJobs['jobs'] = new Map();
+    const missed = timetables.map((timetable, index) => this.watchForMissed(script, timetable, index));
     for (const [index, timetable] of timetables.entries()) {
       const name = `script.${script.name}${index === 0 ? '' : `#${index + 1}`}`;
-      const job: RegistryCronJob = createTimetableJob(
-        timetable,
-        () => void this.tick(key, index, job.lastDate() ?? new Date()),
-      );
+      const job: RegistryCronJob = createTimetableJob(timetable, () => {
+        const dueAt = job.lastDate() ?? new Date();
+        missed[index]!.ticked(dueAt.getTime());
+        void this.tick(key, index, dueAt);
+      });
       jobs.set(name, job);
       if (!this.scheduler.doesExist('cron', name)) this.scheduler.addCronJob(name, job);
       job.start();
     }
-    this.mounted.set(key, { signature, jobs });
+    this.mounted.set(key, { signature, jobs, missed });
+  }
+
+  private watchForMissed(script: MountedScript, timetable: Timetable, index: number): MissedTicks {
+    const isPerNode = this.arbiter !== undefined && scheduleAt(script, index)?.isPerNode === true;
+    const isShared = this.arbiter !== undefined && !isPerNode;
+    const report = (gap: Gap): void => this.reportMissed(keyOf(script.name), index, gap);
+    const missed = new MissedTicks(
+      nameOf(script, timetable),
+      timetable,
+      isPerNode ? undefined : this.ticks,
+      isShared,
+      report,
+    );
+    // The registry tells of the scripts that it has before `subscribe` returns.
+    missed.start(this.unsubscribe === undefined);
+    return missed;
+  }
+
+  private reportMissed(key: string, index: number, { count, lastDueAt, wasDown, isTicking }: Gap): void {
+    const script = this.registry.find(key);
+    if (!script || !this.mounted.has(key)) return;
+    const makesUp = wasDown && !isTicking && scheduleAt(script, index)?.isPersistent;
+    script.state.skippedTicks += count;
+    script.state.logger.warn(
+      `Missed ${count === MAX_COUNTED ? 'at least ' : ''}${counted(count, 'tick')} while the app was ` +
+        `${wasDown ? 'down' : 'stalled'}.${makesUp ? ' One is made up now.' : ''}`,
+    );
+    if (makesUp) void this.tick(key, index, new Date(lastDueAt));
   }
 
   private async tick(key: string, index: number, dueAt: Date): Promise<void> {
     const script = this.registry.find(key);
     if (!script) return;
-    const { state, header } = script;
+    const { state } = script;
     const skip = (why: string): void =>
       state.logger.warn(`Skipped a tick, because ${why} (${++state.skippedTicks} so far).`);
     const run = async (): Promise<void> => {
@@ -83,14 +125,24 @@ export class ScheduleTrigger {
         .catch((error: unknown) => logFailure(script, 'on schedule', error))
         .finally(() => (state.ticking = false));
     };
-    const { isPerNode } = header.triggers.filter((trigger) => trigger.kind === 'schedule')[index] ?? {};
-    if (this.arbiter && isPerNode) return run();
+    if (this.arbiter && scheduleAt(script, index)?.isPerNode) return run();
     if (this.tasks && mayCallEach(script)) {
       if (await this.tasks.hasUnfinishedTick(script.name)) return skip('an earlier one is a task that has not ended');
       if (!this.mounted.has(key)) return;
     }
     await (this.arbiter ? this.arbiter.share(script.name, dueAt.getTime(), run, skip) : run());
   }
+}
+
+function scheduleAt(
+  { header }: MountedScript,
+  index: number,
+): { isPerNode?: boolean; isPersistent?: boolean } | undefined {
+  return header.triggers.filter((trigger) => trigger.kind === 'schedule')[index];
+}
+
+function nameOf({ name }: MountedScript, { cron, zone }: Timetable): string {
+  return `${keyOf(name)} ${cron} ${zone}`;
 }
 
 /** Spares other scripts' ticks a wait for the store. */

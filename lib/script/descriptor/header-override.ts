@@ -59,7 +59,14 @@ export class HeaderOverride {
     const first = [...header.triggers, ...this.written.triggers].find((trigger) => trigger.kind === 'schedule');
     if (!first && isPattern(entry.name)) return;
     const schedules = schedulesOf(entry.settings).map(({ cron, zone = first?.zone }): ScheduleTrigger => {
-      return { kind: 'schedule', offset: first?.offset ?? 0, cron, zone, isPerNode: first?.isPerNode };
+      return {
+        kind: 'schedule',
+        offset: first?.offset ?? 0,
+        cron,
+        zone,
+        isPerNode: first?.isPerNode,
+        isPersistent: first?.isPersistent,
+      };
     });
     header.triggers = [...header.triggers.filter(({ kind }) => kind !== 'schedule'), ...schedules];
     this.record('schedule', entry);

@@ -76,6 +76,8 @@ export interface ScheduleTrigger extends Located {
   zone?: string;
   /** In a cluster: on every replica, and not once for all. */
   isPerNode?: boolean;
+  /** Whether one tick is made up at boot, if any were missed while the app was down. */
+  isPersistent?: boolean;
 }
 
 /** Without `event`, it observes the class of `payload`. */

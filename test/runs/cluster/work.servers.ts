@@ -57,11 +57,50 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
     await expect.poll(() => [...seen], SOON).toEqual(['nobody']);
   });
 
+  test('give a run that has not begun only to a replica that has its version', async () => {
+    const { replica } = await newCluster(backEnd);
+    const text = (version) => `/** ${SEEN} */ seen.push('${version}')`;
+    const [old, lacking, fresh]: string[][] = [[], [], []];
+    await replica({ app: { 'fill.js': text('old') }, providers: sharing(old) });
+    await replica({ providers: sharing(lacking) });
+    const { scripts, call } = await replica({ app: { 'fill.js': text('new') }, providers: sharing(fresh) });
+    for (let count = 0; count < 6; count++) {
+      await scripts.start('fill');
+      await call('admin', 'POST', 'api/eval', { source: text('eval'), wait: 0 });
+    }
+    await expect.poll(() => old.length + lacking.length + fresh.length, SOON).toBe(12);
+    expect([old, lacking]).toEqual([[], []]);
+  });
+
+  test('make up one tick between them, and count none that another replica ran', async () => {
+    const { replica } = await newCluster(backEnd);
+    const seen: string[] = [];
+    const at = new Date(Date.now() + 6000);
+    const daily = `${at.getUTCSeconds()} ${at.getUTCMinutes()} ${at.getUTCHours()} * * *`;
+    const app = {
+      'daily.js': `/** @Schedule("${daily}", zone = "UTC", persistent = true) ${SEEN} */ seen.push('daily')`,
+    };
+    const first = await replica({ app, providers: sharing(seen) });
+    await sleep(3500);
+    await first.close();
+    const ticking = { 'tick.js': '/** @Schedule("* * * * * *") */' };
+    await replica({ app: ticking });
+    await sleep(Math.max(1500, at.getTime() - Date.now()));
+    const both = await Promise.all(
+      [1, 2].map(() => replica({ app: { ...app, ...ticking }, providers: sharing(seen) })),
+    );
+    await expect.poll(() => seen.length, SOON).toBeGreaterThan(0);
+    await sleep(1000);
+    expect(seen).toEqual(['daily']);
+    const missed = both.flatMap(({ logs }) => logs).filter(({ message }) => message.startsWith('Missed'));
+    expect(missed.filter(({ context }) => context === 'script.tick')).toEqual([]);
+  });
+
   test('run, follow, approve and cancel a run from anywhere, on the text that was asked for', async () => {
     const { replica } = await newCluster(backEnd);
     const app = { 'wait.js': '/** @RequiresApproval */ $LOG.info("begun"); await new Promise(() => {});' };
     const front = await replica({ app: { ...app, 'text.js': '"new"' }, options: { triggers: { queues: false } } });
-    await replica({ app: { ...app, 'text.js': '"old"' } });
+    await replica({ app: { ...app, 'text.js': '"new"' } });
     const { replicas } = (await front.call('admin', 'GET', 'api/cluster')).body;
     const read = async (id) => (await front.call('admin', 'GET', `api/runs/${id}`)).body;
 

@@ -33,10 +33,11 @@ it('waits longer than a timer can', async () => {
 });
 
 it('ticks on after a stall and after a failure', async () => {
-  const { seen, logs } = await scheduled({ 'a.js': `${stamping(EVERY_MINUTE)}; throw new Error("no")` });
+  const { seen, logs, scripts } = await scheduled({ 'a.js': `${stamping(EVERY_MINUTE)}; throw new Error("no")` });
   vi.setSystemTime(Date.now() + 10 * MINUTE);
   await pass(2 * MINUTE);
   expect(seen).toEqual(['01-02T00:11', '01-02T00:12']);
+  expect(scripts.describe('a').triggers).toMatchObject([{ skippedTicks: 10 }]);
   expect(messages(logs, 'error')).toEqual(Array(2).fill(expect.stringContaining('Failed on schedule')));
 });
 

@@ -18,7 +18,7 @@ describe('a problem has its position, its cause and its fix', () => {
     ['@Observes ‸@Initialized HttpSession s', /value of @Initialized is missing/],
     ['@Startup(‸ordr = 1)', /no argument "ordr"\. Did you mean "order"/],
     ['@Startup(‸eager = true)', /no argument "eager"\. Remove it/],
-    ['@Schedule("*/5 * * * *", ‸persistent = true)', /no argument "persistent"\. Remove it/],
+    ['@Schedule("*/5 * * * *", ‸info = "x")', /no argument "info"\. Remove it/],
     ['@Startup(‸1)', /need their names.*order = 1/],
     ['@Startup(order‸: 1)', /named with "="/],
     ['@Startup(order = ‸"1")', /must be a whole number/],

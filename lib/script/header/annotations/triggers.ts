@@ -44,12 +44,19 @@ function applySchedule({ args, offset }: AnnotationUse, { header }: HeaderDraft)
   if (scope !== undefined && !SCOPES.includes(scope)) {
     throw new FindingError(args.offsetOf('scope'), `"scope" must be ${SCOPES.join(' or ')}.`);
   }
+  const isPersistent = args.get('persistent', 'boolean') || undefined;
+  if (isPersistent && scope === 'NODE') {
+    const message =
+      '"persistent" cannot go with scope = NODE: a new replica has missed nothing. Remove one of the two.';
+    throw new FindingError(args.offsetOf('persistent'), message);
+  }
   header.triggers.push({
     kind: 'schedule',
     offset,
     cron,
     zone: args.get('zone', 'key'),
     isPerNode: scope === 'NODE' || undefined,
+    isPersistent,
   });
 }
 
@@ -114,6 +121,7 @@ export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
         constants: SCOPES,
         summary: 'In a cluster, NODE runs each tick on every replica.',
       },
+      { name: 'persistent', kind: 'boolean', summary: 'Whether a tick that fell in downtime is made up at boot.' },
       ...CALENDAR_FIELDS.map(({ name, fallback, range }): ArgumentDefinition => {
         return { name, kind: 'scalar', summary: `A cron field over ${range}. The default is "${fallback}".` };
       }),

@@ -16,7 +16,7 @@ export function SchedulesCard({ schedules }: { schedules: ScheduleStatus[] }): V
           state={
             <>
               {skippedTicks > 0 && (
-                <Badge tone="warning" title="The run before was still going">
+                <Badge tone="warning" title="The run before was still going, or the app was down or stalled">
                   {skippedTicks.toLocaleString()} skipped
                 </Badge>
               )}
