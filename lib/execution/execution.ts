@@ -83,6 +83,8 @@ export interface ExecutionHost {
   implicitValuesFor(run: Execution): Implicit;
 }
 
+export const CALL: Origin = { trigger: 'call' };
+
 /** As arguments, these take up more stack than stopping a run does. */
 const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
 
@@ -185,15 +187,16 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   }
 
   /**
-   * Readies a run that has just ended without waiting for use by the script's next call, if nothing can still reach
-   * it. Making a new one costs half as much as a small rule does.
+   * Leaves a run that has just succeeded for the script's next plain call, if nothing can still reach it. Making a new
+   * one costs half as much as a small rule does.
    */
-  reset(): boolean {
-    if (this.isReferenced || this.lazyOutput || !this.script.program.leavesNothing) return false;
+  recycle(): void {
+    if (this.origin !== CALL || this.options || this.cause || this.runTransaction) return;
+    if (this.isReferenced || this.lazyOutput || !this.script.program.leavesNothing) return;
     this.isFinished = false;
     this.startedAt = undefined;
     this.guard.returned = 'nothing yet';
-    return true;
+    this.script.spareRun = this;
   }
 
   descendsFrom(run: Execution): boolean {

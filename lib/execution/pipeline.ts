@@ -11,6 +11,7 @@ import type { CallChain } from './call-chain.js';
 import { cancellation } from './outcome.js';
 import type { Registry } from './registry.js';
 import {
+  CALL,
   Execution,
   type CheckpointStore,
   type InheritedContext,
@@ -29,8 +30,6 @@ export interface PipelineSettings extends AccessSettings {
   limits: Limits;
   timeoutMs: number;
 }
-
-export const CALL: Origin = { trigger: 'call' };
 
 /** The one way that a script runs, whatever asked for it. What a script's header adds to that is in `stages.ts`. */
 export class Pipeline implements StageHost {
@@ -204,7 +203,7 @@ export class Pipeline implements StageHost {
     }
     run.isFinished = true;
     state.stats.runs += 1;
-    if (run.origin === CALL && !run.options && !run.cause && run.reset()) run.script.spareRun = run;
+    run.recycle();
     return outcome;
   }
 

@@ -35,6 +35,8 @@ export class Registry {
   private readonly byKey = new Map<string, MountedScript>();
   /** Spares a run the lower-casing of its name. V8 reads an object faster than a map. */
   private readonly byName: Record<string, MountedScript> = Object.create(null);
+  /** A rule is often called many times in a row, and the lookup is a twentieth of such a call. */
+  private last: MountedScript | undefined = undefined;
   private readonly states = new Map<string, ScriptState>();
   private readonly listeners = new Set<RegistryListener>();
 
@@ -43,8 +45,9 @@ export class Registry {
   }
 
   get(name: string): MountedScript {
+    if (this.last !== undefined && this.last.name === name) return this.last;
     const script = this.find(name);
-    if (script) return script;
+    if (script) return (this.last = script);
     const fix = didYouMean(String(name), Object.keys(this.byName)) || ' Check list() and problems().';
     throw new ScriptNotFoundError(`There is no script named ${JSON.stringify(String(name).slice(0, 200))}.${fix}`);
   }
@@ -93,6 +96,7 @@ export class Registry {
   }
 
   private announce(previous: MountedScript | undefined, current: MountedScript | undefined): void {
+    this.last = undefined;
     for (const listener of this.listeners) listener(previous, current);
   }
 }

@@ -118,8 +118,11 @@ export class Supervisor implements WaitingRun {
     this.stopListening?.();
     if (run.stopReason) run.guard.endGrace();
     if (!outcome.succeeded) run.endTimers();
-    if (outcome.succeeded && !run.runTransaction && !run.lazyOutput) this.report(outcome);
-    else void this.context.runInAsyncScope(this.conclude, this, outcome).catch(this.reject);
+    if (!outcome.succeeded || run.runTransaction || run.lazyOutput) {
+      return void this.context.runInAsyncScope(this.conclude, this, outcome).catch(this.reject);
+    }
+    this.report(outcome);
+    if (!run.guard.isWrapped) run.recycle();
   }
 
   private async conclude(given: Outcome): Promise<void> {

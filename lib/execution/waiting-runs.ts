@@ -34,6 +34,7 @@ export class WaitingRuns {
   /** For the runs of this moment. A request of the app's may be waiting for one, and Nest waits for the request. */
   beginGrace(ms: number): void {
     const runs = this.list.items();
+    for (const { run } of runs) run.isReferenced = true;
     this.grace ??= setTimeout(() => runs.forEach(cancel), ms).unref();
   }
 

@@ -8,7 +8,7 @@ import { HostContainer } from '../script/injection/host-container.js';
 import { isMissing } from '../script/injection/imports/optional-peer.js';
 import type { Change } from '../database/change-log.js';
 import { InvalidOptionsError } from '../common/errors.js';
-import { CALL } from '../execution/pipeline.js';
+import { CALL } from '../execution/execution.js';
 import type { Origin } from '../execution/execution.js';
 import type { RunOptions } from '../execution/run-options.js';
 import type { MountedScript } from '../execution/script.js';

@@ -27,3 +27,11 @@ test('each run has a time limit and an outcome of its own', async () => {
   await expect(scripts.run('a', { n: 1e15 })).rejects.toMatchObject({ code: 'SCRIPT_TIMED_OUT' });
   expect(await scripts.run('a', { n: 1 })).toBe(1);
 });
+
+test('a run that has waited leaves its time limit to no later one', async () => {
+  const { scripts } = await boot({ app: { 'a.js': '/** @Param any gate @Timeout("1s") */ await gate; 1' } });
+  const after = (ms) => ({ gate: new Promise((resolve) => setTimeout(resolve, ms)) });
+  for (let count = 0; count < 4; count++) expect(await scripts.run('a', after(300))).toBe(1);
+  await expect(scripts.run('a', { gate: latch().opened })).rejects.toMatchObject({ code: 'SCRIPT_TIMED_OUT' });
+  expect(await Promise.all([scripts.run('a', after(1)), scripts.run('a', after(5))])).toEqual([1, 1]);
+});
