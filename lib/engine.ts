@@ -21,6 +21,7 @@ import { LiveRuns } from './runs/live-runs.js';
 import { Metrics } from './runs/metrics/metrics.js';
 import { RunEvents } from './runs/run-events.js';
 import { Runs } from './runs/runs.js';
+import { ResumeCheck } from './runs/tasks/resume-check.js';
 import { ScriptSnapshots } from './runs/tasks/script-snapshots.js';
 import { StoredCheckpoints } from './runs/tasks/stored-checkpoints.js';
 import { TaskControl } from './runs/tasks/task-control.js';
@@ -99,8 +100,9 @@ export class Engine {
     const launcher = (this.launcher = new Launcher(this.pipeline, live));
     const tasks = (this.tasks = store && new Tasks(store, live, launcher, snapshots, cluster, closing, logger));
     const runs = (this.runs = new Runs(this.pipeline, live, launcher, tasks, store, closing, logger));
-    this.taskControl = store && new TaskControl(store, live, runs, tasks!, isCluster);
     const approveSource = settings.http?.approveSource ?? false;
+    const resumeCheck = new ResumeCheck(registry, this.pipeline.access, snapshots, runs, approveSource);
+    this.taskControl = store && new TaskControl(store, live, runs, tasks!, resumeCheck, isCluster);
     this.approvals = new Approvals({ registry, runs, edits, store, evaluations, approveSource, logger });
     this.metrics = new Metrics(registry, this.pipeline);
   }

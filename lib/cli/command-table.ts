@@ -89,7 +89,7 @@ export const COMMANDS: Record<string, Command> = {
     load: async () => (await import('./commands/control.js')).command('pause'),
   },
   resume: {
-    summary: 'Let a paused task go on',
+    summary: 'Let a paused or failed task go on from its checkpoint',
     usage: '<run>',
     arity: [1, 1],
     options: REMOTE_OPTIONS,

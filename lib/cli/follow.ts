@@ -3,6 +3,7 @@ import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import type { LogLine, Progress, Run } from '../store/records.js';
 import type { ApiClient } from './api-client.js';
 import { CliError, EXIT } from './exit.js';
+import { countOf } from './run-report.js';
 
 /** Several of the server's heartbeats. */
 const SILENCE_MS = 60_000;
@@ -24,12 +25,10 @@ export async function follow(
   let delay = FIRST_DELAY_MS;
 
   let progressShownAt = 0;
-  const showProgress = ({ done, total, secondsLeft }: Progress): void => {
+  const showProgress = (progress: Progress): void => {
     if (Date.now() - progressShownAt < PROGRESS_INTERVAL_MS) return;
     progressShownAt = Date.now();
-    note(
-      `Progress: ${done}${total === null ? '' : ` of ${total}`}${secondsLeft ? `, about ${secondsLeft} s left` : ''}`,
-    );
+    note(`Progress: ${countOf(progress)}${progress.secondsLeft ? `, about ${progress.secondsLeft} s left` : ''}`);
   };
   const onEvent = ({ event, data }: EventSourceMessage): void => {
     if (event === 'end') ended = JSON.parse(data) as Run;

@@ -1,7 +1,7 @@
 import { coverageInWords, DRY_RUN_LIMITS } from '../common/dry-run-words.js';
 import { isRecord } from '../common/results/shapes.js';
-import type { LogLine, Run, RunSummary } from '../store/records.js';
-import { isFinal } from '../store/run-status.js';
+import type { LogLine, Progress, Run, RunSummary } from '../store/records.js';
+import { canResume, isFinal } from '../store/run-status.js';
 import { EXIT, type ExitCode } from './exit.js';
 import { table } from './table.js';
 import * as terminal from './terminal.js';
@@ -33,7 +33,17 @@ export function statusOf(run: RunSummary): string {
   if (status === 'pending-approval') return `${subject} is waiting for someone else's approval.`;
   const duration = durationOf(run);
   const cause = error ? `\n${error.name}: ${error.message}${error.line ? ` (line ${error.line})` : ''}` : '';
-  return `${subject}: ${status}${duration && ` (${duration})`}${cause}`;
+  return `${subject}: ${status}${duration && ` (${duration})`}${cause}${resumeAdvice(run)}`;
+}
+
+export function countOf({ done, total }: Progress): string {
+  return total === null ? String(done) : `${done} of ${total}`;
+}
+
+function resumeAdvice(run: RunSummary): string {
+  if (!canResume(run)) return '';
+  const done = run.progress ? `${countOf(run.progress)} done. ` : '';
+  return `\n${done}To go on from its checkpoint, with the text that it began with: fluid-script resume ${run.id}`;
 }
 
 /** The result goes to standard output, and all else to standard error. */

@@ -12,6 +12,7 @@ const COUNTED_AT_ONCE = 20_000;
 const PAUSE_MS = 5;
 
 const IS_FINAL = statusIn(FINAL_STATUSES);
+const HAS_NO_RUN = 'NOT EXISTS (SELECT 1 FROM {runs} WHERE id = run_id)';
 const IS_BEFORE = 'created_at <= ? AND (created_at < ? OR seq < ?)';
 
 /** Deletes finished runs and audit entries that are past their time, a few at once. */
@@ -32,7 +33,7 @@ export class Pruner {
     // A warning can come after its run was deleted, and a replica of an earlier release deletes runs without theirs.
     await this.deleteAll(
       `SELECT seq FROM ${this.byTime('warnings')}
-        WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM {runs} WHERE id = run_id) LIMIT ${ENTRIES_AT_ONCE}`,
+        WHERE created_at < ? AND ${HAS_NO_RUN} LIMIT ${ENTRIES_AT_ONCE}`,
       [cutoff],
       (rows) => [deletion('warnings', 'seq', rows, 'seq')],
     );
@@ -64,9 +65,13 @@ export class Pruner {
     return this.deleteAll(
       `SELECT id FROM ${this.byTime('runs')} WHERE ${condition} AND ${IS_FINAL} ORDER BY created_at LIMIT ${RUNS_AT_ONCE}`,
       params,
+      // A task that has been resumed since it was read stays, with all that belongs to it.
       (rows) => [
-        deletion('runs', 'id', rows, 'id'),
-        ...['logs', 'warnings', 'tasks'].map((table) => deletion(table, 'run_id', rows, 'id')),
+        deletion('runs', 'id', rows, 'id', `AND ${IS_FINAL}`),
+        ...['logs', 'warnings', 'tasks'].map((table) => ({
+          ...deletion(table, 'run_id', rows, 'id', `AND ${HAS_NO_RUN}`),
+          followsPrevious: true,
+        })),
       ],
     );
   }
@@ -89,7 +94,7 @@ export class Pruner {
   }
 }
 
-function deletion(table: string, column: string, rows: Row[], from: string): Statement {
+function deletion(table: string, column: string, rows: Row[], from: string, condition = ''): Statement {
   const params = rows.map((row) => row[from] ?? null);
-  return { sql: `DELETE FROM {${table}} WHERE ${column} IN (${marksFor(params)})`, params };
+  return { sql: `DELETE FROM {${table}} WHERE ${column} IN (${marksFor(params)}) ${condition}`, params };
 }

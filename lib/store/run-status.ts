@@ -7,7 +7,8 @@ export const TRANSITIONS = {
   approveEdit: { from: ['pending-approval'], to: 'running' },
   start: { from: ['queued'], to: 'running' },
   pause: { from: ['queued', 'running'], to: 'paused' },
-  resume: { from: ['paused'], to: 'queued' },
+  /** One that has ended needs a checkpoint: see `canResume`. */
+  resume: { from: ['paused', 'failed', 'timed-out', 'interrupted'], to: 'queued' },
   /** Its process gives it up, or has died, and another may take it. */
   requeue: { from: ['queued', 'running'], to: 'queued' },
   succeed: { from: ['running'], to: 'succeeded' },
@@ -35,6 +36,10 @@ export function allows(status: RunStatus, transition: Transition): boolean {
 /** A run has ended when there is nothing left to cancel. */
 export function isFinal(status: RunStatus): boolean {
   return !allows(status, 'cancel');
+}
+
+export function canResume({ status, resumable }: { status: RunStatus; resumable?: true }): boolean {
+  return allows(status, 'resume') && (resumable === true || !isFinal(status));
 }
 
 export function statusAfter(status: RunStatus, transition: Transition): RunStatus {

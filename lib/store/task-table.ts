@@ -2,7 +2,7 @@ import type { Checkpoint } from '../execution/checkpoints.js';
 import { toRows } from './batch-rows.js';
 import { fromJson, toJson, toKey } from './codecs.js';
 import type { Value } from './database/database.js';
-import type { NewAuditEntry } from './records.js';
+import type { NewAuditEntry, Run } from './records.js';
 import { ACTIVE_STATUSES, statusIn, TRANSITIONS, type Transition } from './run-status.js';
 import type { UseSession } from './session.js';
 
@@ -69,12 +69,20 @@ export class TaskTable {
   }
 
   /** Only for a run that no process holds. */
-  pause(id: string, entry?: NewAuditEntry): Promise<boolean> {
+  pause(id: string, entry: NewAuditEntry): Promise<boolean> {
     return this.change(id, () => [`wish = NULL, ${applying('pause')} AND owner IS NULL`], entry);
   }
 
-  resume(id: string, entry: NewAuditEntry): Promise<boolean> {
-    return this.change(id, () => [`owner = NULL, wish = NULL, ${applying('resume')}`], entry);
+  /** Only for a run that no process holds. */
+  cancel(id: string, { error, finishedAt }: Partial<Run>, entry: NewAuditEntry): Promise<boolean> {
+    const sql = `error = ?, finished_at = ?, ${applying('cancel')} AND owner IS NULL AND status <> 'pending-approval'`;
+    return this.change(id, () => [sql, toJson(error), Date.parse(finishedAt!)], entry);
+  }
+
+  /** Forgets how the run had ended, if it had. */
+  resume({ id, caller }: Run, entry: NewAuditEntry): Promise<boolean> {
+    const cleared = ['owner', 'wish', 'error', 'finished_at', 'queries', 'query_count'].map((name) => `${name} = NULL`);
+    return this.change(id, () => [`${cleared.join(', ')}, caller = ?, ${applying('resume')}`, toJson(caller)], entry);
   }
 
   requestControl(id: string, request: ControlRequest, entry: NewAuditEntry): Promise<boolean> {

@@ -87,7 +87,10 @@ const RUN_SUMMARY: Record<string, Schema> = {
   finishedAt: orNull(TIME),
 };
 
-const RUN_OPTIONAL = { replica: TEXT, resumable: described(FLAG, 'Whether it can be paused and resumed.') };
+const RUN_OPTIONAL = {
+  replica: TEXT,
+  resumable: described(FLAG, 'Whether it has a checkpoint, from which it can be resumed after a pause or a failure.'),
+};
 
 const RUN = objectOf(
   {

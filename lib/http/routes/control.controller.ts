@@ -12,6 +12,10 @@ import { NO_BODY, REASON_BODY } from './bodies.js';
 import { assertRunId, hasStarted, runView, Visibility } from './visibility.js';
 
 const CONTROL: RouteDetails = { 200: RUN, errors: [404, 409, 429, 503], needs: '`edit`, or having started the run' };
+const RESUME = {
+  ...CONTROL,
+  needs: '`edit`, or having started the run and still holding `run` or `eval`; and roles that may run the script now',
+};
 const DECISION = { ...CONTROL, needs: '`approve`, and not being the one who asked' };
 
 /** Cancels, pauses, resumes, approves and rejects runs. */
@@ -52,13 +56,17 @@ export class ControlController {
 
   @Post('api/runs/:id/resume')
   @Needs()
-  @Documented('resumeRun', 'Resume a paused run', CONTROL)
+  @Documented('resumeRun', 'Resume a paused or failed task from its checkpoint', RESUME)
   async resume(
     @PathParam('id') id: string,
     @JsonBody(NO_BODY) _: object,
     @CurrentCaller() caller: HttpCaller,
   ): Promise<Run> {
     const run = await this.controllable(id, caller);
+    const needed = run.action === 'eval' ? 'eval' : 'run';
+    if (!caller.permissions.has('edit') && !caller.permissions.has(needed)) {
+      throw new AccessDeniedError(`Resuming this run needs the permission "${needed}" or "edit".`);
+    }
     return runView(await this.control.resume(run, caller.identity), caller);
   }
 

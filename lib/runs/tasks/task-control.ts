@@ -1,21 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RunStateError } from '../../common/errors.js';
+import { RunStateError, StoreError } from '../../common/errors.js';
 import { endFields, refusalOf } from '../ending.js';
 import type { LiveRuns } from '../live-runs.js';
 import { auditEntry, type Runs } from '../runs.js';
-import type { Caller } from '../../execution/access.js';
+import { callerOf, type Caller } from '../../execution/access.js';
 import { RunHalted } from '../../execution/checkpoints.js';
 import { cancellation } from '../../execution/outcome.js';
 import type { Run } from '../../store/records.js';
-import { allows, isFinal, TRANSITIONS } from '../../store/run-status.js';
+import { allows, canResume, isFinal, statusAfter } from '../../store/run-status.js';
 import type { ControlRequest } from '../../store/task-table.js';
 import type { Store } from '../../store/store.js';
+import type { ResumeCheck } from './resume-check.js';
 import type { Tasks } from './tasks.js';
 
 const TIMEOUT_MS = 5000;
 const POLL_MS = 50;
 const LISTEN_MS = 2000;
 const CLUSTER_LISTEN_MS = 300;
+const MAX_DETAIL_LENGTH = 1000;
+const NOT_ENDED = { error: null, finishedAt: null, queries: undefined, queryCount: undefined };
 
 /** Cancels, pauses and resumes a run, whichever process holds it. */
 export class TaskControl {
@@ -24,6 +27,7 @@ export class TaskControl {
     private readonly live: LiveRuns,
     private readonly runs: Runs,
     private readonly tasks: Tasks,
+    private readonly resumeCheck: ResumeCheck,
     private readonly isCluster: boolean,
   ) {}
 
@@ -38,16 +42,14 @@ export class TaskControl {
   async cancel(record: Run, by: Caller): Promise<Run> {
     const { store, runs, isCluster } = this;
     const { id, status } = record;
-    const audit = [auditEntry('cancel', record, by)];
-    const ending = endFields('paused', refusalOf(cancelledBy(record, by.name)));
-    // A queued run is paused first, so that no process takes it meanwhile.
-    const isIdle = status === 'paused' || (status === 'queued' && (await store.tasks.pause(id)));
-    if (isIdle && (await store.transition(id, 'paused', ending, { audit }))) {
+    const entry = auditEntry('cancel', record, by);
+    const ending = endFields('queued', refusalOf(cancelledBy(record, by.name)));
+    if ((status === 'paused' || status === 'queued') && (await store.tasks.cancel(id, ending, entry))) {
       runs.announce({ ...record, ...ending });
       return { ...record, ...ending };
     }
     const request: ControlRequest = { action: 'cancel', by: by.name };
-    const isElsewhere = isCluster && !this.live.find(id) && (await store.tasks.requestControl(id, request, audit[0]!));
+    const isElsewhere = isCluster && !this.live.find(id) && (await store.tasks.requestControl(id, request, entry));
     if (!isElsewhere) return runs.cancel(id, by);
     return runs.wait(id, TIMEOUT_MS);
   }
@@ -70,13 +72,40 @@ export class TaskControl {
     }
   }
 
-  async resume(record: Run, by: Caller): Promise<Run> {
-    const { store, runs } = this;
-    if (!(await store.tasks.resume(record.id, auditEntry('resume', record, by)))) {
-      throw wrongState((await runs.get(record.id)) ?? record, 'resumed');
+  /** A refusal leaves the run as it was. */
+  async resume(asked: Run, by: Caller): Promise<Run> {
+    const { store, runs, tasks } = this;
+    const record = await this.stored(asked);
+    const { id, status, error } = record;
+    if (!allows(status, 'resume')) throw wrongState(record, 'resumed');
+    const task = canResume(record) && (await store.tasks.read(id));
+    if (!task) throw wrongState(record, 'resumed', ', and has no checkpoint from $RUN.each. Start a new run');
+    // Whoever resumes their own run goes on with the roles that they have now.
+    const caller = record.caller?.name === by.name ? callerOf(by) : record.caller;
+    const resumed: Run = { ...record, ...NOT_ENDED, status: statusAfter(status, 'resume'), caller };
+    await this.resumeCheck.assertAllowed(resumed, task.plan, by);
+    if (isFinal(status) && record.trigger === 'schedule' && (await tasks.hasUnfinishedTick(record.script))) {
+      throw wrongState(
+        record,
+        'resumed',
+        ', and another task of its schedule is paused or going on. Let that end first',
+      );
     }
-    this.tasks.offer(record.id);
-    return { ...record, status: TRANSITIONS.resume.to };
+    // The record loses its error, so the audit keeps it.
+    const detail = error && `${status}: ${error.message}`.slice(0, MAX_DETAIL_LENGTH);
+    if (!(await store.tasks.resume(resumed, { ...auditEntry('resume', record, by), detail }))) {
+      throw wrongState((await runs.get(id)) ?? record, 'resumed');
+    }
+    tasks.offer(id);
+    return resumed;
+  }
+
+  /** A run's end shows in this process a moment before the store has it. */
+  private async stored(record: Run): Promise<Run> {
+    if (!isFinal(record.status) || !this.live.find(record.id)) return record;
+    const latest = await this.runs.wait(record.id, TIMEOUT_MS);
+    if (!isFinal(latest.status) || !this.live.find(record.id)) return latest;
+    throw new StoreError('The store has not yet taken the end of this run. Try again.');
   }
 
   private carryOut({ id, action, by }: ControlRequest & { id: string }): void {
@@ -91,6 +120,8 @@ function cancelledBy({ script }: Run, name: string): Error {
   return cancellation(script, ` by ${JSON.stringify(name)}`);
 }
 
-function wrongState({ status }: Run, verb: string): RunStateError {
-  return new RunStateError(`The run cannot be ${verb}: it ${isFinal(status) ? 'has ended as' : 'is'} ${status}.`);
+function wrongState({ status }: Run, verb: string, more = ''): RunStateError {
+  return new RunStateError(
+    `The run cannot be ${verb}: it ${isFinal(status) ? 'has ended as' : 'is'} ${status}${more}.`,
+  );
 }

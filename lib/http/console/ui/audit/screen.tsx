@@ -8,7 +8,8 @@ import { Table } from '../kit/page.js';
 import { Time } from '../kit/time.js';
 import { href } from '../shell/route.js';
 
-const ACTIONS = 'run eval cancel save delete enable disable switch request approve reject withdraw void view overflow';
+const ACTIONS =
+  'run eval cancel pause resume save delete enable disable switch request approve reject withdraw void view overflow';
 
 const FILTERS: Filter[] = [
   { key: 'actor', label: 'Person' },

@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
+import { canResume } from '../../../../store/run-status.js';
 import type { RunAction, RunSummary } from '../api/types.js';
 import { Badge, StatusBadge } from '../kit/badge.js';
 import { Table } from '../kit/page.js';
 import { formatDuration, Time } from '../kit/time.js';
+import { countOf } from '../run/run-progress.js';
 import { href } from '../shell/route.js';
 import { ScriptLink, UNNAMED_EVALUATION } from './script-link.js';
 
@@ -42,6 +44,7 @@ export function RunsTable({ items }: { items: RunSummary[] }): VNode {
           </td>
           <td>
             <StatusBadge status={run.status} />
+            {canResume(run) && run.progress && <p class="muted small nowrap">{countOf(run.progress)} done</p>}
           </td>
           <td class="nowrap">
             {run.trigger === 'http' && run.caller ? `By ${run.caller.name}` : TRIGGERS[run.trigger]}

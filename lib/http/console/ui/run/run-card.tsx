@@ -1,8 +1,10 @@
 import { CircleStop, Pause, Play, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { canResume } from '../../../../store/run-status.js';
 import { path, post } from '../api/client.js';
 import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
+import { isOwn } from '../approvals/wording.js';
 import { Badge, StatusBadge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
 import { Card } from '../kit/page.js';
@@ -15,12 +17,13 @@ import { Elapsed, RunProgress } from './run-progress.js';
 import { RunTabs } from './run-tabs.js';
 import './run.css';
 
+const control = (id: string, action: string): Promise<Run> => post<Run>(path`runs/${id}/${action}`);
+
 export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: Jump }): VNode {
   const { run, isDisconnected, refusal } = follower.view.value;
-  const control = async (id: string, action: string): Promise<void> =>
-    follower.take(await post<Run>(path`runs/${id}/${action}`));
-  const cancel = useAction((id: string) => control(id, 'cancel'));
-  const pause = useAction(control);
+  const cancel = useAction(async (id: string) => follower.take(await control(id, 'cancel')));
+  const pause = useAction(async (id: string) => follower.take(await control(id, 'pause')));
+  const resume = useAction(async (id: string) => follower.reopen(await control(id, 'resume')));
   const connectionNotice = isDisconnected ? (
     <div role="status">
       <Notice tone="warning">The connection to this run was lost, which does not stop it. Reconnecting…</Notice>
@@ -32,8 +35,10 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
 
   const isOpen = run.finishedAt === null;
   const isPending = run.status === 'pending-approval';
-  const isPaused = run.status === 'paused';
-  const isMine = run.caller?.name === me().name;
+  const isStopped = canResume(run);
+  // Unlike approval, control goes by the exact name, as it does in the app.
+  const mayControl = run.caller?.name === me().name || can('edit');
+  const toggle = isStopped ? resume : pause;
   return (
     <Card flush>
       <div class="run-head stack">
@@ -47,33 +52,31 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
             <Elapsed run={run} />
             {run.replica && <span class="muted small">on {run.replica}</span>}
           </div>
-          {isOpen && (isMine || can('edit')) && (
+          {mayControl && (isOpen || isStopped) && (
             <div class="row">
               {run.resumable && (
-                <Button
-                  small
-                  icon={isPaused ? Play : Pause}
-                  busy={pause.isBusy}
-                  onClick={() => pause.start(run.id, isPaused ? 'resume' : 'pause')}
-                >
-                  {isPaused ? 'Resume' : 'Pause'}
+                <Button small icon={isStopped ? Play : Pause} busy={toggle.isBusy} onClick={() => toggle.start(run.id)}>
+                  {isStopped ? 'Resume' : 'Pause'}
                 </Button>
               )}
-              <Button
-                small
-                icon={isPending ? Undo2 : CircleStop}
-                busy={cancel.isBusy}
-                onClick={() => cancel.start(run.id)}
-              >
-                {isPending ? 'Withdraw request' : 'Cancel run'}
-              </Button>
+              {isOpen && (
+                <Button
+                  small
+                  icon={isPending ? Undo2 : CircleStop}
+                  busy={cancel.isBusy}
+                  onClick={() => cancel.start(run.id)}
+                >
+                  {isPending ? 'Withdraw request' : 'Cancel run'}
+                </Button>
+              )}
             </div>
           )}
         </div>
         <RunProgress run={run} />
         {connectionNotice}
         {isOpen && <ErrorNotice error={cancel.error ?? pause.error} />}
-        {isPending && <Pending id={run.id} mayDecide={!isMine && can('approve')} />}
+        {isStopped && <ErrorNotice error={resume.error} />}
+        {isPending && <Pending id={run.id} mayDecide={!isOwn(run) && can('approve')} />}
         {run.warnings.map(({ code, message, line }) => (
           <Notice key={code} tone="warning">
             {message}
@@ -84,6 +87,12 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
           </Notice>
         ))}
         <RunError run={run} onJump={onJump} />
+        {mayControl && isStopped && !isOpen && (
+          <p class="muted small">
+            Once the cause is put right, Resume goes on from the last checkpoint. It keeps the values and the text that
+            the run began with, so a change to the script needs a new run.
+          </p>
+        )}
       </div>
       <RunTabs run={run} />
     </Card>

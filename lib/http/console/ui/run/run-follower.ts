@@ -34,11 +34,7 @@ export class RunFollower {
 
   /** Returns what stops it. A hidden tab holds no connection, since browsers allow only six to a host. */
   start(): () => void {
-    const connect = (): void => {
-      this.connection?.abort();
-      this.connection = new AbortController();
-      void this.follow(this.connection.signal);
-    };
+    const connect = (): void => this.connect();
     document.addEventListener('visibilitychange', connect);
     connect();
     return () => {
@@ -51,6 +47,20 @@ export class RunFollower {
   take(record: Run): void {
     for (const line of record.logs) this.addLine(line);
     this.setRecord(record);
+  }
+
+  /** Follows a run again that had ended and has been resumed. */
+  reopen(record: Run): void {
+    if (!this.hasEnded) return this.take(record);
+    this.run = undefined;
+    this.take(record);
+    if (!this.connection?.signal.aborted) this.connect();
+  }
+
+  private connect(): void {
+    this.connection?.abort();
+    this.connection = new AbortController();
+    void this.follow(this.connection.signal);
   }
 
   private get hasEnded(): boolean {

@@ -18,6 +18,10 @@ export function Elapsed({ run: { startedAt, finishedAt } }: { run: Run }): VNode
   return <span class="muted small run-number">{isGoing ? formatDuration(ms) : `Took ${formatDuration(ms)}`}</span>;
 }
 
+export function countOf({ done, total }: NonNullable<Run['progress']>): string {
+  return total ? `${done.toLocaleString()} of ${total.toLocaleString()}` : done.toLocaleString();
+}
+
 export function RunProgress({ run: { progress, status } }: { run: Run }): VNode | null {
   if (!progress) return null;
   const { done, total, secondsLeft } = progress;
@@ -29,8 +33,7 @@ export function RunProgress({ run: { progress, status } }: { run: Run }): VNode 
         status === 'running' && <progress aria-label="Progress" />
       )}
       <span class="muted small run-number">
-        {done.toLocaleString()}{' '}
-        {total ? `of ${total.toLocaleString()} (${Math.min(100, Math.floor((100 * done) / total))}%)` : 'done'}
+        {countOf(progress)} {total ? `(${Math.min(100, Math.floor((100 * done) / total))}%)` : 'done'}
         {status === 'running' && secondsLeft ? `, about ${formatDuration(secondsLeft * 1000)} left` : ''}
       </span>
     </div>
