@@ -1,14 +1,35 @@
 export interface Batch {
   items: unknown[];
-  /** Plain JSON that leads to the batch after this one. */
-  cursor: unknown;
+  /** True when no item follows. A batch may be empty and not be the last. */
+  isLast: boolean;
+  /** Plain JSON that leads past the first `count` of these items, for a count from 1 up, or past the whole batch. */
+  cursorAfter(count: number): unknown;
+  /** What tells an item from the others, by field, such as `{ id: '7' }`. */
+  keyOf(index: number): Record<string, string>;
 }
 
-/** A way through a source. An undefined cursor is its beginning. */
+/** What a resumed run knows a source by. */
+export interface SourceIdentity {
+  /** What a cursor is good for, such as a table. */
+  kind: string;
+  /** A rough hash, without times. Stored checkpoints depend on how it is made. */
+  source: string;
+  /** A hash of what `source` and `times` leave out. */
+  values?: string;
+  /** The times in a query, in milliseconds. */
+  times?: number[];
+}
+
+/** A way through a source. */
 export interface Walk {
-  /** A hash by which a resumed run knows the source again. */
-  readonly source: string;
-  /** How many items follow the cursor. */
-  count(cursor: unknown): Promise<number>;
+  readonly identity: SourceIdentity;
+  /** Whether it reads in a transaction that the script or the app holds. */
+  readonly isInTransaction: boolean;
+  /** Checks a stored cursor, or makes the first one. It is called once, before `count` and `next`. */
+  open(stored: unknown): Promise<unknown>;
+  /** How many items follow the cursor. `outside` does work apart from the run's transaction. */
+  count(cursor: unknown, outside: <T>(work: () => T) => T): Promise<number>;
   next(cursor: unknown, size: number): Promise<Batch>;
+  /** A hash of all the items, where that costs no query. */
+  digest?(): Promise<string>;
 }

@@ -1,24 +1,43 @@
+import type { SourceIdentity } from '../database/walk.js';
+
+/** What a resumed run knows a call of `$RUN.each` by. */
+export interface WalkCall extends SourceIdentity {
+  name?: string;
+  /** Its line and column. */
+  site?: string;
+  /** When the script's body began, and when it made the call. It read the clock between the two, if at all. */
+  runStartedAt: number;
+  calledAt: number;
+}
+
 /** How far one call of `$RUN.each` has come. */
-export interface BatchPosition {
+export interface WalkRecord {
   source: string;
+  /** Store format 3 did not keep it. */
+  call?: WalkCall;
   done: number;
-  /** Undefined before the first batch. */
+  isFinished: boolean;
+  /** Leads to the first item that is not done. */
   cursor?: unknown;
+  /** Of the items of a finished array. */
+  digest?: string;
+}
+
+/** As store format 3 has it. */
+interface EarlierCheckpoint {
+  finished: [source: string, count: number][];
+  place?: { source: string; done: number; cursor?: unknown };
 }
 
 /** How far a run has come, as plain JSON. */
-export interface Checkpoint {
-  finished: [source: string, count: number][];
-  /** Undefined between two calls. */
-  place?: BatchPosition;
-}
+export type Checkpoint = { walks: WalkRecord[] } | EarlierCheckpoint;
 
 /** Keeps the place of one run. */
 export interface Checkpoints {
   readonly resumeFrom: Checkpoint | undefined;
   /** Aborts, with a `RunHalted` as its reason, when the run is to stop at its next checkpoint. */
   readonly halting: AbortSignal;
-  /** Durable on return. */
+  /** Durable on return, unless the run has been stopped: then it is tried once. */
   save(checkpoint: Checkpoint): Promise<void>;
 }
 

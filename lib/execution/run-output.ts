@@ -19,6 +19,8 @@ export class RunOutput {
   progress: { done: number; total: number | null; secondsLeft?: number } | null = null;
   /** Whether another process could go on with the run. */
   hasCheckpoint = false;
+  /** The last error that ended a `$RUN.each`, and the item that it was at. */
+  failedItem: { error: unknown; label: string } | undefined = undefined;
   secrets: Secrets | undefined = undefined;
   /** Set when one of the module's own events led to the run. It then emits none, or they could go round for ever. */
   isQuiet = false;

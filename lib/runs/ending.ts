@@ -40,12 +40,10 @@ export function endingOf(run: Execution, outcome: Outcome): Ending {
   }
   // The time limit or cancellation of a script that this one called is a plain failure of this one.
   const transition = run.isStopped ? transitionFor(outcome.error) : 'fail';
-  return {
-    transition,
-    error: { ...errorOf(outcome.error, secrets), ...positionIn(script.file, outcome.error) },
-    changes,
-    coverage,
-  };
+  const error = { ...errorOf(outcome.error, secrets), ...positionIn(script.file, outcome.error) };
+  const failedItem = run.lazyOutput?.failedItem;
+  if (failedItem && failedItem.error === outcome.error) error.message += ` (at ${failedItem.label})`;
+  return { transition, error, changes, coverage };
 }
 
 /** For a run in the background that the pipeline did not let begin. */

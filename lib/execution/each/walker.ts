@@ -1,24 +1,27 @@
 import { performance } from 'node:perf_hooks';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import type { Checkpoints, BatchPosition } from '../checkpoints.js';
+import type { Transaction } from '../../database/transaction.js';
+import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
+import type { Checkpoint, Checkpoints, WalkCall, WalkRecord } from '../checkpoints.js';
 import type { Execution } from '../execution.js';
+import { stackOf, traceText } from '../stack.js';
 import { ArrayWalk } from './array-walk.js';
+import { BatchLoop, waitFor, type Job, type Visit } from './batch-loop.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
 import { ResumeState } from './resume-state.js';
-import type { Walk } from '../../database/walk.js';
 
-export type Visit = (item: never, index: number) => unknown;
-type Job = ReturnType<typeof readEachOptions> & { walk: Walk; visit: Visit };
-
-/** Serves one run's calls of `$RUN.each`. */
+/** Serves one run's calls of `$RUN.each`, and keeps their checkpoint. */
 export class Walker {
   private readonly checkpoints: Checkpoints | undefined;
   private readonly resumeState: ResumeState;
+  private readonly runStartedAt: number;
+  /** The walks that count only once a transaction has committed, and never if it is not the run's. */
+  private readonly uncommitted = new Map<WalkRecord, Transaction | undefined>();
   private isWalking = false;
 
   constructor(private readonly run: Execution) {
     this.checkpoints = run.host.checkpointStore?.checkpointsFor(run);
     this.resumeState = new ResumeState(this.checkpoints?.resumeFrom);
+    this.runStartedAt = Math.floor(Date.now() - (run.startedAt === undefined ? 0 : performance.now() - run.startedAt));
   }
 
   async each(source: unknown, visit: Visit, options: EachOptions = {}): Promise<number> {
@@ -35,86 +38,98 @@ export class Walker {
     if (Array.isArray(source) && source.length === 0) return 0;
     const job = { ...settings, walk, visit };
     // One checkpoint cannot say where two walks are.
-    if (this.isWalking) return this.walk(job, { source: walk.source, done: 0 });
-    const from = this.resumeState.begin(walk.source);
-    if (typeof from === 'number') return from;
-    let count = 0;
+    if (this.isWalking) return new BatchLoop(this.run, job, { done: 0 }).run();
+    // A run that cannot be resumed needs a record only to refuse a name that is used twice, as a real run would.
+    if (!this.checkpoints && job.name === undefined)
+      return this.alone(() => new BatchLoop(this.run, job, { done: 0 }, true).run());
+    const call = this.callOf(job);
+    const earlier = this.resumeState.claim(call);
+    const record = earlier ?? this.resumeState.add(call);
+    const doubt = this.resumeState.doubtAbout(call);
+    if (doubt) {
+      // With both walks on record, the next resume fails too.
+      await this.save(this.checkpoints);
+      throw doubt;
+    }
+    return record.isFinished ? this.countOf(record, job) : this.alone(() => this.walk(job, record, !earlier));
+  }
+
+  private async alone(work: () => Promise<number>): Promise<number> {
     this.isWalking = true;
     try {
-      count = await this.walkWithCheckpoints(job, from);
+      return await work();
     } finally {
-      // Also a walk that failed: a script that catches the error and walks on must not meet it again when resumed.
-      this.resumeState.finished.push([walk.source, count]);
       this.isWalking = false;
     }
-    await this.save(undefined);
-    return count;
   }
 
-  private async walkWithCheckpoints(job: Job, from: BatchPosition): Promise<number> {
-    const { output } = this.run;
-    // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
-    await this.save(from, from !== this.checkpoints?.resumeFrom?.place);
-    const total = from.done + (await this.wait(() => job.walk.count(from.cursor)));
-    const began = performance.now();
-    output.setProgress(from.done, total);
-    return this.walk(job, from, (place) => {
-      const { done } = place;
-      const msEach = (performance.now() - began) / (done - from.done);
-      output.setProgress(done, Math.max(total, done), Math.ceil((Math.max(0, total - done) * msEach) / 1000));
-      return this.save(place);
-    });
-  }
-
-  private async walk(job: Job, from: BatchPosition, keep?: (place: BatchPosition) => Promise<void>): Promise<number> {
-    for (let { done, cursor } = from; ;) {
-      this.run.startedAt = performance.now();
-      const batch = await this.wait(() => job.walk.next(cursor, job.batchSize));
-      if (batch.items.length === 0) return done;
-      for (const item of batch.items) await this.wait(() => job.visit(item as never, done++));
-      cursor = batch.cursor;
-      await keep?.({ source: from.source, done, cursor });
-      const halting = keep && this.mayCheckpoint ? this.checkpoints?.halting : undefined;
-      // A dry run holds its locks until it ends, so a rest would only keep the app waiting longer.
-      await this.rest(batch.items.length < job.batchSize || this.run.dryRun ? 0 : job.restMs, halting);
-      this.stopIf(halting);
+  private async walk(job: Job, record: WalkRecord, isNew: boolean): Promise<number> {
+    const { run, resumeState } = this;
+    const transaction = run.host.transactions.current?.transaction;
+    const isInRunTransaction = transaction?.isOver === false;
+    // A rollback would undo batches that a checkpoint counts as done.
+    const checkpoints = isInRunTransaction || job.walk.isInTransaction ? undefined : this.checkpoints;
+    if (!checkpoints) this.uncommitted.set(record, isInRunTransaction ? transaction : undefined);
+    let saved = record.done;
+    const save = (): Promise<void> => {
+      saved = record.done;
+      return this.save(checkpoints);
+    };
+    const loop = new BatchLoop(run, job, record, true, checkpoints?.halting);
+    try {
+      if (isNew && checkpoints && resumeState.hasTwin(record)) this.warnOfTwin();
+      await loop.open();
+      // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
+      if (isNew) await save();
+      await loop.visitAll(save);
+    } catch (error) {
+      // Also when the script catches the error: resumed, it must not find this walk finished.
+      if (!run.isStopped) await save();
+      else if (record.done > saved) void checkpoints?.save(this.checkpoint());
+      throw error;
     }
+    Object.assign(record, { isFinished: true, cursor: undefined, digest: await job.walk.digest?.() });
+    await save();
+    loop.stopIfHalting();
+    return record.done;
   }
 
-  /** The time limit counts neither the rest nor the batches before it. */
-  private async rest(ms: number, halting: AbortSignal | undefined): Promise<void> {
-    this.run.startedAt = performance.now() + ms;
-    if (ms === 0) return this.wait(() => nextTurn());
-    const woken = new AbortController();
-    const wake = (): void => woken.abort();
-    halting?.addEventListener('abort', wake);
-    await this.wait(() => sleep(ms, undefined, { signal: woken.signal }).catch(() => {})).finally(() => {
-      wake();
-      halting?.removeEventListener('abort', wake);
+  private async countOf({ digest, done }: WalkRecord, { name, walk }: Job): Promise<number> {
+    if (name !== undefined || digest === undefined) return done;
+    if (digest === (await waitFor(this.run, () => walk.digest?.()))) return done;
+    throw new Error(
+      '$RUN.each cannot tell whether it has walked this array before the run was resumed: it begins like one that is ' +
+        'finished, and has other items. Build the array the same way each time, or give each walk its own name.',
+    );
+  }
+
+  private callOf({ walk, name }: Job): WalkCall {
+    const frame = stackOf(new Error())?.split('\n').find(hasScriptFrame) ?? '';
+    const site = /:(\d+:\d+)\)?$/.exec(traceText(frame, this.run.script.program.bodies()))?.[1];
+    return { ...walk.identity, name, site, runStartedAt: this.runStartedAt, calledAt: Date.now() };
+  }
+
+  private async save(checkpoints: Checkpoints | undefined): Promise<void> {
+    if (checkpoints) await waitFor(this.run, () => checkpoints.save(this.checkpoint()));
+  }
+
+  private checkpoint(): Checkpoint {
+    const { uncommitted } = this;
+    return this.resumeState.checkpoint(
+      (record) => !uncommitted.has(record) || (record.isFinished && isCommitted(uncommitted.get(record))),
+    );
+  }
+
+  private warnOfTwin(): void {
+    this.run.warn({
+      code: 'WALK_NEEDS_NAME',
+      message:
+        'One $RUN.each walks the same source again, so this run could not be resumed. Give each walk its own name.',
     });
   }
+}
 
-  /** A rollback would undo batches that a checkpoint counts as done. */
-  private get mayCheckpoint(): boolean {
-    return this.run.host.transactions.current?.transaction?.isOver !== false;
-  }
-
-  private async save(place: BatchPosition | undefined, isNews: boolean = true): Promise<void> {
-    const { checkpoints } = this;
-    if (!checkpoints || !this.mayCheckpoint) return;
-    if (isNews) await this.wait(() => checkpoints.save({ finished: this.resumeState.finished, place }));
-    this.stopIf(checkpoints.halting);
-  }
-
-  private stopIf(halting: AbortSignal | undefined): void {
-    if (halting?.aborted) this.run.stop(halting.reason);
-    this.run.guard.resume(false, undefined);
-  }
-
-  /** As an `await` of the script's own: it yields when the slice is spent, and ends when the run is stopped. */
-  private async wait<T>(work: () => T | Promise<T>): Promise<T> {
-    const { guard } = this.run;
-    guard.resume(false, undefined);
-    return guard.resume(false, (await guard.wait(false, guard.waits, work())) as T);
-  }
+function isCommitted(transaction: Transaction | undefined): boolean {
+  const outer = transaction?.outer?.transaction;
+  return transaction?.state === 'committed' && (!outer || isCommitted(outer));
 }

@@ -1,7 +1,8 @@
 import { callerOf, SYSTEM, type Caller } from '../access.js';
 import { noTransaction } from '../run-transaction.js';
 import type { EachOptions } from '../each/each-options.js';
-import { Walker, type Visit } from '../each/walker.js';
+import type { Visit } from '../each/batch-loop.js';
+import { Walker } from '../each/walker.js';
 import type { Origin, Execution, TriggerKind } from '../execution.js';
 
 /** A script's `$RUN`. */

@@ -36,7 +36,7 @@ export class StoredCheckpoints implements CheckpointStore {
   }
 
   private async save(run: Execution, live: LiveRun, checkpoint: Checkpoint): Promise<void> {
-    for (let attempt = 0; !run.isStopped; attempt++) {
+    for (let attempt = 0; attempt === 0 || !run.isStopped; attempt++) {
       try {
         return await this.write(run, live, checkpoint);
       } catch (error) {

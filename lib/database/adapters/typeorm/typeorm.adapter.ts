@@ -5,7 +5,7 @@ import { NO_SCOPE, type ScopeStorage, type Target } from '../../scope.js';
 import type { AppRunner } from './app-runner.js';
 import { deferCommitHooks } from './commit-hooks.js';
 import { participantOf } from './participant.js';
-import { KeyWalk } from './key-walk.js';
+import { KeyWalk } from './walk/key-walk.js';
 import { OwnConnection } from './own-connection.js';
 import { patchSource } from './patch-source.js';
 import { RunnerGuard } from './runner-guard.js';

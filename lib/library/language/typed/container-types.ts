@@ -30,7 +30,7 @@ declare namespace FluidScript {
     each<T>(
       source: readonly T[] | { getMany(): Promise<T[]> } | { find(): Promise<T[]>; metadata: unknown },
       visit: (item: T, index: number) => unknown,
-      options?: { batchSize?: number; throttle?: number | string; where?: object },
+      options?: { batchSize?: number; throttle?: number | string; where?: object; name?: string; count?: boolean },
     ): Promise<number>;
   }
   interface UserTransaction {

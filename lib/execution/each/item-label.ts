@@ -1,0 +1,14 @@
+import { MASK, type Secrets } from '../secrets.js';
+
+const MAX_VALUE_LENGTH = 64;
+const SECRET_FIELD = /token|secret|password|api_?key/i;
+
+/** Names an item by its number and key, such as `item 13, id 7`. The rest of it may be anybody's data. */
+export function itemLabel(index: number, key: Record<string, string>, secrets: Secrets | undefined): string {
+  const fields = Object.entries(key).map(([field, value]) => {
+    const text = SECRET_FIELD.test(field) ? MASK : (secrets?.redact(value) ?? value);
+    const cut = text.length > MAX_VALUE_LENGTH ? `${text.slice(0, MAX_VALUE_LENGTH)}…` : text;
+    return `${field} ${/^[\w*.-]+$/.test(cut) ? cut : JSON.stringify(cut)}`;
+  });
+  return [`item ${index + 1}`, ...fields].join(', ');
+}
