@@ -138,6 +138,13 @@ example('tasks > Resumable tasks > ts', 'walks every customer', async (code) => 
   expect((await customers.find()).filter(({ email }) => /[A-Z]/.test(email))).toEqual([]);
 });
 
+example('tasks > Several walks > ts', 'walks the customers for each plan, with no warning', async (code) => {
+  const { app, call } = await bootHttp({ app: { 'a.ts': code }, imports: [database()] });
+  await repositoryOf(app, 'Customer').insert({ email: 'ada@shop.test' });
+  const { body } = await call('admin', 'POST', 'api/scripts/a/runs');
+  expect(body).toMatchObject({ warnings: [], logs: [{ message: 'free: 1' }, { message: 'paid: 1' }] });
+});
+
 example('tasks > CSV parameters > ts', "sets the file's prices", async (code) => {
   const { app, scripts } = await boot({ app: { 'a.ts': code }, imports: [database()] });
   const products = repositoryOf(app, 'Product');
