@@ -8,7 +8,7 @@ const MAX_SELF_TRIGGERS = 1000;
 const SAMPLING_WINDOW_MS = 60_000;
 const SWITCH_OFF_DELAY_MS = 250;
 /** Stands in for the cause while the module's own events are delivered. */
-const ANNOUNCEMENT = Symbol('announcement');
+const MODULE_EVENT = Symbol('announcement');
 
 /**
  * Knows which run led to which, so that scripts that call or trigger each other without end can be stopped.
@@ -22,7 +22,7 @@ const ANNOUNCEMENT = Symbol('announcement');
 export class CallChain {
   /** The run whose code is on the stack, until it first waits. */
   onStack: Execution | undefined = undefined;
-  private readonly storage = new AsyncLocalStorage<Execution | typeof ANNOUNCEMENT | undefined>();
+  private readonly storage = new AsyncLocalStorage<Execution | typeof MODULE_EVENT | undefined>();
   private readonly selfTriggers = new WeakMap<Execution, number>();
   private tracing = false;
   private staysOn = false;
@@ -35,7 +35,7 @@ export class CallChain {
     if (parent) return parent;
     if (trigger !== 'call' && trigger !== 'event') return undefined;
     const cause = this.onStack ?? (this.tracing ? this.storage.getStore() : undefined);
-    if (cause === undefined || cause === ANNOUNCEMENT) return undefined;
+    if (cause === undefined || cause === MODULE_EVENT) return undefined;
     cause.isReferenced = true;
     return cause;
   }
@@ -43,7 +43,7 @@ export class CallChain {
   /** Whether one of the module's own events has led to the calling code. */
   isQuiet({ trigger }: Origin, cause: Execution | undefined): boolean {
     if (cause) return cause.isQuiet;
-    return this.tracing && (trigger === 'call' || trigger === 'event') && this.storage.getStore() === ANNOUNCEMENT;
+    return this.tracing && (trigger === 'call' || trigger === 'event') && this.storage.getStore() === MODULE_EVENT;
   }
 
   /** Does `work` as if no run had led to it. */
@@ -58,8 +58,8 @@ export class CallChain {
   }
 
   /** Makes the runs that `deliver` leads to quiet. */
-  announce(deliver: () => Promise<unknown>): Promise<unknown> {
-    return this.trace(ANNOUNCEMENT, deliver);
+  deliverModuleEvent(deliver: () => Promise<unknown>): Promise<unknown> {
+    return this.trace(MODULE_EVENT, deliver);
   }
 
   /** Throws when the run would take its chain past a limit. */
@@ -102,7 +102,7 @@ export class CallChain {
     return state.seenRecursing || ((trigger === 'event' || state.running > 0) && isSampled(script));
   }
 
-  trace(run: Execution | typeof ANNOUNCEMENT, start: () => Promise<unknown>): Promise<unknown> {
+  trace(run: Execution | typeof MODULE_EVENT, start: () => Promise<unknown>): Promise<unknown> {
     this.tracing = true;
     this.tracedRuns += 1;
     const outcome = this.storage.run(run, start);

@@ -192,7 +192,7 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
    */
   recycle(): void {
     if (this.origin !== CALL || this.options || this.cause || this.runTransaction) return;
-    if (this.isReferenced || this.lazyOutput || !this.script.program.leavesNothing) return;
+    if (this.isReferenced || this.lazyOutput || !this.script.program.canReuseExecution) return;
     this.isFinished = false;
     this.startedAt = undefined;
     this.guard.returned = 'nothing yet';

@@ -198,7 +198,7 @@ export class Pipeline implements StageHost {
     const isWrapped = (run.guard.isWrapped = work !== startBody);
     const outcome = isWrapped ? work(run, inputs) : startBody(run, inputs);
     // A body that has returned a value, with nothing around it, leaves nothing to wait for.
-    if (isWrapped || run.guard.returned !== 'value' || run.stopReason || run.lazyOutput?.reader) {
+    if (isWrapped || run.guard.returned !== 'value' || run.stopReason || run.lazyOutput?.onChange) {
       return new Supervisor(run, inputs, outcome, this.waiting).result;
     }
     run.isFinished = true;

@@ -37,7 +37,7 @@ type Exports = Record<string, unknown>;
 /** A script's or a helper's body with everything that it is bound to. It is compiled when it first runs. */
 export class Program {
   /** Known once it has run: whether it has no function, helper or value of its own that could keep hold of a run. */
-  leavesNothing = false;
+  canReuseExecution = false;
   private compiled: CompiledBody | undefined;
   private usesImplicit = false;
   private readonly perRun: PerRunBinding[];
@@ -108,7 +108,7 @@ export class Program {
     this.usesImplicit = implicit.length > 0;
     const variables = { constants: [...constants.keys()], perRun, implicit };
     const compiled = new CompiledBody(file, text, body, variables, [...constants.values()]);
-    this.leavesNothing = !compiled.hasClosures && !this.usesImplicit && !this.needsPreparing;
+    this.canReuseExecution = !compiled.hasClosures && !this.usesImplicit && !this.needsPreparing;
     return compiled;
   }
 }

@@ -82,7 +82,7 @@ export class Registry {
     if (!previous) return;
     this.byKey.delete(key);
     delete this.byName[previous.name];
-    if (!previous.state.holdsAnything) this.states.delete(key);
+    if (!previous.state.isInUse) this.states.delete(key);
     this.announce(previous, undefined);
   }
 

@@ -26,18 +26,18 @@ export class RunOutput {
   isQuiet = false;
   /** Whether the run has or had a record. */
   isRecorded = false;
-  reader: (() => void) | undefined = undefined;
+  onChange: (() => void) | undefined = undefined;
 
   constructor(private readonly maxLines: number) {}
 
   addLine(level: LogLevel, message: string): void {
     if (this.lines.length >= this.maxLines + SPARE_LINES) return;
     this.lines.push({ time: Date.now(), level, message });
-    this.reader?.();
+    this.onChange?.();
   }
 
   setProgress(done: number, total: number | null, secondsLeft?: number): void {
     this.progress = secondsLeft === undefined ? { done, total } : { done, total, secondsLeft };
-    this.reader?.();
+    this.onChange?.();
   }
 }

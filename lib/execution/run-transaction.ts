@@ -46,7 +46,7 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
   private readonly isSelfManaged: boolean;
   private readonly owned = new Set<Transaction>();
   /** The transaction that waits for this run to end. */
-  private host: Transaction | undefined = undefined;
+  private outerTransaction: Transaction | undefined = undefined;
   /** Marks the caller's transaction for rollback. Set while the body runs in it. */
   private markCallerForRollback: ((cause: unknown) => void) | undefined = undefined;
   private rollbackOnly: Transaction | undefined = undefined;
@@ -80,7 +80,7 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
     const { transaction } = scope;
     if (transaction && !transaction.isOver && (this.changes || JOINING.includes(this.attribute))) {
       if (!transaction.isAdmitting) return transaction.ended().then(() => this.run.isFinished || this.aroundRun(work));
-      this.host = transaction;
+      this.outerTransaction = transaction;
       transaction.inFlight.runs += 1;
     }
     if (this.beginsDryRun) return this.runDry(work);
@@ -272,7 +272,7 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
   }
 
   private leave(): void {
-    this.host?.inFlight.leave('runs');
+    this.outerTransaction?.inFlight.leave('runs');
     if (this.beginsDryRun) this.run.log('log', this.changes!.summary(this.transactions.coverage));
   }
 }

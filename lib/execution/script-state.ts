@@ -48,7 +48,7 @@ export class ScriptState {
     if (!succeeded) stats.failures += 1;
   }
 
-  get holdsAnything(): boolean {
+  get isInUse(): boolean {
     return this.switchedOn !== undefined || this.running > 0 || this.lazyQueue?.isHeld === true;
   }
 }

@@ -26,10 +26,10 @@ const CHECKS: ((script: PlacedScript) => Check | undefined)[] = [checkAccess, ch
 
 /** Outermost first. Each gives `next` itself for a script that has no use for it. */
 const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => Work)[] = [
-  takeTurn,
-  aroundRun,
+  applySingleton,
+  applyDryRun,
   applyInterceptors,
-  aroundBody,
+  applyTransaction,
 ];
 
 /** Composes the stages that this version of a script needs, so that its runs pay for no other. */
@@ -74,7 +74,7 @@ function setTimeLimit({ header: { timeoutMs } }: PlacedScript): Check | undefine
   };
 }
 
-function takeTurn(next: Work, { header, state }: PlacedScript): Work {
+function applySingleton(next: Work, { header, state }: PlacedScript): Work {
   if (!header.singleton) return next;
   return (run, inputs) => {
     const start = (): Promise<unknown> => next(run, inputs);
@@ -83,7 +83,7 @@ function takeTurn(next: Work, { header, state }: PlacedScript): Work {
 }
 
 /** A dry run surrounds the interceptors too. */
-function aroundRun(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
+function applyDryRun(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
   return inTransaction ? (run, inputs) => run.runTransaction!.aroundRun(() => next(run, inputs)) : next;
 }
 
@@ -92,7 +92,7 @@ function applyInterceptors(next: Work, { interceptors }: PlacedScript): Work {
 }
 
 /** The script's own transaction surrounds only its body. */
-function aroundBody(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
+function applyTransaction(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
   return inTransaction ? (run, inputs) => run.runTransaction!.aroundBody(() => next(run, inputs)) : next;
 }
 

@@ -146,7 +146,7 @@ export class Supervisor implements WaitingRun {
     this.onEnd?.();
     const seconds = (performance.now() - this.startedAt) / 1000;
     state.countTimedRun(outcome.succeeded || outcome.error instanceof RunHalted, seconds);
-    if (!outcome.succeeded || run.lazyOutput?.reader) run.host.observer.ended(run, inputs, outcome);
+    if (!outcome.succeeded || run.lazyOutput?.onChange) run.host.observer.ended(run, inputs, outcome);
     else if (run.runTransaction) run.unrecorded = { inputs, outcome, endedAt: Date.now() };
     if (outcome.succeeded) this.resolve(outcome.value);
     else this.reject(run.secrets ? redactError(outcome.error, run.secrets.redact) : outcome.error);

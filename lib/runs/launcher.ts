@@ -8,7 +8,7 @@ import type { Run } from '../store/records.js';
 import { isFinal } from '../store/run-status.js';
 import { refusalOf } from './ending.js';
 import { snapshotOf, type LiveRun, type LiveRuns } from './live-runs.js';
-import { isByHand, type RunRequest } from './run-request.js';
+import { isDirectCall, type RunRequest } from './run-request.js';
 
 /** Starts background runs in this process, and keeps their number within its limit. */
 export class Launcher {
@@ -63,7 +63,7 @@ export class Launcher {
     if (isFinal(record.status)) return;
     const { script, params, caller, dryRun, httpRequest, fromCode } = request;
     if (this.pipeline.isClosed) throw cancellation(script.name, ' because the app is closing');
-    const options = { ...fromCode?.options, dryRun, caller: isByHand(request) ? caller : undefined };
+    const options = { ...fromCode?.options, dryRun, caller: isDirectCall(request) ? caller : undefined };
     const queryLog = request.traceSql ? new QueryLog() : undefined;
     const background = {
       ...fromCode?.inherited,

@@ -81,7 +81,7 @@ export class LiveRuns implements RunObserver {
     record.startedAt ??= now.toISOString();
     live.stop = (error) => run.stop(error);
     run.output.isRecorded = true;
-    run.output.reader = (): void => {
+    run.output.onChange = (): void => {
       copyOutput(run.output, live);
       this.writer?.save(live, OUTPUT_DELAY_MS);
       this.watches.notify(record.id, 'output');
@@ -94,7 +94,7 @@ export class LiveRuns implements RunObserver {
     const isKnown = run.lazyOutput?.isRecorded;
     if (!isKnown && !this.isWanted(outcome.succeeded ? ['succeeded'] : BAD_ENDS)) return;
     const live = isKnown ? this.byId.get(run.id)! : this.adopt(run, inputs, startOf(run));
-    run.output.reader = undefined;
+    run.output.onChange = undefined;
     copyOutput(run.output, live);
     if (!outcome.succeeded && outcome.error instanceof RunHalted) return this.leave(live, outcome.error.becomes);
     const queryLog = run.origin.background?.queryLog;
@@ -106,7 +106,7 @@ export class LiveRuns implements RunObserver {
     const { output } = run;
     if (output.isRecorded) return this.addWarnings(run);
     // The pipeline reports the end of a run whose output has a reader.
-    if (!run.isFinished || run.supervisor) output.reader = (): void => {};
+    if (!run.isFinished || run.supervisor) output.onChange = (): void => {};
     else if (this.store) this.recordLate(run);
   }
 

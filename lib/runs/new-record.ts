@@ -11,7 +11,7 @@ import { MASK, Secrets } from '../execution/secrets.js';
 import type { Run, RunAction } from '../store/records.js';
 import { statusAfter } from '../store/run-status.js';
 import { coverageOf } from './ending.js';
-import { isByHand, type RunRequest } from './run-request.js';
+import { isDirectCall, type RunRequest } from './run-request.js';
 
 type Params = Run['params'];
 type Fields = Pick<Run, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Partial<Run>;
@@ -19,7 +19,7 @@ type Fields = Pick<Run, 'id' | 'trigger' | 'caller' | 'dryRun' | 'params'> & Par
 /** The record of a run that has yet to begin. Throws what the pipeline would. */
 export function draftRecord(request: RunRequest, { access, limits, transactions }: Pipeline): Run {
   const { script, caller, dryRun, fromCode } = request;
-  access.check(script, caller, isByHand(request));
+  access.check(script, caller, isDirectCall(request));
   if (!isEnabled(script)) throw disabledError(script);
   assertFits(request.params, `The parameters for "${script.name}" are`, limits.paramsBytes);
   const inputs = script.params.read(request.params);

@@ -77,7 +77,7 @@ export class RunEvents {
     const emit = async (): Promise<unknown> => app.emitter.emitAsync(event, structuredClone(payload));
     // Listeners are no part of the run, nor of its transaction.
     callChain
-      .outside(() => transactions.outside(() => callChain.announce(emit)))
+      .outside(() => transactions.outside(() => callChain.deliverModuleEvent(emit)))
       .catch((error: unknown) => this.faults.error(`A listener of ${event} failed: ${messageOf(error)}`));
   }
 }

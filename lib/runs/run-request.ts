@@ -57,12 +57,12 @@ export function runRequestOf(
 }
 
 /** Whether the caller, and not a script on their behalf, picked the script. */
-export function isByHand({ fromCode, moved }: RunRequest): boolean {
+export function isDirectCall({ fromCode, moved }: RunRequest): boolean {
   return !moved && (fromCode === undefined || fromCode.options.caller !== undefined);
 }
 
 /** Whether the run needs something that only this process has. */
-export function isTiedHere({ script, httpRequest, traceSql, fromCode }: RunRequest): boolean {
+export function mustRunLocally({ script, httpRequest, traceSql, fromCode }: RunRequest): boolean {
   const { signal, timeout, onChanges } = fromCode?.options ?? {};
   const mayReadRequest =
     httpRequest !== undefined && script.program.parts.bindings.some(({ kind }) => kind === 'per-run');

@@ -11,7 +11,7 @@ import type { Launcher } from './launcher.js';
 import type { LiveRuns } from './live-runs.js';
 import { draftRecord } from './new-record.js';
 import { RunReader, STORE_TIMEOUT_MS, type RunEvent } from './run-reader.js';
-import { isTiedHere, type RunRequest, type UserRunRequest } from './run-request.js';
+import { mustRunLocally, type RunRequest, type UserRunRequest } from './run-request.js';
 
 /** Lets runs go on in other processes. */
 export interface RunDispatcher {
@@ -122,7 +122,7 @@ export class Runs {
   private dispatch(record: Run, request: RunRequest, isStored: boolean): void {
     const isPortable = this.dispatcher?.isPortable(request, record) ?? false;
     const keep = (isInStore: boolean): void => this.launcher.launch(record, request, { isInStore, isPortable });
-    const mayMove = isPortable && request.isDetached && !isTiedHere(request);
+    const mayMove = isPortable && request.isDetached && !mustRunLocally(request);
     if (!mayMove || !this.dispatcher!.handOver(record, request, isStored, keep)) keep(isStored);
   }
 }

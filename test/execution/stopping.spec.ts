@@ -33,6 +33,11 @@ describe('a stopped run', () => {
       [1, 2, 3],
     ],
     ['in nested functions, inner first', `${INNER} try { await inner() } finally { host.note(3) }`, [1, 2, 3]],
+    [
+      'in an iterator that is being destructured',
+      'function* g() { try { yield; yield } finally { host.note(1) } } const [a = await host.hang()] = g()',
+      [1],
+    ],
     ['under a call statement', `${INNER} try { inner() } finally { host.note(3) }`, [1, 2, 3]],
     ['under a returned promise', `${INNER} return inner()`, [1, 2]],
     ['under a promise kept in a variable', `${INNER} const work = inner(); await work`, [1, 2]],

@@ -55,11 +55,11 @@ export const seq = whole(0, LAST_LOG_SEQ);
 export const PAGE_QUERY = requestSchema('query', page);
 export const EVENTS_QUERY = requestSchema('query', { after: seq });
 export const RUN_QUERY = requestSchema('query', {
-  script: text,
   status,
   trigger,
   caller: text,
   dryRun: flag,
+  script: text,
   ...periodPage,
 });
 export const AUDIT_QUERY = requestSchema('query', { actor: text, action: text, outcome, script: text, ...periodPage });

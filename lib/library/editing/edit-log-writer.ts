@@ -6,13 +6,13 @@ import { keyOf } from '../../execution/script.js';
 import type { Batch } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 
-type Notes = Required<Pick<Batch, 'audit' | 'revisions' | 'switches'>>;
+type EditRecords = Required<Pick<Batch, 'audit' | 'revisions' | 'switches'>>;
 
 /** What may wait for a store that is down. Past it, only each script's newest revision and switch are certain to. */
 const MAX_WAITING = { audit: 10_000, revisions: 100, switches: 100 };
 
-const noNotes = (): Notes => ({ audit: [], revisions: [], switches: [] });
-const isEmpty = (notes: Notes): boolean => Object.values(notes).every((list) => list.length === 0);
+const noNotes = (): EditRecords => ({ audit: [], revisions: [], switches: [] });
+const isEmpty = (notes: EditRecords): boolean => Object.values(notes).every((list) => list.length === 0);
 
 /** Writes what edits leave in the store, in order, and holds it while the store is down. */
 export class EditLogWriter {
@@ -34,7 +34,7 @@ export class EditLogWriter {
   ) {}
 
   /** For a change that must not happen unrecorded: after a rejection, the notes are forgotten. */
-  write(notes: Partial<Notes>, askedAt = performance.now()): Promise<void> {
+  write(notes: Partial<EditRecords>, askedAt = performance.now()): Promise<void> {
     return this.mutex.run(async () => {
       // Those that queue up behind a failure do not each wait for the store in their turn.
       if (this.failure && this.failure.at > askedAt) throw this.failure.error;
@@ -43,7 +43,7 @@ export class EditLogWriter {
   }
 
   /** For a change that has happened: the notes wait for the store if they have to. */
-  keep(notes: Partial<Notes>): void {
+  enqueue(notes: Partial<EditRecords>): void {
     void this.mutex.run(() => (this.waiting = bounded(join(this.waiting, notes))));
     this.queue.add(this);
   }
@@ -57,7 +57,7 @@ export class EditLogWriter {
     return this.queue.close();
   }
 
-  private async send(notes: Partial<Notes>): Promise<void> {
+  private async send(notes: Partial<EditRecords>): Promise<void> {
     const batch = join(this.waiting, notes);
     if (isEmpty(batch)) return;
     try {
@@ -79,7 +79,7 @@ export class EditLogWriter {
   }
 }
 
-function join(first: Notes, { audit = [], revisions = [], switches = [] }: Partial<Notes>): Notes {
+function join(first: EditRecords, { audit = [], revisions = [], switches = [] }: Partial<EditRecords>): EditRecords {
   return {
     audit: first.audit.concat(audit),
     revisions: first.revisions.concat(revisions),
@@ -87,7 +87,7 @@ function join(first: Notes, { audit = [], revisions = [], switches = [] }: Parti
   };
 }
 
-function bounded({ audit, revisions, switches }: Notes): Notes {
+function bounded({ audit, revisions, switches }: EditRecords): EditRecords {
   return {
     audit: audit.slice(-MAX_WAITING.audit),
     revisions: thinned(revisions, MAX_WAITING.revisions),

@@ -135,9 +135,9 @@ export class Edits {
       await this.shared?.agree(files);
     } catch (error) {
       // The audit must not go on saying that it happened.
-      if (options.by) editLog.keep({ audit: [{ ...entry, outcome: 'refused', detail: messageOf(error) }] });
+      if (options.by) editLog.enqueue({ audit: [{ ...entry, outcome: 'refused', detail: messageOf(error) }] });
       throw error;
     }
-    if (!options.by) editLog.keep({ audit: [entry] });
+    if (!options.by) editLog.enqueue({ audit: [entry] });
   }
 }

@@ -58,7 +58,7 @@ export class RevisionRecorder {
     if (revisions.length === 0) return;
     for (const revision of revisions) this.remember(revision);
     if (this.isAdopting) return;
-    this.editLog.keep({ revisions, audit: revisions.filter(({ author }) => author === null).map(auditOfDiskEdit) });
+    this.editLog.enqueue({ revisions, audit: revisions.filter(({ author }) => author === null).map(auditOfDiskEdit) });
   }
 
   private differences(keys: Set<string>): Version[] {

@@ -47,7 +47,7 @@ export class Switches {
     if (!options.by) {
       this.apply(name, enabled);
       this.fromCode.set(keyOf(name), notes);
-      this.editLog?.keep(notes);
+      this.editLog?.enqueue(notes);
       return this.editLog?.settled();
     }
     if (enabled && exclusion) throw new ScriptDisabledError(`Script "${name}" cannot be enabled: ${exclusion}.`);

@@ -46,6 +46,8 @@ export class GuardWriter {
         return this.scope.unwinding(() => this.loops.write(node));
       case 'TryStatement':
         return this.scope.unwinding(() => this.visitTry(node));
+      case 'ArrayPattern':
+        return this.scope.unwinding(() => this.visitChildren(node));
       case 'AwaitExpression':
         return this.visitAwait(node);
       case 'YieldExpression':

@@ -26,7 +26,7 @@ export class Scope {
     return !this.returnsResult || this.unwindingDepth > 0 || this.hasDisposals;
   }
 
-  /** Visits a loop or a `try` statement. */
+  /** Visits a loop, a `try` statement or an array pattern. */
   unwinding(visit: () => void): void {
     this.unwindingDepth += 1;
     visit();

@@ -5,7 +5,7 @@ import { Test } from '@nestjs/testing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { FluidScriptModule, ScriptService } from '../../lib/index.js';
 import { boot, tempFolder } from '../support/app.js';
-import { bootNoting, failureOf, messages, moduleOf, noting, script } from './support.js';
+import { bootNoting, failureOf, messages, moduleOf, noting, script } from '../module/support.js';
 
 function startedIn(folder, entryFile = join(folder, 'dist/main.js')) {
   const [cwd, entry] = [process.cwd(), process.argv[1]];
