@@ -95,7 +95,7 @@ function boundedParams(params: Params, maxBytes: number, secrets: Secrets | unde
   return Object.fromEntries(entries.map(([name, value]) => [name, serialise(value, share, secrets?.redact).value]));
 }
 
-function assertFits(value: unknown, subject: string, maxBytes: number): void {
+export function assertFits(value: unknown, subject: string, maxBytes: number): void {
   if (Buffer.byteLength(jsonOf(value) ?? '') <= maxBytes) return;
   const message = `${subject} larger than ${maxBytes} bytes. Send less, or raise limits.paramsBytes.`;
   throw new LimitExceededError('paramsBytes', message);

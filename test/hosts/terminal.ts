@@ -3,7 +3,7 @@ import { cpSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { expect, inject } from 'vitest';
 
-const KINDS = ['script', 'startup', 'schedule', 'observer', 'task', 'rule', 'metric'];
+const KINDS = ['script', 'startup', 'schedule', 'observer', 'task', 'csv', 'rule', 'metric'];
 const tarball: string = inject('tarball');
 /** The stock main.ts listens on every interface. */
 const LOOPBACK = `data:text/javascript,import{Server}from'node:net';const{listen}=Server.prototype;Server.prototype.listen=function(){return listen.call(this,0,'127.0.0.1')}`;

@@ -10,6 +10,7 @@ const RUN_ONLY = {
   'GET api/scripts/:name': ['view'],
   'PATCH api/scripts/:name': ['edit'],
   'GET api/scripts/:name/revisions': ['edit'],
+  'POST api/scripts/:name/preview': ['run'],
   'POST api/scripts/:name/runs': ['run'],
   'GET api/runs': ANY,
   'GET api/runs/:id': ANY,

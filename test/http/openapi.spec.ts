@@ -18,6 +18,7 @@ const app = {
   'odd.js': '/** @Name("größe {x}") @Timeout("none") @Schedule("0 4 1 1 *") @RolesAllowed({"script-admin"}) */ 1',
   'gauge.js': '/** @Metric(name = "gauge", help = "One") @History(ALL) */ 1',
   'fails.js': 'throw new Error("boom")',
+  'load.js': '/** @Param(columns = {"sku", "price: decimal", "left?: integer"}, encoding = "latin2") Csv rows */ 1',
   'risky.js': '/** @RequiresApproval */ 1',
 };
 
@@ -80,6 +81,18 @@ describe('the OpenAPI document', () => {
     }
   });
 
+  it("knows a CSV file's columns", async () => {
+    const { document, call } = await bootApi();
+    const { schema } = document.paths['/api/scripts/load/runs'].post.requestBody.content['application/json'];
+    const good = [{}, { left: null }, { left: 3 }];
+    for (const change of [...good, { sku: undefined }, { price: 'free' }, { left: 1.5 }]) {
+      const body = { params: { rows: [{ sku: 'MUG', price: '1.50', ...change }] } };
+      const { status } = await call('admin', 'POST', 'api/scripts/load/runs', body);
+      const verdicts = [status === 200, faultsOf(document, schema, body).length === 0];
+      expect(verdicts, JSON.stringify(change)).toEqual(Array(2).fill(good.includes(change)));
+    }
+  });
+
   it('describes the real answers of every route', async () => {
     const { document, call } = await bootApi();
     const operations = operationsOf(document);
@@ -104,6 +117,8 @@ describe('the OpenAPI document', () => {
     await check('runScript', 422, { at: 'fails' });
     await check('runScript', 400, { at: 'greet' });
     await check('runScript', 404, { at: 'absent' });
+    for (const file of ['sku,price,left\nMUG,1,', 'sku'])
+      await check('previewCsv', 200, { at: 'load', body: { param: 'rows', file } });
     await check('evaluate', 200, { body: { source: '1' } });
     for (const name of ['getRun', 'followRun', 'downloadResult']) await check(name, 200, { at: id });
     for (const name of ['checkSource', 'completeSource', 'explainSource'])

@@ -38,4 +38,10 @@ test('a price change can be tried, is refused to strangers, and is all or nothin
   expect(await change(mug, { caller: { name: 'clerk', roles: ['script-operator'] } })).toEqual(rows);
   await change({ percent: -10, roundToCents: 10 });
   expect(await prices()).toEqual([770, 1190, 1040, 3600]);
+
+  const load = (lines) => app.get(ScriptService).run('ImportPrices', { rows: `SKU;Price cents\n${lines}` });
+  await expect(load('ASSAM;900\nMUG;')).rejects.toThrow('Row 3, column "priceCents": the cell is blank');
+  await expect(load('ASSAM;900\nCUP;5')).rejects.toThrow('There is no product CUP');
+  expect(await load('MUG;1300')).toEqual([{ sku: 'MUG', name: 'Stoneware mug', oldCents: 1190, newCents: 1300 }]);
+  expect(await prices()).toEqual([770, 1300, 1040, 3600]);
 });

@@ -51,8 +51,9 @@ function triggerText(trigger: TriggerInfo): string {
   return trigger.kind === 'scope' ? `${trigger.scope} ${trigger.phase}` : trigger.kind;
 }
 
-function rulesOf({ format, choices, min, max, pattern, secret }: ParamInfo): string {
-  const rules = Object.entries({ format, 'one of': choices?.join(' | '), min, max, pattern });
+function rulesOf({ format, choices, min, max, pattern, secret, columns, header }: ParamInfo): string {
+  const names = columns?.map(({ name, type, optional }) => `${name}${optional ? '?' : ''}: ${type}`).join(' | ');
+  const rules = Object.entries({ format, 'one of': choices?.join(' | '), min, max, pattern, columns: names, header });
   const texts = rules.filter(([, value]) => value !== undefined).map(([rule, value]) => `${rule} ${value}`);
   return [...texts, ...(secret ? ['secret'] : [])].join(', ');
 }

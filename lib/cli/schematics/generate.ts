@@ -67,5 +67,6 @@ export const startup = generator(KINDS.startup);
 export const schedule = generator(KINDS.schedule);
 export const observer = generator(KINDS.observer);
 export const task = generator(KINDS.task);
+export const csv = generator(KINDS.csv);
 export const rule = generator(KINDS.rule);
 export const metric = generator(KINDS.metric);

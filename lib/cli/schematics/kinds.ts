@@ -39,6 +39,16 @@ export const KINDS = {
     act: 'const { logs } = await script.run({ days: 7 });',
     expectation: logs('Cleaning up what is older than 7 days'),
   }),
+  csv: () => ({
+    annotations: [
+      '@Description("Import a price list")',
+      '@RolesAllowed({"script-admin", "script-operator"})',
+      '@Param(columns = {"sku", "price: decimal", "note?"}) Csv rows',
+    ],
+    body: "await $RUN.each(rows, ({ sku, price }) => $LOG.info('{0} costs {1}', [sku, price]));",
+    act: "const { logs } = await script.run({ rows: 'SKU;Price;Note\\nMUG;12,50;' });",
+    expectation: logs('MUG costs 12.50'),
+  }),
   rule: () => ({
     annotations: ['@Description("The discount on an order")', '@Overridable', '@Param(min = 0) number total'],
     body: 'return total >= 100 ? total / 10 : 0;',

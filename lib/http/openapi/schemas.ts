@@ -1,3 +1,4 @@
+import { COLUMN_TYPES } from '../../script/params/csv/columns.js';
 import { FORMATS } from '../../script/params/formats.js';
 import { PERMISSIONS } from '../../options/http-option.js';
 import { TRANSACTION_ATTRIBUTES } from '../../script/header/header.js';
@@ -30,6 +31,9 @@ const PARAM = objectOf(
     min: BOUND,
     max: BOUND,
     pattern: TEXT,
+    encoding: TEXT,
+    columns: listOf(objectOf({ name: TEXT, type: oneOfTexts(COLUMN_TYPES), optional: FLAG })),
+    header: FLAG,
   },
 );
 

@@ -1,10 +1,10 @@
 import { compilePattern } from '../../script/params/checker.js';
-import { FORMAT_SHAPES, type Format } from '../../script/params/formats.js';
+import { FORMAT_SHAPES, isFormat, type Format } from '../../script/params/formats.js';
 import type { ParamInfo, ScriptInfo } from '../../execution/script-info.js';
 import { RUN_BODY } from '../routes/bodies.js';
 import { RUN_OUTCOMES } from './answers.js';
 import { operation } from './operation.js';
-import { listOf, objectOf, type ObjectSchema, type Schema } from './schema-parts.js';
+import { listOf, objectOf, orNull, type ObjectSchema, type Schema } from './schema-parts.js';
 
 /** A schema's pattern is in Unicode mode and matches anywhere, while a parameter's matches the whole text. */
 function patternOf(pattern: string | undefined): string | undefined {
@@ -44,10 +44,22 @@ function elementSchema(param: ParamInfo): Schema {
     case 'Date':
       return { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] };
     case 'Csv':
-      return { anyOf: [{ type: 'string' }, objectOf({ base64: { type: 'string' } }), listOf({ type: 'object' })] };
+      return { anyOf: [{ type: 'string' }, objectOf({ base64: { type: 'string' } }), listOf(rowSchema(param))] };
     default:
       return {};
   }
+}
+
+function rowSchema({ columns }: ParamInfo): Schema {
+  if (!columns) return { type: 'object' };
+  const cells = columns.map(({ name, type, optional }) => {
+    const base = { name, array: false, optional, secret: false };
+    const cell = elementSchema(isFormat(type) ? { ...base, type: 'string', format: type } : { ...base, type });
+    return { optional, entry: [name, optional ? orNull(cell) : cell] as const };
+  });
+  const schemasOf = (optional: boolean): Record<string, Schema> =>
+    Object.fromEntries(cells.filter((cell) => cell.optional === optional).map(({ entry }) => entry));
+  return objectOf(schemasOf(false), schemasOf(true));
 }
 
 function paramSchema(param: ParamInfo): Schema {

@@ -62,6 +62,17 @@ export const RUN_BODY = requestSchema('body', runFields);
 export const EVAL_BODY = requestSchema('body', { source, ...runFields }, ['source']);
 export const SAVE_BODY = requestSchema('body', { source, reason }, ['source']);
 export const LANGUAGE_BODY = requestSchema('body', { source, name, offset }, ['source']);
+export const PREVIEW_BODY = requestSchema(
+  'body',
+  {
+    param: { ...must<string>('the name of a Csv parameter', isString), schema: TEXT },
+    file: {
+      ...must<unknown>('text, { base64 } or a list of rows', (value) => isString(value) || typeof value === 'object'),
+      schema: described({}, 'As the parameter takes it.'),
+    },
+  },
+  ['param', 'file'],
+);
 export const SWITCH_BODY = requestSchema('body', { enabled: { ...flag, schema: FLAG } }, ['enabled']);
 export const REASON_BODY = requestSchema('body', { reason });
 export const NO_BODY = requestSchema('body', {});

@@ -13,7 +13,8 @@ import { answer, Documented } from '../openapi/operation.js';
 import { listOf, objectOf, pageOf, ref } from '../openapi/schema-parts.js';
 import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
-import { RUN_BODY, SWITCH_BODY } from './bodies.js';
+import { PREVIEW_BODY, RUN_BODY, SWITCH_BODY } from './bodies.js';
+import { CSV_PREVIEW, previewCsv, type CsvPreview } from './csv-preview.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { PAGE_QUERY } from './queries.js';
 import { RunStarter } from './run-starter.js';
@@ -79,6 +80,20 @@ export class ScriptsController {
     @QueryParams(PAGE_QUERY) query: Parsed<typeof PAGE_QUERY>,
   ): Promise<Page<Revision>> {
     return this.store.revisions(name, query);
+  }
+
+  @Post('api/scripts/:name/preview')
+  @Needs('run')
+  @Documented('previewCsv', 'Read a CSV file as a run would, and run nothing', {
+    200: answer('The rows that the script would get, or why it would get none.', CSV_PREVIEW),
+    errors: [404],
+  })
+  preview(
+    @PathParam('name') name: string,
+    @JsonBody(PREVIEW_BODY) { param, file }: Parsed<typeof PREVIEW_BODY>,
+    @CurrentCaller() caller: HttpCaller,
+  ): CsvPreview {
+    return previewCsv(this.visibility.script(name, caller), param, file, this.pipeline.limits.paramsBytes);
   }
 
   @Post('api/scripts/:name/runs')

@@ -38,9 +38,9 @@ function restrictRange(check: Checker, { type, min, max }: ParamSpec): Checker {
   };
 }
 
-function rowsOrRefusal(value: unknown, { encoding }: ParamSpec): unknown {
+function rowsOrRefusal(value: unknown, spec: ParamSpec): unknown {
   try {
-    return readCsv(value, encoding);
+    return readCsv(value, spec);
   } catch {
     return REFUSED;
   }

@@ -1,3 +1,4 @@
+import type { CsvColumn } from './csv/columns.js';
 import type { Format } from './formats.js';
 
 /** `object` stands for any type name that is not built in: its value is passed as it is. */
@@ -23,5 +24,9 @@ export interface ParamSpec {
   pattern?: string;
   /** The code page of a `Csv` file that is not Unicode. */
   encoding?: string;
+  /** What each row of a `Csv` file must hold. */
+  columns?: CsvColumn[];
+  /** False for a `Csv` file with no header row, which has `columns` in their order. */
+  header?: boolean;
   secret: boolean;
 }

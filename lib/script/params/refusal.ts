@@ -74,9 +74,9 @@ export function explainRefusal(spec: ParamSpec, value: unknown): string {
   return `${demand}, but the element at index ${index} is ${spec.secret ? 'not' : show(value[index])}`;
 }
 
-function csvFault({ encoding }: ParamSpec, value: unknown): string {
+function csvFault(spec: ParamSpec, value: unknown): string {
   try {
-    readCsv(value, encoding);
+    readCsv(value, spec);
     return 'is not a CSV file';
   } catch (error) {
     return `cannot be read as CSV: ${(error as Error).message}`;

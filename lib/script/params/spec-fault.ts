@@ -1,13 +1,14 @@
 import { messageOf } from '../../common/errors.js';
 import { boundOf, compilePattern, createChecker, createElementChecker } from './checker.js';
 import { CONVERTERS, REFUSED } from './convert.js';
+import { columnsFault } from './csv/columns.js';
 import { compareAs, fitsFormat, FORMAT_EXAMPLES, FORMAT_NOUNS, FORMATS, isFormat } from './formats.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 import { explainRefusal } from './refusal.js';
 
 const MAX_PATTERN_LENGTH = 1000;
 
-type Constraint = 'format' | 'min' | 'max' | 'pattern' | 'choices' | 'encoding';
+type Constraint = 'format' | 'min' | 'max' | 'pattern' | 'choices' | 'encoding' | 'columns' | 'header';
 
 interface SpecFault {
   part: Constraint | 'default';
@@ -20,6 +21,8 @@ const CONSTRAINED_TYPES: readonly (readonly [Constraint, readonly ParamType[]])[
   ['max', ['string', 'number', 'integer', 'Date']],
   ['pattern', ['string']],
   ['encoding', ['Csv']],
+  ['columns', ['Csv']],
+  ['header', ['Csv']],
   ['choices', ['string', 'number', 'integer']],
 ];
 
@@ -92,6 +95,14 @@ function encodingFault({ encoding }: ParamSpec): SpecFault | undefined {
   }
 }
 
+function tableFault({ columns, header }: ParamSpec): SpecFault | undefined {
+  if (header === false && !columns) {
+    return { part: 'header', message: 'A file with no header needs names for its columns. Add columns = {"id"}.' };
+  }
+  const message = columns && columnsFault(columns);
+  return message === undefined ? undefined : { part: 'columns', message };
+}
+
 function defaultFault(spec: ParamSpec): SpecFault | undefined {
   if (spec.default === undefined || createChecker(spec)(spec.default) !== REFUSED) return undefined;
   const fix = `Change it, or write "${spec.name}?" for a parameter that may be left out.`;
@@ -109,6 +120,7 @@ export function specFault(spec: ParamSpec): SpecFault | undefined {
     patternFault(spec) ??
     choicesFault(spec) ??
     encodingFault(spec) ??
+    tableFault(spec) ??
     defaultFault(spec)
   );
 }

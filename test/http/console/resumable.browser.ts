@@ -21,10 +21,10 @@ test('an operator uploads a CSV file, and pauses and resumes the task', async ()
         $RUN.each(rows, (row) => seen.push(row), { batchSize: 1, throttle: seen.rest })`,
     },
   });
-  const upload = (bytes) => page.getByLabel('Rows').setInputFiles(csv(bytes));
+  const upload = (bytes) => page.getByLabel('Rows', { exact: true }).setInputFiles(csv(bytes));
   await upload('sku;sku\r\na;1\r\n');
   await button(page, 'Dry run').click();
-  await page.getByText('column 2 has the name of an earlier one').waitFor();
+  await page.locator('.field-error').getByText('column 2 has the name of an earlier one').waitFor();
 
   await upload('Prices for May\r\n\r\nsku;price\r\nCaf\xe9;3,50\r\nTea;2,00\r\n');
   await page.getByRole('button', { name: /^Run/ }).click();

@@ -25,7 +25,7 @@ test.each([
   ['base64', { base64: Buffer.from(TEXT).toString('base64') }],
   ['rows', ROWS],
 ])('reads %s', (_how, value) => {
-  expect(readCsv(value, undefined)).toEqual(ROWS);
+  expect(readCsv(value)).toEqual(ROWS);
 });
 
 test.each([
@@ -36,11 +36,32 @@ test.each([
   ['a,b;c\n1,2;3', /both commas and semicolons/],
   ['name\nSmith, John\nDoe, Jane', /could be a title/],
   ['1,2\n3,4', /only numbers/],
+  ['1001\n1002\n1003\n', /row 1 holds only numbers.*header = false/],
+  ['SKU-7\nSKU-12', /row 1 seems to hold a value in column 1/],
+  ['ada@shop.test\nbob@shop.test', /row 1 seems to hold a value/],
+  ['3f2b8c1e-9d4a-4b7e-8a21-5c6d7e8f9a0b', /row 1 seems to hold a value/],
+  ['cus_9s6XKzkNRiz8i3\ncus_NffrFeUfNV2Hib', /row 1 seems to hold a value/],
+  ['MUG,2000\nTEA,850', /row 1 seems to hold a value in column 2/],
+  ['Supplier:,Acme\nsku,name\nMUG,Mug', /row 1, or row 2 below label lines/],
+  ['Supplier,Acme\n\nsku,price\nMUG,1', /row 1, or row 3 below label lines/],
+  ['Supplier,Acme\nDate,2026-01-31\nsku,price\nMUG,1\nTEA,2', /row 1, or row 3 below label lines/],
+  ['Supplier,Acme\nsku,name,colour\nMUG,Mug,red', /row 1, or row 2 below label lines/],
+  ['Customers to close\nid\n1001\n1002', /row 1, or row 2 below label lines/],
   ['a,a\n1,2', /column 2 has the name/],
-  ['a,b\n1,2\n1,2,3', /row 2 has a value in column 3/],
+  ['a,b\n1,2\n1,2,3', /row 3 has a value in column 3/],
   ['a,b\n"1,2', /never closed/],
 ])('names what is wrong with %j', (value, message) => {
-  expect(() => readCsv(value, undefined)).toThrow(message);
+  expect(() => readCsv(value)).toThrow(message);
+});
+
+test.each([
+  'country,2024,2025\nPeru,1,2',
+  'address1,line2\nHigh Street,Flat 2',
+  'sku,weight\n,kg\nMUG,1\nTEA,2',
+  'sku,price\nMUG,1\nPOT,call\nTEA,2\nPEN,3',
+  'name,town\nAda,London\n\nBob,Leeds\nCy,York',
+])('takes the first row of %j for its header', (text) => {
+  expect(Object.keys(readCsv(text)[0]).sort()).toEqual(text.split('\n')[0].split(',').sort());
 });
 
 test('reads back any table that a writer has quoted, and throws only its own faults', () => {
@@ -48,12 +69,12 @@ test('reads back any table that a writer has quoted, and throws only its own fau
   const tables = fc.array(fc.record({ a: cell, b: cell }, { noNullPrototype: true }), { maxLength: 5 });
   const roundTrip = (rows, delimiter) => {
     const text = stringify(rows, { header: true, columns: ['a', 'b'], delimiter, quoted: true });
-    expect(readCsv(text, undefined)).toEqual(rows);
+    expect(readCsv(text)).toEqual(rows);
   };
   fc.assert(fc.property(tables, fc.constantFrom(',', ';', '\t'), roundTrip), { seed: 7, numRuns: 300 });
   const anyBytes = (bytes) => {
     try {
-      return Array.isArray(readCsv(bytes, undefined));
+      return Array.isArray(readCsv(bytes));
     } catch (error) {
       return error instanceof CsvFault;
     }

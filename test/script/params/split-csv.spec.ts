@@ -31,8 +31,8 @@ it('reads a last line that has no line end, and names quotation marks that do no
 
 it('refuses a small file whose rows would be huge', () => {
   const file = (rows) => `${'x'.repeat(100_000)},b\n${'1,2\n'.repeat(rows)}`;
-  expect(readCsv(file(10), undefined)).toHaveLength(10);
-  expect(() => readCsv(file(10_000), undefined)).toThrow(/column names are too long/);
+  expect(readCsv(file(10))).toHaveLength(10);
+  expect(() => readCsv(file(10_000))).toThrow(/column names are too long/);
 });
 
 it.each([
@@ -40,11 +40,11 @@ it.each([
   ['8ac88ca1', '簡牽'],
 ])('does not take the Shift JIS %s for Windows-1252', (hex, name) => {
   const file = Buffer.concat([Buffer.from('sku,name\n1,'), Buffer.from(hex, 'hex')]);
-  expect(() => readCsv(file, undefined)).toThrow(/name its code page/);
-  expect(readCsv(file, 'shift_jis')).toEqual([{ sku: '1', name }]);
+  expect(() => readCsv(file)).toThrow(/name its code page/);
+  expect(readCsv(file, { encoding: 'shift_jis' })).toEqual([{ sku: '1', name }]);
 });
 
 it('reads rows of signs as Windows-1252', () => {
   const file = Buffer.from('card,note\n\x95\x95\x95\x95 42,\x84\xdcber\x93 \x80\x80\x80\x80', 'latin1');
-  expect(readCsv(file, undefined)).toEqual([{ card: '•••• 42', note: '„Über“ €€€€' }]);
+  expect(readCsv(file)).toEqual([{ card: '•••• 42', note: '„Über“ €€€€' }]);
 });

@@ -1,5 +1,6 @@
 import { payloadsOf, type Header, type Injection, type TypeRef } from '../../../script/header/header.js';
 import { printType } from '../../../script/header/syntax/declaration.js';
+import { rowType } from '../../../script/params/csv/columns.js';
 import type { Described, Shape } from './shape.js';
 
 const SYNONYMS = new Map([
@@ -32,8 +33,13 @@ export function headerVariables(header: Header): Described[] {
     return item.wildcard ? [] : [variable(item.path.at(-1)!, `import of ${item.path.join('.')}`)];
   });
   return [
-    ...header.params.map(({ name, typeName, array, description }) =>
-      variable(name, typeName + (array ? '[]' : ''), { type: typeName, isList: array }, description),
+    ...header.params.map(({ name, typeName, array, description, columns }) =>
+      variable(
+        name,
+        columns ? `${rowType(columns)}[]` : typeName + (array ? '[]' : ''),
+        { type: typeName, isList: array },
+        description,
+      ),
     ),
     ...header.injections.map((item) => variable(item.name, printType(item.type), injectedShape(item))),
     ...payloadsOf(header).map(({ name, type }) => variable(name, printType(type), shapeOf(type))),

@@ -1,4 +1,5 @@
 import type { Header, Injection, TypeRef } from '../../../script/header/header.js';
+import { rowType } from '../../../script/params/csv/columns.js';
 import type { ParamSpec } from '../../../script/params/param-spec.js';
 import { didYouMean } from '../../../common/suggest.js';
 import type { Diagnostic } from '../answers.js';
@@ -36,10 +37,12 @@ export class Prologue {
     }
   }
 
-  private paramType({ type, typeName, array, optional, default: preset }: ParamSpec): string {
+  private paramType({ type, typeName, array, optional, default: preset, columns }: ParamSpec): string {
+    const absent = optional && preset === undefined ? ' | undefined' : '';
+    if (columns) return `Array<${rowType(columns)}>${absent}`;
     const name = type === 'object' ? typeName : type;
     const element = /^[\w$]+$/.test(name) ? this.typeOf({ name, args: [], array, offset: 0 }) : array ? 'any[]' : 'any';
-    return `${element}${optional && preset === undefined ? ' | undefined' : ''}`;
+    return `${element}${absent}`;
   }
 
   private injectedType(injection: Injection): string {

@@ -1,4 +1,5 @@
 import { createChecker } from '../../params/checker.js';
+import { parseColumn } from '../../params/csv/columns.js';
 import type { Format } from '../../params/formats.js';
 import type { ParamSpec, ParamType } from '../../params/param-spec.js';
 import { specFault } from '../../params/spec-fault.js';
@@ -57,6 +58,8 @@ function applyParam({ args, declared }: AnnotationUse, draft: HeaderDraft): void
     max: args.get('max', 'scalar'),
     pattern: args.get('pattern', 'text'),
     encoding: args.get('encoding', 'key'),
+    columns: args.get('columns', 'keys')?.map(parseColumn),
+    header: args.get('header', 'boolean'),
     secret: args.get('secret', 'boolean') ?? false,
   };
   const fault = specFault(spec);
@@ -90,6 +93,8 @@ export const PARAM_ANNOTATION: AnnotationDefinition = {
       kind: 'key',
       summary: 'The code page of a Csv file that is not Unicode. The default is Windows-1252.',
     },
+    { name: 'columns', kind: 'keys', summary: 'The columns of a Csv file, as in {"sku", "price: decimal", "note?"}.' },
+    { name: 'header', kind: 'boolean', summary: 'False for a Csv file that has no row of headings.' },
     { name: 'secret', kind: 'boolean', summary: 'Keeps the value out of messages.' },
   ],
   declaration: 'required',

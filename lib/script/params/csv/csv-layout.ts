@@ -1,13 +1,7 @@
 import { CsvFault } from './decode-csv.js';
-import { splitCsv } from './split-csv.js';
+import { isFigure } from './header-doubts.js';
+import { DELIMITERS, filled, separatorHint, splitCsv, twoSeparators, widthOf } from './split-csv.js';
 
-const DELIMITERS = new Map([
-  [',', 'commas'],
-  [';', 'semicolons'],
-  ['\t', 'tabs'],
-  ['|', 'bars'],
-]);
-const NUMBER_OR_DATE = /^[-+]?\d[\d\s.,:/T-]*$/;
 const MAX_TITLE_LINES = 10;
 
 /** A file as one delimiter splits it. */
@@ -17,19 +11,14 @@ interface Layout {
   rows: string[][];
   /** The rows above the header, empty ones included. */
   skipped: string[][];
+  /** Every row of the file. */
+  all: string[][];
 }
-
-const filled = (row: string[]): number => row.reduce((count, cell) => (cell === '' ? count : count + 1), 0);
-/** Up to the last cell that holds anything. */
-export const widthOf = (row: string[]): number => row.findLastIndex((cell) => cell !== '') + 1;
 
 /** Finds the delimiter and the header row, and refuses to guess between two readings. */
 export function layoutOf(whole: string): Layout {
-  const [hint, named] = /^"?sep=(.)"?(?:\r\n?|\n)/i.exec(whole) ?? [''];
-  const text = whole.slice(hint.length);
-  const readings = (named ? [named] : [...DELIMITERS.keys()].filter((mark) => text.includes(mark))).map((mark) =>
-    read(text, mark),
-  );
+  const { text, delimiters } = separatorHint(whole);
+  const readings = delimiters.map((mark) => read(text, mark));
   const tables = readings.filter((reading): reading is Layout => typeof reading === 'object');
   const tidy = tables.filter(
     (table) => !isRagged(table) && table.rows.every((row) => widthOf(row) <= table.header.length),
@@ -43,8 +32,7 @@ export function layoutOf(whole: string): Layout {
       readings.find((reading) => typeof reading === 'string'),
     );
   if (tidy.length > 1 && rival!.skipped.length === best.skipped.length && best.rows.length > 0) {
-    const [one, other] = [best, rival!].map(({ delimiter }) => DELIMITERS.get(delimiter));
-    throw new CsvFault(`both ${one} and ${other} could separate its columns. Add a first line such as "sep=;"`);
+    throw twoSeparators(best.delimiter, rival!.delimiter);
   }
   assertPlausible(best);
   return best;
@@ -56,7 +44,7 @@ function read(text: string, delimiter: string): Layout | string | undefined {
   if (typeof all === 'string') return all;
   const at = all.findIndex((row) => filled(row) > 1);
   if (at === -1) return undefined;
-  return { delimiter, header: all[at]!, rows: all.slice(at + 1).filter(filled), skipped: all.slice(0, at) };
+  return { delimiter, header: all[at]!, rows: all.slice(at + 1).filter(filled), skipped: all.slice(0, at), all };
 }
 
 function singleColumn(text: string, fault: string | undefined): Layout {
@@ -70,7 +58,7 @@ function singleColumn(text: string, fault: string | undefined): Layout {
       'its first line could be a title or the name of its one column. Remove the title, or the empty line',
     );
   }
-  return { delimiter: ',', header: all[at]!, rows, skipped: [] };
+  return { delimiter: ',', header: all[at]!, rows, skipped: all.slice(0, at), all };
 }
 
 function isRagged({ header, rows }: Layout): boolean {
@@ -88,13 +76,10 @@ function assertPlausible(layout: Layout): void {
     );
   }
   const isPlainLine = titles.length > 0 && skipped.at(-1)!.length === 1 && filled(skipped.at(-1)!) === 1;
-  const hasFigures = rows.some((row) => row.some((cell) => NUMBER_OR_DATE.test(cell)));
+  const hasFigures = rows.some((row) => row.some(isFigure));
   if (isPlainLine && (isRagged(layout) || (header.length === 2 && !hasFigures && !/\s/.test(titles[0]![0]!)))) {
     throw new CsvFault(
       `its first line could be a title, or the name of one column whose values hold ${marks}. Remove the title, or quote the values`,
     );
-  }
-  if (header.every((name) => name === '' || NUMBER_OR_DATE.test(name))) {
-    throw new CsvFault('its first row holds only numbers. Add a row of column names above it');
   }
 }

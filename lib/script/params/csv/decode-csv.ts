@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 
-/** Its message says what is wrong with a file, and never quotes it. */
+/** Its message says what is wrong with a file, and never quotes a secret one. */
 export class CsvFault extends Error {}
 
 const SAVE_AS = 'Save it as "CSV UTF-8"';

@@ -1,6 +1,38 @@
+import { CsvFault } from './decode-csv.js';
+
+export const DELIMITERS: ReadonlyMap<string, string> = new Map([
+  [',', 'commas'],
+  [';', 'semicolons'],
+  ['\t', 'tabs'],
+  ['|', 'bars'],
+]);
+const SMALL_TABLE = 100_000;
 const ENDS_CELL = new Set(['\r', '\n', undefined]);
 const EMPTY_ROW = [''];
 const BLANK = /[^\S\r\n]/;
+
+export const filled = (row: string[]): number => row.reduce((count, cell) => (cell === '' ? count : count + 1), 0);
+/** Up to the last cell that holds anything. */
+export const widthOf = (row: string[]): number => row.findLastIndex((cell) => cell !== '') + 1;
+export const maxCellsOf = (text: string): number => Math.max(SMALL_TABLE, text.length);
+
+/** Each row gets every column, so short rows under a wide header would fill the heap. */
+export function assertDense(cells: number, text: string): void {
+  if (cells <= maxCellsOf(text)) return;
+  throw new CsvFault('most of its rows are far shorter than its header. Remove the columns that are not used');
+}
+
+/** The delimiters worth trying, and the text without a first line such as `sep=;`. */
+export function separatorHint(whole: string): { text: string; delimiters: string[] } {
+  const [hint, named] = /^"?sep=(.)"?(?:\r\n?|\n)/i.exec(whole) ?? [''];
+  const text = whole.slice(hint.length);
+  return { text, delimiters: named ? [named] : [...DELIMITERS.keys()].filter((mark) => text.includes(mark)) };
+}
+
+export function twoSeparators(one: string, other: string): CsvFault {
+  const both = `${DELIMITERS.get(one)} and ${DELIMITERS.get(other)}`;
+  return new CsvFault(`both ${both} could separate its columns. Add a first line such as "sep=;"`);
+}
 
 /**
  * Rows of trimmed cells, or why the text has none. `csv-parse` reads the same, but makes an error object for each row

@@ -7,6 +7,7 @@ export type { ParamInfo, TriggerInfo } from '../../../../execution/script-info.j
 export type * from '../../../../store/records.js';
 export type { RunStatus } from '../../../../store/run-status.js';
 export type { Permission } from '../../../../options/http-option.js';
+export type { CsvPreview } from '../../../routes/csv-preview.js';
 export type { Me } from '../../../routes/overview.controller.js';
 
 /** A value after its trip through JSON. */

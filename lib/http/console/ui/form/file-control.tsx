@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { CsvTemplate } from './csv-template.js';
 import type { Props } from './props.js';
 
 /** Its value is the file's bytes in base64, as a list of one, so that the app and not the browser decodes them. */
-export function FileControl({ value, field, onChange }: Props<string[]>): VNode {
+export function FileControl({ param, value, field, onChange }: Props<string[]>): VNode {
   const input = useRef<HTMLInputElement>(null);
   const isEmpty = value.length === 0;
   useEffect(() => {
@@ -18,7 +19,16 @@ export function FileControl({ value, field, onChange }: Props<string[]>): VNode 
       onChange(reader.error ? [] : [String(reader.result).split(';base64,')[1] ?? '']),
     );
     reader.readAsDataURL(file);
+    // A browser reports no change when the same path is chosen again, as it is after a correction. A copy has no path.
+    const copy = new DataTransfer();
+    copy.items.add(new File([file], file.name));
+    input.current!.files = copy.files;
   }
 
-  return <input ref={input} type="file" accept=".csv,.tsv,.txt,text/csv" {...field} onChange={read} />;
+  return (
+    <div class="form-file">
+      <input ref={input} type="file" accept=".csv,.tsv,.txt,text/csv" {...field} onChange={read} />
+      <CsvTemplate param={param} />
+    </div>
+  );
 }

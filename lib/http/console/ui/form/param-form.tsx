@@ -2,12 +2,15 @@ import type { VNode } from 'preact';
 import type { ParamInfo, ParamIssue } from '../api/types.js';
 import { Field } from '../kit/field.js';
 import { CONTROLS } from './controls.js';
+import { CsvPreview } from './csv-preview.js';
 import { InputError, readValue } from './read-value.js';
 import { kindOf, valueOf, type FormValues } from './values.js';
 import { hintOf, labelOf } from './wording.js';
 import './form.css';
 
 interface ParamFieldsProps {
+  /** The script that can preview a file. A draft has none. */
+  script?: string;
   params: ParamInfo[];
   /** A missing value shows the default. */
   values: FormValues;
@@ -33,7 +36,7 @@ export function readForm(
   return { params: Object.fromEntries(entries), issues };
 }
 
-export function ParamFields({ params, values, issues, onChange }: ParamFieldsProps): VNode {
+export function ParamFields({ script, params, values, issues, onChange }: ParamFieldsProps): VNode {
   return (
     <div class="form-fields">
       {params.map((param) => {
@@ -48,6 +51,7 @@ export function ParamFields({ params, values, issues, onChange }: ParamFieldsPro
         );
         // The server's messages begin with the name in the code.
         const error = issues.find((issue) => issue.param === name)?.message.replace(`"${name}" `, 'This ');
+        const [base64] = kind === 'file' ? (valueOf(param, values) as string[]) : [];
         return (
           <div key={name} class={`form-${kind}-field`}>
             <Field label={label} hint={hintOf(param)} error={error}>
@@ -60,6 +64,9 @@ export function ParamFields({ params, values, issues, onChange }: ParamFieldsPro
                 />
               )}
             </Field>
+            {script && base64 !== undefined && error === undefined && (
+              <CsvPreview script={script} param={param} base64={base64} />
+            )}
           </div>
         );
       })}

@@ -19,6 +19,24 @@ export function rangeOf({ type, min, max }: ParamInfo): string {
   return '';
 }
 
+const CELL_WORDS = {
+  string: '',
+  number: 'a number',
+  decimal: 'a number',
+  integer: 'a whole number',
+  bigint: 'a whole number',
+  boolean: 'yes or no',
+  day: 'a day',
+};
+
+function columnsOf({ columns, header }: ParamInfo): string | undefined {
+  const names = columns?.map(({ name, type, optional }) => {
+    const notes = [CELL_WORDS[type], optional && 'may be blank'].filter(Boolean).join(', ');
+    return notes ? `${name} (${notes})` : name;
+  });
+  return names && `${header === false ? 'No headings, and these columns in order' : 'Columns'}: ${names.join(', ')}`;
+}
+
 /** The description, then what to type. */
 export function hintOf(param: ParamInfo): string {
   const kind = kindOf(param);
@@ -29,6 +47,7 @@ export function hintOf(param: ParamInfo): string {
     kind === 'secret' && param.array && 'a JSON list, such as ["a", "b"]',
     isObject(param) && param.type !== 'any' && `${param.type}${param.array ? ' list' : ''}, written as JSON`,
     param.type === 'any' && (param.array ? 'a list, written as JSON' : 'text or JSON'),
+    columnsOf(param),
     !param.choices && rangeOf(param),
     param.type === 'Date' && 'the time is optional, and in UTC',
     kind === 'secret' && 'kept secret, and never saved',

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { MAX_REASON_LENGTH } from '../api/limits.js';
 import type { Run, Script } from '../api/types.js';
+import { CsvPreview } from '../form/csv-preview.js';
 import { labelOf } from '../form/wording.js';
 import { Badge } from '../kit/badge.js';
 import { Dialog } from '../kit/dialog.js';
@@ -28,10 +29,15 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
   const { profile } = me();
   const asks = needsApproval(script, isDry);
   const given = script.params.filter(({ name }) => Object.hasOwn(params, name));
-  const shown = given.map(({ name, secret }) => {
+  const views = new Map<string, VNode>();
+  const shown = given.map((param) => {
+    const { name, type, secret } = param;
     // Two names may read alike, and neither value may hide the other.
     const isAmbiguous = given.some((other) => other.name !== name && labelOf(other.name) === labelOf(name));
-    return [isAmbiguous ? name : labelOf(name), secret ? '••••••' : params[name]];
+    const label = isAmbiguous ? name : labelOf(name);
+    if (type === 'Csv')
+      views.set(label, <CsvPreview script={script.name} param={param} {...(params[name] as { base64: string })} />);
+    return [label, secret ? '••••••' : params[name]];
   });
   const request = isDry
     ? `Ask for approval of a dry run of ${script.name}?`
@@ -49,7 +55,7 @@ export function ConfirmDialog(props: ConfirmDialogProps): VNode {
         <Badge tone={profile === 'production' ? 'danger' : 'info'}>{profile}</Badge>
         {asks && ' as soon as a second person has approved it'}
       </p>
-      {shown.length > 0 && <ParamsList params={Object.fromEntries(shown)} />}
+      {shown.length > 0 && <ParamsList params={Object.fromEntries(shown)} views={views} />}
       {isDry ? <DryRunNote /> : <DryRunSummary run={props.dryRun} />}
       <TextField
         label="Reason (optional)"

@@ -111,7 +111,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
         {script.params.length === 0 ? (
           <p>This task has nothing to fill in.</p>
         ) : (
-          <ParamFields params={script.params} values={values} issues={issues} onChange={change} />
+          <ParamFields script={script.name} params={script.params} values={values} issues={issues} onChange={change} />
         )}
         <ErrorNotice error={starting.error} />
         <div class="row tasks-buttons">

@@ -1,0 +1,133 @@
+import { headingKey, isNumeric, type CsvColumn } from './columns.js';
+import { CsvFault } from './decode-csv.js';
+import { assertDense, filled, separatorHint, splitCsv, twoSeparators, widthOf } from './split-csv.js';
+import { missingColumn, quoted, type CsvSpec, type Table, type TableRow } from './table.js';
+
+/** The header is looked for among this many rows that hold anything. */
+const MAX_TOP_ROWS = 50;
+const MAX_HEADING_LENGTH = 200;
+const DIGITS = /^\d+$/;
+const WHOLE_NUMBER = /^[-+]?[\d.]+$/;
+
+/** A file as one delimiter splits it. */
+interface Reading {
+  delimiter: string;
+  all: string[][];
+  /** The index of the header row, or -1. */
+  at: number;
+  /** How many headings it has of those declared. Without a header, the share of rows that have the right width. */
+  fit: number;
+}
+
+/** Finds the declared columns in a file's text. */
+export function fileTable(
+  text: string,
+  columns: readonly CsvColumn[],
+  { header: hasHeader = true, secret }: CsvSpec,
+): Table {
+  const keys = columns.map(({ name }) => headingKey(name));
+  const { delimiter, all, at } = bestReading(text, columns, hasHeader);
+  const header = hasHeader ? all[at]! : columns.map(({ name }) => name);
+  const headings = header.map(keyOf);
+  const places = keys.map((key) => headings.indexOf(key));
+  const found = keys.filter((key) => headings.includes(key));
+  const declared = new Set(keys);
+  const ignored = header.filter((name, place) => name !== '' && !declared.has(headings[place]!));
+  const faults = columns.flatMap((column, index) => {
+    if (places[index] === -1) return [missingColumn(column, secret ? [] : ignored)];
+    if (headings.lastIndexOf(keys[index]!) === places[index]) return [];
+    return [`Row ${at + 1} has more than one heading for the column ${quoted(column.name)}. Keep one`];
+  });
+  const width = widthOf(header);
+  const numeric = places.filter((_, index) => isNumeric(columns[index]!));
+
+  function faultOf(cells: string[], isNearTop: boolean): string | undefined {
+    // Near the top, what was taken for the header may have been a label line with the same word in it.
+    const isHeader = isNearTop
+      ? countHeadings(cells, found) === found.length
+      : places.every((place, index) => place === -1 || keyOf(cells[place] ?? '') === keys[index]);
+    if (isHeader)
+      return hasHeader
+        ? `has the headings, as row ${at + 1} does. Remove one of them`
+        : 'has headings, and this file takes none. Remove it';
+    const quote = 'put a value that holds the separator in quotes';
+    if (widthOf(cells) > width) {
+      const beyond = hasHeader ? 'which has no heading' : `and only ${width} ${width === 1 ? 'is' : 'are'} expected`;
+      return `has a value in column ${widthOf(cells)}, ${beyond}. Remove it, or ${quote}`;
+    }
+    // A decimal comma outside quotes moves the cells after it along, which blank ones at the end would hide.
+    const mayBeSplit = (place: number): boolean =>
+      WHOLE_NUMBER.test(cells[place] ?? '') && DIGITS.test(cells[place + 1] ?? '');
+    if (delimiter === ',' && cells.length > header.length && numeric.some(mayBeSplit)) {
+      return `has more commas than expected, and one could be part of a number. Remove the last comma, or ${quote}`;
+    }
+    return undefined;
+  }
+
+  const rows: TableRow[] = [];
+  for (let index = at + 1; index < all.length; index += 1) {
+    const label = all[index]!.find((cell) => cell !== '');
+    if (label !== undefined)
+      rows.push({ number: index + 1, label, fault: faultOf(all[index]!, rows.length < MAX_TOP_ROWS) });
+  }
+  assertDense(rows.length * columns.length, text);
+  const cells = places.map((place) => (place === -1 ? undefined : rows.map(({ number }) => all[number - 1]![place])));
+  return { rows, cells, faults, ignored, delimiter: width > 1 ? delimiter : '' };
+}
+
+function bestReading(whole: string, columns: readonly CsvColumn[], hasHeader: boolean): Reading {
+  const { text, delimiters } = separatorHint(whole);
+  const keys = columns.map(({ name }) => headingKey(name));
+  // A spreadsheet writes one column of decimal commas with no separator and no quotes.
+  const isOneNumber = hasHeader && columns.length === 1 && isNumeric(columns[0]!);
+  const candidates = new Set([...(isOneNumber && text === whole ? [';'] : []), ...delimiters]);
+  const splits = [...(candidates.size > 0 ? candidates : [','])].map((delimiter) => ({
+    delimiter,
+    all: splitCsv(text, delimiter),
+  }));
+  const readings = splits.flatMap(({ delimiter, all }): Reading[] => {
+    if (typeof all === 'string') return [];
+    return [
+      { delimiter, all, ...(hasHeader ? findHeader(all, keys) : { at: -1, fit: shareOfWidth(all, keys.length) }) },
+    ];
+  });
+  const [best, rival] = readings.sort((a, b) => b.fit - a.fit);
+  const unsplit = splits.map(({ all }) => all).find((all) => typeof all === 'string');
+  if (unsplit && !best?.fit) throw new CsvFault(`${unsplit}. Write a " inside a cell as ""`);
+  const names = columns.map(({ name }) => quoted(name)).join(', ');
+  if (!best!.all.some(filled)) throw new CsvFault(`it is empty. Give it the columns ${names}`);
+  if (hasHeader && best!.fit === 0) {
+    throw new CsvFault(
+      `none of its first ${MAX_TOP_ROWS} rows has a heading that is expected. Put a row with ${names} above the values`,
+    );
+  }
+  if (hasHeader || keys.length === 1 || rival?.fit !== best!.fit || rival.fit === 0) return best!;
+  if (best!.delimiter === ',' && !/(?<!\d),|,(?!\d)/.test(text)) return rival;
+  throw twoSeparators(best!.delimiter, rival.delimiter);
+}
+
+function findHeader(all: string[][], keys: string[]): Pick<Reading, 'at' | 'fit'> {
+  let best = { at: -1, fit: 0 };
+  for (let at = 0, seen = 0; at < all.length && seen < MAX_TOP_ROWS && best.fit < keys.length; at += 1) {
+    if (filled(all[at]!) === 0) continue;
+    seen += 1;
+    const fit = countHeadings(all[at]!, keys);
+    if (fit > best.fit) best = { at, fit };
+  }
+  return best;
+}
+
+function countHeadings(cells: string[], keys: string[]): number {
+  const found = new Set(cells.filter(Boolean).map(keyOf));
+  return keys.filter((key) => found.has(key)).length;
+}
+
+function shareOfWidth(all: string[][], width: number): number {
+  const rows = all.filter(filled);
+  const fitting = rows.filter((row) => row.length >= Math.min(width, 2) && widthOf(row) <= width);
+  return fitting.length / Math.max(rows.length, 1);
+}
+
+function keyOf(cell: string): string {
+  return cell === '' || cell.length > MAX_HEADING_LENGTH ? '' : headingKey(cell);
+}
