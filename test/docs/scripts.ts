@@ -149,6 +149,7 @@ example('tasks > CSV parameters > ts', "sets the file's prices", async (code) =>
   const { app, scripts } = await boot({ app: { 'a.ts': code }, imports: [database()] });
   const products = repositoryOf(app, 'Product');
   await products.insert(['MUG', 'TEAPOT'].map((sku) => ({ sku, price: 1 })));
+  await expect(scripts.run('a', { rows: 'sku,price\nTEAPOT,5\nMUG,' })).rejects.toThrow('the cell is blank');
   await scripts.run('a', { rows: Buffer.from('sku;price\r\nMUG; 1200\r\n') });
   expect(await products.find()).toMatchObject([{ price: 1200 }, { price: 1 }]);
 });

@@ -34,8 +34,8 @@ fluid-script check
 npm run lint
 npm test`,
   );
-  expect(output).toContain('Checked 11 scripts: 0 errors');
-  expect(output).toMatch(/Tests +9 passed/);
+  expect(output).toContain('Checked 12 scripts: 0 errors');
+  expect(output).toMatch(/Tests +10 passed/);
 });
 
 test('each app of a monorepo ships its own scripts, and no spec', { timeout: 300_000 }, async () => {

@@ -30,9 +30,9 @@ eslint src
 npm test
 nest build`,
   );
-  expect(output).toContain('Checked 8 scripts: 0 errors');
-  expect(output).toMatch(/Tests: +8 passed/);
-  expect(readdirSync(join(app, 'dist/fluid-scripts'))).toHaveLength(8);
+  expect(output).toContain('Checked 9 scripts: 0 errors');
+  expect(output).toMatch(/Tests: +9 passed/);
+  expect(readdirSync(join(app, 'dist/fluid-scripts'))).toHaveLength(9);
   expect(await imageLog(app, 'dist/main.js')).toContain('Hello from a script');
 });
 

@@ -35,6 +35,12 @@ return carts.expireOlderThen(days);`.replaceAll('\n', '\r\n');
   expect(faults(source, extension)).toEqual(['comit', 'persits', 'skew', 'inof', 'nothing', 'expireOlderThen']);
 });
 
+test.each(['ts', 'js'])("knows a CSV file's columns in a .%s script", (extension) => {
+  const source = `/** @Param(columns = {"sku", "unit price: decimal", "left?: integer"}) Csv rows */
+await $RUN.each(rows, (row) => [row.sku.trim(), row.skew, row['unit price'].toFixed(), row.left?.toFixed().length]);`;
+  expect(faults(source, extension)).toEqual(['skew', 'toFixed']);
+});
+
 test('is lenient with JavaScript only, and reports a class that is gone', () => {
   const loose = 'const totals = {}; function add(n) { totals.sum = n; } add(1);';
   expect([faults(loose, 'js'), faults(loose)]).toEqual([[], ['n', 'sum']]);

@@ -40,7 +40,8 @@ describe('declared columns', () => {
     ['boolean', ['TRUE', 'no', '1'], [true, false, true]],
     ['day', ['01/02/2026', '31/1/2026', '2026-03-04 00:00:00'], ['2026-02-01', '2026-01-31', '2026-03-04']],
     ['day', ['01/02/2026', '1/31/2026'], ['2026-01-02', '2026-01-31']],
-    ['day', ['01.02.2026'], ['2026-02-01']],
+    ['day', ['01.02.2026', '1-Feb-2026', 'March 4, 2026'], ['2026-02-01', '2026-02-01', '2026-03-04']],
+    ['number', ['１２．５'], [12.5]],
   ])('read the %s cells %j', (type, cells, values) => {
     expect(column(type, ...cells)).toEqual(values);
   });
@@ -59,6 +60,7 @@ describe('declared columns', () => {
     ['day', ['01/02/2026'], /day or the month first/],
     ['day', ['13/01/2026', '01/13/2026'], /Row 3.*another order/],
     ['day', ['2026-02-30'], /as a day/],
+    ['day', ['1 Foo 2026'], /as a day/],
     ['day', ['31/01/26'], /as a day/],
     ['day', ['2026-01-31 09:30'], /as a day/],
     ['boolean', ['maybe'], /true or false/],

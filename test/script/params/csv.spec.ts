@@ -22,6 +22,7 @@ test.each([
   ['a padded title', `Prices, March;\n;\n${TEXT}`],
   ['a plain title', `Price list\n${TEXT}`],
   ["Excel's hint", `sep=;\n${TEXT}`],
+  ['a Markdown fence', `\`\`\`csv\n${TEXT}\`\`\`\n`],
   ['base64', { base64: Buffer.from(TEXT).toString('base64') }],
   ['rows', ROWS],
 ])('reads %s', (_how, value) => {

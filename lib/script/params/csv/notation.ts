@@ -15,6 +15,9 @@ const numberWith = (point: string, group: string): RegExp =>
   );
 const WITH_POINT = numberWith('.', ',');
 const WITH_COMMA = numberWith(',', '.');
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const DAY_THEN_MONTH = /^(?<day>\d\d?)[ -](?<month>[a-z]{3,9})[ -](?<year>\d{4})$/i;
+const MONTH_THEN_DAY = /^(?<month>[a-z]{3,9}) (?<day>\d\d?), (?<year>\d{4})$/i;
 const MIDNIGHT = /[T ]0?0:00(?::00(?:\.0+)?)?$/;
 
 export function numberReadings(cell: string): Readings {
@@ -31,6 +34,12 @@ function plainNumber(cell: string, notation: RegExp): string | undefined {
 }
 
 export function dayReadings(cell: string): Readings {
+  const named = DAY_THEN_MONTH.exec(cell)?.groups ?? MONTH_THEN_DAY.exec(cell)?.groups;
+  if (named) {
+    const month = MONTHS.findIndex((name) => name.startsWith(named.month!.toLowerCase())) + 1;
+    const day = plainDay(named.year!, String(month), named.day!);
+    return [day, day];
+  }
   const [, a = '', mark, b = '', c = ''] =
     /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})$/.exec(cell.replace(MIDNIGHT, '')) ?? [];
   if (a.length === 4) return [plainDay(a, b, c), plainDay(a, b, c)];

@@ -69,7 +69,14 @@ export function readCells(table: Table, columns: readonly CsvColumn[]): ((CsvVal
 
 function readingsOf({ cells, rows }: Table, index: number, column: CsvColumn): Readings[] | undefined {
   const read = column.type === 'day' ? dayReadings : isNumeric(column) ? numberReadings : undefined;
-  return read && cells[index]?.map((cell, row) => read(rows[row]!.fault ? '' : String(cell ?? '').trim()));
+  return read && cells[index]?.map((cell, row) => read(rows[row]!.fault ? '' : plainText(cell)));
+}
+
+/** East Asian keyboards type digits and signs in full width. */
+function plainText(cell: unknown): string {
+  return String(cell ?? '')
+    .trim()
+    .replace(/[\uFF0B-\uFF19]/g, (wide) => wide.normalize('NFKC'));
 }
 
 /** The ways that some cell must have been written in, the first one met first. */

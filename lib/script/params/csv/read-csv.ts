@@ -31,7 +31,9 @@ export function readContent(value: unknown, spec: CsvSpec): CsvContent {
 function textOf(value: unknown, codePage: string | undefined): string {
   const text = decoded(value, codePage).replace(/^\uFEFF+/, '');
   if (text.includes('\0')) throw new CsvFault('it holds a NUL character, so it is not text. Save it as "CSV UTF-8"');
-  return text;
+  // A table that was copied from Markdown. The empty line keeps the rows' numbers.
+  const isFenced = text.startsWith('```') && text.trimEnd().endsWith('\n```');
+  return isFenced ? text.slice(text.search(/[\r\n]/), text.lastIndexOf('```')) : text;
 }
 
 function decoded(value: unknown, codePage: string | undefined): string {
