@@ -18,7 +18,7 @@ interface Claim {
  * script and their source. Never by their order, which changes when a loop's own list has shrunk.
  */
 export class ResumeState {
-  private readonly records: WalkRecord[];
+  private records: WalkRecord[];
   /** The walks from before the resume that no call has claimed yet. */
   private readonly unclaimed: Set<WalkRecord>;
   /** The calls without a name that have claimed one of the others. */
@@ -55,6 +55,10 @@ export class ResumeState {
     return record;
   }
 
+  forget(record: WalkRecord): void {
+    this.records = this.records.filter((other) => other !== record);
+  }
+
   /** A call that repeats one which has claimed a walk shows that the claim may have been wrong. */
   doubtAbout(call: WalkCall): Error | undefined {
     const isRival = ({ call: claimant, ignoresTimes }: Claim): boolean =>
@@ -76,7 +80,7 @@ export class ResumeState {
       if (record.isFinished)
         throw new TypeError(`$RUN.each has had a walk named "${name}" already. Give each its own name.`);
       // The script tries a walk again that has failed.
-      this.records.splice(this.records.indexOf(record), 1);
+      this.forget(record);
       return undefined;
     }
     if (record.call!.kind === kind) return record;

@@ -43,6 +43,7 @@ export class Walker {
     if (!this.checkpoints && job.name === undefined)
       return this.alone(() => new BatchLoop(this.run, job, { done: 0 }, true).run());
     const call = this.callOf(job);
+    this.forgetRolledBack();
     const earlier = this.resumeState.claim(call);
     const record = earlier ?? this.resumeState.add(call);
     const doubt = this.resumeState.doubtAbout(call);
@@ -111,6 +112,15 @@ export class Walker {
 
   private async save(checkpoints: Checkpoints | undefined): Promise<void> {
     if (checkpoints) await waitFor(this.run, () => checkpoints.save(this.checkpoint()));
+  }
+
+  /** The script may make such a walk again, under the same name. */
+  private forgetRolledBack(): void {
+    for (const [record, transaction] of this.uncommitted) {
+      if (transaction?.state !== 'rolled-back') continue;
+      this.resumeState.forget(record);
+      this.uncommitted.delete(record);
+    }
   }
 
   private checkpoint(): Checkpoint {

@@ -111,6 +111,24 @@ describe('a resumed task', () => {
     expect(seen).toEqual(range(9));
   });
 
+  test.each([
+    ['commit', 1],
+    ['rollback', 2],
+  ])('after a %s of its own transaction has made the walk in it %i times', async (end, times) => {
+    const body = `await transaction.begin(); await $RUN.each(sales, visit); await transaction.${end}();
+      await $RUN.each(['later'], shared.step)`;
+    const { seen, again } = await salesTask(body, 'later');
+    expect(await again()).toMatchObject({ status: 'succeeded' });
+    expect(seen).toHaveLength(9 * times);
+  });
+
+  test('may use a name again after a rollback', async () => {
+    const body = `for (const end of ['rollback', 'commit']) {
+      await transaction.begin(); await $RUN.each(sales, visit, { name: 'all' }); await transaction[end]();
+    }`;
+    expect((await salesTask(body)).seen).toEqual([...range(9), ...range(9)]);
+  });
+
   test('walks again what a transaction has rolled back', async () => {
     const body = `await $RUN.each(['first'], shared.step);
       await db.transaction((manager) => $RUN.each(manager.getRepository('Sale'), visit, { batchSize: 1 }))`;

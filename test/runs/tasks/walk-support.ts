@@ -20,7 +20,9 @@ export async function openDatabase(options, ...entities) {
 export async function taskApp(db, body, shared = {}) {
   const store = { type: 'better-sqlite3', database: join(tempFolder(), 'store.sqlite') };
   const settings = {
-    app: { 'task.js': `/** ${db ? '@Resource DataSource db' : ''} @Inject("SHARED") Shared shared */\n${body}` },
+    app: {
+      'task.js': `/** ${db ? '@Resource DataSource db @Resource UserTransaction transaction' : ''} @Inject("SHARED") Shared shared */\n${body}`,
+    },
     options: { store },
     providers: [{ provide: 'SHARED', useValue: shared }, ...(db ? [{ provide: DataSource, useValue: db }] : [])],
   };
