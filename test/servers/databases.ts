@@ -10,9 +10,9 @@ export async function freshDatabase(type, port = (inject as any)('ports')[type])
   return { type, host: HOST, port, username: RECIPES[type].username, database };
 }
 
-/** A server that one test may `kill` and `start` again. */
+/** A server that one test may `kill` and `start` again. `type` may also be a recipe. */
 export async function ownServer(type) {
-  const server = await startServer(RECIPES[type]);
+  const server = await startServer(typeof type === 'string' ? RECIPES[type] : type);
   onTestFinished(server.stop);
   return server;
 }

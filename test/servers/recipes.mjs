@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import mysql from 'mysql2/promise';
@@ -88,6 +88,25 @@ const redis = {
     if (!String(answer).startsWith('+PONG')) throw new Error(String(answer));
   },
 };
+
+/** A node that has no slots yet. Its bus listens on `busPort`. */
+export const redisNode = (busPort) => ({
+  ...redis,
+  command: (folder, port) => [...redis.command(folder, port), '--cluster-enabled', 'yes', '--cluster-port', busPort],
+});
+
+/** Stands before the PostgreSQL at `serverPort`. `setting` is one more line of its configuration. */
+export const pgBouncer = (serverPort, setting = '') => ({
+  crashSignal: 'SIGKILL',
+  prepare: () => [find('pgbouncer', 'pgbouncer'), '--version'],
+  command(folder, port) {
+    const own = `listen_addr = ${HOST}\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\n${setting}`;
+    const file = join(folder, 'pgbouncer.ini');
+    writeFileSync(file, `[databases]\n* = host=${HOST} port=${serverPort} user=postgres\n[pgbouncer]\n${own}\n`);
+    return [find('pgbouncer', 'pgbouncer'), file];
+  },
+  ping: postgres.ping,
+});
 
 /** The databases go by TypeORM's name for their driver. */
 export const RECIPES = { postgres, mariadb, redis };

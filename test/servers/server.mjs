@@ -12,7 +12,7 @@ export const HOST = '127.0.0.1';
 const NOBODY = 65534;
 const START_TIMEOUT_MS = 45_000;
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, HOST);
   await once(probe, 'listening');
   const { port } = probe.address();

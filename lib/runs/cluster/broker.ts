@@ -3,17 +3,23 @@ import type { Logger } from '@nestjs/common';
 import type { Processor, Queue, Worker } from 'bullmq';
 import { outsideDryRuns } from '../../database/drivers/context.js';
 import { within } from '../../common/within.js';
-import { BrokerError, messageOf } from '../../common/errors.js';
+import { BrokerError, InvalidOptionsError, messageOf } from '../../common/errors.js';
 import { ThrottledLog } from '../../common/throttled-log.js';
 import { inRootContext } from '../../common/root-context.js';
-import { loadBackEnd, type BackEnd, type ConsumerOptions } from './back-end.js';
+import { loadOptionalPeer } from '../../script/injection/imports/optional-peer.js';
+import { noAnswer, TIMEOUT_MS, type BackEnd, type BullMqModule, type ConsumerOptions } from './back-end.js';
+import { postgresBackEnd } from './postgres-back-end.js';
+import { redisBackEnd, type IoRedisModule } from './redis-back-end.js';
 import type { ClusterOptions } from './settings.js';
 
-const TIMEOUT_MS = 3000;
+const PURPOSE = 'The option `cluster`';
 const RETRY_MS = 1000;
 /** Node's network errors, and PostgreSQL's classes for connections, resources and shutdowns. */
 const CONNECTION_CODE = /^(E[A-Z_]+|(08|53|57)\w{3})$/;
-const CONNECTION_WORDS = /no answer in|stream isn't writeable|connection|max retries|timeout|^LOADING/i;
+const CONNECTION_WORDS =
+  /no answer in|stream isn't writeable|connection|max retries|timeout|cluster isn't ready|^(LOADING|CLUSTERDOWN)/i;
+
+type Work<T> = (queue: Queue, backEnd: BackEnd) => Promise<T>;
 
 export interface Consumer {
   /** Jobs that have begun go on. */
@@ -25,26 +31,38 @@ export interface Consumer {
 
 /** The app's BullMQ queues and workers. Nothing here waits for long on a broker that is down. */
 export class Broker {
+  private packages: { bullmq: BullMqModule; driver: unknown } | undefined;
   private backEnd: BackEnd | undefined;
+  private connecting: Promise<BackEnd> | undefined;
   private readonly queues = new Map<string, Queue>();
   private readonly consumers = new Set<Consumer>();
   private readonly closing = new AbortController();
   private readonly faults: ThrottledLog;
+  /** Apart, so that the outage before it does not hide a fault of the set-up. */
+  private readonly setUpFaults: ThrottledLog;
 
   constructor(
     private readonly options: ClusterOptions,
     logger: Logger,
   ) {
     this.faults = new ThrottledLog(logger);
+    this.setUpFaults = new ThrottledLog(logger);
   }
 
-  get bullmq(): BackEnd['bullmq'] {
-    return this.backEnd!.bullmq;
+  get bullmq(): BullMqModule {
+    return this.packages!.bullmq;
   }
 
-  /** Only loads the packages. Each queue and worker connects by itself. */
+  /** Rejects for a set-up that cannot work, but not for a broker that is down. */
   async open(): Promise<void> {
-    this.backEnd ??= await loadBackEnd(this.options);
+    this.packages ??= {
+      bullmq: await loadOptionalPeer<BullMqModule>('bullmq', PURPOSE),
+      driver: await loadOptionalPeer(this.options.redis ? 'ioredis' : 'pg', PURPOSE),
+    };
+    await this.connect().catch((error: unknown) => {
+      if (error instanceof InvalidOptionsError) throw error;
+      this.report(error);
+    });
   }
 
   /** The name of one of the module's own queues, which no other app on the broker shares. */
@@ -53,11 +71,16 @@ export class Broker {
   }
 
   /** Rejects with a `BrokerError` when the queue cannot be reached or does not answer in time. */
-  use<T>(name: string, work: (queue: Queue) => Promise<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
+  use<T>(name: string, work: Work<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
     return outsideDryRuns(() => this.useQueue(name, work, timeoutMs));
   }
 
-  private async useQueue<T>(name: string, work: (queue: Queue) => Promise<T>, timeoutMs: number): Promise<T> {
+  private async useQueue<T>(name: string, work: Work<T>, timeoutMs: number): Promise<T> {
+    if (!this.backEnd && !this.closing.signal.aborted) {
+      await this.connect().catch((cause: unknown) => {
+        throw unreachable(cause);
+      });
+    }
     if (this.closing.signal.aborted) throw new BrokerError('The app is closing, and has left its broker.');
     const queue = this.queues.get(name) ?? this.addQueue(name);
     try {
@@ -68,7 +91,7 @@ export class Broker {
       void this.release(queue);
       throw unreachable(cause);
     }
-    return within(timeoutMs, work(queue), () => noAnswer(timeoutMs)).catch((error: unknown) => {
+    return within(timeoutMs, work(queue, this.backEnd!), () => noAnswer(timeoutMs)).catch((error: unknown) => {
       throw isConnectionFault(error) ? unreachable(error) : error;
     });
   }
@@ -100,8 +123,9 @@ export class Broker {
 
   /** Logs a fault of the broker, at a bounded rate. */
   readonly report = (error: unknown): void => {
-    if (!this.closing.signal.aborted)
-      this.faults.error(error instanceof BrokerError ? error.message : unreachable(error).message);
+    if (this.closing.signal.aborted) return;
+    const { message, cause } = error instanceof BrokerError ? error : unreachable(error);
+    (cause instanceof InvalidOptionsError ? this.setUpFaults : this.faults).error(message);
   };
 
   async close(): Promise<void> {
@@ -109,6 +133,15 @@ export class Broker {
     this.closing.abort();
     await Promise.all([...this.queues.values()].map((queue) => this.release(queue)));
     this.queues.clear();
+  }
+
+  /** Checks the server, until that has worked once. Each queue and worker then connects by itself. */
+  private async connect(): Promise<void> {
+    const { bullmq, driver } = this.packages!;
+    const { redis, postgres, prefix } = this.options;
+    this.backEnd ??= await (this.connecting ??= (
+      redis ? redisBackEnd(bullmq, driver as IoRedisModule, redis, prefix) : postgresBackEnd(bullmq, postgres!)
+    ).finally(() => (this.connecting = undefined)));
   }
 
   private addQueue(name: string): Queue {
@@ -140,15 +173,12 @@ export class Broker {
   }
 }
 
-function noAnswer(ms: number = TIMEOUT_MS): never {
-  throw new Error(`no answer in ${ms} ms`);
-}
-
 function isConnectionFault(error: unknown): boolean {
   return CONNECTION_CODE.test(String(Object(error).code)) || CONNECTION_WORDS.test(messageOf(error));
 }
 
 function unreachable(cause: unknown): BrokerError {
+  if (cause instanceof InvalidOptionsError) return new BrokerError(cause.message, { cause });
   const why = messageOf(cause) || (cause as { code?: string }).code;
   return new BrokerError(`The cluster's broker cannot be used: ${why}. Check the server and the option \`cluster\`.`, {
     cause,

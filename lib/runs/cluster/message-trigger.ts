@@ -10,6 +10,8 @@ import type { Broker, Consumer } from './broker.js';
 
 const DEFAULT_ATTEMPTS = 3;
 const DEFAULT_BACKOFF_MS = 1000;
+/** BullMQ has one limit for all of a worker's jobs, so `refuseAfterCrashes` applies each job's own. */
+const NO_STALL_LIMIT = 2 ** 31 - 1;
 const RESULT_BYTES = 64 * 1024;
 /** Unless the job says otherwise. Failed jobs are all kept. */
 const KEPT_COMPLETED = { count: 1000 };
@@ -48,7 +50,7 @@ export class MessageTrigger {
     const after = new Map<string, Consumer>();
     for (const { queue, concurrency = 1 } of queueTriggers(script)) {
       const signature = `${concurrency} ${queue}`;
-      const options = { concurrency, removeOnComplete: KEPT_COMPLETED };
+      const options = { concurrency, removeOnComplete: KEPT_COMPLETED, maxStalledCount: NO_STALL_LIMIT };
       const consume = (): Consumer =>
         this.broker.consume(queue, (job, token) => this.deliver(key, queue, job, token), options);
       after.set(signature, after.get(signature) ?? before?.get(signature) ?? consume());
@@ -62,6 +64,8 @@ export class MessageTrigger {
     const script = this.registry.find(key);
     const trigger = queueTriggers(script).find((candidate) => candidate.queue === queue);
     if (!script || !trigger || !isEnabled(script) || !this.unsubscribe) return this.giveBack(job, token);
+    const attempts = trigger.attempts ?? (job.opts.attempts || DEFAULT_ATTEMPTS);
+    if (job.stalledCounter > attempts) await this.refuseAfterCrashes(job);
     const params = trigger.payload && { [trigger.payload.name]: job.data as unknown };
     const origin = { trigger: 'queue', job: { id: job.id, name: job.name, attempt: job.attemptsMade + 1 } } as const;
     try {
@@ -70,12 +74,22 @@ export class MessageTrigger {
       if (error instanceof ScriptCancelledError && !this.unsubscribe) return this.giveBack(job, token);
       logFailure(script, `on job ${job.id} of the queue ${queue}`, error);
       // BullMQ reads these from the job when it decides on a retry, and a plain producer sets neither.
-      job.opts.attempts = trigger.attempts ?? (job.opts.attempts || DEFAULT_ATTEMPTS);
+      job.opts.attempts = attempts;
       if (trigger.backoffMs !== undefined || !job.opts.backoff) {
         job.opts.backoff = { type: 'exponential', delay: trigger.backoffMs ?? DEFAULT_BACKOFF_MS };
       }
       throw toError(error);
     }
+  }
+
+  /** The job itself may be what brings its workers down. */
+  private async refuseAfterCrashes(job: Job): Promise<void> {
+    const reason = `The job stalled ${job.stalledCounter} times: its worker crashed, froze or lost the broker.`;
+    const { logs } = await this.broker.use(job.queueName, (queue) => queue.getJobLogs(job.id!));
+    // If it has failed for this before, someone has retried it by hand.
+    if (logs.includes(reason)) return;
+    await job.log(reason);
+    throw new this.broker.bullmq.UnrecoverableError(reason);
   }
 
   /** Without using up one of its attempts. */

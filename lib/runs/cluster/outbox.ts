@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
 import type { JobsOptions, Queue } from 'bullmq';
 import { isKept, liveScope, NO_SCOPE, type Scope } from '../../database/scope.js';
@@ -9,9 +10,14 @@ import { within } from '../../common/within.js';
 import { WriteQueue } from '../../common/write-queue.js';
 import type { Broker } from './broker.js';
 
-/** A send that has timed out may still arrive, and sending again could then run its jobs twice. */
 const SEND_TIMEOUT_MS = 60_000;
+const RETRY_MS = 1000;
 const GIVE_UP_MS = 5 * 60_000;
+/** The broker drops a repeat for this long, even when the job has run and been removed. */
+const REMEMBERED_MS = 3 * GIVE_UP_MS;
+const SEND_ID_PREFIX = 'fluid-script-';
+const CLEAN_EVERY_MS = 60_000;
+const JOBS_AT_ONCE = 200;
 const CLOSE_TIMEOUT_MS = 10_000;
 const ONLY_READS = /^(get|count|is)/;
 
@@ -31,6 +37,7 @@ interface Committed {
 export class Outbox {
   private readonly pending = new BackgroundWork();
   private readonly unsent = new Map<string, WriteQueue<Committed>>();
+  private readonly cleanedAt = new Map<string, number>();
 
   constructor(
     private readonly broker: Broker,
@@ -60,7 +67,8 @@ export class Outbox {
   async close(): Promise<void> {
     await this.pending.settled();
     await within(CLOSE_TIMEOUT_MS, Promise.all([...this.unsent.values()].map((unsent) => unsent.close())), () => []);
-    for (const queue of this.unsent.keys()) this.giveUp(queue, Infinity, 'the app closed before the broker took them');
+    for (const queue of this.unsent.keys())
+      this.giveUp(queue, Infinity, 'the app closed before the broker confirmed them');
   }
 
   private async call(queue: string, name: string, method: Function, args: unknown[]): Promise<unknown> {
@@ -72,10 +80,10 @@ export class Outbox {
 
   private async send(queue: string, messages: Message[]): Promise<unknown[]> {
     const scope = liveScope(this.transactions.current ?? NO_SCOPE);
-    if (!scope.transaction) return this.broker.use(queue, (real) => real.addBulk(messages));
+    if (!scope.transaction) return this.sendNow(queue, messages);
     if (scope.transaction.isOver)
       throw new TransactionError("This job belongs to a script's transaction that has been rolled back.");
-    // A copy of the data as it is now, with an id that makes a second try harmless.
+    // A copy of the data as it is now, with the id that the job will have.
     const held = messages.map(({ name, data, opts }) => ({
       name,
       data: JSON.parse(JSON.stringify(data ?? {})) as unknown,
@@ -91,6 +99,20 @@ export class Outbox {
     return held.map((message) => ({ id: message.opts.jobId, ...message }));
   }
 
+  private async sendNow(queue: string, messages: Message[]): Promise<unknown[]> {
+    let hasLeft = false;
+    try {
+      return await this.broker.use(queue, (real) => {
+        hasLeft = true;
+        return real.addBulk(messages);
+      });
+    } catch (error) {
+      if (!(error instanceof BrokerError)) throw error;
+      const outcome = hasLeft ? `What was sent to the queue ${queue} may still arrive.` : 'Nothing was sent.';
+      throw new BrokerError(`${error.message} ${outcome}`, { cause: error.cause });
+    }
+  }
+
   /** BullMQ's own check, which would otherwise come only after the commit. */
   private assertSendable({ name, data, opts }: Message): void {
     const { validateOptions } = this.broker.bullmq.Job.prototype as unknown as { validateOptions?: Function };
@@ -98,20 +120,42 @@ export class Outbox {
   }
 
   private async sendAfterCommit(queue: string, messages: Message[], scope: Scope): Promise<void> {
-    if (await isKept(scope)) this.unsentOf(queue).add({ messages, committedAt: Date.now() }, 0, Infinity);
+    if (!(await isKept(scope))) return;
+    this.unsentOf(queue).add({ messages: messages.map(deduplicated), committedAt: Date.now() }, 0, Infinity);
+  }
+
+  private async write(queue: string, sends: Committed[], isRetry: boolean): Promise<void> {
+    const messages = sends.flatMap((send) => send.messages);
+    const { committedAt } = sends[0]!;
+    for (let from = 0; from < messages.length; from += JOBS_AT_ONCE) {
+      if (isRetry && Date.now() - committedAt > REMEMBERED_MS - GIVE_UP_MS)
+        throw new Error('it is too late to send them again safely');
+      await this.addBatch(queue, messages.slice(from, from + JOBS_AT_ONCE), committedAt + GIVE_UP_MS);
+    }
+    if (Date.now() - (this.cleanedAt.get(queue) ?? 0) < CLEAN_EVERY_MS) return;
+    this.cleanedAt.set(queue, Date.now());
+    this.broker
+      .use(queue, async (real, backEnd) => backEnd.deleteExpiredIds?.(real, SEND_ID_PREFIX), SEND_TIMEOUT_MS)
+      .catch(this.broker.report);
+  }
+
+  /** Waits out an outage. Left to the `WriteQueue`, the jobs would go again one at a time and out of order. */
+  private async addBatch(queue: string, messages: Message[], deadline: number): Promise<unknown> {
+    for (;;) {
+      try {
+        return await this.broker.use(queue, (real) => real.addBulk(messages), SEND_TIMEOUT_MS);
+      } catch (error) {
+        if (!(error instanceof BrokerError) || this.unsentOf(queue).isClosed || Date.now() > deadline) throw error;
+        await sleep(RETRY_MS, undefined, { ref: false });
+      }
+    }
   }
 
   private unsentOf(queue: string): WriteQueue<Committed> {
     const unsent =
       this.unsent.get(queue) ??
       new WriteQueue<Committed>({
-        write: async (sends) => {
-          await this.broker.use(
-            queue,
-            (real) => real.addBulk(sends.flatMap(({ messages }) => messages)),
-            SEND_TIMEOUT_MS,
-          );
-        },
+        write: (sends, isRetry) => this.write(queue, sends, isRetry),
         onFailure: (error) => this.giveUp(queue, Date.now() - GIVE_UP_MS, messageOf(error)),
         sizeOf: ({ messages }) => JSON.stringify(messages).length,
       });
@@ -126,9 +170,19 @@ export class Outbox {
     const names = lost.flatMap(({ messages }) => messages.map(({ name }) => name));
     if (names.length === 0) return;
     this.logger.error(
-      `A transaction committed, but ${names.length} job(s) for the queue ${queue} could not be sent (${names.slice(0, 10).join(', ')}): ${why}`,
+      `A transaction committed, but ${names.length} job(s) for the queue ${queue} may not have arrived (${names.slice(0, 10).join(', ')}): ${why}`,
     );
   }
+}
+
+/**
+ * A send that failed may have arrived all the same, and a job's id stops a repeat only while the job exists. BullMQ
+ * allows one deduplication id for a job, and none for a child.
+ */
+function deduplicated(message: Message): Message {
+  if (message.opts?.deduplication || message.opts?.parent) return message;
+  const deduplication = { id: SEND_ID_PREFIX + randomUUID(), ttl: REMEMBERED_MS };
+  return { ...message, opts: { ...message.opts, deduplication } };
 }
 
 /** Getters are left alone: they would read a connection that the stand-in does not have. */

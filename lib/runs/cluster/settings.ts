@@ -5,5 +5,10 @@ interface Named {
 
 /** `redis` is a URL or ioredis's options, and `postgres` a connection string or the options of a pg pool. */
 export type ClusterOptions =
-  | (Named & { redis: string | object; postgres?: undefined })
-  | (Named & { postgres: string | object; redis?: undefined });
+  | (Named & {
+      redis: string | object;
+      /** Of BullMQ's keys: `bull` by default, and `{bull}` when Redis is in cluster mode. */
+      prefix?: string;
+      postgres?: undefined;
+    })
+  | (Named & { postgres: string | object; redis?: undefined; prefix?: undefined });

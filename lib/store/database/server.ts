@@ -9,7 +9,7 @@ import type { Protocol } from './protocols.js';
 type Send = (statement: Statement) => Promise<{ records?: Row[]; affected?: number }>;
 type Connection = Parameters<Protocol['disconnect']>[0];
 
-const POOL_SIZE = 4;
+const DEFAULT_POOL_SIZE = 4;
 /** Keeps one round trip far below the servers' limits on packets and parameters. */
 const MAX_JOINED_SIZE = 250_000;
 
@@ -24,7 +24,8 @@ export class ServerDatabase implements Database {
   ) {}
 
   static async open(options: DataSourceOptions, dialect: Dialect, protocol: Protocol): Promise<Database> {
-    const dataSource = await createDataSource(options, { poolSize: POOL_SIZE, ...protocol.overrides });
+    const { poolSize = DEFAULT_POOL_SIZE } = options as { poolSize?: number };
+    const dataSource = await createDataSource(options, { poolSize, ...protocol.overrides });
     const database = new ServerDatabase(dialect, protocol, dataSource);
     const connecting = dataSource.initialize();
     await within(2 * TIMEOUT_MS, connecting, () => {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { inject } from 'vitest';
+import { createPostgresBackend, Queue, Worker } from 'bullmq';
+import { inject, onTestFinished } from 'vitest';
 import { freshDatabase } from '../../servers/databases.js';
 import { HOST } from '../../servers/server.mjs';
 import { bootHttp } from '../../support/http.js';
@@ -20,6 +21,22 @@ export async function newCluster(backEnd, port?) {
   const shared = await clusterOptions(backEnd, port);
   const replica = (settings: any = {}) => bootHttp({ ...settings, options: { ...shared, ...settings.options } });
   return { ...shared, replica };
+}
+
+export function plainQueue(name, { redis, postgres, prefix = 'bull' }: any) {
+  const queue = redis
+    ? new Queue(name, { connection: redis, prefix })
+    : new Queue(name, { connection: { ...postgres, migrate: true } }, createPostgresBackend);
+  onTestFinished(() => queue.close());
+  return queue;
+}
+
+export function plainWorker(name, { redis, postgres }: any, processor, options = {}) {
+  const worker = redis
+    ? new Worker(name, processor, { ...options, connection: redis })
+    : new Worker(name, processor, { ...options, connection: { ...postgres, migrate: true } }, createPostgresBackend);
+  onTestFinished(() => worker.close());
+  return worker;
 }
 
 export const SOON = { timeout: 30_000, interval: 100 };

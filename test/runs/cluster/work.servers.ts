@@ -3,22 +3,13 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BullModule, getQueueToken } from '@nestjs/bullmq';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { createPostgresBackend, Queue } from 'bullmq';
 import { DataSource } from 'typeorm';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Note, sqlite } from '../../database/support.js';
-import { BACK_ENDS, newCluster, SOON } from './support.js';
+import { BACK_ENDS, newCluster, plainQueue, SOON } from './support.js';
 
 const sharing = (seen) => [{ provide: 'SEEN', useValue: seen }];
 const SEEN = '@Inject("SEEN") Seen seen';
-
-function plainQueue(name, { redis, postgres }: any) {
-  const queue = redis
-    ? new Queue(name, { connection: redis })
-    : new Queue(name, { connection: { ...postgres, migrate: true } }, createPostgresBackend);
-  onTestFinished(() => queue.close());
-  return queue;
-}
 
 describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
   test('take turns at a @Singleton, and two apps keep their own ticks', async () => {

@@ -126,6 +126,7 @@ describe('data sources', () => {
     ['@PersistenceContext(unitName = "hr") EntityManager em', '("default", "reports")'],
     ['@PersistenceContext DataSource em', 'Write "EntityManager em"'],
     ['@Resource Queue jobs', '@Resource cannot inject "Queue"'],
+    ['@Resource Queue[] jobs', 'Remove the brackets'],
   ])('refuse %s', async (header, expected) => {
     expect((await problemOf(header, { imports: databases() })).message).toContain(expected);
   });

@@ -46,7 +46,10 @@ async function resolveNamed(injection: InjectionOf<'resource'>, context: Resolve
   );
 }
 
-function resolveQueue({ name, lookup = name, offset }: InjectionOf<'resource'>, { queues }: ResolverContext): Binding {
+function resolveQueue(injection: InjectionOf<'resource'>, { queues }: ResolverContext): Binding {
+  const { name, lookup = name, offset, type } = injection;
+  if (type.array)
+    throw new Error('@Resource injects one queue at a time. Remove the brackets, and write one for each queue.');
   if (queues) return constant(name, queues.queue(queueName(lookup, offset)));
   throw new Error(
     '@Resource cannot inject "Queue" without the option `cluster`. Set that, or use @Inject("TOKEN") for a queue that the app provides.',
