@@ -1,11 +1,15 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt } from '../common/attempt.js';
 import type { ScriptInfo } from '../execution/script-info.js';
 import type { Page, Run, RunSummary } from '../store/records.js';
 import { possibleBases } from './address.js';
-import { ApiError, explainRefusal, type ErrorBody } from './api-error.js';
+import { ApiError, explainRefusal, LostAnswer, mayHaveArrived, type ErrorBody } from './api-error.js';
 import { CliError, EXIT } from './exit.js';
 
 const TIMEOUT_MS = 60_000;
+const RETRY_DELAYS_MS = [200, 1000, 3000];
+const CHECK_FIRST = 'The request may have arrived: check before you repeat it.';
 // A shorter token could be an ordinary word of a message.
 const MIN_MASKED_LENGTH = 10;
 
@@ -52,7 +56,7 @@ export class ApiClient {
     return clients[0]!;
   }
 
-  me(): Promise<{ profile: string; permissions: string[] }> {
+  me(): Promise<{ profile: string; permissions: string[]; approveSource: boolean; idempotencyKeys?: boolean }> {
     return this.json('GET', 'me', 'permissions');
   }
 
@@ -76,15 +80,15 @@ export class ApiClient {
   /** Saves over `revision` only, or with null only a new script. Gives a run when the save waits for approval. */
   save(name: string, body: { source: string; reason?: string }, revision: string | null): Promise<RemoteScript | Run> {
     const headers: Call['headers'] = revision === null ? { 'if-none-match': '*' } : { 'if-match': `"${revision}"` };
-    return this.json('PUT', scriptPath(name), 'revision', { body, headers });
+    return this.once('PUT', scriptPath(name), 'revision', { body, headers });
   }
 
   start(name: string, request: RunRequest): Promise<Run> {
-    return this.json('POST', `${scriptPath(name)}/runs`, 'status', { body: { ...request, wait: false } });
+    return this.once('POST', `${scriptPath(name)}/runs`, 'status', { body: { ...request, wait: false } });
   }
 
   evaluate(source: string, request: RunRequest): Promise<Run> {
-    return this.json('POST', 'eval', 'status', { body: { source, ...request, wait: false } });
+    return this.once('POST', 'eval', 'status', { body: { source, ...request, wait: false } });
   }
 
   runs(query: Record<string, string | undefined>): Promise<Page<RunSummary>> {
@@ -113,6 +117,31 @@ export class ApiClient {
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       return error.body.code !== undefined && error.status !== 404;
+    }
+  }
+
+  /** Sends the request again while its answer is lost, under one key, so that the app acts on it once. */
+  private async once<T>(method: string, path: string, field: string, call: Call): Promise<T> {
+    const headers = { ...call.headers, 'idempotency-key': randomUUID() };
+    const send = (): Promise<T> => this.json(method, path, field, { ...call, headers });
+    try {
+      return await send();
+    } catch (first) {
+      if (!mayHaveArrived(first)) throw first;
+      for (const delay of RETRY_DELAYS_MS) {
+        await sleep(delay);
+        try {
+          const { idempotencyKeys, approveSource } = await this.me();
+          // A save has a key only while it makes a request for approval.
+          if (!idempotencyKeys || (method === 'PUT' && !approveSource)) break;
+          return await send();
+        } catch (error) {
+          if (!(error instanceof CliError)) throw error;
+          if (error.exitCode !== EXIT.unavailable)
+            throw new CliError(`${error.message} ${CHECK_FIRST}`, error.exitCode);
+        }
+      }
+      throw first instanceof LostAnswer ? first : new LostAnswer(`${first.message} ${CHECK_FIRST}`);
     }
   }
 
@@ -151,8 +180,10 @@ export class ApiClient {
   private lost(error: Error, method: string): never {
     const { code, message } = (error.cause ?? error) as NodeJS.ErrnoException;
     const mayHaveActed = method !== 'GET' && code !== 'ECONNREFUSED' && code !== 'ENOTFOUND';
-    const advice = mayHaveActed ? 'The request may have arrived: check before you repeat it.' : 'Is the app running?';
-    throw new CliError(this.masked(`No answer from ${this.base} (${message || code}). ${advice}`), EXIT.unavailable);
+    const said = this.masked(`No answer from ${this.base} (${message || code}).`);
+    throw mayHaveActed
+      ? new LostAnswer(`${said} ${CHECK_FIRST}`)
+      : new CliError(`${said} Is the app running?`, EXIT.unavailable);
   }
 
   private masked(message: string): string {

@@ -25,6 +25,19 @@ export class ApiError extends CliError {
   }
 }
 
+/** No answer came to a request that changes something. */
+export class LostAnswer extends CliError {
+  constructor(message: string) {
+    super(message, EXIT.unavailable);
+  }
+}
+
+/** A gateway's own fault has no `code`, and says nothing of what the app did. */
+export function mayHaveArrived(error: unknown): error is CliError {
+  if (error instanceof ApiError) return [502, 503, 504].includes(error.status) && error.body.code === undefined;
+  return error instanceof LostAnswer;
+}
+
 export function explainRefusal(response: Response, { code, message }: ErrorBody): string {
   const { status, headers, url } = response;
   const location = headers.get('location')?.replace(/[?#].*/, '');

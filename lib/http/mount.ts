@@ -11,6 +11,7 @@ import { ControlController } from './routes/control.controller.js';
 import { OpenRequests } from './routes/open-requests.js';
 import { HistoryController } from './routes/history.controller.js';
 import { LanguageController } from './routes/language.controller.js';
+import { Idempotency } from './routes/idempotency.js';
 import { LiveLogs } from './routes/live-logs.js';
 import { OverviewController } from './routes/overview.controller.js';
 import { RunStarter } from './routes/run-starter.js';
@@ -38,7 +39,16 @@ export function httpParts(mount: HttpMount | undefined): HttpParts {
     StatusController,
   ];
   if (mount.mode === 'full') controllers.push(SourceController, LanguageController);
-  const services = [Authentication, RefusalAudit, Visibility, OpenRequests, RunStarter, LiveLogs, ScriptViews];
+  const services = [
+    Authentication,
+    RefusalAudit,
+    Visibility,
+    OpenRequests,
+    RunStarter,
+    Idempotency,
+    LiveLogs,
+    ScriptViews,
+  ];
   return {
     imports: [FluidScriptPlatformModule.for(ownRoutes(controllers, mount.path))],
     controllers: controllers.map((controller) => mountController(controller, mount)),

@@ -21,6 +21,7 @@ import { Watches } from './watches.js';
 const STATUS_DELAY_MS = 10;
 const OUTPUT_DELAY_MS = 500;
 const WARNING_TIMEOUT_MS = 60_000;
+const UNSURE_WRITE_TIMEOUT_MS = 10 * 60_000;
 const BAD_ENDS: RunStatus[] = ['failed', 'cancelled'];
 
 export interface LiveRun extends UnsavedRun {
@@ -125,6 +126,13 @@ export class LiveRuns implements RunObserver {
     if (this.writer) this.writer.save(live, record.trigger === 'http' ? 0 : STATUS_DELAY_MS);
     else this.release(live);
     this.announce(record, live.isQuiet);
+  }
+
+  /** A write that timed out may have stored a run that never began. A repeat of its request would wait for it for ever. */
+  endIfStored(id: string, ending: Ending): void {
+    const { store, pendingWrites } = this;
+    const end = (): Promise<boolean> => store!.transition(id, 'queued', endFields('queued', ending));
+    void pendingWrites.add(() => pendingWrites.retry(end, UNSURE_WRITE_TIMEOUT_MS));
   }
 
   announce(record: Run, isQuiet: boolean): void {

@@ -5,6 +5,7 @@ import type { Pipeline } from '../execution/pipeline.js';
 import type { InheritedContext } from '../execution/execution.js';
 import { checkRunOptions, type RunOptions } from '../execution/run-options.js';
 import type { MountedScript } from '../execution/script.js';
+import type { RequestKey } from '../store/records.js';
 
 /** A run to be made in the background. */
 export interface RunRequest {
@@ -30,6 +31,8 @@ export interface RunRequest {
 /** A run that a person has asked for. */
 export interface UserRunRequest extends RunRequest {
   caller: Caller;
+  /** Stored with the run, which is refused if another has it. */
+  key?: RequestKey;
 }
 
 /** The caller and the dry run of the calling code pass to the run. Its transaction does not. */

@@ -7,6 +7,7 @@ import { cancellation } from '../execution/outcome.js';
 import type { NewAuditEntry, Run } from '../store/records.js';
 import { ACTIVE_STATUSES, isFinal } from '../store/run-status.js';
 import type { Store } from '../store/store.js';
+import { refusalOf } from './ending.js';
 import type { Launcher } from './launcher.js';
 import type { LiveRuns } from './live-runs.js';
 import { draftRecord } from './new-record.js';
@@ -51,9 +52,13 @@ export class Runs {
     const audit = [
       { ...entry, detail: [record.dryRun && 'dry run', record.reason].filter(Boolean).join(': ') || null },
     ];
+    const { key } = request;
     const release = this.launcher.reserve();
     try {
-      await this.store?.write({ newRuns: [record], audit });
+      await this.store?.write({ newRuns: [record], audit, requestKeys: key && [{ ...key, runId: record.id }] });
+    } catch (error) {
+      if (key) this.live.endIfStored(record.id, refusalOf(error));
+      throw error;
     } finally {
       release();
     }

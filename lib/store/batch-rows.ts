@@ -26,6 +26,12 @@ export function toRows(batch: Batch, owner: string): BatchRows {
       code_key: toKey(warning.code),
       entry: toJson(warning),
     })),
+    requestKeys: (batch.requestKeys ?? []).map(({ id, digest, runId }) => ({
+      id,
+      created_at: now,
+      digest,
+      run_id: toKey(runId),
+    })),
     audit: audit.map((entry) => toAuditRow(entry, now)),
     revisions: revisions.map(({ script, path, revision, author, source }) => ({
       created_at: now,
@@ -78,6 +84,7 @@ export function toStatements(batches: BatchRows[], dialect: Dialect): Statement[
     ...[...updates.values()].filter((row) => Object.keys(row).length > 1).map(updateOwnRun),
     ...inserts('logs', logs, dialect.orUpdate('run_id, seq', 'line')),
     ...inserts('warnings', warnings, dialect.orUpdate('run_id, code_key', 'code_key')),
+    ...inserts('request_keys', all('requestKeys')),
     ...inserts('audit', all('audit')),
     ...inserts('revisions', all('revisions')),
     ...inserts('switches', switches, dialect.orUpdate('script_key', 'enabled')),

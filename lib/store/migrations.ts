@@ -81,6 +81,12 @@ function coverageAndWarnings(dialect: Dialect): string[] {
     `ALTER TABLE {runs} ${addColumn} coverage ${text}`,
     table('warnings', columns, dialect),
     pageIndex('warnings', 'time'),
+    table(
+      'request_keys',
+      `id ${key} NOT NULL PRIMARY KEY, created_at BIGINT NOT NULL, digest ${key} NOT NULL, run_id ${key} NOT NULL`,
+      dialect,
+    ),
+    index('request_keys', 'time', ['created_at']),
     table('ticks', `name ${key} NOT NULL PRIMARY KEY, seen_until BIGINT NOT NULL`, dialect),
   ];
 }

@@ -162,6 +162,12 @@ export interface AuditQuery extends PageQuery {
   until?: string;
 }
 
+/** Hashes of an `Idempotency-Key` with its caller, and of what the request asked for. */
+export interface RequestKey {
+  id: string;
+  digest: string;
+}
+
 /** Written whole or not at all. */
 export interface Batch {
   /** Their `logs` and `warnings` are left out, and go below. */
@@ -171,6 +177,8 @@ export interface Batch {
   logs?: { runId: string; lines: LogLine[] }[];
   /** A run keeps the first warning of each code. */
   warnings?: { runId: string; warning: RunWarning }[];
+  /** The batch is refused if the store has one of them already. */
+  requestKeys?: (RequestKey & { runId: string })[];
   audit?: NewAuditEntry[];
   revisions?: NewRevision[];
   switches?: { script: string; enabled: boolean }[];

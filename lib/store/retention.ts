@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { marksFor, type Database, type Row, type Statement, type Value } from './database/database.js';
 import { indexName } from './migrations.js';
+import { KEY_LIFETIME_MS } from './request-keys.js';
 import { FINAL_STATUSES, statusIn } from './run-status.js';
 import type { Retention } from './settings.js';
 
@@ -15,7 +16,7 @@ const IS_FINAL = statusIn(FINAL_STATUSES);
 const HAS_NO_RUN = 'NOT EXISTS (SELECT 1 FROM {runs} WHERE id = run_id)';
 const IS_BEFORE = 'created_at <= ? AND (created_at < ? OR seq < ?)';
 
-/** Deletes finished runs and audit entries that are past their time, a few at once. */
+/** Deletes finished runs, audit entries and request keys that are past their time, a few at once. */
 export class Pruner {
   constructor(
     private readonly database: Database,
@@ -41,6 +42,12 @@ export class Pruner {
       `SELECT seq FROM ${this.byTime('audit')} WHERE created_at < ? ORDER BY created_at LIMIT ${ENTRIES_AT_ONCE}`,
       [ago(auditDays)],
       (rows) => [deletion('audit', 'seq', rows, 'seq')],
+    );
+    const isExpired = `created_at < ${Date.now() - KEY_LIFETIME_MS}`;
+    await this.deleteAll(
+      `SELECT id FROM ${this.byTime('request_keys')} WHERE ${isExpired} LIMIT ${ENTRIES_AT_ONCE}`,
+      [],
+      (rows) => [deletion('request_keys', 'id', rows, 'id', `AND ${isExpired}`)],
     );
   }
 

@@ -11,6 +11,7 @@ import { BEAT_MS, type Replica } from './heartbeat.js';
 import type { AuditEntry, AuditQuery, Batch, Page, PageQuery, Revision } from './records.js';
 import type { RunQuery, Run, RunSummary } from './records.js';
 import type { RunStatus } from './run-status.js';
+import { RequestKeyTable } from './request-keys.js';
 import { Pruner } from './retention.js';
 import { toRunRow } from './run-rows.js';
 import { StoreSession } from './session.js';
@@ -25,6 +26,7 @@ export class Store {
   readonly tasks = new TaskTable((work) => this.use(work));
   readonly locks = new LockTable((work) => this.use(work));
   readonly ticks = new TickTable((work) => this.use(work));
+  readonly requestKeys = new RequestKeyTable((work) => this.use(work));
   readonly files = new FileTable((work) => this.use(work));
   private opening: Promise<void> | undefined;
   private session: StoreSession | undefined;

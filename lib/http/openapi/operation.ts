@@ -36,7 +36,7 @@ const ERRORS = {
   401: ['Unauthenticated', 'Nobody is signed in.'],
   403: ['Forbidden', 'The caller lacks a permission or a role, or the request came from another site.'],
   404: ['NotFound', 'There is no such thing, or the caller may not see it.'],
-  409: ['Conflict', 'The state of the script or the run does not allow it.'],
+  409: ['Conflict', 'The state of the script or the run does not allow it, or the Idempotency-Key is taken.'],
   412: ['PreconditionFailed', 'Someone else has changed the script.'],
   413: ['TooLarge', 'The request is past a size limit.'],
   429: ['TooMany', 'Too many runs or streams are open.'],

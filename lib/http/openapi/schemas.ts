@@ -171,6 +171,7 @@ export const SCHEMAS: Record<string, Schema> = {
       mode: oneOfTexts(['run-only', 'full']),
       profile: TEXT,
       approveSource: FLAG,
+      idempotencyKeys: described(FLAG, 'Always true. Releases that ignore `Idempotency-Key` leave it out.'),
     },
     {
       coverage: described(listOf(TEXT), 'The database clients that a dry run would cover. Left out if there are none.'),

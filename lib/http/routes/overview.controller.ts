@@ -25,6 +25,8 @@ export interface Me {
   mode: 'run-only' | 'full';
   profile: string;
   approveSource: boolean;
+  /** Tells a client that it may repeat a request. Earlier releases ignore the header. */
+  idempotencyKeys: boolean;
   coverage?: string[];
 }
 
@@ -48,7 +50,15 @@ export class OverviewController {
     const { name, roles } = identity;
     const { mode, approveSource } = this.settings.http;
     const { coverage } = this.transactions;
-    const me = { name, roles, permissions: [...permissions], mode, profile: this.settings.profile, approveSource };
+    const me = {
+      name,
+      roles,
+      permissions: [...permissions],
+      mode,
+      profile: this.settings.profile,
+      approveSource,
+      idempotencyKeys: true,
+    };
     return coverage.length > 0 ? { ...me, coverage } : me;
   }
 

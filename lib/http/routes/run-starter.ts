@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { AccessDeniedError } from '../../common/errors.js';
 import type { UserRunRequest } from '../../runs/run-request.js';
 import type { MountedScript } from '../../execution/script.js';
-import type { Run } from '../../store/records.js';
+import type { RequestKey, Run } from '../../store/records.js';
 import { isFinal } from '../../store/run-status.js';
 import { Runs } from '../../runs/runs.js';
 import { Approvals } from '../../runs/approval/approvals.js';
@@ -27,9 +27,10 @@ export class RunStarter {
     @Inject(OpenRequests) private readonly openRequests: OpenRequests,
   ) {}
 
-  async start(script: MountedScript, body: RunBody, caller: HttpCaller, reply: HostReply): Promise<void> {
+  /** Resolves with the run as soon as it is stored. */
+  submit(script: MountedScript, body: RunBody, caller: HttpCaller, key: RequestKey | undefined): Promise<Run> {
     const { runs, approvals } = this;
-    const { params = {}, dryRun = false, wait = DEFAULT_WAIT_MS, reason, source, traceSql } = body;
+    const { params = {}, dryRun = false, wait, reason, source, traceSql } = body;
     if (traceSql && !seesSql(caller)) throw new AccessDeniedError('traceSql needs the permission "edit" or "eval".');
     const runRequest: UserRunRequest = {
       script,
@@ -41,10 +42,13 @@ export class RunStarter {
       source,
       traceSql,
       isDetached: wait === 0,
+      key,
     };
-    const run = approvals.isNeeded(runRequest)
-      ? await approvals.request(runRequest)
-      : await this.waitFor(await runs.submit(runRequest), wait, reply);
+    return approvals.isNeeded(runRequest) ? approvals.request(runRequest) : runs.submit(runRequest);
+  }
+
+  async answer(stored: Run, { wait = DEFAULT_WAIT_MS }: RunBody, caller: HttpCaller, reply: HostReply): Promise<void> {
+    const run = stored.status === 'pending-approval' ? stored : await this.waitFor(stored, wait, reply);
     // A connection that is kept alive after the server has begun to close would hold the close up.
     reply.json(statusOf(run), runView(run, caller), this.openRequests.isClosing ? { Connection: 'close' } : undefined);
   }

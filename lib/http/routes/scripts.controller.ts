@@ -3,6 +3,7 @@ import { scriptNameFault } from '../../script/header/script-name.js';
 import { InvalidScriptNameError } from '../../common/errors.js';
 import { Registry } from '../../execution/registry.js';
 import { Pipeline } from '../../execution/pipeline.js';
+import { keyOf } from '../../execution/script.js';
 import type { Page, Revision } from '../../store/records.js';
 import { Store } from '../../store/store.js';
 import { Edits } from '../../library/editing/edits.js';
@@ -15,6 +16,7 @@ import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { PREVIEW_BODY, RUN_BODY, SWITCH_BODY } from './bodies.js';
 import { CSV_PREVIEW, previewCsv, type CsvPreview } from './csv-preview.js';
+import { Idempotency } from './idempotency.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { PAGE_QUERY } from './queries.js';
 import { RunStarter } from './run-starter.js';
@@ -31,6 +33,7 @@ export class ScriptsController {
     @Inject(ScriptViews) private readonly views: ScriptViews,
     @Inject(Visibility) private readonly visibility: Visibility,
     @Inject(RunStarter) private readonly starter: RunStarter,
+    @Inject(Idempotency) private readonly idempotency: Idempotency,
   ) {}
 
   @Get('api/scripts')
@@ -99,17 +102,20 @@ export class ScriptsController {
   @Post('api/scripts/:name/runs')
   @Needs('run')
   @Documented('runScript', 'Run a script', RUN_OUTCOMES)
-  run(
+  async run(
     @PathParam('name') name: string,
     @UncheckedBody(RUN_BODY) body: object,
     @CurrentCaller() caller: HttpCaller,
     @HttpReply() reply: HostReply,
   ): Promise<void> {
-    const { registry, pipeline } = this;
-    const script = registry.find(name) ?? this.visibility.script(name, caller);
-    // First, so that no other refusal reveals a hidden script's parameters or state.
-    pipeline.access.check(script, caller.identity, true);
-    return this.starter.start(script, RUN_BODY.read(body), caller, reply);
+    const { registry, pipeline, starter } = this;
+    const run = await this.idempotency.once(['run', keyOf(name), body], caller, reply, (key) => {
+      const script = registry.find(name) ?? this.visibility.script(name, caller);
+      // First, so that no other refusal reveals a hidden script's parameters or state.
+      pipeline.access.check(script, caller.identity, true);
+      return starter.submit(script, RUN_BODY.read(body), caller, key);
+    });
+    await starter.answer(run, RUN_BODY.read(body), caller, reply);
   }
 }
 

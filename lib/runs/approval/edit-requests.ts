@@ -3,7 +3,7 @@ import type { EditOptions } from '../../library/editing/edit-options.js';
 import { EditConflictError, FluidScriptError, messageOf, StoreError } from '../../common/errors.js';
 import { callerOf, type Caller } from '../../execution/access.js';
 import { revisionOf } from '../../execution/revision.js';
-import type { Run } from '../../store/records.js';
+import type { RequestKey, Run } from '../../store/records.js';
 import { statusAfter } from '../../store/run-status.js';
 import { endFields, type Ending } from '../ending.js';
 import { newRecord } from '../new-record.js';
@@ -19,6 +19,7 @@ export interface EditRequest {
   by: Caller;
   ifMatch?: string | null;
   reason?: string;
+  key?: RequestKey;
 }
 
 /** Requests to save or delete a script. Their one parameter, `replaces`, is the revision that they were made against. */
@@ -28,7 +29,7 @@ export class EditRequests {
     private readonly requests: PendingRequests,
   ) {}
 
-  async add({ name, source, by, ifMatch, reason }: EditRequest): Promise<Run> {
+  async add({ name, source, by, ifMatch, reason, key }: EditRequest): Promise<Run> {
     const { edits, registry } = this.parts;
     const options = { by, ifMatch };
     const saved = await (source === null ? edits.checkRemoval(name, options) : edits.preview(name, source, options));
@@ -45,7 +46,7 @@ export class EditRequests {
       params: { replaces: current ? revisionOf(current) : null },
       source: shown ? shownText(shown) : null,
     });
-    await this.requests.add(request);
+    await this.requests.add(request, key);
     return request;
   }
 

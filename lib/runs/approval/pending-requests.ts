@@ -4,7 +4,7 @@ import { endFields } from '../ending.js';
 import { runNotFound } from '../run-reader.js';
 import type { Runs } from '../runs.js';
 import { SYSTEM, type Caller } from '../../execution/access.js';
-import type { NewAuditEntry, RunError, Run } from '../../store/records.js';
+import type { NewAuditEntry, RequestKey, RunError, Run } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import type { Params } from './exact-params.js';
 
@@ -30,12 +30,12 @@ export class PendingRequests {
   ) {}
 
   /** One at a time for each requester, so that a burst cannot pass the limit. */
-  async add(request: Run, secrets?: Params): Promise<void> {
+  async add(request: Run, key: RequestKey | undefined, secrets?: Params): Promise<void> {
     const requester = requesterOf(request);
     const mutex = this.mutexes.get(requester) ?? new Mutex();
     this.mutexes.set(requester, mutex);
     try {
-      await mutex.run(() => this.write(request, secrets));
+      await mutex.run(() => this.write(request, key, secrets));
     } finally {
       if (!mutex.isTaken && this.mutexes.get(requester) === mutex) this.mutexes.delete(requester);
     }
@@ -88,14 +88,14 @@ export class PendingRequests {
     this.secrets.clear();
   }
 
-  private async write(request: Run, secrets: Params | undefined): Promise<void> {
+  private async write(request: Run, key: RequestKey | undefined, secrets: Params | undefined): Promise<void> {
     const requester = requesterOf(request);
     await this.assertRoom(requester);
     const detail = [request.dryRun ? `${request.action} (dry)` : request.action, request.reason].filter(Boolean);
     const audit = auditOf(request, { actor: requester, action: 'request', detail: detail.join(': ') });
     if (secrets) this.secrets.set(request.id, { requester, values: secrets });
     try {
-      await this.store.write({ newRuns: [request], audit });
+      await this.store.write({ newRuns: [request], audit, requestKeys: key && [{ ...key, runId: request.id }] });
       if (secrets) await this.store.pin(request.id);
     } catch (error) {
       this.secrets.delete(request.id);

@@ -26,7 +26,7 @@ export class RunRequests {
     assertHeldWhole(script, params, draft.params, secrets);
     const changes = await dryRunChanges(this.requests.store, script, draft);
     const request: Run = { ...draft, status: 'pending-approval', source: shownText(script), changes };
-    await this.requests.add(request, secrets);
+    await this.requests.add(request, runRequest.key, secrets);
     return request;
   }
 

@@ -66,6 +66,7 @@ describe.each(ADAPTERS)('editing scripts on %s', (adapter) => {
       mode: 'run-only',
       profile: 'test',
       approveSource: false,
+      idempotencyKeys: true,
     });
   });
 

@@ -62,6 +62,25 @@ export function upkeep(fresh) {
     expect(await idsIn(store, { status: ['running'] })).toEqual(['beating']);
   });
 
+  it('keeps a failed task that is resumed while it is being deleted', async () => {
+    const store = await openStore(await fresh(), { runDays: 10 });
+    const [resumed, old] = [1, 2].map(() =>
+      aRun({ status: 'failed', createdAt: daysAgo(20), finishedAt: daysAgo(20) }),
+    );
+    await store.write({ newRuns: [resumed, old] });
+    for (const { id } of [resumed, old]) await store.tasks.add(id, {});
+    const { database } = store.session;
+    const commit = database.commit.bind(database);
+    vi.spyOn(database, 'commit').mockImplementation(async (statements: any) => {
+      if (statements[0].sql.startsWith('DELETE FROM {runs}')) await store.tasks.resume(resumed, anEntry());
+      return commit(statements);
+    });
+    await store.startUpkeep(() => {});
+    await vi.waitFor(async () => expect(await store.tasks.read(old.id)).toBeUndefined(), 10_000);
+    expect(await store.run(resumed.id)).toMatchObject({ status: 'queued', finishedAt: null });
+    expect(await store.tasks.read(resumed.id)).toBeDefined();
+  });
+
   it('deletes old and surplus runs with their logs, and old audit entries, but nothing else', async () => {
     const options = await fresh();
     const store = await openStore(options, { runDays: 10, auditDays: 10, maxRuns: 3 });

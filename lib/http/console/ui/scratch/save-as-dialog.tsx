@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { useSendOnce } from '../api/use-send-once.js';
 import { SCRATCH } from '../drafts/backups.js';
 import { dropDraft } from '../drafts/drafts.js';
 import { toast } from '../kit/toast.js';
@@ -13,9 +14,10 @@ const WRITTEN_NAME = /@Name\(\s*["']([^"'\n]+)/i;
 
 export function SaveAsDialog({ text, onClose }: { text: string; onClose(): void }): VNode {
   const [name, setName] = useState(() => WRITTEN_NAME.exec(text)?.[1] ?? '');
+  const sendOnce = useSendOnce();
 
   async function save(reason: string | undefined): Promise<void> {
-    const answer = await putScript(name, text, null, reason).catch((error: unknown) => {
+    const answer = await putScript(sendOnce, name, text, null, reason).catch((error: unknown) => {
       throw isConflict(error) ? new Error(`A script named "${name}" exists already. Choose another name.`) : error;
     });
     if (isRequest(answer)) return setQuery({ run: answer.id });

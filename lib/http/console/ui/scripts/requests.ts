@@ -1,5 +1,6 @@
-import { ApiError, get, path, send } from '../api/client.js';
+import { ApiError, get, path } from '../api/client.js';
 import type { Run, Script } from '../api/types.js';
+import type { Send } from '../api/use-send-once.js';
 import { isSameSubject } from '../drafts/backups.js';
 
 export async function listScripts(signal?: AbortSignal): Promise<Script[]> {
@@ -18,11 +19,17 @@ export async function checkName(name: string): Promise<void> {
 }
 
 /** `base` is the revision to replace, or null for a new script. */
-export function putScript(name: string, source: string, base: string | null, reason?: string): Promise<Script | Run> {
+export function putScript(
+  send: Send,
+  name: string,
+  source: string,
+  base: string | null,
+  reason?: string,
+): Promise<Script | Run> {
   return send('PUT', path`scripts/${name}`, { body: { source, reason }, headers: expecting(base) });
 }
 
-export function deleteScript({ name, revision }: Script, reason?: string): Promise<Run | undefined> {
+export function deleteScript(send: Send, { name, revision }: Script, reason?: string): Promise<Run | undefined> {
   return send('DELETE', path`scripts/${name}`, { body: { reason }, headers: expecting(revision) });
 }
 

@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { Run, Script } from '../api/types.js';
+import { useSendOnce } from '../api/use-send-once.js';
 import { isSameSubject, type Draft } from '../drafts/backups.js';
 import { allDrafts, draftOf, dropDraft, forget, keepDraft, setAside } from '../drafts/drafts.js';
 import { toast } from '../kit/toast.js';
@@ -42,6 +43,7 @@ export function useEditing(name: string, initial: Script | null): Editing {
   const [script, setScript] = useState(initial);
   const [isOverriding, setOverriding] = useState(false);
   const [request, setRequest] = useState<Run>();
+  const sendOnce = useSendOnce();
   const isBuiltIn = script?.library === 'application';
   const mayWrite = !readOnlyReason() && (!isBuiltIn || script.overridable);
   const draft = mayWrite ? draftOf(name) : undefined;
@@ -96,7 +98,7 @@ export function useEditing(name: string, initial: Script | null): Editing {
     async save(reason) {
       const { text, base } = draftOf(name) ?? { text: savedText, base: revision };
       try {
-        const answer = await putScript(name, text, base, reason);
+        const answer = await putScript(sendOnce, name, text, base, reason);
         if (isRequest(answer)) setRequest(answer);
         else {
           take(answer, text);
@@ -111,7 +113,7 @@ export function useEditing(name: string, initial: Script | null): Editing {
       }
     },
     async remove(reason) {
-      const answer = await deleteScript(script!, reason).catch(async (error: unknown) => {
+      const answer = await deleteScript(sendOnce, script!, reason).catch(async (error: unknown) => {
         if (!isConflict(error)) throw error;
         await refresh();
         throw new Error('Someone has changed this script since you opened it. Go back and look at it first.');

@@ -1,9 +1,10 @@
 import { FlaskConical, Play, Stamp } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { ApiError, path, post } from '../api/client.js';
+import { ApiError, path } from '../api/client.js';
 import type { ParamIssue, Run, Script } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
+import { NO_ANSWER, useSendOnce } from '../api/use-send-once.js';
 import { ParamFields, readForm } from '../form/param-form.js';
 import type { FormValues } from '../form/values.js';
 import { Button } from '../kit/button.js';
@@ -38,6 +39,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
   const [refusals, setRefusals] = useState(0);
   const [confirming, setConfirming] = useState<{ isDry: boolean }>();
   const [reason, setReason] = useState('');
+  const sendOnce = useSendOnce();
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
     const first = form.current!.querySelector<HTMLElement>('[aria-invalid="true"]');
@@ -68,7 +70,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
       reason: (confirming && reason.trim()) || undefined,
     };
     try {
-      const run = await post<Run>(path`scripts/${script.name}/runs`, body);
+      const run = await sendOnce<Run>('POST', path`scripts/${script.name}/runs`, { body });
       dryRun.note(run, read.params);
       if (!isDry) setReason('');
       onStarted(run);
@@ -148,5 +150,5 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
 /** The request may have arrived although its answer did not. */
 function explained(error: Error): Error {
   if (!(error instanceof ApiError && error.status === 0)) return error;
-  return new Error('The app did not answer. The run may have started: look at the recent runs before you try again.');
+  return new Error(NO_ANSWER);
 }
