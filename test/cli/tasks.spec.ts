@@ -30,11 +30,11 @@ test('uploads a CSV file as bytes, and pauses and resumes the task', async () =>
 test('says how far a failed task came, and resumes it', async () => {
   const seen = Object.assign([] as number[], { bad: 3 });
   const task = `/** @Inject("SEEN") Seen seen */
-    $RUN.each([1, 2, 3, 4], (n) => { if (n === seen.bad) throw new Error('Try later'); seen.push(n); }, { batchSize: 1 })`;
+    $RUN.each([1, 2, 3, 4], (n) => { if (n === seen.bad) throw new Error('Try later'); seen.push(n); })`;
   const { url } = await bootHttp({ app: { 'load.js': task }, providers: [{ provide: 'SEEN', useValue: seen }] });
   const { code, err } = await cli(['run', 'load'], { url });
   expect(code).toBe(1);
-  expect(err).toMatch(/Try later.*\n2 of 4 done/);
+  expect(err).toMatch(/Try later \(at item 3\).*\n2 of 4 done/);
   seen.bad = 0;
   const id = /fluid-script resume (\S+)/.exec(err)![1];
   expect(await cli(['resume', id], { url })).toMatchObject({ code: 0 });

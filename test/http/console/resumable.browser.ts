@@ -75,7 +75,7 @@ test('an operator sees how far a failed task came, and resumes it once the scrip
     providers: [{ provide: 'SEEN', useValue: seen }],
     app: {
       'Load.js': `/** @Inject("SEEN") Seen seen */
-        $RUN.each([1, 2, 3, 4], (n) => { if (n === seen.bad) throw new Error('Try later'); seen.push(n); }, { batchSize: 1 })`,
+        $RUN.each([1, 2, 3, 4], (n) => { if (n === seen.bad) throw new Error('Try later'); seen.push(n); })`,
     },
   });
   const { id } = (await call('operator', 'POST', 'api/scripts/Load/runs', {})).body;
@@ -84,6 +84,7 @@ test('an operator sees how far a failed task came, and resumes it once the scrip
   await shot(page, 'history-failed-task');
   await page.goto(`${url}#/runs/${id}`);
   await page.getByText('2 of 4 (50%)').waitFor();
+  await page.getByText('Try later (at item 3)', { exact: true }).waitFor();
 
   await call('admin', 'PATCH', 'api/scripts/Load', { enabled: false });
   await button(page, 'Resume').click();
@@ -99,7 +100,7 @@ test('an operator sees how far a failed task came, and resumes it once the scrip
   seen.bad = 0;
   await button(page, 'Resume').click();
   await page.getByRole('status').getByText('Succeeded').first().waitFor();
-  expect(await page.getByText('Try later').count()).toBe(0);
+  expect(await page.getByText('The run stopped with an error').count()).toBe(0);
   expect([...seen]).toEqual([1, 2, 3, 4]);
 
   const audit = await visit(url, { hash: '#/audit' });
