@@ -38,6 +38,9 @@ test('says how far a failed task came, and resumes it', async () => {
   seen.bad = 0;
   const id = /fluid-script resume (\S+)/.exec(err)![1];
   expect(await cli(['resume', id], { url })).toMatchObject({ code: 0 });
-  expect(await cli(['logs', id], { url })).toMatchObject({ code: 0, out: '4\n' });
+  expect(await cli(['logs', id], { url })).toMatchObject({
+    code: 0,
+    out: expect.stringMatching(/stopped at item 3\.\n4\n$/),
+  });
   expect([...seen]).toEqual([1, 2, 3, 4]);
 });

@@ -92,7 +92,7 @@ export class TaskControl {
       );
     }
     // The record loses its error, so the audit keeps it.
-    const detail = error && `${status}: ${error.message}`.slice(0, MAX_DETAIL_LENGTH);
+    const detail = error && `(it had ended as ${status}) ${error.message}`.slice(0, MAX_DETAIL_LENGTH);
     if (!(await store.tasks.resume(resumed, { ...auditEntry('resume', record, by), detail }))) {
       throw wrongState((await runs.get(id)) ?? record, 'resumed');
     }

@@ -56,7 +56,7 @@ describe('a task that has ended badly', () => {
     expect(await read(id)).toMatchObject({ error: null, startedAt: failed.startedAt, progress: { done: 4 } });
     expect(work.done).toEqual([1, 2, 3, 4]);
     expect((await audit('resume')).map(({ detail }) => detail)).toEqual(
-      Array(2).fill(expect.stringMatching(/^failed: .*Try later/)),
+      Array(2).fill(expect.stringMatching(/^\(it had ended as failed\) Try later/)),
     );
   });
 

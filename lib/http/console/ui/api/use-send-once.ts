@@ -4,7 +4,7 @@ import { send } from './client.js';
 export type Send = typeof send;
 
 export const NO_ANSWER =
-  'The app did not answer. The run may have started. Try again here with the same values: it will not start twice.';
+  'The app did not answer. The run may have started. Try again here with nothing changed: it will not start twice.';
 
 /** Like `send`, with an `Idempotency-Key`. While the screen is open, a request keeps its key until it has succeeded. */
 export function useSendOnce(): Send {

@@ -1,14 +1,12 @@
 import type { VNode } from 'preact';
-import { canResume } from '../../../../store/run-status.js';
 import type { RunAction, RunSummary } from '../api/types.js';
 import { Badge, StatusBadge } from '../kit/badge.js';
 import { Table } from '../kit/page.js';
 import { formatDuration, Time } from '../kit/time.js';
 import { countOf } from '../run/run-progress.js';
+import { canResume } from '../run/statuses.js';
 import { href } from '../shell/route.js';
 import { ScriptLink, UNNAMED_EVALUATION } from './script-link.js';
-
-export const FAILURES = 'failed,timed-out,interrupted';
 
 export const TRIGGERS: Record<RunSummary['trigger'], string> = {
   http: 'By hand',

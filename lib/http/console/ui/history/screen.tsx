@@ -4,7 +4,8 @@ import { RunPage } from '../run/run-page.js';
 import { route } from '../shell/route.js';
 import { FilteredList } from './filtered-list.js';
 import { PERIOD, type Filter } from './filters.js';
-import { FAILURES, RunsTable, TRIGGERS } from './runs-table.js';
+import { RunsTable, TRIGGERS } from './runs-table.js';
+import { FAILURES } from '../run/statuses.js';
 
 const FILTERS: Filter[] = [
   { key: 'script', label: 'Script' },

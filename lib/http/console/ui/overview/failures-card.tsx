@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Page, RunSummary } from '../api/types.js';
 import type { Loaded } from '../api/use-load.js';
-import { FAILURES } from '../history/runs-table.js';
+import { FAILURES } from '../run/statuses.js';
 import { StatusBadge } from '../kit/badge.js';
 import { Await } from '../kit/states.js';
 import { Time } from '../kit/time.js';

@@ -3,7 +3,7 @@ import { get } from '../api/client.js';
 import type { Page as ListPage, RunSummary } from '../api/types.js';
 import { useLoad, type Loaded } from '../api/use-load.js';
 import { REFRESH_MS } from '../history/paged-list.js';
-import { FAILURES } from '../history/runs-table.js';
+import { FAILURES } from '../run/statuses.js';
 import { Page } from '../kit/page.js';
 import { Await } from '../kit/states.js';
 import { ClusterCards } from './cluster-cards.js';

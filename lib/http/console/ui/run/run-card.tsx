@@ -1,6 +1,5 @@
 import { CircleStop, Pause, Play, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { canResume } from '../../../../store/run-status.js';
 import { path, post } from '../api/client.js';
 import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
@@ -15,6 +14,7 @@ import { RunError, type Jump } from './run-error.js';
 import type { RunFollower } from './run-follower.js';
 import { Elapsed, RunProgress } from './run-progress.js';
 import { RunTabs } from './run-tabs.js';
+import { canResume } from './statuses.js';
 import './run.css';
 
 const control = (id: string, action: string): Promise<Run> => post<Run>(path`runs/${id}/${action}`);
