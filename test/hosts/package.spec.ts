@@ -17,7 +17,7 @@ test('the package holds only what users need', () => {
   const files = tar('-tzf').trim().split('\n');
   const needed =
     /^package\/(dist\/(esm|cjs)\/.*\.(js|d\.ts|json)|dist\/NOTICES\.txt|schema\/.*\.json|LICENSE|README\.md|package\.json)$/;
-  const unreached = /console\/ui|\.spec\.|cjs\/(check|cli)\/.*\.js|esm\/schematics|\/cli\/.*\.d\.ts/;
+  const unreached = /console\/ui|\.spec\.|cjs\/cli\/(?!schematics\/).*\.js|esm\/cli\/schematics|\/cli\/.*\.d\.ts/;
   expect(files.filter((file) => !needed.test(file) || unreached.test(file))).toEqual([]);
 });
 
