@@ -49,10 +49,14 @@ export default {
         ),
       ),
     ),
-    // The browser's code shares only types, and the wording of dry runs, with the server's.
+    // The browser's code shares only types, the wording of dry runs and the checks of single values with the server's.
     ...[1, 2].map((depth) =>
       restrict(`lib/http/console/ui/${repeated('*', depth)}`, {
-        group: [`${repeated('..', depth)}/**`, '!**/common/dry-run-words.js'],
+        group: [
+          `${repeated('..', depth)}/**`,
+          '!**/common/dry-run-words.js',
+          '!**/params/{convert,formats,rounding}.js',
+        ],
         allowTypeImports: true,
       }),
     ),

@@ -1,9 +1,10 @@
 import { attempt } from '../common/attempt.js';
 import { CONVERTERS, REFUSED } from '../script/params/convert.js';
+import { hasRounded, TOO_MANY_DIGITS } from '../script/params/rounding.js';
 import type { ParamInfo } from '../execution/script-info.js';
 import type { Input } from './command.js';
 import { CliError } from './exit.js';
-import { readBytes, readText } from './read-text.js';
+import { readBytes, readValueFile } from './read-text.js';
 import { note } from './terminal.js';
 
 export type DeclaredParam = Pick<ParamInfo, 'name' | 'type' | 'array' | 'secret'>;
@@ -16,7 +17,7 @@ const SOURCES: Record<string, (value: string) => string | Promise<string>> = {
     if (value === undefined) throw new CliError('A variable that --param-env names is not set. Export it, and omit $.');
     return value;
   },
-  'param-file': async (file) => (await readText(file, { isSecret: true })).replace(/\n$/, ''),
+  'param-file': readValueFile,
 };
 
 export function hasParams(input: Input): boolean {
@@ -57,11 +58,21 @@ export function convertParam(texts: string[], spec: DeclaredParam | undefined): 
   const first = texts[0]!;
   if (!spec) return texts.length > 1 ? texts : first;
   if (spec.array) {
-    const list = texts.length === 1 ? attempt<unknown>(() => JSON.parse(first)) : undefined;
+    const list = texts.length === 1 && first.trimStart().startsWith('[') ? fromJson(first, spec.name) : undefined;
     return Array.isArray(list) ? list : texts.map((text) => convertText(text, spec));
   }
   if (texts.length > 1) throw new CliError(`"${spec.name}" takes one value, and was given ${texts.length}.`);
   return convertText(first, spec);
+}
+
+/** Undefined for text that is not JSON. */
+function fromJson(text: string, name: string): unknown {
+  const value = attempt<unknown>(() => JSON.parse(text));
+  if (value === undefined || !hasRounded(text)) return value;
+  throw new CliError(
+    `A number in "${name}" ${TOO_MANY_DIGITS}. Put it in double quotes, as in '"1909000000000000123"', ` +
+      'or declare a string with format = "bigint" or "decimal".',
+  );
 }
 
 function convertText(text: string, { name, type }: DeclaredParam): unknown {
@@ -70,7 +81,7 @@ function convertText(text: string, { name, type }: DeclaredParam): unknown {
     const value = CONVERTERS[type](text);
     return value === REFUSED ? text : value;
   }
-  const value = attempt<unknown>(() => JSON.parse(text));
+  const value = fromJson(text, name);
   if (value !== undefined) return value;
   if (type === 'any' || type === 'Csv') return text;
   throw new CliError(`"${name}" has the type ${type}, so its value must be JSON, such as ${name}='{"id":1}'.`);

@@ -25,8 +25,20 @@ export async function readBytes(file: string): Promise<Buffer> {
 }
 
 /** Decodes as the app does a script file. */
-export async function readText(file: string, { isSecret = false } = {}): Promise<string> {
-  const source = decodeSource(nameOf(file), await readBytes(file));
+export async function readText(file: string): Promise<string> {
+  return decode(file, await readBytes(file), { isSecret: false });
+}
+
+/** A parameter's value, which keeps its line ends as they are but for a final one. */
+export async function readValueFile(file: string): Promise<string> {
+  const bytes = await readBytes(file);
+  decode(file, bytes, { isSecret: true });
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
+  return new TextDecoder(encoding).decode(bytes).replace(/\r?\n$/, '');
+}
+
+function decode(file: string, bytes: Buffer, { isSecret }: { isSecret: boolean }): string {
+  const source = decodeSource(nameOf(file), bytes);
   if ('text' in source) return source.text;
   throw new CliError(formatProblem(isSecret ? { ...source.problem, sourceLine: '' } : source.problem));
 }

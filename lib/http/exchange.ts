@@ -9,6 +9,8 @@ export interface HostRequest {
   headers: IncomingHttpHeaders;
   params?: Record<string, string>;
   body?: unknown;
+  /** What a parser of the host has kept of the body, as with Nest's `rawBody` option. */
+  rawBody?: unknown;
   user?: unknown;
   /** Fastify only: Express extends Node's request instead of wrapping it. */
   raw?: IncomingMessage;

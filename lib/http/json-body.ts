@@ -1,12 +1,16 @@
 import type { IncomingMessage } from 'node:http';
 import { BadRequestException, UnsupportedMediaTypeException } from '@nestjs/common';
+import { attempt } from '../common/attempt.js';
 import { LimitExceededError, messageOf } from '../common/errors.js';
 import { isRecord } from '../common/results/shapes.js';
+import { shorten } from '../common/shorten.js';
+import { hasRounded, looksRounded, markRounded, TOO_MANY_DIGITS } from '../script/params/rounding.js';
 import { rawRequest, type HostRequest } from './exchange.js';
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 /** Deeper values overflow the stack of whatever copies or stores them. */
 const MAX_LEVELS = 100;
+const MAX_PATH_LENGTH = 200;
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 export async function readJsonBody(request: HostRequest, maxBytes: number): Promise<Record<string, unknown>> {
@@ -20,6 +24,7 @@ export async function readJsonBody(request: HostRequest, maxBytes: number): Prom
   const body = Buffer.isBuffer(given) ? parse(given) : given;
   if (!isRecord(body)) throw new BadRequestException('The body must be a JSON object, such as {"params": {}}.');
   assertShallow(body, 1);
+  assertExact(body, Buffer.isBuffer(given) ? given : request.rawBody);
   return body;
 }
 
@@ -74,6 +79,30 @@ function parse(bytes: Buffer): unknown {
   } catch (error) {
     throw new BadRequestException(`The body is not valid JSON in UTF-8: ${messageOf(error)}`);
   }
+}
+
+/** Without the bytes, a rounded number can only be told by its length. */
+function assertExact(body: object, bytes: unknown): void {
+  const json = Buffer.isBuffer(bytes) ? attempt(() => utf8.decode(bytes)) : undefined;
+  if (json !== undefined && !hasRounded(json)) return;
+  const marked = json && attempt<unknown>(() => JSON.parse(markRounded(json)));
+  const path = marked ? pathTo(marked, (number) => !Number.isFinite(number)) : pathTo(body, looksRounded);
+  if (!path) return;
+  const cause = marked ? TOO_MANY_DIGITS : 'may have been rounded by a parser of the app, which read the body first';
+  throw new BadRequestException(
+    `The number at ${shorten(path.join('.'), MAX_PATH_LENGTH)} ${cause}. Put it in quotes. ` +
+      'A parameter takes it as a string with format = "bigint" or "decimal".',
+  );
+}
+
+function pathTo(value: unknown, isWanted: (number: number) => boolean): string[] | undefined {
+  if (typeof value === 'number') return isWanted(value) ? [] : undefined;
+  if (typeof value !== 'object' || value === null) return undefined;
+  for (const [key, item] of Object.entries(value)) {
+    const rest = pathTo(item, isWanted);
+    if (rest) return [key, ...rest];
+  }
+  return undefined;
 }
 
 function assertShallow(value: object, level: number): void {

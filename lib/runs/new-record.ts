@@ -27,15 +27,14 @@ export function draftRecord(request: RunRequest, { access, limits, transactions 
   for (const rows of tables) assertFits(rows, `As JSON, the CSV rows for "${script.name}" are`, limits.paramsBytes);
   const secrets = Secrets.of(script, inputs, fromCode?.inherited.secrets);
   const named = maskedParams(script, inputs);
-  // A request for approval runs from its record, which must then hold the parameters whole.
-  const whole = secrets ? undefined : jsonOf(named);
   return recordFor(script, {
     id: randomUUID(),
     trigger: fromCode ? 'call' : 'http',
     caller: caller ?? null,
     dryRun,
     coverage: dryRun ? transactions.coverage : null,
-    params: whole === undefined ? boundedParams(named, limits.paramsBytes, secrets) : (JSON.parse(whole) as Params),
+    // A request for approval runs from its record, which must then hold the parameters whole.
+    params: wholeParams(named, limits.paramsBytes, secrets),
     reason: request.reason === undefined ? null : (secrets?.redact(request.reason) ?? request.reason),
   });
 }
@@ -43,7 +42,9 @@ export function draftRecord(request: RunRequest, { access, limits, transactions 
 /** The record of a run that a trigger or a call has begun. */
 export function recordOf(run: Execution, inputs: unknown[], startedAt: Date): Run {
   const { id, script, trigger, caller = null, dryRun, secrets, host } = run;
-  const params = boundedParams(maskedParams(script, inputs), host.limits.paramsBytes, secrets);
+  const named = maskedParams(script, inputs);
+  // A scheduled task resumes from its record. Its parameters are defaults, so the script's size bounds them.
+  const params = (trigger === 'schedule' ? wholeParams : boundedParams)(named, host.limits.paramsBytes, secrets);
   const time = startedAt.toISOString();
   const coverage = coverageOf(run);
   const started = { status: statusAfter('queued', 'start'), createdAt: time, startedAt: time };
@@ -86,6 +87,11 @@ function maskedParams({ header, secretInputs }: MountedScript, inputs: unknown[]
     return [name, value !== undefined && secretInputs?.includes(index) ? MASK : value];
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+function wholeParams(params: Params, maxBytes: number, secrets: Secrets | undefined): Params {
+  const json = secrets ? undefined : jsonOf(params);
+  return json === undefined ? boundedParams(params, maxBytes, secrets) : (JSON.parse(json) as Params);
 }
 
 /** One by one, so that no name is redacted and no large value crowds out the others. */

@@ -35,13 +35,20 @@ example('header > Parameters > ts', 'converts, fills in and checks', async (code
   const order = { id: 1 };
   expect(await scripts.run('a', { order })).toEqual({ order, mode: 'fast', since: undefined, ids: [] });
   expect(await scripts.run('a', { order, since: '2026-01-31', ids: ['7'] })).toMatchObject({
-    since: new Date('2026-01-31'),
+    since: '2026-01-31',
     ids: [7],
   });
   const error: any = await scripts
     .run('a', { mode: 'slow', since: '2025-12-31', ids: [1.5] })
     .catch((thrown) => thrown);
   expect(error.issues).toHaveLength(4);
+});
+
+example('header > Days, decimals and long ids > ts', 'passes exact text', async (code) => {
+  const { scripts } = await boot({ app: { 'a.ts': `${code}return { due, price, orderId };` } });
+  const params = { due: '2026-01-31', price: '19.90', orderId: '1909000000000000123' };
+  expect(await scripts.run('a', params)).toEqual(params);
+  await expect(scripts.run('a', { ...params, price: '0.009' })).rejects.toThrow('at least 0.01');
 });
 
 example('injection > Injection > ts', "gets the app's own objects", async (code) => {

@@ -1,5 +1,6 @@
 import { window } from 'vscode';
 import type { ParamInfo } from '../../../lib/execution/script-info.js';
+import { hasRounded, TOO_MANY_DIGITS } from '../../../lib/script/params/rounding.js';
 
 /** The app converts these from text, and checks them. */
 const SENT_AS_TEXT = ['string', 'number', 'integer', 'boolean', 'Date'];
@@ -12,9 +13,13 @@ export async function askParams(declared: ParamInfo[]): Promise<Record<string, u
     const choices = param.type === 'boolean' ? [true, false] : param.choices;
     const text = await (choices && !param.array && !param.secret ? pick(param, title, choices) : type(param, title));
     if (text === undefined) return undefined;
-    if (text !== '') params[param.name] = param.array || !SENT_AS_TEXT.includes(param.type) ? fromJson(text) : text;
+    if (text !== '') params[param.name] = isJson(param) ? fromJson(text) : text;
   }
   return params;
+}
+
+function isJson({ array, type: name }: ParamInfo): boolean {
+  return array || !SENT_AS_TEXT.includes(name);
 }
 
 async function pick(param: ParamInfo, title: string, choices: unknown[]): Promise<string | undefined> {
@@ -32,6 +37,9 @@ function type(param: ParamInfo, title: string): Thenable<string | undefined> {
     ignoreFocusOut: true,
     validateInput(text) {
       if (text === '') return param.optional ? undefined : `${param.name} is required.`;
+      if (isJson(param) && fromJson(text) !== text && hasRounded(text)) {
+        return `A number here ${TOO_MANY_DIGITS}. Put it in double quotes.`;
+      }
       return param.array && !Array.isArray(fromJson(text)) ? 'Give a JSON list, such as [1, 2] or ["a"].' : undefined;
     },
   });

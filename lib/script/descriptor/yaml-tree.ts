@@ -1,5 +1,6 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, type Alias, type YAMLMap } from 'yaml';
 import { FindingError } from '../../common/problem.js';
+import { isRounded, TOO_MANY_DIGITS } from '../params/rounding.js';
 
 const MAX_ALIASES = 1000;
 const MAX_DEPTH = 64;
@@ -15,7 +16,7 @@ export function startOf(node: unknown): number {
   return (isNode(node) ? node.range?.[0] : undefined) ?? 0;
 }
 
-/** Throws a finding for a key that is there twice, and for aliases that are loose, circular or explosive. */
+/** Throws a finding for a key that is there twice, a number that is rounded, and aliases that are loose, circular or explosive. */
 export function checkTree(root: unknown): void {
   /** The size of each anchor's value, which is undefined until its end. */
   const anchors = new Map<string, { size?: number }>();
@@ -35,6 +36,9 @@ export function checkTree(root: unknown): void {
   function visit(node: unknown, depth: number): void {
     if (!isNode(node)) return;
     if (depth > MAX_DEPTH) throw new FindingError(startOf(node), TOO_DEEP);
+    if (isScalar(node) && typeof node.value === 'number' && isRounded(node.source ?? '')) {
+      throw new FindingError(startOf(node), `This ${TOO_MANY_DIGITS}. Put it in quotes.`);
+    }
     const before = total;
     const anchor: { size?: number } = {};
     if (node.anchor) anchors.set(node.anchor, anchor);

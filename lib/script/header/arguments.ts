@@ -10,7 +10,7 @@ export interface ArgumentDefinition {
   kind: ArgumentKind;
   summary: string;
   required?: boolean;
-  /** The only values of a constant or a class. */
+  /** The only values of a constant, a class or a key. */
   constants?: readonly string[];
 }
 

@@ -1,4 +1,5 @@
 import type { ParamType } from './param-spec.js';
+import { isRounded } from './rounding.js';
 
 /** Stands in for a value that does not fit. Why it does not is worked out later, off the hot path. */
 export const REFUSED: unique symbol = Symbol('refused');
@@ -7,10 +8,22 @@ export const REFUSED: unique symbol = Symbol('refused');
 export type Checker = (value: unknown) => unknown;
 
 const NUMBER_TEXT = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
-const DATE_TEXT = /^(\d{4}-\d\d-\d\d)(?:T((?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,9})?)?)(Z|[+-]\d\d:\d\d)?)?$/;
+const DATE_TEXT = /^(\d{4}-\d\d-\d\d)(?:T((?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,3}0{0,6})?)?)(Z|[+-]\d\d:\d\d)?)?$/;
 
 function numberFromText(value: unknown): number {
-  return typeof value === 'string' && NUMBER_TEXT.test(value) ? Number(value) : NaN;
+  return typeof value === 'string' && NUMBER_TEXT.test(value) && !isRounded(value) ? Number(value) : NaN;
+}
+
+/** Past 2^53 a number may be a long id that was rounded on its way. From 1e21 up, none is written like an id. */
+function isTrusted(number: number): boolean {
+  const size = Math.abs(number);
+  return size <= Number.MAX_SAFE_INTEGER || (size >= 1e21 && size < Infinity);
+}
+
+/** Whether a number, or the text of one, is refused for its digits. */
+export function isTooLong(value: unknown): boolean {
+  if (typeof value === 'number') return Number.isFinite(value) && !isTrusted(value);
+  return typeof value === 'string' && NUMBER_TEXT.test(value) && !isTrusted(numberFromText(value));
 }
 
 /** A time without a zone is UTC, so that the same text means the same on every server. */
@@ -32,7 +45,7 @@ export const CONVERTERS: Readonly<Record<Exclude<ParamType, 'Csv'>, Checker>> = 
   string: (value) => (typeof value === 'string' ? value : REFUSED),
   number(value) {
     const number = typeof value === 'number' ? value : numberFromText(value);
-    return Number.isFinite(number) ? number : REFUSED;
+    return isTrusted(number) ? number : REFUSED;
   },
   integer(value) {
     const number = typeof value === 'number' ? value : numberFromText(value);

@@ -1,9 +1,10 @@
 import { shorten } from '../../common/shorten.js';
 import { createElementChecker } from './checker.js';
-import { isDate, REFUSED } from './convert.js';
+import { isDate, isTooLong, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
 import { FORMAT_EXAMPLES, FORMAT_NOUNS } from './formats.js';
 import type { ParamSpec } from './param-spec.js';
+import { TOO_MANY_DIGITS } from './rounding.js';
 
 const MAX_SHOWN_LENGTH = 60;
 const MAX_CHOICES_SHOWN = 20;
@@ -68,10 +69,23 @@ export function expectation(spec: ParamSpec): string {
 export function explainRefusal(spec: ParamSpec, value: unknown): string {
   if (spec.type === 'Csv') return csvFault(spec, value);
   const demand = `must be ${expectation(spec)}`;
-  if (!spec.array || !Array.isArray(value)) return spec.secret ? demand : `${demand}, but it is ${show(value)}`;
+  if (!spec.array || !Array.isArray(value)) {
+    return (spec.secret ? demand : `${demand}, but it is ${show(value)}`) + precisionAdvice(spec, value);
+  }
   const checkElement = createElementChecker(spec);
   const index = value.findIndex((element) => checkElement(element) === REFUSED);
-  return `${demand}, but the element at index ${index} is ${spec.secret ? 'not' : show(value[index])}`;
+  const shown = spec.secret ? 'not' : show(value[index]);
+  return `${demand}, but the element at index ${index} is ${shown}${precisionAdvice(spec, value[index])}`;
+}
+
+/** For a value that looks right, and is refused because it would lose digits. */
+function precisionAdvice({ type }: ParamSpec, value: unknown): string {
+  if (type === 'Date' && typeof value === 'string' && /:\d\d\.\d{4}/.test(value)) {
+    return '. A Date holds only milliseconds: give three decimals, or declare a string to keep them all';
+  }
+  if ((type !== 'number' && type !== 'integer') || !isTooLong(value)) return '';
+  const format = /^-?\d+$/.test(String(value)) ? 'bigint' : 'decimal';
+  return `. It ${TOO_MANY_DIGITS}. To keep them all, declare @Param(format = "${format}") string, and pass text`;
 }
 
 function csvFault(spec: ParamSpec, value: unknown): string {

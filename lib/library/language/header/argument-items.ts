@@ -32,6 +32,7 @@ function argumentOf({ definition, argument = 'value' }: Call): ArgumentDefinitio
 export function quotedValues(call: Call, catalogue: Catalogue): CompletionItem[] {
   const argument = argumentOf(call);
   if (!argument) return [];
+  if (argument.kind === 'key' && argument.constants) return named('constant', argument.constants);
   const sources =
     NAMES_OF_THE_APP.get(`${call.definition!.name}.${argument.name}`) ?? NAMES_OF_THE_APP.get(argument.name);
   return (sources ?? []).flatMap((source) => source(catalogue));

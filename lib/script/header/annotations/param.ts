@@ -1,6 +1,6 @@
 import { createChecker } from '../../params/checker.js';
 import { parseColumn } from '../../params/csv/columns.js';
-import type { Format } from '../../params/formats.js';
+import { FORMATS, type Format } from '../../params/formats.js';
 import type { ParamSpec, ParamType } from '../../params/param-spec.js';
 import { specFault } from '../../params/spec-fault.js';
 import { FindingError } from '../../../common/problem.js';
@@ -82,6 +82,7 @@ export const PARAM_ANNOTATION: AnnotationDefinition = {
     {
       name: 'format',
       kind: 'key',
+      constants: FORMATS,
       summary: 'Checks a string as a "day", a "decimal" or a "bigint", and passes it as exact text.',
     },
     { name: 'choices', kind: 'scalars', summary: 'The only values allowed.' },

@@ -1,3 +1,4 @@
+import { isRounded, TOO_MANY_DIGITS } from '../../params/rounding.js';
 import { closingQuote, isQuote } from './characters.js';
 import type { Cursor } from './cursor.js';
 
@@ -46,8 +47,14 @@ export function readNumber(cursor: Cursor): number | undefined {
   const [written] = NUMBER_LIKE.exec(cursor.text) ?? [];
   if (written === undefined) return undefined;
   const digits = written.replaceAll('_', '');
-  const number = Number(/^0x/i.test(digits) ? digits : digits.replace(JAVA_SUFFIX, ''));
+  const numeral = /^0x/i.test(digits) ? digits : digits.replace(JAVA_SUFFIX, '');
+  const number = Number(numeral);
   if (!Number.isFinite(number)) cursor.fail(`${written.slice(0, 40)} is not a number. Put text in quotes.`);
+  if (isRounded(numeral)) {
+    cursor.fail(
+      `This ${TOO_MANY_DIGITS}. Shorten it, or put it in quotes for a string with format = "bigint" or "decimal".`,
+    );
+  }
   cursor.offset += written.length;
   return number;
 }

@@ -1,5 +1,6 @@
 import type { TypeRef } from '../../header/header.js';
 import { CONVERTERS, REFUSED, type Checker } from '../../params/convert.js';
+import { hasRounded } from '../../params/rounding.js';
 
 /** A type that a setting can be converted to. */
 export interface EntryType {
@@ -52,7 +53,8 @@ function itemsOf(value: unknown): unknown[] | undefined {
   const text = value.trim();
   if (!text.startsWith('[')) return text === '' ? [] : text.split(',').map(trimmed);
   try {
-    return JSON.parse(text) as unknown[];
+    const items = JSON.parse(text) as unknown[];
+    return hasRounded(text) ? undefined : items;
   } catch {
     return undefined;
   }

@@ -13,7 +13,8 @@ function typed({ param, value, field, onChange }: Props): object {
 /** Not `type="number"`, which hides what it cannot read and changes under the scroll wheel. */
 function Amount(props: Props): VNode {
   // A phone's number pad may have no minus sign and no point.
-  const isDigits = props.param.type === 'integer' && Number(props.param.min) >= 0;
+  const { type, format, min } = props.param;
+  const isDigits = (type === 'integer' || format === 'bigint') && Number(min) >= 0;
   return <input type="text" inputMode={isDigits ? 'numeric' : 'text'} {...typed(props)} />;
 }
 

@@ -18,7 +18,7 @@ export function DateControl({ param, value, field, onChange }: Props): VNode {
   return (
     <div class="form-date" onInput={read} onKeyUp={read}>
       <input type="date" {...field} aria-required={!param.optional} value={day} min={min} max={max ?? '9999-12-31'} />
-      <input type="time" aria-label={`${labelOf(param.name)}: time in UTC`} value={time} />
+      {param.type === 'Date' && <input type="time" aria-label={`${labelOf(param.name)}: time in UTC`} value={time} />}
     </div>
   );
 }

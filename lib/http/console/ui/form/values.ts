@@ -1,3 +1,4 @@
+import { CONVERTERS } from '../../../../script/params/convert.js';
 import type { ParamInfo } from '../api/types.js';
 
 export type FormValue = string | boolean | string[];
@@ -15,6 +16,10 @@ export function isNumeric({ type }: ParamInfo): boolean {
   return type === 'number' || type === 'integer';
 }
 
+export function isDated({ type, format }: ParamInfo): boolean {
+  return type === 'Date' || format === 'day';
+}
+
 /** Which control a parameter gets. */
 export function kindOf(param: ParamInfo): Kind {
   if (param.type === 'Csv') return 'file';
@@ -24,8 +29,8 @@ export function kindOf(param: ParamInfo): Kind {
   if (param.array) return 'list';
   // A checkbox cannot say "not given".
   if (param.type === 'boolean') return param.optional && param.default === undefined ? 'choice' : 'checkbox';
-  if (param.type === 'Date') return 'date';
-  return isNumeric(param) ? 'number' : 'text';
+  if (isDated(param)) return 'date';
+  return isNumeric(param) || param.format ? 'number' : 'text';
 }
 
 export function initialValue(param: ParamInfo): FormValue {
@@ -51,10 +56,8 @@ export function valueOf(param: ParamInfo, values: FormValues): FormValue {
 
 /** As on the server, a time without a zone is UTC. NaN for anything but ISO text of a real day. */
 export function instantOf(text: string): number {
-  const [, day, time = '00:00', zone = 'Z'] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? [];
-  if (day === undefined || new Date(day).getUTCDate() !== Number(day.slice(-2))) return NaN;
-  return Date.parse(`${day}T${time}${zone}`);
+  const date = CONVERTERS.Date(text.replace(' ', 'T'));
+  return date instanceof Date ? date.getTime() : NaN;
 }
 
 /** The shortest text of a date in UTC, without the zone. */

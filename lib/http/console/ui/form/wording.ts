@@ -1,5 +1,5 @@
 import type { ParamInfo } from '../api/types.js';
-import { dateText, isObject, kindOf } from './values.js';
+import { dateText, isDated, isObject, kindOf } from './values.js';
 
 /** `olderThanDays` and `older_than_days` both read "Older than days". */
 export function labelOf(name: string): string {
@@ -9,13 +9,14 @@ export function labelOf(name: string): string {
 }
 
 /** The bounds, as in "from 1 to 10". Empty when there are none. */
-export function rangeOf({ type, min, max }: ParamInfo): string {
+export function rangeOf(param: ParamInfo): string {
+  const { type, format, min, max } = param;
   const show = (bound: string | number): string =>
     type === 'Date' ? dateText(String(bound)).replace('T', ' ') : String(bound);
-  const unit = type === 'string' ? ' characters' : '';
+  const unit = type === 'string' && !format ? ' characters' : '';
   if (min !== undefined && max !== undefined) return `from ${show(min)} to ${show(max)}${unit}`;
-  if (min !== undefined) return `${type === 'Date' ? 'no earlier than' : 'at least'} ${show(min)}${unit}`;
-  if (max !== undefined) return `${type === 'Date' ? 'no later than' : 'at most'} ${show(max)}${unit}`;
+  if (min !== undefined) return `${isDated(param) ? 'no earlier than' : 'at least'} ${show(min)}${unit}`;
+  if (max !== undefined) return `${isDated(param) ? 'no later than' : 'at most'} ${show(max)}${unit}`;
   return '';
 }
 
@@ -43,7 +44,9 @@ export function hintOf(param: ParamInfo): string {
   const parts = [
     param.description,
     kind === 'list' && 'one on each line',
-    kind === 'list' && param.type === 'Date' && 'written like 2030-01-31',
+    (kind === 'list' || kind === 'secret') && isDated(param) && 'written like 2030-01-31',
+    !param.choices && param.format === 'decimal' && 'a number, such as 19.90',
+    !param.choices && param.format === 'bigint' && 'a whole number',
     kind === 'secret' && param.array && 'a JSON list, such as ["a", "b"]',
     isObject(param) && param.type !== 'any' && `${param.type}${param.array ? ' list' : ''}, written as JSON`,
     param.type === 'any' && (param.array ? 'a list, written as JSON' : 'text or JSON'),

@@ -38,9 +38,9 @@ function rowsOf(script: Script): Row[] {
   const { sources, security, timeout } = script;
   const { approval } = security;
   const approvalWords = approval?.dryRun ? 'Needed, except for dry runs' : 'Needed';
-  const paramRows = script.params.map(({ name, type, array, default: given, secret }): Row => {
+  const paramRows = script.params.map(({ name, type, format, array, default: given, secret }): Row => {
     const rest = given === undefined ? '' : ` = ${JSON.stringify(given)}`;
-    const declaration = `${type}${array ? '[]' : ''} ${name}${secret ? ' (secret)' : rest}`;
+    const declaration = `${type}${array ? '[]' : ''} ${name}${format ? ` (${format})` : ''}${secret ? ' (secret)' : rest}`;
     return ['Parameter', <code>{declaration}</code>, given === undefined ? 'header' : sources.params[name]];
   });
   return [
