@@ -1,18 +1,18 @@
 // The readers that this project wrote. Each takes any text, and throws only when the reader has misbehaved.
 import assert from 'node:assert/strict';
-import { applessLoader } from '../../dist/modules/check/appless-loader.js';
-import { CompiledBody } from '../../dist/modules/compiler/compiled-body.js';
-import { stripTypes } from '../../dist/modules/compiler/strip-types.js';
-import { parseText } from '../../dist/modules/descriptor/parse-document.js';
-import { ANNOTATIONS } from '../../dist/modules/header/annotation-table.js';
-import { complete } from '../../dist/modules/language/complete.js';
-import { EMPTY_CATALOGUE } from '../../dist/modules/language/catalogue.js';
-import { CsvFault } from '../../dist/modules/params/csv/decode-csv.js';
-import { readCsv } from '../../dist/modules/params/csv/read-csv.js';
-import { splitStatements } from '../../dist/modules/persistence/sql/statements.js';
-import { maskedText, writesOf } from '../../dist/modules/persistence/sql/writes.js';
-import { normalizeText } from '../../dist/modules/problems/problem.js';
-import { parseTimetable } from '../../dist/modules/schedule/timetable.js';
+import { offlineLoader } from '../../dist/modules/cli/check/offline-loader.js';
+import { CompiledBody } from '../../dist/modules/script/compiler/compiled-body.js';
+import { stripTypes } from '../../dist/modules/script/compiler/strip-types.js';
+import { parseText } from '../../dist/modules/script/descriptor/parse-document.js';
+import { ANNOTATIONS } from '../../dist/modules/script/header/annotation-table.js';
+import { complete } from '../../dist/modules/library/language/complete.js';
+import { EMPTY_CATALOGUE } from '../../dist/modules/library/language/catalogue.js';
+import { CsvFault } from '../../dist/modules/script/params/csv/decode-csv.js';
+import { readCsv } from '../../dist/modules/script/params/csv/read-csv.js';
+import { splitStatements } from '../../dist/modules/database/sql/statements.js';
+import { maskedText, writesOf } from '../../dist/modules/database/sql/writes.js';
+import { normalizeText } from '../../dist/modules/common/problem.js';
+import { parseTimetable } from '../../dist/modules/script/schedule/timetable.js';
 
 const words = (text) =>
   text
@@ -34,7 +34,7 @@ const TYPES = words(
   `:number <T> <T,>( ·as·T ·satisfies· interface·I§{ type·T§= enum·E§{ namespace·N§{ ¶namespace·N§{ declare· abstract· keyof· (a:T)=> a< private· extends·`,
 );
 
-const loader = applessLoader('');
+const loader = offlineLoader('');
 function script(file) {
   return async (given) => {
     const text = normalizeText(given);
