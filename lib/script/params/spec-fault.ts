@@ -5,6 +5,7 @@ import { columnsFault } from './csv/columns.js';
 import { compareAs, fitsFormat, FORMAT_EXAMPLES, FORMAT_NOUNS, FORMATS, isFormat } from './formats.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 import { explainRefusal } from './refusal.js';
+import { looksRounded, TOO_MANY_DIGITS } from './rounding.js';
 
 const MAX_PATTERN_LENGTH = 1000;
 
@@ -46,6 +47,9 @@ function boundFault({ type, format, min, max }: ParamSpec, part: 'min' | 'max'):
     part,
     message: `"${part}" must be ${what}. Write it like ${part} = ${example}.`,
   });
+  if (format && typeof bound === 'number' && looksRounded(bound)) {
+    return { part, message: `"${part}" ${TOO_MANY_DIGITS}. Shorten it, or put it in quotes.` };
+  }
   if (format) {
     return fitsFormat(format, String(bound)) ? undefined : fault(FORMAT_NOUNS[format], `"${FORMAT_EXAMPLES[format]}"`);
   }

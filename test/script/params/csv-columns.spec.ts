@@ -52,6 +52,7 @@ describe('declared columns', () => {
     ['decimal', ['1,5', '2.5'], /Row 3.*another decimal mark/],
     ['decimal', ['€5'], /cannot be read as a decimal/],
     ['number', ['5%'], /cannot be read as a number/],
+    ['number', ['0.12345678901234567891'], /cannot be read as a number/],
     ['integer', ['1,5'], /whole number/],
     ['integer', ['1909000000000000123'], /whole number/],
     ['integer', ['1.23457E+14'], /whole number/],

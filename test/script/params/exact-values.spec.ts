@@ -103,3 +103,7 @@ test.each([
     { message: expect.stringContaining(message) },
   ]);
 });
+
+test("a number's bound may be Java's largest long", () => {
+  expect(parseHeader('/** @Param(min = 0, max = 9223372036854775807) number v */').findings).toEqual([]);
+});

@@ -42,6 +42,10 @@ export function readJoinedStrings(cursor: Cursor): string {
   }
 }
 
+function isAtBound({ text, offset }: Cursor): boolean {
+  return /\b(?:min|max)\s*=\s*$/.test(text.slice(Math.max(0, offset - 20), offset));
+}
+
 export function readNumber(cursor: Cursor): number | undefined {
   NUMBER_LIKE.lastIndex = cursor.offset;
   const [written] = NUMBER_LIKE.exec(cursor.text) ?? [];
@@ -50,7 +54,8 @@ export function readNumber(cursor: Cursor): number | undefined {
   const numeral = /^0x/i.test(digits) ? digits : digits.replace(JAVA_SUFFIX, '');
   const number = Number(numeral);
   if (!Number.isFinite(number)) cursor.fail(`${written.slice(0, 40)} is not a number. Put text in quotes.`);
-  if (isRounded(numeral)) {
+  // Java's largest long is a usual way to say that there is no bound, and no value reaches the script through it.
+  if (isRounded(numeral) && !isAtBound(cursor)) {
     cursor.fail(
       `This ${TOO_MANY_DIGITS}. Shorten it, or put it in quotes for a string with format = "bigint" or "decimal".`,
     );
