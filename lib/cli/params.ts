@@ -34,6 +34,7 @@ export async function readParams(
     throw new CliError('Standard input can be read only once. Use a file or --param-env.');
   }
   const specOf = (name: string): DeclaredParam | undefined => declared.find((spec) => spec.name === name);
+  const fromFile = new Set<string>();
   const given = new Map<string, string[]>();
   for (const [option, read] of Object.entries(SOURCES)) {
     for (const pair of input.texts(option)) {
@@ -48,10 +49,24 @@ export async function readParams(
       const text = isUpload
         ? JSON.stringify({ base64: (await readBytes(value.replace(/^@/, ''))).toString('base64') })
         : await read(value);
+      if (option === 'param-file') fromFile.add(name);
       given.set(name, [...(given.get(name) ?? []), text]);
     }
   }
+  for (const [name, texts] of given) {
+    if (fromFile.has(name) && texts.length === 1) assertNotLines(texts[0]!, specOf(name));
+  }
   return Object.fromEntries([...given].map(([name, texts]) => [name, convertParam(texts, specOf(name))]));
+}
+
+/** A file of several lines could be one item of a list, such as a certificate, or an item on each line. */
+function assertNotLines(text: string, spec: DeclaredParam | undefined): void {
+  if (!spec?.array || spec.type !== 'string' || !/[\r\n]/.test(text)) return;
+  if (Array.isArray(attempt<unknown>(() => JSON.parse(text)))) return;
+  throw new CliError(
+    `"${spec.name}" is a list, and its file has several lines, which could be one item or many. ` +
+      'Write the file as a JSON array, such as ["a", "b"], or declare a Csv parameter with header = false.',
+  );
 }
 
 export function convertParam(texts: string[], spec: DeclaredParam | undefined): unknown {

@@ -130,3 +130,12 @@ test('a dry run says what it covered, and logs shows a late warning', async () =
   expect(blind.err).toContain('Nothing was rolled back.\nNo database was covered.');
   expect(blind.err).not.toContain('no database changes');
 });
+
+test('a file of several lines is not taken for one item of a list', async () => {
+  const { url } = await bootHttp({ app: { 'ids.js': '/** @Param string[] ids */ ids' } });
+  const run = (stdin) => cli(['run', 'ids', '--param-file', 'ids=-', '--json'], { url, stdin });
+
+  expect(await run('a\nb\n')).toMatchObject({ code: 2, err: expect.stringContaining('as a JSON array') });
+  expect(JSON.parse((await run('[\n"a",\n"b"\n]\n')).out).result).toEqual(['a', 'b']);
+  expect(JSON.parse((await run('a\n')).out).result).toEqual(['a']);
+});

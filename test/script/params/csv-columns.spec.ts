@@ -48,7 +48,7 @@ describe('declared columns', () => {
 
   test.each([
     ['decimal', ['1,250', '3'], /Row 2, column "v": "1,250" could have decimals or thousands/],
-    ['integer', ['1.000'], /decimals or thousands/],
+    ['integer', ['1.000'], /may or may not group thousands. Write only its digits/],
     ['decimal', ['1,5', '2.5'], /Row 3.*another decimal mark/],
     ['decimal', ['€5'], /cannot be read as a decimal/],
     ['number', ['5%'], /cannot be read as a number/],
@@ -61,7 +61,10 @@ describe('declared columns', () => {
     ['day', ['13/01/2026', '01/13/2026'], /Row 3.*another order/],
     ['day', ['2026-02-30'], /as a day/],
     ['day', ['1 Foo 2026'], /as a day/],
-    ['day', ['31/01/26'], /as a day/],
+    ['day', ['31/01/26'], /as a day, since it has no year of four digits/],
+    ['string', ['4,00638E+12'], /a spreadsheet has shortened/],
+    ['string', ['="00123"'], /a spreadsheet formula/],
+    ['bigint', ['101 102'], /one number or several/],
     ['day', ['2026-01-31 09:30'], /as a day/],
     ['boolean', ['maybe'], /true or false/],
   ])('refuse the %s cells %j', (type, cells, message) => {
@@ -116,6 +119,36 @@ describe('declared columns', () => {
     expect(() => read(value)).toThrow(message);
   });
 
+  const P = ['sku', 'price: decimal'];
+  test.each([
+    ['MUG,19.90\nPOT,5.00\nsku,price\nCUP,3.00', P, /Row 1 could be data.*Row 2 could be data.*header in row 3/],
+    ['MUG,19.90\nsku,price', P, /Row 1 could be data/],
+    ['1001\n1002\nid\n1003', ['id: bigint'], /Row 1 could be data.*Row 2 could be data/],
+    ['A-1\nid\nZ-2', ['id'], /Row 1 could be data/],
+    ['Ann,Rome\nname,city\nZoe,Oslo', ['name', 'city'], /Row 1 could be data/],
+    ['Prices\nDate,2026-01-01\nYear:,2026\nsku,price\nCUP,3.00', P, /^accepted/],
+    ['Date,2026-01-01\nname,city\nZoe,Oslo', ['name', 'city'], /^accepted/],
+    ['Customers\nid\nZ-2', ['id'], /^accepted/],
+    ['sku,price,note\nA,1,250.00,\nB,5.50,', P, /Row 2 has more commas/],
+    ['sku,price,note\nMug, 2,5.50,\nB,5.50,', ['sku'], /Row 2 has 4 cells, where other rows have 3/],
+    ...['Gesamtergebnis', 'Ergebnis', 'Eindtotaal'].map((label): [string, string[], RegExp] => [
+      `sku,price\nA,1\n${label},1`,
+      P,
+      /Row 3 .* totals/,
+    ]),
+    ['name,price\nA,10.50\nB,20.25\nC,5.00\n,35.75', ['price: decimal'], /Row 5 .* totals/],
+    ['sku,price\nA,10.50\nB,20.25\n,30.75', ['sku?', 'price: decimal'], /Row 4 .* totals/],
+    ['price,name\n1,A\n2,B\n3,', ['price: decimal'], /Row 4 .* totals/],
+    ['name,price\nA,1\nB,2\n,4', ['price: decimal'], /^accepted/],
+    ['id,price\n1,1\n2,2\n3,3', ['price: decimal'], /^accepted/],
+    ['id\n101,102,103', ['id: bigint'], /one number or several/],
+    [' id \n----\n a1\n a2\n(2 rows)\n\n', ['id'], /psql --csv/],
+    [' id \n----\n a1\n a2\n', ['id'], /psql --csv/],
+    ['sku,price\r\nA,1\r\n\x1a', P, /^accepted/],
+  ])('give %j, as %j, its verdict', (text, columns, verdict) => {
+    expect(faultsOf(text, columns).join()).toMatch(verdict);
+  });
+
   test('do not take a label line for the header', () => {
     expect(() => read('SKU,all\nname,sku\nMug,MUG', ['sku'])).toThrow(/Row 2 has the headings, as row 1 does/);
   });
@@ -133,6 +166,9 @@ describe('declared columns', () => {
       { sku: 'MUG', price: 1.5 },
       { sku: 'TEA', price: 2.5 },
     ]);
+    expect(() => bare('101 102 103', 'id: bigint')).toThrow(/one number or several/);
+    expect(() => bare('19,90\n5,50', 'price: decimal')).toThrow(/Add a first line "sep=;"/);
+    expect(bare('sep=;\n19,90', 'price: decimal')).toEqual([{ price: '19.90' }]);
     expect(() => bare('ID\nA1', 'id')).toThrow(/Row 1 has headings/);
     expect(() => bare('A1,A2', 'id')).toThrow(/value in column 2, and only 1 is expected/);
     expect(() => bare('a,b;c', 'x', 'y')).toThrow(/both commas and semicolons/);

@@ -48,6 +48,12 @@ test.each([
   ['Supplier,Acme\nDate,2026-01-31\nsku,price\nMUG,1\nTEA,2', /row 1, or row 3 below label lines/],
   ['Supplier,Acme\nsku,name,colour\nMUG,Mug,red', /row 1, or row 2 below label lines/],
   ['Customers to close\nid\n1001\n1002', /row 1, or row 2 below label lines/],
+  ['MUG-RED\nMUG-01\nPOT-02\nCUP-03', /row 1 seems to hold a value/],
+  ['cus_NffrFeUfNV2Hib\ncus_PqWxzAbKLmnOpq', /row 1 seems to hold a value/],
+  ['Customers, May\nname,city\nAnn,Rome\nBob,Oslo', /row 1, or row 2 below label lines/],
+  ['Price list,May\nsku,price\nA,1', /row 1, or row 2 below label lines/],
+  ['sku,price,note\nA,1,250.00,\nB,5.50,', /row 2 has 4 cells, where other rows have 3/],
+  ['price\n19,90\n5,50', /add a first line "sep=;"/],
   ['a,a\n1,2', /column 2 has the name/],
   ['a,b\n1,2\n1,2,3', /row 3 has a value in column 3/],
   ['a,b\n"1,2', /never closed/],
@@ -56,6 +62,9 @@ test.each([
 });
 
 test.each([
+  'SKU-ID\nSKU-1\nSKU-2',
+  'order_id\norder_17\norder_18',
+  'from,to\nname,city\nsku,price',
   'country,2024,2025\nPeru,1,2',
   'address1,line2\nHigh Street,Flat 2',
   'sku,weight\n,kg\nMUG,1\nTEA,2',
@@ -63,6 +72,10 @@ test.each([
   'name,town\nAda,London\n\nBob,Leeds\nCy,York',
 ])('takes the first row of %j for its header', (text) => {
   expect(Object.keys(readCsv(text)[0]).sort()).toEqual(text.split('\n')[0].split(',').sort());
+});
+
+test('obeys a named separator in a file of one column', () => {
+  expect(readCsv('sep=;\nprice\n19,90\n5,50')).toEqual([{ price: '19,90' }, { price: '5,50' }]);
 });
 
 test('reads back any table that a writer has quoted, and throws only its own faults', () => {

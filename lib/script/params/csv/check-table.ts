@@ -14,7 +14,7 @@ export function checkTable(table: Table, columns: readonly CsvColumn[], isSecret
   const values = readCells(table, columns);
   const labels = [table.rows.map(({ label }) => label), values[0] ?? []];
   const amounts = values.filter((list, index): list is CsvValue[] => list !== undefined && isNumeric(columns[index]!));
-  const totals = totalsRows(table.rows.length, labels, amounts);
+  const totals = totalsRows(table.rows.length, labels, amounts, table.endsUnlabelled);
   const faults = table.faults.slice(0, MAX_FAULTS_LISTED);
   let count = table.faults.length;
   const report = (describe: () => string): void => void (++count <= MAX_FAULTS_LISTED && faults.push(describe()));

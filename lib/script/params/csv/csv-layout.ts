@@ -29,6 +29,7 @@ export function layoutOf(whole: string): Layout {
   if (!best)
     return singleColumn(
       text,
+      text === whole ? undefined : delimiters[0],
       readings.find((reading) => typeof reading === 'string'),
     );
   if (tidy.length > 1 && rival!.skipped.length === best.skipped.length && best.rows.length > 0) {
@@ -47,8 +48,8 @@ function read(text: string, delimiter: string): Layout | string | undefined {
   return { delimiter, header: all[at]!, rows: all.slice(at + 1).filter(filled), skipped: all.slice(0, at), all };
 }
 
-function singleColumn(text: string, fault: string | undefined): Layout {
-  const all = fault ?? splitCsv(text, /;\s*$/m.test(text) ? ';' : ',');
+function singleColumn(text: string, named: string | undefined, fault: string | undefined): Layout {
+  const all = fault ?? splitCsv(text, named ?? (/;\s*$/m.test(text) ? ';' : ','));
   if (typeof all === 'string') throw new CsvFault(`${all}. Write a " inside a cell as ""`);
   const at = all.findIndex(filled);
   if (at === -1) throw new CsvFault('it is empty. Give it a row of column names, and rows below that');
@@ -76,6 +77,12 @@ function assertPlausible(layout: Layout): void {
     );
   }
   const isPlainLine = titles.length > 0 && skipped.at(-1)!.length === 1 && filled(skipped.at(-1)!) === 1;
+  const isNumber = (row: string[]): boolean => /^[-+]?\d[\d. ]*(?:,\d[\d.]*)?$/.test(row.join(','));
+  if (isPlainLine && delimiter === ',' && isNumber(header) && rows.every(isNumber)) {
+    throw new CsvFault(
+      'it could be one column of numbers with commas in them. If so, add a first line "sep=;". If not, name both columns',
+    );
+  }
   const hasFigures = rows.some((row) => row.some(isFigure));
   if (isPlainLine && (isRagged(layout) || (header.length === 2 && !hasFigures && !/\s/.test(titles[0]![0]!)))) {
     throw new CsvFault(

@@ -1,12 +1,14 @@
 import { headingKey, isNumeric, type CsvColumn } from './columns.js';
+import { dataAbove } from './data-above.js';
 import { CsvFault } from './decode-csv.js';
+import { isFigure } from './header-doubts.js';
 import { assertDense, filled, separatorHint, splitCsv, twoSeparators, widthOf } from './split-csv.js';
 import { missingColumn, quoted, type CsvSpec, type Table, type TableRow } from './table.js';
 
 /** The header is looked for among this many rows that hold anything. */
 const MAX_TOP_ROWS = 50;
 const MAX_HEADING_LENGTH = 200;
-const DIGITS = /^\d+$/;
+const REST_OF_NUMBER = /^(?:\d+|\d{3}\.\d+)$/;
 const WHOLE_NUMBER = /^[-+]?[\d.]+$/;
 
 /** A file as one delimiter splits it. */
@@ -38,7 +40,13 @@ export function fileTable(
     if (headings.lastIndexOf(keys[index]!) === places[index]) return [];
     return [`Row ${at + 1} has more than one heading for the column ${quoted(column.name)}. Keep one`];
   });
+  for (const number of hasHeader ? dataAbove(all, at, columns, places) : []) {
+    faults.push(
+      `Row ${number} could be data, but is above the header in row ${at + 1}. Move the header to the top, or remove the row if it is a label`,
+    );
+  }
   const width = widthOf(header);
+  const hasEvenRow = all.some((cells, index) => index > at && cells.length === header.length && filled(cells) > 0);
   const numeric = places.filter((_, index) => isNumeric(columns[index]!));
 
   function faultOf(cells: string[], isNearTop: boolean): string | undefined {
@@ -51,15 +59,21 @@ export function fileTable(
         ? `has the headings, as row ${at + 1} does. Remove one of them`
         : 'has headings, and this file takes none. Remove it';
     const quote = 'put a value that holds the separator in quotes';
+    // A decimal comma outside quotes moves the cells after it along, which blank ones at the end would hide.
+    const mayBeSplit = (place: number): boolean =>
+      delimiter === ',' && WHOLE_NUMBER.test(cells[place] ?? '') && REST_OF_NUMBER.test(cells[place + 1] ?? '');
+    if (width === 1 && widthOf(cells) === 2 && numeric.some(mayBeSplit)) {
+      return 'could be one number with a comma in it, or two values. Add a first line "sep=;" if it is one, or give each value its own line';
+    }
     if (widthOf(cells) > width) {
       const beyond = hasHeader ? 'which has no heading' : `and only ${width} ${width === 1 ? 'is' : 'are'} expected`;
       return `has a value in column ${widthOf(cells)}, ${beyond}. Remove it, or ${quote}`;
     }
-    // A decimal comma outside quotes moves the cells after it along, which blank ones at the end would hide.
-    const mayBeSplit = (place: number): boolean =>
-      WHOLE_NUMBER.test(cells[place] ?? '') && DIGITS.test(cells[place + 1] ?? '');
-    if (delimiter === ',' && cells.length > header.length && numeric.some(mayBeSplit)) {
+    if (cells.length > header.length && numeric.some(mayBeSplit)) {
       return `has more commas than expected, and one could be part of a number. Remove the last comma, or ${quote}`;
+    }
+    if (cells.length > header.length && hasEvenRow) {
+      return `has ${cells.length} cells, where other rows have ${header.length}. Remove the separator at its end, or ${quote}`;
     }
     return undefined;
   }
@@ -72,7 +86,15 @@ export function fileTable(
   }
   assertDense(rows.length * columns.length, text);
   const cells = places.map((place) => (place === -1 ? undefined : rows.map(({ number }) => all[number - 1]![place])));
-  return { rows, cells, faults, ignored, delimiter: width > 1 ? delimiter : '' };
+  const [previous, last] = rows.slice(-2).map(({ number }) => all[number - 1]!);
+  const endsUnlabelled = last !== undefined && isUnlabelled(last, previous!);
+  return { rows, cells, faults, ignored, endsUnlabelled, delimiter: width > 1 ? delimiter : '' };
+}
+
+/** Whether a row starts with a figure, and lacks the cell that names the row before it. */
+function isUnlabelled(row: string[], previous: string[]): boolean {
+  const start = row.findIndex(Boolean);
+  return isFigure(row[start]!) && (start > previous.findIndex(Boolean) || (filled(row) === 1 && filled(previous) > 1));
 }
 
 function bestReading(whole: string, columns: readonly CsvColumn[], hasHeader: boolean): Reading {

@@ -6,6 +6,11 @@ const ROWS_COMPARED = 30;
 const MAX_ID_LENGTH = 200;
 const FIGURE = /^[-+]?\d[\d\s.,:/T-]*$/;
 const YEAR = /^(?:19|20)\d\d$/;
+const USUAL_HEADING =
+  /^(?:(?:[a-z]+[ _-])?(?:id|name|code|date|number|price)|sku|ean|e-?mail|phone|city|country|address|amount|qty|quantity|description)$/i;
+const CODE = /^[A-Z\d]+(?:-[A-Z\d]+)+$/;
+const CODE_HEADING = /-(?:ID|NO|NR|NUM|NUMBER|CODE|KEY|REF|NAME)$/;
+const RANDOM_ID = /^[a-z]+_(?=.*[A-Z])[A-Za-z\d]{10,}$/;
 const DECLARE = "or declare the script's columns";
 
 export const isFigure = (cell: string): boolean => FIGURE.test(cell);
@@ -48,6 +53,8 @@ function isLikelierHeader(row: string[], above: string[][], below: string[][], i
     return false;
   if (isLabelLine(row) || below.some((other) => widthOf(other) > width)) return false;
   if (above.every(isLabelLine)) return true;
+  const usual = new Set(row.filter((cell) => USUAL_HEADING.test(cell)));
+  if (usual.size > 1 && ![...above, ...below].flat().some((cell) => USUAL_HEADING.test(cell))) return true;
   if (width > 1 && above.every((line) => widthOf(line) < width) && below.every((other) => other.length >= width))
     return true;
   // Text that stands above nothing but numbers or ids is the name of their column.
@@ -59,7 +66,7 @@ function isLikelierHeader(row: string[], above: string[][], below: string[][], i
   });
 }
 
-function isLabelLine([first = '']: string[]): boolean {
+export function isLabelLine([first = '']: string[]): boolean {
   return /^#|:$|: /.test(first);
 }
 
@@ -69,7 +76,7 @@ function cellsAt(rows: string[][], place: number): string[] {
 
 function isLikeValues(name: string, values: string[]): boolean {
   const shape = shapeOf(name);
-  if (shape === 'address' || shape === 'hex') return true;
+  if (shape === 'address' || shape === 'hex' || isLikeIds(name, values)) return true;
   return (
     shape !== undefined &&
     values.length > 0 &&
@@ -77,8 +84,16 @@ function isLikeValues(name: string, values: string[]): boolean {
   );
 }
 
+/** For ids that may have no digit, such as "MUG-RED" above "MUG-01". */
+function isLikeIds(name: string, values: string[]): boolean {
+  const prefix = name.slice(0, name.search(/[-_]/) + 1);
+  const related = values.filter((value) => value.startsWith(prefix));
+  if (RANDOM_ID.test(name)) return related.some((value) => value.length === name.length && RANDOM_ID.test(value));
+  return CODE.test(name) && !CODE_HEADING.test(name) && related.some((value) => CODE.test(value));
+}
+
 /** The same for two values of one kind, such as "SKU-7" and "SKU-12". Undefined for a word, which could be a name. */
-function shapeOf(cell: string): string | undefined {
+export function shapeOf(cell: string): string | undefined {
   if (cell.length > MAX_ID_LENGTH) return undefined;
   if (/^[^\s@]+@[^\s@]+\.\w+$|^https?:\/\//.test(cell)) return 'address';
   if (!/\d/.test(cell)) return undefined;

@@ -27,6 +27,15 @@ const MISFITS: Readonly<Record<ColumnType, Misfit>> = {
 const UNCLEAR_NUMBER = new Misfit(
   'could have decimals or thousands. Write thousands with no mark (1250), and decimals with more or fewer than three places (1.2500)',
 );
+const UNCLEAR_WHOLE = new Misfit('has a mark that may or may not group thousands. Write only its digits, like 1250');
+const UNCLEAR_LIST = new Misfit(
+  'could be one number or several. Write only digits, and each number in a row of its own',
+);
+const SHORT_YEAR = new Misfit('cannot be read as a day, since it has no year of four digits. Write it like 2026-01-31');
+const SHORTENED = new Misfit(
+  'looks like a long number that a spreadsheet has shortened. Format the column as text, and enter its digits again',
+);
+const FORMULA = new Misfit('is a spreadsheet formula. Write the value without = and quotes');
 const UNCLEAR_DAY = new Misfit('could have the day or the month first. Write it like 2026-01-31');
 const MIXED_NUMBER = new Misfit('has another decimal mark than the cells above it. Use one mark in the whole column');
 const MIXED_DAY = new Misfit(
@@ -57,6 +66,8 @@ export function readCells(table: Table, columns: readonly CsvColumn[]): ((CsvVal
       if (cell === undefined || cell === null || (typeof cell === 'string' && cell.trim() === '')) {
         return column.optional ? null : BLANK;
       }
+      const doubt = isFile ? doubtOf(column.type, String(cell).trim(), table) : undefined;
+      if (doubt) return doubt;
       const both = readings[index]?.[row];
       if (both) return chosen(column.type, both, way, isMixed);
       return checked(
@@ -65,6 +76,24 @@ export function readCells(table: Table, columns: readonly CsvColumn[]): ((CsvVal
       );
     });
   });
+}
+
+/** Whether a file's cell is of the type in any notation. */
+export function couldBe(type: ColumnType, cell: string): boolean {
+  if (type === 'string') return true;
+  if (type === 'boolean') return BOOLEANS.has(cell.toLowerCase());
+  return (type === 'day' ? dayReadings : numberReadings)(plainText(cell)).some(Boolean);
+}
+
+/** What is wrong with a file's cell, whichever notation its column has. */
+function doubtOf(type: ColumnType, cell: string, { delimiter, rows }: Table): Misfit | undefined {
+  if (cell.startsWith('="') && cell.endsWith('"')) return FORMULA;
+  if (type === 'string') return /^\d(?:[.,]\d+)?E\+\d\d$/.test(cell) ? SHORTENED : undefined;
+  if (type === 'day') return /^\d\d?([-/. ])(?:\d\d?|[a-z]{3,9})\1\d\d$/i.test(cell) ? SHORT_YEAR : undefined;
+  // Ids that were pasted on one line look like groups of thousands.
+  const isAlone = delimiter === '';
+  if (type !== 'bigint' && !(type === 'integer' && isAlone && rows.length === 1)) return undefined;
+  return /^\d+ [\d ]+$/.test(cell) || (isAlone && /^\d+,\d+,[\d,]+$/.test(cell)) ? UNCLEAR_LIST : undefined;
 }
 
 function readingsOf({ cells, rows }: Table, index: number, column: CsvColumn): Readings[] | undefined {
@@ -89,10 +118,12 @@ function waysOf(list: Readings[]): Way[] {
 function chosen(type: ColumnType, both: Readings, way: Way | undefined, isMixed: boolean): CsvValue | Misfit {
   const [one, other] = both;
   const isDay = type === 'day';
-  if (one !== other && one && other && (way === undefined || isMixed)) return isDay ? UNCLEAR_DAY : UNCLEAR_NUMBER;
+  const isWhole = type === 'integer' || type === 'bigint';
+  if (one !== other && one && other && (way === undefined || isMixed))
+    return isDay ? UNCLEAR_DAY : isWhole ? UNCLEAR_WHOLE : UNCLEAR_NUMBER;
   const plain = both[way ?? 0];
   if (plain === undefined) return (one ?? other) ? (isDay ? MIXED_DAY : MIXED_NUMBER) : MISFITS[type];
-  if (type !== 'integer' && type !== 'bigint') return checked(type, plain);
+  if (!isWhole) return checked(type, plain);
   // A spreadsheet shows a long id as 1.23457E+15, and saves it so, without its last digits.
   return /e/i.test(plain) ? MISFITS[type] : checked(type, plain.replace(/\.0+$/, ''));
 }

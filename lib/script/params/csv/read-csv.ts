@@ -5,6 +5,11 @@ import { objectTable } from './object-table.js';
 import type { CsvSpec } from './table.js';
 import { isTextRow, undeclaredRows } from './undeclared-rows.js';
 
+/** Ctrl-Z, with which DOS programs end a file. */
+const END_OF_FILE = '\x1a';
+const PSQL_RULE = /^ .*\r?\n-{3}[-+]*\r?\n /;
+const PSQL_COUNT = /\n\(\d+ rows?\)\s*$/;
+
 export interface CsvContent {
   rows: CsvRow[];
   /** The headings that no column is declared for. */
@@ -29,7 +34,13 @@ export function readContent(value: unknown, spec: CsvSpec): CsvContent {
 }
 
 function textOf(value: unknown, codePage: string | undefined): string {
-  const text = decoded(value, codePage).replace(/^\uFEFF+/, '');
+  const whole = decoded(value, codePage).replace(/^\uFEFF+/, '');
+  const text = whole.trimEnd().endsWith(END_OF_FILE) ? whole.trimEnd().slice(0, -1) : whole;
+  if (PSQL_RULE.test(text) || PSQL_COUNT.test(text)) {
+    throw new CsvFault(
+      'it looks like a table that psql printed. Export it with psql --csv, or remove the line of dashes and the count of rows',
+    );
+  }
   if (text.includes('\0')) throw new CsvFault('it holds a NUL character, so it is not text. Save it as "CSV UTF-8"');
   // A table that was copied from Markdown. The empty line keeps the rows' numbers.
   const isFenced = text.startsWith('```') && text.trimEnd().endsWith('\n```');

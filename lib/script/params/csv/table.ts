@@ -22,6 +22,8 @@ export interface Table {
   faults: string[];
   /** The headings that no column is declared for. */
   ignored: string[];
+  /** Whether the last row of a file has figures where the row before it has a name too. */
+  endsUnlabelled?: boolean;
   /** Undefined for objects, whose values have one notation only. Empty for a file of one column. */
   delimiter?: string;
 }

@@ -1,5 +1,6 @@
 const WORD =
-  'totals?|totale|totaal|totalt|totaux|sum|summe|summa|suma|gesamt|gesamtsumme|zwischensumme|razem|итого|合計|合计';
+  'totals?|totale|(?:eind)?totaal|totalt|totaux|total g[eé]n[eé]ral|total geral|totale complessivo|sum|summe|summa|totalsumma|suma|' +
+  'gesamt|(?:gesamt|zwischen|end)summe|(?:gesamt|teil)?ergebnis|razem|итого|общий итог|合計|合计|総計|总计';
 const ONLY_WORD = new RegExp(String.raw`^(?:(?:grand|sub|sous)[ -]?)?(?:${WORD}) ?(?:\(.*\))?:?$`, 'iu');
 const HAS_WORD = new RegExp(String.raw`(?:^| )(?:sub-?)?(?:${WORD})(?:[ :]|$)`, 'iu');
 const MAX_LABEL_LENGTH = 100;
@@ -8,10 +9,15 @@ const isSame = (amount: number, sum: number): boolean => sum !== 0 && Math.abs(a
 
 /**
  * The indexes of the rows that sum up others. "Total" alone says so, except at the top, which leaves a place for data
- * of that name. There, and in a label such as "Total for May", a number must be the sum as well.
- * `labels` and `amounts` are lists of columns.
+ * of that name. There, and in a label such as "Total for May", a number must be the sum as well, as it must in a last
+ * row with no label. `labels` and `amounts` are lists of columns.
  */
-export function totalsRows(count: number, labels: unknown[][], amounts: unknown[][]): Set<number> {
+export function totalsRows(
+  count: number,
+  labels: unknown[][],
+  amounts: unknown[][],
+  endsUnlabelled = false,
+): Set<number> {
   const totals = new Set<number>();
   const amountAt = (column: unknown[], row: number): number => Number(column[row]) || 0;
   const sums = amounts.map((column) => ({ column, all: 0, sinceLast: 0, rows: 0 }));
@@ -25,7 +31,8 @@ export function totalsRows(count: number, labels: unknown[][], amounts: unknown[
     isAtTop &&= isNamed;
     const isSum = ({ column, all, sinceLast, rows }: (typeof sums)[number]): boolean =>
       rows > 1 && (isSame(amountAt(column, row), all) || isSame(amountAt(column, row), sinceLast));
-    const isTotal = isNamed ? !isAtTop : says(row, HAS_WORD) && sums.some(isSum);
+    const mayBeTotal = says(row, HAS_WORD) || (endsUnlabelled && row === count - 1);
+    const isTotal = isNamed ? !isAtTop : mayBeTotal && sums.some(isSum);
     if (isTotal) totals.add(row);
     for (const sum of sums) {
       const amount = isTotal ? 0 : amountAt(sum.column, row);

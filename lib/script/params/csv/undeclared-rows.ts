@@ -25,8 +25,15 @@ export function undeclaredRows(text: string): TextRow[] {
     throw new CsvFault('its column names are too long to repeat in every row. Shorten them');
   }
   const columns = [...names.entries()].filter(([, name]) => name);
+  const hasEvenRow = rows.some((cells) => cells.length === header.length);
   return rows.map((cells) => {
     const stray = cells.findIndex((cell, column) => cell !== '' && !names[column]);
+    if (stray === -1 && hasEvenRow && cells.length > header.length) {
+      throw new CsvFault(
+        `row ${all.indexOf(cells) + 1} has ${cells.length} cells, where other rows have ${header.length}. ` +
+          'Remove the separator at its end, or put a value that holds the separator in quotes',
+      );
+    }
     if (stray === -1) return Object.fromEntries(columns.map(([column, name]) => [name, cells[column] ?? '']));
     throw new CsvFault(
       `row ${all.indexOf(cells) + 1} has a value in column ${stray + 1}, which has no name in row ${skipped.length + 1}. ` +
