@@ -98,7 +98,8 @@ export class Engine {
 
     // What starts runs in the background, and controls them.
     const launcher = (this.launcher = new Launcher(this.pipeline, live));
-    const tasks = (this.tasks = store && new Tasks(store, live, launcher, snapshots, cluster, closing, logger));
+    const tasks = (this.tasks =
+      store && new Tasks(store, live, launcher, snapshots, cluster, registry, this.pipeline.access, closing, logger));
     const runs = (this.runs = new Runs(this.pipeline, live, launcher, tasks, store, closing, logger));
     const approveSource = settings.http?.approveSource ?? false;
     const resumeCheck = new ResumeCheck(registry, this.pipeline.access, snapshots, runs, approveSource);

@@ -13,6 +13,8 @@ export interface DatabaseAdapter {
   guardDryRuns(storage: ScopeStorage): Promise<() => void>;
   /** What the run option `transaction` stands for. Undefined unless it is an open transaction of this client's. */
   resolveTransaction(option: unknown): { ofRun: Scope } | { ofApp: Target | undefined } | undefined;
+  /** Whether `ambientTransactions` would find any. It needs no `attach`. */
+  hasAmbientTransaction(): boolean;
   /** The transactions that a transaction library has open around the calling code. */
   ambientTransactions(): Target[];
   /** Undefined when `source` is nothing that this client can page through. */

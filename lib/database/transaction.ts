@@ -31,6 +31,8 @@ export interface Scope {
   readonly joined?: ReadonlyMap<Source, Target>;
   /** The innermost nested transaction on each connection. */
   readonly savepoints?: ReadonlyMap<Target, Savepoint>;
+  /** Set where the transactions that the code begins by itself are to be noticed. These are the ones around it. */
+  readonly begun?: readonly { readonly target: Target; isOver: boolean }[];
   /** Set in a dry run. */
   readonly changes?: ChangeLog;
   /** Set while a connection sends a statement. The queries of the app's subscribers must not wait for it then. */

@@ -80,6 +80,22 @@ export class Transactions {
     return open.length === 0 ? undefined : new Map(open.map((target) => [target.source, target]));
   }
 
+  /** Does `work` so that `appCommits` knows of the transactions that it begins. */
+  watch<T>(work: () => T): T {
+    return this.run({ begun: [], ...this.current }, work);
+  }
+
+  /** Whether the app's transactions around the calling code commit. Undefined when none is known. */
+  appCommits(): Promise<boolean> | undefined {
+    const open = this.current?.begun?.flatMap(({ target, isOver }) => (isOver ? [] : [target])) ?? [];
+    for (const adapter of this.adapters.filter((each) => each.hasAmbientTransaction())) {
+      this.attach();
+      open.push(...adapter.ambientTransactions());
+    }
+    if (open.length === 0) return undefined;
+    return Promise.all(open.map((target) => target.commits?.() ?? true)).then((all) => !all.includes(false));
+  }
+
   /** Does `work` outside the transaction, the dry run and the query log of the calling code. */
   outside<T>(work: () => T): T {
     const unlogged = (): T => this.logging(undefined, work);

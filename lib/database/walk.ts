@@ -14,7 +14,7 @@ export interface SourceIdentity {
   kind: string;
   /** A rough hash, without times. Stored checkpoints depend on how it is made. */
   source: string;
-  /** A hash of what `source` and `times` leave out. */
+  /** An exact hash of a query, without its times and selected columns. It counts in place of `source`. */
   values?: string;
   /** The times in a query, in milliseconds. */
   times?: number[];

@@ -22,7 +22,7 @@ import {
 import { checkRunOptions, type RunOptions } from './run-options.js';
 import { isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
-import { startBody, type SingletonLock, type StageHost } from './stages.js';
+import { completingWalks, startBody, type SingletonLock, type StageHost } from './stages.js';
 import { Supervisor } from './supervisor.js';
 import { WaitingRuns } from './waiting-runs.js';
 
@@ -194,7 +194,8 @@ export class Pipeline implements StageHost {
 
   private execute(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {
     const { stages, state } = run.script;
-    const work = run.runTransaction ? stages.workInTransaction : stages.work;
+    let work = run.runTransaction ? stages.workInTransaction : stages.work;
+    if (run.origin.background?.resumeFrom) work = completingWalks(work, run.origin.background.resumeFrom);
     const isWrapped = (run.guard.isWrapped = work !== startBody);
     const outcome = isWrapped ? work(run, inputs) : startBody(run, inputs);
     // A body that has returned a value, with nothing around it, leaves nothing to wait for.

@@ -62,6 +62,16 @@ export class Program {
     return this.compiled ? [this.compiled, ...helpers] : helpers;
   }
 
+  /** Whether its text, or a helper's, has the pattern. */
+  mentions(pattern: RegExp, seen = new Set<Program>()): boolean {
+    if (seen.has(this)) return false;
+    seen.add(this);
+    const { text, localImports } = this.parts;
+    return (
+      pattern.test(text) || localImports.some(({ module }) => !('json' in module) && module.mentions(pattern, seen))
+    );
+  }
+
   start(run: ProgramRun, inputs: unknown[]): Promise<unknown> {
     return this.needsPreparing ? this.prepareAndCall(run, inputs, new Map()) : this.call(run, inputs);
   }

@@ -83,9 +83,11 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
       this.outerTransaction = transaction;
       transaction.inFlight.runs += 1;
     }
+    const begun = this.transactions.current?.begun;
+    if (begun) this.scope = { ...scope, begun };
     if (this.beginsDryRun) return this.runDry(work);
     if (this.joined) return this.runInsideApp(work);
-    return this.run.script.interceptors.length === 0 ? work() : this.transactions.run(scope, work);
+    return this.run.script.interceptors.length === 0 ? work() : this.transactions.run(this.scope, work);
   }
 
   /** Wraps the body, as often as the interceptors ask for it. */

@@ -2,6 +2,8 @@ import { performance } from 'node:perf_hooks';
 import { isRestricted } from './access.js';
 import { assertNeedsNoApproval } from './admission.js';
 import type { CallChain } from './call-chain.js';
+import type { Checkpoint } from './checkpoints.js';
+import { assertWalksComplete } from './each/walker.js';
 import type { Execution, ExecutionHost } from './execution.js';
 import { intercept } from './interceptors.js';
 import { hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
@@ -27,6 +29,7 @@ const CHECKS: ((script: PlacedScript) => Check | undefined)[] = [checkAccess, ch
 /** Outermost first. Each gives `next` itself for a script that has no use for it. */
 const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => Work)[] = [
   applySingleton,
+  watchAppTransactions,
   applyDryRun,
   applyInterceptors,
   applyTransaction,
@@ -79,6 +82,21 @@ function applySingleton(next: Work, { header, state }: PlacedScript): Work {
   return (run, inputs) => {
     const start = (): Promise<unknown> => next(run, inputs);
     return state.queue.hold(run, () => run.host.singletonLock?.holdSingleton(run, start) ?? start());
+  };
+}
+
+/** A job must wait for the commit of `dataSource.transaction()` too, and a checkpoint must not count what it may undo. */
+function watchAppTransactions(next: Work, { header, program }: PlacedScript): Work {
+  const hasQueue = header.injections.some(({ kind, type }) => kind === 'resource' && type.name.endsWith('Queue'));
+  if (!(hasQueue || program.mentions(/\beach\b/)) || !program.mentions(/transaction\s*\(/i)) return next;
+  return (run, inputs) => run.host.transactions.watch(() => next(run, inputs));
+}
+
+export function completingWalks(next: Work, resumedFrom: Checkpoint): Work {
+  return async (run, inputs) => {
+    const value = await next(run, inputs);
+    assertWalksComplete(run, resumedFrom);
+    return value;
   };
 }
 

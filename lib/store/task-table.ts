@@ -12,6 +12,8 @@ export interface ScriptSnapshot {
   path: string;
   text: string;
   helpers: [path: string, text: string][];
+  /** When the app that had this text booted. Store format 3 did not keep it. */
+  bootedAt?: number;
 }
 
 /** What someone asks of a run that another process holds. It is kept in the column `wish`. */

@@ -1,3 +1,4 @@
+import { counted } from '../../common/counted.js';
 import type { Checkpoint, WalkCall, WalkRecord } from '../checkpoints.js';
 
 /** For a clock that a query reads in whole seconds. */
@@ -18,6 +19,7 @@ interface Claim {
  * script and their source. Never by their order, which changes when a loop's own list has shrunk.
  */
 export class ResumeState {
+  private readonly earlier: WalkRecord[];
   private records: WalkRecord[];
   /** The walks from before the resume that no call has claimed yet. */
   private readonly unclaimed: Set<WalkRecord>;
@@ -27,7 +29,8 @@ export class ResumeState {
   private reached = 0;
 
   constructor(earlier: Checkpoint | undefined) {
-    this.records = earlier ? recordsOf(earlier) : [];
+    this.earlier = earlier ? recordsOf(earlier) : [];
+    this.records = [...this.earlier];
     this.unclaimed = new Set(this.records);
   }
 
@@ -70,6 +73,18 @@ export class ResumeState {
   hasTwin({ call }: WalkRecord): boolean {
     return this.records.some(
       (other) => other.call && other.call !== call && isAlike(other.call, call!) && haveEqualTimes(other.call, call!),
+    );
+  }
+
+  /** For a run that is about to succeed: the walk that it was stopped in must not have been passed over. */
+  assertComplete(): void {
+    const last = this.earlier.at(-1);
+    const hasBegunAnother = this.records.some((record) => !this.earlier.includes(record));
+    if (!last || last.isFinished || !this.unclaimed.has(last) || (last.done === 0 && hasBegunAnother)) return;
+    const name = last.call?.name === undefined ? '' : ` "${last.call.name}"`;
+    throw new Error(
+      `The resumed run has not gone back to its walk${name}, which had stopped after ${counted(last.done, 'item')}, so ` +
+        'the rest is not done. Mark work as done only once its walk has returned, and start a new run.',
     );
   }
 
@@ -116,7 +131,7 @@ export class ResumeState {
       `$RUN.each cannot go on after item ${left.done}: ` +
         (name === undefined
           ? 'it is given another source than before, so items would be skipped or repeated. Build the query or the ' +
-            'array the same way each time, or give the walk a name.'
+            'array the same way each time. A walk over a table can be given a name instead.'
           : `the walk "${name}" is not finished, and the script has begun another. Make the walks in the same order each time.`),
     );
   }
@@ -141,8 +156,7 @@ function isAlike(one: WalkCall, other: WalkCall): boolean {
     one.name === undefined &&
     other.name === undefined &&
     one.site === other.site &&
-    one.source === other.source &&
-    one.values === other.values
+    (one.values ?? one.source) === (other.values ?? other.source)
   );
 }
 

@@ -1,4 +1,6 @@
 import { performance } from 'node:perf_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Mutex } from '../../common/mutex.js';
 import type { Transaction } from '../../database/transaction.js';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import type { Checkpoint, Checkpoints, WalkCall, WalkRecord } from '../checkpoints.js';
@@ -9,18 +11,43 @@ import { BatchLoop, waitFor, type Job, type Visit } from './batch-loop.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
 import { ResumeState } from './resume-state.js';
 
+type Outcome = Pick<Transaction, 'state' | 'outer'>;
+
+const PUSH = /\b(\w+)\.push\(/g;
+const WALKS_OVERLAP = {
+  code: 'WALKS_OVERLAP',
+  message:
+    'A $RUN.each went on beside another, with no checkpoint. A resumed run would repeat it. Await each walk in turn.',
+};
+const WALK_COLLECTS = {
+  code: 'WALK_COLLECTS',
+  message:
+    'The function of a resumed $RUN.each adds to a list, which lacks the items from before the stop. If later code ' +
+    'acts on that list, they are missed: act on each item inside the function.',
+};
+const resumeStates = new WeakMap<Execution, ResumeState>();
+
+/** For a resumed run whose body has returned, perhaps without any call of `$RUN.each`. */
+export function assertWalksComplete(run: Execution, resumedFrom: Checkpoint): void {
+  (resumeStates.get(run) ?? new ResumeState(resumedFrom)).assertComplete();
+}
+
 /** Serves one run's calls of `$RUN.each`, and keeps their checkpoint. */
 export class Walker {
   private readonly checkpoints: Checkpoints | undefined;
   private readonly resumeState: ResumeState;
   private readonly runStartedAt: number;
-  /** The walks that count only once a transaction has committed, and never if it is not the run's. */
-  private readonly uncommitted = new Map<WalkRecord, Transaction | undefined>();
+  /** The walks that count only once a transaction has committed, and never if its outcome is unknown. */
+  private readonly uncommitted = new Map<WalkRecord, Outcome | undefined>();
+  private readonly mutex = new Mutex();
   private isWalking = false;
+  /** Stands for the call of the function that is under way. */
+  private visit: object | undefined = undefined;
 
   constructor(private readonly run: Execution) {
     this.checkpoints = run.host.checkpointStore?.checkpointsFor(run);
     this.resumeState = new ResumeState(this.checkpoints?.resumeFrom);
+    resumeStates.set(run, this.resumeState);
     this.runStartedAt = Math.floor(Date.now() - (run.startedAt === undefined ? 0 : performance.now() - run.startedAt));
   }
 
@@ -38,11 +65,44 @@ export class Walker {
     if (Array.isArray(source) && source.length === 0) return 0;
     const job = { ...settings, walk, visit };
     // One checkpoint cannot say where two walks are.
-    if (this.isWalking) return new BatchLoop(this.run, job, { done: 0 }).run();
+    if (this.checkpoints ? this.visit : this.isWalking) return this.walkInside(job);
     // A run that cannot be resumed needs a record only to refuse a name that is used twice, as a real run would.
     if (!this.checkpoints && job.name === undefined)
       return this.alone(() => new BatchLoop(this.run, job, { done: 0 }, true).run());
     const call = this.callOf(job);
+    if (!this.checkpoints) return this.recordAndWalk(job, call);
+    // Walks that are started together go one after another, so that each has its checkpoint.
+    const waiting = this.mutex.take();
+    try {
+      if (waiting) await waitFor(this.run, () => waiting.then(() => nextTurn()));
+      if (waiting && this.run.isFinished) throw new Error('$RUN.each has not begun, because its run has ended.');
+      return await this.recordAndWalk({ ...job, visit: this.tracked(visit) }, call, visit);
+    } finally {
+      this.mutex.pass();
+    }
+  }
+
+  private tracked(visit: Visit): Visit {
+    return async (item, index) => {
+      this.visit = {};
+      try {
+        return await visit(item, index);
+      } finally {
+        this.visit = undefined;
+      }
+    };
+  }
+
+  private async walkInside(job: Job): Promise<number> {
+    const { visit } = this;
+    try {
+      return await new BatchLoop(this.run, job, { done: 0 }).run();
+    } finally {
+      if (visit !== this.visit) this.run.warn(WALKS_OVERLAP);
+    }
+  }
+
+  private async recordAndWalk(job: Job, call: WalkCall, given: Visit = job.visit): Promise<number> {
     this.forgetRolledBack();
     const earlier = this.resumeState.claim(call);
     const record = earlier ?? this.resumeState.add(call);
@@ -52,6 +112,7 @@ export class Walker {
       await this.save(this.checkpoints);
       throw doubt;
     }
+    if (earlier?.done && collects(given, this.run)) this.run.warn(WALK_COLLECTS);
     return record.isFinished ? this.countOf(record, job) : this.alone(() => this.walk(job, record, !earlier));
   }
 
@@ -69,8 +130,9 @@ export class Walker {
     const transaction = run.host.transactions.current?.transaction;
     const isInRunTransaction = transaction?.isOver === false;
     // A rollback would undo batches that a checkpoint counts as done.
-    const checkpoints = isInRunTransaction || job.walk.isInTransaction ? undefined : this.checkpoints;
-    if (!checkpoints) this.uncommitted.set(record, isInRunTransaction ? transaction : undefined);
+    const outcome = isInRunTransaction ? transaction : this.checkpoints && this.outcomeInApp();
+    const checkpoints = outcome || job.walk.isInTransaction ? undefined : this.checkpoints;
+    if (!checkpoints) this.uncommitted.set(record, outcome);
     let saved = record.done;
     const save = (): Promise<void> => {
       saved = record.done;
@@ -79,6 +141,10 @@ export class Walker {
     const loop = new BatchLoop(run, job, record, true, checkpoints?.halting);
     try {
       if (isNew && checkpoints && resumeState.hasTwin(record)) this.warnOfTwin();
+      // The walks of earlier transactions have been committed since the last checkpoint.
+      if (!checkpoints && this.uncommitted.size > 1 && (run.output.hasCheckpoint || this.checkpoints?.resumeFrom)) {
+        await this.save(this.checkpoints);
+      }
       await loop.open();
       // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
       if (isNew) await save();
@@ -93,6 +159,15 @@ export class Walker {
     await save();
     loop.stopIfHalting();
     return record.done;
+  }
+
+  /** Undefined unless a transaction of the app's is open around the walk. */
+  private outcomeInApp(): Outcome | undefined {
+    const keeping = this.run.host.transactions.appCommits();
+    if (!keeping) return undefined;
+    const outcome: Outcome = { state: 'active' };
+    void keeping.then((isKept) => (outcome.state = isKept ? 'committed' : 'rolled-back'));
+    return outcome;
   }
 
   private async countOf({ digest, done }: WalkRecord, { name, walk }: Job): Promise<number> {
@@ -139,7 +214,16 @@ export class Walker {
   }
 }
 
-function isCommitted(transaction: Transaction | undefined): boolean {
+/** Whether the function adds to a list that the script has made outside it. */
+function collects(visit: Visit, { script }: Execution): boolean {
+  const text = String(visit);
+  return [...text.matchAll(PUSH)].some(([, list]) => {
+    const made = new RegExp(`\\b(?:const|let|var)\\s+${list}\\b[^=;]*=\\s*\\[`);
+    return !made.test(text) && script.program.mentions(made);
+  });
+}
+
+function isCommitted(transaction: Outcome | undefined): boolean {
   const outer = transaction?.outer?.transaction;
   return transaction?.state === 'committed' && (!outer || isCommitted(outer));
 }

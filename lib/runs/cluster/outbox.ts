@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
 import type { JobsOptions, Queue } from 'bullmq';
-import { isKept, liveScope, NO_SCOPE, type Scope } from '../../database/scope.js';
+import { isKept, liveScope, NO_SCOPE } from '../../database/scope.js';
 import type { Transactions } from '../../database/transactions.js';
 import { BrokerError, messageOf, TransactionError } from '../../common/errors.js';
 import { BackgroundWork } from '../../common/background-work.js';
@@ -65,7 +65,8 @@ export class Outbox {
   }
 
   async close(): Promise<void> {
-    await this.pending.settled();
+    // The app may never end a transaction of its own.
+    await within(CLOSE_TIMEOUT_MS, this.pending.settled(), () => {});
     await within(CLOSE_TIMEOUT_MS, Promise.all([...this.unsent.values()].map((unsent) => unsent.close())), () => []);
     for (const queue of this.unsent.keys())
       this.giveUp(queue, Infinity, 'the app closed before the broker confirmed them');
@@ -80,8 +81,9 @@ export class Outbox {
 
   private async send(queue: string, messages: Message[]): Promise<unknown[]> {
     const scope = liveScope(this.transactions.current ?? NO_SCOPE);
-    if (!scope.transaction) return this.sendNow(queue, messages);
-    if (scope.transaction.isOver)
+    const appCommits = scope.transaction ? undefined : this.transactions.appCommits();
+    if (!scope.transaction && !appCommits) return this.sendNow(queue, messages);
+    if (scope.transaction?.isOver)
       throw new TransactionError("This job belongs to a script's transaction that has been rolled back.");
     // A copy of the data as it is now, with the id that the job will have.
     const held = messages.map(({ name, data, opts }) => ({
@@ -95,7 +97,7 @@ export class Outbox {
       );
     }
     for (const message of held) this.assertSendable(message);
-    if (!scope.changes) void this.pending.add(() => this.sendAfterCommit(queue, held, scope));
+    if (!scope.changes) void this.pending.add(() => this.sendAfterCommit(queue, held, appCommits ?? isKept(scope)));
     return held.map((message) => ({ id: message.opts.jobId, ...message }));
   }
 
@@ -119,8 +121,8 @@ export class Outbox {
     validateOptions?.call({ name, opts }, { data: JSON.stringify(data) });
   }
 
-  private async sendAfterCommit(queue: string, messages: Message[], scope: Scope): Promise<void> {
-    if (!(await isKept(scope))) return;
+  private async sendAfterCommit(queue: string, messages: Message[], keeping: Promise<boolean>): Promise<void> {
+    if (!(await keeping)) return;
     this.unsentOf(queue).add({ messages: messages.map(deduplicated), committedAt: Date.now() }, 0, Infinity);
   }
 

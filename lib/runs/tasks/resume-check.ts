@@ -21,9 +21,9 @@ export class ResumeCheck {
   /** Throws why `by` may not resume the run. It changes nothing. */
   async assertAllowed(record: Run, snapshot: ScriptSnapshot, by: Caller): Promise<void> {
     const current = record.action === 'run' ? this.currentScript(record) : undefined;
-    if (current) this.assertMayRun(current, record, by);
+    if (current) assertMayGoOn(current, record, this.access, by);
     const script = await this.snapshots.load(snapshot, record);
-    if (!current) this.assertMayRun(script, record, by);
+    if (!current) assertMayGoOn(script, record, this.access, by, record.action === 'eval' && this.approveSource);
     // What the pipeline would refuse later would end the run as failed.
     const { params, caller, dryRun } = record;
     this.runs.draft({ script, params, caller: caller ?? undefined, dryRun, moved: { resumeFrom: undefined } });
@@ -36,15 +36,22 @@ export class ResumeCheck {
       `The run cannot be resumed: the script "${name}" has been removed, or does not load. Put it back first.`,
     );
   }
+}
 
-  private assertMayRun(script: MountedScript, { action, approvedBy }: Run, by: Caller): void {
-    this.access.check(script, by, true);
-    if (!isEnabled(script)) throw disabledError(script);
-    const needsApproval = script.security.approval !== undefined || (action === 'eval' && this.approveSource);
-    if (!needsApproval || approvedBy !== null) return;
-    throw new ApprovalRequiredError(
-      `The run cannot be resumed: "${script.name}" now needs a second person's approval, which this run never had. ` +
-        'Ask for a new run.',
-    );
-  }
+/** `by` is undefined for the system. */
+export function assertMayGoOn(
+  script: MountedScript,
+  { approvedBy }: Run,
+  access: Access,
+  by: Caller | undefined,
+  approveSource: boolean = false,
+): void {
+  access.check(script, by, by !== undefined);
+  if (!isEnabled(script)) throw disabledError(script);
+  const needsApproval = script.security.approval !== undefined || approveSource;
+  if (!needsApproval || approvedBy !== null) return;
+  throw new ApprovalRequiredError(
+    `The run cannot be resumed: "${script.name}" now needs a second person's approval, which this run never had. ` +
+      'Ask for a new run.',
+  );
 }

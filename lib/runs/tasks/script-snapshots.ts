@@ -14,6 +14,8 @@ import type { ScriptSnapshot } from '../../store/task-table.js';
 
 /** Turns a script into plain data and back, so that a run goes on with the text that it began with. */
 export class ScriptSnapshots {
+  private readonly bootedAt = Date.now();
+
   constructor(
     private readonly libraries: Libraries,
     private readonly loader: ScriptLoader,
@@ -25,7 +27,12 @@ export class ScriptSnapshots {
     const root = this.libraries.folders.find((folder) => pathInLibrary(folder.root, file))?.root ?? dirname(file);
     const pathOf = (absolute: string): string => relativeTo(root, absolute);
     const helpers = [...helperTexts(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
-    return { library: library ?? null, path: pathOf(file), text, helpers };
+    return { library: library ?? null, path: pathOf(file), text, helpers, bootedAt: this.bootedAt };
+  }
+
+  /** For a script that this app has in another version, or not at all: whether the app may be of an earlier release. */
+  isFromLaterBoot({ library, bootedAt = 0 }: ScriptSnapshot): boolean {
+    return library === 'application' && bootedAt > this.bootedAt;
   }
 
   /** The loaded script, if it is the version that the run was asked for. */

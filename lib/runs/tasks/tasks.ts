@@ -1,4 +1,8 @@
 import type { Logger } from '@nestjs/common';
+import type { Access } from '../../execution/access.js';
+import type { Registry } from '../../execution/registry.js';
+import { revisionOf } from '../../execution/revision.js';
+import { assertMayGoOn } from './resume-check.js';
 import type { MountedScript } from '../../execution/script.js';
 import { differences } from '../approval/exact-params.js';
 import { messageOf, RunStateError, toError } from '../../common/errors.js';
@@ -45,6 +49,8 @@ export class Tasks implements RunDispatcher {
     private readonly snapshots: ScriptSnapshots,
     /** Undefined outside a cluster. */
     private readonly queue: RunQueue | undefined,
+    private readonly registry: Registry,
+    private readonly access: Access,
     private readonly closing: AbortSignal,
     logger: Logger,
   ) {
@@ -156,16 +162,31 @@ export class Tasks implements RunDispatcher {
     const { queue, snapshots } = this;
     // Its entities and services may be of another release than the script's.
     if (queue && !this.askedHere.has(run.id) && !snapshots.current(snapshot, run)) {
-      if (this.waitedFor(run.id) < (hasBegun ? HEAD_START_MS : LOAD_TIMEOUT_MS)) return undefined;
-      if (!hasBegun)
-        return new RunStateError(
-          `No replica that has this version of "${run.script}" took the run within five minutes. Start it again.`,
-        );
+      const mayTake = hasBegun && !snapshots.isFromLaterBoot(snapshot);
+      if (this.waitedFor(run.id) < (mayTake ? HEAD_START_MS : LOAD_TIMEOUT_MS)) return undefined;
+      const fix = hasBegun ? 'Resume it once one is up.' : 'Start it again.';
+      const why = `No replica that has this version of "${run.script}" took the run within five minutes. ${fix}`;
+      if (!mayTake) return new RunStateError(why);
     }
+    const refusal = hasBegun ? this.refusalToday(run) : undefined;
+    if (refusal) return refusal;
     return snapshots.load(snapshot, run).catch((error: unknown) => {
       if (queue && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) throw error;
       return toError(error);
     });
+  }
+
+  /** A deploy that disables a script, or asks for its approval, also stops its tasks. They can be resumed later. */
+  private refusalToday(run: Run): Error | undefined {
+    const script = run.action === 'run' ? this.registry.find(run.script) : undefined;
+    // A profile may differ between replicas, and a run that has the script's own version meets the pipeline's checks.
+    if (!script || script.exclusion !== undefined || revisionOf(script) === run.revision) return undefined;
+    try {
+      assertMayGoOn(script, run, this.access, undefined);
+      return undefined;
+    } catch (error) {
+      return toError(error);
+    }
   }
 
   private waitedFor(id: string): number {

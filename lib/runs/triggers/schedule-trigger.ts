@@ -126,7 +126,8 @@ export class ScheduleTrigger {
         .finally(() => (state.ticking = false));
     };
     if (this.arbiter && scheduleAt(script, index)?.isPerNode) return run();
-    if (this.tasks && mayCallEach(script)) {
+    // Spares other scripts' ticks a wait for the store.
+    if (this.tasks && script.program.mentions(/\beach\b/)) {
       if (await this.tasks.hasUnfinishedTick(script.name)) return skip('an earlier one is a task that has not ended');
       if (!this.mounted.has(key)) return;
     }
@@ -143,9 +144,4 @@ function scheduleAt(
 
 function nameOf({ name }: MountedScript, { cron, zone }: Timetable): string {
   return `${keyOf(name)} ${cron} ${zone}`;
-}
-
-/** Spares other scripts' ticks a wait for the store. */
-function mayCallEach({ program, text }: MountedScript): boolean {
-  return /\beach\b/.test(text) || program.parts.localImports.length > 0;
 }

@@ -80,7 +80,7 @@ describe('a request for approval', () => {
     expect((await post('refund', { params: { amount: 'many' } })).status).toBe(400);
     expect((await post('staff', {})).status).toBe(403);
     const tooLarge = await post('load', '{"params":{"data":1e999}}');
-    expect([tooLarge.status, tooLarge.body.message]).toEqual([400, expect.stringContaining('recorded exactly')]);
+    expect([tooLarge.status, tooLarge.body.message]).toEqual([400, expect.stringContaining('more digits than')]);
     expect((await post('load', `{"params":{"data":${'['.repeat(50_000)}${']'.repeat(50_000)}}}`)).status).toBe(400);
     const caller = { name: 'ann', roles: [] };
     for (const data of [new Map([[1, 2]]), { day: new Date() }, 1n]) {

@@ -63,6 +63,37 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
     expect([old, lacking]).toEqual([[], []]);
   });
 
+  test('keep a task that has begun from a replica of an earlier release', async () => {
+    const { replica } = await newCluster(backEnd);
+    const [old, fresh, later]: number[][] = [[], [], []];
+    const text = `/** ${SEEN} */ await $RUN.each([1, 2, 3], (n) => seen.push(n), { batchSize: 1, throttle: 1000 })`;
+    const { scripts } = await replica({ providers: sharing(old) });
+    const first = await replica({ app: { 'fill.js': text }, providers: sharing(fresh) });
+    await first.scripts.start('fill');
+    await expect.poll(() => fresh.length, SOON).toBeGreaterThan(0);
+    await first.close();
+    await sleep(backEnd === 'redis' ? 8000 : 0);
+    await replica({ app: { 'fill.js': text }, providers: sharing(later) });
+    await expect.poll(() => [...fresh, ...later], SOON).toEqual([1, 2, 3]);
+    expect([old, scripts.list()]).toEqual([[], []]);
+  });
+
+  test("hold a job back until the script's own dataSource.transaction() has committed", async () => {
+    const { cluster, replica } = await newCluster(backEnd);
+    const name = randomUUID();
+    const send = `/** @Resource(name = "queue/${name}") Queue jobs @Resource DataSource db @Param string job */
+      await db.transaction(async () => { await jobs.add(job, {}); if (job === 'undone') throw new Error('no'); });
+      await jobs.add('after', {});`;
+    const imports = [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)];
+    const { scripts } = await replica({ app: { 'send.js': send }, imports });
+    await expect(scripts.run('send', { job: 'undone' })).rejects.toThrow('no');
+    await scripts.run('send', { job: 'kept' });
+    const queue = plainQueue(name, cluster);
+    await expect
+      .poll(async () => (await queue.getJobs(['wait'])).map((job) => job.name).sort(), SOON)
+      .toEqual(['after', 'kept']);
+  });
+
   test('make up one tick between them, and count none that another replica ran', async () => {
     const { replica } = await newCluster(backEnd);
     const seen: string[] = [];

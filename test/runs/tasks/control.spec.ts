@@ -33,6 +33,18 @@ function machine() {
   return { work, store, start };
 }
 
+test.each(['@Disabled', '@RequiresApproval'])('a deploy of %s stops a task that was going on', async (annotation) => {
+  const { work, start } = machine();
+  Object.assign(work, { fault: undefined, rest: '1h' });
+  const before = await start();
+  const { id } = (await before.post('scripts/task/runs', { wait: false })).body;
+  await expect.poll(() => work.done, SOON).toEqual([1]);
+  await before.close();
+  work.rest = 0;
+  await (await start(task(annotation))).reaches(id, 'failed');
+  expect(work.done).toEqual([1]);
+});
+
 describe('a task that has ended badly', () => {
   test('goes on from its checkpoint, as often as it fails, and after a restart', async () => {
     const { work, start } = machine();

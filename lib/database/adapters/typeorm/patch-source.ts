@@ -31,7 +31,7 @@ function containTransactions(source: TypeOrmSource): () => void {
     const scope = storage.getStore();
     const transact = (): unknown => Reflect.apply(transaction, this, args);
     // A copy, because Node restores nothing when the store stays the same.
-    return scope?.transaction ? storage.run({ ...scope }, transact) : transact();
+    return scope?.transaction || scope?.begun ? storage.run({ ...scope }, transact) : transact();
   } as EntityManager['transaction']);
 }
 

@@ -69,13 +69,22 @@ export class TypeOrmAdapter implements DatabaseAdapter {
     return { ofApp };
   }
 
+  hasAmbientTransaction(): boolean {
+    return this.ambientRunners().length > 0;
+  }
+
   ambientTransactions(): Target[] {
-    const managers = this.guards.map(({ source }) => source.dialect && source.dataSource.manager);
+    return this.ambientRunners().flatMap((runner) => this.targetOf(runner) ?? []);
+  }
+
+  private ambientRunners(): QueryRunner[] {
+    const managers = [...this.app.dataSources().values()].map(
+      (each) => DIALECTS.has(each.options.type) && each.manager,
+    );
     const hosts = (this.app.transactionHosts as TransactionHost[]).map(
       (host) => host?.isTransactionActive?.() && host.tx,
     );
-    const runners = [...managers, ...hosts].map(runnerOf).filter(isOpen);
-    return runners.flatMap((runner) => this.targetOf(runner) ?? []);
+    return [...managers, ...hosts].map(runnerOf).filter(isOpen);
   }
 
   /** Undefined for a runner that was made inside a run's transaction, or by an unknown data source. */

@@ -48,7 +48,11 @@ export function identityOf(query: Query): SourceIdentity {
   return {
     kind: query.expressionMap.mainAlias!.metadata.tablePath,
     source: hashOf([query.getQuery(), parameters.map((value) => (looksLikeTime(value) ? '' : String(value)))]),
-    values: hashOf(parameters.map((value, index) => (Number.isNaN(times[index]) ? value : 'time'))),
+    // Without the selected columns, which change whenever a deploy adds one to the entity.
+    values: hashOf([
+      query.clone().select('1').getQuery(),
+      parameters.map((value, index) => (Number.isNaN(times[index]) ? value : 'time')),
+    ]),
     times: times.filter((time) => !Number.isNaN(time)),
   };
 }
