@@ -15,7 +15,7 @@ export function dataAbove(all: string[][], at: number, columns: readonly CsvColu
   const below = all.slice(at + 1, at + 1 + ROWS_COMPARED).filter(filled);
   const lastGap = all.slice(0, at).findLastIndex((row) => filled(row) === 0);
   // In a file of one column, only its spaces set a title apart from a word.
-  const kindOf = (cell: string): string => (shapeOf(cell) ? 'code' : width === 1 && /\s/.test(cell) ? 'words' : 'text');
+  const kindOf = (cell: string): string => (width === 1 && /\s/.test(cell) ? 'words' : shapeOf(cell) ? 'code' : 'text');
 
   function isData(row: string[], index: number): boolean {
     if (filled(row) < Math.min(width, 2) || isLabelLine(row)) return false;

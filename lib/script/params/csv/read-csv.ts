@@ -7,7 +7,8 @@ import { isTextRow, undeclaredRows } from './undeclared-rows.js';
 
 /** Ctrl-Z, with which DOS programs end a file. */
 const END_OF_FILE = '\x1a';
-const PSQL_RULE = /^ .*\r?\n-{3}[-+]*\r?\n /;
+/** Below one word or a padded header, since a title may be underlined too. */
+const PSQL_RULE = /^(?: .*\r?\n-{3}[-+]*\r?\n |\w+\r?\n-{4,}\r?\n[^,;\t|]*$)/;
 const PSQL_COUNT = /\n\(\d+ rows?\)\s*$/;
 
 export interface CsvContent {
