@@ -30,6 +30,10 @@ export interface Walk {
   /** How many items follow the cursor. `outside` does work apart from the run's transaction. */
   count(cursor: unknown, outside: <T>(work: () => T) => T): Promise<number>;
   next(cursor: unknown, size: number): Promise<Batch>;
+  /** Calls the function for an item, so that later batches can leave out the rows which it inserts. */
+  visiting?<T>(work: () => T, isInRunTransaction: boolean): T;
+  /** Called once no more items are visited. */
+  close?(): void;
   /** A hash of all the items, where that costs no query. */
   digest?(): Promise<string>;
 }

@@ -16,6 +16,8 @@ export interface WalkRecord {
   /** Store format 3 did not keep it. */
   call?: WalkCall;
   done: number;
+  /** The first count. A later one would include the rows that the walk has added. */
+  counted?: number;
   isFinished: boolean;
   /** Leads to the first item that is not done. */
   cursor?: unknown;

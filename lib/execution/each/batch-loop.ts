@@ -27,7 +27,7 @@ export class BatchLoop {
   constructor(
     private readonly execution: Execution,
     private readonly job: Job,
-    private readonly position: Pick<WalkRecord, 'done' | 'cursor'>,
+    private readonly position: Pick<WalkRecord, 'done' | 'cursor' | 'counted'>,
     reportsProgress: boolean = false,
     private readonly halting?: AbortSignal,
   ) {
@@ -61,6 +61,7 @@ export class BatchLoop {
         await this.visitBatch(batch);
         if (!batch.isLast) await save?.();
         progress?.endBatch(position.done, batch.isLast);
+        if (batch.isLast) this.warnIfBeyondCount();
         if (batch.isLast) return await this.rest(0);
         this.assertNotRunaway();
         this.stopIfHalting();
@@ -72,6 +73,7 @@ export class BatchLoop {
       throw error;
     } finally {
       this.isOver = true;
+      job.walk.close?.();
     }
   }
 
@@ -81,11 +83,11 @@ export class BatchLoop {
   }
 
   private async visitBatch(batch: Batch): Promise<void> {
-    const { execution, job, position } = this;
+    const { execution, position } = this;
     let index = 0;
     try {
       for (; index < batch.items.length; index++, position.done++) {
-        await waitFor(execution, () => job.visit(batch.items[index] as never, position.done));
+        await waitFor(execution, () => this.visit(batch.items[index]));
       }
     } catch (error) {
       this.noteFailure(execution.stopReason ? execution.stopReason.error : error, batch.keyOf(index));
@@ -93,6 +95,13 @@ export class BatchLoop {
     } finally {
       if (index > 0 || batch.items.length === 0) position.cursor = batch.cursorAfter(index);
     }
+  }
+
+  private visit(item: unknown): unknown {
+    const { execution, job, position } = this;
+    const work = (): unknown => job.visit(item as never, position.done);
+    if (!job.walk.visiting) return work();
+    return job.walk.visiting(work, execution.host.transactions.current?.transaction?.isOver === false);
   }
 
   /** The error itself stays as it is, for whoever catches it. A resume begins at the item of the outermost walk. */
@@ -115,7 +124,10 @@ export class BatchLoop {
     void job.walk
       .count(position.cursor, (work) => transactions.outside(work))
       .then(
-        (count) => void (progress.total = done + count),
+        (count) => {
+          progress.total = done + count;
+          position.counted ??= progress.total;
+        },
         (error: unknown) => {
           if (!this.isOver) execution.log('warn', `$RUN.each goes on without a total: ${messageOf(error)}`);
         },
@@ -123,6 +135,17 @@ export class BatchLoop {
       .catch(() => {})
       .finally(() => counted.abort());
     await this.rest(COUNT_WAIT_MS, counted.signal);
+  }
+
+  private warnIfBeyondCount(): void {
+    const { done, counted } = this.position;
+    if (counted === undefined || done <= counted) return;
+    this.execution.warn({
+      code: 'WALK_GREW',
+      message:
+        `$RUN.each visited ${done} rows where it counted ${counted} at its start. The others may be the app's, or rows ` +
+        'that the script added. Leave new rows out with a condition, such as on the time of their creation.',
+    });
   }
 
   /** In a transaction, the count has not seen what the run had written. */

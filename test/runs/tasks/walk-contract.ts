@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { EntitySchema } from 'typeorm';
 import { expect, test } from 'vitest';
 import { keyKinds } from './key-kinds.js';
 import { KEY, openDatabase, range, SOON, taskApp } from './walk-support.js';
@@ -125,6 +126,119 @@ export function walkContract(type, database) {
     shared.bad = 0;
     await task.resume();
     await expect.poll(task.read, SOON).toMatchObject({ status: 'succeeded', result: 6 });
+  });
+
+  /** 60 rows in three tenants, and a task that calls `each` for them. */
+  async function copying(key, each, shared = {}) {
+    const columns = { tenant: { type: 'int' }, n: { type: 'int' }, depth: { type: 'int' }, ...key };
+    const db = await openDatabase(await database(), { name: 'Doc', columns });
+    await db.manager.insert(
+      'Doc',
+      range(60).map((n) => ({ tenant: n % 3, n, depth: 0 })),
+    );
+    const body = `const docs = db.getRepository('Doc');
+      $RUN.each(docs, async (row, index) => {
+        const copy = { tenant: row.tenant, n: row.n + 100, depth: row.depth + 1 };
+        ${each};
+      }, { batchSize: 4 })`;
+    return { db, task: await taskApp(db, body, shared) };
+  }
+  const UUID = { id: { type: 'uuid', primary: true, generated: 'uuid' } };
+  const PAIR = { tenant: KEY, n: KEY };
+
+  test.each([
+    ['random', UUID],
+    ['composite', PAIR],
+  ])(`${type}: a walk passes over the rows that it inserts ahead of itself, with %s keys`, async (_name, key) => {
+    const { db, task } = await copying(
+      key,
+      `if (index % 4 === 0) await docs.save(copy);
+      if (index % 4 === 1) await docs.insert([copy, { ...copy, n: copy.n + 100 }]);
+      if (index % 4 === 2) await docs.createQueryBuilder().insert().values(copy).execute();
+      if (index % 4 === 3) await db.transaction((manager) => manager.insert('Doc', copy))`,
+    );
+    expect(await task.run({ dryRun: true })).toBe(60);
+    await task.start();
+    expect(await task.settled()).toMatchObject({ status: 'succeeded', result: 60, warnings: [] });
+    expect(await db.manager.countBy('Doc', { depth: 1 })).toBe(75);
+    expect(await db.manager.count('Doc')).toBe(135);
+    expect(db.subscribers).toEqual([]);
+  });
+
+  test(`${type}: a walk knows its own rows by enums, booleans, big integers and transformed bytes`, async () => {
+    const kinds = keyKinds(type, randomBelow(1));
+    const key = { role: 'enum', flag: 'boolean', big: 'BigInt', bytes: 'binary uuid' };
+    const columns = Object.entries(key).map(([name, kind]) => [name, { ...kinds[kind]![0], primary: true }]);
+    const db = await openDatabase(await database(), { name: 'Doc', columns: Object.fromEntries(columns) });
+    const row = (n) => ({ role: 'admin', flag: true, big: 2n ** 60n + BigInt(n), bytes: 'ab'.repeat(16) });
+    await db.manager.insert('Doc', [row(1), row(9)]);
+    const body = `const docs = db.getRepository('Doc');
+      $RUN.each(docs, (_, index) => docs.insert(shared.row(index + 2)), { batchSize: 1 })`;
+    expect(await (await taskApp(db, body, { row })).run()).toBe(2);
+  });
+
+  const REPLACE = 'await docs.delete({ tenant: 2, n: 59 }); await docs.insert(last)';
+  test.each([
+    ['an upsert', `await docs.upsert(last, ['tenant', 'n'])`],
+    ['an ignored insert', 'await docs.createQueryBuilder().insert().values(last).orIgnore().execute()'],
+    ['a rollback', `await transaction.begin(); ${REPLACE}; await transaction.rollback()`],
+    [
+      "a service's rollback",
+      `await db.transaction(async (manager) => {
+        const docs = manager.getRepository('Doc'); ${REPLACE}; throw new Error('Undo');
+      }).catch((error) => { if (error.message !== 'Undo') throw error; })`,
+    ],
+  ])(`${type}: %s does not make a walk skip a row that was there`, async (_name, write) => {
+    const { task } = await copying(PAIR, `const last = { tenant: 2, n: 59, depth: 0 }; if (index === 0) { ${write} }`);
+    expect(await task.run({ dryRun: true })).toBe(60);
+    expect(await task.run()).toBe(60);
+  });
+
+  test(`${type}: a rollback of earlier items does not make a walk skip a row that was there`, async () => {
+    const each = `const last = { tenant: 2, n: 59, depth: 0 };
+      if (index === 0) { await transaction.begin(); ${REPLACE}; }
+      if (index === 2) await transaction.rollback()`;
+    const { task } = await copying(PAIR, each);
+    expect(await task.run({ dryRun: true })).toBe(60);
+    expect(await task.run()).toBe(60);
+  });
+
+  test(`${type}: a walk knows its own rows by an embedded key`, async () => {
+    const key = { schema: new EntitySchema({ name: 'Key', columns: PAIR as any }) };
+    const db = await openDatabase(await database(), { name: 'Doc', columns: {}, embeddeds: { key } });
+    await db.manager.insert(
+      'Doc',
+      range(12).map((n) => ({ key: { tenant: n % 3, n } })),
+    );
+    const body = `const docs = db.getRepository('Doc');
+      $RUN.each(docs, ({ key }) => docs.insert({ key: { ...key, n: key.n + 100 } }), { batchSize: 2 })`;
+    expect(await (await taskApp(db, body)).run()).toBe(12);
+  });
+
+  test(`${type}: a walk visits a row that the app inserts ahead of it`, async () => {
+    const shared: any = {};
+    const { db, task } = await copying(PAIR, 'if (index === 0) await shared.ask()', shared);
+    const inserted = new Promise((resolve) => (shared.wake = resolve)).then(() =>
+      db.manager.insert('Doc', { tenant: 1, n: 500, depth: 0 }),
+    );
+    shared.ask = () => (shared.wake(), inserted);
+    expect(await task.run()).toBe(61);
+  });
+
+  test.each([
+    ['raw SQL', 'await db.query(`INSERT INTO doc (tenant, n, depth) VALUES (1, 500, 1)`)', false],
+    ['a resume', 'await docs.insert({ tenant: 1, n: 500, depth: 1 })', true],
+  ])(`${type}: a walk warns when it has visited its own row after %s`, async (_name, write, fails) => {
+    const shared = { fails };
+    const each = `if (index === 0) ${write}; if (index === 5 && shared.fails) throw new Error('Not now')`;
+    const { db, task } = await copying(PAIR, each, shared);
+    await task.start();
+    await task.settled();
+    expect(db.subscribers).toEqual([]);
+    shared.fails = false;
+    if (fails) await task.resume();
+    const warnings = [{ code: 'WALK_GREW', message: expect.stringMatching(/61 rows where it counted 60.*condition/) }];
+    await expect.poll(task.read, SOON).toMatchObject({ status: 'succeeded', result: 61, warnings });
   });
 
   test.each(['join', 'query'])(`${type}: a walk loads what find loads, with relations by %s`, async (strategy) => {

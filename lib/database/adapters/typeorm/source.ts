@@ -8,6 +8,9 @@ import type { Dialect } from '../../sql/dialect.js';
 import { logQueries } from './log-queries.js';
 import { SqliteGate } from './sqlite-gate.js';
 
+/** Marks a subscriber that is not the app's, and needs no transaction events. */
+export const OWN_SUBSCRIBER = Symbol('own subscriber');
+
 /** The TypeORM drivers whose transactions and implicit commits are known here. */
 export const DIALECTS: ReadonlyMap<string, Dialect> = new Map([
   ['postgres', 'postgres'],
@@ -52,7 +55,7 @@ export class TypeOrmSource implements Source {
   }
 
   get hasSubscribers(): boolean {
-    return this.dataSource.subscribers.length > 0;
+    return this.dataSource.subscribers.some((subscriber) => !(OWN_SUBSCRIBER in subscriber));
   }
 
   /** The scope that the calling code is in. */

@@ -14,6 +14,8 @@ type Column = EntityMetadata['primaryColumns'][number];
 interface KeyFormat {
   /** SQL for the text. */
   read: string;
+  /** Whether the text is the value's bytes in bare hexadecimal. */
+  isHex?: boolean;
   /** SQL for the value that a text stands for. */
   write(text: string, bind: Bind): string;
   /** For a column that `<` and `>` cannot seek in. */
@@ -71,7 +73,8 @@ async function mysqlTypes(query: Query): Promise<Map<string, string>> {
 
 function mysqlFormat(sql: string, type: string): KeyFormat {
   if (type.startsWith('enum(')) return mysqlEnumFormat(sql, type);
-  if (/^\w*(?:binary|blob)/.test(type)) return { read: `HEX(${sql})`, write: (text, bind) => `UNHEX(${bind(text)})` };
+  if (/^\w*(?:binary|blob)/.test(type))
+    return { read: `HEX(${sql})`, isHex: true, write: (text, bind) => `UNHEX(${bind(text)})` };
   if (/^(?:float|double)/.test(type)) return { read: `CAST(${sql} + 0e0 AS CHAR)`, write: asNumber };
   if (/^(?:bit|set)\b/.test(type)) return { read: `CAST(${sql} + 0 AS CHAR)`, write: asNumber };
   return { read: `CAST(${sql} AS CHAR)`, write: /^(?:\w*int|decimal)\b/.test(type) ? asNumber : asParameter };

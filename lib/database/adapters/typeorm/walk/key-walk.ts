@@ -5,6 +5,7 @@ import { DIALECTS } from '../source.js';
 import { restoreBigIntegers } from './big-integers.js';
 import { keyColumnsOf, type KeyColumn } from './key-columns.js';
 import { fixedColumns, rangeCondition, type Key, type KeyRange } from './key-range.js';
+import { OwnInserts } from './own-inserts.js';
 import { copyOf, dataSourceOf, identityOf, queryOf, runnerOf, type Query } from './walked-query.js';
 
 /** The rows still to visit. Null when there were none to begin with. */
@@ -15,12 +16,13 @@ const isSameKey = (one: Key, other: Key | undefined): boolean => one.every((text
 
 /**
  * Walks a query in the order of its primary key, so that rows which the task changes or deletes shift nothing. It ends
- * at the key that was the highest when it began, so that it does not follow rows which the task appends.
+ * at the key that was the highest when it began, and passes over the rows below it that the task inserts.
  */
 export class KeyWalk implements Walk {
   readonly identity: SourceIdentity;
   private readonly dialect: Dialect | undefined;
   private columns: KeyColumn[] = [];
+  private inserts: OwnInserts | undefined;
 
   private constructor(private readonly query: Query) {
     this.identity = identityOf(query);
@@ -61,7 +63,8 @@ export class KeyWalk implements Walk {
 
   async next(cursor: unknown, size: number): Promise<Batch> {
     const range = cursor as Cursor;
-    const [keys, rows] = range ? await this.readBatch(range, size) : [[], []];
+    const [keys, loaded] = range ? await this.readBatch(range, size) : [[], []];
+    const rows = loaded.filter(({ key }) => !this.inserts?.take(key));
     if (keys.some((key) => isSameKey(key, range?.after))) {
       throw new Error(
         `$RUN.each cannot get past a row of "${this.identity.kind}": the database does not find its key equal to the ` +
@@ -75,6 +78,17 @@ export class KeyWalk implements Walk {
       cursorAfter: (count) => range && { after: count < rows.length ? rows[count - 1]!.key : end, last: range.last },
       keyOf: (index) => this.shown(rows[index]!.key),
     };
+  }
+
+  visiting<T>(work: () => T, isInRunTransaction: boolean): T {
+    if (!this.dialect) return work();
+    this.inserts ??= new OwnInserts(dataSourceOf(this.query), this.dialect, this.columns);
+    return this.inserts.during(work, isInRunTransaction);
+  }
+
+  close(): void {
+    this.inserts?.close();
+    this.inserts = undefined;
   }
 
   /** The keys that the batch covers, and its rows. A row may be gone by the time that it is loaded. */
