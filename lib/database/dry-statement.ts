@@ -2,7 +2,7 @@ import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
 import type { LocalState } from './session-state.js';
 import { refusal } from './sql/refusal.js';
-import { splitStatements, unquote, type Statement } from './sql/statements.js';
+import { namesIn, splitStatements, type Statement } from './sql/statements.js';
 import { writesOf } from './sql/writes.js';
 
 const TABLES_WITHOUT_ROLLBACK = `
@@ -58,7 +58,7 @@ async function assertTablesRollBack(connection: Connection, statements: Statemen
     const tables =
       lastingTables.get(connection) ?? ((await connection.client.query(TABLES_WITHOUT_ROLLBACK)) as Table[]);
     lastingTables.set(connection, tables);
-    const names = new Set(statement.map((token) => (token.kind === 'literal' ? '' : unquote(token).toLowerCase())));
+    const names = namesIn(statement);
     const table = tables.find(({ name, owner, isLocal }) => names.has(name) && (Number(isLocal) || names.has(owner)));
     if (!table) continue;
     const fix = 'Convert it to InnoDB, or skip the write when $RUN.dryRun is true.';

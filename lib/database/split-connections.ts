@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js';
 import type { SqlClient } from './source.js';
 import { refusal } from './sql/refusal.js';
-import { splitStatements, unquote, verbOf } from './sql/statements.js';
+import { namesIn, splitStatements, verbOf } from './sql/statements.js';
 import { writesOf } from './sql/writes.js';
 import type { Transaction } from './transaction.js';
 
@@ -37,7 +37,7 @@ export async function unseenWritesError(
   const links = knownLinks.get(connection) ?? (await readLinks(connection.client, source.dialect === 'mysql'));
   knownLinks.set(connection, links);
   for (const statement of splitStatements(sql, source.dialect!)) {
-    const names = new Set(statement.map((token) => (token.kind === 'literal' ? '' : unquote(token).toLowerCase())));
+    const names = namesIn(statement);
     const onlyAdds =
       verbOf(statement) === 'INSERT' && !statement.some(({ key }) => /^(?:SELECT|CONFLICT|DUPLICATE)$/.test(key));
     const writes = writesOf(statement).length > 0;

@@ -62,14 +62,19 @@ export class Program {
     return this.compiled ? [this.compiled, ...helpers] : helpers;
   }
 
-  /** Whether its text, or a helper's, has the pattern. */
-  mentions(pattern: RegExp, seen = new Set<Program>()): boolean {
-    if (seen.has(this)) return false;
-    seen.add(this);
-    const { text, localImports } = this.parts;
-    return (
-      pattern.test(text) || localImports.some(({ module }) => !('json' in module) && module.mentions(pattern, seen))
-    );
+  /** By file, the text of every helper that it leads to. */
+  helperTexts(found = new Map<string, string>()): Map<string, string> {
+    for (const { module } of this.parts.localImports) {
+      if ('json' in module) found.set(module.file, module.json);
+      else if (!found.has(module.parts.file)) module.helperTexts(found.set(module.parts.file, module.parts.text));
+    }
+    return found;
+  }
+
+  /** Whether its code, or a helper's, has the pattern. */
+  mentions(pattern: RegExp): boolean {
+    if (pattern.test(this.parts.text)) return true;
+    return [...this.helperTexts()].some(([file, text]) => !file.endsWith('.json') && pattern.test(text));
   }
 
   start(run: ProgramRun, inputs: unknown[]): Promise<unknown> {

@@ -102,3 +102,8 @@ function endOfNestedComment(sql: string, start: number): number {
   }
   return sql.length;
 }
+
+/** Every word that could name a table, in lower case. */
+export function namesIn(statement: Statement): Set<string> {
+  return new Set(statement.map((token) => (token.kind === 'literal' ? '' : unquote(token).toLowerCase())));
+}

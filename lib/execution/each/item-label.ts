@@ -1,3 +1,4 @@
+import { shorten } from '../../common/shorten.js';
 import { MASK, type Secrets } from '../secrets.js';
 
 const MAX_VALUE_LENGTH = 64;
@@ -7,7 +8,7 @@ const SECRET_FIELD = /token|secret|password|api_?key/i;
 export function itemLabel(index: number, key: Record<string, string>, secrets: Secrets | undefined): string {
   const fields = Object.entries(key).map(([field, value]) => {
     const text = SECRET_FIELD.test(field) ? MASK : (secrets?.redact(value) ?? value);
-    const cut = text.length > MAX_VALUE_LENGTH ? `${text.slice(0, MAX_VALUE_LENGTH)}…` : text;
+    const cut = shorten(text, MAX_VALUE_LENGTH);
     return `${field} ${/^[\w*.-]+$/.test(cut) ? cut : JSON.stringify(cut)}`;
   });
   return [`item ${index + 1}`, ...fields].join(', ');

@@ -1,5 +1,4 @@
 import { dirname, join } from 'node:path';
-import { helperTexts } from '../approval/helper-texts.js';
 import { relativeTo } from '../../library/files/paths.js';
 import type { Libraries } from '../../library/loading/libraries.js';
 import { pathInLibrary } from '../../library/loading/local-paths.js';
@@ -26,7 +25,7 @@ export class ScriptSnapshots {
   of({ file, text, library, program }: MountedScript): ScriptSnapshot {
     const root = this.libraries.folders.find((folder) => pathInLibrary(folder.root, file))?.root ?? dirname(file);
     const pathOf = (absolute: string): string => relativeTo(root, absolute);
-    const helpers = [...helperTexts(program)].map(([helper, content]): [string, string] => [pathOf(helper), content]);
+    const helpers = [...program.helperTexts()].map(([helper, content]): [string, string] => [pathOf(helper), content]);
     return { library: library ?? null, path: pathOf(file), text, helpers, bootedAt: this.bootedAt };
   }
 
