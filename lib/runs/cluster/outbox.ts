@@ -66,7 +66,11 @@ export class Outbox {
 
   async close(): Promise<void> {
     // The app may never end a transaction of its own.
-    await within(CLOSE_TIMEOUT_MS, this.pending.settled(), () => {});
+    await within(CLOSE_TIMEOUT_MS, this.pending.settled(), () =>
+      this.logger.error(
+        'The app closed with a transaction still open. The jobs that scripts added in it are not sent, even if it commits.',
+      ),
+    );
     await within(CLOSE_TIMEOUT_MS, Promise.all([...this.unsent.values()].map((unsent) => unsent.close())), () => []);
     for (const queue of this.unsent.keys())
       this.giveUp(queue, Infinity, 'the app closed before the broker confirmed them');

@@ -11,6 +11,21 @@ import { BACK_ENDS, newCluster, plainQueue, SOON } from './support.js';
 const sharing = (seen) => [{ provide: 'SEEN', useValue: seen }];
 const SEEN = '@Inject("SEEN") Seen seen';
 
+test('says so when the app closes with jobs held in a transaction that is still open', async () => {
+  const { replica } = await newCluster('redis');
+  const send = `/** @Resource(name = "queue/${randomUUID()}") Queue jobs @Resource DataSource db */
+    const runner = db.createQueryRunner();
+    await runner.startTransaction();
+    await jobs.add('held', {});`;
+  const imports = [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)];
+  const { scripts, close, logs } = await replica({ app: { 'send.js': send }, imports });
+  await scripts.run('send');
+  await close();
+  expect(logs).toContainEqual(
+    expect.objectContaining({ level: 'error', message: expect.stringContaining('not sent') }),
+  );
+});
+
 describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
   test('take turns at a @Singleton, and two apps keep their own ticks', async () => {
     const seen: string[] = [];
