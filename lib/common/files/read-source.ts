@@ -6,12 +6,12 @@ import { describeReadFault, isMissing } from './fs-faults.js';
 // Without O_NONBLOCK, opening a named pipe waits for a writer. Windows has neither the flag nor such pipes.
 const READ_WITHOUT_WAITING = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
 
-/** The file's normalized text, why it cannot be had, or `undefined` when no file is there. */
-export function readSource(file: string, maxBytes: number): SourceText | undefined {
+/** The file's normalized text, why it cannot be had, or `undefined` when no file is there. `tooLarge` words that fault. */
+export function readSource(file: string, maxBytes: number, tooLarge?: string): SourceText | undefined {
   try {
     const descriptor = openSync(file, READ_WITHOUT_WAITING);
     try {
-      return readOpenFile(file, descriptor, maxBytes);
+      return readOpenFile(file, descriptor, maxBytes, tooLarge);
     } finally {
       closeSync(descriptor);
     }
@@ -26,15 +26,15 @@ export function sizeProblem(file: string, bytes: number, maxBytes: number): Prob
   return fileProblem(file, `${cause} Split it, move its data elsewhere, or raise \`limits.sourceBytes\`.`);
 }
 
-function readOpenFile(file: string, descriptor: number, maxBytes: number): SourceText | undefined {
+function readOpenFile(file: string, descriptor: number, maxBytes: number, tooLarge?: string): SourceText | undefined {
   const stats = fstatSync(descriptor);
   if (stats.isDirectory()) return undefined;
   if (!stats.isFile()) {
     return { problem: fileProblem(file, 'This is a pipe or a device. Replace it with a regular file.') };
   }
-  const oversize = sizeProblem(file, stats.size, maxBytes);
-  if (oversize) return { problem: oversize };
-  const bytes = readFileSync(descriptor);
-  const grown = sizeProblem(file, bytes.length, maxBytes);
-  return grown ? { problem: grown } : decodeSource(file, bytes);
+  const bytes = stats.size <= maxBytes ? readFileSync(descriptor) : undefined;
+  // It may have grown since it was measured.
+  const oversize = sizeProblem(file, bytes?.length ?? stats.size, maxBytes);
+  if (oversize) return { problem: { ...oversize, message: tooLarge ?? oversize.message } };
+  return decodeSource(file, bytes!);
 }

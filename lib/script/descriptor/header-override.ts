@@ -58,16 +58,13 @@ export class HeaderOverride {
     const { header } = this;
     const first = [...header.triggers, ...this.written.triggers].find((trigger) => trigger.kind === 'schedule');
     if (!first && isPattern(entry.name)) return;
-    const schedules = schedulesOf(entry.settings).map(({ cron, zone = first?.zone }): ScheduleTrigger => {
-      return {
-        kind: 'schedule',
-        offset: first?.offset ?? 0,
-        cron,
-        zone,
-        isPerNode: first?.isPerNode,
-        isPersistent: first?.isPersistent,
-      };
-    });
+    const kept = { offset: first?.offset ?? 0, isPerNode: first?.isPerNode, isPersistent: first?.isPersistent };
+    const schedules = schedulesOf(entry.settings).map(({ cron, zone = first?.zone }): ScheduleTrigger => ({
+      kind: 'schedule',
+      cron,
+      zone,
+      ...kept,
+    }));
     header.triggers = [...header.triggers.filter(({ kind }) => kind !== 'schedule'), ...schedules];
     this.record('schedule', entry);
   }

@@ -1,6 +1,6 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document, type YAMLError } from 'yaml';
 import { messageOf } from '../../common/errors.js';
-import { FindingError, type Finding, type Problem } from '../../common/problem.js';
+import { FindingError, type Problem } from '../../common/problem.js';
 import { printFault, problemIn, type DescriptorDocument, type Path } from './document.js';
 import { checkTree, QUOTE_STARS, startOf, TOO_DEEP } from './yaml-tree.js';
 
@@ -33,7 +33,6 @@ function explain({ code, message, pos: [offset] }: YAMLError, text: string): str
 
 /** JSON goes through the YAML parser too, which knows positions. */
 export function parseText(file: string, text: string): DescriptorDocument<unknown> | { problems: Problem[] } {
-  const refuse = (finding: Finding): { problems: Problem[] } => ({ problems: [problemIn(file, text, finding)] });
   try {
     const document = parseDocument(text, {
       schema: /\.json$/i.test(file) ? 'json' : 'core',
@@ -46,7 +45,7 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
     });
     // What follows the first syntax error mostly results from it.
     const [error] = [...document.errors, ...document.warnings];
-    if (error) return refuse({ offset: error.pos[0], message: explain(error, text) });
+    if (error) throw new FindingError(error.pos[0], explain(error, text));
     checkTree(document.contents);
     return {
       file,
@@ -54,11 +53,8 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
       problem: (fault) => problemIn(file, text, { offset: offsetOf(document, fault.path), message: printFault(fault) }),
     };
   } catch (error) {
-    if (error instanceof FindingError) return refuse(error);
-    return refuse({
-      offset: 0,
-      message: error instanceof RangeError ? TOO_DEEP : `${messageOf(error)}. ${SYNTAX_FIX}`,
-    });
+    const message = error instanceof RangeError ? TOO_DEEP : `${messageOf(error)}. ${SYNTAX_FIX}`;
+    return { problems: [problemIn(file, text, error instanceof FindingError ? error : { offset: 0, message })] };
   }
 }
 

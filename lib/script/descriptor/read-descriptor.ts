@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { readSource } from '../../common/files/read-source.js';
 import { ScriptLoadError } from '../../common/errors.js';
 import { fileProblem, type Problem } from '../../common/problem.js';
@@ -6,6 +5,7 @@ import { objectDocument, type DescriptorDocument } from './document.js';
 import { valueFaults } from './value-faults.js';
 
 const MAX_BYTES = 256 * 1024;
+const TOO_LARGE = `A descriptor can have at most ${MAX_BYTES} bytes. Move its data elsewhere.`;
 const MAX_PROBLEMS = 50;
 
 /** Reads and checks a descriptor, given as a file's path or as an object. Rejects with a `ScriptLoadError`. */
@@ -21,24 +21,14 @@ export async function readDescriptor(given: string | object): Promise<Descriptor
 }
 
 async function parseFile(file: string): Promise<DescriptorDocument<unknown>> {
-  const read = readSource(file, MAX_BYTES);
+  const read = readSource(file, MAX_BYTES, TOO_LARGE);
   if (!read) refuse([fileProblem(file, 'This is a folder, or a link that leads nowhere. Put the descriptor here.')]);
-  if ('problem' in read) refuse([sizeProblem(file) ?? { ...read.problem, sourceLine: '' }]);
+  if ('problem' in read) refuse([{ ...read.problem, sourceLine: '' }]);
   // A failed copy leaves such a file, and every restriction would be gone with it.
   if (read.text.trim() === '') refuse([fileProblem(file, 'This file is empty. If it is meant to be, write {} in it.')]);
   const { parseText } = await import('./parse-document.js');
   const parsed = parseText(file, read.text);
   return 'problems' in parsed ? refuse(parsed.problems) : parsed;
-}
-
-/** The reader's own message points to a limit that holds for scripts only. */
-function sizeProblem(file: string): Problem | undefined {
-  try {
-    if (statSync(file).size <= MAX_BYTES) return undefined;
-    return fileProblem(file, `A descriptor can have at most ${MAX_BYTES} bytes. Move its data elsewhere.`);
-  } catch {
-    return undefined;
-  }
 }
 
 function refuse(problems: Problem[]): never {

@@ -1,3 +1,4 @@
+import { attempt } from '../../common/attempt.js';
 import { didYouMean } from '../../common/suggest.js';
 
 export const DAY_MS = 86_400_000;
@@ -58,12 +59,7 @@ function processZone(): string {
 }
 
 function isKnownZone(zone: string): boolean {
-  try {
-    formatterFor(zone);
-    return true;
-  } catch {
-    return false;
-  }
+  return attempt(() => formatterFor(zone)) !== undefined;
 }
 
 function formatterFor(zone: string): Intl.DateTimeFormat {
