@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Scope } from '../database/scope.js';
 import type { Transactions } from '../database/transactions.js';
 import { messageOf } from '../common/errors.js';
 import { Access, callerOf, type AccessSettings } from './access.js';
@@ -133,28 +134,26 @@ export class Pipeline implements StageHost {
     checkRunOptions(options);
     const request = options?.request;
     const run = this.admit(script, request ? { ...origin, request } : origin, options);
+    if (options?.signal?.aborted) throw cancellation(script.name, ' before it started', options.signal.reason);
+    if (options?.timeout !== undefined) run.startedAt = performance.now();
     const outcome = this.start(run, params);
     return options?.onChanges ? outcome.finally(() => reportChanges(run, options)) : outcome;
   }
 
-  /** Makes a run with what it takes over from its caller, and puts it through the script's checks. */
+  /**
+   * Makes a run, and puts it through the script's checks. Here and in `start`, what few runs need is in methods of its
+   * own, because V8 inlines only so much code.
+   */
   private admit(script: MountedScript, origin: Origin, options: RunOptions | undefined): Execution<StageHost> {
     const cause = this.callChain.causeOf(origin);
-    const run = this.newRun(script, origin, options, cause);
-    if (options?.timeout !== undefined) run.startedAt = performance.now();
-    if (options?.caller) run.caller = callerOf(options.caller);
-    else run.caller = cause ? inheritedCaller(origin, cause) : origin.background?.caller;
+    let run = script.spareRun as Execution<StageHost> | undefined;
+    if (run && origin === CALL && !options && !cause) script.spareRun = undefined;
+    else run = this.newRun(script, origin, options, cause);
     this.callChain.admit(run);
-
     const scope = this.transactions.current;
-    const isDry = options?.dryRun === true;
-    const given = options?.transaction;
-    if (script.stages.declaresTransaction || scope || isDry || given || origin.parent?.dryRun) {
-      run.runTransaction = new RunTransaction(run, this.transactions, inheritedScope(origin, scope), isDry, given);
-    }
+    if (script.stages.declaresTransaction || scope || options || cause) this.addTransaction(run, scope);
     script.stages.check?.(run);
     if (!isEnabled(script)) throw disabledError(script);
-    if (options?.signal?.aborted) throw cancellation(script.name, ' before it started', options.signal.reason);
     return run;
   }
 
@@ -164,18 +163,32 @@ export class Pipeline implements StageHost {
     options: RunOptions | undefined,
     cause: Execution | undefined,
   ): Execution<StageHost> {
-    const { spareRun } = script;
-    if (spareRun && origin === CALL && !options && !cause) {
-      script.spareRun = undefined;
-      return spareRun as Execution<StageHost>;
-    }
     const timeoutMs = options?.timeout ?? (origin.trigger === 'startup' ? Infinity : this.settings.timeoutMs);
-    return new Execution<StageHost>(this, script, origin, options, cause, timeoutMs);
+    const run = new Execution<StageHost>(this, script, origin, options, cause, timeoutMs);
+    if (options?.caller) run.caller = callerOf(options.caller);
+    else run.caller = cause ? inheritedCaller(origin, cause) : origin.background?.caller;
+    return run;
+  }
+
+  private addTransaction(run: Execution, scope: Scope | undefined): void {
+    const { script, origin, options } = run;
+    const isDry = options?.dryRun === true;
+    const given = options?.transaction;
+    if (script.stages.declaresTransaction || scope || isDry || given || origin.parent?.dryRun) {
+      run.runTransaction = new RunTransaction(run, this.transactions, inheritedScope(origin, scope), isDry, given);
+    }
   }
 
   private start(run: Execution<StageHost>, params: unknown): Promise<unknown> {
-    const { script, origin } = run;
+    const { script } = run;
     const inputs = script.params.read(params);
+    if (run.origin !== CALL || run.cause || script.secretInputs || script.header.history) this.openOutput(run, inputs);
+    return this.callChain.shouldTrace(run) ? this.executeTraced(run, inputs) : this.execute(run, inputs);
+  }
+
+  /** Tells the run what to mask, and the history of a run that it keeps however it ends. */
+  private openOutput(run: Execution, inputs: unknown[]): void {
+    const { script, origin } = run;
     const inherited = (run.cause ?? origin.background)?.secrets;
     if (inherited || script.secretInputs) run.output.secrets = Secrets.of(script, inputs, inherited);
     if (origin.background?.isQuiet) run.output.isQuiet = true;
@@ -184,7 +197,6 @@ export class Pipeline implements StageHost {
       this.observer.began(run, inputs);
       run.startedAt ??= performance.now();
     }
-    return this.callChain.shouldTrace(run) ? this.executeTraced(run, inputs) : this.execute(run, inputs);
   }
 
   private executeTraced(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {
