@@ -1,3 +1,5 @@
+import type { Integer } from './json-types.js';
+
 /** A fault at an offset of some text. The message names the cause and then the fix. */
 export interface Finding {
   offset: number;
@@ -8,9 +10,9 @@ export interface Finding {
 export interface Problem {
   file: string;
   /** Counted from 1. */
-  line: number;
+  line: Integer;
   /** Counted from 1. */
-  column: number;
+  column: Integer;
   /** The cause, and then the fix. */
   message: string;
   /** The offending line, cut to the part around the column when it is very long. */

@@ -1,3 +1,4 @@
+import type { Integer } from '../common/json-types.js';
 import { counted } from '../common/counted.js';
 import { coverageInWords, rowsInWords } from '../common/dry-run-words.js';
 import type { Statement } from './sql/statements.js';
@@ -12,8 +13,8 @@ export interface Change {
   table: string | null;
   /** The SQL, with no values in it. */
   statement: string;
-  /** Null when the database does not say. */
-  rowCount: number | null;
+  /** Null when the number is unknown, which is not 0. */
+  rowCount: Integer | null;
 }
 
 const MAX_STATEMENT_LENGTH = 1000;

@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
+import type { Integer } from '../common/json-types.js';
 import { messageOf } from '../common/errors.js';
 
 /** One statement that a run issued. */
@@ -10,7 +11,7 @@ export interface Query {
   /** With any wait for the connection. */
   ms: number;
   /** Null when the database does not say. */
-  rowCount: number | null;
+  rowCount: Integer | null;
   error?: string;
 }
 

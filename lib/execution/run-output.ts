@@ -1,4 +1,5 @@
 import type { LogLevel } from '@nestjs/common';
+import type { Integer } from '../common/json-types.js';
 import type { Secrets } from './secrets.js';
 
 /** Room for what the module itself says of a run whose log is full. */
@@ -9,7 +10,7 @@ export interface RunWarning {
   code: string;
   message: string;
   /** Where in the script's own text it arose. */
-  line?: number;
+  line?: Integer;
 }
 
 /** What a run has to tell the history. A run that says nothing and is not recorded has none. */

@@ -1,12 +1,15 @@
 import { HttpException, HttpStatus } from '@nestjs/common';
+import type { Integer } from '../common/json-types.js';
 import { FluidScriptError, InvalidParamsError, LimitExceededError, ScriptLoadError } from '../common/errors.js';
+import type { ParamIssue } from '../common/errors.js';
+import type { Problem } from '../common/problem.js';
 
 export interface ErrorBody {
-  statusCode: number;
+  statusCode: Integer;
   code: string;
   message: string;
-  issues?: unknown;
-  problems?: unknown;
+  issues?: readonly ParamIssue[];
+  problems?: readonly Problem[];
 }
 
 const STATUSES: Record<string, number> = {

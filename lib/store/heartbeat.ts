@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import type { IsoTime } from '../common/json-types.js';
 import { fromJson, toIso, toJson } from './codecs.js';
 import type { Database } from './database/database.js';
 import { isRunning, identityOfThisProcess } from './process-identity.js';
@@ -12,8 +13,8 @@ const GRACE_MS = 3 * BEAT_MS;
 
 export interface Replica {
   name: string;
-  startedAt: string;
-  seenAt: string;
+  startedAt: IsoTime;
+  seenAt: IsoTime;
 }
 
 /** This process's heartbeat in the store, and its judgement of which others are alive. */

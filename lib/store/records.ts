@@ -1,4 +1,5 @@
 import type { LogLevel } from '@nestjs/common';
+import type { Integer, IsoTime } from '../common/json-types.js';
 import type { Change } from '../database/change-log.js';
 import type { Query } from '../database/query-log.js';
 import type { Caller } from '../execution/access.js';
@@ -29,8 +30,8 @@ export type RunAction = 'run' | 'eval' | 'save' | 'delete';
 
 export interface LogLine {
   /** Counts a run's lines from 1. */
-  seq: number;
-  time: string;
+  seq: Integer;
+  time: IsoTime;
   level: LogLevel;
   message: string;
 }
@@ -41,8 +42,8 @@ export interface RunError {
   code?: string;
   stack?: string;
   /** Where in the script's own text it was thrown. */
-  line?: number;
-  column?: number;
+  line?: Integer;
+  column?: Integer;
 }
 
 export interface Progress {
@@ -52,7 +53,7 @@ export interface Progress {
   secondsLeft?: number;
 }
 
-/** A run as lists show it. Every time is an ISO text. */
+/** A run as lists show it. */
 export interface RunSummary {
   id: string;
   action: RunAction;
@@ -68,32 +69,36 @@ export interface RunSummary {
   status: RunStatus;
   error: RunError | null;
   progress: Progress | null;
-  createdAt: string;
-  startedAt: string | null;
-  finishedAt: string | null;
+  createdAt: IsoTime;
+  startedAt: IsoTime | null;
+  finishedAt: IsoTime | null;
   /** In a cluster, the process that has or last had it. */
   replica?: string;
-  /** Set once it has stored a checkpoint, from which it can be paused and resumed. */
+  /** Whether it has a checkpoint, from which it can be resumed after a pause or a failure. */
   resumable?: true;
 }
 
 /** One run, as plain JSON data within bounds and with no secret in it. */
 export interface Run extends RunSummary {
+  /** Secret ones are masked. */
   params: Record<string, unknown>;
   result: unknown;
   /** Whether the result was cut to fit its limit. */
   resultCut: boolean;
-  /** Of a dry run; or, for a request for approval, of the requester's last dry run of it. */
+  /** What a dry run wrote and undid, through the clients in `coverage`. A request for approval has its last dry run's. */
   changes: Change[] | null;
-  /** The database clients that a dry run covered. Null for other runs, and for one that was stored without it. */
+  /**
+   * The database clients that a dry run covered. Empty if it covered no database.
+   * Null for other runs, and for a dry run that an earlier release stored.
+   */
   coverage: string[] | null;
-  /** One for each code. A warning may be added after the run's end. */
+  /** One for each code. `LATE_WRITE_REFUSED` may be added after the run has ended. */
   warnings: RunWarning[];
   /** The text of an evaluation, or of what waits for approval. */
   source: string | null;
   /** The first statements of a run that asked for them, once it has ended, and how many there were in all. */
   queries?: Query[];
-  queryCount?: number;
+  queryCount?: Integer;
   logs: LogLine[];
 }
 
@@ -110,15 +115,15 @@ export interface NewAuditEntry {
 
 export interface AuditEntry extends Required<NewAuditEntry> {
   id: string;
-  time: string;
+  time: IsoTime;
 }
 
 export interface NewRevision {
   script: string;
   /** The file, relative to the user library. */
   path: string;
-  /** Null, like `source`, for a deletion. */
   revision: string | null;
+  /** Null for a deletion, as `revision` is. */
   source: string | null;
   /** A caller's name, `system` for a call from code, or null for an edit on disk. */
   author: string | null;
@@ -126,12 +131,13 @@ export interface NewRevision {
 
 export interface Revision extends NewRevision {
   id: string;
-  time: string;
+  time: IsoTime;
 }
 
-/** Newest first. `next` is the `cursor` of the following page. */
+/** Newest first. */
 export interface Page<T> {
   items: T[];
+  /** The `cursor` of the following page. */
   next?: string;
 }
 

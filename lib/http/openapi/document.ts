@@ -4,7 +4,7 @@ import { accessOf } from '../access/http-caller.js';
 import { readersOf } from '../arguments.js';
 import { routesOf } from '../host/route-table.js';
 import { ERROR_RESPONSES, operation, ROUTE_DOC, type RouteDoc } from './operation.js';
-import { SCHEMAS } from './schemas.js';
+import { COMPONENTS } from './schemas.generated.js';
 import { scriptPaths } from './script-paths.js';
 
 /** Injects the controllers that are mounted. */
@@ -52,7 +52,7 @@ export function openApiDocument(controllers: Type[], scripts: ScriptInfo[]): obj
     paths: { ...routePaths(controllers), ...scriptPaths(scripts) },
     components: {
       securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } },
-      schemas: SCHEMAS,
+      schemas: COMPONENTS,
       responses: ERROR_RESPONSES,
     },
   };

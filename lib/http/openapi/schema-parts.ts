@@ -32,7 +32,3 @@ export function objectOf(required: Record<string, Schema>, optional: Record<stri
   const names = Object.keys(required);
   return { type: 'object', properties: { ...required, ...optional }, ...(names.length > 0 && { required: names }) };
 }
-
-export function pageOf(name: string): Schema {
-  return objectOf({ items: listOf(ref(name)) }, { next: described(TEXT, 'The `cursor` of the following page.') });
-}

@@ -1,24 +1,16 @@
+import type { Integer } from '../../common/json-types.js';
 import { InvalidParamsError } from '../../common/errors.js';
 import type { MountedScript } from '../../execution/script.js';
 import { assertFits } from '../../runs/new-record.js';
 import { CsvFault } from '../../script/params/csv/decode-csv.js';
 import { readContent, type CsvContent } from '../../script/params/csv/read-csv.js';
 import { quote } from '../../script/params/refusal.js';
-import { described, INTEGER, listOf, objectOf, TEXT } from '../openapi/schema-parts.js';
 
 export interface CsvPreview extends CsvContent {
-  count: number;
+  count: Integer;
+  /** Why a run would refuse the file, with a line for each fault in its rows. */
   fault?: string;
 }
-
-export const CSV_PREVIEW = objectOf(
-  {
-    count: INTEGER,
-    rows: described(listOf({ type: 'object' }), 'Empty for a secret parameter.'),
-    ignored: described(listOf(TEXT), 'The headings that the script declares no column for.'),
-  },
-  { fault: described(TEXT, 'Why a run would refuse the file, with a line for each fault in its rows.') },
-);
 
 export function previewCsv(script: MountedScript, param: string, file: unknown, maxBytes: number): CsvPreview {
   const spec = script.header.params.find(({ name, type }) => name === param && type === 'Csv');

@@ -7,7 +7,8 @@ import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js'
 import { PathParam, QueryParams, HttpReply } from '../input.js';
 import { RUN } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
-import { pageOf, TEXT } from '../openapi/schema-parts.js';
+import { TEXT } from '../openapi/schema-parts.js';
+import { ANSWERS } from '../openapi/schemas.generated.js';
 import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { csvName } from './csv-name.js';
@@ -30,7 +31,7 @@ export class HistoryController {
 
   @Get('api/runs')
   @Needs()
-  @Documented('listRuns', 'List runs', { 200: answer('Newest first.', pageOf('RunSummary')), errors: [503], needs })
+  @Documented('listRuns', 'List runs', { 200: answer('Newest first.', ANSWERS.runs), errors: [503], needs })
   async list(
     @QueryParams(RUN_QUERY) query: Parsed<typeof RUN_QUERY>,
     @CurrentCaller() caller: HttpCaller,

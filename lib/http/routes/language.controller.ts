@@ -7,8 +7,8 @@ import { SETTINGS, type Settings } from '../../options/settings.js';
 import { LazyLanguage } from '../../library/language/live/lazy-language.js';
 import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
 import { JsonBody } from '../input.js';
-import { CHECKED, COMPLETIONS, HOVER } from '../openapi/language-schemas.js';
 import { answer, Documented } from '../openapi/operation.js';
+import { ANSWERS } from '../openapi/schemas.generated.js';
 import type { Parsed } from '../request-schema.js';
 import { assertSourceFits, LANGUAGE_BODY } from './bodies.js';
 import { Visibility } from './visibility.js';
@@ -27,7 +27,7 @@ export class LanguageController {
 
   @Post('api/language/check')
   @Needs('edit', 'eval')
-  @Documented('checkSource', 'Find the problems of source text', { 200: answer(SPANS, CHECKED) })
+  @Documented('checkSource', 'Find the problems of source text', { 200: answer(SPANS, ANSWERS.checked) })
   async check(@JsonBody(LANGUAGE_BODY) body: Body, @CurrentCaller() caller: HttpCaller): Promise<Checked> {
     const { source, name } = this.read(body);
     // Checking the text under a name can reveal scripts that only an editor may see.
@@ -36,7 +36,7 @@ export class LanguageController {
 
   @Post('api/language/complete')
   @Needs('edit', 'eval')
-  @Documented('completeSource', 'List what fits at an offset', { 200: answer(SPANS, COMPLETIONS) })
+  @Documented('completeSource', 'List what fits at an offset', { 200: answer(SPANS, ANSWERS.completions) })
   async complete(@JsonBody(LANGUAGE_BODY) body: Body, @CurrentCaller() caller: HttpCaller): Promise<Completions> {
     const { source, offset } = this.read(body);
     return (await this.language.get()).complete(source, offset, () => this.scriptsFor(caller));
@@ -44,7 +44,7 @@ export class LanguageController {
 
   @Post('api/language/hover')
   @Needs('edit', 'eval')
-  @Documented('explainSource', 'Explain the word at an offset', { 200: answer(SPANS, HOVER) })
+  @Documented('explainSource', 'Explain the word at an offset', { 200: answer(SPANS, ANSWERS.hover) })
   async hover(
     @JsonBody(LANGUAGE_BODY) body: Body,
     @CurrentCaller() caller: HttpCaller,

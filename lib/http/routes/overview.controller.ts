@@ -1,5 +1,4 @@
 import { Get, Inject, type Type } from '@nestjs/common';
-import type { Permission } from '../../options/http-option.js';
 import { SETTINGS, type SettingsWithHttp } from '../../options/settings.js';
 import type { AuditEntry, Page } from '../../store/records.js';
 import { Store } from '../../store/store.js';
@@ -10,25 +9,14 @@ import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js'
 import { QueryParams, HttpReply } from '../input.js';
 import { CONTROLLERS, openApiDocument } from '../openapi/document.js';
 import { answer, Documented } from '../openapi/operation.js';
-import { pageOf, ref, TEXT } from '../openapi/schema-parts.js';
-import { CLUSTER } from '../openapi/status-schema.js';
+import { ref, TEXT } from '../openapi/schema-parts.js';
+import { ANSWERS } from '../openapi/schemas.generated.js';
 import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { AUDIT_QUERY } from './queries.js';
 import { ScriptViews } from './script-view.js';
+import type { Me } from './status.js';
 import { Visibility } from './visibility.js';
-
-export interface Me {
-  name: string;
-  roles: readonly string[];
-  permissions: Permission[];
-  mode: 'run-only' | 'full';
-  profile: string;
-  approveSource: boolean;
-  /** Tells a client that it may repeat a request. Earlier releases ignore the header. */
-  idempotencyKeys: boolean;
-  coverage?: string[];
-}
 
 /** What concerns the app as a whole. */
 export class OverviewController {
@@ -65,7 +53,7 @@ export class OverviewController {
   @Get('api/cluster')
   @Needs('edit', 'approve')
   @Documented('getCluster', 'List the replicas, and the queues that scripts consume', {
-    200: answer('Both are empty without the option `cluster`.', CLUSTER),
+    200: answer('Both are empty without the option `cluster`.', ANSWERS.cluster),
     errors: [503],
   })
   async cluster(): Promise<ClusterStatus> {
@@ -74,7 +62,7 @@ export class OverviewController {
 
   @Get('api/audit')
   @Needs('edit', 'approve')
-  @Documented('listAudit', 'List who did what', { 200: answer('Newest first.', pageOf('AuditEntry')), errors: [503] })
+  @Documented('listAudit', 'List who did what', { 200: answer('Newest first.', ANSWERS.audit), errors: [503] })
   audit(@QueryParams(AUDIT_QUERY) query: Parsed<typeof AUDIT_QUERY>): Promise<Page<AuditEntry>> {
     return this.store.audit(query);
   }

@@ -11,9 +11,14 @@ import type { HostReply } from '../host/host-reply.js';
 import { seesAll } from './visibility.js';
 
 export interface ScriptView extends ScriptInfo {
+  /** Relative to its library. */
+  file: string;
+  /** The hash of the text, helpers included. */
   revision: string;
   /** Whether the script's roles let the caller run it. */
   allowed: boolean;
+  /** Only with `edit` or `approve`, and never in a list. */
+  source?: string;
 }
 
 /** Shows scripts as the API does: with their revision, and with nothing of the server's folders. */

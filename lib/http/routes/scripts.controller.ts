@@ -11,11 +11,11 @@ import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js'
 import { JsonBody, PathParam, QueryParams, HttpReply, UncheckedBody } from '../input.js';
 import { RUN_OUTCOMES, scriptAnswer } from '../openapi/answers.js';
 import { answer, Documented } from '../openapi/operation.js';
-import { listOf, objectOf, pageOf, ref } from '../openapi/schema-parts.js';
+import { ANSWERS } from '../openapi/schemas.generated.js';
 import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { PREVIEW_BODY, RUN_BODY, SWITCH_BODY } from './bodies.js';
-import { CSV_PREVIEW, previewCsv, type CsvPreview } from './csv-preview.js';
+import { previewCsv, type CsvPreview } from './csv-preview.js';
 import { Idempotency } from './idempotency.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { PAGE_QUERY } from './queries.js';
@@ -39,7 +39,7 @@ export class ScriptsController {
   @Get('api/scripts')
   @Needs('view')
   @Documented('listScripts', 'List the scripts', {
-    200: answer('The scripts that the caller may see.', objectOf({ items: listOf(ref('Script')) })),
+    200: answer('The scripts that the caller may see.', ANSWERS.scripts),
   })
   list(@CurrentCaller() caller: HttpCaller): { items: ScriptView[] } {
     const items = this.visibility.scripts(caller).map((script) => this.views.of(script, caller));
@@ -75,7 +75,7 @@ export class ScriptsController {
   @Get('api/scripts/:name/revisions')
   @Needs('edit')
   @Documented('listRevisions', "List a user script's texts", {
-    200: answer('Newest first.', pageOf('Revision')),
+    200: answer('Newest first.', ANSWERS.revisions),
     errors: [503],
   })
   revisions(
@@ -88,7 +88,7 @@ export class ScriptsController {
   @Post('api/scripts/:name/preview')
   @Needs('run')
   @Documented('previewCsv', 'Read a CSV file as a run would, and run nothing', {
-    200: answer('The rows that the script would get, or why it would get none.', CSV_PREVIEW),
+    200: answer('The rows that the script would get, or why it would get none.', ANSWERS.csvPreview),
     errors: [404],
   })
   preview(

@@ -10,7 +10,7 @@ import { Libraries } from '../../library/loading/libraries.js';
 import { Metrics } from '../../runs/metrics/metrics.js';
 import { Needs } from '../access/http-caller.js';
 import { answer, Documented } from '../openapi/operation.js';
-import { STATUS } from '../openapi/status-schema.js';
+import { ANSWERS } from '../openapi/schemas.generated.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
 
 const NEXT_TIMES = 3;
@@ -31,7 +31,7 @@ export class StatusController {
 
   @Get('api/status')
   @Needs('edit', 'approve')
-  @Documented('getStatus', 'Describe the state of this process', { 200: answer('The state.', STATUS) })
+  @Documented('getStatus', 'Describe the state of this process', { 200: answer('The state.', ANSWERS.status) })
   async status(): Promise<Status> {
     await this.metrics.refresh(READING_AGE_MS, READING_TIMEOUT_MS);
     const scripts = this.registry.all();

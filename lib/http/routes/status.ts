@@ -1,5 +1,20 @@
+import type { Integer, IsoTime } from '../../common/json-types.js';
 import type { Problem } from '../../common/problem.js';
 import type { StartupOutcome } from '../../execution/script-state.js';
+import type { Permission } from '../../options/http-option.js';
+
+export interface Me {
+  name: string;
+  roles: readonly string[];
+  permissions: Permission[];
+  mode: 'run-only' | 'full';
+  profile: string;
+  approveSource: boolean;
+  /** Always true. Releases that ignore `Idempotency-Key` leave it out. */
+  idempotencyKeys: boolean;
+  /** The database clients that a dry run would cover. Left out if there are none. */
+  coverage?: string[];
+}
 
 /** The answer of `GET status`: what this process holds in memory. Each `off` says why something does not run. */
 export interface Status {
@@ -24,9 +39,9 @@ export interface ScheduleStatus {
   script: string;
   cron: string;
   zone: string;
-  next: string[];
+  next: IsoTime[];
   /** Of all the script's schedules together. */
-  skippedTicks: number;
+  skippedTicks: Integer;
   off?: string;
 }
 
@@ -35,10 +50,10 @@ export interface MetricStatus {
   name: string;
   help?: string;
   /** Absent until there is a reading. */
-  time?: string;
+  time?: IsoTime;
   /** The first few. A value is text because JSON has no NaN or Infinity. */
   samples: { labels: Record<string, string>; value: string }[];
-  sampleCount: number;
+  sampleCount: Integer;
   error?: string;
   off?: string;
 }

@@ -1,7 +1,9 @@
+import type { Integer } from '../../common/json-types.js';
+
 /** A stretch of a script's text, in UTF-16 offsets. */
 export interface Span {
-  from: number;
-  to: number;
+  from: Integer;
+  to: Integer;
 }
 
 export interface Diagnostic extends Span {

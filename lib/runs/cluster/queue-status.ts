@@ -1,4 +1,5 @@
 import type { Queue } from 'bullmq';
+import type { Integer } from '../../common/json-types.js';
 import { messageOf } from '../../common/errors.js';
 import type { Registry } from '../../execution/registry.js';
 import type { Broker } from './broker.js';
@@ -11,9 +12,9 @@ export interface QueueStatus {
   name: string;
   script: string;
   /** By state. Absent, like `failed`, when the broker did not answer. */
-  counts?: Record<string, number>;
+  counts?: Record<string, Integer>;
   /** The latest jobs that have used up their attempts. */
-  failed?: { id: string; name: string; reason: string; attempts: number }[];
+  failed?: { id: string; name: string; reason: string; attempts: Integer }[];
   error?: string;
 }
 

@@ -13,7 +13,7 @@ const PSQL_COUNT = /\n\(\d+ rows?\)\s*$/;
 
 export interface CsvContent {
   rows: CsvRow[];
-  /** The headings that no column is declared for. */
+  /** The headings that the script declares no column for. */
   ignored: string[];
 }
 

@@ -8,9 +8,9 @@ export type * from '../../../../store/records.js';
 export type { RunStatus } from '../../../../store/run-status.js';
 export type { Permission } from '../../../../options/http-option.js';
 export type { CsvPreview } from '../../../routes/csv-preview.js';
-export type { Me } from '../../../routes/overview.controller.js';
+export type { Me } from '../../../routes/status.js';
 
 /** A value after its trip through JSON. */
 export type Wire<T> = T extends Date ? string : T extends object ? { [K in keyof T]: Wire<T[K]> } : T;
 
-export type Script = Wire<ScriptView> & { source?: string };
+export type Script = Wire<ScriptView>;
