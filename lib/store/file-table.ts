@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { fromJson, toJson, toKey } from './codecs.js';
+import { insert } from './database/database.js';
 import type { UseSession } from './session.js';
 
 /** In place of a hash: the store has never had the file, or it was deleted. */
@@ -46,10 +47,8 @@ export class FileTable {
   /** All or nothing. False when someone else has changed one of the files first. */
   write(changes: FileChange[]): Promise<boolean> {
     return this.use(async ({ database }) => {
-      const insert = `INSERT INTO {files} (path_key, hash, changes, path) VALUES (?, ?, 0, ?) ${database.dialect.orUpdate('path_key', 'path_key')}`;
-      for (const { path, replaces } of changes) {
-        if (replaces === NEVER_STORED)
-          await database.commit([{ sql: insert, params: [toKey(path), replaces, toJson(path)] }]);
+      for (const { path } of changes.filter(({ replaces }) => replaces === NEVER_STORED)) {
+        await insert(database, 'files', { path_key: toKey(path), hash: NEVER_STORED, changes: 0, path: toJson(path) });
       }
       const sql = 'UPDATE {files} SET hash = ?, content = ?, changes = changes + 1 WHERE path_key = ? AND hash = ?';
       return database.commit(

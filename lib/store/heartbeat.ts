@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { IsoTime } from '../common/json-types.js';
 import { fromJson, toIso, toJson } from './codecs.js';
-import type { Database } from './database/database.js';
+import { change, type Database } from './database/database.js';
 import { isRunning, identityOfThisProcess } from './process-identity.js';
 
 export const BEAT_MS = 5000;
@@ -30,7 +30,7 @@ export class Heartbeat {
   async beat(): Promise<void> {
     const { now, orUpdate } = this.database.dialect;
     const sql = `INSERT INTO {processes} (id, place, seen_at) VALUES (?, ?, ${now}) ${orUpdate('id', 'seen_at')}`;
-    await this.database.commit([{ sql, params: [this.id, toJson(this.identity)] }]);
+    await change(this.database, sql, this.id, toJson(this.identity));
     const time = performance.now();
     if (time - this.lastBeat > GRACE_MS) this.steadySince = time;
     this.lastBeat = time;
@@ -63,6 +63,6 @@ export class Heartbeat {
   }
 
   async forget(id: string): Promise<void> {
-    await this.database.commit([{ sql: 'DELETE FROM {processes} WHERE id = ?', params: [id] }]);
+    await change(this.database, 'DELETE FROM {processes} WHERE id = ?', id);
   }
 }

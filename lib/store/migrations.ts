@@ -2,8 +2,11 @@ import { StoreError } from '../common/errors.js';
 import { TABLE_PREFIX, type Database } from './database/database.js';
 import type { Dialect } from './database/dialects.js';
 
-const table = (name: string, columns: string, { tableOptions }: Dialect): string =>
-  `CREATE TABLE IF NOT EXISTS {${name}} (${columns}) ${tableOptions}`;
+/** From the columns of each table, by its name. */
+const create = ({ tableOptions }: Dialect, tables: Record<string, string>): string[] =>
+  Object.entries(tables).map(([name, columns]) => `CREATE TABLE IF NOT EXISTS {${name}} (${columns}) ${tableOptions}`);
+const addToRuns = ({ addColumn, text }: Dialect, ...columns: string[]): string[] =>
+  columns.map((column) => `ALTER TABLE {runs} ${addColumn} ${column} ${text}`);
 
 export const indexName = (name: string, by: string): string => `${TABLE_PREFIX}${name}_by_${by}`;
 
@@ -33,7 +36,7 @@ function firstFormat(dialect: Dialect): string[] {
     processes: `id ${key} NOT NULL PRIMARY KEY, place ${text} NOT NULL, seen_at BIGINT NOT NULL`,
   };
   return [
-    ...Object.entries(tables).map(([name, columns]) => table(name, columns, dialect)),
+    ...create(dialect, tables),
     pageIndex('runs', 'time'),
     pageIndex('runs', 'script', 'script_key'),
     pageIndex('runs', 'script_status', 'script_key', 'status'),
@@ -50,45 +53,29 @@ function firstFormat(dialect: Dialect): string[] {
   ];
 }
 
-function tracedSql({ addColumn, text }: Dialect): string[] {
-  return ['queries', 'query_count'].map((column) => `ALTER TABLE {runs} ${addColumn} ${column} ${text}`);
-}
+const tracedSql = (dialect: Dialect): string[] => addToRuns(dialect, 'queries', 'query_count');
 
 function replicasAndTasks(dialect: Dialect): string[] {
-  const { addColumn, key, text } = dialect;
-  return [
-    ...['replica', 'resumable', 'wish'].map((column) => `ALTER TABLE {runs} ${addColumn} ${column} ${text}`),
-    table(
-      'tasks',
-      `run_id ${key} NOT NULL PRIMARY KEY, revivals INTEGER NOT NULL, checkpoint ${text}, plan ${text}`,
-      dialect,
-    ),
-    table('locks', `name ${key} NOT NULL PRIMARY KEY, owner ${key} NOT NULL`, dialect),
-    table(
-      'files',
-      `path_key ${key} NOT NULL PRIMARY KEY, hash ${key} NOT NULL, changes INTEGER NOT NULL, path ${text}, content ${text}`,
-      dialect,
-    ),
-  ];
+  const { key, text } = dialect;
+  const tables = {
+    tasks: `run_id ${key} NOT NULL PRIMARY KEY, revivals INTEGER NOT NULL, checkpoint ${text}, plan ${text}`,
+    locks: `name ${key} NOT NULL PRIMARY KEY, owner ${key} NOT NULL`,
+    files: `path_key ${key} NOT NULL PRIMARY KEY, hash ${key} NOT NULL, changes INTEGER NOT NULL, path ${text}, content ${text}`,
+  };
+  return [...addToRuns(dialect, 'replica', 'resumable', 'wish'), ...create(dialect, tables)];
 }
 
 /** Warnings are rows of their own, so that one which comes after a run's end, from any process, overwrites nothing. */
 function coverageAndWarnings(dialect: Dialect): string[] {
-  const { addColumn, serial, key, text } = dialect;
-  const columns = `seq ${serial}, created_at BIGINT NOT NULL, run_id ${key} NOT NULL, code_key ${key} NOT NULL,
-      entry ${text} NOT NULL, UNIQUE (run_id, code_key)`;
-  return [
-    `ALTER TABLE {runs} ${addColumn} coverage ${text}`,
-    table('warnings', columns, dialect),
-    pageIndex('warnings', 'time'),
-    table(
-      'request_keys',
-      `id ${key} NOT NULL PRIMARY KEY, created_at BIGINT NOT NULL, digest ${key} NOT NULL, run_id ${key} NOT NULL`,
-      dialect,
-    ),
-    index('request_keys', 'time', ['created_at']),
-    table('ticks', `name ${key} NOT NULL PRIMARY KEY, seen_until BIGINT NOT NULL`, dialect),
-  ];
+  const { serial, key, text } = dialect;
+  const tables = {
+    warnings: `seq ${serial}, created_at BIGINT NOT NULL, run_id ${key} NOT NULL, code_key ${key} NOT NULL,
+      entry ${text} NOT NULL, UNIQUE (run_id, code_key)`,
+    request_keys: `id ${key} NOT NULL PRIMARY KEY, created_at BIGINT NOT NULL, digest ${key} NOT NULL, run_id ${key} NOT NULL`,
+    ticks: `name ${key} NOT NULL PRIMARY KEY, seen_until BIGINT NOT NULL`,
+  };
+  const indexes = [pageIndex('warnings', 'time'), index('request_keys', 'time', ['created_at'])];
+  return [...addToRuns(dialect, 'coverage'), ...create(dialect, tables), ...indexes];
 }
 
 /**
@@ -108,7 +95,7 @@ export async function migrate(database: Database): Promise<void> {
   const found = await formatOf(database).catch(() => 0);
   for (let version = found + 1; version <= MIGRATIONS.length; version++) {
     await database.migrate([
-      { sql: table('format', 'version INTEGER NOT NULL PRIMARY KEY, applied_at BIGINT NOT NULL', dialect) },
+      { sql: create(dialect, { format: 'version INTEGER NOT NULL PRIMARY KEY, applied_at BIGINT NOT NULL' })[0]! },
       // Another replica may have got there first.
       { sql: `SELECT COUNT(*) FROM {format} WHERE version >= ${version} HAVING COUNT(*) = 0`, isGuard: true },
       ...MIGRATIONS[version - 1]!(dialect).map((sql) => ({ sql })),

@@ -1,53 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fromJson, scriptKey, toJson } from './codecs.js';
-import type { Database, Value } from './database/database.js';
-import type { Heartbeat } from './heartbeat.js';
+import { fromJson, toJson } from './codecs.js';
+import { change, insert } from './database/database.js';
+import type { StoreSession } from './session.js';
+
+// The mark of a script that runs once: claimed by the process that is at it, and finished when it has succeeded.
 
 const POLL_MS = 200;
+const IS_UNFINISHED = 'script_key = ? AND finished_at IS NULL';
+const CHANGE_OWNER = `UPDATE {once} SET owner = ? WHERE owner = ? AND ${IS_UNFINISHED}`;
 
-/** The mark of a script that runs once: claimed by the process that is at it, and finished when it has succeeded. */
-export class OnceMark {
-  private readonly key: string;
-
-  constructor(
-    private readonly database: Database,
-    private readonly heartbeat: Heartbeat,
-    script: string,
-  ) {
-    this.key = scriptKey(script);
-  }
-
-  /** Gives the revision that has succeeded, or else undefined as soon as this process holds the claim. */
-  async claim(): Promise<string | undefined> {
-    const { database, heartbeat, key } = this;
-    const ifMissing = database.dialect.orUpdate('script_key', 'script_key');
-    await database.commit([
-      { sql: `INSERT INTO {once} (script_key, owner) VALUES (?, '') ${ifMissing}`, params: [key] },
-    ]);
-    for (;;) {
-      const [mark] = await database.read('SELECT * FROM {once} WHERE script_key = ?', [key]);
-      if (!mark) return this.claim();
-      if (mark.finished_at !== null) return fromJson<string>(mark.revision);
-      const isFree = !(await heartbeat.aliveIds()).has(mark.owner);
-      if (isFree && (await this.changeOwner(String(mark.owner), heartbeat.id))) return undefined;
-      await sleep(POLL_MS);
+/** Gives the revision that has succeeded, or else undefined as soon as this process holds the claim. */
+export async function claimMark({ database, heartbeat }: StoreSession, key: string): Promise<string | undefined> {
+  for (;;) {
+    const [mark] = await database.read('SELECT * FROM {once} WHERE script_key = ?', [key]);
+    if (!mark) {
+      await insert(database, 'once', { script_key: key, owner: '' });
+      continue;
     }
+    if (mark.finished_at !== null) return fromJson<string>(mark.revision);
+    const isFree = !(await heartbeat.aliveIds()).has(mark.owner);
+    if (isFree && (await change(database, CHANGE_OWNER, heartbeat.id, String(mark.owner), key))) return undefined;
+    await sleep(POLL_MS);
   }
+}
 
-  finish(revision: string): Promise<boolean> {
-    return this.change('revision = ?, finished_at = ?', [toJson(revision), Date.now()]);
-  }
+export function finishMark({ database }: StoreSession, key: string, revision: string): Promise<boolean> {
+  const sql = `UPDATE {once} SET revision = ?, finished_at = ? WHERE ${IS_UNFINISHED}`;
+  return change(database, sql, toJson(revision), Date.now(), key);
+}
 
-  release(): Promise<boolean> {
-    return this.changeOwner(this.heartbeat.id, '');
-  }
-
-  private changeOwner(from: string, to: string): Promise<boolean> {
-    return this.change('owner = ?', [to, from], 'owner = ? AND');
-  }
-
-  private change(columns: string, params: Value[], condition = ''): Promise<boolean> {
-    const sql = `UPDATE {once} SET ${columns} WHERE ${condition} script_key = ? AND finished_at IS NULL`;
-    return this.database.commit([{ sql, params: [...params, this.key], isGuard: true }]);
-  }
+export function releaseMark({ database, heartbeat }: StoreSession, key: string): Promise<boolean> {
+  return change(database, CHANGE_OWNER, '', heartbeat.id, key);
 }

@@ -1,3 +1,4 @@
+import { change } from './database/database.js';
 import type { RequestKey } from './records.js';
 import type { UseSession } from './session.js';
 
@@ -14,9 +15,7 @@ export class RequestKeyTable {
       if (!row) return undefined;
       const cutoff = Date.now() - KEY_LIFETIME_MS;
       if (Number(row.created_at) >= cutoff) return { id, digest: String(row.digest), runId: String(row.run_id) };
-      await database.commit([
-        { sql: 'DELETE FROM {request_keys} WHERE id = ? AND created_at < ?', params: [id, cutoff] },
-      ]);
+      await change(database, 'DELETE FROM {request_keys} WHERE id = ? AND created_at < ?', id, cutoff);
       return undefined;
     });
   }

@@ -32,23 +32,9 @@ export class Pruner {
     const oldestKept = await this.oldestRunWithinCount();
     if (oldestKept) await this.deleteRuns(IS_BEFORE, oldestKept);
     // A warning can come after its run was deleted, and a replica of an earlier release deletes runs without theirs.
-    await this.deleteAll(
-      `SELECT seq FROM ${this.byTime('warnings')}
-        WHERE created_at < ? AND ${HAS_NO_RUN} LIMIT ${ENTRIES_AT_ONCE}`,
-      [cutoff],
-      (rows) => [deletion('warnings', 'seq', rows, 'seq')],
-    );
-    await this.deleteAll(
-      `SELECT seq FROM ${this.byTime('audit')} WHERE created_at < ? ORDER BY created_at LIMIT ${ENTRIES_AT_ONCE}`,
-      [ago(auditDays)],
-      (rows) => [deletion('audit', 'seq', rows, 'seq')],
-    );
-    const isExpired = `created_at < ${Date.now() - KEY_LIFETIME_MS}`;
-    await this.deleteAll(
-      `SELECT id FROM ${this.byTime('request_keys')} WHERE ${isExpired} LIMIT ${ENTRIES_AT_ONCE}`,
-      [],
-      (rows) => [deletion('request_keys', 'id', rows, 'id', `AND ${isExpired}`)],
-    );
+    await this.deleteEntries('warnings', 'seq', `created_at < ${cutoff} AND ${HAS_NO_RUN}`);
+    await this.deleteEntries('audit', 'seq', `created_at < ${ago(auditDays)}`);
+    await this.deleteEntries('request_keys', 'id', `created_at < ${Date.now() - KEY_LIFETIME_MS}`);
   }
 
   /** As the parameters of `IS_BEFORE`. Counts in steps, because SQLite counts on the event loop. */
@@ -81,6 +67,12 @@ export class Pruner {
         })),
       ],
     );
+  }
+
+  /** The deletion checks `condition` again, because a request key may have been written anew since it was read. */
+  private deleteEntries(table: string, key: string, condition: string): Promise<void> {
+    const sql = `SELECT ${key} FROM ${this.byTime(table)} WHERE ${condition} ORDER BY created_at LIMIT ${ENTRIES_AT_ONCE}`;
+    return this.deleteAll(sql, [], (rows) => [deletion(table, key, rows, key, `AND ${condition}`)]);
   }
 
   private async deleteAll(sql: string, params: Value[], deletions: (rows: Row[]) => Statement[]): Promise<void> {

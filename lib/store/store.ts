@@ -1,20 +1,23 @@
 import type { Logger } from '@nestjs/common';
 import { InvalidOptionsError, StoreError } from '../common/errors.js';
+import { keyOf } from '../execution/script.js';
 import { toRows, updateRun } from './batch-rows.js';
-import { toKey } from './codecs.js';
+import { fromJson, scriptKey, toKey } from './codecs.js';
 import { storeError } from './database/faults.js';
 import { FileTable } from './file-table.js';
 import { interruptOrphans } from './interruptions.js';
 import { LockTable } from './lock-table.js';
-import { OnceMark } from './once.js';
+import { claimMark, finishMark, releaseMark } from './once.js';
 import { BEAT_MS, type Replica } from './heartbeat.js';
+import { readPage } from './paging.js';
+import { AUDIT, auditFilter, readRun, REVISIONS, runFilters, RUNS, toEntry } from './reader.js';
 import type { AuditEntry, AuditQuery, Batch, Page, PageQuery, Revision } from './records.js';
 import type { RunQuery, Run, RunSummary } from './records.js';
 import type { RunStatus } from './run-status.js';
 import { RequestKeyTable } from './request-keys.js';
 import { Pruner } from './retention.js';
 import { toRunRow } from './run-rows.js';
-import { StoreSession } from './session.js';
+import { closeSession, openSession, type StoreSession } from './session.js';
 import type { StoreSettings } from './settings.js';
 import { TaskTable } from './task-table.js';
 import { TickTable } from './tick-table.js';
@@ -38,17 +41,17 @@ export class Store {
 
   /** Connects and migrates. */
   open(): Promise<void> {
-    return (this.opening ??= StoreSession.open(this.settings.options, this.logger).then((session) => {
+    return (this.opening ??= openSession(this.settings.options, this.logger).then((session) => {
       this.session = session;
     }));
   }
 
   /** Marks the runs of dead processes interrupted, now and from time to time, and starts retention. */
   startUpkeep(onInterrupted: (run: Run) => void): Promise<void> {
-    return this.use(async ({ database, heartbeat, reader, jobs }) => {
+    return this.use(async ({ database, heartbeat, jobs }) => {
       await jobs.repeat('look for interrupted runs', BEAT_MS, async () => {
         for await (const id of interruptOrphans(database, heartbeat)) {
-          const run = await reader.run(id);
+          const run = await readRun(database, id);
           if (run) onInterrupted(run);
         }
       })();
@@ -94,44 +97,48 @@ export class Store {
 
   /** With the lines of its log that follow `afterSeq`. */
   run(id: string, afterSeq?: number): Promise<Run | undefined> {
-    return this.use(({ reader }) => reader.run(id, afterSeq));
+    return this.use(({ database }) => readRun(database, id, afterSeq));
   }
 
   runs(query: RunQuery): Promise<Page<RunSummary>> {
-    return this.use(({ reader }) => reader.runs(query));
+    return this.use(({ database }) => readPage(database, RUNS, runFilters(query), query));
   }
 
   audit(query: AuditQuery): Promise<Page<AuditEntry>> {
-    return this.use(({ reader }) => reader.audit(query));
+    return this.use(({ database }) => readPage(database, AUDIT, [auditFilter(query)], query));
   }
 
-  revisions(script: string, page: PageQuery): Promise<Page<Revision>> {
-    return this.use(({ reader }) => reader.revisions(script, page));
+  revisions(script: string, { cursor, limit }: PageQuery): Promise<Page<Revision>> {
+    const filter = { script_key: scriptKey(script) };
+    return this.use(({ database }) => readPage(database, REVISIONS, [filter], { cursor, limit }));
   }
 
   /** One for each script. */
   latestRevisions(): Promise<Omit<Revision, 'source'>[]> {
-    return this.use(({ reader }) => reader.latestRevisions());
+    const sql = `SELECT seq, created_at, entry FROM {revisions}
+      JOIN (SELECT MAX(seq) AS latest FROM {revisions} GROUP BY script_key) newest ON seq = latest ORDER BY seq`;
+    return this.use(async ({ database }) => (await database.read(sql)).map(toEntry<Revision>));
   }
 
   /** By `keyOf(name)`. */
-  switches(): Promise<Map<string, boolean>> {
-    return this.use(({ reader }) => reader.switches());
+  async switches(): Promise<Map<string, boolean>> {
+    const rows = await this.use(({ database }) => database.read('SELECT script, enabled FROM {switches}'));
+    return new Map(rows.map(({ script, enabled }) => [keyOf(fromJson(script)), Number(enabled) === 1]));
   }
 
   /** Runs `work` unless it has succeeded in this store. Waits while another live process is at it. */
   async once(script: string, revision: string, work: () => Promise<void>): Promise<{ ran: boolean; revision: string }> {
-    const mark = await this.use(async ({ database, heartbeat }) => new OnceMark(database, heartbeat, script));
-    const earlier = await this.use(() => mark.claim());
+    const key = scriptKey(script);
+    const earlier = await this.use((session) => claimMark(session, key));
     if (earlier !== undefined) return { ran: false, revision: earlier };
     try {
       await work();
     } catch (error) {
       // A claim that cannot be given back ends with this process. What the work threw matters more.
-      await mark.release().catch(() => {});
+      await this.use((session) => releaseMark(session, key)).catch(() => {});
       throw error;
     }
-    await this.use(() => mark.finish(revision));
+    await this.use((session) => finishMark(session, key, revision));
     return { ran: true, revision };
   }
 
@@ -140,7 +147,7 @@ export class Store {
     await this.opening?.catch(() => {});
     const { session } = this;
     this.session = this.opening = undefined;
-    await session?.close();
+    if (session) await closeSession(session, this.logger);
   }
 
   private async use<T>(work: (session: StoreSession) => Promise<T>): Promise<T> {

@@ -1,7 +1,7 @@
 import type { Checkpoint } from '../execution/checkpoints.js';
 import { toRows } from './batch-rows.js';
 import { fromJson, toJson, toKey } from './codecs.js';
-import type { Value } from './database/database.js';
+import { change, insert, type Value } from './database/database.js';
 import type { NewAuditEntry, Run } from './records.js';
 import { ACTIVE_STATUSES, statusIn, TRANSITIONS, type Transition } from './run-status.js';
 import type { UseSession } from './session.js';
@@ -29,22 +29,16 @@ const IS_ACTIVE = statusIn(ACTIVE_STATUSES);
 export class TaskTable {
   constructor(private readonly use: UseSession) {}
 
-  async add(id: string, snapshot: ScriptSnapshot): Promise<void> {
-    await this.use(({ database }) => {
-      const sql = `INSERT INTO {tasks} (run_id, revivals, plan) VALUES (?, 0, ?) ${database.dialect.orUpdate('run_id', 'plan')}`;
-      return database.commit([{ sql, params: [toKey(id), toJson(snapshot)] }]);
-    });
+  add(id: string, snapshot: ScriptSnapshot): Promise<void> {
+    const row = { run_id: toKey(id), revivals: 0, plan: toJson(snapshot) };
+    return this.use(({ database }) => insert(database, 'tasks', row, 'plan'));
   }
 
   read(id: string): Promise<{ plan: ScriptSnapshot; checkpoint: Checkpoint | undefined } | undefined> {
     return this.use(async ({ database }) => {
       const [row] = await database.read('SELECT plan, checkpoint FROM {tasks} WHERE run_id = ?', [toKey(id)]);
-      return (
-        row && {
-          plan: fromJson<ScriptSnapshot>(row.plan),
-          checkpoint: fromJson<Checkpoint | null>(row.checkpoint) ?? undefined,
-        }
-      );
+      const checkpoint = fromJson<Checkpoint | null>(row?.checkpoint) ?? undefined;
+      return row && { plan: fromJson<ScriptSnapshot>(row.plan), checkpoint };
     });
   }
 
@@ -53,52 +47,48 @@ export class TaskTable {
     return this.use(({ database, heartbeat }) => {
       const sql = `UPDATE {tasks} SET checkpoint = ?, revivals = 0
         WHERE run_id = ? AND EXISTS (SELECT 1 FROM {runs} WHERE id = ? AND owner = ?)`;
-      return database.commit([
-        { sql, params: [toJson(checkpoint), toKey(id), toKey(id), heartbeat.id], isGuard: true },
-      ]);
+      return change(database, sql, toJson(checkpoint), toKey(id), toKey(id), heartbeat.id);
     });
   }
 
   /** Gives up a run of this process. */
   release(id: string, transition: 'requeue' | 'pause'): Promise<boolean> {
     const columns = transition === 'pause' ? 'owner = NULL, wish = NULL' : 'owner = NULL';
-    return this.change(id, (me) => [`${columns}, ${applying(transition)} AND owner = ?`, me]);
+    return this.update(id, (me) => [`${columns}, ${applying(transition)} AND owner = ?`, me]);
   }
 
   /** Of several processes, one gets it. */
   take(id: string): Promise<boolean> {
-    return this.change(id, (me) => [`owner = ? WHERE owner IS NULL AND status = 'queued'`, me]);
+    return this.update(id, (me) => [`owner = ? WHERE owner IS NULL AND status = 'queued'`, me]);
   }
 
   /** Only for a run that no process holds. */
   pause(id: string, entry: NewAuditEntry): Promise<boolean> {
-    return this.change(id, () => [`wish = NULL, ${applying('pause')} AND owner IS NULL`], entry);
+    return this.update(id, () => [`wish = NULL, ${applying('pause')} AND owner IS NULL`], entry);
   }
 
   /** Only for a run that no process holds. */
   cancel(id: string, { error, finishedAt }: Partial<Run>, entry: NewAuditEntry): Promise<boolean> {
     const sql = `error = ?, finished_at = ?, ${applying('cancel')} AND owner IS NULL AND status <> 'pending-approval'`;
-    return this.change(id, () => [sql, toJson(error), Date.parse(finishedAt!)], entry);
+    return this.update(id, () => [sql, toJson(error), Date.parse(finishedAt!)], entry);
   }
 
   /** Forgets how the run had ended, if it had. */
   resume({ id, caller }: Run, entry: NewAuditEntry): Promise<boolean> {
     const cleared = ['owner', 'wish', 'error', 'finished_at', 'queries', 'query_count'].map((name) => `${name} = NULL`);
-    return this.change(id, () => [`${cleared.join(', ')}, caller = ?, ${applying('resume')}`, toJson(caller)], entry);
+    return this.update(id, () => [`${cleared.join(', ')}, caller = ?, ${applying('resume')}`, toJson(caller)], entry);
   }
 
   requestControl(id: string, request: ControlRequest, entry: NewAuditEntry): Promise<boolean> {
-    return this.change(id, () => [`wish = ? WHERE ${IS_ACTIVE}`, toJson(request)], entry);
+    return this.update(id, () => [`wish = ? WHERE ${IS_ACTIVE}`, toJson(request)], entry);
   }
 
   /** For the runs of this process. */
   controlRequests(): Promise<(ControlRequest & { id: string })[]> {
     return this.use(async ({ database, heartbeat }) => {
       const sql = `SELECT id, wish FROM {runs} WHERE ${IS_ACTIVE} AND owner = ? AND wish IS NOT NULL`;
-      return (await database.read(sql, [heartbeat.id])).map(({ id, wish }) => ({
-        id: String(id),
-        ...fromJson<ControlRequest>(wish),
-      }));
+      const rows = await database.read(sql, [heartbeat.id]);
+      return rows.map(({ id, wish }) => ({ id: String(id), ...fromJson<ControlRequest>(wish) }));
     });
   }
 
@@ -108,7 +98,7 @@ export class TaskTable {
     return this.use(async ({ database }) => (await database.read(sql)).map(({ id }) => String(id)));
   }
 
-  private change(id: string, clauses: (me: string) => [string, ...Value[]], entry?: NewAuditEntry): Promise<boolean> {
+  private update(id: string, clauses: (me: string) => [string, ...Value[]], entry?: NewAuditEntry): Promise<boolean> {
     return this.use(({ writer, heartbeat }) => {
       const [text, ...params] = clauses(heartbeat.id);
       const guard = { sql: `UPDATE {runs} SET ${text} AND id = ?`, params: [...params, toKey(id)] };

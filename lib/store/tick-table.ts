@@ -1,4 +1,5 @@
 import { toKey } from './codecs.js';
+import { change, insert } from './database/database.js';
 import type { UseSession } from './session.js';
 
 /** For each schedule, the time up to which its ticks are accounted for. */
@@ -12,20 +13,17 @@ export class TickTable {
       for (;;) {
         const [row] = await database.read('SELECT seen_until FROM {ticks} WHERE name = ?', [key]);
         if (!row) {
-          const sql = `INSERT INTO {ticks} (name, seen_until) VALUES (?, ?) ${database.dialect.orUpdate('name', 'name')}`;
-          await database.commit([{ sql, params: [key, to] }]);
+          await insert(database, 'ticks', { name: key, seen_until: to });
           return undefined;
         }
         const from = Number(row.seen_until);
         const sql = 'UPDATE {ticks} SET seen_until = ? WHERE name = ? AND seen_until = ?';
-        if (from >= to || (await database.commit([{ sql, params: [to, key, from], isGuard: true }]))) return from;
+        if (from >= to || (await change(database, sql, to, key, from))) return from;
       }
     });
   }
 
   async forget(schedule: string): Promise<void> {
-    await this.use(({ database }) =>
-      database.commit([{ sql: 'DELETE FROM {ticks} WHERE name = ?', params: [toKey(schedule)] }]),
-    );
+    await this.use(({ database }) => change(database, 'DELETE FROM {ticks} WHERE name = ?', toKey(schedule)));
   }
 }

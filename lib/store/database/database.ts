@@ -30,6 +30,19 @@ export interface Database {
   close(): Promise<void>;
 }
 
+/** Commits one statement, and tells whether it changed a row. */
+export function change(database: Database, sql: string, ...params: Value[]): Promise<boolean> {
+  return database.commit([{ sql, params, isGuard: true }]);
+}
+
+/** The row's first column is the table's key. A row with that key stays as it is, except for the column `overwritten`. */
+export async function insert(database: Database, table: string, row: Row, overwritten?: string): Promise<void> {
+  const columns = Object.keys(row);
+  const ifPresent = database.dialect.orUpdate(columns[0]!, overwritten ?? columns[0]!);
+  const sql = `INSERT INTO {${table}} (${columns.join(', ')}) VALUES (${marksFor(columns)}) ${ifPresent}`;
+  await change(database, sql, ...Object.values(row));
+}
+
 export function nameTables(sql: string, qualifier = ''): string {
   return sql.replace(/\{(\w+)\}/g, (_match, table: string) => qualifier + TABLE_PREFIX + table);
 }

@@ -43,12 +43,8 @@ export class ServerDatabase implements Database {
     return this.withConnection(TIMEOUT_MS, (send) => {
       if (statements.length === 1) return passes(send, statements[0]!);
       const params = statements.flatMap((statement) => statement.params ?? []);
-      if (
-        statements.some(({ isGuard, followsPrevious }) => isGuard || followsPrevious) ||
-        sizeOf(params) > MAX_JOINED_SIZE
-      ) {
-        return this.transact(send, statements);
-      }
+      const isOrdered = statements.some(({ isGuard, followsPrevious }) => isGuard || followsPrevious);
+      if (isOrdered || sizeOf(params) > MAX_JOINED_SIZE) return this.transact(send, statements);
       return passes(send, { sql: this.protocol.join(statements.map(({ sql }) => sql)), params });
     });
   }
