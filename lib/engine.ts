@@ -52,7 +52,7 @@ export class Engine {
   readonly tasks: Tasks | undefined;
   readonly runs: Runs;
   readonly taskControl: TaskControl | undefined;
-  readonly approvals: Approvals;
+  readonly approvals: Approvals | undefined;
   readonly metrics: Metrics;
 
   constructor(
@@ -104,7 +104,7 @@ export class Engine {
     const approveSource = settings.http?.approveSource ?? false;
     const resumeCheck = new ResumeCheck(registry, this.pipeline.access, snapshots, runs, approveSource);
     this.taskControl = store && new TaskControl(store, live, runs, tasks!, resumeCheck, isCluster);
-    this.approvals = new Approvals({ registry, runs, edits, store, evaluations, approveSource, logger });
+    this.approvals = store && new Approvals({ registry, runs, edits, store, evaluations, approveSource, logger });
     this.metrics = new Metrics(registry, this.pipeline);
   }
 }

@@ -184,7 +184,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
       await libraries.load();
       await edits.open(cluster && settings.limits);
       await store?.startUpkeep((run) => runs.announce(run));
-      await approvals.open();
+      await approvals?.open();
       await taskControl?.listen();
     } catch (error) {
       // A host whose boot has failed seldom closes the app, and the store's connection would keep it alive.
@@ -196,7 +196,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
 
   private async closeParts(): Promise<void> {
     const { approvals, language, tasks, launcher, liveRuns, edits, cluster, store } = this.engine;
-    approvals.close();
+    approvals?.close();
     await language.close();
     await tasks?.settled();
     await launcher.begun();

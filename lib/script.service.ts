@@ -1,9 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { InvalidOptionsError } from './common/errors.js';
 import { FluidScriptLifecycle } from './lifecycle.js';
 import { Edits } from './library/editing/edits.js';
 import { EvaluationLoader } from './library/loading/evaluation.js';
 import { Libraries } from './library/loading/libraries.js';
-import { Approvals } from './runs/approval/approvals.js';
+import { Approvals, needsApproval } from './runs/approval/approvals.js';
 import { Runs } from './runs/runs.js';
 import type { Problem } from './common/problem.js';
 import { runRequestOf } from './runs/run-request.js';
@@ -26,7 +27,7 @@ export class ScriptService {
     @Inject(EvaluationLoader) private readonly evaluations: EvaluationLoader,
     @Inject(Edits) private readonly edits: Edits,
     @Inject(Runs) private readonly runs: Runs,
-    @Inject(Approvals) private readonly approvals: Approvals,
+    @Inject(Approvals) private readonly approvals: Approvals | undefined,
   ) {}
 
   /** Resolves with the script's value, and rejects with what it threw. */
@@ -48,7 +49,9 @@ export class ScriptService {
     if (!this.lifecycle.isLoaded) await this.lifecycle.load();
     const runRequest = runRequestOf(registry.get(name), params, options, pipeline);
     const request = runRequest.caller && { ...runRequest, caller: runRequest.caller };
-    return request && approvals.isNeeded(request) ? approvals.request(request) : runs.start(runRequest);
+    if (!request || !needsApproval(request)) return runs.start(runRequest);
+    if (approvals) return approvals.request(request);
+    throw new InvalidOptionsError('A request for approval waits in the store. Set the `store` or the `http` option.');
   }
 
   list(): ScriptInfo[] {

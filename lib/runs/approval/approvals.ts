@@ -1,4 +1,3 @@
-import { InvalidOptionsError } from '../../common/errors.js';
 import type { UserRunRequest } from '../run-request.js';
 import type { Caller } from '../../execution/access.js';
 import type { Run } from '../../store/records.js';
@@ -8,77 +7,65 @@ import { PendingRequests } from './pending-requests.js';
 import { RunRequests } from './run-requests.js';
 import { StaleRequests } from './stale-requests.js';
 
-/** The parts that exist only with a store. */
-interface StoredParts {
-  requests: PendingRequests;
-  runs: RunRequests;
-  edits: EditRequests;
-  stale: StaleRequests;
+/** Whether the script's own header holds this run back. */
+export function needsApproval({ script, dryRun }: UserRunRequest): boolean {
+  const { approval } = script.security;
+  return approval !== undefined && !(dryRun && approval.dryRun);
 }
 
 /** Holds runs, evaluations and edits back until a second person has approved them. */
 export class Approvals {
   readonly coversSource: boolean;
-  private readonly partsIfStored: StoredParts | undefined;
+  private readonly requests: PendingRequests;
+  private readonly runs: RunRequests;
+  private readonly edits: EditRequests;
+  private readonly stale: StaleRequests;
 
   constructor(parts: ApprovalParts) {
     this.coversSource = parts.approveSource;
-    const requests = parts.store && new PendingRequests(parts.store, parts.runs);
-    this.partsIfStored = requests && {
-      requests,
-      runs: new RunRequests(parts, requests),
-      edits: new EditRequests(parts, requests),
-      stale: new StaleRequests(requests, parts.registry, parts.logger),
-    };
+    this.requests = new PendingRequests(parts.store, parts.runs);
+    this.runs = new RunRequests(parts, this.requests);
+    this.edits = new EditRequests(parts, this.requests);
+    this.stale = new StaleRequests(this.requests, parts.registry, parts.logger);
   }
 
   async open(): Promise<void> {
-    await this.partsIfStored?.stale.open();
+    await this.stale.open();
   }
 
   close(): void {
-    this.partsIfStored?.stale.close();
-    this.partsIfStored?.requests.forgetSecrets();
+    this.stale.close();
+    this.requests.forgetSecrets();
   }
 
-  isNeeded({ script, dryRun, source }: UserRunRequest): boolean {
-    if (this.coversSource && source !== undefined) return true;
-    const { approval } = script.security;
-    return approval !== undefined && !(dryRun && approval.dryRun);
+  isNeeded(request: UserRunRequest): boolean {
+    return (this.coversSource && request.source !== undefined) || needsApproval(request);
   }
 
   async request(request: UserRunRequest): Promise<Run> {
-    return this.stored.stale.recheck(await this.stored.runs.add(request));
+    return this.stale.recheck(await this.runs.add(request));
   }
 
   async requestEdit(edit: EditRequest): Promise<Run> {
-    return this.stored.stale.recheck(await this.stored.edits.add(edit));
+    return this.stale.recheck(await this.edits.add(edit));
   }
 
   /** Resolves once the run is launched, or the edit is done. */
   async approve(id: string, by: Caller): Promise<Run> {
-    const { requests, runs, edits } = this.stored;
-    const request = await requests.get(id, by);
-    return (request.action === 'save' || request.action === 'delete' ? edits : runs).approve(request, by);
+    const request = await this.requests.get(id, by);
+    return (request.action === 'save' || request.action === 'delete' ? this.edits : this.runs).approve(request, by);
   }
 
   async reject(id: string, by: Caller, reason?: string): Promise<Run> {
-    const { requests } = this.stored;
     const message = `Rejected by ${JSON.stringify(by.name)}${reason ? `: ${reason}` : '.'}`;
     const error = { name: 'ApprovalRejected', code: 'APPROVAL_REJECTED', message };
     const step = { actor: by.name, action: 'reject', detail: reason };
-    return requests.end(await requests.get(id, by), 'reject', error, step);
+    return this.requests.end(await this.requests.get(id, by), 'reject', error, step);
   }
 
   async withdraw(id: string, by: Caller): Promise<Run> {
-    const { requests } = this.stored;
     const message = `Withdrawn by ${JSON.stringify(by.name)}.`;
     const error = { name: 'ScriptCancelledError', code: 'SCRIPT_CANCELLED', message };
-    return requests.end(await requests.get(id), 'cancel', error, { actor: by.name, action: 'withdraw' });
-  }
-
-  private get stored(): StoredParts {
-    if (this.partsIfStored) return this.partsIfStored;
-    throw new InvalidOptionsError('A request for approval waits in the store. Set the `store` or the `http` option.');
+    return this.requests.end(await this.requests.get(id), 'cancel', error, { actor: by.name, action: 'withdraw' });
   }
 }

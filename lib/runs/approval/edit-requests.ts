@@ -82,9 +82,8 @@ export class EditRequests {
   private async apply({ action, script, source, revision }: Run, options: EditOptions): Promise<Ending> {
     const { edits } = this.parts;
     try {
-      await (action === 'delete'
-        ? edits.remove(script, options)
-        : edits.save(script, ownText(source!, revision), options));
+      if (action === 'delete') await edits.remove(script, options);
+      else await edits.save(script, ownText(source!, revision), options);
       return { transition: 'succeed' };
     } catch (error) {
       const { name, code } = error instanceof FluidScriptError ? error : { name: 'Error', code: undefined };

@@ -10,7 +10,7 @@ export interface ApprovalParts {
   registry: Registry;
   runs: Runs;
   edits: Edits;
-  store: Store | undefined;
+  store: Store;
   approveSource: boolean;
   evaluations: EvaluationLoader;
   logger: Logger;
