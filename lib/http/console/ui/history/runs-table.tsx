@@ -4,7 +4,7 @@ import { Badge, StatusBadge } from '../kit/badge.js';
 import { Table } from '../kit/page.js';
 import { formatDuration, Time } from '../kit/time.js';
 import { countOf } from '../run/run-progress.js';
-import { canResume } from '../run/statuses.js';
+import { canResume } from '../../../../store/run-status.js';
 import { href } from '../shell/route.js';
 import { ScriptLink, UNNAMED_EVALUATION } from './script-link.js';
 

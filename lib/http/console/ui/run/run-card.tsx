@@ -14,7 +14,7 @@ import { RunError, type Jump } from './run-error.js';
 import type { RunFollower } from './run-follower.js';
 import { Elapsed, RunProgress } from './run-progress.js';
 import { RunTabs } from './run-tabs.js';
-import { canResume } from './statuses.js';
+import { canResume } from '../../../../store/run-status.js';
 import './run.css';
 
 const control = (id: string, action: string): Promise<Run> => post<Run>(path`runs/${id}/${action}`);
