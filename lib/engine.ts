@@ -98,11 +98,11 @@ export class Engine {
 
     // What starts runs in the background, and controls them.
     const launcher = (this.launcher = new Launcher(this.pipeline, live));
-    const tasks = (this.tasks =
-      store && new Tasks(store, live, launcher, snapshots, cluster, registry, this.pipeline.access, closing, logger));
-    const runs = (this.runs = new Runs(this.pipeline, live, launcher, tasks, store, closing, logger));
     const approveSource = settings.http?.approveSource ?? false;
-    const resumeCheck = new ResumeCheck(registry, this.pipeline.access, snapshots, runs, approveSource);
+    const resumeCheck = new ResumeCheck(registry, this.pipeline, snapshots, approveSource);
+    const tasks = (this.tasks =
+      store && new Tasks(store, live, launcher, snapshots, cluster, resumeCheck, closing, logger));
+    const runs = (this.runs = new Runs(this.pipeline, live, launcher, tasks, store, closing, logger));
     this.taskControl = store && new TaskControl(store, live, runs, tasks!, resumeCheck, isCluster);
     this.approvals = store && new Approvals({ registry, runs, edits, store, evaluations, approveSource, logger });
     this.metrics = new Metrics(registry, this.pipeline);

@@ -1,3 +1,4 @@
+import type { Caller } from '../execution/access.js';
 import type { Checkpoint } from '../execution/checkpoints.js';
 import { toRows } from './batch-rows.js';
 import { fromJson, toJson, toKey } from './codecs.js';
@@ -14,6 +15,8 @@ export interface ScriptSnapshot {
   helpers: [path: string, text: string][];
   /** When the app that had this text booted. Store format 3 did not keep it. */
   bootedAt?: number;
+  /** Who last resumed the run. From then on their roles decide whether it may go on. */
+  resumedBy?: Caller;
 }
 
 /** What someone asks of a run that another process holds. It is kept in the column `wish`. */

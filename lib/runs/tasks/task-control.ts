@@ -83,7 +83,8 @@ export class TaskControl {
     // Whoever resumes their own run goes on with the roles that they have now.
     const caller = record.caller?.name === by.name ? callerOf(by) : record.caller;
     const resumed: Run = { ...record, ...NOT_ENDED, status: statusAfter(status, 'resume'), caller };
-    await this.resumeCheck.assertAllowed(resumed, task.plan, by);
+    const plan = { ...task.plan, resumedBy: callerOf(by) };
+    await this.resumeCheck.scriptToResume(resumed, plan);
     if (isFinal(status) && record.trigger === 'schedule' && (await tasks.hasUnfinishedTick(record.script))) {
       throw wrongState(
         record,
@@ -91,6 +92,7 @@ export class TaskControl {
         ', and another task of its schedule is paused or going on. Let that end first',
       );
     }
+    await store.tasks.add(id, plan);
     // The record loses its error, so the audit keeps it.
     const detail = error && `(it had ended as ${status}) ${error.message}`.slice(0, MAX_DETAIL_LENGTH);
     if (!(await store.tasks.resume(resumed, { ...auditEntry('resume', record, by), detail }))) {

@@ -1,11 +1,7 @@
 import type { Logger } from '@nestjs/common';
-import type { Access } from '../../execution/access.js';
-import type { Registry } from '../../execution/registry.js';
-import { revisionOf } from '../../execution/revision.js';
-import { assertMayGoOn } from './resume-check.js';
 import type { MountedScript } from '../../execution/script.js';
 import { differences } from '../approval/exact-params.js';
-import { messageOf, RunStateError, toError } from '../../common/errors.js';
+import { messageOf, RunStateError, ScriptLoadError, toError } from '../../common/errors.js';
 import { refusalOf } from '../ending.js';
 import type { Launcher } from '../launcher.js';
 import type { LiveRuns } from '../live-runs.js';
@@ -17,6 +13,7 @@ import type { RunQuery, Run } from '../../store/records.js';
 import { ACTIVE_STATUSES } from '../../store/run-status.js';
 import type { Store } from '../../store/store.js';
 import type { ScriptSnapshot } from '../../store/task-table.js';
+import type { ResumeCheck } from './resume-check.js';
 import type { ScriptSnapshots } from './script-snapshots.js';
 
 const SWEEP_MS = 2000;
@@ -49,8 +46,7 @@ export class Tasks implements RunDispatcher {
     private readonly snapshots: ScriptSnapshots,
     /** Undefined outside a cluster. */
     private readonly queue: RunQueue | undefined,
-    private readonly registry: Registry,
-    private readonly access: Access,
+    private readonly resumeCheck: ResumeCheck,
     private readonly closing: AbortSignal,
     logger: Logger,
   ) {
@@ -159,7 +155,7 @@ export class Tasks implements RunDispatcher {
     snapshot: ScriptSnapshot,
     hasBegun: boolean,
   ): Promise<MountedScript | Error | undefined> {
-    const { queue, snapshots } = this;
+    const { queue, snapshots, resumeCheck } = this;
     // Its entities and services may be of another release than the script's.
     if (queue && !this.askedHere.has(run.id) && !snapshots.current(snapshot, run)) {
       const mayTake = hasBegun && !snapshots.isFromLaterBoot(snapshot);
@@ -168,25 +164,12 @@ export class Tasks implements RunDispatcher {
       const why = `No replica that has this version of "${run.script}" took the run within five minutes. ${fix}`;
       if (!mayTake) return new RunStateError(why);
     }
-    const refusal = hasBegun ? this.refusalToday(run) : undefined;
-    if (refusal) return refusal;
-    return snapshots.load(snapshot, run).catch((error: unknown) => {
-      if (queue && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) throw error;
+    if (queue && hasBegun && resumeCheck.lacksScript(run) && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) return undefined;
+    const loading = hasBegun ? resumeCheck.scriptToResume(run, snapshot) : snapshots.load(snapshot, run);
+    return loading.catch((error: unknown) => {
+      if (queue && error instanceof ScriptLoadError && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) throw error;
       return toError(error);
     });
-  }
-
-  /** A deploy that disables a script, or asks for its approval, also stops its tasks. They can be resumed later. */
-  private refusalToday(run: Run): Error | undefined {
-    const script = run.action === 'run' ? this.registry.find(run.script) : undefined;
-    // A profile may differ between replicas, and a run that has the script's own version meets the pipeline's checks.
-    if (!script || script.exclusion !== undefined || revisionOf(script) === run.revision) return undefined;
-    try {
-      assertMayGoOn(script, run, this.access, undefined);
-      return undefined;
-    } catch (error) {
-      return toError(error);
-    }
   }
 
   private waitedFor(id: string): number {

@@ -22,7 +22,11 @@ function machine() {
   const store = { type: 'better-sqlite3', database: join(tempFolder(), 'store.sqlite') };
   async function start(source = task(), options = {}) {
     const providers = [{ provide: 'WORK', useValue: work }];
-    const booted = await bootHttp({ user: { 'task.js': source }, options: { store, ...options }, providers });
+    const booted = await bootHttp({
+      user: source ? { 'task.js': source } : {},
+      options: { store, ...options },
+      providers,
+    });
     const post = (path, body = {}, as = 'operator') => booted.call(as, 'POST', `api/${path}`, body);
     const read = async (id) => (await booted.call('admin', 'GET', `api/runs/${id}`)).body;
     const reaches = (id, status) => expect.poll(async () => (await read(id)).status, SOON).toBe(status);
@@ -33,7 +37,13 @@ function machine() {
   return { work, store, start };
 }
 
-test.each(['@Disabled', '@RequiresApproval'])('a deploy of %s stops a task that was going on', async (annotation) => {
+test.each([
+  ['@Disabled', 'Enable it first'],
+  ['@RequiresApproval', 'this run never had'],
+  ['@RolesAllowed("script-admin")', '"operator" may not run'],
+  ['@Profile("elsewhere")', 'is disabled'],
+  ['no such script', 'has been removed'],
+])('a deploy with %s stops a task that was going on', async (annotation, message) => {
   const { work, start } = machine();
   Object.assign(work, { fault: undefined, rest: '1h' });
   const before = await start();
@@ -41,8 +51,15 @@ test.each(['@Disabled', '@RequiresApproval'])('a deploy of %s stops a task that 
   await expect.poll(() => work.done, SOON).toEqual([1]);
   await before.close();
   work.rest = 0;
-  await (await start(task(annotation))).reaches(id, 'failed');
+  const after = await start(annotation.startsWith('@') ? task(annotation) : '');
+  await after.reaches(id, 'failed');
+  expect((await after.read(id)).error.message).toContain(message);
   expect(work.done).toEqual([1]);
+  await after.close();
+  const mended = await start();
+  await mended.post(`runs/${id}/resume`);
+  await mended.reaches(id, 'succeeded');
+  expect(work.done).toEqual([1, 2, 3, 4]);
 });
 
 describe('a task that has ended badly', () => {
