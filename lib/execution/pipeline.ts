@@ -21,7 +21,7 @@ import {
   type TriggerKind,
 } from './execution.js';
 import { checkRunOptions, type RunOptions } from './run-options.js';
-import { isEnabled, type MountedScript } from './script.js';
+import { hasQueue, isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
 import { completingWalks, startBody, type SingletonLock, type StageHost } from './stages.js';
 import { Supervisor } from './supervisor.js';
@@ -39,6 +39,7 @@ export class Pipeline implements StageHost {
   readonly withTimers = new Set<Execution>();
   readonly waiting = new WaitingRuns();
   isClosed = false;
+  hasJobSenders = false;
 
   constructor(
     private readonly registry: Registry,
@@ -52,6 +53,7 @@ export class Pipeline implements StageHost {
     this.limits = settings.limits;
     this.access = new Access(settings);
     registry.subscribe((previous, current) => {
+      if (current && hasQueue(current.header)) this.hasJobSenders = true;
       if (previous && (current !== previous || !isEnabled(current))) this.endLeftoverTimers(previous);
     });
   }

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { wordsOf, type AnalysedBody } from '../script/compiler/analyse.js';
+import { usesName, wordsOf, type AnalysedBody } from '../script/compiler/analyse.js';
 import { CompiledBody } from '../script/compiler/compiled-body.js';
 import type { Binding, InjectionContext, PerRunBinding } from '../script/injection/binding.js';
 import type { Guard } from './guard/guard.js';
@@ -40,6 +40,7 @@ export class Program {
   canReuseExecution = false;
   private compiled: CompiledBody | undefined;
   private usesImplicit = false;
+  private lazyMayWalk: boolean | undefined;
   private readonly perRun: PerRunBinding[];
   private readonly needsPreparing: boolean;
 
@@ -55,11 +56,8 @@ export class Program {
   }
 
   /** The compiled bodies of this program and its helpers, for tracing stacks. */
-  bodies(seen = new Set<Program>()): CompiledBody[] {
-    if (seen.has(this)) return [];
-    seen.add(this);
-    const helpers = this.parts.localImports.flatMap(({ module }) => ('json' in module ? [] : module.bodies(seen)));
-    return this.compiled ? [this.compiled, ...helpers] : helpers;
+  bodies(): CompiledBody[] {
+    return [...this.withHelpers()].flatMap(({ compiled }) => compiled ?? []);
   }
 
   /** By file, the text of every helper that it leads to. */
@@ -71,10 +69,22 @@ export class Program {
     return found;
   }
 
-  /** Whether its code, or a helper's, has the pattern. */
-  mentions(pattern: RegExp): boolean {
-    if (pattern.test(this.parts.text)) return true;
-    return [...this.helperTexts()].some(([file, text]) => !file.endsWith('.json') && pattern.test(text));
+  /** Whether it may call `$RUN.each`, itself or in a helper. */
+  get mayWalk(): boolean {
+    return (this.lazyMayWalk ??=
+      this.uses('each') && (this.uses('$RUN') || /\b(?:Session|EJB)Context\b/.test(this.parts.text)));
+  }
+
+  /** Whether its code, or a helper's, has the name. */
+  uses(name: string): boolean {
+    return [...this.withHelpers()].some(({ parts }) => usesName(parts.body, name));
+  }
+
+  /** This program, and every helper that it leads to. */
+  withHelpers(): Set<Program> {
+    const all = new Set<Program>([this]);
+    for (const { parts } of all) for (const { module } of parts.localImports) if (!('json' in module)) all.add(module);
+    return all;
   }
 
   start(run: ProgramRun, inputs: unknown[]): Promise<unknown> {

@@ -81,3 +81,7 @@ export function inputNames(header: Header): string[] {
 export function hasUserTransaction({ injections }: Header): boolean {
   return injections.some(({ kind, type }) => kind === 'resource' && type.name.endsWith('UserTransaction'));
 }
+
+export function hasQueue({ injections }: Header): boolean {
+  return injections.some(({ kind, type }) => kind === 'resource' && type.name.endsWith('Queue'));
+}

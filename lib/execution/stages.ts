@@ -6,7 +6,7 @@ import type { Checkpoint } from './checkpoints.js';
 import { assertWalksComplete } from './each/walker.js';
 import type { Execution, ExecutionHost } from './execution.js';
 import { intercept } from './interceptors.js';
-import { hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
+import { hasQueue, hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
 
 /** Makes a `@Singleton` wait for the other replicas too. */
 export interface SingletonLock {
@@ -17,6 +17,8 @@ export interface SingletonLock {
 export interface StageHost extends ExecutionHost {
   readonly callChain: CallChain;
   readonly singletonLock: SingletonLock | undefined;
+  /** Whether any script has had a queue injected. */
+  readonly hasJobSenders: boolean;
 }
 
 /** Throws to refuse the run, which is then neither counted nor recorded. */
@@ -85,11 +87,12 @@ function applySingleton(next: Work, { header, state }: PlacedScript): Work {
   };
 }
 
-/** A job must wait for the commit of `dataSource.transaction()` too, and a checkpoint must not count what it may undo. */
+/** Any service may begin a transaction. A job must wait for its commit, and a checkpoint must not count what it may undo. */
 function watchAppTransactions(next: Work, { header, program }: PlacedScript): Work {
-  const hasQueue = header.injections.some(({ kind, type }) => kind === 'resource' && type.name.endsWith('Queue'));
-  if (!(hasQueue || program.mentions(/\beach\b/)) || !program.mentions(/transaction\s*\(/i)) return next;
-  return (run, inputs) => run.host.transactions.watch(() => next(run, inputs));
+  const watched: Work = (run, inputs) => run.host.transactions.watch(() => next(run, inputs));
+  if (hasQueue(header) || program.mayWalk) return watched;
+  if (!program.uses('$SCRIPTS')) return next;
+  return (run, inputs) => (run.host.hasJobSenders ? watched : next)(run, inputs);
 }
 
 export function completingWalks(next: Work, resumedFrom: Checkpoint): Work {

@@ -219,7 +219,7 @@ function collects(visit: Visit, { script }: Execution): boolean {
   const text = String(visit);
   return [...text.matchAll(PUSH)].some(([, list]) => {
     const made = new RegExp(`\\b(?:const|let|var)\\s+${list}\\b[^=;]*=\\s*\\[`);
-    return !made.test(text) && script.program.mentions(made);
+    return !made.test(text) && made.test(script.text);
   });
 }
 

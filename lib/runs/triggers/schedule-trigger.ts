@@ -127,7 +127,7 @@ export class ScheduleTrigger {
     };
     if (this.arbiter && scheduleAt(script, index)?.isPerNode) return run();
     // Spares other scripts' ticks a wait for the store.
-    if (this.tasks && script.program.mentions(/\beach\b/)) {
+    if (this.tasks && script.program.mayWalk) {
       if (await this.tasks.hasUnfinishedTick(script.name)) return skip('an earlier one is a task that has not ended');
       if (!this.mounted.has(key)) return;
     }

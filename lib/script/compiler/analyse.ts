@@ -1,10 +1,10 @@
-import type { Program } from 'acorn';
+import type { AnyNode, Program } from 'acorn';
 import type { ModuleImport } from '../header/header.js';
 import { FindingError } from '../../common/problem.js';
 import { readModuleSyntax, refuseExports, refuseReassignedExports } from './module-syntax.js';
 import { refuseOversized } from './size-limits.js';
 import { asPlainCode, stripTypes, type PlainCode } from './strip-types.js';
-import { declaredNames, parseProgram } from './syntax-tree.js';
+import { declaredNames, forEachChild, parseProgram } from './syntax-tree.js';
 
 type Role = 'script' | 'helper';
 
@@ -77,4 +77,15 @@ function inSource(item: ModuleImport, plain: PlainCode): ModuleImport {
 /** Every word of the code: a cheap superset of the names that it uses. */
 export function wordsOf({ plain }: AnalysedBody): Set<string> {
   return new Set(plain.code.match(/[\p{ID_Continue}$]+/gu));
+}
+
+/** Whether the code has the name as a variable, a property or a whole string. A comment does not count. */
+export function usesName({ plain, role }: AnalysedBody, name: string): boolean {
+  if (!plain.code.includes(name)) return false;
+  const pending: AnyNode[] = [parseProgram(plain.code, role === 'script')];
+  for (const node of pending) {
+    if (node.type === 'Identifier' ? node.name === name : node.type === 'Literal' && node.value === name) return true;
+    forEachChild(node, (child) => pending.push(child));
+  }
+  return false;
 }

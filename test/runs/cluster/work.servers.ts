@@ -109,6 +109,30 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
       .toEqual(['after', 'kept']);
   });
 
+  test.each(['send', 'outer'])("hold a job back until a service's transaction has committed (%s)", async (script) => {
+    const { cluster, replica } = await newCluster(backEnd);
+    const name = randomUUID();
+    const queue = `@Resource(name = "queue/${name}") Queue jobs`;
+    const around = (annotation, send) => `/** ${annotation} @Inject("UNIT") Unit unit @Param string job */
+      await unit.run(async () => { await ${send}; if (job === 'undone') throw new Error('no'); });`;
+    const app = {
+      'send.js': around(queue, 'jobs.add(job, {})'),
+      'outer.js': around('', "$SCRIPTS.run('inner', { job })"),
+      'inner.js': `/** ${queue} @Param string job */ await jobs.add(job, {});`,
+    };
+    const imports = [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)];
+    const unit = {
+      provide: 'UNIT',
+      inject: [DataSource],
+      useFactory: (db) => ({ run: (work) => db.transaction(work) }),
+    };
+    const { scripts } = await replica({ app, imports, providers: [unit] });
+    await expect(scripts.run(script, { job: 'undone' })).rejects.toThrow('no');
+    await scripts.run(script, { job: 'kept' });
+    const sent = plainQueue(name, cluster);
+    await expect.poll(async () => (await sent.getJobs(['wait'])).map((job) => job.name), SOON).toEqual(['kept']);
+  });
+
   test('make up one tick between them, and count none that another replica ran', async () => {
     const { replica } = await newCluster(backEnd);
     const seen: string[] = [];

@@ -1,5 +1,7 @@
+import { DataSource } from 'typeorm';
 import { expect, test } from 'vitest';
 import { sqlite } from '../../database/support.js';
+import { boot } from '../../support/app.js';
 import { KEY, openDatabase, range, taskApp } from './walk-support.js';
 
 const ITEM = { name: 'Item', columns: { id: KEY, tenant: { type: 'int' }, visits: { type: 'int', default: 0 } } };
@@ -15,6 +17,7 @@ async function resumed(body, failAt, meanwhile?) {
   );
   const shared = {
     hasFailed: false,
+    atomically: (work) => db.transaction(work),
     step: async (id) => id === failAt && !shared.hasFailed && shared.fail(),
     fail() {
       shared.hasFailed = true;
@@ -42,13 +45,29 @@ test.each(['', ', name: `t${tenant}`'])('repeats nothing of walks that were star
   expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
 });
 
-test("counts nothing that the script's own transaction rolled back, and all that it committed", async () => {
-  const body = `await $RUN.each([0], () => {});
+test.each(['db.transaction', 'shared.atomically'])(
+  'counts nothing that %s rolled back, and all that it committed',
+  async (begin) => {
+    const body = `await $RUN.each([0], () => {});
     for (const tenant of [0, 1, 2]) {
       const rows = await items.findBy({ tenant });
-      await db.transaction(() => $RUN.each(rows, visit, { batchSize: 1, name: 't' + tenant }));
+      await ${begin}(() => $RUN.each(rows, visit, { batchSize: 1, name: 't' + tenant }));
     }`;
-  expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
+    expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
+  },
+);
+
+test.each([
+  ['// Once for each run.\n$LOG.info("each one"); $RUN.id', false],
+  ['const { each } = { each: () => 1 }; each()', false],
+  ['const run = $RUN; await run.each([1], () => {})', true],
+])('patches the data source only for a script that may walk: %s', async (body, isPatched) => {
+  const db = await openDatabase(await sqlite(), ITEM);
+  const { createQueryRunner } = db;
+  const app = { 'task.js': body };
+  const { scripts } = await boot({ app, providers: [{ provide: DataSource, useValue: db }] });
+  await scripts.run('task');
+  expect(db.createQueryRunner !== createQueryRunner).toBe(isPatched);
 });
 
 test('fails when it never goes back to the walk that it stopped in', async () => {
