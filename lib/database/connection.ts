@@ -65,6 +65,8 @@ export abstract class Connection<Client extends SqlClient = SqlClient> {
       if (mayEndTransaction) await this.checkStillOpen('a stored procedure ended it');
       return result;
     } catch (error) {
+      // A statement that was refused here has not been sent, and leaves the transaction sound.
+      if (error instanceof TransactionError && this.phase === 'begun' && !this.fault) throw error;
       const isAfterFailure = (error as { code?: unknown } | undefined)?.code === POSTGRES_AFTER_FAILURE;
       if (isAfterFailure || this.fault) markAsCaused(error);
       if (this.phase !== 'begun') this.fault ??= error as Error;

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Savepoint } from './savepoint.js';
+import { watchIdle } from './watch-idle.js';
 
 const TICK_MS = 250;
-/** How many ticks without a statement show that a runner, or a nested transaction, has been forgotten. */
-const IDLE_TICKS = { runner: 1, nested: 12 };
+/** How long a time without a statement shows that a runner, or a nested transaction, has been forgotten. */
+const MAX_IDLE_MS = { runner: TICK_MS, nested: 3000 };
 /** From then on new calls wait for the outcome, so that a busy background job cannot put the end off for ever. */
 const ADMITTING_TICKS = 20;
 
@@ -24,32 +25,30 @@ export class InFlight {
   }
 
   stopWaiting(): void {
-    this.wake?.();
+    if (!this.wake) return;
+    this.isAdmitting = false;
+    this.wake();
   }
 
   async drain(savepoints: ReadonlyMap<unknown, Savepoint>): Promise<void> {
-    let [ticks, idleTicks, progress] = [0, 0, progressOf(savepoints)];
-    const timer = setInterval(() => {
-      const all = [...savepoints.values()];
-      const isAtWork = this.runs > 0 || all.some(({ connection, state }) => connection.isBusy || state === 'opening');
-      idleTicks = isAtWork || progress !== progressOf(savepoints) ? 0 : idleTicks + 1;
-      progress = progressOf(savepoints);
-      const isNested = all.some(({ child }) => child);
-      if (this.runs === 0 && ++ticks >= ADMITTING_TICKS && !isNested) this.isAdmitting = false;
-      if (idleTicks >= IDLE_TICKS[isNested ? 'nested' : 'runner']) this.stopWaiting();
-    }, TICK_MS);
-    await new Promise<void>((resolve) => {
-      this.wake = (): void => {
-        this.isAdmitting = false;
-        resolve();
-      };
-    });
-    clearInterval(timer);
+    const all = (): Savepoint[] => [...savepoints.values()];
+    const hasRuns = (): boolean => this.runs > 0;
+    const activity = {
+      get progress(): number {
+        return all().reduce((sum, { connection }) => sum + connection.progress, 0);
+      },
+      get isBusy(): boolean {
+        return hasRuns() || all().some(({ connection, state }) => connection.isBusy || state === 'opening');
+      },
+    };
+    let ticks = 0;
+    const check = (idleMs: number): undefined => {
+      const isNested = all().some(({ child }) => child);
+      if (!hasRuns() && ++ticks >= ADMITTING_TICKS && !isNested) this.isAdmitting = false;
+      if (idleMs >= MAX_IDLE_MS[isNested ? 'nested' : 'runner']) this.stopWaiting();
+    };
+    await watchIdle(activity, TICK_MS, check, new Promise<void>((resolve) => (this.wake = resolve)));
     // Node reports a failed call that nobody awaited only now, and that must stop the run before it commits.
     await nextTurn();
   }
-}
-
-function progressOf(savepoints: ReadonlyMap<unknown, Savepoint>): number {
-  return [...savepoints.values()].reduce((sum, { connection }) => sum + connection.progress, 0);
 }

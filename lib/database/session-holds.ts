@@ -1,16 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { TransactionError } from '../common/errors.js';
+import { watchIdle, type Activity } from './watch-idle.js';
 
 /** Code that takes the connection for its own, such as one query runner. */
 export interface SessionUser {
   readonly isReleased: boolean;
-}
-
-interface Activity {
-  readonly progress: number;
-  readonly isBusy: boolean;
-  readonly hasEnded: boolean;
 }
 
 const TICK_MS = 5;
@@ -23,7 +17,7 @@ const MAX_IDLE_MS = 5000;
 export class SessionHolds {
   private holds: { user: SessionUser; lock: string | undefined }[] = [];
 
-  constructor(private readonly connection: Activity) {}
+  constructor(private readonly connection: Activity & { readonly hasEnded: boolean }) {}
 
   get isEmpty(): boolean {
     return this.holds.length === 0;
@@ -41,13 +35,12 @@ export class SessionHolds {
   }
 
   async wait(user: SessionUser, statement?: () => string): Promise<void> {
-    const { connection } = this;
-    for (let idleMs = 0, { progress } = connection; this.blocks(user, statement);) {
-      if (idleMs >= MAX_IDLE_MS || connection.hasEnded) throw notReleased();
-      await sleep(TICK_MS);
-      idleMs = connection.isBusy || progress !== connection.progress ? 0 : idleMs + TICK_MS;
-      progress = connection.progress;
-    }
+    if (!this.blocks(user, statement)) return;
+    await watchIdle(this.connection, TICK_MS, (idleMs) => {
+      if (!this.blocks(user, statement)) return true;
+      if (idleMs >= MAX_IDLE_MS || this.connection.hasEnded) throw new SessionHeldError();
+      return undefined;
+    });
   }
 }
 
@@ -55,10 +48,14 @@ export function statementKey(sql: string, parameters: unknown): string {
   return `${sql}\0${inspect(parameters ?? [])}`;
 }
 
-function notReleased(): TransactionError {
-  return new TransactionError(
-    "Inside a script's transaction or dry run, query runners share a connection. Another one has changed a session " +
-      'setting or taken this lock, and has not been released. Release it first, make this call through it, or use ' +
-      'SET LOCAL in a transaction.',
-  );
+export class SessionHeldError extends TransactionError {
+  override name = 'TransactionError';
+
+  constructor() {
+    super(
+      "Inside a script's transaction or dry run, query runners share a connection. Another one has changed a session " +
+        'setting or taken this lock, and has not been released. Release it first, make this call through it, or use ' +
+        'SET LOCAL in a transaction.',
+    );
+  }
 }

@@ -20,20 +20,16 @@ const knownLinks = new WeakMap<Connection, Link[]>();
 
 /**
  * A run that uses a query runner of the app's has two connections to one database, and neither sees what the other has
- * written. Gives the error for a statement that would read old rows, or wait for the run's own locks.
+ * written. Refuses a statement that would read old rows, or wait for the run's own locks.
  */
-export async function unseenWritesError(
-  sql: string,
-  connection: Connection,
-  transaction: Transaction,
-): Promise<Error | undefined> {
+export async function assertSeesWrites(sql: string, connection: Connection, transaction: Transaction): Promise<void> {
   const { source } = connection;
   // Outside a script, what the app writes in its own transaction is just as hidden from its other connections.
   const tables = transaction.connections
     .filter((each) => each !== connection && each.source === source && !each.isInsideApp)
     .flatMap(({ written }) => [...written.read()])
     .flatMap((name) => name?.split('.').at(-1)?.toLowerCase() ?? []);
-  if (tables.length === 0) return undefined;
+  if (tables.length === 0) return;
   const links = knownLinks.get(connection) ?? (await readLinks(connection.client, source.dialect === 'mysql'));
   knownLinks.set(connection, links);
   for (const statement of splitStatements(sql, source.dialect!)) {
@@ -47,7 +43,7 @@ export async function unseenWritesError(
         : writes && ((other === table && names.has(name)) || (name === table && names.has(other)));
     const table = tables.find((each) => (names.has(each) && !onlyAdds) || links.some((link) => reaches(each, link)));
     if (table === undefined) continue;
-    return refusal(
+    throw refusal(
       statement,
       transaction.scope.changes !== undefined,
       `the run has written to "${table}" on another connection, and this one cannot see that. One of the two is a ` +
@@ -55,7 +51,6 @@ export async function unseenWritesError(
         'open, give it to the run as the "transaction" option.',
     );
   }
-  return undefined;
 }
 
 function readLinks(client: SqlClient, isMysql: boolean): Promise<Link[]> {

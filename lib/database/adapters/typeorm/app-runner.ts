@@ -5,6 +5,7 @@ import { closeConnection, type Connection } from '../../connection.js';
 import type { Scope } from '../../scope.js';
 import type { TypeOrmSource } from './source.js';
 import { notifyAll, type EndListener } from '../../subscribers.js';
+import { watchIdle } from '../../watch-idle.js';
 
 const TICK_MS = 250;
 const MAX_IDLE_MS = 5000;
@@ -99,14 +100,13 @@ export class AppRunner implements RunnerLender {
 
   /** A run that sends nothing may be waiting for this very call. The app goes first. */
   private async waitFor(borrower: BorrowedConnection): Promise<void> {
-    let [idleMs, progress] = [0, borrower.progress];
-    const timer = setInterval(() => {
-      idleMs = borrower.isBusy || progress !== borrower.progress ? 0 : idleMs + TICK_MS;
-      progress = borrower.progress;
+    const check = (idleMs: number): undefined => {
       if (idleMs >= MAX_IDLE_MS) void borrower.rollback(this.wantedBack());
-    }, TICK_MS);
-    while (this.borrower === borrower) await this.change();
-    clearInterval(timer);
+    };
+    const givenBack = async (): Promise<void> => {
+      while (this.borrower === borrower) await this.change();
+    };
+    await watchIdle(borrower, TICK_MS, check, givenBack());
   }
 
   private wantedBack(): TransactionError {

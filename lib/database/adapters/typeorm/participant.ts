@@ -8,15 +8,13 @@ import type { RunnerConnection } from './runner-connection.js';
 import type { RunnerTarget } from './source.js';
 import type { RunnerEvents } from './runner-events.js';
 import type { Scope } from '../../scope.js';
-import { statementKey } from '../../session-holds.js';
-import { unseenWritesError } from '../../split-connections.js';
+import { SessionHeldError, statementKey } from '../../session-holds.js';
+import { assertSeesWrites } from '../../split-connections.js';
 import { isPlainRead } from '../../sql/plain-read.js';
 import { assertStaysInTransaction } from '../../sql/refusal.js';
 import type { Transaction } from '../../transaction.js';
 
 export const PARTICIPANT = Symbol('participant');
-/** The answer to a statement that was not sent, because another runner holds the session. */
-const HELD = Symbol('held');
 const WRITE_UNDONE = {
   code: 'WRITE_UNDONE',
   message:
@@ -83,14 +81,14 @@ export class Participant {
     const send = (savepoint: Savepoint): Promise<unknown> => {
       if (!isRead) this.noteWrite(savepoint, sql);
       const { holds, isBusy } = savepoint.connection;
-      const mayBeHeldBack = isBusy || !holds.isEmpty || this.target.source.hasLentRunner;
+      const mayBeHeldBack = isBusy || !holds.isEmpty;
       let sending = this.transmit(savepoint, isRead, sql, parameters, structured);
       if (mayBeHeldBack) {
         const key = (): string => statementKey(sql, parameters);
         const retry = (): Promise<unknown> => this.query(sql, parameters, structured);
-        sending = sending.then((result) => {
-          if (result instanceof Error) throw result;
-          return result === HELD ? holds.wait(this.user, key).then(retry) : result;
+        sending = sending.catch((error: unknown) => {
+          if (error instanceof SessionHeldError) return holds.wait(this.user, key).then(retry);
+          throw error;
         });
       }
       if (!savepoint.parent) return sending;
@@ -188,7 +186,6 @@ export class Participant {
     if (!this.hasOwnTransaction) this.events?.wrote(savepoint);
   }
 
-  /** Resolves with `HELD` or an error for a statement that it did not send, which leaves the transaction sound. */
   private transmit(
     savepoint: Savepoint,
     isRead: boolean,
@@ -218,14 +215,12 @@ export class Participant {
       (runner) => {
         const { holds, session } = connection;
         if (!holds.isEmpty && holds.blocks(this.user, () => statementKey(sql, parameters)))
-          return Promise.resolve(HELD);
+          throw new SessionHeldError();
         // The app's own runner is not released within the run, and its settings are meant for all that joins it.
         const user = participantOf(this.user) ? this.user : undefined;
         const proceed = (): Promise<unknown> =>
           session.note(sql, parameters, savepoint.localState, user)?.then(() => send(runner)) ?? send(runner);
-        return hasLentRunner
-          ? unseenWritesError(sql, connection, this.transaction).then((error) => error ?? proceed())
-          : proceed();
+        return hasLentRunner ? assertSeesWrites(sql, connection, this.transaction).then(proceed) : proceed();
       },
       connection.source.dialect === 'mysql' && /\bCALL\b/i.test(sql),
     );
