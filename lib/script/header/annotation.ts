@@ -15,7 +15,8 @@ export interface AnnotationUse extends Located {
 
 /** A row of the annotation table: all that the parser, completion and hover know about one annotation. */
 export interface AnnotationDefinition extends AnnotationSyntax {
-  group: 'identity' | 'behaviour' | 'security' | 'parameter' | 'injection' | 'import' | 'trigger';
+  /** For the kinds that the parser recognises even when they are misspelt or misplaced. */
+  group?: 'injection' | 'import' | 'trigger';
   summary: string;
   /** Whether `Type name` follows. */
   declaration?: 'required' | 'optional';

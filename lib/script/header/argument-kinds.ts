@@ -11,13 +11,8 @@ interface KindDefinition {
   list?: true;
 }
 
-function literal(value: Value): unknown {
-  return value.kind === 'literal' ? value.value : undefined;
-}
-
 function text(value: Value): string | undefined {
-  const content = literal(value);
-  return typeof content === 'string' ? content : undefined;
+  return value.kind === 'literal' && typeof value.value === 'string' ? value.value : undefined;
 }
 
 /** Something is looked up by it, so an unseen character would make it match nothing. */
@@ -27,8 +22,7 @@ function key(value: Value): string | undefined {
 }
 
 function number(value: Value): number | undefined {
-  const content = literal(value);
-  return typeof content === 'number' ? content : undefined;
+  return value.kind === 'literal' && typeof value.value === 'number' ? value.value : undefined;
 }
 
 function integer(value: Value): number | undefined {
@@ -36,8 +30,7 @@ function integer(value: Value): number | undefined {
 }
 
 function boolean(value: Value): boolean | undefined {
-  const content = literal(value);
-  return typeof content === 'boolean' ? content : undefined;
+  return value.kind === 'literal' && typeof value.value === 'boolean' ? value.value : undefined;
 }
 
 function scalar(value: Value): string | number | undefined {

@@ -49,7 +49,7 @@ export class Arguments {
   ) {
     for (const entry of gatherList(definition, entries)) this.add(entry);
     const missing = definition.arguments.find(({ name, required }) => required && !this.has(name));
-    if (missing) throw this.fault(offset, `${this.label(missing)} is missing.`);
+    if (missing) throw this.withExample(offset, `${this.label(missing)} is missing.`);
   }
 
   has(name: string): boolean {
@@ -71,6 +71,11 @@ export class Arguments {
     return this.given.get(name)?.offset ?? this.offset;
   }
 
+  /** An error to throw, placed at an argument. */
+  fault(name: string, message: string): FindingError {
+    return new FindingError(this.offsetOf(name), message);
+  }
+
   private add(entry: NamedValue): void {
     const written = entry.name ?? 'value';
     const argument = this.definition.arguments.find(({ name, alias }) => name === written || alias === written);
@@ -81,7 +86,7 @@ export class Arguments {
     }
     const { convert, expected } = ARGUMENT_KINDS[argument.kind];
     const value = convert(entry.value);
-    if (value === undefined) throw this.fault(entry.value.offset, `${this.label(argument)} must be ${expected}.`);
+    if (value === undefined) throw this.withExample(entry.value.offset, `${this.label(argument)} must be ${expected}.`);
     this.given.set(argument.name, { offset: entry.value.offset, value });
   }
 
@@ -89,7 +94,7 @@ export class Arguments {
     return `${name === 'value' ? 'The value' : `The argument "${name}"`} of @${this.definition.name}`;
   }
 
-  private fault(offset: number, cause: string): FindingError {
+  private withExample(offset: number, cause: string): FindingError {
     return new FindingError(offset, `${cause} Write it like ${this.definition.example}.`);
   }
 }

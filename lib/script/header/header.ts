@@ -159,6 +159,12 @@ export interface ParsedHeader {
   body: string;
 }
 
+/** The variables that an import names. A wildcard's are known only once it is bound. */
+export function namesOf(item: DottedImport | ModuleImport): (Located & { local: string })[] {
+  if (item.kind === 'module') return item.names;
+  return item.wildcard ? [] : [{ local: item.path.at(-1)!, offset: item.offset }];
+}
+
 /** The variables that a script's triggers fill. */
 export function payloadsOf({ triggers }: Header): Declaration[] {
   return triggers.flatMap((trigger) => ('payload' in trigger && trigger.payload ? [trigger.payload] : []));

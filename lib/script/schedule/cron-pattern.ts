@@ -2,17 +2,13 @@ import { CronExpression } from '@nestjs/schedule';
 import { messageOf } from '../../common/errors.js';
 import { shorten } from '../../common/shorten.js';
 import { didYouMean } from '../../common/suggest.js';
-import { nextMatch } from './next-match.js';
+import type { Selection } from './next-match.js';
 import { DAY, HOUR, MINUTE, MONTH, SECOND, valuesOf, WEEKDAY } from './cron-fields.js';
 
 /** A cron expression, read against a calendar that has no time zone. */
-export interface CronPattern {
-  /** Whether it selects all 24 hours. */
-  everyHour: boolean;
+export interface CronPattern extends Selection {
   /** Whether its minutes are written as an interval: `*`, with or without a step. */
   minuteInterval: boolean;
-  /** The first match after a clock reading. Both are in milliseconds, as if the clock showed UTC. */
-  nextReading(after: number): number | undefined;
 }
 
 const NAMED = new Map<string, string>([
@@ -74,9 +70,5 @@ function patternOf([second = '', minute = '', hour = '', day = '', month = '', w
   if (weekdays.size === 7 && [...months].every((value) => MONTH_LENGTHS[value - 1]! < firstDay)) {
     throw new Error(`it would never run, as none of its months has a day ${firstDay}. Choose a date that exists.`);
   }
-  return {
-    everyHour: hours.size === 24,
-    minuteInterval: minute.startsWith('*'),
-    nextReading: (after) => nextMatch({ seconds, minutes, hours, days, months, weekdays }, after),
-  };
+  return { seconds, minutes, hours, days, months, weekdays, minuteInterval: minute.startsWith('*') };
 }

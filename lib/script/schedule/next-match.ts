@@ -1,6 +1,6 @@
 import { DAY_MS } from './time-zone.js';
 
-type Selection = Record<'seconds' | 'minutes' | 'hours' | 'days' | 'months' | 'weekdays', ReadonlySet<number>>;
+export type Selection = Record<'seconds' | 'minutes' | 'hours' | 'days' | 'months' | 'weekdays', ReadonlySet<number>>;
 
 /** 29 February can be eight years away. */
 const MAX_GAP_MS = 9 * 366 * DAY_MS;

@@ -1,4 +1,5 @@
 import { parseCronPattern, type CronPattern } from './cron-pattern.js';
+import { nextMatch } from './next-match.js';
 import { clockChangeBetween, DAY_MS, offsetAt, resolveZone } from './time-zone.js';
 
 export interface Timetable {
@@ -33,12 +34,12 @@ export function parseTimetable(cron: string, zone?: string): Timetable {
 }
 
 function runsInRepeatedTime(pattern: CronPattern): boolean {
-  return pattern.everyHour || pattern.minuteInterval;
+  return pattern.hours.size === 24 || pattern.minuteInterval;
 }
 
-/** The instant of the first match that is later than what the clock shows now. */
+/** The instant of the first match after what the clock shows now. A reading is the clock's time, taken as UTC. */
 function nextAheadOfClock(pattern: CronPattern, zone: string, from: number): number | undefined {
-  let reading = pattern.nextReading(from + offsetAt(zone, from));
+  let reading = nextMatch(pattern, from + offsetAt(zone, from));
   while (reading !== undefined) {
     const change = clockChangeBetween(zone, reading - DAY_MS, reading + DAY_MS);
     if (!change) return reading - offsetAt(zone, reading);
@@ -48,11 +49,11 @@ function nextAheadOfClock(pattern: CronPattern, zone: string, from: number): num
       if (from < change.at) return reading - change.oldOffset;
       // The clock shows this reading for the second time.
       if (runsInRepeatedTime(pattern)) return reading - change.newOffset;
-      reading = pattern.nextReading(jumpsFrom - 1);
+      reading = nextMatch(pattern, jumpsFrom - 1);
     } else if (reading < jumpsTo) {
       // The clock never shows this reading.
-      if (!pattern.everyHour) return change.at;
-      reading = pattern.nextReading(jumpsTo - 1);
+      if (pattern.hours.size < 24) return change.at;
+      reading = nextMatch(pattern, jumpsTo - 1);
     } else {
       return reading - change.newOffset;
     }
@@ -65,6 +66,6 @@ function nextAfterClockGoesBack(pattern: CronPattern, zone: string, from: number
   if (!runsInRepeatedTime(pattern)) return undefined;
   const change = clockChangeBetween(zone, from, Math.min(until, from + DAY_MS));
   if (!change) return undefined;
-  const reading = pattern.nextReading(change.at + change.newOffset - 1);
+  const reading = nextMatch(pattern, change.at + change.newOffset - 1);
   return reading !== undefined && reading < change.at + change.oldOffset ? reading - change.newOffset : undefined;
 }

@@ -1,61 +1,27 @@
-import { FindingError } from '../../../common/problem.js';
-import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
+import type { AnnotationDefinition } from '../annotation.js';
 import { parseDuration } from '../duration.js';
-import type { HeaderDraft } from '../header-draft.js';
 import { scriptNameFault } from '../script-name.js';
 
-function applyName({ args }: AnnotationUse, { header }: HeaderDraft): void {
-  const name = { value: args.require('value', 'key'), offset: args.offsetOf('value') };
-  const fault = scriptNameFault(name.value);
-  if (fault !== undefined) throw new FindingError(name.offset, fault);
-  header.name = name;
-}
-
-function applyProfile({ args }: AnnotationUse, { header }: HeaderDraft): void {
-  const profiles = args.require('value', 'keys');
-  // "dev, test" would match no profile, and the script would never run.
-  if (profiles.length === 0 || !profiles.every((profile) => /^!?[^\s!,&|]+$/.test(profile))) {
-    const fix = 'Write each on its own, as in @Profile({"development", "test"}) or @Profile("!production").';
-    throw new FindingError(args.offsetOf('value'), `@Profile takes one or more names of profiles. ${fix}`);
-  }
-  header.profiles = profiles;
-}
-
-function applyTimeout({ args }: AnnotationUse, { header }: HeaderDraft): void {
-  const timeoutMs = parseDuration(args.require('value', 'key'));
-  if (timeoutMs === undefined) {
-    const message =
-      'This is not a time between 1 ms and 596 hours. Write it like "500ms", "30s", "5m", "2h" or "none".';
-    throw new FindingError(args.offsetOf('value'), message);
-  }
-  header.timeoutMs = timeoutMs;
-}
-
+/** The row of an annotation that has no arguments and sets a flag. */
 function marker(name: string, flag: 'disabled' | 'singleton' | 'overridable', summary: string): AnnotationDefinition {
-  return {
-    name,
-    group: 'identity',
-    summary,
-    example: `@${name}`,
-    arguments: [],
-    apply(_use, { header }) {
-      header[flag] = true;
-    },
-  };
+  return { name, summary, example: `@${name}`, arguments: [], apply: (_use, { header }) => (header[flag] = true) };
 }
 
 export const IDENTITY_ANNOTATIONS: readonly AnnotationDefinition[] = [
   {
     name: 'Name',
-    group: 'identity',
     summary: 'Names the script, in place of the name made from its path.',
     example: '@Name("ExpireCarts")',
     arguments: [{ name: 'value', kind: 'key', required: true, summary: 'The name, unique in any letter case.' }],
-    apply: applyName,
+    apply({ args }, { header }) {
+      const value = args.require('value', 'key');
+      const fault = scriptNameFault(value);
+      if (fault !== undefined) throw args.fault('value', fault);
+      header.name = { value, offset: args.offsetOf('value') };
+    },
   },
   {
     name: 'Description',
-    group: 'identity',
     summary: 'Says what the script does, wherever it is listed.',
     example: '@Description("Close idle carts")',
     arguments: [{ name: 'value', kind: 'text', required: true, summary: 'The description.' }],
@@ -65,7 +31,6 @@ export const IDENTITY_ANNOTATIONS: readonly AnnotationDefinition[] = [
   },
   {
     name: 'Tags',
-    group: 'identity',
     summary: 'Labels the script in listings.',
     example: '@Tags({"carts", "housekeeping"})',
     arguments: [{ name: 'value', kind: 'keys', required: true, summary: 'The tags.' }],
@@ -76,19 +41,30 @@ export const IDENTITY_ANNOTATIONS: readonly AnnotationDefinition[] = [
   marker('Disabled', 'disabled', 'Lists the script, but nothing runs it until it is enabled.'),
   {
     name: 'Profile',
-    group: 'identity',
     summary: 'Enables the script only under these profiles.',
     example: '@Profile({"development", "test"})',
     arguments: [{ name: 'value', kind: 'keys', required: true, summary: 'The profiles. A leading "!" negates.' }],
-    apply: applyProfile,
+    apply({ args }, { header }) {
+      const profiles = args.require('value', 'keys');
+      // "dev, test" would match no profile, and the script would never run.
+      if (profiles.length === 0 || !profiles.every((profile) => /^!?[^\s!,&|]+$/.test(profile))) {
+        const fix = 'Write each on its own, as in @Profile({"development", "test"}) or @Profile("!production").';
+        throw args.fault('value', `@Profile takes one or more names of profiles. ${fix}`);
+      }
+      header.profiles = profiles;
+    },
   },
   {
     name: 'Timeout',
-    group: 'identity',
     summary: 'Limits a whole run, awaited time included.',
     example: '@Timeout("30s")',
     arguments: [{ name: 'value', kind: 'key', required: true, summary: '"500ms", "30s", "5m", "2h" or "none".' }],
-    apply: applyTimeout,
+    apply({ args }, { header }) {
+      header.timeoutMs = parseDuration(args.require('value', 'key'));
+      if (header.timeoutMs !== undefined) return;
+      const fix = 'Write it like "500ms", "30s", "5m", "2h" or "none".';
+      throw args.fault('value', `This is not a time between 1 ms and 596 hours. ${fix}`);
+    },
   },
   marker('Singleton', 'singleton', 'Allows one run at a time. Further calls wait.'),
   marker('Overridable', 'overridable', 'Lets a user script of the same name replace this one.'),

@@ -1,4 +1,5 @@
 import type { AnnotationDefinition } from '../annotation.js';
+import { namesOf } from '../header.js';
 import { readImportClause } from '../syntax/import-clause.js';
 
 export const IMPORT_ANNOTATION: AnnotationDefinition = {
@@ -11,11 +12,7 @@ export const IMPORT_ANNOTATION: AnnotationDefinition = {
   apply(_use, draft, cursor) {
     const clause = readImportClause(cursor);
     if (clause === undefined) return;
-    if (clause.kind === 'module') {
-      for (const { local, offset } of clause.names) draft.declare(local, offset);
-    } else if (!clause.wildcard) {
-      draft.declare(clause.path.at(-1)!, clause.offset);
-    }
+    for (const { local, offset } of namesOf(clause)) draft.declare(local, offset);
     draft.header.imports.push(clause);
   },
 };

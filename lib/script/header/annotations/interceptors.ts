@@ -3,7 +3,6 @@ import type { AnnotationDefinition } from '../annotation.js';
 export const INTERCEPTOR_ANNOTATIONS: readonly AnnotationDefinition[] = [
   {
     name: 'Interceptors',
-    group: 'behaviour',
     summary: 'Wraps each run in these providers, after the default interceptors and in the order written.',
     example: '@Interceptors({Audit.class, Retry.class})',
     arguments: [{ name: 'value', kind: 'classes', required: true, summary: 'Providers with aroundInvoke.' }],
@@ -13,7 +12,6 @@ export const INTERCEPTOR_ANNOTATIONS: readonly AnnotationDefinition[] = [
   },
   {
     name: 'ExcludeDefaultInterceptors',
-    group: 'behaviour',
     summary: "Leaves out the interceptors of the module's options.",
     example: '@ExcludeDefaultInterceptors',
     arguments: [],

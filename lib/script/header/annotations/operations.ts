@@ -4,13 +4,6 @@ import type { HeaderDraft } from '../header-draft.js';
 
 const HISTORIES = ['ALL', 'FAILURES'] as const;
 
-function applyHistory({ args }: AnnotationUse, { header }: HeaderDraft): void {
-  const written = args.require('value', 'constant');
-  const history = HISTORIES.find((choice) => choice === written.toUpperCase());
-  if (!history) throw new FindingError(args.offsetOf('value'), `@History has no "${written}". Use ALL or FAILURES.`);
-  header.history = history;
-}
-
 function applyMetric({ args }: AnnotationUse, { header }: HeaderDraft): void {
   const name = args.require('value', 'key');
   const offset = args.offsetOf('value');
@@ -25,15 +18,17 @@ function applyMetric({ args }: AnnotationUse, { header }: HeaderDraft): void {
 export const OPERATIONS_ANNOTATIONS: readonly AnnotationDefinition[] = [
   {
     name: 'History',
-    group: 'behaviour',
     summary: 'Says which runs are stored. Those that come over HTTP always are.',
     example: '@History(ALL)',
     arguments: [{ name: 'value', kind: 'constant', required: true, summary: 'ALL or FAILURES.', constants: HISTORIES }],
-    apply: applyHistory,
+    apply({ args }, { header }) {
+      const written = args.require('value', 'constant');
+      header.history = HISTORIES.find((choice) => choice === written.toUpperCase());
+      if (!header.history) throw args.fault('value', `@History has no "${written}". Use ALL or FAILURES.`);
+    },
   },
   {
     name: 'Metric',
-    group: 'behaviour',
     summary: "Publishes the script's result as a Prometheus gauge.",
     example: '@Metric(name = "open_carts", help = "Carts that are still open")',
     arguments: [
@@ -44,7 +39,6 @@ export const OPERATIONS_ANNOTATIONS: readonly AnnotationDefinition[] = [
   },
   {
     name: 'RequiresApproval',
-    group: 'security',
     summary: 'Has a second person approve each run, with its exact text and parameters.',
     example: '@RequiresApproval(dryRun = true)',
     arguments: [{ name: 'dryRun', kind: 'boolean', summary: 'Whether a dry run needs no approval.' }],

@@ -74,7 +74,6 @@ function applyParam({ args, declared }: AnnotationUse, draft: HeaderDraft): void
 
 export const PARAM_ANNOTATION: AnnotationDefinition = {
   name: 'Param',
-  group: 'parameter',
   summary: 'Declares an input, which is checked before each run.',
   example: '@Param(min = 1) number days = 30',
   arguments: [

@@ -1,5 +1,6 @@
 import { FindingError } from '../../../common/problem.js';
 import type { AnnotationDefinition, AnnotationUse } from '../annotation.js';
+import type { Arguments } from '../arguments.js';
 import { parseDuration } from '../duration.js';
 import type { HeaderDraft } from '../header-draft.js';
 
@@ -12,30 +13,27 @@ export function queueName(written: string, offset: number): string {
   throw new FindingError(offset, 'A queue needs a name without ":". Write it like "queue/orders".');
 }
 
-function countOf({ args }: AnnotationUse, name: string): number | undefined {
+function countOf(args: Arguments, name: string): number | undefined {
   const count = args.get(name, 'integer');
   if (count === undefined || (count >= 1 && count <= MAX_COUNT)) return count;
-  throw new FindingError(args.offsetOf(name), `"${name}" must be from 1 to ${MAX_COUNT}.`);
+  throw args.fault(name, `"${name}" must be from 1 to ${MAX_COUNT}.`);
 }
 
-function backoffOf({ args }: AnnotationUse): number | undefined {
+function backoffOf(args: Arguments): number | undefined {
   const written = args.get('backoff', 'scalar');
   const ms = typeof written === 'string' ? (parseDuration(written) ?? NaN) : written;
   if (ms === undefined || (ms >= 0 && ms < Infinity)) return ms;
-  throw new FindingError(args.offsetOf('backoff'), '"backoff" must be a time such as "5s", or milliseconds.');
+  throw args.fault('backoff', '"backoff" must be a time such as "5s", or milliseconds.');
 }
 
-function applyMessageDriven(use: AnnotationUse, draft: HeaderDraft): void {
-  const { args, offset, declared } = use;
+function applyMessageDriven({ args, offset, declared }: AnnotationUse, draft: HeaderDraft): void {
   const payload = declared?.variable;
   const queue = queueName(args.require('value', 'key'), args.offsetOf('value'));
-  const settings = {
-    concurrency: countOf(use, 'concurrency'),
-    attempts: countOf(use, 'attempts'),
-    backoffMs: backoffOf(use),
-  };
+  const concurrency = countOf(args, 'concurrency');
+  const attempts = countOf(args, 'attempts');
+  const backoffMs = backoffOf(args);
   if (payload) draft.declare(payload.name, payload.offset, true);
-  draft.header.triggers.push({ kind: 'queue', offset, queue, payload, ...settings });
+  draft.header.triggers.push({ kind: 'queue', offset, queue, payload, concurrency, attempts, backoffMs });
 }
 
 export const QUEUE_ANNOTATION: AnnotationDefinition = {

@@ -43,10 +43,8 @@ function resource({ args, declared }: AnnotationUse, variable: Declaration): Inj
 function applyResources(use: AnnotationUse, draft: HeaderDraft): void {
   for (const member of use.args.require('value', 'annotations')) {
     if (!/(^|\.)resource$/i.test(member.name)) {
-      throw new FindingError(
-        member.offset,
-        `@Resources holds only @Resource. Write it like ${use.definition.example}.`,
-      );
+      const message = `@Resources holds only @Resource. Write it like ${use.definition.example}.`;
+      throw new FindingError(member.offset, message);
     }
     const args = new Arguments(GROUPED_RESOURCE, member.offset, member.entries);
     const path = resourceName(args, 'name')!;
@@ -74,7 +72,7 @@ function webService({ args, offset, definition }: AnnotationUse, variable: Decla
   const timeout = args.get('timeout', 'text');
   const timeoutMs = timeout === undefined ? undefined : parseDuration(timeout);
   if (timeout !== undefined && !Number.isFinite(timeoutMs)) {
-    throw new FindingError(args.offsetOf('timeout'), 'A web service needs a time limit. Write one such as "10s".');
+    throw args.fault('timeout', 'A web service needs a time limit. Write one such as "10s".');
   }
   const wsdl = address(args, 'wsdlLocation', 'lookup');
   return { kind: 'web-service', wsdl, endpoint: address(args, 'endpoint', 'endpointLookup'), timeoutMs, ...variable };

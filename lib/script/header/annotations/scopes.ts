@@ -17,25 +17,16 @@ const SCOPE: ArgumentDefinition = {
   constants: [...SCOPES.keys()],
 };
 
-const INITIALIZED: AnnotationDefinition = {
-  name: 'Initialized',
-  group: 'trigger',
-  summary: 'Makes @Observes run the script when an HTTP session is created, or when the app has started.',
-  example: '@Observes @Initialized(SessionScoped.class) HttpSession session',
-  arguments: [SCOPE],
-  qualifies: ['Observes'],
-};
+function scopeQualifier(name: string, when: string): AnnotationDefinition {
+  const summary = `Makes @Observes run the script when ${when}.`;
+  const example = `@Observes @${name}(SessionScoped.class) HttpSession session`;
+  return { name, group: 'trigger', summary, example, arguments: [SCOPE], qualifies: ['Observes'] };
+}
 
-const DESTROYED: AnnotationDefinition = {
-  name: 'Destroyed',
-  group: 'trigger',
-  summary: 'Makes @Observes run the script when an HTTP session is destroyed, or when the app closes.',
-  example: '@Observes @Destroyed(SessionScoped.class) HttpSession session',
-  arguments: [SCOPE],
-  qualifies: ['Observes'],
-};
-
-export const SCOPE_ANNOTATIONS: readonly AnnotationDefinition[] = [INITIALIZED, DESTROYED];
+export const SCOPE_ANNOTATIONS: readonly AnnotationDefinition[] = [
+  scopeQualifier('Initialized', 'an HTTP session is created, or when the app has started'),
+  scopeQualifier('Destroyed', 'an HTTP session is destroyed, or when the app closes'),
+];
 
 /** What the qualifier of an `@Observes` asks for, if it has one. */
 export function observedScope(observes: AnnotationUse): Pick<ScopeTrigger, 'scope' | 'phase'> | undefined {
@@ -47,11 +38,11 @@ export function observedScope(observes: AnnotationUse): Pick<ScopeTrigger, 'scop
   }
   if (observes.args.has('value')) {
     const message = `@${definition.name} already says which event to observe. Write it like ${definition.example}.`;
-    throw new FindingError(observes.args.offsetOf('value'), message);
+    throw observes.args.fault('value', message);
   }
   const written = args.get('value', 'class')!.name.split('.').at(-1)!;
   const scope = SCOPES.get(written);
-  if (scope) return { scope, phase: definition === INITIALIZED ? 'initialized' : 'destroyed' };
+  if (scope) return { scope, phase: definition.name === 'Initialized' ? 'initialized' : 'destroyed' };
   const fix = `Use ${CHOICES}.${didYouMean(written, SCOPES.keys())}`;
-  throw new FindingError(args.offsetOf('value'), `"${written}" is not a scope that can be observed. ${fix}`);
+  throw args.fault('value', `"${written}" is not a scope that can be observed. ${fix}`);
 }

@@ -10,26 +10,22 @@ function setAccess({ offset }: AnnotationUse, { header }: HeaderDraft, access: S
   header.security.access = access;
 }
 
-function applyRolesAllowed(use: AnnotationUse, draft: HeaderDraft): void {
-  const roles = use.args.require('value', 'keys');
-  if (roles.length === 0) {
-    throw new FindingError(use.offset, '@RolesAllowed names no role. Add one, or write @DenyAll.');
-  }
-  setAccess(use, draft, [...new Set(roles)]);
-}
-
 export const SECURITY_ANNOTATIONS: readonly AnnotationDefinition[] = [
   {
     name: 'RolesAllowed',
-    group: 'security',
     summary: 'Lets a caller run the script only with one of these roles.',
     example: '@RolesAllowed({"admin", "support"})',
     arguments: [{ name: 'value', kind: 'keys', required: true, summary: 'The roles.' }],
-    apply: applyRolesAllowed,
+    apply(use, draft) {
+      const roles = use.args.require('value', 'keys');
+      if (roles.length === 0) {
+        throw new FindingError(use.offset, '@RolesAllowed names no role. Add one, or write @DenyAll.');
+      }
+      setAccess(use, draft, [...new Set(roles)]);
+    },
   },
   {
     name: 'PermitAll',
-    group: 'security',
     summary: 'Lets any caller run the script, even when it has a trigger.',
     example: '@PermitAll',
     arguments: [],
@@ -37,7 +33,6 @@ export const SECURITY_ANNOTATIONS: readonly AnnotationDefinition[] = [
   },
   {
     name: 'DenyAll',
-    group: 'security',
     summary: 'Lets nobody run the script, not even a trigger.',
     example: '@DenyAll',
     arguments: [],
@@ -45,7 +40,6 @@ export const SECURITY_ANNOTATIONS: readonly AnnotationDefinition[] = [
   },
   {
     name: 'RunAs',
-    group: 'security',
     summary: 'Calls other scripts with this role in place of those of the caller.',
     example: '@RunAs("admin")',
     arguments: [{ name: 'value', kind: 'key', required: true, summary: 'The role.' }],

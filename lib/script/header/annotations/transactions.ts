@@ -20,13 +20,12 @@ function applyAttribute({ args, offset }: AnnotationUse, { header }: HeaderDraft
   header.transaction = TRANSACTION_ATTRIBUTES.find((attribute) => attribute === written.toUpperCase());
   if (header.transaction !== undefined) return;
   const fix = didYouMean(written, [...TRANSACTION_ATTRIBUTES]) || ` Use ${ATTRIBUTE.summary}.`;
-  throw new FindingError(args.offsetOf('value'), `"${written}" is not a transaction attribute.${fix}`);
+  throw args.fault('value', `"${written}" is not a transaction attribute.${fix}`);
 }
 
 export const TRANSACTION_ANNOTATIONS: readonly AnnotationDefinition[] = [
   {
     name: 'Transactional',
-    group: 'behaviour',
     summary: "Runs the script in a transaction: its caller's, or a new one.",
     example: '@Transactional',
     arguments: [ATTRIBUTE],
@@ -34,7 +33,6 @@ export const TRANSACTION_ANNOTATIONS: readonly AnnotationDefinition[] = [
   },
   {
     name: 'TransactionAttribute',
-    group: 'behaviour',
     summary: "Says how the script relates to its caller's transaction.",
     example: '@TransactionAttribute(REQUIRES_NEW)',
     arguments: [ATTRIBUTE],

@@ -24,8 +24,7 @@ function calendarField(args: Arguments, name: string, fallback: string): string 
   const field = parts.map((part) => part.trim()).join(',');
   // Anything else would shift the fields after it.
   if (/^\S+$/.test(field)) return field;
-  const message = `"${name}" must be one cron field. Write it like "5", "1,3", "1-5" or "*".`;
-  throw new FindingError(args.offsetOf(name), message);
+  throw args.fault(name, `"${name}" must be one cron field. Write it like "5", "1,3", "1-5" or "*".`);
 }
 
 function applySchedule({ args, offset }: AnnotationUse, { header }: HeaderDraft): void {
@@ -37,27 +36,19 @@ function applySchedule({ args, offset }: AnnotationUse, { header }: HeaderDraft)
   }
   if (written !== undefined && calendar !== undefined) {
     const message = `@Schedule has both a cron expression and "${calendar.name}". Use one form or the other.`;
-    throw new FindingError(args.offsetOf(calendar.name), message);
+    throw args.fault(calendar.name, message);
   }
   const cron = written ?? CALENDAR_FIELDS.map(({ name, fallback }) => calendarField(args, name, fallback)).join(' ');
   const scope = args.get('scope', 'constant')?.toUpperCase();
-  if (scope !== undefined && !SCOPES.includes(scope)) {
-    throw new FindingError(args.offsetOf('scope'), `"scope" must be ${SCOPES.join(' or ')}.`);
-  }
+  if (scope !== undefined && !SCOPES.includes(scope)) throw args.fault('scope', '"scope" must be CLUSTER or NODE.');
   const isPersistent = args.get('persistent', 'boolean') || undefined;
   if (isPersistent && scope === 'NODE') {
     const message =
       '"persistent" cannot go with scope = NODE: a new replica has missed nothing. Remove one of the two.';
-    throw new FindingError(args.offsetOf('persistent'), message);
+    throw args.fault('persistent', message);
   }
-  header.triggers.push({
-    kind: 'schedule',
-    offset,
-    cron,
-    zone: args.get('zone', 'key'),
-    isPerNode: scope === 'NODE' || undefined,
-    isPersistent,
-  });
+  const isPerNode = scope === 'NODE' || undefined;
+  header.triggers.push({ kind: 'schedule', offset, cron, zone: args.get('zone', 'key'), isPerNode, isPersistent });
 }
 
 function applyObserves(use: AnnotationUse, draft: HeaderDraft): void {
@@ -88,13 +79,8 @@ export const TRIGGER_ANNOTATIONS: readonly AnnotationDefinition[] = [
     ],
     apply({ args, offset }, { header }) {
       const order = args.get('order', 'integer');
-      header.triggers.push({
-        kind: 'startup',
-        offset,
-        order,
-        required: args.get('required', 'boolean'),
-        once: args.get('once', 'boolean'),
-      });
+      const required = args.get('required', 'boolean');
+      header.triggers.push({ kind: 'startup', offset, order, required, once: args.get('once', 'boolean') });
     },
   },
   {
