@@ -25,11 +25,12 @@ class MockingBinder extends Binder {
   }
 
   override async bind(request: BindRequest): Promise<BindResult> {
-    const mocked = request.injections.map(({ name }) => name).filter((name) => Object.hasOwn(this.mocks, name));
+    const { injections = [] } = request;
+    const mocked = injections.map(({ name }) => name).filter((name) => Object.hasOwn(this.mocks, name));
     const bound = await super.bind({
       ...request,
-      injections: request.injections.filter(({ name }) => !mocked.includes(name)),
-      wants: (name) => !mocked.includes(name) && request.wants(name),
+      injections: injections.filter(({ name }) => !mocked.includes(name)),
+      wants: (name) => !mocked.includes(name) && request.wants?.(name) === true,
     });
     bound.bindings.push(...mocked.map((name) => constant(name, this.mocks[name])));
     return bound;

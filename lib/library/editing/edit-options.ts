@@ -33,11 +33,6 @@ export function auditOf(action: string, script: string, options: EditOptions, re
     approvedBy && `approved by ${approvedBy}`,
     reason && `reason: ${reason}`,
   ];
-  return {
-    actor: authorOf(options),
-    action,
-    outcome: 'allowed',
-    script,
-    detail: facts.filter(Boolean).join(', ') || null,
-  };
+  const detail = facts.filter(Boolean).join(', ') || null;
+  return { actor: authorOf(options), action, outcome: 'allowed', script, detail };
 }

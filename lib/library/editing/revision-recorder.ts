@@ -30,11 +30,7 @@ export class RevisionRecorder {
   /** What `edit` does to the named script is the author's work. Any other change was made on disk. */
   async attribute(name: string, author: string, edit: () => Promise<void>): Promise<void> {
     this.editing = { key: keyOf(name), author };
-    try {
-      await edit();
-    } finally {
-      this.editing = undefined;
-    }
+    await edit().finally(() => (this.editing = undefined));
   }
 
   /** What `load` changes is another replica's edit, which that one has recorded. */

@@ -1,7 +1,7 @@
 import { analyse, wordsOf, type AnalysedBody } from '../../script/compiler/analyse.js';
-import type { DottedImport, Injection, ModuleImport, TypeRef } from '../../script/header/header.js';
+import type { ModuleImport } from '../../script/header/header.js';
 import { parseHeader } from '../../script/header/parse-header.js';
-import type { ScriptBinder } from '../../script/injection/binder.js';
+import type { Declarations, ScriptBinder } from '../../script/injection/binder.js';
 import type { Binding } from '../../script/injection/binding.js';
 import { isScriptPath } from '../files/file-kinds.js';
 import { messageOf } from '../../common/errors.js';
@@ -12,17 +12,6 @@ import { candidateFiles, isRelativeSpecifier, isTypeScriptFile, pathInLibrary } 
 import type { LinkedHelper, SourceBatch } from './source-batch.js';
 import { LoadingFile } from './loading-file.js';
 
-/** What a script's header adds to its body. */
-interface Declarations {
-  imports: (DottedImport | ModuleImport)[];
-  injections: Injection[];
-  interceptors: TypeRef[];
-  inputs: string[];
-  classes: TypeRef[];
-}
-
-const NO_DECLARATIONS: Declarations = { imports: [], injections: [], interceptors: [], inputs: [], classes: [] };
-
 /** Joins a body to the app's values and to the helpers that it imports. */
 export class Linker {
   constructor(
@@ -30,16 +19,18 @@ export class Linker {
     private readonly batch: SourceBatch,
   ) {}
 
+  /** `declared` and `inputs` are what a script's header adds to its body. */
   async link(
     loading: LoadingFile,
     body: AnalysedBody,
-    { imports: headerImports, injections, interceptors, inputs, classes }: Declarations,
+    declared: Declarations = {},
+    inputs: string[] = [],
   ): Promise<{ program: Program; interceptors: Binding[]; classes: (Function | undefined)[] }> {
     const { file, text } = loading;
     const imports: Declarations['imports'] = [];
     const localImports: LocalImport[] = [];
     const localNames = new Set<string>();
-    for (const item of [...headerImports, ...body.imports]) {
+    for (const item of [...(declared.imports ?? []), ...body.imports]) {
       if (item.kind === 'dotted' || !isRelativeSpecifier(item.specifier)) {
         imports.push(item);
         continue;
@@ -53,16 +44,8 @@ export class Linker {
     const isFree = (name: string): boolean => !body.declared.has(name) && !inputs.includes(name);
     const wants = (name: string): boolean =>
       (words ??= wordsOf(body)).has(name) && isFree(name) && !localNames.has(name);
-    const bound = await this.binder.bind({
-      file,
-      imports,
-      injections,
-      interceptors,
-      classes,
-      localImports: localNames,
-      wants,
-      isPreview: this.batch.isPreview,
-    });
+    const { isPreview } = this.batch;
+    const bound = await this.binder.bind({ ...declared, file, imports, localImports: localNames, wants, isPreview });
     loading.report(...bound.findings);
 
     const importModule = async (specifier: string): Promise<object> => {
@@ -133,7 +116,7 @@ export class Linker {
       loading.report({ offset: span.start, message });
     }
     const body = loading.attempt(() => analyse(source, 'helper', isTypeScriptFile(loading.file)));
-    return body && (await this.link(loading, body, NO_DECLARATIONS)).program;
+    return body && (await this.link(loading, body)).program;
   }
 }
 

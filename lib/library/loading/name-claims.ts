@@ -10,6 +10,8 @@ export type Publisher = Pick<Registry, 'put' | 'remove'>;
 export class NameClaims {
   private readonly holders: Record<LibraryKind, Map<string, ScriptFile>> = { application: new Map(), user: new Map() };
   private readonly blocked = new Set<ScriptFile>();
+  /** The names that have been released or claimed since the registry last heard of them. */
+  private readonly unpublished = new Set<string>();
 
   constructor(private readonly registry: Publisher) {}
 
@@ -41,19 +43,16 @@ export class NameClaims {
   settle(changed: ScriptFile[]): ScriptFile[] {
     const candidates = [...changed, ...this.blocked];
     const entries = new Set([...candidates, ...this.overridesOf(candidates)]);
-    const keys = new Set<string>();
-    const previous = new Map([...entries].map((entry) => [entry, this.release(entry, keys)]));
+
+    const previous = new Map([...entries].map((entry) => [entry, this.release(entry)]));
     const present = [...entries].filter(({ latest }) => latest);
     // What a user script may be called depends on where the application's scripts have ended up.
     for (const kind of ['application', 'user']) {
-      this.assignNames(
-        present.filter(({ library }) => library === kind),
-        previous,
-        keys,
-      );
+      const ofKind = present.filter(({ library }) => library === kind);
+      this.assignNames(ofKind, previous);
     }
     for (const entry of present) if (entry.conflict) this.blocked.add(entry);
-    for (const key of keys) this.publish(key);
+    for (const key of this.unpublished) this.publish(key);
     return present;
   }
 
@@ -61,24 +60,24 @@ export class NameClaims {
    * Whoever had a name comes before any newcomer. Scripts may trade names, so all let go of theirs at first; when one
    * cannot have its new name, it takes its old one back and the others try again.
    */
-  private assignNames(entries: ScriptFile[], previous: Map<ScriptFile, Script | undefined>, keys: Set<string>): void {
+  private assignNames(entries: ScriptFile[], previous: Map<ScriptFile, Script | undefined>): void {
     const moving = new Set<ScriptFile>();
     for (const entry of entries) {
       const lastGood = previous.get(entry);
       const script = entry.latest?.script ?? lastGood;
       const keepsName = script && lastGood && keyOf(script.name) === keyOf(lastGood.name);
-      entry.conflict = keepsName ? this.claim(entry, script, keys) : undefined;
-      if (entry.conflict) this.claim(entry, lastGood!, keys);
+      entry.conflict = keepsName ? this.claim(entry, script) : undefined;
+      if (entry.conflict) this.claim(entry, lastGood!);
       if (script && !keepsName) moving.add(entry);
     }
     for (;;) {
-      for (const entry of moving) entry.conflict = this.claim(entry, entry.latest!.script!, keys);
+      for (const entry of moving) entry.conflict = this.claim(entry, entry.latest!.script!);
       const stuck = [...moving].filter((entry) => entry.conflict && previous.get(entry));
       if (stuck.length === 0) return;
-      for (const entry of moving) this.release(entry, keys);
+      for (const entry of moving) this.release(entry);
       for (const entry of stuck) {
         moving.delete(entry);
-        this.claim(entry, previous.get(entry)!, keys);
+        this.claim(entry, previous.get(entry)!);
       }
     }
   }
@@ -91,10 +90,8 @@ export class NameClaims {
         (other) => other.header.metric?.name === metric.name && !other.exclusion && keyOf(other.name) !== keyOf(name),
       );
     if (!rival) return undefined;
-    return {
-      offset: metric.offset,
-      message: `The metric "${metric.name}" is taken by ${rival.file}. Choose another name.`,
-    };
+    const message = `The metric "${metric.name}" is taken by ${rival.file}. Choose another name.`;
+    return { offset: metric.offset, message };
   }
 
   /** A change to an application script can take away the right to override it. */
@@ -103,26 +100,27 @@ export class NameClaims {
     return names.flatMap((name) => this.holder('user', name) ?? []);
   }
 
-  private release(entry: ScriptFile, keys: Set<string>): Script | undefined {
+  private release(entry: ScriptFile): Script | undefined {
     const { active } = entry;
     this.blocked.delete(entry);
     entry.active = undefined;
     if (!active) return undefined;
     this.holders[entry.library].delete(keyOf(active.name));
-    keys.add(keyOf(active.name));
+    this.unpublished.add(keyOf(active.name));
     return active;
   }
 
-  private claim(entry: ScriptFile, script: Script, keys: Set<string>): Problem | undefined {
+  private claim(entry: ScriptFile, script: Script): Problem | undefined {
     const conflict = this.conflict(script, entry.library, entry.file);
     if (conflict) return conflict;
     entry.active = script;
     this.holders[entry.library].set(keyOf(script.name), entry);
-    keys.add(keyOf(script.name));
+    this.unpublished.add(keyOf(script.name));
     return undefined;
   }
 
   private publish(key: string): void {
+    this.unpublished.delete(key);
     const original = this.holders.application.get(key)?.active;
     const override = this.holders.user.get(key)?.active;
     if (override) this.registry.put(override, 'user', original);

@@ -1,32 +1,20 @@
 import type { AnalysedBody } from '../../script/compiler/analyse.js';
-import { payloadsOf, type Header, type Located, type Security } from '../../script/header/header.js';
+import { namesOf, payloadsOf, type Header, type Security } from '../../script/header/header.js';
 import { GIVEN_NAMES } from '../../script/header/variable-name.js';
 import type { Finding } from '../../common/problem.js';
 
-type Named = Located & { name: string };
-
 /** A body that declared a header's variable again would silently hide it. */
 export function nameClashes(header: Header, body: AnalysedBody): Finding[] {
-  const taken = new Set([...header.params, ...header.injections, ...payloadsOf(header)].map(({ name }) => name));
+  const given: readonly string[] = GIVEN_NAMES;
+  const declared = [...header.params, ...header.injections, ...payloadsOf(header)].map(({ name }) => name);
+  const taken = new Set([...given, ...declared, ...header.imports.flatMap(namesOf).map(({ local }) => local)]);
   const findings: Finding[] = [];
-  const clash = ({ name, offset }: Named): void => {
-    const owner = GIVEN_NAMES.some((given) => given === name)
-      ? 'is given to every script'
-      : 'is already declared by the header';
+  const clash = (name: string, offset: number): void => {
+    const owner = given.includes(name) ? 'is given to every script' : 'is already declared by the header';
     findings.push({ offset, message: `"${name}" ${owner}. Rename one of the two.` });
   };
-
-  for (const name of GIVEN_NAMES) taken.add(name);
-  for (const item of header.imports) {
-    if (item.kind === 'module') for (const { local } of item.names) taken.add(local);
-    else if (!item.wildcard) taken.add(item.path.at(-1)!);
-  }
-  for (const imported of body.imports.flatMap(({ names }) => names)) {
-    if (taken.has(imported.local)) clash({ name: imported.local, offset: imported.offset });
-  }
-  for (const [name, offset] of body.declared) {
-    if (taken.has(name)) clash({ name, offset: body.plain.sourceOffset(offset) });
-  }
+  for (const { local, offset } of body.imports.flatMap(namesOf)) if (taken.has(local)) clash(local, offset);
+  for (const [name, offset] of body.declared) if (taken.has(name)) clash(name, body.plain.sourceOffset(offset));
   return findings;
 }
 
@@ -63,9 +51,8 @@ export interface MissingOptions {
 export function unservedTriggers({ triggers }: Header, lacks: MissingOptions): Finding[] {
   return triggers.flatMap(({ offset, ...trigger }) => {
     if (lacks.cluster && trigger.kind === 'queue') {
-      return [
-        { offset, message: '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.' },
-      ];
+      const message = '@MessageDriven needs the option `cluster`, which says where the queues are. Set it.';
+      return [{ offset, message }];
     }
     const isOnce = trigger.kind === 'startup' && trigger.once;
     if (!lacks.store || !(isOnce || (trigger.kind === 'schedule' && trigger.isPersistent))) return [];

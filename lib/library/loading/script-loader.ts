@@ -87,13 +87,14 @@ export class ScriptLoader {
     if (lacks) loading.report(...unservedTriggers(header, lacks));
     const events = header.triggers.filter((trigger): trigger is ObserverTrigger => trigger.kind === 'event');
     const byClass = events.filter(({ event }) => event === undefined);
-    const { program, interceptors, classes } = await new Linker(this.binder, batch).link(loading, body, {
+    const declared = {
       imports: header.imports,
       injections: header.injections,
       interceptors: interceptorProblem ? [] : header.interceptors,
-      inputs: inputNames(header),
       classes: byClass.map(({ payload }) => payload!.type),
-    });
+    };
+    const linker = new Linker(this.binder, batch);
+    const { program, interceptors, classes } = await linker.link(loading, body, declared, inputNames(header));
     if (interceptorProblem) interceptors.push(...(await this.bindApart(header, loading, interceptorProblem)));
     const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
     const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
@@ -108,20 +109,13 @@ export class ScriptLoader {
 
   /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */
   private async bindApart(
-    { interceptors }: Header,
+    header: Header,
     loading: LoadingFile,
     place: (index: number, message: string) => Problem,
   ): Promise<Binding[]> {
-    const bound = await this.binder.bind({
-      file: loading.file,
-      imports: [],
-      injections: [],
-      // A finding's offset then tells which one it is about.
-      interceptors: interceptors.map((type, index) => ({ ...type, offset: index })),
-      classes: [],
-      localImports: new Set(),
-      wants: () => false,
-    });
+    // A finding's offset then tells which one it is about.
+    const interceptors = header.interceptors.map((type, index) => ({ ...type, offset: index }));
+    const bound = await this.binder.bind({ file: loading.file, interceptors });
     loading.problems.push(...bound.findings.map(({ offset, message }) => place(offset, message)));
     return bound.interceptors;
   }

@@ -18,18 +18,22 @@ import type { QueueProvider, Resources, ResolverContext } from './resolvers/reso
 import { resolveResource } from './resolvers/resource.js';
 import { resolveWebService } from './resolvers/web-service.js';
 
-export interface BindRequest {
-  file: string;
-  /** None has a relative specifier. */
-  imports: (DottedImport | ModuleImport)[];
-  injections: Injection[];
-  interceptors: TypeRef[];
+/** What a header asks of the app. */
+export interface Declarations {
+  imports?: (DottedImport | ModuleImport)[];
+  injections?: Injection[];
+  interceptors?: TypeRef[];
   /** The types whose classes the caller needs. */
-  classes: TypeRef[];
+  classes?: TypeRef[];
+}
+
+/** None of its imports has a relative specifier. */
+export interface BindRequest extends Declarations {
+  file: string;
   /** The names that the script's relative imports bind. */
-  localImports: ReadonlySet<string>;
+  localImports?: ReadonlySet<string>;
   /** Whether a wildcard import should bind that name. */
-  wants(name: string): boolean;
+  wants?(name: string): boolean;
   /** Loads no npm package. The result is then good for its findings only. */
   isPreview?: boolean;
 }
@@ -102,11 +106,11 @@ export class Binder {
   }
 
   private async resolve(request: BindRequest): Promise<BindResult> {
-    const { file, injections, localImports } = request;
+    const { file, imports = [], injections = [], localImports = new Set<string>() } = request;
     const scope = new ImportScope(file, this.modules, this.paths);
-    for (const source of request.imports) await scope.add(source);
+    for (const source of imports) await scope.add(source);
     const declared = new Set([...localImports, ...injections.map(({ name }) => name)]);
-    const bindings = scope.bindings(declared, (name) => request.wants(name));
+    const bindings = scope.bindings(declared, (name) => request.wants?.(name) ?? false);
     const findings = [...scope.findings];
 
     const { container, options } = this;
@@ -122,19 +126,17 @@ export class Binder {
         into.push(await resolving);
       } catch (error) {
         if (mentions(type, scope.broken)) return;
-        findings.push({
-          offset: error instanceof FindingError ? error.offset : type.offset,
-          message: messageOf(error),
-        });
+        const offset = error instanceof FindingError ? error.offset : type.offset;
+        findings.push({ offset, message: messageOf(error) });
       }
     };
     for (const item of injections) await collect(item.type, resolveInjection(item, context), bindings);
     const interceptors: Binding[] = [];
-    for (const type of request.interceptors) await collect(type, resolveInterceptor(type, context), interceptors);
+    for (const type of request.interceptors ?? []) await collect(type, resolveInterceptor(type, context), interceptors);
 
     // A helper's classes are made anew for each run, so nothing outside is ever an instance of one.
     const classes = await Promise.all(
-      request.classes.map((type) =>
+      (request.classes ?? []).map((type) =>
         mentions(type, localImports) ? undefined : this.findClass(type, scope, file).catch(() => undefined),
       ),
     );

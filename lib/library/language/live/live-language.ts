@@ -97,12 +97,8 @@ export class LiveLanguage {
       withinTimeLimit(() => hasTypeSyntax(parseHeader(normalizeText(source)).body)),
     );
     if (isTyped === undefined) return undefined;
-    return this.typed.ask(
-      method,
-      file ?? join(this.parts.library, isTyped ? 'editor.ts' : 'editor.js'),
-      source,
-      offset,
-    );
+    file ??= join(this.parts.library, isTyped ? 'editor.ts' : 'editor.js');
+    return this.typed.ask(method, file, source, offset);
   }
 
   private checkLoading(source: string, name: string | undefined): Promise<Diagnosed & Checked> {

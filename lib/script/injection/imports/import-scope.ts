@@ -1,4 +1,4 @@
-import type { DottedImport, Located, ModuleImport, TypeRef } from '../../header/header.js';
+import { namesOf, type DottedImport, type Located, type ModuleImport, type TypeRef } from '../../header/header.js';
 import { isVariableName } from '../../header/variable-name.js';
 import { unique } from '../../../common/collections.js';
 import { messageOf } from '../../../common/errors.js';
@@ -44,8 +44,7 @@ export class ImportScope {
       await (source.kind === 'dotted' ? this.addDotted(source) : this.addModule(source));
     } catch (error) {
       this.findings.push({ offset: source.offset, message: messageOf(error) });
-      if (source.kind === 'module') for (const { local } of source.names) this.broken.add(local);
-      else if (!source.wildcard) this.broken.add(source.path.at(-1) ?? '');
+      for (const { local } of namesOf(source)) this.broken.add(local);
     }
   }
 
@@ -125,10 +124,8 @@ export class ImportScope {
   }
 
   private reportTwice(name: string, offset: number): void {
-    this.findings.push({
-      offset,
-      message: `"${name}" is declared twice. Remove one, or import it under another name.`,
-    });
+    const message = `"${name}" is declared twice. Remove one, or import it under another name.`;
+    this.findings.push({ offset, message });
   }
 
   private wildcardMembers(isWanted: (name: string) => boolean): Map<string, Member> {
