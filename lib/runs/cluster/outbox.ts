@@ -101,7 +101,10 @@ export class Outbox {
       );
     }
     for (const message of held) this.assertSendable(message);
-    if (!scope.changes) void this.pending.add(() => this.sendAfterCommit(queue, held, appCommits ?? isKept(scope)));
+    if (!scope.changes) {
+      const jobs = held.map(deduplicated);
+      void this.pending.add(() => this.sendAfterCommit(queue, jobs, appCommits ?? isKept(scope)));
+    }
     return held.map((message) => ({ id: message.opts.jobId, ...message }));
   }
 
@@ -127,7 +130,7 @@ export class Outbox {
 
   private async sendAfterCommit(queue: string, messages: Message[], keeping: Promise<boolean>): Promise<void> {
     if (!(await keeping)) return;
-    this.unsentOf(queue).add({ messages: messages.map(deduplicated), committedAt: Date.now() }, 0, Infinity);
+    this.unsentOf(queue).add({ messages, committedAt: Date.now() }, 0, Infinity);
   }
 
   private async write(queue: string, sends: Committed[], isRetry: boolean): Promise<void> {
@@ -183,12 +186,23 @@ export class Outbox {
 
 /**
  * A send that failed may have arrived all the same, and a job's id stops a repeat only while the job exists. BullMQ
- * allows one deduplication id for a job, and none for a child.
+ * allows one deduplication id for a job, and none for a child. Throws for a job whose repeat could not be stopped.
  */
 function deduplicated(message: Message): Message {
-  if (message.opts?.deduplication || message.opts?.parent) return message;
-  const deduplication = { id: SEND_ID_PREFIX + randomUUID(), ttl: REMEMBERED_MS };
-  return { ...message, opts: { ...message.opts, deduplication } };
+  const parent = message.opts?.parent;
+  const deduplication = message.opts?.deduplication || { id: SEND_ID_PREFIX + randomUUID(), ttl: REMEMBERED_MS };
+  const { ttl = 0, replace, keepLastIfActive } = deduplication;
+  if (!parent && ttl >= REMEMBERED_MS && !replace && !keepLastIfActive)
+    return { ...message, opts: { ...message.opts, deduplication } };
+  const [option, fix] = parent
+    ? ['a `parent`', 'Add']
+    : [
+        'this `deduplication`',
+        `Use a \`jobId\`, or a \`ttl\` of at least ${REMEMBERED_MS} without \`replace\` and \`keepLastIfActive\`, or add`,
+      ];
+  throw new TransactionError(
+    `In a transaction, the job "${message.name}" cannot have ${option}: it could arrive twice if the broker's answer is lost. ${fix} it after the transaction has ended.`,
+  );
 }
 
 /** Getters are left alone: they would read a connection that the stand-in does not have. */

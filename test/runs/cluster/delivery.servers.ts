@@ -85,13 +85,45 @@ describe.each(BACK_ENDS)('on %s', (backEnd) => {
     const { run, got, queue, consume, closeAndDrain } = await sender(backEnd);
     const twice = (options) => `q.add("job", "own", ${options}); q.add("job", "repeat", ${options});`;
     const bulk = 'q.addBulk(Array.from({ length: 250 }, (_, data) => ({ name: "job", data })));';
-    await run('@Transactional', twice('{ jobId: "a" }') + twice('{ deduplication: { id: "b" } }') + bulk);
+    await run('@Transactional', twice('{ jobId: "a" }') + twice('{ deduplication: { id: "b", ttl: 900000 } }') + bulk);
     await expect.poll(() => queue.count(), SOON).toBe(252);
     consume();
     await expect.poll(() => got.length, SOON).toBe(252);
     await run('@Transactional', 'q.add("job", "after its removal", { jobId: "a" })');
     await closeAndDrain();
     expect(got).toEqual(['own', 'own', ...upTo(250), 'after its removal']);
+  });
+
+  test('a committed job with a lasting deduplication of its own arrives once, though the answer is lost', async () => {
+    const { relay, run, got, queue, consume, closeAndDrain } = await sender(backEnd);
+    consume();
+    relay.isSilent = true;
+    await run('@Transactional', 'q.add("job", "own", { deduplication: { id: "a", ttl: 900000 } })');
+    await expect.poll(() => got, SOON).toEqual(['own']);
+    await expect.poll(() => queue.getJobCountByTypes('active'), SOON).toBe(0);
+    relay.cut();
+    await run('@Transactional', 'q.add("job", "next")');
+    await expect.poll(() => got, SOON).toContain('next');
+    await closeAndDrain();
+    expect(got).toEqual(['own', 'next']);
+  });
+
+  test('a job that could arrive twice is refused in a transaction, and sent outside one', async () => {
+    const { run, queue } = await sender(backEnd);
+    const parent = await queue.add('parent', {}, { delay: 60_000 });
+    const risky = [
+      { parent: { id: parent.id, queue: queue.qualifiedName } },
+      { deduplication: { id: 'a' } },
+      { deduplication: { id: 'b', ttl: 5000 } },
+      { deduplication: { id: 'c', ttl: 900_000, replace: true } },
+      { deduplication: { id: 'd', ttl: 900_000, keepLastIfActive: true } },
+    ];
+    for (const options of risky) {
+      const add = `q.add("job", 1, ${JSON.stringify(options)})`;
+      await expect(run('@Transactional', `q.add("job", 0); ${add}`)).rejects.toThrow(/arrive twice.*after the trans/);
+      await run('', add);
+    }
+    expect((await queue.getJobs(['wait'])).map(({ data }) => data)).toEqual(risky.map(() => 1));
   });
 
   test('a plain add that gets no answer says that it may arrive, and is not repeated', async () => {
