@@ -4,6 +4,8 @@ import { DeferredJob } from './deferred-job.js';
 export interface WriteQueueOptions<T> {
   /** A write that failed may yet have been taken, so `isRetry` calls for care. */
   write(items: T[], isRetry: boolean): Promise<void>;
+  /** Whether no item is to blame for the error. The batch then goes again whole, and nothing overtakes it. */
+  isOutage?(error: unknown): boolean;
   onFailure(error: unknown): void;
   /** In bytes. An item of size 0 takes no room. */
   sizeOf(item: T): number;
@@ -19,12 +21,13 @@ const MAX_BYTES = 32 * 1024 * 1024;
 export class WriteQueue<T> {
   /** All that has not been written, with its size. */
   readonly items = new Map<T, number>();
-  private readonly due = new Set<T>();
+  private due = new Set<T>();
   /** These go again one at a time, because one of them may have spoilt the batch for the others. */
   private readonly failed = new Set<T>();
   private sending: T[] = [];
   private used = { items: 0, bytes: 0 };
   private retryAt = 0;
+  private isInOutage = false;
   private readonly job = new DeferredJob(
     () => this.writeSome(),
     () => this.due.size > 0,
@@ -79,12 +82,13 @@ export class WriteQueue<T> {
   }
 
   private async writeSome(): Promise<void> {
-    if (this.due.size > 0) await this.writeDue();
+    if (this.due.size > 0 && (!this.isInOutage || Date.now() >= this.retryAt)) await this.writeDue();
     if (Date.now() >= this.retryAt && !this.isClosed) await this.retry();
-    if (this.failed.size > 0) this.job.runWithin(this.retryAt - Date.now());
+    if (this.failed.size > 0 || (this.isInOutage && this.due.size > 0)) this.job.runWithin(this.retryAt - Date.now());
   }
 
   private writeDue(): Promise<boolean> {
+    this.isInOutage = false;
     if (this.due.size > MAX_IN_BATCH) this.job.runWithin(0);
     return this.attempt([...this.due].slice(0, MAX_IN_BATCH), false);
   }
@@ -102,9 +106,15 @@ export class WriteQueue<T> {
       return true;
     } catch (error) {
       this.retryAt = Date.now() + RETRY_MS;
-      for (const item of items.filter((each) => this.items.has(each))) {
-        this.due.delete(item);
-        this.failed.add(item);
+      const left = items.filter((item) => this.items.has(item));
+      if (!isRetry && this.options.isOutage?.(error)) {
+        this.isInOutage = true;
+        this.due = new Set([...left, ...this.due]);
+      } else {
+        for (const item of left) {
+          this.due.delete(item);
+          this.failed.add(item);
+        }
       }
       this.options.onFailure(error);
       return false;

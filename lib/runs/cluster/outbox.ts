@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@nestjs/common';
 import type { JobsOptions, Queue } from 'bullmq';
 import { isKept, liveScope, NO_SCOPE } from '../../database/scope.js';
@@ -11,13 +10,11 @@ import { WriteQueue } from '../../common/write-queue.js';
 import type { Broker } from './broker.js';
 
 const SEND_TIMEOUT_MS = 60_000;
-const RETRY_MS = 1000;
 const GIVE_UP_MS = 5 * 60_000;
 /** The broker drops a repeat for this long, even when the job has run and been removed. */
 const REMEMBERED_MS = 3 * GIVE_UP_MS;
 const SEND_ID_PREFIX = 'fluid-script-';
 const CLEAN_EVERY_MS = 60_000;
-const JOBS_AT_ONCE = 200;
 const CLOSE_TIMEOUT_MS = 10_000;
 const ONLY_READS = /^(get|count|is)/;
 
@@ -27,10 +24,12 @@ interface Message {
   opts?: JobsOptions;
 }
 
-/** What one call has sent in a transaction that has committed. */
+/** A job of a transaction that has committed. */
 interface Committed {
-  messages: Message[];
+  message: Message;
   committedAt: number;
+  /** The last job of a call takes up the room of them all, so that `addBulk` counts as one send. */
+  size: number;
 }
 
 /** Gives scripts their queues, and holds back what they send inside a transaction. */
@@ -130,17 +129,17 @@ export class Outbox {
 
   private async sendAfterCommit(queue: string, messages: Message[], keeping: Promise<boolean>): Promise<void> {
     if (!(await keeping)) return;
-    this.unsentOf(queue).add({ messages, committedAt: Date.now() }, 0, Infinity);
+    const committedAt = Date.now();
+    for (const message of messages) {
+      const size = message === messages.at(-1) ? JSON.stringify(messages).length : 0;
+      this.unsentOf(queue).add({ message, committedAt, size }, 0, Infinity);
+    }
   }
 
-  private async write(queue: string, sends: Committed[], isRetry: boolean): Promise<void> {
-    const messages = sends.flatMap((send) => send.messages);
-    const { committedAt } = sends[0]!;
-    for (let from = 0; from < messages.length; from += JOBS_AT_ONCE) {
-      if (isRetry && Date.now() - committedAt > REMEMBERED_MS - GIVE_UP_MS)
-        throw new Error('it is too late to send them again safely');
-      await this.addBatch(queue, messages.slice(from, from + JOBS_AT_ONCE), committedAt + GIVE_UP_MS);
-    }
+  private async write(queue: string, jobs: Committed[], isRetry: boolean): Promise<void> {
+    if (isRetry && Date.now() - jobs[0]!.committedAt > REMEMBERED_MS - GIVE_UP_MS)
+      throw new Error('it is too late to send them again safely');
+    await this.broker.use(queue, (real) => real.addBulk(jobs.map(({ message }) => message)), SEND_TIMEOUT_MS);
     if (Date.now() - (this.cleanedAt.get(queue) ?? 0) < CLEAN_EVERY_MS) return;
     this.cleanedAt.set(queue, Date.now());
     this.broker
@@ -148,25 +147,14 @@ export class Outbox {
       .catch(this.broker.report);
   }
 
-  /** Waits out an outage. Left to the `WriteQueue`, the jobs would go again one at a time and out of order. */
-  private async addBatch(queue: string, messages: Message[], deadline: number): Promise<unknown> {
-    for (;;) {
-      try {
-        return await this.broker.use(queue, (real) => real.addBulk(messages), SEND_TIMEOUT_MS);
-      } catch (error) {
-        if (!(error instanceof BrokerError) || this.unsentOf(queue).isClosed || Date.now() > deadline) throw error;
-        await sleep(RETRY_MS, undefined, { ref: false });
-      }
-    }
-  }
-
   private unsentOf(queue: string): WriteQueue<Committed> {
     const unsent =
       this.unsent.get(queue) ??
       new WriteQueue<Committed>({
-        write: (sends, isRetry) => this.write(queue, sends, isRetry),
+        write: (jobs, isRetry) => this.write(queue, jobs, isRetry),
+        isOutage: (error) => error instanceof BrokerError,
         onFailure: (error) => this.giveUp(queue, Date.now() - GIVE_UP_MS, messageOf(error)),
-        sizeOf: ({ messages }) => JSON.stringify(messages).length,
+        sizeOf: ({ size }) => size,
       });
     this.unsent.set(queue, unsent);
     return unsent;
@@ -176,7 +164,7 @@ export class Outbox {
     const unsent = this.unsentOf(queue);
     const lost = [...unsent.items.keys()].filter(({ committedAt }) => committedAt < committedBefore);
     for (const each of lost) unsent.remove(each);
-    const names = lost.flatMap(({ messages }) => messages.map(({ name }) => name));
+    const names = lost.map(({ message }) => message.name);
     if (names.length === 0) return;
     this.logger.error(
       `A transaction committed, but ${names.length} job(s) for the queue ${queue} may not have arrived (${names.slice(0, 10).join(', ')}): ${why}`,

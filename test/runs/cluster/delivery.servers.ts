@@ -108,6 +108,19 @@ describe.each(BACK_ENDS)('on %s', (backEnd) => {
     expect(got).toEqual(['own', 'next']);
   });
 
+  test('committed jobs keep their order through an outage', async () => {
+    const { relay, run, got, consume, closeAndDrain } = await sender(backEnd);
+    consume();
+    relay.isSilent = true;
+    await run('@Transactional', 'for (let n = 0; n < 250; n++) q.add("job", n);');
+    await expect.poll(() => got.length, SOON).toBeGreaterThan(0);
+    relay.cut();
+    await run('@Transactional', 'q.add("job", 250)');
+    await expect.poll(() => got.length, SOON).toBe(251);
+    await closeAndDrain();
+    expect(got).toEqual(upTo(251));
+  });
+
   test('a job that could arrive twice is refused in a transaction, and sent outside one', async () => {
     const { run, queue } = await sender(backEnd);
     const parent = await queue.add('parent', {}, { delay: 60_000 });
