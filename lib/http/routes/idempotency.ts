@@ -49,7 +49,7 @@ export class Idempotency {
     if (stored.digest !== digest) {
       throw new ConflictException({
         code: 'IDEMPOTENCY_KEY_REUSED',
-        message: `This Idempotency-Key was sent with another request, which made run ${stored.runId}. Use a new key.`,
+        message: `This Idempotency-Key was sent with another request, which made run ${stored.runId}. Read that run, or use a new key to make a second one.`,
       });
     }
     const run = await this.runs.get(stored.runId);
@@ -58,6 +58,11 @@ export class Idempotency {
       `This request has already made run ${stored.runId}, which the history no longer keeps. To run it again, use a new Idempotency-Key.`,
     );
   }
+}
+
+/** How long the client waits for the answer is no part of what it asks to be run. */
+export function withoutWait(body: object): object {
+  return { ...body, wait: undefined };
 }
 
 /** A body may hold a secret. Its digest depends on the header, which is not stored, so a guess cannot be tested. */

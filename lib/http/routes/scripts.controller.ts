@@ -16,7 +16,7 @@ import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { PREVIEW_BODY, RUN_BODY, SWITCH_BODY } from './bodies.js';
 import { previewCsv, type CsvPreview } from './csv-preview.js';
-import { Idempotency } from './idempotency.js';
+import { Idempotency, withoutWait } from './idempotency.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { PAGE_QUERY } from './queries.js';
 import { RunStarter } from './run-starter.js';
@@ -109,7 +109,7 @@ export class ScriptsController {
     @HttpReply() reply: HostReply,
   ): Promise<void> {
     const { registry, pipeline, starter } = this;
-    const run = await this.idempotency.once(['run', keyOf(name), body], caller, reply, (key) => {
+    const run = await this.idempotency.once(['run', keyOf(name), withoutWait(body)], caller, reply, (key) => {
       const script = registry.find(name) ?? this.visibility.script(name, caller);
       // First, so that no other refusal reveals a hidden script's parameters or state.
       pipeline.access.check(script, caller.identity, true);

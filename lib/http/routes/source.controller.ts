@@ -15,7 +15,7 @@ import { ref } from '../openapi/schema-parts.js';
 import type { HostReply } from '../host/host-reply.js';
 import type { Parsed } from '../request-schema.js';
 import { assertSourceFits, EVAL_BODY, REASON_BODY, SAVE_BODY } from './bodies.js';
-import { Idempotency } from './idempotency.js';
+import { Idempotency, withoutWait } from './idempotency.js';
 import { expectedRevision, IF_MATCH } from './precondition.js';
 import { RunStarter } from './run-starter.js';
 import { ScriptViews } from './script-view.js';
@@ -89,7 +89,7 @@ export class SourceController {
     @HttpReply() reply: HostReply,
   ): Promise<void> {
     assertSourceFits(body.source, this.settings.limits.sourceBytes);
-    const run = await this.idempotency.once(['eval', body], caller, reply, async (key) => {
+    const run = await this.idempotency.once(['eval', withoutWait(body)], caller, reply, async (key) => {
       const script = await this.evaluations.load(body.source, this.approvals.coversSource);
       return this.starter.submit(script, body, caller, key);
     });

@@ -36,6 +36,16 @@ describe('Idempotency-Key', () => {
     expect((await pay(same)).body.id).toBe(first.body.id);
   });
 
+  it('gives the first run to a repeat that waits for another time', async () => {
+    const { pay, paid, call } = await shop();
+    const first = await pay({ params: { a: 1 }, wait: false });
+    expect(await pay({ params: { a: 1 } })).toMatchObject({ status: 200, body: { id: first.body.id } });
+    expect(paid).toEqual([1]);
+    const evaluate = (wait) => call('admin', 'POST', 'api/eval', { source: '1', wait }, { 'idempotency-key': 'e' });
+    const { id } = (await evaluate(false)).body;
+    expect(await evaluate(true)).toMatchObject({ status: 200, body: { id, result: 1 } });
+  });
+
   it('is not used up by a refusal, and must have a fit length', async () => {
     const { pay, paid } = await shop();
     expect((await pay({ params: { a: 'one' } })).status).toBe(400);
