@@ -1,9 +1,12 @@
 import { Catch, Inject, Logger, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
-import { messageOf } from '../common/errors.js';
+import { messageOf, ScriptLoadError } from '../common/errors.js';
+import { EvaluationLoader } from '../library/loading/evaluation.js';
+import { Libraries } from '../library/loading/libraries.js';
 import { RefusalAudit } from './access/refusal-audit.js';
 import { errorBody, type ErrorBody } from './error-body.js';
 import type { HostRequest } from './exchange.js';
 import { HostReply } from './host/host-reply.js';
+import { shownProblem } from './shown-problem.js';
 
 const UNKNOWN: ErrorBody = {
   statusCode: 500,
@@ -20,7 +23,11 @@ const HEADERS: Record<number, Record<string, string>> = {
 export class ErrorFilter implements ExceptionFilter {
   private readonly logger = new Logger('FluidScript');
 
-  constructor(@Inject(RefusalAudit) private readonly refusals: RefusalAudit) {}
+  constructor(
+    @Inject(RefusalAudit) private readonly refusals: RefusalAudit,
+    @Inject(Libraries) private readonly libraries: Libraries,
+    @Inject(EvaluationLoader) private readonly evaluations: EvaluationLoader,
+  ) {}
 
   /** Nest does not await a filter, so a rejection here would end the process. */
   catch(error: unknown, host: ArgumentsHost): Promise<void> {
@@ -33,13 +40,21 @@ export class ErrorFilter implements ExceptionFilter {
   }
 
   private async answer(error: unknown, request: HostRequest, reply: HostReply): Promise<void> {
-    const body = errorBody(error) ?? UNKNOWN;
+    const body = errorBody(error instanceof ScriptLoadError ? this.withoutFolders(error) : error) ?? UNKNOWN;
     const { statusCode } = body;
     if (body === UNKNOWN) this.log(error);
     if (statusCode === 401 || statusCode === 403) await this.refusals.record(request, body.message);
     if (reply.hasBegun) return reply.breakOff();
     // A host's guard may have set its own challenge or delay.
     reply.json(statusCode, body, reply.unlessSet(HEADERS[statusCode] ?? {}));
+  }
+
+  private withoutFolders({ message, problems }: ScriptLoadError): ScriptLoadError {
+    const roots = [...this.libraries.folders, this.evaluations].map(({ root }) => root);
+    return new ScriptLoadError(
+      message.split('\n', 1)[0]!,
+      problems.map((problem) => shownProblem(problem, roots)),
+    );
   }
 
   private log(error: unknown): void {

@@ -1,6 +1,4 @@
-import { basename, sep } from 'node:path';
 import { Get, Inject } from '@nestjs/common';
-import { pathInLibrary } from '../../library/loading/local-paths.js';
 import { isEnabled, type MountedScript } from '../../execution/script.js';
 import { disabledReason } from '../../execution/script-info.js';
 import type { Timetable } from '../../script/schedule/timetable.js';
@@ -11,6 +9,7 @@ import { Metrics } from '../../runs/metrics/metrics.js';
 import { Needs } from '../access/http-caller.js';
 import { answer, Documented } from '../openapi/operation.js';
 import { ANSWERS } from '../openapi/schemas.generated.js';
+import { shownProblem } from '../shown-problem.js';
 import type { LoadProblem, MetricStatus, ScheduleStatus, StartupStep, Status, SwitchStatus } from './status.js';
 
 const NEXT_TIMES = 3;
@@ -44,17 +43,13 @@ export class StatusController {
     };
   }
 
-  /** Paths are made relative, so that they do not reveal the server's folders. */
   private problems(scripts: MountedScript[]): LoadProblem[] {
     const { libraries } = this;
     const roots = libraries.folders.map(({ root }) => root);
     const names = new Map(scripts.map(({ file, name }) => [file, name]));
-    return libraries.problems().map(({ file, message, ...place }) => ({
-      ...place,
-      file: roots.map((root) => pathInLibrary(root, file)).find(Boolean) ?? basename(file),
-      message: roots.reduce((text, root) => text.replaceAll(root + sep, ''), message),
-      script: names.get(file),
-    }));
+    return libraries
+      .problems()
+      .map((problem) => ({ ...shownProblem(problem, roots), script: names.get(problem.file) }));
   }
 
   private startup(scripts: MountedScript[]): StartupStep[] {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { describe, expect, it } from 'vitest';
-import { ADAPTERS } from '../../support/http.js';
+import { ADAPTERS, bootHttp } from '../../support/http.js';
 import { bootGated, send } from './support.js';
 
 describe.each(ADAPTERS)('running scripts on %s', (adapter) => {
@@ -45,6 +45,26 @@ describe.each(ADAPTERS)('running scripts on %s', (adapter) => {
       status: 400,
       body: { problems: [{ line: 1 }] },
     });
+  });
+
+  it("keeps the server's folders out of a load error", async () => {
+    const { call, userLibrary } = await bootHttp({ user: { '_bad.js': 'export const = 1;' } });
+    for (const source of [
+      '1 +',
+      'import { a } from "./_bad.js"; a',
+      'import "./_none.js"',
+      'import "no-such-package"',
+    ]) {
+      for (const [method, path] of [
+        ['POST', 'api/eval'],
+        ['PUT', 'api/scripts/new'],
+      ]) {
+        const { body } = await call('admin', method, path, { source });
+        expect(body.code).toBe('SCRIPT_LOAD_FAILED');
+        expect(body.message).toContain(`\n${body.problems[0].file}:1:`);
+        for (const folder of [userLibrary, process.cwd()]) expect(JSON.stringify(body)).not.toContain(folder);
+      }
+    }
   });
 
   it('runs nothing for a request that it does not fully understand', async () => {
