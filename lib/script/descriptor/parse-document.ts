@@ -1,6 +1,8 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document, type YAMLError } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, visit, type Document, type YAMLError } from 'yaml';
 import { messageOf } from '../../common/errors.js';
 import { FindingError, type Problem } from '../../common/problem.js';
+import { isRecord } from '../../common/results/shapes.js';
+import { writtenValues } from '../injection/environment/written-values.js';
 import { printFault, problemIn, type DescriptorDocument, type Path } from './document.js';
 import { checkTree, QUOTE_STARS, startOf, TOO_DEEP } from './yaml-tree.js';
 
@@ -49,13 +51,31 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
     checkTree(document.contents);
     return {
       file,
-      content: document.toJS({ maxAliasCount: -1 }) ?? {},
+      content: contentOf(document),
       problem: (fault) => problemIn(file, text, { offset: offsetOf(document, fault.path), message: printFault(fault) }),
     };
   } catch (error) {
     const message = error instanceof RangeError ? TOO_DEEP : `${messageOf(error)}. ${SYNTAX_FIX}`;
     return { problems: [problemIn(file, text, error instanceof FindingError ? error : { offset: 0, message })] };
   }
+}
+
+/** YAML reads `007` as 7 and `1.10` as 1.1, so the text is kept as well, for a setting that turns out to be a string. */
+function contentOf(document: Document): unknown {
+  const content: unknown = document.toJS({ maxAliasCount: -1 }) ?? {};
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value === 'number' || typeof node.value === 'boolean') node.value = node.source;
+    },
+  });
+  keepWritten(content, document.toJS({ maxAliasCount: -1 }));
+  return content;
+}
+
+function keepWritten(read: unknown, written: unknown): void {
+  if (!isRecord(read) || !isRecord(written)) return;
+  if ('value' in read) writtenValues.set(read, written.value);
+  for (const key of Object.keys(read)) keepWritten(read[key], written[key]);
 }
 
 /** Where the path's last key stands. For a key that was merged in, it is the mapping that took it. */

@@ -29,8 +29,8 @@ export type Injection = Declaration &
   (
     | { kind: 'inject'; token?: string; module?: string; optional: boolean }
     | { kind: 'ejb'; beanName?: string; module?: string; optional: boolean }
-    /** `lookup` is the argument `lookup` or `name`, without a `java:comp/env/` prefix. */
-    | { kind: 'resource'; lookup?: string; default?: Located & { value: unknown }; optional: boolean }
+    /** `lookup` is the argument `lookup` or `name`, without a `java:comp/env/` prefix. `asText` has numbers as written. */
+    | { kind: 'resource'; lookup?: string; default?: Located & { value: unknown; asText: unknown }; optional: boolean }
     | { kind: 'web-service'; wsdl: Address; endpoint: Address; timeoutMs?: number }
     | { kind: 'persistence-context'; unitName?: string }
     | { kind: 'persistence-unit'; unitName?: string }

@@ -173,3 +173,34 @@ test("values that do not fit a script are all reported at the descriptor's lines
     ].map((pattern) => expect.stringMatching(pattern)),
   );
 });
+
+test('a setting that is a string gets an unquoted value as it was written', async () => {
+  const yaml = `
+resources:
+  agent: &agent { value: 007 }
+  version: { value: 1.10 }
+  json: { value: '[1.10, "a1"]' }
+  list: { value: [+49301, 0x1F, 1e3, True] }
+profiles:
+  production:
+    resources: { merged: { <<: *agent } }`;
+  const texts = '@Resource String agent\n@Resource string version\n@Resource String[] list\n@Resource String merged';
+  const { scripts } = await deploy(yaml, {
+    'texts.js': `/** ${texts} */ [agent, version, list, merged]`,
+    'others.js': '/** @Resource String[] json\n@Resource String[] fallback = [1.10, 1e3] */ [json, fallback]',
+    'numbers.js': '/** @Resource int agent\n@Resource double version */ [agent, version]',
+  });
+  expect(await scripts.run('texts')).toEqual(['007', '1.10', ['+49301', '0x1F', '1e3', 'True'], '007']);
+  expect(await scripts.run('others')).toEqual([
+    ['1.10', 'a1'],
+    ['1.10', '1e3'],
+  ]);
+  expect(await scripts.run('numbers')).toEqual([7, 1.1]);
+});
+
+test.each([
+  ['resources: { id: { value: 1909000000000000123 } }', '@Resource String id', {}, /more digits.*in quotes/],
+  ['{}', '@Resource String id', { resources: { id: { value: 2 ** 62 } } }, /must be text/],
+])('a number that would change as text is refused: %s %s', async (yaml, annotation, options, message) => {
+  await expect(deploy(yaml, { 'a.js': `/** ${annotation} */` }, { options })).rejects.toThrow(message);
+});

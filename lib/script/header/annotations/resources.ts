@@ -28,15 +28,19 @@ function resourceName(args: Arguments, argument: string): string | undefined {
   return name?.startsWith(ENVIRONMENT_PREFIX) ? name.slice(ENVIRONMENT_PREFIX.length) : name;
 }
 
-function defaultOf(value: Value): unknown {
-  if (value.kind === 'literal') return value.value;
-  if (value.kind === 'list') return value.items.map(defaultOf);
+function defaultOf(value: Value, asText: boolean): unknown {
+  if (value.kind === 'literal') return (asText ? value.numeral : undefined) ?? value.value;
+  if (value.kind === 'list') return value.items.map((item) => defaultOf(item, asText));
   throw new FindingError(value.offset, 'The default of a resource is plain data: a number, text in quotes, or a list.');
 }
 
 function resource({ args, declared }: AnnotationUse, variable: Declaration): Injection {
   const { initial, optional } = declared!;
-  const fallback = initial && { offset: initial.offset, value: defaultOf(initial) };
+  const fallback = initial && {
+    offset: initial.offset,
+    value: defaultOf(initial, false),
+    asText: defaultOf(initial, true),
+  };
   return { kind: 'resource', lookup: resourceName(args, 'lookup'), default: fallback, optional, ...variable };
 }
 

@@ -10,8 +10,9 @@ export interface NamedValue extends Located {
 }
 
 export type Value = Located &
+  /** `numeral` is how a number was written. */
   (
-    | { kind: 'literal'; value: string | number | boolean | null }
+    | { kind: 'literal'; value: string | number | boolean | null; numeral?: string }
     /** `REQUIRED` or `TransactionAttributeType.REQUIRED`. */
     | { kind: 'constant'; name: string }
     /** `Audit.class`, whose name is `Audit`. */
@@ -97,5 +98,6 @@ export function readValue(cursor: Cursor, depth: number = 0): Value {
     return { kind: 'list', offset, items, braces: false };
   }
   const number = readNumber(cursor);
-  return number === undefined ? readNamed(cursor, depth) : { kind: 'literal', offset, value: number };
+  if (number === undefined) return readNamed(cursor, depth);
+  return { kind: 'literal', offset, value: number, numeral: cursor.text.slice(offset, cursor.offset) };
 }

@@ -6,12 +6,13 @@ import { distinctProviders } from '../host/provider-index.js';
 import type { ResolverContext } from '../resolvers/resolver.js';
 import { providerOf, refuseDataSource, resourceNamed } from '../resolvers/resource-entry.js';
 import type { EntryType } from './entry-types.js';
+import { writtenValues } from './written-values.js';
 
-function fromResources({ container, resources }: ResolverContext, name: string): unknown {
+function fromResources({ container, resources }: ResolverContext, name: string, type: EntryType): unknown {
   const entry = resourceNamed(resources, name);
   if (!entry) return undefined;
   if ('dataSource' in entry) refuseDataSource(name);
-  if ('value' in entry) return entry.value;
+  if ('value' in entry) return (type.isText ? writtenValues.get(entry) : undefined) ?? entry.value;
   const { scope, value } = providerOf(container, name, entry.token);
   if (scope === Scope.DEFAULT) return value;
   throw new Error(`The resource "${name}" is a scoped provider, and a setting is read once. Use @Inject.`);
@@ -29,7 +30,7 @@ async function fromConfigService({ providers }: HostContainer, name: string): Pr
   return undefined;
 }
 
-const SOURCES: [origin: string, read: (context: ResolverContext, name: string) => unknown][] = [
+const SOURCES: [origin: string, read: (context: ResolverContext, name: string, type: EntryType) => unknown][] = [
   ['"resources"', fromResources],
   ['ConfigService', ({ container }, name) => fromConfigService(container, name)],
   ['the environment', (_, name) => (Object.hasOwn(process.env, name) ? process.env[name] : undefined)],
@@ -42,7 +43,7 @@ export async function lookUpEntry(
   type: EntryType,
 ): Promise<{ value: unknown } | undefined> {
   for (const [origin, read] of SOURCES) {
-    const result = read(context, name);
+    const result = read(context, name, type);
     // Any other thenable is the value itself.
     const found: unknown = result instanceof Promise ? await result : result;
     if (found == null) continue;

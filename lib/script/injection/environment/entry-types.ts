@@ -1,5 +1,5 @@
 import type { TypeRef } from '../../header/header.js';
-import { CONVERTERS, REFUSED, type Checker } from '../../params/convert.js';
+import { CONVERTERS, isTooLong, REFUSED, type Checker } from '../../params/convert.js';
 import { hasRounded } from '../../params/rounding.js';
 
 /** A type that a setting can be converted to. */
@@ -7,14 +7,24 @@ export interface EntryType {
   /** Completes "… must be". */
   expected: string;
   convert: Checker;
+  /** Whether it is text, or a list of texts. */
+  isText?: boolean;
 }
+
+/** A string or a number. */
+const JSON_TOKEN = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g;
 
 /** A file saved on Windows leaves a carriage return behind a variable's value. */
 const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
 
 export const TEXT: EntryType = {
   expected: 'text',
-  convert: (value) => (['string', 'number', 'boolean', 'bigint'].includes(typeof value) ? String(value) : REFUSED),
+  isText: true,
+  convert(value) {
+    // It may be a long id that has been rounded on its way.
+    if (typeof value === 'number' && isTooLong(value)) return REFUSED;
+    return ['string', 'number', 'boolean', 'bigint'].includes(typeof value) ? String(value) : REFUSED;
+  },
 };
 const INTEGER: EntryType = { expected: 'a whole number', convert: (value) => CONVERTERS.integer(trimmed(value)) };
 const NUMBER: EntryType = { expected: 'a number', convert: (value) => CONVERTERS.number(trimmed(value)) };
@@ -48,23 +58,26 @@ const BY_NAME = new Map(NAMES.flatMap(([type, names]) => names.split(' ').map((n
 
 export const ENTRY_TYPE_NAMES = [...BY_NAME.keys()];
 
-function itemsOf(value: unknown): unknown[] | undefined {
+function itemsOf(value: unknown, isText = false): unknown[] | undefined {
   if (typeof value !== 'string') return Array.isArray(value) ? value : [value];
   const text = value.trim();
   if (!text.startsWith('[')) return text === '' ? [] : text.split(',').map(trimmed);
   try {
     const items = JSON.parse(text) as unknown[];
+    if (isText)
+      return JSON.parse(text.replace(JSON_TOKEN, (token) => (token[0] === '"' ? token : `"${token}"`))) as unknown[];
     return hasRounded(text) ? undefined : items;
   } catch {
     return undefined;
   }
 }
 
-function listOf({ expected, convert }: EntryType): EntryType {
+function listOf({ expected, convert, isText }: EntryType): EntryType {
   return {
+    isText,
     expected: `a list (with commas, or in JSON) in which each item is ${expected}`,
     convert(value) {
-      const items = itemsOf(value)?.map((item) => convert(item));
+      const items = itemsOf(value, isText)?.map((item) => convert(item));
       return items && !items.includes(REFUSED) ? items : REFUSED;
     },
   };

@@ -10,7 +10,7 @@ function defaultOf(
   type: EntryType,
 ): { value: unknown } | undefined {
   if (!written) return undefined;
-  const value = written.value === null ? null : type.convert(written.value);
+  const value = written.value === null ? null : type.convert(type.isText ? written.asText : written.value);
   if (value === REFUSED) throw new FindingError(written.offset, `The default of "${name}" must be ${type.expected}.`);
   return { value };
 }
