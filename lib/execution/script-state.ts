@@ -21,7 +21,8 @@ export class ScriptState {
   readonly stats = { runs: 0, failures: 0, seconds: 0, timed: 0 };
   running = 0;
   ticking = false;
-  skippedTicks = 0;
+  /** `here` has all that this process has counted, `stored` a cluster's, and `unstored` those that `stored` lacks. */
+  readonly skips = { here: 0, stored: 0, unstored: 0 };
   startup: StartupOutcome | undefined = undefined;
   /** See `CallChain`. */
   seenRecursing = false;
@@ -31,6 +32,10 @@ export class ScriptState {
   private lazyQueue: SingletonQueue | undefined = undefined;
 
   constructor(readonly name: string) {}
+
+  get skippedTicks(): number {
+    return this.skips.stored + this.skips.unstored;
+  }
 
   get logger(): Logger {
     return (this.lazyLogger ??= new Logger(`script.${this.name}`));

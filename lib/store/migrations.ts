@@ -72,7 +72,8 @@ function coverageAndWarnings(dialect: Dialect): string[] {
     warnings: `seq ${serial}, created_at BIGINT NOT NULL, run_id ${key} NOT NULL, code_key ${key} NOT NULL,
       entry ${text} NOT NULL, UNIQUE (run_id, code_key)`,
     request_keys: `id ${key} NOT NULL PRIMARY KEY, created_at BIGINT NOT NULL, digest ${key} NOT NULL, run_id ${key} NOT NULL`,
-    ticks: `name ${key} NOT NULL PRIMARY KEY, seen_until BIGINT NOT NULL`,
+    ticks: `name ${key} NOT NULL PRIMARY KEY, seen_until BIGINT NOT NULL, skipped BIGINT NOT NULL DEFAULT 0,
+      skipped_until BIGINT NOT NULL DEFAULT 0`,
   };
   const indexes = [pageIndex('warnings', 'time'), index('request_keys', 'time', ['created_at'])];
   return [...addToRuns(dialect, 'coverage'), ...create(dialect, tables), ...indexes];

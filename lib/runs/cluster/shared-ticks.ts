@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { BackgroundWork } from '../../common/background-work.js';
 import { keyOf } from '../../execution/script.js';
-import type { TickArbiter } from '../triggers/schedule-trigger.js';
+import type { Skip, TickArbiter } from '../triggers/schedule-trigger.js';
 import type { Broker } from './broker.js';
 import type { Locks } from './locks.js';
 
@@ -32,7 +32,7 @@ export class SharedTicks implements TickArbiter {
     this.broker.use(this.queue, async () => {}).catch(this.broker.report);
   }
 
-  async share(script: string, dueAt: number, run: () => Promise<unknown>, skip: (why: string) => void): Promise<void> {
+  async share(script: string, dueAt: number, run: () => Promise<unknown>, skip: Skip): Promise<void> {
     const lock = `tick ${keyOf(script)}`;
     let going: Promise<unknown> | undefined;
     await this.pending.add(async () => {
@@ -40,7 +40,7 @@ export class SharedTicks implements TickArbiter {
         if (!(await this.win(script, dueAt))) return;
       } catch (error) {
         this.broker.report(error);
-        return skip("the cluster's broker cannot be reached");
+        return skip("the cluster's broker cannot be reached", true);
       }
       // Triggers go on while the store is down.
       const isLocked = await this.locks.tryLock(lock).catch(() => undefined);

@@ -16,7 +16,7 @@ export function runFamilies(scripts: MountedScript[]): Family[] {
     counter(
       'fluid_script_skipped_ticks_total',
       'Schedule ticks that were skipped, or missed in a stall or in downtime.',
-      ({ skippedTicks }) => skippedTicks,
+      ({ skips }) => skips.here,
     ),
     {
       name: 'fluid_script_run_duration_seconds',

@@ -1,5 +1,6 @@
 import type { SchedulerRegistry } from '@nestjs/schedule';
 import { counted } from '../../common/counted.js';
+import { DeferredJob } from '../../common/deferred-job.js';
 import type { Pipeline } from '../../execution/pipeline.js';
 import type { Registry } from '../../execution/registry.js';
 import { isEnabled, keyOf, type MountedScript } from '../../execution/script.js';
@@ -8,6 +9,11 @@ import type { Timetable } from '../../script/schedule/timetable.js';
 import type { TickTable } from '../../store/tick-table.js';
 import { logFailure } from './log-failure.js';
 import { MAX_COUNTED, MissedTicks, type Gap } from './missed-ticks.js';
+
+const READ_SKIPS_EVERY_MS = 2000;
+
+/** With `isLocal`, another replica may have run the tick. */
+export type Skip = (why: string, isLocal?: boolean) => void;
 
 interface MountedJobs {
   /** Equal for two versions of a script that tick at the same times. */
@@ -19,13 +25,14 @@ interface MountedJobs {
 /** Decides which replica of a cluster runs a tick. */
 export interface TickArbiter {
   /** Calls `run` on one replica at most, and never rejects. */
-  share(script: string, dueAt: number, run: () => Promise<unknown>, skip: (why: string) => void): Promise<void>;
+  share(script: string, dueAt: number, run: () => Promise<unknown>, skip: Skip): Promise<void>;
 }
 
 /** Keeps a job in Nest's `SchedulerRegistry` for each `@Schedule` of each enabled script. */
 export class ScheduleTrigger {
   private readonly mounted = new Map<string, MountedJobs>();
   private unsubscribe: (() => void) | undefined;
+  private readonly reading = new DeferredJob(() => this.readSkips());
 
   constructor(
     private readonly registry: Registry,
@@ -49,6 +56,7 @@ export class ScheduleTrigger {
 
   stop(): void {
     this.unsubscribe?.();
+    void this.reading.close();
     for (const key of this.mounted.keys()) this.update(key, undefined);
   }
 
@@ -65,6 +73,7 @@ export class ScheduleTrigger {
     }
     for (const each of before?.missed ?? []) each.stop();
     this.mounted.delete(key);
+    if (this.arbiter) this.reading.runWithin(0);
     if (!script || timetables.length === 0) return;
 
     const jobs: MountedJobs['jobs'] = new Map();
@@ -103,7 +112,7 @@ export class ScheduleTrigger {
     const script = this.registry.find(key);
     if (!script || !this.mounted.has(key)) return;
     const makesUp = wasDown && !isTicking && scheduleAt(script, index)?.isPersistent;
-    script.state.skippedTicks += count;
+    this.countSkips(script, index, count, (table, name) => table.addMissed(name, count));
     script.state.logger.warn(
       `Missed ${count === MAX_COUNTED ? 'at least ' : ''}${counted(count, 'tick')} while the app was ` +
         `${wasDown ? 'down' : 'stalled'}.${makesUp ? ' One is made up now.' : ''}`,
@@ -111,12 +120,38 @@ export class ScheduleTrigger {
     if (makesUp) void this.tick(key, index, new Date(lastDueAt));
   }
 
+  /** The store counts for a schedule that replicas share, so that each of them shows the same number. */
+  private countSkips(
+    script: MountedScript,
+    index: number,
+    count: number,
+    store?: (table: TickTable, name: string) => Promise<void>,
+  ): void {
+    const { skips } = script.state;
+    const keepHere = (): void => void (skips.unstored += count);
+    skips.here += count;
+    if (!store || !this.arbiter || scheduleAt(script, index)?.isPerNode) return keepHere();
+    store(this.ticks!, nameOf(script, script.timetables[index]!)).then(() => this.reading.runWithin(0), keepHere);
+  }
+
+  private async readSkips(): Promise<void> {
+    // While the store is down, the last counts stay.
+    const skippedOf = await this.ticks!.skipped().catch(() => undefined);
+    if (this.mounted.size > 0) this.reading.runWithin(READ_SKIPS_EVERY_MS);
+    if (!skippedOf) return;
+    for (const script of this.registry.all()) {
+      script.state.skips.stored = script.timetables.reduce((sum, each) => sum + skippedOf(nameOf(script, each)), 0);
+    }
+  }
+
   private async tick(key: string, index: number, dueAt: Date): Promise<void> {
     const script = this.registry.find(key);
     if (!script) return;
     const { state } = script;
-    const skip = (why: string): void =>
-      state.logger.warn(`Skipped a tick, because ${why} (${++state.skippedTicks} so far).`);
+    const skip: Skip = (why, isLocal) => {
+      this.countSkips(script, index, 1, isLocal ? undefined : (table, name) => table.addSkipped(name, dueAt.getTime()));
+      state.logger.warn(`Skipped a tick, because ${why} (${state.skips.here} so far).`);
+    };
     const run = async (): Promise<void> => {
       if (state.ticking) return skip('the previous one is still running');
       state.ticking = true;

@@ -155,6 +155,24 @@ describe.each(BACK_ENDS)('replicas on %s', (backEnd) => {
     expect(seen).toEqual(['daily']);
     const missed = both.flatMap(({ logs }) => logs).filter(({ message }) => message.startsWith('Missed'));
     expect(missed.filter(({ context }) => context === 'script.tick')).toEqual([]);
+    for (const { scripts, call } of [...both, await replica({ app, providers: sharing(seen) })]) {
+      await expect.poll(() => scripts.describe('daily').triggers, SOON).toMatchObject([{ skippedTicks: 1 }]);
+      const { schedules } = (await call('admin', 'GET', 'api/status')).body;
+      expect(schedules).toContainEqual(expect.objectContaining({ script: 'daily', skippedTicks: 1 }));
+    }
+  });
+
+  test('show the ticks that another replica skipped', async () => {
+    const { replica } = await newCluster(backEnd);
+    const at = new Date(Date.now() + 5000);
+    const once = (time) =>
+      `@Schedule("${time.getUTCSeconds()} ${time.getUTCMinutes()} ${time.getUTCHours()} * * *", zone = "UTC")`;
+    const schedules = [0, 1000, 2000].map((ms) => once(new Date(+at + ms))).join('\n');
+    const app = { 'slow.js': `/** ${schedules} */ await new Promise((end) => setTimeout(end, 4000));` };
+    const both = await Promise.all([1, 2].map(() => replica({ app })));
+    await sleep(+at + 3000 - Date.now());
+    for (const { scripts } of [...both, await replica({ app })])
+      await expect.poll(() => scripts.describe('slow').triggers[0].skippedTicks, SOON).toBe(2);
   });
 
   test('run, follow, approve and cancel a run from anywhere, on the text that was asked for', async () => {
