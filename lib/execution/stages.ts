@@ -5,6 +5,7 @@ import type { CallChain } from './call-chain.js';
 import type { Checkpoint } from './checkpoints.js';
 import { assertWalksComplete } from './each/walker.js';
 import type { Execution, ExecutionHost } from './execution.js';
+import { inputWarnings } from './input-warnings.js';
 import { intercept } from './interceptors.js';
 import { hasQueue, hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
 
@@ -30,6 +31,7 @@ const CHECKS: ((script: PlacedScript) => Check | undefined)[] = [checkAccess, ch
 
 /** Outermost first. Each gives `next` itself for a script that has no use for it. */
 const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => Work)[] = [
+  warnOfInputs,
   applySingleton,
   watchAppTransactions,
   applyDryRun,
@@ -76,6 +78,14 @@ function setTimeLimit({ header: { timeoutMs } }: PlacedScript): Check | undefine
   return (run) => {
     run.timeoutMs = run.options?.timeout ?? timeoutMs;
     run.startedAt ??= performance.now();
+  };
+}
+
+function warnOfInputs(next: Work, script: PlacedScript): Work {
+  if (!script.header.params.some(({ type }) => type === 'Csv')) return next;
+  return (run, inputs) => {
+    for (const warning of inputWarnings(script, inputs)) run.warn(warning);
+    return next(run, inputs);
   };
 }
 

@@ -3,6 +3,7 @@ import { attempt } from '../common/attempt.js';
 import { LimitExceededError } from '../common/errors.js';
 import { serialise } from '../common/results/serialise.js';
 import { disabledError } from '../execution/admission.js';
+import { inputWarnings } from '../execution/input-warnings.js';
 import type { Pipeline } from '../execution/pipeline.js';
 import { revisionOf } from '../execution/revision.js';
 import type { Execution } from '../execution/execution.js';
@@ -35,6 +36,8 @@ export function draftRecord(request: RunRequest, { access, limits, transactions 
     coverage: dryRun ? transactions.coverage : null,
     // A request for approval runs from its record, which must then hold the parameters whole.
     params: wholeParams(named, limits.paramsBytes, secrets),
+    // The record keeps only the rows, so a run that starts from it could not find these.
+    warnings: inputWarnings(script, inputs),
     reason: request.reason === undefined ? null : (secrets?.redact(request.reason) ?? request.reason),
   });
 }

@@ -14,13 +14,14 @@ const MAX_SIZE = 250_000;
 export function toRows(batch: Batch, owner: string): BatchRows {
   const { newRuns = [], runUpdates = [], logs = [], warnings = [], audit = [], revisions = [], switches = [] } = batch;
   const now = Date.now();
+  const first = newRuns.flatMap((run) => run.warnings.map((warning) => ({ runId: run.id, warning })));
   return {
     newRuns: newRuns.map((run) => toRunRow(run, owner)),
     runUpdates: runUpdates.map((update) => ({ ...toRunRow(update, owner), ...(update.resumable && { owner }) })),
     logs: logs.flatMap(({ runId, lines }) =>
       lines.map((line) => ({ run_id: toKey(runId), seq: line.seq, line: toJson(line) })),
     ),
-    warnings: warnings.map(({ runId, warning }) => ({
+    warnings: [...first, ...warnings].map(({ runId, warning }) => ({
       created_at: now,
       run_id: toKey(runId),
       code_key: toKey(warning.code),

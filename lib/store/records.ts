@@ -176,7 +176,7 @@ export interface RequestKey {
 
 /** Written whole or not at all. */
 export interface Batch {
-  /** Their `logs` and `warnings` are left out, and go below. */
+  /** Their `logs` are left out, and go below. */
   newRuns?: Run[];
   /** Changes to runs that were written earlier. */
   runUpdates?: ({ id: string } & Partial<Omit<Run, 'logs' | 'warnings'>>)[];

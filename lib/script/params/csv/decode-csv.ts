@@ -10,9 +10,12 @@ const UTF_32 = /^(fffe0000|0000feff)/;
 const UTF8_SEQUENCE = /\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]/;
 /** Two kana or two kanji as Shift JIS writes them. A row of bullets or dashes is Western. */
 const SHIFT_JIS = /(?:[\x82\x83][\x40-\xfc]){2}|([\x88-\x9f])(?!\1)[\x80-\xfc][\x88-\x9f][\x80-\xfc]/;
+/** The bytes that are other letters in Central Europe or Turkey, such as è for č. */
+const VARYING_LETTER =
+  /[\x8c\x8d\x8f\x9c\x9d\x9f\xa1\xa3\xa5\xaa\xaf\xb3\xb9\xba\xbc\xbe-\xc0\xc3\xc5\xc6\xc8\xca\xcc\xcf-\xd2\xd5\xd8\xd9\xdb\xdd\xde\xe0\xe3\xe5\xe6\xe8\xea\xec\xef-\xf2\xf5\xf8\xf9\xfb\xfd\xfe]/;
 
-/** `codePage` is for a file that is not Unicode. */
-export function decodeCsv(bytes: Buffer, codePage: string | undefined): string {
+/** `codePage` is for a file that is not Unicode. `onGuess` hears that it needed one, and had none. */
+export function decodeCsv(bytes: Buffer, codePage: string | undefined, onGuess: () => void): string {
   const start = bytes.toString('hex', 0, 4);
   if (WORKBOOK.test(start)) throw new CsvFault(`it is a workbook, not a text file. ${SAVE_AS}`);
   if (UTF_32.test(start)) throw new CsvFault(`it is encoded as UTF-32. ${SAVE_AS}`);
@@ -28,6 +31,7 @@ export function decodeCsv(bytes: Buffer, codePage: string | undefined): string {
       `it is neither Unicode nor Windows-1252. ${SAVE_AS}, or name its code page: @Param(encoding = "windows-1251")`,
     );
   }
+  if (VARYING_LETTER.test(raw)) onGuess();
   return decode(bytes, 'windows-1252');
 }
 

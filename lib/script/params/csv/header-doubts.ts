@@ -66,6 +66,19 @@ function isLikelierHeader(row: string[], above: string[][], below: string[][], i
   });
 }
 
+/** Whether the looks of a table speak for its header: usual names, or a word above nothing but numbers or ids. */
+export function hasSignsOfHeader(headings: string[], rows: Record<string, unknown>[]): boolean {
+  if (headings.filter((name) => USUAL_HEADING.test(name)).length > 1) return true;
+  return headings.some((name) => {
+    const cells = rows
+      .slice(0, ROWS_COMPARED)
+      .map((row) => String(row[name]))
+      .filter(Boolean);
+    const shapes = new Set(cells.map(shapeOf));
+    return cells.length > 1 && shapes.size === 1 && !shapes.has(undefined) && shapeOf(name) === undefined;
+  });
+}
+
 export function isLabelLine([first = '']: string[]): boolean {
   return /^#|:$|: /.test(first);
 }

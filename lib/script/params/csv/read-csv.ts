@@ -1,6 +1,7 @@
 import { checkTable, type CsvRow } from './check-table.js';
 import { CsvFault, decodeCsv } from './decode-csv.js';
 import { fileTable } from './file-table.js';
+import { sources } from './guesses.js';
 import { objectTable } from './object-table.js';
 import type { CsvSpec } from './table.js';
 import { isTextRow, undeclaredRows } from './undeclared-rows.js';
@@ -23,19 +24,32 @@ export function readCsv(value: unknown, spec: CsvSpec = {}): CsvRow[] {
 }
 
 export function readContent(value: unknown, spec: CsvSpec): CsvContent {
+  if (Array.isArray(value)) return readObjects(value, spec);
   const { columns, encoding, secret = false } = spec;
+  let isCodePageGuessed = false;
+  const text = tableText(decoded(value, encoding, () => (isCodePageGuessed = true)));
   if (!columns) {
-    const isRows = Array.isArray(value) && value.every(isTextRow);
-    return { rows: isRows ? value : undeclaredRows(textOf(value, encoding)), ignored: [] };
+    const { rows, headings } = undeclaredRows(text);
+    sources.set(rows, { headings, isCodePageGuessed });
+    return { rows, ignored: [] };
   }
-  const table = Array.isArray(value)
-    ? objectTable(value, columns, secret)
-    : fileTable(textOf(value, encoding), columns, spec);
+  const table = fileTable(text, columns, spec);
+  const rows = checkTable(table, columns, secret);
+  sources.set(rows, { isCodePageGuessed });
+  return { rows, ignored: table.ignored };
+}
+
+function readObjects(items: unknown[], { columns, secret = false }: CsvSpec): CsvContent {
+  if (!columns) {
+    if (items.every(isTextRow)) return { rows: items, ignored: [] };
+    throw new CsvFault('its rows must be objects whose values are all text, since it declares no columns');
+  }
+  const table = objectTable(items, columns, secret);
   return { rows: checkTable(table, columns, secret), ignored: table.ignored };
 }
 
-function textOf(value: unknown, codePage: string | undefined): string {
-  const whole = decoded(value, codePage).replace(/^\uFEFF+/, '');
+function tableText(content: string): string {
+  const whole = content.replace(/^\uFEFF+/, '');
   const text = whole.trimEnd().endsWith(END_OF_FILE) ? whole.trimEnd().slice(0, -1) : whole;
   if (PSQL_RULE.test(text) || PSQL_COUNT.test(text)) {
     throw new CsvFault(
@@ -48,14 +62,12 @@ function textOf(value: unknown, codePage: string | undefined): string {
   return isFenced ? text.slice(text.search(/[\r\n]/), text.lastIndexOf('```')) : text;
 }
 
-function decoded(value: unknown, codePage: string | undefined): string {
+function decoded(value: unknown, codePage: string | undefined, onGuess: () => void): string {
   if (typeof value === 'string') return value;
   if (ArrayBuffer.isView(value))
-    return decodeCsv(Buffer.from(value.buffer, value.byteOffset, value.byteLength), codePage);
+    return decodeCsv(Buffer.from(value.buffer, value.byteOffset, value.byteLength), codePage, onGuess);
   const { base64 } = (value ?? {}) as { base64?: unknown };
   if (typeof base64 === 'string' && !/[^\w+/=\s-]/.test(base64))
-    return decodeCsv(Buffer.from(base64, 'base64'), codePage);
-  if (Array.isArray(value))
-    throw new CsvFault('its rows must be objects whose values are all text, since it declares no columns');
+    return decodeCsv(Buffer.from(base64, 'base64'), codePage, onGuess);
   throw new CsvFault('it is neither text, bytes, { base64 } nor a list of rows. Pass one of those');
 }

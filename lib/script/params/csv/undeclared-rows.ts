@@ -10,7 +10,7 @@ type TextRow = Record<string, string>;
 const MAX_NAME_PER_CELL = 50;
 
 /** The rows of a file whose parameter declares no columns, keyed by the file's own header. */
-export function undeclaredRows(text: string): TextRow[] {
+export function undeclaredRows(text: string): { rows: TextRow[]; headings: string[] } {
   const { header, rows, skipped, all } = layoutOf(text);
   assertIsHeader(all, skipped.length);
   const names = header.slice(0, widthOf(header));
@@ -26,7 +26,7 @@ export function undeclaredRows(text: string): TextRow[] {
   }
   const columns = [...names.entries()].filter(([, name]) => name);
   const hasEvenRow = rows.some((cells) => cells.length === header.length);
-  return rows.map((cells) => {
+  const keyed = rows.map((cells) => {
     const stray = cells.findIndex((cell, column) => cell !== '' && !names[column]);
     if (stray === -1 && hasEvenRow && cells.length > header.length) {
       throw new CsvFault(
@@ -40,6 +40,7 @@ export function undeclaredRows(text: string): TextRow[] {
         'Name the column, put a value that holds the separator in quotes, or remove any label lines above the header',
     );
   });
+  return { rows: keyed, headings: names.filter(Boolean) };
 }
 
 export function isTextRow(value: unknown): value is TextRow {
