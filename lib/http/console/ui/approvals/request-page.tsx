@@ -6,7 +6,7 @@ import { useLoad } from '../api/use-load.js';
 import { CopyLink } from '../history/copy-link.js';
 import { REFRESH_MS } from '../history/paged-list.js';
 import { Card, Page } from '../kit/page.js';
-import { Await } from '../kit/states.js';
+import { Await, Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
 import { Changes } from '../run/changes.js';
 import { DryRunNote } from '../run/dry-run-note.js';
@@ -59,6 +59,12 @@ function Request({ request, onChange }: { request: Run; onChange(): void }): VNo
           ]}
         />
       </Card>
+      {isPending &&
+        request.warnings.map(({ code, message }) => (
+          <Notice key={code} tone="warning">
+            {message}
+          </Notice>
+        ))}
       {isRun && (
         <Card title="Parameters">
           <ParamsList params={request.params} />
