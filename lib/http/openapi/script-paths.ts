@@ -1,5 +1,5 @@
 import { compilePattern } from '../../script/params/checker.js';
-import { FORMAT_SHAPES, isFormat, type Format } from '../../script/params/formats.js';
+import { FORMAT_INFO, isFormat, type Format } from '../../script/params/formats.js';
 import type { ParamInfo, ScriptInfo } from '../../execution/script-info.js';
 import { RUN_BODY } from '../routes/bodies.js';
 import { RUN_OUTCOMES } from './answers.js';
@@ -17,7 +17,7 @@ function formatSchema(format: Format, { choices, pattern }: ParamInfo): Schema {
   return {
     type: 'string',
     enum: choices,
-    pattern: patternOf(pattern) ?? FORMAT_SHAPES[format].source,
+    pattern: patternOf(pattern) ?? FORMAT_INFO[format].shape.source,
     format: format === 'day' ? 'date' : undefined,
   };
 }

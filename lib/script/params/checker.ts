@@ -1,3 +1,4 @@
+import { attempt } from '../../common/attempt.js';
 import { type Checker, CONVERTERS, passesAsItIs, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
 import { fitsFormat, isWithin } from './formats.js';
@@ -5,13 +6,8 @@ import type { ParamSpec, ParamType } from './param-spec.js';
 
 /** Matches a whole value, as Java's and HTML's patterns do. Throws a SyntaxError for a bad pattern. */
 export function compilePattern(pattern: string): RegExp {
-  let alone: RegExp;
-  try {
-    alone = new RegExp(pattern, 'u');
-  } catch {
-    // Unicode mode refuses harmless escapes such as `\-`.
-    alone = new RegExp(pattern);
-  }
+  // Unicode mode refuses harmless escapes such as `\-`.
+  const alone = attempt(() => new RegExp(pattern, 'u')) ?? new RegExp(pattern);
   return new RegExp(`^(?:${alone.source})$`, alone.flags);
 }
 
@@ -38,17 +34,9 @@ function restrictRange(check: Checker, { type, min, max }: ParamSpec): Checker {
   };
 }
 
-function rowsOrRefusal(value: unknown, spec: ParamSpec): unknown {
-  try {
-    return readCsv(value, spec);
-  } catch {
-    return REFUSED;
-  }
-}
-
 /** Checks one value: the parameter itself, or one element when it is an array. */
 export function createElementChecker(spec: ParamSpec): Checker {
-  if (spec.type === 'Csv') return (value) => rowsOrRefusal(value, spec);
+  if (spec.type === 'Csv') return (value) => attempt(() => readCsv(value, spec)) ?? REFUSED;
   let check = CONVERTERS[spec.type];
   const { format } = spec;
   if (format) check = restrict<string>(check, (text) => fitsFormat(format, text) && isWithin(format, text, spec));
@@ -71,12 +59,7 @@ export function createChecker(spec: ParamSpec): Checker {
   if (passesAsItIs(spec.type)) return (value) => (Array.isArray(value) ? value : REFUSED);
   return (value) => {
     if (!Array.isArray(value)) return REFUSED;
-    const elements: unknown[] = [];
-    for (const element of value) {
-      const converted = checkElement(element);
-      if (converted === REFUSED) return REFUSED;
-      elements.push(converted);
-    }
-    return elements;
+    const elements = [...value].map((element) => checkElement(element));
+    return elements.includes(REFUSED) ? REFUSED : elements;
   };
 }

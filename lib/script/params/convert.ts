@@ -10,7 +10,8 @@ export type Checker = (value: unknown) => unknown;
 const NUMBER_TEXT = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 const DATE_TEXT = /^(\d{4}-\d\d-\d\d)(?:T((?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,3}0{0,6})?)?)(Z|[+-]\d\d:\d\d)?)?$/;
 
-function numberFromText(value: unknown): number {
+function numberOf(value: unknown): number {
+  if (typeof value === 'number') return value;
   return typeof value === 'string' && NUMBER_TEXT.test(value) && !isRounded(value) ? Number(value) : NaN;
 }
 
@@ -23,7 +24,7 @@ function isTrusted(number: number): boolean {
 /** Whether a number, or the text of one, is refused for its digits. */
 export function isTooLong(value: unknown): boolean {
   if (typeof value === 'number') return Number.isFinite(value) && !isTrusted(value);
-  return typeof value === 'string' && NUMBER_TEXT.test(value) && !isTrusted(numberFromText(value));
+  return typeof value === 'string' && NUMBER_TEXT.test(value) && !isTrusted(numberOf(value));
 }
 
 /** A time without a zone is UTC, so that the same text means the same on every server. */
@@ -44,11 +45,11 @@ export function isDate(value: unknown): value is Date {
 export const CONVERTERS: Readonly<Record<Exclude<ParamType, 'Csv'>, Checker>> = {
   string: (value) => (typeof value === 'string' ? value : REFUSED),
   number(value) {
-    const number = typeof value === 'number' ? value : numberFromText(value);
+    const number = numberOf(value);
     return isTrusted(number) ? number : REFUSED;
   },
   integer(value) {
-    const number = typeof value === 'number' ? value : numberFromText(value);
+    const number = numberOf(value);
     return Number.isSafeInteger(number) ? number : REFUSED;
   },
   boolean(value) {

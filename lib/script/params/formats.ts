@@ -8,22 +8,10 @@ interface Bounds {
   max?: number | string;
 }
 
-export const FORMAT_SHAPES: Readonly<Record<Format, RegExp>> = {
-  day: /^\d{4}-\d\d-\d\d$/,
-  decimal: /^-?\d+(?:\.\d+)?$/,
-  bigint: /^-?\d+$/,
-};
-
-export const FORMAT_NOUNS: Readonly<Record<Format, string>> = {
-  day: 'a day',
-  decimal: 'a decimal number',
-  bigint: 'a whole number',
-};
-
-export const FORMAT_EXAMPLES: Readonly<Record<Format, string>> = {
-  day: '2026-01-31',
-  decimal: '19.90',
-  bigint: '1909000000000000123',
+export const FORMAT_INFO: Readonly<Record<Format, { shape: RegExp; noun: string; example: string }>> = {
+  day: { shape: /^\d{4}-\d\d-\d\d$/, noun: 'a day', example: '2026-01-31' },
+  decimal: { shape: /^-?\d+(?:\.\d+)?$/, noun: 'a decimal number', example: '19.90' },
+  bigint: { shape: /^-?\d+$/, noun: 'a whole number', example: '1909000000000000123' },
 };
 
 export function isFormat(name: string): name is Format {
@@ -31,7 +19,7 @@ export function isFormat(name: string): name is Format {
 }
 
 export function fitsFormat(format: Format, text: string): boolean {
-  if (!FORMAT_SHAPES[format].test(text)) return false;
+  if (!FORMAT_INFO[format].shape.test(text)) return false;
   // Date rolls 30 February over into March, and SQL has no year 0.
   return format !== 'day' || (new Date(text).getUTCDate() === Number(text.slice(-2)) && !text.startsWith('0000'));
 }

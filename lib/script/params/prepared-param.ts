@@ -5,7 +5,6 @@ import type { ParamSpec } from './param-spec.js';
 /** A parameter with everything prepared that a run needs from it. */
 export interface PreparedParam {
   readonly spec: ParamSpec;
-  readonly name: string;
   readonly check: Checker;
   /** JSON says "no value" with null, but `any` and object types keep a null as it is. */
   readonly nullIsAbsent: boolean;
@@ -26,9 +25,5 @@ function createDefault(spec: ParamSpec, check: Checker): () => unknown {
 export function prepareParam(spec: ParamSpec): PreparedParam {
   const check = createChecker(spec);
   const nullIsAbsent = spec.array || !passesAsItIs(spec.type);
-  return { spec, name: spec.name, check, nullIsAbsent, whenAbsent: createDefault(spec, check) };
-}
-
-export function isAbsent(param: PreparedParam, value: unknown): boolean {
-  return value === undefined || (value === null && param.nullIsAbsent);
+  return { spec, check, nullIsAbsent, whenAbsent: createDefault(spec, check) };
 }

@@ -20,7 +20,7 @@ export function quickReader(params: readonly PreparedParam[], general: Read): Re
       for (const name in input) {
         if (!hasOwn.call(input, name)) continue;
         isEmpty = false;
-        ${each(({ name }, n) => `if (name === ${JSON.stringify(name)}) value${n} = input[name]; else `)} return general(input);
+        ${each(({ spec }, n) => `if (name === ${JSON.stringify(spec.name)}) value${n} = input[name]; else `)} return general(input);
       }
       if (isEmpty && input instanceof map) return general(input);
       ${each(

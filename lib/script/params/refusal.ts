@@ -2,7 +2,7 @@ import { shorten } from '../../common/shorten.js';
 import { createElementChecker } from './checker.js';
 import { isDate, isTooLong, REFUSED } from './convert.js';
 import { readCsv } from './csv/read-csv.js';
-import { FORMAT_EXAMPLES, FORMAT_NOUNS } from './formats.js';
+import { FORMAT_INFO } from './formats.js';
 import type { ParamSpec } from './param-spec.js';
 import { TOO_MANY_DIGITS } from './rounding.js';
 
@@ -57,7 +57,9 @@ function elementPhrase(spec: ParamSpec): string {
   const base = type === 'object' ? `a value of type ${typeName}` : TYPE_PHRASES[type];
   const matching = secret ? ' that matches its pattern' : ` that matches /${pattern}/`;
   const rules = `${rangePhrase(spec)}${pattern === undefined ? '' : matching}`;
-  return format ? `${FORMAT_NOUNS[format]}${rules}, as text (such as "${FORMAT_EXAMPLES[format]}")` : base + rules;
+  return format
+    ? `${FORMAT_INFO[format].noun}${rules}, as text (such as "${FORMAT_INFO[format].example}")`
+    : base + rules;
 }
 
 /** What a parameter takes, as in "an integer of at least 1". */

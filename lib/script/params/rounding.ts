@@ -36,32 +36,20 @@ export function looksRounded(number: number): boolean {
   return !(Math.abs(number) < Number.MAX_SAFE_INTEGER) || significand(String(number)).digits.length > SURE_DIGITS;
 }
 
-/** Where valid JSON has a number that `JSON.parse` would round. Node 20 shows a reviver no source text. */
-function* roundedSpans(json: string): Generator<[start: number, end: number]> {
-  const token = /"|-?\d[\d.eE+-]*/g;
-  const withinString = /\\.|"/g;
-  for (let found = token.exec(json); found; found = token.exec(json)) {
-    if (found[0] === '"') {
-      withinString.lastIndex = token.lastIndex;
-      while (withinString.exec(json)?.[0].startsWith('\\'));
-      token.lastIndex = withinString.lastIndex || json.length;
-    } else if (isRounded(found[0])) {
-      yield [found.index, token.lastIndex];
-    }
-  }
+/** Rewrites the numbers of valid JSON from their text, which Node 20 does not show to a reviver. */
+export function replaceNumerals(json: string, replace: (numeral: string) => string): string {
+  let isInString = false;
+  return json.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+    if (token === '"') isInString = !isInString;
+    return isInString || token === '"' ? token : replace(token);
+  });
 }
 
 export function hasRounded(json: string): boolean {
-  return !roundedSpans(json).next().done;
+  return replaceNumerals(json, (numeral) => (isRounded(numeral) ? '' : numeral)) !== json;
 }
 
-/** Replaces each such number with one that is read as `Infinity`, which no other number of the JSON then is. */
+/** Replaces each rounded number with one that is read as `Infinity`, which no other number of the JSON then is. */
 export function markRounded(json: string): string {
-  let marked = '';
-  let copied = 0;
-  for (const [start, end] of roundedSpans(json)) {
-    marked += `${json.slice(copied, start)}1e999`;
-    copied = end;
-  }
-  return marked + json.slice(copied);
+  return replaceNumerals(json, (numeral) => (isRounded(numeral) ? '1e999' : numeral));
 }

@@ -1,8 +1,9 @@
+import { attempt } from '../../common/attempt.js';
 import { messageOf } from '../../common/errors.js';
 import { boundOf, compilePattern, createChecker, createElementChecker } from './checker.js';
 import { CONVERTERS, REFUSED } from './convert.js';
 import { columnsFault } from './csv/columns.js';
-import { compareAs, fitsFormat, FORMAT_EXAMPLES, FORMAT_NOUNS, FORMATS, isFormat } from './formats.js';
+import { compareAs, fitsFormat, FORMAT_INFO, FORMATS, isFormat } from './formats.js';
 import type { ParamSpec, ParamType } from './param-spec.js';
 import { explainRefusal } from './refusal.js';
 import { looksRounded, TOO_MANY_DIGITS } from './rounding.js';
@@ -35,23 +36,21 @@ function misplacedConstraint(spec: ParamSpec): SpecFault | undefined {
   return { part, message: `"${part}" means nothing for the type ${spec.typeName}. ${fix}` };
 }
 
-function formatFault({ format }: ParamSpec): SpecFault | undefined {
-  if (format === undefined || isFormat(format)) return undefined;
-  return { part: 'format', message: `There is no such format. Use one of these: ${FORMATS.join(', ')}.` };
+function formatFault({ format }: ParamSpec): string | undefined {
+  return isFormat(format!) ? undefined : `There is no such format. Use one of these: ${FORMATS.join(', ')}.`;
 }
 
-function boundFault({ type, format, min, max }: ParamSpec, part: 'min' | 'max'): SpecFault | undefined {
-  const bound = part === 'min' ? min : max;
-  if (bound === undefined) return undefined;
-  const fault = (what: string, example: string): SpecFault => ({
-    part,
-    message: `"${part}" must be ${what}. Write it like ${part} = ${example}.`,
-  });
+function boundFault(spec: ParamSpec, part: 'min' | 'max'): string | undefined {
+  const { type, format, [part]: bound } = spec;
+  const fault = (what: string, example: string): string =>
+    `"${part}" must be ${what}. Write it like ${part} = ${example}.`;
   if (format && typeof bound === 'number' && looksRounded(bound)) {
-    return { part, message: `"${part}" ${TOO_MANY_DIGITS}. Shorten it, or put it in quotes.` };
+    return `"${part}" ${TOO_MANY_DIGITS}. Shorten it, or put it in quotes.`;
   }
   if (format) {
-    return fitsFormat(format, String(bound)) ? undefined : fault(FORMAT_NOUNS[format], `"${FORMAT_EXAMPLES[format]}"`);
+    return fitsFormat(format, String(bound))
+      ? undefined
+      : fault(FORMAT_INFO[format].noun, `"${FORMAT_INFO[format].example}"`);
   }
   if (type === 'Date') return CONVERTERS.Date(bound) === REFUSED ? fault('an ISO date', '"2026-01-31"') : undefined;
   if (typeof bound !== 'number') return fault('a number', '1');
@@ -59,72 +58,69 @@ function boundFault({ type, format, min, max }: ParamSpec, part: 'min' | 'max'):
   return type === 'string' && !isLength ? fault('a length, since the parameter is a string', '1') : undefined;
 }
 
-function rangeFault({ type, format, min, max }: ParamSpec): SpecFault | undefined {
-  if (min === undefined || max === undefined) return undefined;
-  const order = format ? compareAs(format, String(min), String(max)) : boundOf(type, min) - boundOf(type, max);
-  if (order <= 0) return undefined;
-  return { part: 'min', message: '"min" is greater than "max", so no value fits. Swap them.' };
+function rangeFault({ type, format, min, max }: ParamSpec): string | undefined {
+  if (max === undefined) return undefined;
+  const order = format ? compareAs(format, String(min), String(max)) : boundOf(type, min!) - boundOf(type, max);
+  return order <= 0 ? undefined : '"min" is greater than "max", so no value fits. Swap them.';
 }
 
-function patternFault({ pattern }: ParamSpec): SpecFault | undefined {
-  if (pattern === undefined) return undefined;
+function patternFault({ pattern = '' }: ParamSpec): string | undefined {
   if (pattern.length > MAX_PATTERN_LENGTH) {
-    const message = `The pattern is longer than ${MAX_PATTERN_LENGTH} characters. Check the value in the body instead.`;
-    return { part: 'pattern', message };
+    return `The pattern is longer than ${MAX_PATTERN_LENGTH} characters. Check the value in the body instead.`;
   }
   try {
     compilePattern(pattern);
     return undefined;
   } catch (error) {
-    return { part: 'pattern', message: `${messageOf(error)}. Write the pattern in JavaScript's syntax.` };
+    return `${messageOf(error)}. Write the pattern in JavaScript's syntax.`;
   }
 }
 
-function choicesFault(spec: ParamSpec): SpecFault | undefined {
-  if (spec.choices === undefined) return undefined;
-  if (spec.choices.length === 0) return { part: 'choices', message: '"choices" is empty. List at least one value.' };
-  const element: ParamSpec = { ...spec, array: false, choices: undefined };
+function choicesFault({ choices = [], ...spec }: ParamSpec): string | undefined {
+  if (choices.length === 0) return '"choices" is empty. List at least one value.';
+  const element: ParamSpec = { ...spec, array: false };
   const check = createElementChecker(element);
-  const misfit = spec.choices.find((choice) => check(choice) !== choice);
+  const misfit = choices.find((choice) => check(choice) !== choice);
   if (misfit === undefined) return undefined;
-  return { part: 'choices', message: `Each choice ${explainRefusal(element, misfit)}. Change or remove that choice.` };
+  return `Each choice ${explainRefusal(element, misfit)}. Change or remove that choice.`;
 }
 
-function encodingFault({ encoding }: ParamSpec): SpecFault | undefined {
-  try {
-    if (encoding !== undefined) void new TextDecoder(encoding);
-    return undefined;
-  } catch {
-    return { part: 'encoding', message: 'This is not an encoding that Node knows. Write it like "windows-1250".' };
-  }
+function encodingFault({ encoding }: ParamSpec): string | undefined {
+  if (attempt(() => new TextDecoder(encoding))) return undefined;
+  return 'This is not an encoding that Node knows. Write it like "windows-1250".';
 }
 
-function tableFault({ columns, header }: ParamSpec): SpecFault | undefined {
-  if (header === false && !columns) {
-    return { part: 'header', message: 'A file with no header needs names for its columns. Add columns = {"id"}.' };
-  }
-  const message = columns && columnsFault(columns);
-  return message === undefined ? undefined : { part: 'columns', message };
+function headerFault({ columns, header }: ParamSpec): string | undefined {
+  return header || columns ? undefined : 'A file with no header needs names for its columns. Add columns = {"id"}.';
 }
 
-function defaultFault(spec: ParamSpec): SpecFault | undefined {
-  if (spec.default === undefined || createChecker(spec)(spec.default) !== REFUSED) return undefined;
+function defaultFault(spec: ParamSpec): string | undefined {
+  if (createChecker(spec)(spec.default) !== REFUSED) return undefined;
   const fix = `Change it, or write "${spec.name}?" for a parameter that may be left out.`;
-  return { part: 'default', message: `The default of "${spec.name}" ${explainRefusal(spec, spec.default)}. ${fix}` };
+  return `The default of "${spec.name}" ${explainRefusal(spec, spec.default)}. ${fix}`;
 }
+
+/** In order. Each is made only for a part that is given, and may rely on those before it. */
+const CHECKS: [SpecFault['part'], (spec: ParamSpec) => string | undefined][] = [
+  ['format', formatFault],
+  ['min', (spec) => boundFault(spec, 'min')],
+  ['max', (spec) => boundFault(spec, 'max')],
+  ['min', rangeFault],
+  ['pattern', patternFault],
+  ['choices', choicesFault],
+  ['encoding', encodingFault],
+  ['header', headerFault],
+  ['columns', ({ columns }) => columnsFault(columns!)],
+  ['default', defaultFault],
+];
 
 /** The first thing that makes a declared parameter unusable. Only a spec without one may be given to a reader. */
 export function specFault(spec: ParamSpec): SpecFault | undefined {
-  return (
-    misplacedConstraint(spec) ??
-    formatFault(spec) ??
-    boundFault(spec, 'min') ??
-    boundFault(spec, 'max') ??
-    rangeFault(spec) ??
-    patternFault(spec) ??
-    choicesFault(spec) ??
-    encodingFault(spec) ??
-    tableFault(spec) ??
-    defaultFault(spec)
-  );
+  const misplaced = misplacedConstraint(spec);
+  if (misplaced) return misplaced;
+  for (const [part, check] of CHECKS) {
+    const message = spec[part] === undefined ? undefined : check(spec);
+    if (message !== undefined) return { part, message };
+  }
+  return undefined;
 }

@@ -1,6 +1,6 @@
 import type { TypeRef } from '../../header/header.js';
 import { CONVERTERS, isTooLong, REFUSED, type Checker } from '../../params/convert.js';
-import { hasRounded } from '../../params/rounding.js';
+import { hasRounded, replaceNumerals } from '../../params/rounding.js';
 
 /** A type that a setting can be converted to. */
 export interface EntryType {
@@ -10,9 +10,6 @@ export interface EntryType {
   /** Whether it is text, or a list of texts. */
   isText?: boolean;
 }
-
-/** A string or a number. */
-const JSON_TOKEN = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g;
 
 /** A file saved on Windows leaves a carriage return behind a variable's value. */
 const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
@@ -64,8 +61,7 @@ function itemsOf(value: unknown, isText = false): unknown[] | undefined {
   if (!text.startsWith('[')) return text === '' ? [] : text.split(',').map(trimmed);
   try {
     const items = JSON.parse(text) as unknown[];
-    if (isText)
-      return JSON.parse(text.replace(JSON_TOKEN, (token) => (token[0] === '"' ? token : `"${token}"`))) as unknown[];
+    if (isText) return JSON.parse(replaceNumerals(text, (numeral) => `"${numeral}"`)) as unknown[];
     return hasRounded(text) ? undefined : items;
   } catch {
     return undefined;

@@ -36,13 +36,8 @@ export function checkTable(table: Table, columns: readonly CsvColumn[], isSecret
     return row;
   });
   if (count === 0) return rows;
-  const summary =
-    count > faults.length
-      ? `${count} faults, and these are the first ${faults.length}`
-      : count > 1
-        ? `${count} faults`
-        : 'a fault';
-  throw new CsvFault([`it has ${summary}`, ...faults].join('.\n'));
+  const cut = count > faults.length ? `, and these are the first ${faults.length}` : '';
+  throw new CsvFault([count > 1 ? `it has ${count} faults${cut}` : 'it has a fault', ...faults].join('.\n'));
 }
 
 function shown(cell: unknown, isSecret: boolean): string {

@@ -26,12 +26,8 @@ export function layoutOf(whole: string): Layout {
   const [best, rival] = (tidy.length > 0 ? tidy : tables).sort(
     (a, b) => a.skipped.length - b.skipped.length || b.header.length - a.header.length,
   );
-  if (!best)
-    return singleColumn(
-      text,
-      text === whole ? undefined : delimiters[0],
-      readings.find((reading) => typeof reading === 'string'),
-    );
+  const fault = readings.find((reading) => typeof reading === 'string');
+  if (!best) return singleColumn(text, text === whole ? undefined : delimiters[0], fault);
   if (tidy.length > 1 && rival!.skipped.length === best.skipped.length && best.rows.length > 0) {
     throw twoSeparators(best.delimiter, rival!.delimiter);
   }
@@ -44,7 +40,10 @@ function read(text: string, delimiter: string): Layout | string | undefined {
   const all = splitCsv(text, delimiter);
   if (typeof all === 'string') return all;
   const at = all.findIndex((row) => filled(row) > 1);
-  if (at === -1) return undefined;
+  return at === -1 ? undefined : layoutAt(all, at, delimiter);
+}
+
+function layoutAt(all: string[][], at: number, delimiter: string): Layout {
   return { delimiter, header: all[at]!, rows: all.slice(at + 1).filter(filled), skipped: all.slice(0, at), all };
 }
 
@@ -53,13 +52,13 @@ function singleColumn(text: string, named: string | undefined, fault: string | u
   if (typeof all === 'string') throw new CsvFault(`${all}. Write a " inside a cell as ""`);
   const at = all.findIndex(filled);
   if (at === -1) throw new CsvFault('it is empty. Give it a row of column names, and rows below that');
-  const rows = all.slice(at + 1).filter(filled);
-  if (rows.length > 1 && filled(all[at + 1]!) === 0 && filled(all[at + 3] ?? []) > 0) {
+  const layout = layoutAt(all, at, ',');
+  if (layout.rows.length > 1 && filled(all[at + 1]!) === 0 && filled(all[at + 3] ?? []) > 0) {
     throw new CsvFault(
       'its first line could be a title or the name of its one column. Remove the title, or the empty line',
     );
   }
-  return { delimiter: ',', header: all[at]!, rows, skipped: all.slice(0, at), all };
+  return layout;
 }
 
 function isRagged({ header, rows }: Layout): boolean {

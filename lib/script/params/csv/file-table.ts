@@ -103,18 +103,15 @@ function bestReading(whole: string, columns: readonly CsvColumn[], hasHeader: bo
   // A spreadsheet writes one column of decimal commas with no separator and no quotes.
   const isOneNumber = hasHeader && columns.length === 1 && isNumeric(columns[0]!);
   const candidates = new Set([...(isOneNumber && text === whole ? [';'] : []), ...delimiters]);
-  const splits = [...(candidates.size > 0 ? candidates : [','])].map((delimiter) => ({
-    delimiter,
-    all: splitCsv(text, delimiter),
-  }));
-  const readings = splits.flatMap(({ delimiter, all }): Reading[] => {
-    if (typeof all === 'string') return [];
-    return [
-      { delimiter, all, ...(hasHeader ? findHeader(all, keys) : { at: -1, fit: shareOfWidth(all, keys.length) }) },
-    ];
-  });
+  const readings: Reading[] = [];
+  let unsplit: string | undefined;
+  for (const delimiter of candidates.size > 0 ? candidates : [',']) {
+    const all = splitCsv(text, delimiter);
+    if (typeof all === 'string') unsplit ??= all;
+    else if (hasHeader) readings.push({ delimiter, all, ...findHeader(all, keys) });
+    else readings.push({ delimiter, all, at: -1, fit: shareOfWidth(all, keys.length) });
+  }
   const [best, rival] = readings.sort((a, b) => b.fit - a.fit);
-  const unsplit = splits.map(({ all }) => all).find((all) => typeof all === 'string');
   if (unsplit && !best?.fit) throw new CsvFault(`${unsplit}. Write a " inside a cell as ""`);
   const names = columns.map(({ name }) => quoted(name)).join(', ');
   if (!best!.all.some(filled)) throw new CsvFault(`it is empty. Give it the columns ${names}`);

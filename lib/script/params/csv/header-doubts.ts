@@ -45,13 +45,9 @@ export function assertIsHeader(all: string[][], at: number): void {
 
 function isLikelierHeader(row: string[], above: string[][], below: string[][], isAfterGap: boolean): boolean {
   const width = widthOf(row);
-  if (
-    below.length === 0 ||
-    filled(row) < width ||
-    row.some((cell) => shapeOf(cell) !== undefined && !/\p{L}/u.test(cell))
-  )
-    return false;
-  if (isLabelLine(row) || below.some((other) => widthOf(other) > width)) return false;
+  if (below.length === 0 || filled(row) < width || isLabelLine(row)) return false;
+  if (row.some((cell) => shapeOf(cell) !== undefined && !/\p{L}/u.test(cell))) return false;
+  if (below.some((other) => widthOf(other) > width)) return false;
   if (above.every(isLabelLine)) return true;
   const usual = new Set(row.filter((cell) => USUAL_HEADING.test(cell)));
   if (usual.size > 1 && ![...above, ...below].flat().some((cell) => USUAL_HEADING.test(cell))) return true;

@@ -70,10 +70,9 @@ export function readCells(table: Table, columns: readonly CsvColumn[]): ((CsvVal
       if (doubt) return doubt;
       const both = readings[index]?.[row];
       if (both) return chosen(column.type, both, way, isMixed);
-      return checked(
-        column.type,
-        isFile && column.type === 'boolean' ? BOOLEANS.get(String(cell).trim().toLowerCase()) : cell,
-      );
+      if (isFile && column.type === 'boolean')
+        return BOOLEANS.get(String(cell).trim().toLowerCase()) ?? MISFITS.boolean;
+      return checked(column.type, cell);
     });
   });
 }

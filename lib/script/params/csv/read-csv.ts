@@ -3,7 +3,7 @@ import { CsvFault, decodeCsv } from './decode-csv.js';
 import { fileTable } from './file-table.js';
 import { sources } from './guesses.js';
 import { objectTable } from './object-table.js';
-import type { CsvSpec } from './table.js';
+import type { CsvSpec, Table } from './table.js';
 import { isTextRow, undeclaredRows } from './undeclared-rows.js';
 
 /** Ctrl-Z, with which DOS programs end a file. */
@@ -24,28 +24,21 @@ export function readCsv(value: unknown, spec: CsvSpec = {}): CsvRow[] {
 }
 
 export function readContent(value: unknown, spec: CsvSpec): CsvContent {
-  if (Array.isArray(value)) return readObjects(value, spec);
   const { columns, encoding, secret = false } = spec;
-  let isCodePageGuessed = false;
-  const text = tableText(decoded(value, encoding, () => (isCodePageGuessed = true)));
-  if (!columns) {
-    const { rows, headings } = undeclaredRows(text);
-    sources.set(rows, { headings, isCodePageGuessed });
-    return { rows, ignored: [] };
-  }
-  const table = fileTable(text, columns, spec);
-  const rows = checkTable(table, columns, secret);
-  sources.set(rows, { isCodePageGuessed });
-  return { rows, ignored: table.ignored };
-}
-
-function readObjects(items: unknown[], { columns, secret = false }: CsvSpec): CsvContent {
-  if (!columns) {
-    if (items.every(isTextRow)) return { rows: items, ignored: [] };
+  const checked = (table: Table): CsvContent => ({ rows: checkTable(table, columns!, secret), ignored: table.ignored });
+  if (Array.isArray(value)) {
+    if (columns) return checked(objectTable(value, columns, secret));
+    if (value.every(isTextRow)) return { rows: value, ignored: [] };
     throw new CsvFault('its rows must be objects whose values are all text, since it declares no columns');
   }
-  const table = objectTable(items, columns, secret);
-  return { rows: checkTable(table, columns, secret), ignored: table.ignored };
+  let isCodePageGuessed = false;
+  const text = tableText(
+    typeof value === 'string' ? value : decodeCsv(bytesOf(value), encoding, () => (isCodePageGuessed = true)),
+  );
+  const content = columns ? checked(fileTable(text, columns, spec)) : undeclaredRows(text);
+  const { rows, ignored, headings } = { ignored: [], headings: undefined, ...content };
+  sources.set(rows, { headings, isCodePageGuessed });
+  return { rows, ignored };
 }
 
 function tableText(content: string): string {
@@ -62,12 +55,9 @@ function tableText(content: string): string {
   return isFenced ? text.slice(text.search(/[\r\n]/), text.lastIndexOf('```')) : text;
 }
 
-function decoded(value: unknown, codePage: string | undefined, onGuess: () => void): string {
-  if (typeof value === 'string') return value;
-  if (ArrayBuffer.isView(value))
-    return decodeCsv(Buffer.from(value.buffer, value.byteOffset, value.byteLength), codePage, onGuess);
+function bytesOf(value: unknown): Buffer {
+  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
   const { base64 } = (value ?? {}) as { base64?: unknown };
-  if (typeof base64 === 'string' && !/[^\w+/=\s-]/.test(base64))
-    return decodeCsv(Buffer.from(base64, 'base64'), codePage, onGuess);
+  if (typeof base64 === 'string' && !/[^\w+/=\s-]/.test(base64)) return Buffer.from(base64, 'base64');
   throw new CsvFault('it is neither text, bytes, { base64 } nor a list of rows. Pass one of those');
 }

@@ -1,17 +1,13 @@
 import { shorten } from '../../../common/shorten.js';
 import { nearest } from '../../../common/suggest.js';
+import type { ParamSpec } from '../param-spec.js';
 import type { CsvColumn } from './columns.js';
 
 const MAX_SHOWN_LENGTH = 40;
 const MAX_COMPARED = 200;
 
 /** The part of a parameter's spec that says how its file is read. */
-export interface CsvSpec {
-  columns?: readonly CsvColumn[];
-  header?: boolean;
-  encoding?: string;
-  secret?: boolean;
-}
+export type CsvSpec = Partial<Pick<ParamSpec, 'columns' | 'header' | 'encoding' | 'secret'>>;
 
 /** The declared columns of a file or of a list of objects, before their cells are checked. */
 export interface Table {

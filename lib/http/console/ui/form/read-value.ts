@@ -1,4 +1,4 @@
-import { fitsFormat, FORMAT_NOUNS, isWithin, type Format } from '../../../../script/params/formats.js';
+import { fitsFormat, FORMAT_INFO, isWithin, type Format } from '../../../../script/params/formats.js';
 import { hasRounded, isRounded } from '../../../../script/params/rounding.js';
 import type { ParamInfo } from '../api/types.js';
 import { initialValue, instantOf, isNumeric, isObject, kindOf, type FormValue } from './values.js';
@@ -81,7 +81,7 @@ function readOne(param: ParamInfo, text: string): unknown {
   }
   if (format) {
     if (!fitsFormat(format, text)) throw new InputError(FORMAT_FIXES[format]);
-    if (!isWithin(format, text, param)) throw outOfRange(param, FORMAT_NOUNS[format]);
+    if (!isWithin(format, text, param)) throw outOfRange(param, FORMAT_INFO[format].noun);
     return text;
   }
   if (isNumeric(param)) {
