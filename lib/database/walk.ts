@@ -32,6 +32,11 @@ export interface Walk {
   next(cursor: unknown, size: number): Promise<Batch>;
   /** Calls the function for an item, so that later batches can leave out the rows which it inserts. */
   visiting?<T>(work: () => T, isInRunTransaction: boolean): T;
+  /**
+   * Whether the function has inserted rows that could lie ahead: `known` ones are left out of later batches, and
+   * `unknown` ones are not.
+   */
+  readonly inserted?: 'known' | 'unknown';
   /** Called once no more items are visited. */
   close?(): void;
   /** A hash of all the items, where that costs no query. */

@@ -19,6 +19,10 @@ export interface WalkRecord {
   /** The first count. A later one would include the rows that the walk has added. */
   counted?: number;
   isFinished: boolean;
+  /** Whether the run stopped as the walk finished, before the script had its count. */
+  isHalted?: true;
+  /** Whether its function has inserted into the walked table. */
+  hasInserted?: true;
   /** Leads to the first item that is not done. */
   cursor?: unknown;
   /** Of the items of a finished array. */
@@ -32,7 +36,10 @@ interface EarlierCheckpoint {
 }
 
 /** How far a run has come, as plain JSON. */
-export type Checkpoint = { walks: WalkRecord[] } | EarlierCheckpoint;
+export type Checkpoint = ({ walks: WalkRecord[] } | EarlierCheckpoint) & {
+  /** Why a resumed run would go wrong, and the fix. */
+  obstacle?: string;
+};
 
 /** Keeps the place of one run. */
 export interface Checkpoints {

@@ -38,7 +38,8 @@ type Exports = Record<string, unknown>;
 export class Program {
   /** Known once it has run: whether it has no function, helper or value of its own that could keep hold of a run. */
   canReuseExecution = false;
-  private compiled: CompiledBody | undefined;
+  /** Undefined until it has run. */
+  compiled: CompiledBody | undefined;
   private usesImplicit = false;
   private lazyMayWalk: boolean | undefined;
   private readonly perRun: PerRunBinding[];

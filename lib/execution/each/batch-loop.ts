@@ -23,14 +23,18 @@ export class BatchLoop {
   /** A dry run holds its locks until it ends, so a rest would only keep the app waiting longer. */
   private readonly restMs: number;
   private isOver = false;
+  /** A resumed walk does not know the rows that it inserted before. */
+  private readonly isResumed: boolean;
+  private mayMeetOwnRows = false;
 
   constructor(
     private readonly execution: Execution,
     private readonly job: Job,
-    private readonly position: Pick<WalkRecord, 'done' | 'cursor' | 'counted'>,
+    private readonly position: Pick<WalkRecord, 'done' | 'cursor' | 'counted' | 'hasInserted'>,
     reportsProgress: boolean = false,
     private readonly halting?: AbortSignal,
   ) {
+    this.isResumed = position.cursor !== undefined;
     this.restMs = execution.dryRun ? 0 : job.restMs;
     if (reportsProgress) this.progress = new WalkProgress(execution.output, position.done, job.batchSize, this.restMs);
   }
@@ -57,11 +61,12 @@ export class BatchLoop {
       for (;;) {
         execution.startedAt = performance.now();
         progress?.beginBatch();
+        this.noteOwnRows();
         const batch = await waitFor(execution, () => job.walk.next(position.cursor, job.batchSize));
         await this.visitBatch(batch);
         if (!batch.isLast) await save?.();
         progress?.endBatch(position.done, batch.isLast);
-        if (batch.isLast) this.warnIfBeyondCount();
+        if (batch.isLast && !this.warnIfBeyondCount()) this.warnOfOwnRows();
         if (batch.isLast) return await this.rest(0);
         this.assertNotRunaway();
         this.stopIfHalting();
@@ -93,6 +98,7 @@ export class BatchLoop {
       this.noteFailure(execution.stopReason ? execution.stopReason.error : error, batch.keyOf(index));
       throw error;
     } finally {
+      if (this.job.walk.inserted) position.hasInserted = true;
       if (index > 0 || batch.items.length === 0) position.cursor = batch.cursorAfter(index);
     }
   }
@@ -137,15 +143,33 @@ export class BatchLoop {
     await this.rest(COUNT_WAIT_MS, counted.signal);
   }
 
-  private warnIfBeyondCount(): void {
+  /** Called before each read. With no count, nothing would stop a walk that feeds itself, so it is told at once. */
+  private noteOwnRows(): void {
+    const { job, position } = this;
+    if (job.walk.inserted === 'unknown' || (this.isResumed && position.hasInserted)) this.mayMeetOwnRows = true;
+    if (position.counted === undefined) this.warnOfOwnRows();
+  }
+
+  private warnOfOwnRows(): void {
+    if (!this.mayMeetOwnRows) return;
+    this.execution.warn({
+      code: 'WALK_INSERTS',
+      message:
+        'The function of a $RUN.each has inserted or upserted into the table that it walks, and the walk cannot tell ' +
+        'which rows are new, so it may visit them too. Make sure that its condition leaves new rows out.',
+    });
+  }
+
+  private warnIfBeyondCount(): boolean {
     const { done, counted } = this.position;
-    if (counted === undefined || done <= counted) return;
+    if (counted === undefined || done <= counted) return false;
     this.execution.warn({
       code: 'WALK_GREW',
       message:
         `$RUN.each visited ${done} rows where it counted ${counted} at its start. The others may be the app's, or rows ` +
         'that the script added. Leave new rows out with a condition, such as on the time of their creation.',
     });
+    return true;
   }
 
   /** In a transaction, the count has not seen what the run had written. */

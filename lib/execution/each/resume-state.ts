@@ -4,6 +4,8 @@ import type { Checkpoint, WalkCall, WalkRecord } from '../checkpoints.js';
 /** For a clock that a query reads in whole seconds. */
 const CLOCK_SLACK_MS = 2000;
 const SEVERAL = 'the run had made several walks like this one';
+const LOOP =
+  'it stands in a loop or a function, and the run stopped between walks, so it may be a finished one or the next';
 const USE_NAME = 'Give each walk its own name, as in { name: `sales-${month}` }, and start a new run.';
 
 interface Claim {
@@ -19,6 +21,8 @@ interface Claim {
  * script and their source. Never by their order, which changes when a loop's own list has shrunk.
  */
 export class ResumeState {
+  /** Whether a call has been taken for a finished walk that it need not be. */
+  mayHaveSkipped = false;
   private readonly earlier: WalkRecord[];
   private records: WalkRecord[];
   /** The walks from before the resume that no call has claimed yet. */
@@ -40,9 +44,14 @@ export class ResumeState {
   }
 
   /** The earlier walk that this call goes on with, if any. It throws when it cannot tell. */
-  claim(call: WalkCall): WalkRecord | undefined {
+  claim(call: WalkCall, mayRepeat: () => boolean): WalkRecord | undefined {
     const record = call.name === undefined ? this.findUnnamed(call) : this.findNamed(call);
     if (!record) return this.assertNoneLeftBehind();
+    if (call.name === undefined && record.isFinished && !this.isBeforeStop(record) && mayRepeat()) {
+      // Store format 3 does not say whether the run was paused as its last walk ended.
+      if (record.call) throw cannotTell(LOOP);
+      this.mayHaveSkipped = true;
+    }
     this.unclaimed.delete(record);
     this.reached = Math.max(this.reached, this.records.indexOf(record));
     const isCertain = record.call !== undefined && haveEqualTimes(record.call, call);
@@ -86,6 +95,12 @@ export class ResumeState {
       `The resumed run has not gone back to its walk${name}, which had stopped after ${counted(last.done, 'item')}, so ` +
         'the rest is not done. Mark work as done only once its walk has returned, and start a new run.',
     );
+  }
+
+  /** Until the script is back in the walk that it was stopped in, its calls are those that it made before. */
+  private isBeforeStop(record: WalkRecord): boolean {
+    const rest = this.earlier.slice(this.earlier.indexOf(record));
+    return rest.some((each) => this.unclaimed.has(each) && (!each.isFinished || each.isHalted));
   }
 
   private findNamed({ name, kind }: WalkCall): WalkRecord | undefined {

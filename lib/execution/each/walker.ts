@@ -1,54 +1,62 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { unique } from '../../common/collections.js';
 import { Mutex } from '../../common/mutex.js';
 import type { Transaction } from '../../database/transaction.js';
-import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
+import type { OuterWrite } from '../../script/compiler/outer-writes.js';
 import type { Checkpoint, Checkpoints, WalkCall, WalkRecord } from '../checkpoints.js';
 import type { Execution } from '../execution.js';
-import { stackOf, traceText } from '../stack.js';
 import { ArrayWalk } from './array-walk.js';
 import { BatchLoop, waitFor, type Job, type Visit } from './batch-loop.js';
+import { CallSite } from './call-site.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
 import { ResumeState } from './resume-state.js';
 
 type Outcome = Pick<Transaction, 'state' | 'outer'>;
 
-const PUSH = /\b(\w+)\.push\(/g;
 const WALKS_OVERLAP = {
   code: 'WALKS_OVERLAP',
   message:
     'A $RUN.each went on beside another, with no checkpoint. A resumed run would repeat it. Await each walk in turn.',
 };
-const WALK_COLLECTS = {
-  code: 'WALK_COLLECTS',
+const MAY_HAVE_SKIPPED = {
+  code: 'WALK_NEEDS_NAME',
   message:
-    'The function of a resumed $RUN.each adds to a list, which lacks the items from before the stop. If later code ' +
-    'acts on that list, they are missed: act on each item inside the function.',
+    'A $RUN.each in a loop or a function was taken for a walk that was finished before the resume. If the script ' +
+    'walks that source more than once, a walk may have been skipped. Give each walk its own name.',
 };
-const resumeStates = new WeakMap<Execution, ResumeState>();
+const walkers = new WeakMap<Execution, Walker>();
+/** For a run, a script that it has called and that has walked outside any walk of the run's own. */
+const calledWalkers = new WeakMap<Execution, string>();
 
 /** For a resumed run whose body has returned, perhaps without any call of `$RUN.each`. */
 export function assertWalksComplete(run: Execution, resumedFrom: Checkpoint): void {
-  (resumeStates.get(run) ?? new ResumeState(resumedFrom)).assertComplete();
+  (walkers.get(run)?.resumeState ?? new ResumeState(resumedFrom)).assertComplete();
 }
 
 /** Serves one run's calls of `$RUN.each`, and keeps their checkpoint. */
 export class Walker {
+  readonly resumeState: ResumeState;
   private readonly checkpoints: Checkpoints | undefined;
-  private readonly resumeState: ResumeState;
   private readonly runStartedAt: number;
   /** The walks that count only once a transaction has committed, and never if its outcome is unknown. */
   private readonly uncommitted = new Map<WalkRecord, Outcome | undefined>();
+  /** For a walk whose function changes a variable that other code acts on, that variable. */
+  private readonly collecting = new Map<WalkRecord, string>();
   private readonly mutex = new Mutex();
   private isWalking = false;
   /** Stands for the call of the function that is under way. */
   private visit: object | undefined = undefined;
 
-  constructor(private readonly run: Execution) {
+  private constructor(private readonly run: Execution) {
     this.checkpoints = run.host.checkpointStore?.checkpointsFor(run);
     this.resumeState = new ResumeState(this.checkpoints?.resumeFrom);
-    resumeStates.set(run, this.resumeState);
     this.runStartedAt = Math.floor(Date.now() - (run.startedAt === undefined ? 0 : performance.now() - run.startedAt));
+  }
+
+  static of(run: Execution): Walker {
+    if (!walkers.has(run)) walkers.set(run, new Walker(run));
+    return walkers.get(run)!;
   }
 
   async each(source: unknown, visit: Visit, options: EachOptions = {}): Promise<number> {
@@ -64,22 +72,43 @@ export class Walker {
     }
     if (Array.isArray(source) && source.length === 0) return 0;
     const job = { ...settings, walk, visit };
+    const saving = this.run.origin.parent && this.tellFirstCaller();
+    if (saving) await waitFor(this.run, () => saving);
     // One checkpoint cannot say where two walks are.
     if (this.checkpoints ? this.visit : this.isWalking) return this.walkInside(job);
     // A run that cannot be resumed needs a record only to refuse a name that is used twice, as a real run would.
     if (!this.checkpoints && job.name === undefined)
       return this.alone(() => new BatchLoop(this.run, job, { done: 0 }, true).run());
-    const call = this.callOf(job);
-    if (!this.checkpoints) return this.recordAndWalk(job, call);
+    const site = new CallSite(this.run.script.program);
+    const { runStartedAt } = this;
+    const call = { ...walk.identity, name: job.name, site: site.position, runStartedAt, calledAt: Date.now() };
+    if (!this.checkpoints) return this.recordAndWalk(job, call, site);
     // Walks that are started together go one after another, so that each has its checkpoint.
     const waiting = this.mutex.take();
     try {
       if (waiting) await waitFor(this.run, () => waiting.then(() => nextTurn()));
       if (waiting && this.run.isFinished) throw new Error('$RUN.each has not begun, because its run has ended.');
-      return await this.recordAndWalk({ ...job, visit: this.tracked(visit) }, call, visit);
+      return await this.recordAndWalk(
+        { ...job, visit: this.tracked(visit) },
+        call,
+        site,
+        site.outerWrites(source, visit),
+      );
     } finally {
       this.mutex.pass();
     }
+  }
+
+  /** A script that another one calls has no checkpoint, so a resumed caller would repeat its walk. */
+  private tellFirstCaller(): Promise<void> | undefined {
+    let first = this.run;
+    while (first.origin.parent) first = first.origin.parent;
+    if (walkers.get(first)?.visit || calledWalkers.has(first)) return undefined;
+    calledWalkers.set(first, this.run.script.name);
+    const isTask = first.lazyOutput?.hasCheckpoint || first.origin.background?.resumeFrom;
+    if (!isTask || first.isFinished) return undefined;
+    const owner = Walker.of(first);
+    return owner.checkpoints?.save(owner.checkpoint());
   }
 
   private tracked(visit: Visit): Visit {
@@ -102,9 +131,9 @@ export class Walker {
     }
   }
 
-  private async recordAndWalk(job: Job, call: WalkCall, given: Visit = job.visit): Promise<number> {
+  private async recordAndWalk(job: Job, call: WalkCall, site: CallSite, writes: OuterWrite[] = []): Promise<number> {
     this.forgetRolledBack();
-    const earlier = this.resumeState.claim(call);
+    const earlier = this.resumeState.claim(call, () => site.mayRepeat);
     const record = earlier ?? this.resumeState.add(call);
     const doubt = this.resumeState.doubtAbout(call);
     if (doubt) {
@@ -112,7 +141,14 @@ export class Walker {
       await this.save(this.checkpoints);
       throw doubt;
     }
-    if (earlier?.done && collects(given, this.run)) this.run.warn(WALK_COLLECTS);
+    if (this.resumeState.mayHaveSkipped) this.run.warn(MAY_HAVE_SKIPPED);
+    if (earlier?.done && writes.length > 0) this.warnOfWrites(writes);
+    const actedOn = writes.find(({ isActedOn }) => isActedOn);
+    if (actedOn) this.collecting.set(record, actedOn.name);
+    if (record.isHalted) {
+      record.isHalted = undefined;
+      await this.save(this.checkpoints);
+    }
     return record.isFinished ? this.countOf(record, job) : this.alone(() => this.walk(job, record, !earlier));
   }
 
@@ -156,8 +192,9 @@ export class Walker {
       throw error;
     }
     Object.assign(record, { isFinished: true, cursor: undefined, digest: await job.walk.digest?.() });
+    if (checkpoints?.halting.aborted) record.isHalted = true;
     await save();
-    loop.stopIfHalting();
+    if (record.isHalted) loop.stopIfHalting();
     return record.done;
   }
 
@@ -179,12 +216,6 @@ export class Walker {
     );
   }
 
-  private callOf({ walk, name }: Job): WalkCall {
-    const frame = stackOf(new Error())?.split('\n').find(hasScriptFrame) ?? '';
-    const site = /:(\d+:\d+)\)?$/.exec(traceText(frame, this.run.script.program.bodies()))?.[1];
-    return { ...walk.identity, name, site, runStartedAt: this.runStartedAt, calledAt: Date.now() };
-  }
-
   private async save(checkpoints: Checkpoints | undefined): Promise<void> {
     if (checkpoints) await waitFor(this.run, () => checkpoints.save(this.checkpoint()));
   }
@@ -200,9 +231,38 @@ export class Walker {
 
   private checkpoint(): Checkpoint {
     const { uncommitted } = this;
-    return this.resumeState.checkpoint(
-      (record) => !uncommitted.has(record) || (record.isFinished && isCommitted(uncommitted.get(record))),
+    const isKept = (record: WalkRecord): boolean =>
+      !uncommitted.has(record) || (record.isFinished && isCommitted(uncommitted.get(record)));
+    const obstacle = this.obstacle(isKept);
+    if (obstacle)
+      this.run.warn({ code: 'NOT_RESUMABLE', message: `This run cannot be resumed if it stops: ${obstacle}` });
+    return { ...this.resumeState.checkpoint(isKept), obstacle };
+  }
+
+  private obstacle(isKept: (record: WalkRecord) => boolean): string | undefined {
+    const [, variable] = [...this.collecting].find(([record]) => record.done > 0 && isKept(record)) ?? [];
+    if (variable !== undefined) {
+      return (
+        `the function of a $RUN.each changes "${variable}", which other code uses, and which would lack the items that ` +
+        'are done. Act on each item inside the function, or keep what it collects in the database.'
+      );
+    }
+    const called = calledWalkers.get(this.run);
+    return (
+      called &&
+      `it has called the script "${called}", whose $RUN.each has no checkpoint and would be repeated. Move that walk ` +
+        'into a helper, and import it.'
     );
+  }
+
+  private warnOfWrites(writes: OuterWrite[]): void {
+    const names = unique(writes.map(({ name }) => `"${name}"`)).join(', ');
+    this.run.warn({
+      code: 'WALK_COLLECTS',
+      message:
+        `The function of a resumed $RUN.each may change ${names}. Variables start afresh, so what it had put there ` +
+        'for the items before the stop is missing.',
+    });
   }
 
   private warnOfTwin(): void {
@@ -212,15 +272,6 @@ export class Walker {
         'One $RUN.each walks the same source again, so this run could not be resumed. Give each walk its own name.',
     });
   }
-}
-
-/** Whether the function adds to a list that the script has made outside it. */
-function collects(visit: Visit, { script }: Execution): boolean {
-  const text = String(visit);
-  return [...text.matchAll(PUSH)].some(([, list]) => {
-    const made = new RegExp(`\\b(?:const|let|var)\\s+${list}\\b[^=;]*=\\s*\\[`);
-    return !made.test(text) && made.test(script.text);
-  });
 }
 
 function isCommitted(transaction: Outcome | undefined): boolean {

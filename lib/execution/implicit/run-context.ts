@@ -8,7 +8,6 @@ import type { Origin, Execution, TriggerKind } from '../execution.js';
 /** A script's `$RUN`. */
 export class RunContext {
   readonly #run: Execution;
-  #walker: Walker | undefined;
 
   constructor(run: Execution) {
     this.#run = run;
@@ -69,7 +68,7 @@ export class RunContext {
 
   /** Visits a repository, a query or an array in batches, with checkpoints. Resolves with the number of items. */
   each(source: unknown, visit: Visit, options?: EachOptions): Promise<number> {
-    return (this.#walker ??= new Walker(this.#run)).each(source, visit, options);
+    return Walker.of(this.#run).each(source, visit, options);
   }
 
   get signal(): AbortSignal {

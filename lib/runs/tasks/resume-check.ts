@@ -1,5 +1,6 @@
 import { ApprovalRequiredError, RunStateError } from '../../common/errors.js';
 import { disabledError } from '../../execution/admission.js';
+import type { Checkpoint } from '../../execution/checkpoints.js';
 import type { Pipeline } from '../../execution/pipeline.js';
 import type { Registry } from '../../execution/registry.js';
 import { isEnabled, type MountedScript } from '../../execution/script.js';
@@ -18,11 +19,16 @@ export class ResumeCheck {
   ) {}
 
   /** Gives the script that the run goes on with, or throws why it may not. It changes nothing. */
-  async scriptToResume(record: Run, snapshot: ScriptSnapshot): Promise<MountedScript> {
+  async scriptToResume(
+    record: Run,
+    snapshot: ScriptSnapshot,
+    checkpoint: Checkpoint | undefined,
+  ): Promise<MountedScript> {
     const current = record.action === 'run' ? this.currentScript(record) : undefined;
     if (current) this.assertMayGoOn(current, record, snapshot);
     const script = await this.snapshots.load(snapshot, record);
     if (!current) this.assertMayGoOn(script, record, snapshot);
+    if (checkpoint?.obstacle) throw new RunStateError(`The run cannot be resumed: ${checkpoint.obstacle}`);
     // What the pipeline would refuse later would end the run as failed.
     const { params, caller, dryRun } = record;
     draftRecord(

@@ -61,6 +61,8 @@ export class TaskControl {
     if (!allows(status, 'pause')) throw wrongState(record, 'paused');
     if (!resumable)
       throw new RunStateError('Only a run that has stored a checkpoint in $RUN.each can be paused. Cancel this one.');
+    const obstacle = (await store.tasks.read(id))?.checkpoint?.obstacle;
+    if (obstacle) throw new RunStateError(`The run cannot be paused, because it could not be resumed: ${obstacle}`);
     const entry = auditEntry('pause', record, by);
     const request: ControlRequest = { action: 'pause', by: by.name };
     const isHeard = (await store.tasks.pause(id, entry)) || (await store.tasks.requestControl(id, request, entry));
@@ -84,7 +86,7 @@ export class TaskControl {
     const caller = record.caller?.name === by.name ? callerOf(by) : record.caller;
     const resumed: Run = { ...record, ...NOT_ENDED, status: statusAfter(status, 'resume'), caller };
     const plan = { ...task.plan, resumedBy: callerOf(by) };
-    await this.resumeCheck.scriptToResume(resumed, plan);
+    await this.resumeCheck.scriptToResume(resumed, plan, task.checkpoint);
     if (isFinal(status) && record.trigger === 'schedule' && (await tasks.hasUnfinishedTick(record.script))) {
       throw wrongState(
         record,

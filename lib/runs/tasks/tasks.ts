@@ -1,4 +1,5 @@
 import type { Logger } from '@nestjs/common';
+import type { Checkpoint } from '../../execution/checkpoints.js';
 import type { MountedScript } from '../../execution/script.js';
 import { differences } from '../approval/exact-params.js';
 import { messageOf, RunStateError, ScriptLoadError, toError } from '../../common/errors.js';
@@ -122,7 +123,7 @@ export class Tasks implements RunDispatcher {
     if (this.closing.aborted || !launcher.hasRoom || live.find(id)) return;
     const [found, task] = await Promise.all([store.run(id, Infinity), store.tasks.read(id)]);
     if (found?.status !== 'queued' || !task) return;
-    const script = await this.scriptFor(found, task.plan, task.checkpoint !== undefined);
+    const script = await this.scriptFor(found, task.plan, task.checkpoint);
     if (!script || this.closing.aborted || !(await this.claim(id))) return;
     this.passedOverAt.delete(id);
     this.askedHere.delete(id);
@@ -153,9 +154,10 @@ export class Tasks implements RunDispatcher {
   private async scriptFor(
     run: Run,
     snapshot: ScriptSnapshot,
-    hasBegun: boolean,
+    checkpoint: Checkpoint | undefined,
   ): Promise<MountedScript | Error | undefined> {
     const { queue, snapshots, resumeCheck } = this;
+    const hasBegun = checkpoint !== undefined;
     // Its entities and services may be of another release than the script's.
     if (queue && !this.askedHere.has(run.id) && !snapshots.current(snapshot, run)) {
       const mayTake = hasBegun && !snapshots.isFromLaterBoot(snapshot);
@@ -165,7 +167,7 @@ export class Tasks implements RunDispatcher {
       if (!mayTake) return new RunStateError(why);
     }
     if (queue && hasBegun && resumeCheck.lacksScript(run) && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) return undefined;
-    const loading = hasBegun ? resumeCheck.scriptToResume(run, snapshot) : snapshots.load(snapshot, run);
+    const loading = hasBegun ? resumeCheck.scriptToResume(run, snapshot, checkpoint) : snapshots.load(snapshot, run);
     return loading.catch((error: unknown) => {
       if (queue && error instanceof ScriptLoadError && this.waitedFor(run.id) < LOAD_TIMEOUT_MS) throw error;
       return toError(error);

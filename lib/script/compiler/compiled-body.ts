@@ -1,7 +1,10 @@
 import { compileFunction, runInThisContext } from 'node:vm';
+import type { AnyNode, CallExpression } from 'acorn';
 import { positionAt } from '../../common/problem.js';
 import type { AnalysedBody } from './analyse.js';
+import { CodeIndex } from './code-index.js';
 import { rewrite, type Rewritten, type Variables } from './rewrite.js';
+import { isFunction } from './syntax-tree.js';
 
 type BodyFunction = (guard: object, values: unknown[], implicit: object | undefined) => Promise<unknown>;
 type Factory = (constants: unknown[], strides: number[]) => BodyFunction;
@@ -33,6 +36,7 @@ export class CompiledBody {
   /** What V8 calls this version of the file in stack traces. */
   readonly url: string;
   private readonly rewritten: Rewritten;
+  private lazyIndex: CodeIndex | undefined;
 
   constructor(
     private readonly file: string,
@@ -61,14 +65,38 @@ export class CompiledBody {
     return [first, ...located].join(`${this.file}:`);
   }
 
+  /** Only a run with checkpoints needs it. */
+  get index(): CodeIndex {
+    return (this.lazyIndex ??= new CodeIndex(this.body));
+  }
+
+  /** The call that a line of a stack points to, if that is in this body. */
+  callIn(frame: string): CallExpression | undefined {
+    const position = /^(\d+):(\d+)/.exec(frame.split(`${this.url}:`)[1] ?? '');
+    return position ? this.index.callAt(this.plainOffset(Number(position[1]), Number(position[2]))) : undefined;
+  }
+
+  /** The functions in this body that have the text of `fn`. */
+  nodesOf(fn: Function): AnyNode[] {
+    const { code, edits } = this.rewritten;
+    const text = Function.prototype.toString.call(fn);
+    const starts: number[] = [];
+    for (let at = code.indexOf(text); at >= 0; at = code.indexOf(text, at + 1)) starts.push(edits.sourceOffset(at));
+    return this.index.nodes.filter((node) => isFunction(node) && starts.includes(node.start));
+  }
+
   private locate(line: number, column: number): string {
+    const offset = this.body.plain.sourceOffset(this.plainOffset(line, column));
+    const position = positionAt(this.source, Math.min(offset, this.source.length));
+    return `${position.line}:${position.column}`;
+  }
+
+  private plainOffset(line: number, column: number): number {
     const { code, edits } = this.rewritten;
     // V8 also ends a line at the Unicode separators, which editors do not.
     const lineEnds = /[\n\u2028\u2029]/g;
     for (let current = 1; current < line; current++) lineEnds.exec(code);
     const lineStart = line === 1 ? -PREFIX.length : lineEnds.lastIndex;
-    const offset = this.body.plain.sourceOffset(edits.sourceOffset(lineStart + column - 1));
-    const position = positionAt(this.source, Math.min(offset, this.source.length));
-    return `${position.line}:${position.column}`;
+    return edits.sourceOffset(lineStart + column - 1);
   }
 }

@@ -13,10 +13,12 @@ function randomBelow(seed) {
 }
 
 const LOOP = `for (const part of [...shared.parts]) {
+  shared.before(part);
   const rows = db.getRepository(shared.table);
   const joined = () => rows.createQueryBuilder('r').leftJoinAndMapMany('r.tags', 'Tag', 't', 't.n = r.n').where({ part });
   await $RUN.each(shared.joins ? joined() : rows, shared.visit, {
     batchSize: shared.batchSize,
+    count: shared.counts,
     where: shared.joins ? undefined : { part },
     name: shared.hasNames ? 'part-' + part : undefined,
   });
@@ -59,6 +61,14 @@ export function walkContract(type, database) {
         const seen: object[] = [];
         let interruption;
         Object.assign(shared, { table, parts: [0, 1], batchSize: 1 + below(7), joins: below(2), hasNames: below(2) });
+        // The list shrinks, so only the walk's own condition tells a resumed run which one it is in.
+        let stopsBefore = below(3);
+        shared.counts = below(2) === 0;
+        shared.before = (part) => {
+          if (part === 0 || stopsBefore !== part) return;
+          stopsBefore = 0;
+          throw new Error('Between walks');
+        };
         shared.visit = async ({ n, part, tags }) => {
           const event = events.get(seen.length);
           events.delete(seen.length);
@@ -85,7 +95,7 @@ export function walkContract(type, database) {
             await sleep(5);
             continue;
           }
-          if (run.status === 'failed') {
+          if (run.status === 'failed' && run.error.message !== 'Between walks') {
             const done = seen.filter((row: any) => row.part === shared.parts[0]).length;
             expect(run.error.message, about).toContain(`Not now (at item ${done + 1}, k0 `);
             expect(run.progress.done, about).toBe(done);
@@ -129,7 +139,7 @@ export function walkContract(type, database) {
   });
 
   /** 60 rows in three tenants, and a task that calls `each` for them. */
-  async function copying(key, each, shared = {}) {
+  async function copying(key, each, shared = {}, options = '') {
     const columns = { tenant: { type: 'int' }, n: { type: 'int' }, depth: { type: 'int' }, ...key };
     const db = await openDatabase(await database(), { name: 'Doc', columns });
     await db.manager.insert(
@@ -140,7 +150,7 @@ export function walkContract(type, database) {
       $RUN.each(docs, async (row, index) => {
         const copy = { tenant: row.tenant, n: row.n + 100, depth: row.depth + 1 };
         ${each};
-      }, { batchSize: 4 })`;
+      }, { batchSize: 4, ${options} })`;
     return { db, task: await taskApp(db, body, shared) };
   }
   const UUID = { id: { type: 'uuid', primary: true, generated: 'uuid' } };
@@ -240,6 +250,41 @@ export function walkContract(type, database) {
     const warnings = [{ code: 'WALK_GREW', message: expect.stringMatching(/61 rows where it counted 60.*condition/) }];
     await expect.poll(task.read, SOON).toMatchObject({ status: 'succeeded', result: 61, warnings });
   });
+
+  const RAW = 'await db.query(`INSERT INTO doc (tenant, n, depth) VALUES (1, 500, 1)`)';
+  const RISING = { id: { type: 'int', primary: true, generated: 'increment' } };
+  test.each([
+    ['raw SQL', PAIR, RAW, 61, ['WALK_INSERTS']],
+    ['raw SQL beside an insert', PAIR, `await docs.insert([copy, { ...copy, n: 900 }]); ${RAW}`, 61, ['WALK_INSERTS']],
+    ['an upsert', PAIR, `await docs.upsert({ tenant: 1, n: 500, depth: 1 }, ['tenant', 'n'])`, 61, ['WALK_INSERTS']],
+    ['an insert before a resume', PAIR, 'await docs.insert({ tenant: 1, n: 500, depth: 1 })', 61, ['WALK_INSERTS']],
+    ['raw SQL with a rising key', RISING, RAW, 60, []],
+    [
+      'a copy to another table',
+      PAIR,
+      `await db.query('CREATE TABLE doc_log (n int)'); await db.query('INSERT INTO doc_log SELECT n FROM doc')`,
+      60,
+      [],
+    ],
+  ])(
+    `${type}: with no count, a walk says whether it may meet its own rows after %s`,
+    async (name, key, write, result, codes) => {
+      const shared = { fails: name.includes('resume') };
+      const each = `if (index === 0) { ${write} } if (index === 5 && shared.fails) throw new Error('Not now')`;
+      const { task } = await copying(key, each, shared, 'count: false');
+      await task.start();
+      await task.settled();
+      if (shared.fails) {
+        shared.fails = false;
+        await task.resume();
+      }
+      expect(await task.settled()).toMatchObject({
+        status: 'succeeded',
+        result,
+        warnings: codes.map((code) => ({ code })),
+      });
+    },
+  );
 
   test.each(['join', 'query'])(`${type}: a walk loads what find loads, with relations by %s`, async (strategy) => {
     const db = await openDatabase(

@@ -69,6 +69,23 @@ describe('a resumed loop of walks', () => {
     expect(seen).toEqual(range(9));
   });
 
+  test.each([
+    ['a loop', monthly('')],
+    ['a function', `const walk = () => $RUN.each(sales, visit);\n${monthly('').replace(/\$RUN.*/, 'walk();')}`],
+    [
+      'the second of two walks',
+      monthly('').replace('shared.step(', 'await $RUN.each(["month " + month], shared.step); String('),
+    ],
+  ])('over one source does not take its last walk for the one before, in %s', async (_what, loop) => {
+    const { again, seen, shared } = await salesTask(
+      `shared.months.splice(shared.months.indexOf(3) >>> 0);\n${loop}`,
+      'month 2',
+    );
+    expect(await again()).toMatchObject(POINTS_TO_NAME);
+    expect(await again()).toMatchObject(POINTS_TO_NAME);
+    expect([seen, shared.months]).toEqual([range(9), [2]]);
+  });
+
   test('over one source is warned of while all goes well', async () => {
     expect((await salesTask(monthly(''))).first).toMatchObject({ warnings: [{ code: 'WALK_NEEDS_NAME' }] });
   });
@@ -94,6 +111,13 @@ describe('a resumed task', () => {
       4,
     );
     expect(await again()).toMatchObject({ status: 'succeeded' });
+    expect(seen).toEqual(range(9));
+  });
+
+  test('passes a finished walk in a function that is called once', async () => {
+    const body = `async function main() { await $RUN.each(sales, visit); shared.step('later'); }\nawait main();`;
+    const { seen, again } = await salesTask(body, 'later');
+    expect(await again()).toMatchObject({ status: 'succeeded', warnings: [] });
     expect(seen).toEqual(range(9));
   });
 
@@ -169,6 +193,22 @@ describe('a checkpoint of store format 3', () => {
     const { run, seen } = await resumedFrom(checkpoint, body);
     expect(run).toMatchObject({ status: 'succeeded', result: 2 + rest.length });
     expect(seen).toEqual(rest);
+  });
+
+  test('warns when a walk in a loop may be the finished one or the next', async () => {
+    const { run } = await resumedFrom(
+      { finished: [[SALES, 9]] },
+      'for (const _ of [1]) await $RUN.each(sales, visit);',
+    );
+    expect(run).toMatchObject({ status: 'succeeded', warnings: [{ code: 'WALK_NEEDS_NAME' }] });
+  });
+
+  test('warns of a list that later code acts on', async () => {
+    const body =
+      'const all = []; await $RUN.each([1, 2, 3, 4], (n) => all.push(n)); all.forEach((n) => shared.step(n));';
+    const { run } = await resumedFrom(at(ARRAY, AFTER_TWO), body);
+    expect(run.status).toBe('succeeded');
+    expect(run.warnings).toContainEqual(expect.objectContaining({ code: 'WALK_COLLECTS' }));
   });
 
   test.each([

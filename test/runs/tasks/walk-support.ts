@@ -17,10 +17,11 @@ export async function openDatabase(options, ...entities) {
 }
 
 /** An app that can be restarted on its store. Its one script has `db`, and the test's own object as `shared`. */
-export async function taskApp(db, body, shared = {}) {
+export async function taskApp(db, body, shared = {}, files = {}) {
   const store = { type: 'better-sqlite3', database: join(tempFolder(), 'store.sqlite') };
   const settings = {
     app: {
+      ...files,
       'task.js': `/** ${db ? '@Resource DataSource db @Resource UserTransaction transaction' : ''} @Inject("SHARED") Shared shared */\n${body}`,
     },
     options: { store },
@@ -41,6 +42,7 @@ export async function taskApp(db, body, shared = {}) {
     run: (options?) => app.scripts.run('task', {}, options),
     start: async () => void (id = (await post('scripts/task/runs', { wait: false })).body.id),
     pause: () => post(`runs/${id}/pause`),
+    askToResume: () => post(`runs/${id}/resume`),
     async resume() {
       expect((await post(`runs/${id}/resume`)).status).toBeLessThan(300);
     },

@@ -44,6 +44,12 @@ export class KeyWalk implements Walk {
     return runnerOf(this.query)?.isTransactionActive === true;
   }
 
+  /** A key that the database counts up lies beyond the end of the walk. */
+  get inserted(): Walk['inserted'] {
+    const isRising = this.columns[0]!.column.generationStrategy?.match(/increment|identity|rowid/);
+    return isRising ? undefined : this.inserts?.inserted;
+  }
+
   async open(stored: unknown): Promise<Cursor> {
     this.columns = await keyColumnsOf(this.query, this.dialect);
     if (stored !== undefined && !Array.isArray(stored)) return stored as Cursor;

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { createHash } from 'node:crypto';
 import type { DataSource, EntitySubscriberInterface, InsertEvent, ObjectLiteral, QueryRunner } from 'typeorm';
 import type { Dialect } from '../../../sql/dialect.js';
+import type { Walk } from '../../../walk.js';
 import { OWN_SUBSCRIBER } from '../source.js';
 import type { KeyColumn } from './key-columns.js';
 import type { Key } from './key-range.js';
@@ -10,12 +11,16 @@ import type { Key } from './key-range.js';
 interface Visit {
   owner: OwnInserts;
   outer: Visit | undefined;
+  /** The rows that TypeORM has announced and not yet reported as inserted. */
+  announced: number;
   hasInserted?: boolean;
   hasUpserted?: boolean;
 }
 
 const MAX_KEYS = 250_000;
 const UPSERT = /\bON\s+(?:CONFLICT|DUPLICATE)\b|\bINSERT\s+(?:IGNORE|OR)\b|\bMERGE\s+INTO\b/i;
+const INSERT_TARGET =
+  /\b(?:INSERT|REPLACE|MERGE)\s+(?:(?:OR\s+\w+|IGNORE|INTO|\w+_PRIORITY|DELAYED)\s+)*(?:[\w$"`-]+\.)?(?:"([^"]+)"|`([^`]+)`|([\w$]+))/gi;
 const visits = new AsyncLocalStorage<Visit>();
 let watchers = 0;
 
@@ -25,6 +30,7 @@ let watchers = 0;
  */
 export class OwnInserts implements EntitySubscriberInterface {
   readonly [OWN_SUBSCRIBER] = true;
+  inserted: Walk['inserted'] = undefined;
   private readonly keys = new Set<string>();
   /** A rollback may bring back a row that was deleted to make room for one of these. */
   private readonly uncommitted = new Set<string>();
@@ -52,7 +58,7 @@ export class OwnInserts implements EntitySubscriberInterface {
       for (const hash of this.uncommitted) this.keys.add(hash);
       this.uncommitted.clear();
     }
-    return visits.run({ owner: this, outer: visits.getStore() }, work);
+    return visits.run({ owner: this, outer: visits.getStore(), announced: 0 }, work);
   }
 
   /** Whether the row is one of them. The walk meets a key once, so it is forgotten. */
@@ -65,24 +71,47 @@ export class OwnInserts implements EntitySubscriberInterface {
   afterQuery({ query, success }: { query: string; success?: boolean }): void {
     const visit = this.currentVisit();
     if (!visit) return;
-    if (!success || /^\s*ROLLBACK\b/i.test(query)) return this.uncommitted.clear();
-    if (!/\bINSERT\b/i.test(query) || !query.includes(this.columns[0]!.column.entityMetadata.tableName)) return;
+    if (!success || /^\s*ROLLBACK\b/i.test(query)) {
+      if (this.uncommitted.size > 0) this.inserted = 'unknown';
+      visit.announced = 0;
+      return this.uncommitted.clear();
+    }
+    const table = this.columns[0]!.column.entityMetadata.tableName.toLowerCase();
+    const targets = [...query.matchAll(INSERT_TARGET)].map((match) => match.slice(1).join('').toLowerCase());
+    if (!targets.includes(table)) return;
     // TypeORM reports an upsert as an insert, even when the row was there.
     if (UPSERT.test(query)) visit.hasUpserted = true;
     else visit.hasInserted = true;
+    if (visit.announced === 0) this.inserted = 'unknown';
+  }
+
+  beforeInsert(event: InsertEvent<ObjectLiteral>): void {
+    const visit = this.currentVisit();
+    if (visit && this.isWalked(event)) visit.announced++;
   }
 
   afterInsert(event: InsertEvent<ObjectLiteral>): void {
     const visit = this.currentVisit();
-    if (!visit?.hasInserted || visit.hasUpserted || this.keys.size + this.uncommitted.size >= MAX_KEYS) return;
-    if (event.metadata.tablePath !== this.columns[0]!.column.entityMetadata.tablePath) return;
+    if (!visit || !this.isWalked(event)) return;
+    visit.announced = Math.max(0, visit.announced - 1);
+    if (visit.hasInserted && !visit.hasUpserted && this.remember(event)) this.inserted ??= 'known';
+    else this.inserted = 'unknown';
+  }
+
+  private isWalked({ metadata }: InsertEvent<ObjectLiteral>): boolean {
+    return metadata.tablePath === this.columns[0]!.column.entityMetadata.tablePath;
+  }
+
+  private remember(event: InsertEvent<ObjectLiteral>): boolean {
     try {
       const texts = this.columns.map((column) => this.textOf(column, event));
-      if (texts.includes(undefined)) return;
+      if (texts.includes(undefined) || this.keys.size + this.uncommitted.size >= MAX_KEYS) return false;
       this.uncommitted.add(hashOf(texts));
       if (event.queryRunner.isTransactionActive) this.runners.add(event.queryRunner);
+      return true;
     } catch {
       // A transformer that throws must not fail an insert that has been made.
+      return false;
     }
   }
 
