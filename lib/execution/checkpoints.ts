@@ -21,6 +21,8 @@ export interface WalkRecord {
   isFinished: boolean;
   /** Whether the run stopped as the walk finished, before the script had its count. */
   isHalted?: true;
+  /** Whether it failed where the script catches errors, so that the script may have gone past it. */
+  isCaught?: true;
   /** Whether its function has inserted into the walked table. */
   hasInserted?: true;
   /** Leads to the first item that is not done. */

@@ -22,6 +22,12 @@ export class CallSite {
     return !call || program!.compiled!.index.mayRepeat(call);
   }
 
+  /** Whether a `catch` around it may keep its error from ending the run. */
+  get isCaught(): boolean {
+    const [program, call] = this.find() ?? [];
+    return call !== undefined && program!.compiled!.index.ancestorsOf(call).some(catches);
+  }
+
   /** The variables outside the walk's function that it changes. */
   outerWrites(source: unknown, visit: Function): OuterWrite[] {
     const starts = new Map<AnyNode, Program>();
@@ -47,6 +53,12 @@ export class CallSite {
     }
     return undefined;
   }
+}
+
+function catches(node: AnyNode): boolean {
+  if (node.type === 'TryStatement')
+    return node.handler?.body.body.every(({ type }) => type !== 'ThrowStatement') ?? false;
+  return node.type === 'MemberExpression' && node.property.type === 'Identifier' && node.property.name === 'catch';
 }
 
 /** The declarations in helpers that the names stand for. */

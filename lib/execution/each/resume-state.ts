@@ -5,7 +5,7 @@ import type { Checkpoint, WalkCall, WalkRecord } from '../checkpoints.js';
 const CLOCK_SLACK_MS = 2000;
 const SEVERAL = 'the run had made several walks like this one';
 const LOOP =
-  'it stands in a loop or a function, and the run stopped between walks, so it may be a finished one or the next';
+  'it stands in a loop or a function, and the run stopped between walks, so it may be an earlier one or the next';
 const USE_NAME = 'Give each walk its own name, as in { name: `sales-${month}` }, and start a new run.';
 
 interface Claim {
@@ -47,7 +47,12 @@ export class ResumeState {
   claim(call: WalkCall, mayRepeat: () => boolean): WalkRecord | undefined {
     const record = call.name === undefined ? this.findUnnamed(call) : this.findNamed(call);
     if (!record) return this.assertNoneLeftBehind();
-    if (call.name === undefined && record.isFinished && !this.isBeforeStop(record) && mayRepeat()) {
+    if (
+      call.name === undefined &&
+      (record.isFinished || record.done > 0) &&
+      !this.isBeforeStop(record) &&
+      mayRepeat()
+    ) {
       // Store format 3 does not say whether the run was paused as its last walk ended.
       if (record.call) throw cannotTell(LOOP);
       this.mayHaveSkipped = true;
@@ -100,7 +105,7 @@ export class ResumeState {
   /** Until the script is back in the walk that it was stopped in, its calls are those that it made before. */
   private isBeforeStop(record: WalkRecord): boolean {
     const rest = this.earlier.slice(this.earlier.indexOf(record));
-    return rest.some((each) => this.unclaimed.has(each) && (!each.isFinished || each.isHalted));
+    return rest.some((each) => this.unclaimed.has(each) && (each.isFinished ? each.isHalted : !each.isCaught));
   }
 
   private findNamed({ name, kind }: WalkCall): WalkRecord | undefined {

@@ -145,11 +145,11 @@ export class Walker {
     if (earlier?.done && writes.length > 0) this.warnOfWrites(writes);
     const actedOn = writes.find(({ isActedOn }) => isActedOn);
     if (actedOn) this.collecting.set(record, actedOn.name);
-    if (record.isHalted) {
-      record.isHalted = undefined;
+    if (record.isHalted || record.isCaught) {
+      record.isHalted = record.isCaught = undefined;
       await this.save(this.checkpoints);
     }
-    return record.isFinished ? this.countOf(record, job) : this.alone(() => this.walk(job, record, !earlier));
+    return record.isFinished ? this.countOf(record, job) : this.alone(() => this.walk(job, record, site, !earlier));
   }
 
   private async alone(work: () => Promise<number>): Promise<number> {
@@ -161,7 +161,7 @@ export class Walker {
     }
   }
 
-  private async walk(job: Job, record: WalkRecord, isNew: boolean): Promise<number> {
+  private async walk(job: Job, record: WalkRecord, site: CallSite, isNew: boolean): Promise<number> {
     const { run, resumeState } = this;
     const transaction = run.host.transactions.current?.transaction;
     const isInRunTransaction = transaction?.isOver === false;
@@ -187,6 +187,7 @@ export class Walker {
       await loop.visitAll(save);
     } catch (error) {
       // Also when the script catches the error: resumed, it must not find this walk finished.
+      if (checkpoints && !run.isStopped && site.isCaught) record.isCaught = true;
       if (!run.isStopped) await save();
       else if (record.done > saved) void checkpoints?.save(this.checkpoint());
       throw error;

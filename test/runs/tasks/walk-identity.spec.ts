@@ -86,6 +86,18 @@ describe('a resumed loop of walks', () => {
     expect([seen, shared.months]).toEqual([range(9), [2]]);
   });
 
+  test('over one source does not go on with a failed walk that the script has gone past', async () => {
+    const loop = (handler) => `shared.months.splice(shared.months.indexOf(3) >>> 0);
+      ${monthly('').replace(/await .*/, (walk) => `try { ${walk} } catch (error) { ${handler} }`)}`;
+    const passed = await salesTask(loop(''), 5, 'month 2');
+    expect(await passed.again()).toMatchObject(POINTS_TO_NAME);
+    expect(passed.seen).toEqual(range(4));
+
+    const rethrown = await salesTask(loop('shared.months.pop(); throw error;'), 5);
+    expect(await rethrown.again()).toMatchObject({ status: 'succeeded' });
+    expect(rethrown.seen).toEqual(range(9));
+  });
+
   test('over one source is warned of while all goes well', async () => {
     expect((await salesTask(monthly(''))).first).toMatchObject({ warnings: [{ code: 'WALK_NEEDS_NAME' }] });
   });
