@@ -133,13 +133,18 @@ export class Walker {
 
   private async recordAndWalk(job: Job, call: WalkCall, site: CallSite, writes: OuterWrite[] = []): Promise<number> {
     this.forgetRolledBack();
-    const earlier = this.resumeState.claim(call, () => site.mayRepeat);
+    let earlier: WalkRecord | undefined;
+    try {
+      earlier = this.resumeState.claim(call, () => site.mayRepeat);
+    } catch (error) {
+      this.refuse(error);
+    }
     const record = earlier ?? this.resumeState.add(call);
     const doubt = this.resumeState.doubtAbout(call);
     if (doubt) {
       // With both walks on record, the next resume fails too.
       await this.save(this.checkpoints);
-      throw doubt;
+      this.refuse(doubt);
     }
     if (this.resumeState.mayHaveSkipped) this.run.warn(MAY_HAVE_SKIPPED);
     if (earlier?.done && writes.length > 0) this.warnOfWrites(writes);
@@ -150,6 +155,12 @@ export class Walker {
       await this.save(this.checkpoints);
     }
     return record.isFinished ? this.countOf(record, job) : this.alone(() => this.walk(job, record, site, !earlier));
+  }
+
+  /** Ends a resumed run, because a script that caught the error would succeed without the walk. */
+  private refuse(error: unknown): never {
+    if (this.checkpoints?.resumeFrom) this.run.stop(error);
+    throw error;
   }
 
   private async alone(work: () => Promise<number>): Promise<number> {
@@ -181,7 +192,7 @@ export class Walker {
       if (!checkpoints && this.uncommitted.size > 1 && (run.output.hasCheckpoint || this.checkpoints?.resumeFrom)) {
         await this.save(this.checkpoints);
       }
-      await loop.open();
+      await loop.open().catch((error: unknown) => (isNew ? Promise.reject(error) : this.refuse(error)));
       // A new checkpoint would count as progress, and a task that kills its process would be revived for ever.
       if (isNew) await save();
       await loop.visitAll(save);
@@ -211,9 +222,11 @@ export class Walker {
   private async countOf({ digest, done }: WalkRecord, { name, walk }: Job): Promise<number> {
     if (name !== undefined || digest === undefined) return done;
     if (digest === (await waitFor(this.run, () => walk.digest?.()))) return done;
-    throw new Error(
-      '$RUN.each cannot tell whether it has walked this array before the run was resumed: it begins like one that is ' +
-        'finished, and has other items. Build the array the same way each time, or give each walk its own name.',
+    return this.refuse(
+      new Error(
+        '$RUN.each cannot tell whether it has walked this array before the run was resumed: it begins like one that is ' +
+          'finished, and has other items. Build the array the same way each time, or give each walk its own name.',
+      ),
     );
   }
 

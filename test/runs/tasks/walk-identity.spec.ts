@@ -71,6 +71,7 @@ describe('a resumed loop of walks', () => {
 
   test.each([
     ['a loop', monthly('')],
+    ['a loop that catches errors', monthly('').replace(/await .*/, (walk) => `try { ${walk} } catch {}`)],
     ['a function', `const walk = () => $RUN.each(sales, visit);\n${monthly('').replace(/\$RUN.*/, 'walk();')}`],
     [
       'the second of two walks',
