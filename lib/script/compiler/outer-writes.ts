@@ -53,6 +53,12 @@ export class OuterWrites {
     if (variable && !variable.scope) this.undeclared.add(variable.name);
     for (const value of variable ? this.valuesOf(variable) : []) {
       if (isFunction(value) || value.type === 'ClassDeclaration') this.reached.add(value);
+      // What a factory gives may be any function inside it.
+      const factory = value.type === 'CallExpression' && this.index.variableOf(value.callee)?.value;
+      if (!factory || this.isInside(value)) continue;
+      for (const node of this.index.nodes) {
+        if (node !== factory && isFunction(node) && contains(factory, node)) this.reached.add(node);
+      }
     }
   }
 

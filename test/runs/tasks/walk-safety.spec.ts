@@ -127,6 +127,7 @@ describe('a walk whose function changes a variable outside it', () => {
 
   test.each([
     ["import { tally } from './_tally.js';" + walking('tally(1)'), 'sum'],
+    ['const counter = () => { let n = 0; return () => n++; }; const next = counter();' + walking('next()'), 'n'],
     ["import { walk } from './_tally.js'; let n = 0; await walk(items, (item) => (n++, visit(item)))", 'n'],
     [
       'let n = 0; const walk = (fn) => $RUN.each(items, (item) => fn(item)); await walk((item) => (n++, visit(item)))',
