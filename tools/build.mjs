@@ -13,6 +13,7 @@ export function buildPackage() {
     // Standard error, so that the output of `npm pack --json` stays JSON.
     console.error('Building the package');
     runNode('tools/bundle-console.mjs', []);
+    runNode('tools/bundle-stripper.mjs', []);
     runNode('tools/describe-answers.mjs', []);
     runNode(TSC, ['--project', 'tools/tsconfig.esm.json']);
     runNode('tools/bundle-modules.mjs', []);

@@ -20,7 +20,9 @@ const { outputFiles, metafile } = buildSync({
   metafile: true,
   write: false,
 });
-writeNotices(metafile, join(root, 'dist/NOTICES.txt'));
+// The stripper of types is in the package too.
+const inputs = { ...metafile.inputs, 'node_modules/@swc/wasm-typescript': {} };
+writeNotices({ inputs }, join(root, 'dist/NOTICES.txt'));
 
 const named = (pattern) => outputFiles.filter(({ path }) => pattern.test(basename(path)));
 const scripts = named(/\.js$/).map(({ path, contents }) => [

@@ -266,6 +266,8 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
 
   /** An error that the script left unhandled fails its run, or is logged when the run is over. */
   handleStrayError(error: unknown): void {
+    // A stop that passes a `using` declaration is thrown again, and arrives inside a `SuppressedError`.
+    if ((error as { error?: unknown } | undefined)?.error instanceof RunStopped) return;
     if (error instanceof RunStopped || (this.stopReason && error === this.stopReason.error)) return;
     if (!this.isFinished && !this.stopReason) return this.stop(error);
     traceError(error, this.script.program.bodies());

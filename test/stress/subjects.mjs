@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { offlineLoader } from '../../dist/modules/cli/check/offline-loader.js';
 import { CompiledBody } from '../../dist/modules/script/compiler/compiled-body.js';
-import { stripTypes } from '../../dist/modules/script/compiler/strip-types.js';
+import { transformTypes } from '../../dist/modules/script/compiler/strip-types.js';
 import { parseText } from '../../dist/modules/script/descriptor/parse-document.js';
 import { ANNOTATIONS } from '../../dist/modules/script/header/annotation-table.js';
 import { complete } from '../../dist/modules/library/language/complete.js';
@@ -72,10 +72,10 @@ function refusing(kind, read) {
 const descriptor = (file) => (text) => assertPlaced(parseText(file, text).problems ?? [], text);
 const examples = ANNOTATIONS.map(({ example }) => `/**\n * ${example}\n */\n1`);
 
-/** Sucrase is not linear in every nesting, and has a time limit instead. */
+/** SWC is not linear in every nesting, and has a time limit instead. */
 export function stripperAlone(text) {
   try {
-    stripTypes(text);
+    transformTypes(text);
   } catch (error) {
     assertOwnWords(error.message);
   }

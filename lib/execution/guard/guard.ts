@@ -54,6 +54,16 @@ export class Guard extends StopSwitch {
     super.beginCleanup();
   }
 
+  /** Is disposed of after a resource, and its `opening` before it, so that a stop lets the resource close. */
+  disposal(): Disposable & { opening: Disposable } {
+    let hasBegun = false;
+    const begin = (): void => {
+      this.beginCleanup();
+      hasBegun = true;
+    };
+    return { opening: { [Symbol.dispose]: begin }, [Symbol.dispose]: () => void (hasBegun && this.endCleanup()) };
+  }
+
   /** Resolves when the calls that a stop left behind have settled. */
   async drained(): Promise<void> {
     await this.unwound();

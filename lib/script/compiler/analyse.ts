@@ -1,12 +1,18 @@
 import type { AnyNode, Program } from 'acorn';
 import type { ModuleImport } from '../header/header.js';
+import { attempt } from '../../common/attempt.js';
 import { FindingError } from '../../common/problem.js';
-import { readModuleSyntax, refuseExports, refuseReassignedExports } from './module-syntax.js';
+import { readModuleSyntax, refuseExports, refuseReassignedExports, withoutTypeImports } from './module-syntax.js';
 import { refuseOversized } from './size-limits.js';
-import { asPlainCode, stripTypes, type PlainCode } from './strip-types.js';
+import { asPlainCode, blankTypes, transformTypes, type PlainCode } from './strip-types.js';
 import { declaredNames, forEachChild, parseProgram } from './syntax-tree.js';
 
 type Role = 'script' | 'helper';
+
+interface ParsedCode {
+  plain: PlainCode;
+  program: Program;
+}
 
 /** Too short to do harm, whatever it holds. */
 const SMALL_FILE = 1500;
@@ -25,9 +31,8 @@ export interface AnalysedBody {
 
 /** Checks a body's syntax. Throws a `FindingError` with an offset in `source`. */
 export function analyse(source: string, role: Role, isTypeScript: boolean): AnalysedBody {
-  const plain = isTypeScript ? stripTypes(source) : asPlainCode(source);
-  try {
-    const program = parseProgram(plain.code, role === 'script', () => (isTypeScript ? undefined : typesHint(source)));
+  const { plain, program } = isTypeScript ? readTypeScript(source, role) : readJavaScript(source, role);
+  return withOffsetsInSource(plain, () => {
     if (plain.code.length > SMALL_FILE) refuseOversized(program);
     const { imports, exports, starExports } = readModuleSyntax(program);
     if (role === 'script') refuseExports(program);
@@ -39,6 +44,27 @@ export function analyse(source: string, role: Role, isTypeScript: boolean): Anal
       declared: topLevelNames(program),
       exportNames: starExports.length > 0 ? undefined : [...exports.keys()],
     };
+  });
+}
+
+function readJavaScript(source: string, role: Role): ParsedCode {
+  const hint = (): string | undefined =>
+    hasTypeSyntax(source) ? 'This is TypeScript: give the file the extension .ts.' : undefined;
+  return { plain: asPlainCode(source), program: parseProgram(source, role === 'script', hint) };
+}
+
+/** Blanking the types is quicker and moves nothing. What it cannot read, the full transform reads or refuses. */
+function readTypeScript(source: string, role: Role): ParsedCode {
+  const blanked = blankTypes(source);
+  const program = blanked && attempt(() => parseProgram(blanked.code, role === 'script'));
+  if (program) return { plain: blanked, program: withoutTypeImports(program, blanked.code) };
+  const plain = transformTypes(source);
+  return { plain, program: withOffsetsInSource(plain, () => parseProgram(plain.code, role === 'script')) };
+}
+
+function withOffsetsInSource<T>(plain: PlainCode, work: () => T): T {
+  try {
+    return work();
   } catch (error) {
     if (error instanceof FindingError) throw new FindingError(plain.sourceOffset(error.offset), error.message);
     throw error;
@@ -46,17 +72,7 @@ export function analyse(source: string, role: Role, isTypeScript: boolean): Anal
 }
 
 export function hasTypeSyntax(source: string): boolean {
-  try {
-    const { code } = stripTypes(source);
-    parseProgram(code, true);
-    return code !== source;
-  } catch {
-    return false;
-  }
-}
-
-function typesHint(source: string): string | undefined {
-  return hasTypeSyntax(source) ? 'This is TypeScript: give the file the extension .ts.' : undefined;
+  return attempt(() => readTypeScript(source, 'script').plain.code !== source) ?? false;
 }
 
 function topLevelNames(program: Program): Map<string, number> {

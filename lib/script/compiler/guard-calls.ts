@@ -15,7 +15,12 @@ export const STRIDES = '$fs_s';
 export const WAITS = `${GUARD}.waits`;
 
 /** Stand around the body's result. Each script tests for `then` by itself, so that V8 learns its shape. */
-export const ENDING = [` ${GUARD}.end($fs_r=(`, `),typeof $fs_r?.then==='function')`] as const;
+export const ENDING = [` ${GUARD}.end($fs_r=(0,`, `),typeof $fs_r?.then==='function')`] as const;
+
+/** Stand around a declarator of `using`, so that its disposal counts as a `finally` block. The last is disposed of first. */
+export function disposing(at: number): [before: string, after: string] {
+  return [`$fs_u${at}=${GUARD}.disposal(),`, `,$fs_o${at}=$fs_u${at}.opening`];
+}
 
 /** Opens the check on the value with which a suspended function goes on. */
 export function resuming(inFinally: boolean): string {

@@ -2,7 +2,7 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes, isCall, isMathCall } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, ENDING, GUARD, resuming, waiting, WAITS } from './guard-calls.js';
+import { awaitText, disposing, ENDING, GUARD, resuming, waiting, WAITS } from './guard-calls.js';
 import { LoopWriter } from './loop-writer.js';
 import type { NumberVariables } from './number-variables.js';
 import { Scope } from './scope.js';
@@ -95,7 +95,10 @@ export class GuardWriter {
   }
 
   visitDeclaration(node: ast.VariableDeclaration): void {
-    if (node.kind.endsWith('using')) this.scope.hasDisposals = true;
+    if (node.kind.endsWith('using')) {
+      this.scope.hasDisposals = true;
+      return node.declarations.forEach((declarator) => this.wrap(declarator, ...disposing(declarator.start)));
+    }
     if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
     this.visitChildren(node);
   }

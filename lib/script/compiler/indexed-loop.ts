@@ -28,7 +28,7 @@ export class IndexedLoop {
     if (statement.type === 'LabeledStatement') return IndexedLoop.of(statement.body);
     if (statement.type !== 'ForOfStatement' || statement.await) return undefined;
     const { left } = statement;
-    if (left.type !== 'VariableDeclaration' || left.kind === 'var') return undefined;
+    if (left.type !== 'VariableDeclaration' || (left.kind !== 'const' && left.kind !== 'let')) return undefined;
     const { id } = left.declarations[0]!;
     return id.type === 'Identifier' ? new IndexedLoop(statement, `${left.kind} ${id.name}`) : undefined;
   }

@@ -2,7 +2,7 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, GUARD, STRIDES } from './guard-calls.js';
+import { awaitText, disposing, GUARD, STRIDES } from './guard-calls.js';
 import { IndexedLoop } from './indexed-loop.js';
 import type { NumberVariables } from './number-variables.js';
 import { loopCounter, type Scope } from './scope.js';
@@ -54,8 +54,10 @@ export class LoopWriter {
   private writeWhole(node: Loop, number: number, indexed: IndexedLoop | undefined): void {
     const { edits, visitor } = this;
     const callsBefore = visitor.callCount;
+    const using = usingOf(node);
+    const item = using ? this.moveIntoBody(using) : (indexed?.item ?? '');
     if (indexed) indexed.writeHead(edits, (source) => visitor.visit(source, true));
-    else forEachChild(node, (child) => child !== node.body && this.visitHeadPart(node, child));
+    else forEachChild(node, (child) => child !== node.body && child !== using && this.visitHeadPart(node, child));
     const opening = edits.insert(node.body.start, '');
     visitor.visit(node.body);
     edits.insert(node.body.end, '}');
@@ -64,7 +66,16 @@ export class LoopWriter {
     const check = this.checkLoop(number, makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain, '');
     // A function that the loop calls may find the slice spent long before the loop's own count is.
     const early = visitor.scope.canAwait && makesCalls ? `||${GUARD}.mustYield()` : '';
-    opening.text = `{if(--${loopCounter(number)}<0${early}){${check}}${indexed?.item ?? ''}`;
+    const guard = `if(--${loopCounter(number)}<0${early}){${check}}`;
+    opening.text = using ? `{${item}${guard}` : `{${guard}${item}`;
+  }
+
+  /** The head of a loop takes one variable, and a guarded disposal has three. Gives the new declaration. */
+  private moveIntoBody({ kind, start, end, declarations }: ast.VariableDeclaration): string {
+    const name = this.edits.sourceOf(declarations[0]!);
+    this.edits.blank(start, end);
+    this.edits.insert(start, 'const $fs_x');
+    return `${kind} ${disposing(start).join(`${name}=$fs_x`)};`;
   }
 
   /** `for (a; b; c) d` becomes `for (a;;) { for (; count && b; c) d; if (count is left) break; check }`. */
@@ -112,4 +123,9 @@ export class LoopWriter {
     const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, scope)}` : '';
     return `${loopCounter(number)}=${GUARD}.checkLoop(${STRIDES},${number},${limit},${canAwait})${extra};${pause}`;
   }
+}
+
+function usingOf(node: Loop): ast.VariableDeclaration | undefined {
+  const left = node.type === 'ForOfStatement' ? node.left : undefined;
+  return left?.type === 'VariableDeclaration' && left.kind.endsWith('using') ? left : undefined;
 }

@@ -54,6 +54,28 @@ export function readModuleSyntax(program: Program): ModuleSyntax {
   return syntax;
 }
 
+/** TypeScript drops an import that no code uses, because it may name a type. Only `import 'x'` always stays. */
+export function withoutTypeImports(program: Program, code: string): Program {
+  if (!program.body.some((statement) => 'source' in statement && statement.source)) return program;
+  const used = new Set<string>();
+  const visit = (node: AnyNode): void => {
+    if (node.type === 'Identifier') used.add(node.name);
+    if (node.type === 'ImportDeclaration') return;
+    const named = node as { computed?: boolean; shorthand?: boolean; key?: AnyNode; property?: AnyNode };
+    const key = named.computed || named.shorthand ? undefined : (named.key ?? named.property);
+    forEachChild(node, (child) => child !== key && visit(child));
+  };
+  visit(program);
+  const body = program.body.flatMap((statement): Program['body'] => {
+    if (statement.type === 'ExportNamedDeclaration' && statement.source && !statement.specifiers[0]) return [];
+    if (statement.type !== 'ImportDeclaration') return [statement];
+    const specifiers = statement.specifiers.filter(({ local }) => used.has(local.name));
+    const isBare = !code.slice(statement.start, statement.source.start).includes('from');
+    return isBare || specifiers.length > 0 ? [{ ...statement, specifiers }] : [];
+  });
+  return { ...program, body };
+}
+
 /** Leaves only the declarations of a top-level `import` or `export`. Returns the text that must follow it. */
 export function eraseModuleSyntax(statement: AnyNode, edits: Edits): string {
   if (!/^(Import|Export\w+)Declaration$/.test(statement.type)) return '';

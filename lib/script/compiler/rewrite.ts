@@ -27,8 +27,6 @@ export interface Rewritten {
   edits: Edits;
 }
 
-const HOISTED = /^(Empty|Import|Export|FunctionDeclaration)/;
-
 export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Rewritten {
   const program = parseProgram(plain.code, role === 'script');
   const edits = new Edits(plain.code);
@@ -36,7 +34,7 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   let numbers: NumberVariables | undefined;
   const given = [...variables.constants, ...variables.perRun];
   const writer = new GuardWriter(edits, scope, () => (numbers ??= new NumberVariables(program, given)));
-  const last = role === 'script' ? program.body.findLast((statement) => !HOISTED.test(statement.type)) : undefined;
+  const last = role === 'script' ? program.body.findLast((statement) => !isHoisted(statement)) : undefined;
 
   const opening = edits.insert(0, '');
   for (const statement of program.body as AnyNode[]) {
@@ -54,6 +52,12 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
     hasClosures: writer.hasClosures,
     edits,
   };
+}
+
+/** SWC declares the variable of a namespace at the very end. */
+function isHoisted(node: AnyNode): boolean {
+  if (node.type === 'VariableDeclaration') return node.kind === 'var' && node.declarations.every(({ init }) => !init);
+  return /^(Empty|Import|Export|FunctionDeclaration)/.test(node.type);
 }
 
 function prologue({ constants, perRun, implicit }: Variables): string {

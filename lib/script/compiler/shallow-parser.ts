@@ -1,4 +1,5 @@
 import { Parser } from 'acorn';
+import { refusingNewerSyntax } from './node-syntax.js';
 import { TOO_DEEP } from './syntax-finding.js';
 
 export const DEEPEST = 1000;
@@ -26,7 +27,7 @@ type Step = (this: Descent, ...args: unknown[]) => unknown;
  * Refuses deep nesting long before the stack is spent. Catching the overflow is not enough: acorn then runs a regular
  * expression, and V8 ends the process when it has to compile one with no stack left.
  */
-export const ShallowParser = Parser.extend((base) => {
+export const ShallowParser = Parser.extend(refusingNewerSyntax, (base) => {
   class Shallow extends (base as unknown as new () => object) {
     depth = 0;
   }

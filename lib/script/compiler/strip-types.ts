@@ -1,101 +1,125 @@
-import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap, type EncodedSourceMap } from '@jridgewell/trace-mapping';
-import { transform, type Options } from 'sucrase';
+import { LEAST_UPPER_BOUND, originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
+import type { Options } from '@swc/wasm-typescript';
 import { messageOf } from '../../common/errors.js';
 import { FindingError, offsetAt, positionAt } from '../../common/problem.js';
+import { Edits } from './edits.js';
+import { runSwc, type SwcFault } from './swc.js';
 import { syntaxFinding, TOO_DEEP } from './syntax-finding.js';
-import { parseProgram } from './syntax-tree.js';
 import { withinTime } from './time-limit.js';
 
-/** JavaScript on the same lines as the source that it came from. */
+/** JavaScript, and the way back to the source that it came from. */
 export interface PlainCode {
   readonly code: string;
   sourceOffset(offset: number): number;
 }
 
-const OPTIONS: Options = { transforms: ['typescript'], disableESTransforms: true };
+const BLANK: Options = { module: true, mode: 'strip-only' };
+const TRANSFORM: Options = {
+  module: true,
+  mode: 'transform',
+  sourceMap: true,
+  transform: {
+    nativeClassProperties: true,
+    noEmptyExport: true,
+    tsEnumIsMutable: true,
+    importExportAssignConfig: 'EsNext',
+  },
+};
 /** About ten times what ordinary code takes. */
-const [STRIP_MS, STRIP_MS_PER_CHARACTER] = [2000, 0.005];
-/** At each of these the text may be read again, which takes exponential time in some nestings. */
-const FORK = /=>|<|\b(?:async|class|namespace)\b/g;
-const [SHORT_TEXT, FEW_FORKS] = [10_000, 5];
-const NAMESPACE = /^[ \t]*(?:export[ \t]+)?namespace[ \t]+([\w$]+)[\w$.]*\s{0,80}\{/gm;
+const [LIMIT_MS, LIMIT_MS_PER_CHARACTER] = [2000, 0.005];
+/** TypeScript's grammar has SWC read the text again at each of these, and nested ones multiply. */
+const FORK = /=>|<|\basync\b/g;
+const SURELY_QUICK = 1_000_000;
+
+/** SWC refuses a `return` at the top level, and takes `<!--` for a comment. */
+const MISREAD = /(?<![\w$])return(?![\w$])|<!--/g;
+/** Matches after a `return` that has no value. The group is its semicolon. */
+const NO_VALUE = /(?:[^\S\n]|\/\*(?:(?!\*\/).)*\*\/)*(?:(;)|[}\n]|\/\/|\/\*(?!.*\*\/)|$)/y;
 
 export function asPlainCode(source: string): PlainCode {
   return { code: source, sourceOffset: (offset) => offset };
 }
 
-export function stripTypes(source: string): PlainCode {
-  const work = (): string => {
-    const stripped = strip(source);
-    refuseValueNamespaces(source, stripped);
-    return stripped;
-  };
-  const code = isSurelyQuick(source) ? work() : withinTime(STRIP_MS + source.length * STRIP_MS_PER_CHARACTER, work);
-  if (code === undefined) throw new FindingError(0, TOO_DEEP);
-  if (code === source) return asPlainCode(source);
+/** Puts spaces in place of the types. Undefined for a text with a fault, or with syntax that makes code, as an enum. */
+export function blankTypes(source: string): PlainCode | undefined {
+  const masks: [at: number, word: string][] = [];
+  const masked = source.replace(MISREAD, (word, at: number) => {
+    masks.push([at, word]);
+    // Each fits wherever its word does, be that in a string or as a name.
+    return word !== 'return' ? '<+--' : afterBareReturn(source, at) ? 'retur_' : 'throw ';
+  });
+  const result = guarded(source, () => runSwc(masked, BLANK));
+  if ('message' in result) return undefined;
+  let code = '';
+  let copied = 0;
+  for (const [at, word] of masks) {
+    // A mask inside a type has been blanked with it.
+    if (!result.code.startsWith(masked.slice(at, at + word.length), at)) continue;
+    code += result.code.slice(copied, at) + word;
+    copied = at + word.length;
+  }
+  return asPlainCode(code + result.code.slice(copied));
+}
+
+/** Writes the code anew. Throws a `FindingError` for a fault. */
+export function transformTypes(source: string): PlainCode {
+  return guarded(source, () => {
+    // Here a mask could not be told from the same word elsewhere, so only the returns that SWC points to get one.
+    for (let text = source; ;) {
+      const result = runSwc(text, TRANSFORM);
+      if (!('message' in result)) return withReturns(source, result.code, result.map!);
+      const at = offsetOf(result, text);
+      if (!result.message.startsWith('Return statement') || !text.startsWith('return', at))
+        throw syntaxFinding(source, at, result.message);
+      const bare = afterBareReturn(text, at);
+      text = text.slice(0, at) + (bare ? `$fs_0${bare[1] ? ' ' : ';'}` : '$fs_R=') + text.slice(at + 'return'.length);
+    }
+  });
+}
+
+function afterBareReturn(text: string, at: number): RegExpExecArray | null {
+  NO_VALUE.lastIndex = at + 'return'.length;
+  return NO_VALUE.exec(text);
+}
+
+function withReturns(source: string, masked: string, encodedMap: string): PlainCode {
+  const edits = new Edits(masked);
+  for (const { 0: mask, index } of masked.matchAll(/\$fs_0|\$fs_R =/g)) {
+    edits.blank(index, index + mask.length);
+    // SWC may have put a comment and a new line before the value.
+    edits.insert(index, mask === '$fs_0' ? 'return' : 'return 0,');
+  }
   let map: TraceMap | undefined;
-  return {
-    code,
-    sourceOffset(offset: number): number {
-      // Only a problem or a stack trace needs the map, so loading does not pay for it.
-      map ??= sourceMapOf(source);
-      const { line, column } = positionAt(code, offset);
-      const needle = { line, column: column - 1 };
-      const before = originalPositionFor(map, needle);
-      const found = before.line === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before;
-      return offsetAt(source, { line, column: (found.column ?? 0) + 1 });
-    },
+  const sourceOffset = (offset: number): number => {
+    map ??= new TraceMap(encodedMap);
+    const { line, column } = positionAt(masked, edits.sourceOffset(offset));
+    const needle = { line, column: column - 1 };
+    const before = originalPositionFor(map, needle);
+    const found = before.line === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before;
+    return offsetAt(source, { line: found.line ?? 1, column: (found.column ?? 0) + 1 });
   };
+  return { code: edits.apply(), sourceOffset };
 }
 
-function strip(source: string): string {
+/** SWC's column is an offset only in a text whose every character takes one cell. */
+function offsetOf(fault: SwcFault, text: string): number {
+  const narrow = text.replace(/[^\n -~]/gu, (character) =>
+    (/\s/.test(character) ? ' ' : /\p{ID_Continue}/u.test(character) ? '_' : '¤').repeat(character.length),
+  );
+  const again = narrow === text ? fault : runSwc(narrow, TRANSFORM);
+  const { startLine, startColumn } = 'message' in again ? again : fault;
+  return offsetAt(text, { line: startLine, column: startColumn + 1 });
+}
+
+function guarded<T>(source: string, work: () => T): T {
+  // The time limit costs a thread, which a short text with few forks does not need.
+  const isQuick = source.length * 2 ** (source.match(FORK)?.length ?? 0) <= SURELY_QUICK && source.length <= 10_000;
   try {
-    return transform(source, OPTIONS).code;
+    const result = isQuick ? work() : withinTime(LIMIT_MS + source.length * LIMIT_MS_PER_CHARACTER, work);
+    if (result !== undefined) return result;
   } catch (error) {
-    throw syntaxFinding(source, error, messageOf(error));
+    if (error instanceof FindingError) throw error;
+    if (!/call stack|out of bounds/.test(messageOf(error))) throw syntaxFinding(source, 0, undefined);
   }
-}
-
-/** The time limit costs a thread, which a short text with few forks does not need. */
-function isSurelyQuick(source: string): boolean {
-  return source.length <= SHORT_TEXT && (source.match(FORK)?.length ?? 0) <= FEW_FORKS;
-}
-
-function sourceMapOf(source: string): TraceMap {
-  const options = { ...OPTIONS, filePath: 'script.ts', sourceMapOptions: { compiledFilename: 'script.js' } };
-  return new TraceMap(transform(source, options).sourceMap as EncodedSourceMap);
-}
-
-/** The stripper drops every namespace, which is right only for one that holds nothing but types. */
-function refuseValueNamespaces(source: string, code: string): void {
-  if (!source.includes('namespace')) return;
-  const namesIn = (text: string): Set<string> => new Set(Array.from(text.matchAll(NAMESPACE), (match) => match[1]!));
-  const insideStrings = namesIn(code);
-  for (const match of source.matchAll(NAMESPACE)) {
-    const name = match[1]!;
-    if (insideStrings.has(name) || holdsOnlyTypes(blockFrom(source, match.index + match[0].length))) continue;
-    throw new FindingError(
-      match.index + match[0].indexOf('namespace'),
-      `A namespace may hold only types, but "${name}" holds code. Use a plain object or a _helper file.`,
-    );
-  }
-}
-
-/** The text up to the brace that closes the block which is open at `start`. */
-function blockFrom(source: string, start: number): string {
-  const rest = source.slice(start);
-  let depth = 1;
-  for (const { 0: token, index } of rest.matchAll(/\/\/.*|\/\*[^]*?\*\/|(['"])(?:\\.|[^\\\n])*?\1|[{}]/g)) {
-    if (token === '{') depth += 1;
-    else if (token === '}' && --depth === 0) return rest.slice(0, index);
-  }
-  return rest;
-}
-
-function holdsOnlyTypes(block: string): boolean {
-  try {
-    return parseProgram(strip(block), false).body.every(({ type }) => type === 'EmptyStatement');
-  } catch {
-    return false;
-  }
+  throw new FindingError(0, TOO_DEEP);
 }

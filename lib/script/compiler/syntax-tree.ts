@@ -1,5 +1,6 @@
 import type { AnyNode, Pattern, Program } from 'acorn';
 import { messageOf } from '../../common/errors.js';
+import { FindingError } from '../../common/problem.js';
 import { LargeFileParser } from './large-file-parser.js';
 import { ShallowParser } from './shallow-parser.js';
 import { syntaxFinding } from './syntax-finding.js';
@@ -9,13 +10,14 @@ const LARGE_FILE = 10_000;
 export function parseProgram(code: string, allowReturn: boolean, hint?: () => string | undefined): Program {
   try {
     return (code.length > LARGE_FILE ? LargeFileParser : ShallowParser).parse(code, {
-      ecmaVersion: 2025,
+      ecmaVersion: 2026,
       sourceType: 'module',
       allowReturnOutsideFunction: allowReturn,
       preserveParens: true,
     });
   } catch (error) {
-    throw syntaxFinding(code, error, messageOf(error), hint?.());
+    if (error instanceof FindingError) throw error;
+    throw syntaxFinding(code, (error as { pos?: number }).pos ?? 0, messageOf(error), hint?.());
   }
 }
 

@@ -65,8 +65,6 @@ describe('TypeScript', () => {
   });
 
   it.each([
-    ['main.ts', 'namespace N { export const a = 1 }\nN.a', /main\.ts:1:1 A namespace may hold only types/],
-    ['main.ts', '\nnamespace N { console.log(1) }', /main\.ts:2:1 A namespace may hold only types/],
     ['main.js', 'const a: number = 1', /main\.js:1:8 .*extension \.ts/],
     ['main.ts', 'let a: number = 1;\nlet b: string = ;', /main\.ts:2:17 Syntax error/],
     ['main.js', 'export const a = 1', /A script cannot export/],
@@ -108,7 +106,7 @@ it('reads `<!--` as operators, as a module does', async () => {
 
 it('places a fault at the very end of TypeScript inside the text', async () => {
   const { scripts } = await boot();
-  await expect(scripts.evaluate('import(\\')).rejects.toMatchObject({ problems: [{ line: 1, column: 9 }] });
+  await expect(scripts.evaluate('import(\\')).rejects.toMatchObject({ problems: [{ line: 1, column: 8 }] });
 });
 
 it('takes `import.meta` as the operand of `delete`', async () => {
@@ -117,8 +115,8 @@ it('takes `import.meta` as the operand of `delete`', async () => {
   expect(await scripts.evaluate(source)).toEqual([true, true, 'object']);
 });
 
-it('has words of its own where the stripper of types trips', async () => {
+it('places the first of many faults in TypeScript', async () => {
   const { scripts } = await boot();
   const source = '{{class{r(){for(m of (()))for(m of function(){`${()import`/o}()){}}}}}';
-  await expect(scripts.evaluate(source)).rejects.toThrow('Syntax error. Look for an unfinished expression.');
+  await expect(scripts.evaluate(source)).rejects.toThrow(/:1:8 Syntax error/);
 });

@@ -43,19 +43,23 @@ it.each([
 
 it('gives up on TypeScript that would take years to read, and reads the next text', async () => {
   const { scripts } = await boot({ files: {} });
-  const nested = (depth) => `${'(a = '.repeat(depth)}1${') => 1'.repeat(depth)}`;
+  const nested = (depth) => `${'<T>(a = '.repeat(depth)}1${') as any'.repeat(depth)}`;
   await expect(scripts.evaluate(nested(60))).rejects.toThrow(/nested too deeply/);
-  expect(await scripts.evaluate(`typeof (${nested(8)}) as string`)).toBe('function');
+  expect(await scripts.evaluate(`let a; ${nested(8)}`)).toBe(1);
   await expect(scripts.evaluate(`\n${nested(8)} +* 1`)).rejects.toThrow(/:2:\d+ Syntax error/);
 });
 
 it.each([
-  ['brackets closed in comments', `${'(a = /*)*/'.repeat(60)}1${') => 1'.repeat(60)}`],
-  ['classes in fields', `${'class A { a = '.repeat(60)}1${'}'.repeat(60)}`],
-  ['arrows in conditions', `${'a ? (b) : c => '.repeat(60)}1`],
-])('gives up on %s, which would take as long', async (_, source) => {
+  ['defaults of arrows', `${'(a = /*)*/'.repeat(60)}1${') => 1'.repeat(60)}`],
+  ['classes in fields', `(${'class A { a = '.repeat(60)}1${'}'.repeat(60)})`],
+])('reads %s 60 deep', async (_, source) => {
   const { scripts } = await boot({ files: {} });
-  await expect(scripts.evaluate(source)).rejects.toThrow(/nested too deeply/);
+  expect(await scripts.evaluate(source)).toBeTypeOf('function');
+});
+
+it('gives up on arrows in conditions 60 deep', async () => {
+  const { scripts } = await boot({ files: {} });
+  await expect(scripts.evaluate(`${'a ? (b) : c => '.repeat(60)}1`)).rejects.toThrow(/nested too deeply/);
 });
 
 it.each([
