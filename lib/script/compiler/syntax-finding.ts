@@ -20,6 +20,10 @@ const REFUSED: [pattern: RegExp, message: string][] = [
     'JSX is not supported. Build the text with a template string',
   ],
   [/(?<![\w$.])0\d+/g, 'A number cannot start with 0. Leave the 0 out, write `0o` for octal, or put it in quotes'],
+  [
+    /\bfor\s*\(\s*(?:await\s+)?using\s+[\w$]+\s*[:=]/g,
+    'In TypeScript, `using` cannot start a counting loop. Put it before the loop',
+  ],
   [/\|>/g, 'The pipeline operator `|>` is not supported. Nest the calls, or use variables'],
   [/[\w$)]::[\w$]/g, '`::` is not supported. Write an arrow function, or use `bind`'],
   [/#[[{]/g, 'Records and tuples are not supported. Write an object or an array'],

@@ -17,13 +17,21 @@ it.skipIf(hasUsing).each(['using a = null', 'await using a = null', 'for (using 
   },
 );
 
+it.runIf(hasUsing)('disposes after a counting loop', async () => {
+  const { run, notes } = await bootMain(`${OPEN} for (using a = open(1); ; ) break; 3`);
+  expect([await run(), notes]).toEqual([3, [1]]);
+});
+
+it('says that TypeScript cannot start a counting loop with it', async () => {
+  await expect((await boot()).scripts.evaluate('for (using a = null; ; ) break')).rejects.toThrow(/before the loop/);
+});
+
 describe.runIf(hasUsing).each(['main.js', 'main.ts'])('`using` in %s', (file) => {
   it.each([
     ['using a = open(1), b = open(2); return 3', [2, 1]],
     ['await using a = open(1); return 3', [1, 'closed']],
     ['for (using a of [open(1), open(2)]) host.note(0); 3', [0, 1, 0, 2]],
     ['for await (await using a of [open(1)]) host.note(0); 3', [0, 1, 'closed']],
-    ['for (using a = open(1); ; ) break; 3', [1]],
     ['function f() { for (using a of [open(1)]) return 3 } f()', [1]],
   ])('disposes before the run ends: %s', async (body, expected) => {
     const { run, notes } = await bootMain(OPEN + body, { file });
