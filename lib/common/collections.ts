@@ -12,13 +12,16 @@ export function uniqueBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T
 export function indexBy<K, T>(items: Iterable<T>, keysOf: (item: T) => K[]): Map<K, T[]> {
   const index = new Map<K, T[]>();
   for (const item of items) {
-    for (const key of keysOf(item)) {
-      const group = index.get(key);
-      if (group) group.push(item);
-      else index.set(key, [item]);
-    }
+    for (const key of keysOf(item)) getOrAdd(index, key, () => []).push(item);
   }
   return index;
+}
+
+/** The value under `key`, which is made and kept the first time. */
+export function getOrAdd<K, V>(map: Map<K, V> | WeakMap<K & object, V>, key: K, make: () => V): V {
+  const values = map as Map<K, V>;
+  if (!values.has(key)) values.set(key, make());
+  return values.get(key)!;
 }
 
 export function quoteAll(names: Iterable<string>): string {

@@ -19,10 +19,7 @@ export interface Problem {
   sourceLine: string;
 }
 
-interface Position {
-  line: number;
-  column: number;
-}
+type Position = Pick<Problem, 'line' | 'column'>;
 
 const EXCERPT_WIDTH = 200;
 

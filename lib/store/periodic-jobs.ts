@@ -1,4 +1,5 @@
 import type { Logger } from '@nestjs/common';
+import { getOrAdd } from '../common/collections.js';
 import { reasonOf } from './database/faults.js';
 
 /** Background work that repeats, never overlaps itself, and does not keep the process alive. */
@@ -15,11 +16,9 @@ export class PeriodicJobs {
   repeat(purpose: string, everyMs: number, work: () => Promise<void>): () => Promise<void> {
     const perform = async (): Promise<void> => {
       if (this.signal.aborted) return;
-      if (!this.underWay.has(purpose)) {
-        const attempt = this.attempt(purpose, work).finally(() => this.underWay.delete(purpose));
-        this.underWay.set(purpose, attempt);
-      }
-      await this.underWay.get(purpose);
+      await getOrAdd(this.underWay, purpose, () =>
+        this.attempt(purpose, work).finally(() => this.underWay.delete(purpose)),
+      );
     };
     this.timers.push(setInterval(perform, everyMs).unref());
     return perform;

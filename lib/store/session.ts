@@ -1,7 +1,9 @@
 import type { Logger } from '@nestjs/common';
 import type { DataSourceOptions } from 'typeorm';
+import { ServerDatabase } from './database/server.js';
+import { SqliteDatabase } from './database/sqlite.js';
 import { PeriodicJobs } from './periodic-jobs.js';
-import { connect } from './database/connect.js';
+
 import type { Database } from './database/database.js';
 import { reasonOf, storeError } from './database/faults.js';
 import { migrate } from './migrations.js';
@@ -21,7 +23,7 @@ export interface StoreSession {
 export async function openSession(options: DataSourceOptions, logger: Logger): Promise<StoreSession> {
   let database: Database | undefined;
   try {
-    database = await connect(options);
+    database = await (options.type === 'better-sqlite3' ? SqliteDatabase.open(options) : ServerDatabase.open(options));
     await migrate(database);
     const heartbeat = new Heartbeat(database);
     await heartbeat.beat();

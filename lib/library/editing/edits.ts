@@ -118,11 +118,8 @@ export class Edits {
     await this.editLog?.settled();
   }
 
-  private async applyPlan(
-    { name, script, files, apply }: EditPlan,
-    options: EditOptions,
-    askedAt: number,
-  ): Promise<void> {
+  private async applyPlan(plan: EditPlan, options: EditOptions, askedAt: number): Promise<void> {
+    const { name, script, files, apply } = plan;
     const { editLog, revisions } = this;
     if (!editLog || !revisions) return apply();
     const entry = auditOf(script ? 'save' : 'delete', name, options, script && revisionOf(script));

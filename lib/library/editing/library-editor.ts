@@ -88,14 +88,12 @@ export class LibraryEditor {
   /** The file that holds a name, or else one that would if it loaded. */
   private async findEntry(folder: Folder, name: string): Promise<ScriptFile | undefined> {
     // A change that the watcher has not reported yet must not be overwritten unseen.
-    const known = this.libraries.claims.holder('user', name)?.path;
-    await this.libraries.refresh(
-      folder,
-      known === undefined ? possiblePaths(name) : [known, known.replace(/js$/, 'ts')],
-    );
+    const { claims } = this.libraries;
+    const known = claims.holder('user', name)?.path;
+    const paths = known === undefined ? possiblePaths(name) : [known, known.replace(/js$/, 'ts')];
+    await this.libraries.refresh(folder, paths);
     return (
-      this.libraries.claims.holder('user', name) ??
-      [...folder.entries.values()].find(({ latest }) => sameName(latest!.name, name))
+      claims.holder('user', name) ?? [...folder.entries.values()].find(({ latest }) => sameName(latest!.name, name))
     );
   }
 }

@@ -91,7 +91,7 @@ export class SharedLibrary {
     if (local !== agreed && text !== null) await this.keepConflictCopy(path, text);
     const newest = await this.files.text(path);
     await (newest === null ? deleteSource(this.folder.root, path) : writeSource(this.folder.root, path, newest));
-    this.agreed.set(path, stored === NEVER_STORED ? stored : hashOfFile(newest));
+    this.agreed.set(path, hashOfFile(newest));
     return true;
   }
 

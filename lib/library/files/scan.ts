@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { fileProblem, type Problem } from '../../common/problem.js';
 import { isHelperName, isIgnoredName, isScriptPath } from './file-kinds.js';
-import { describeReadFault } from '../../common/files/fs-faults.js';
 import { walk } from './walk.js';
 
 /** The sorted relative paths of a library's scripts. A root that does not exist is an empty library. */
@@ -9,11 +8,8 @@ export function scanScripts(root: string): { paths: string[]; problems: Problem[
   const paths: string[] = [];
   const problems: Problem[] = [];
   for (const entry of walk(root, (name) => isIgnoredName(name) || isHelperName(name))) {
-    if (entry.kind === 'unreadable') {
-      problems.push(fileProblem(join(root, entry.path), describeReadFault(entry.what, entry.error)));
-    } else if (entry.kind === 'file' && isScriptPath(entry.path)) {
-      paths.push(entry.path);
-    }
+    if (entry.kind === 'unreadable') problems.push(fileProblem(join(root, entry.path), entry.message));
+    else if (entry.kind === 'file' && isScriptPath(entry.path)) paths.push(entry.path);
   }
   return { paths: paths.toSorted(), problems };
 }

@@ -1,12 +1,10 @@
 import { readdirSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, isMissing } from '../../common/files/fs-faults.js';
+import { codeOf, describeReadFault, isMissing } from '../../common/files/fs-faults.js';
 import { isWithin } from './paths.js';
 
 /** `path` is relative to the root, whose own path is empty. */
-type WalkEntry =
-  | { kind: 'file' | 'folder'; path: string }
-  | { kind: 'unreadable'; path: string; what: 'file' | 'folder'; error: unknown };
+type WalkEntry = { kind: 'file' | 'folder'; path: string } | { kind: 'unreadable'; path: string; message: string };
 
 /** Lists regular files and folders, through links too. `skips` is asked about each name on the way. */
 export function* walk(root: string, skips: (name: string) => boolean): Generator<WalkEntry> {
@@ -20,7 +18,7 @@ export function* walk(root: string, skips: (name: string) => boolean): Generator
       children = readdirSync(real, { withFileTypes: true });
     } catch (error) {
       const absent = path === '' ? codeOf(error) === 'ENOENT' : isMissing(error);
-      if (!absent) yield { kind: 'unreadable', path, what: 'folder', error };
+      if (!absent) yield { kind: 'unreadable', path, message: describeReadFault('folder', error) };
       return;
     }
     yield { kind: 'folder', path };
@@ -35,7 +33,7 @@ export function* walk(root: string, skips: (name: string) => boolean): Generator
     try {
       target = child.isSymbolicLink() ? statSync(join(root, path)) : child;
     } catch (error) {
-      if (!isMissing(error)) yield { kind: 'unreadable', path, what: 'file', error };
+      if (!isMissing(error)) yield { kind: 'unreadable', path, message: describeReadFault('file', error) };
       return;
     }
     if (target.isDirectory()) yield* visitFolder(path, realAncestors);

@@ -14,11 +14,11 @@ export interface ScriptFile {
   readonly path: string;
   readonly file: string;
   /** The text that was last read, and how loading it went. Undefined once the file is gone. */
-  latest: (LoadResult & { text: string | undefined }) | undefined;
+  latest?: LoadResult & { text?: string };
   /** The last good version, which holds its name. */
-  active: Script | undefined;
+  active?: Script;
   /** Why the latest version loads but cannot have its name. */
-  conflict: Problem | undefined;
+  conflict?: Problem;
 }
 
 export type Changes = readonly string[] | 'everything';
@@ -44,10 +44,8 @@ export class Folder {
   /** Loads text as the script at `path`, and changes nothing. */
   loadText(path: string, text: string, batch: SourceBatch = this.loader.newBatch()): Promise<LoadResult> {
     const { root, deploy, lacks } = this;
-    return this.loader.load(
-      { root, file: join(root, path), text, defaultName: nameFromPath(path), deploy, lacks },
-      batch,
-    );
+    const source = { root, file: join(root, path), text, defaultName: nameFromPath(path), deploy, lacks };
+    return this.loader.load(source, batch);
   }
 
   /** Loads what has changed. `isSettling` tells which files may be half written; they are reported again later. */
@@ -56,7 +54,7 @@ export class Folder {
     const update: Update = new Map();
     for (const path of this.pathsFor(changes)) {
       if (isSettling(path)) continue;
-      const entry = this.entries.get(path) ?? this.newEntry(path);
+      const entry = this.entries.get(path) ?? { library: this.library, path, file: join(this.root, path) };
       const latest = await this.loadIfChanged(entry, batch);
       if (latest === entry.latest) continue;
       const helpers = [...(latest?.dependencies.keys() ?? [])];
@@ -88,22 +86,11 @@ export class Folder {
     return new Set([...scripts, ...importers, ...deferred]);
   }
 
-  private newEntry(path: string): ScriptFile {
-    const file = join(this.root, path);
-    return { library: this.library, path, file, latest: undefined, active: undefined, conflict: undefined };
-  }
-
   private async loadIfChanged({ file, path, latest }: ScriptFile, batch: SourceBatch): Promise<ScriptFile['latest']> {
     const read = readSource(file, batch.maxBytes);
     if (read === undefined) return undefined;
     if ('problem' in read) {
-      return {
-        name: nameFromPath(path),
-        text: undefined,
-        script: undefined,
-        problems: [read.problem],
-        dependencies: new Map(),
-      };
+      return { name: nameFromPath(path), script: undefined, problems: [read.problem], dependencies: new Map() };
     }
     const { text } = read;
     // A broken script is tried again: the package that it lacked may have been installed.

@@ -1,8 +1,8 @@
+import { getOrAdd } from '../../common/collections.js';
+import type { SourceText } from '../../common/files/decode.js';
 import { readSource } from '../../common/files/read-source.js';
 import type { Problem } from '../../common/problem.js';
 import type { JsonModule, Program } from '../../execution/program.js';
-
-type SourceRead = ReturnType<typeof readSource>;
 
 /** The text of each file that a load looked for, or undefined where there was none that could be read. */
 export type Dependencies = Map<string, string | undefined>;
@@ -16,7 +16,7 @@ export interface LinkedHelper {
 /** What the scripts of one reload share, so that they all see the same text of a helper and link it once. */
 export class SourceBatch {
   readonly helpers = new Map<string, LinkedHelper>();
-  private readonly reads = new Map<string, SourceRead>();
+  private readonly reads = new Map<string, SourceText | undefined>();
 
   /** A preview is for source that nobody has approved. It loads no package, so its scripts are to read, not to run. */
   constructor(
@@ -24,9 +24,8 @@ export class SourceBatch {
     readonly isPreview: boolean,
   ) {}
 
-  read(file: string): SourceRead {
-    if (!this.reads.has(file)) this.reads.set(file, readSource(file, this.maxBytes));
-    return this.reads.get(file);
+  read(file: string): SourceText | undefined {
+    return getOrAdd(this.reads, file, () => readSource(file, this.maxBytes));
   }
 
   /** Stands in for whatever the file holds now. */

@@ -1,3 +1,4 @@
+import { getOrAdd } from '../../common/collections.js';
 import { within } from '../../common/within.js';
 import { messageOf } from '../../common/errors.js';
 import type { Pipeline } from '../../execution/pipeline.js';
@@ -67,12 +68,7 @@ export class Metrics {
   }
 
   private read(script: MountedScript): Promise<Reading> {
-    let reading = this.underWay.get(script);
-    if (!reading) {
-      reading = this.measure(script).finally(() => this.underWay.delete(script));
-      this.underWay.set(script, reading);
-    }
-    return reading;
+    return getOrAdd(this.underWay, script, () => this.measure(script).finally(() => this.underWay.delete(script)));
   }
 
   private async measure(script: MountedScript): Promise<Reading> {

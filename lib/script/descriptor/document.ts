@@ -12,7 +12,6 @@ export interface Fault {
 
 /** A descriptor, and the way back from its values to where they were written. */
 export interface DescriptorDocument<Content = Descriptor> {
-  file: string;
   content: Content;
   problem(fault: Fault): Problem;
 }
@@ -47,6 +46,5 @@ export function printFault({ path, message }: Fault): string {
 }
 
 export function objectDocument(content: unknown): DescriptorDocument<unknown> {
-  const file = '<descriptor option>';
-  return { file, content, problem: (fault) => fileProblem(file, printFault(fault)) };
+  return { content, problem: (fault) => fileProblem('<descriptor option>', printFault(fault)) };
 }

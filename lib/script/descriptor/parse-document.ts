@@ -50,7 +50,6 @@ export function parseText(file: string, text: string): DescriptorDocument<unknow
     if (error) throw new FindingError(error.pos[0], explain(error, text));
     checkTree(document.contents);
     return {
-      file,
       content: contentOf(document),
       problem: (fault) => problemIn(file, text, { offset: offsetOf(document, fault.path), message: printFault(fault) }),
     };

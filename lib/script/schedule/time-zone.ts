@@ -1,4 +1,5 @@
 import { attempt } from '../../common/attempt.js';
+import { getOrAdd } from '../../common/collections.js';
 import { didYouMean } from '../../common/suggest.js';
 
 export const DAY_MS = 86_400_000;
@@ -63,11 +64,6 @@ function isKnownZone(zone: string): boolean {
 }
 
 function formatterFor(zone: string): Intl.DateTimeFormat {
-  const key = zone.toLowerCase();
-  let formatter = formatters.get(key);
-  if (!formatter) {
-    formatter = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' });
-    formatters.set(key, formatter);
-  }
-  return formatter;
+  const options = { timeZone: zone, timeZoneName: 'longOffset' } as const;
+  return getOrAdd(formatters, zone.toLowerCase(), () => new Intl.DateTimeFormat('en-US', options));
 }

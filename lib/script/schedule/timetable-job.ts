@@ -1,5 +1,6 @@
 import type { SchedulerRegistry } from '@nestjs/schedule';
 import { CronJob, CronTime } from 'cron';
+import { attempt } from '../../common/attempt.js';
 import { inRootContext } from '../../common/root-context.js';
 import type { Timetable } from './timetable.js';
 
@@ -89,13 +90,11 @@ class TimetableJob extends CronJob {
 
   private nextAfter(after: number): number | undefined {
     const time = this.cronTime;
-    try {
-      const next = time instanceof TimetableTime ? time.timetable.next(new Date(after)) : time.sendAt().toJSDate();
-      return next && next.getTime() > after ? next.getTime() : undefined;
-    } catch {
-      // This is how a CronTime says that it has no further date.
-      return undefined;
-    }
+    // A CronTime throws to say that it has no further date.
+    const next = attempt(() =>
+      time instanceof TimetableTime ? time.timetable.next(new Date(after)) : time.sendAt().toJSDate(),
+    );
+    return next && next.getTime() > after ? next.getTime() : undefined;
   }
 
   private waitUntil(dueAt: number): void {

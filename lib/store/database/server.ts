@@ -3,8 +3,8 @@ import { within } from '../../common/within.js';
 import { createDataSource } from './data-source.js';
 import { MIGRATION_TIMEOUT_MS, TIMEOUT_MS, sizeOf } from './database.js';
 import type { Database, Row, Statement, Value } from './database.js';
-import type { Dialect } from './dialects.js';
-import type { Protocol } from './protocols.js';
+import { DIALECTS, type Dialect } from './dialects.js';
+import { mariadbProtocol, postgresProtocol, type Protocol } from './protocols.js';
 
 type Send = (statement: Statement) => Promise<{ records?: Row[]; affected?: number }>;
 type Connection = Parameters<Protocol['disconnect']>[0];
@@ -23,14 +23,16 @@ export class ServerDatabase implements Database {
     private readonly dataSource: DataSource,
   ) {}
 
-  static async open(options: DataSourceOptions, dialect: Dialect, protocol: Protocol): Promise<Database> {
+  static async open(options: DataSourceOptions): Promise<Database> {
+    const isPostgres = options.type === 'postgres';
+    const protocol = isPostgres ? postgresProtocol(options) : mariadbProtocol(options);
     const { poolSize = DEFAULT_POOL_SIZE } = options as { poolSize?: number };
     const dataSource = await createDataSource(options, { poolSize, ...protocol.overrides });
-    const database = new ServerDatabase(dialect, protocol, dataSource);
+    const database = new ServerDatabase(isPostgres ? DIALECTS.postgres : DIALECTS.mariadb, protocol, dataSource);
     const connecting = dataSource.initialize();
     await within(2 * TIMEOUT_MS, connecting, () => {
       connecting.then(() => database.close()).catch(() => {});
-      throw noAnswer(2 * TIMEOUT_MS);
+      noAnswer(2 * TIMEOUT_MS);
     });
     return database;
   }
@@ -83,7 +85,7 @@ export class ServerDatabase implements Database {
     let isOver = false;
     const disconnect = (): void => connection && this.protocol.disconnect(connection);
     const working = connecting.then(async (opened) => {
-      if (isOver) throw noAnswer(timeoutMs);
+      if (isOver) noAnswer(timeoutMs);
       connection = opened;
       const { sessionSetup } = this.protocol;
       if (sessionSetup && !this.setUpConnections.has(opened))
@@ -91,9 +93,7 @@ export class ServerDatabase implements Database {
       return work(send, disconnect);
     });
     try {
-      return await within(timeoutMs, working, () => {
-        throw noAnswer(timeoutMs);
-      });
+      return await within(timeoutMs, working, () => noAnswer(timeoutMs));
     } catch (error) {
       disconnect();
       throw error;
@@ -109,6 +109,6 @@ async function passes(send: Send, statement: Statement): Promise<boolean> {
   return !statement.isGuard || Boolean(affected || records?.length);
 }
 
-function noAnswer(ms: number): Error {
-  return new Error(`the database did not answer within ${ms / 1000} seconds`);
+function noAnswer(ms: number): never {
+  throw new Error(`the database did not answer within ${ms / 1000} seconds`);
 }

@@ -2,6 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataSource, DataSourceOptions } from 'typeorm';
+import { getOrAdd } from '../../common/collections.js';
 import { loadOptionalPeer } from '../../script/injection/imports/optional-peer.js';
 import { StoreError } from '../../common/errors.js';
 import { createDataSource } from './data-source.js';
@@ -101,12 +102,8 @@ export class SqliteDatabase implements Database {
   }
 
   private prepare(sql: string): Prepared {
-    let prepared = this.prepared.get(sql);
-    if (!prepared) {
-      if (this.prepared.size >= MAX_PREPARED) this.prepared.clear();
-      this.prepared.set(sql, (prepared = this.connection.prepare(nameTables(sql))));
-    }
-    return prepared;
+    if (this.prepared.size > MAX_PREPARED) this.prepared.clear();
+    return getOrAdd(this.prepared, sql, () => this.connection.prepare(nameTables(sql)));
   }
 }
 

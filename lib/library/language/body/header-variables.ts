@@ -33,14 +33,10 @@ export function headerVariables(header: Header): Described[] {
     return item.wildcard ? [] : [variable(item.path.at(-1)!, `import of ${item.path.join('.')}`)];
   });
   return [
-    ...header.params.map(({ name, typeName, array, description, columns }) =>
-      variable(
-        name,
-        columns ? `${rowType(columns)}[]` : typeName + (array ? '[]' : ''),
-        { type: typeName, isList: array },
-        description,
-      ),
-    ),
+    ...header.params.map(({ name, typeName, array, description, columns }) => {
+      const detail = columns ? `${rowType(columns)}[]` : typeName + (array ? '[]' : '');
+      return variable(name, detail, { type: typeName, isList: array }, description);
+    }),
     ...header.injections.map((item) => variable(item.name, printType(item.type), injectedShape(item))),
     ...payloadsOf(header).map(({ name, type }) => variable(name, printType(type), shapeOf(type))),
     ...imported,

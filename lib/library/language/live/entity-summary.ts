@@ -20,10 +20,8 @@ function fieldsOf({ columns, relations, embeddeds }: Group, owner: Group | undef
   return [
     ...ownColumns.map(({ propertyName, type, isNullable, isPrimary }) => {
       const typeName = typeof type === 'function' ? type.name : String(type);
-      return {
-        name: propertyName,
-        type: `${typeName}${isNullable ? ' | null' : ''}${isPrimary ? ', primary key' : ''}`,
-      };
+      const notes = `${isNullable ? ' | null' : ''}${isPrimary ? ', primary key' : ''}`;
+      return { name: propertyName, type: typeName + notes };
     }),
     ...ownRelations.map(({ propertyName, inverseEntityMetadata: { name }, isOneToMany, isManyToMany }) => {
       const isMany = isOneToMany || isManyToMany;

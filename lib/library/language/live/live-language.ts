@@ -38,11 +38,8 @@ export interface Checked {
   params: ParamInfo[];
 }
 
-interface Diagnosed {
-  diagnostics: Diagnostic[];
-  /** When the text loads. */
-  script?: Script;
-}
+/** It has a script when the text loads. */
+type Diagnosed = Pick<Checked, 'diagnostics'> & { script?: Script };
 
 /** Help with a script's text, from inside the running app. */
 export class LiveLanguage {

@@ -1,14 +1,10 @@
 import { basename } from 'node:path';
 import type * as TypeScript from 'typescript';
+import type { Problem } from '../../../common/problem.js';
 import { EMPTY_CATALOGUE, type Catalogue } from '../catalogue.js';
 import type { Toolchain, Ts } from './toolchain.js';
 
-/** Lines and columns count from 1. */
-export interface SourcePosition {
-  file: string;
-  line: number;
-  column: number;
-}
+export type SourcePosition = Pick<Problem, 'file' | 'line' | 'column'>;
 
 interface Declared extends SourcePosition {
   /** The name to import it by, unless it is not exported. */

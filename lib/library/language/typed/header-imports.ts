@@ -24,11 +24,8 @@ export class HeaderImports {
     if (path.join('.') === 'java.util.logging.Level') return this.bindings.declare(name, 'FluidScript.Level');
     const whole = this.moduleAt(path);
     if (whole && path.length > 1 && !this.moduleAt(path.slice(0, -1))) return this.bindings.import(name, '*', whole);
-    if (
-      this.member(path.slice(0, -1), name, { name, offset: offset + path.join('.').length - name.length }) ||
-      this.fromApp(name, name)
-    )
-      return;
+    const origin = { name, offset: offset + path.join('.').length - name.length };
+    if (this.member(path.slice(0, -1), name, origin) || this.fromApp(name, name)) return;
     if (whole) this.bindings.import(name, '*', whole);
     else this.bindings.declare(name, 'any');
   }

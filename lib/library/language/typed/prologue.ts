@@ -41,8 +41,8 @@ export class Prologue {
     const absent = optional && preset === undefined ? ' | undefined' : '';
     if (columns) return `Array<${rowType(columns)}>${absent}`;
     const name = type === 'object' ? typeName : type;
-    const element = /^[\w$]+$/.test(name) ? this.typeOf({ name, args: [], array, offset: 0 }) : array ? 'any[]' : 'any';
-    return `${element}${absent}`;
+    if (/^[\w$]+$/.test(name)) return this.typeOf({ name, args: [], array, offset: 0 }) + absent;
+    return (array ? 'any[]' : 'any') + absent;
   }
 
   private injectedType(injection: Injection): string {

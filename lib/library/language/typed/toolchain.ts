@@ -29,14 +29,10 @@ export function findToolchain(root: string, tsconfig: string | undefined): Toolc
     if (tsconfig === undefined && built().length > 0) return { ts, options: {}, listFiles: built };
     return lacking(`there is no ${config}, and there are no .d.ts files in dist.`);
   }
-  const read = (): TypeScript.ParsedCommandLine =>
-    ts.parseJsonConfigFileContent(
-      ts.readConfigFile(config, ts.sys.readFile).config ?? {},
-      ts.sys,
-      dirname(config),
-      undefined,
-      config,
-    );
+  const read = (): TypeScript.ParsedCommandLine => {
+    const json: unknown = ts.readConfigFile(config, ts.sys.readFile).config ?? {};
+    return ts.parseJsonConfigFileContent(json, ts.sys, dirname(config), undefined, config);
+  };
   const listFiles = (): string[] => {
     const sources = read().fileNames.filter((file) => !NOT_THE_APP.test(file.slice(root.length)));
     return sources.length > 0 ? sources : built();

@@ -1,5 +1,6 @@
 import { isBuiltin } from 'node:module';
 import type * as TypeScript from 'typescript';
+import { getOrAdd } from '../../../common/collections.js';
 import { positionAt } from '../../../common/problem.js';
 import { isTypeScriptFile } from '../../loading/local-paths.js';
 import type { CompletionKind, Completions, Diagnostic, Hover } from '../answers.js';
@@ -57,47 +58,39 @@ export class TypedProject {
   diagnostics(file: string, source: string): Diagnostic[] {
     const [service, { name, shift, prologue, isTyped, isUnchecked }] = this.ready(file, source);
     if (isUnchecked) return prologue.problems;
-    const ignored = [
-      ...ALLOWED,
-      ...(isTyped ? [] : ALLOWED_IN_JAVASCRIPT),
-      ...(prologue.hasUnknownNames ? UNKNOWN_NAME : []),
-    ];
-    const found = service
-      .getSemanticDiagnostics(name)
-      .flatMap(({ code, start = 0, length = 0, messageText }): Diagnostic[] => {
-        const message = this.toolchain.ts.flattenDiagnosticMessageText(messageText, ' ');
-        if (start < shift) {
-          const origin = UNKNOWN_MEMBER.includes(code) ? prologue.bindings.originOf(start) : undefined;
-          return origin
-            ? [{ from: origin.offset, to: origin.offset + origin.name.length, severity: 'error', message }]
-            : [];
-        }
-        const [from, to] = [start - shift, start - shift + length];
-        if (ignored.includes(code) || (code === UNKNOWN_MODULE && isPrefix(source.slice(from + 1, to - 1)))) return [];
-        return [{ from, to, severity: 'error', message }];
-      });
-    return [...prologue.problems, ...found];
+    const ignored = isTyped ? [...ALLOWED] : [...ALLOWED, ...ALLOWED_IN_JAVASCRIPT];
+    if (prologue.hasUnknownNames) ignored.push(...UNKNOWN_NAME);
+    const found = [...prologue.problems];
+    for (const { code, start = 0, length = 0, messageText } of service.getSemanticDiagnostics(name)) {
+      const message = this.toolchain.ts.flattenDiagnosticMessageText(messageText, ' ');
+      const report = (from: number, to: number): number => found.push({ from, to, severity: 'error', message });
+      if (start < shift) {
+        const origin = prologue.bindings.originOf(start);
+        if (origin && UNKNOWN_MEMBER.includes(code)) report(origin.offset, origin.offset + origin.name.length);
+        continue;
+      }
+      const [from, to] = [start - shift, start - shift + length];
+      const isAppPrefix = code === UNKNOWN_MODULE && isPrefix(source.slice(from + 1, to - 1));
+      if (!ignored.includes(code) && !isAppPrefix) report(from, to);
+    }
+    return found;
   }
 
   /** Undefined inside the header, and where TypeScript has nothing to offer. */
   complete(file: string, source: string, offset: number): Completions | undefined {
     const [service, script] = this.ready(file, source);
-    const found = script.isInHeader(offset)
-      ? undefined
-      : service.getCompletionsAtPosition(script.name, offset + script.shift, {});
+    if (script.isInHeader(offset)) return undefined;
+    const found = service.getCompletionsAtPosition(script.name, offset + script.shift, {});
     const entries = found?.entries.filter(({ kind }) => kind !== 'warning') ?? [];
     if (entries.length === 0) return undefined;
-    return {
-      ...wordAt(source, offset),
-      items: entries.map(({ name, kind }) => ({ label: name, kind: KINDS[kind] ?? 'variable' })),
-    };
+    const items = entries.map(({ name, kind }) => ({ label: name, kind: KINDS[kind] ?? 'variable' }));
+    return { ...wordAt(source, offset), items };
   }
 
   hover(file: string, source: string, offset: number): Hover | null {
     const [service, script] = this.ready(file, source);
-    const info = script.isInHeader(offset)
-      ? undefined
-      : service.getQuickInfoAtPosition(script.name, offset + script.shift);
+    if (script.isInHeader(offset)) return null;
+    const info = service.getQuickInfoAtPosition(script.name, offset + script.shift);
     if (!info) return null;
     const { displayPartsToString } = this.toolchain.ts;
     const from = info.textSpan.start - script.shift;
@@ -111,11 +104,8 @@ export class TypedProject {
     const { name, shift } = script;
     if (script.isInHeader(offset)) {
       const { from, to } = wordAt(source, offset);
-      return (this.index.declared.get(source.slice(from, to)) ?? []).map(({ file: home, line, column }) => ({
-        file: home,
-        line,
-        column,
-      }));
+      const declared = this.index.declared.get(source.slice(from, to)) ?? [];
+      return declared.map(({ file: home, line, column }) => ({ file: home, line, column }));
     }
     const direct = service.getDefinitionAtPosition(name, offset + shift) ?? [];
     const isFromHeader = direct.some(({ fileName, textSpan }) => fileName === name && textSpan.start < shift);
@@ -144,18 +134,15 @@ export class TypedProject {
 
   private ready(file: string, source: string): [TypeScript.LanguageService, VirtualScript] {
     const { ts } = this.toolchain;
-    const { typed, lenient } = this.services;
+    const { options } = this.services.lenient;
     const isModule = (specifier: string): boolean =>
-      isBuiltin(specifier) ||
-      ts.resolveModuleName(specifier, file, lenient.options, ts.sys).resolvedModule !== undefined;
-    const membersOf = (type: string): string[] => {
-      const service = isTypeScriptFile(file) ? typed : lenient;
-      if (!this.members.has(type)) this.members.set(type, service.membersOf(type, file, this.index.ambient));
-      return this.members.get(type)!;
-    };
+      isBuiltin(specifier) || ts.resolveModuleName(specifier, file, options, ts.sys).resolvedModule !== undefined;
+    const service = isTypeScriptFile(file) ? this.services.typed : this.services.lenient;
+    const membersOf = (type: string): string[] =>
+      getOrAdd(this.members, type, () => service.membersOf(type, file, this.index.ambient));
     if (this.latest?.file !== file || this.latest.source !== source)
       this.latest = new VirtualScript(ts, file, source, this.index, { isModule, membersOf });
-    return [(this.latest.isTyped ? typed : lenient).on(this.latest, this.index.ambient), this.latest];
+    return [service.on(this.latest, this.index.ambient), this.latest];
   }
 }
 

@@ -55,12 +55,8 @@ function importsOfApp(ts: Ts, tree: TypeScript.SourceFile, index: AppIndex, modu
   for (const statement of tree.statements.filter(ts.isImportDeclaration)) {
     const { importClause: clause, moduleSpecifier, end } = statement;
     if (!clause?.namedBindings || clause.name || !ts.isNamedImports(clause.namedBindings)) continue;
-    if (
-      !ts.isStringLiteral(moduleSpecifier) ||
-      !isPrefix(moduleSpecifier.text) ||
-      modules.isModule(moduleSpecifier.text)
-    )
-      continue;
+    const specifier = ts.isStringLiteral(moduleSpecifier) ? moduleSpecifier.text : '';
+    if (!isPrefix(specifier) || modules.isModule(specifier)) continue;
     const names = clause.namedBindings.elements.map(({ name, propertyName = name }) => ({
       imported: propertyName.text,
       local: name.text,
@@ -68,7 +64,7 @@ function importsOfApp(ts: Ts, tree: TypeScript.SourceFile, index: AppIndex, modu
     }));
     if (!names.some(({ imported }) => index.declared.has(imported))) continue;
     const from = statement.getStart(tree);
-    found.set({ from, to: end }, { kind: 'module', specifier: moduleSpecifier.text, names, offset: from });
+    found.set({ from, to: end }, { kind: 'module', specifier, names, offset: from });
   }
   return found;
 }
@@ -82,10 +78,8 @@ function ownNamesOf(ts: Ts, tree: TypeScript.SourceFile): Set<string> {
     if (ts.isVariableStatement(statement)) return statement.declarationList.declarations.map(({ name }) => name);
     if (!ts.isImportDeclaration(statement)) return [(statement as TypeScript.DeclarationStatement).name];
     const { name, namedBindings } = statement.importClause ?? {};
-    return [
-      name,
-      ...(namedBindings && ts.isNamedImports(namedBindings) ? namedBindings.elements.map((item) => item.name) : []),
-    ];
+    const named = namedBindings && ts.isNamedImports(namedBindings) ? namedBindings.elements : [];
+    return [name, ...named.map((item) => item.name)];
   });
   return new Set(names.flatMap((name) => (name && ts.isIdentifier(name) ? [name.text] : [])));
 }

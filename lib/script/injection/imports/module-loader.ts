@@ -1,6 +1,7 @@
 import { builtinModules, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { getOrAdd } from '../../../common/collections.js';
 import { messageOf } from '../../../common/errors.js';
 import { didYouMean } from '../../../common/suggest.js';
 import { hasMember, memberOf, toNamespace } from './members.js';
@@ -93,15 +94,13 @@ export class ModuleLoader {
 
   private load(specifier: string, fromFile: string | undefined): Promise<object | undefined> {
     const key = `${fromFile === undefined ? '' : dirname(fromFile)}\0${specifier}`;
-    let loading = this.loading.get(key);
-    if (!loading) {
-      loading = this.findAndLoad(specifier, fromFile === undefined ? [] : [resolve(fromFile)]);
-      this.loading.set(key, loading);
+    return getOrAdd(this.loading, key, () => {
+      const loading = this.findAndLoad(specifier, fromFile === undefined ? [] : [resolve(fromFile)]);
       // A miss is forgotten, so that a reload finds a package that was installed since.
       const forget = (): boolean => this.loading.delete(key);
       loading.then((namespace) => namespace ?? forget(), forget);
-    }
-    return loading;
+      return loading;
+    });
   }
 
   private async findAndLoad(specifier: string, scriptOrigins: string[]): Promise<object | undefined> {

@@ -51,13 +51,7 @@ function explainAmbiguity(annotation: string, wanted: string, choices: AppProvid
   return `"${wanted}" is ambiguous: it could be ${listing}. Choose one ${fixes.join(', or ')}.`;
 }
 
-function explainWrongModule(
-  providers: ProviderIndex,
-  module: string,
-  wanted: string,
-  candidates: AppProvider[],
-): string {
-  const modules = providers.moduleNames();
+function explainWrongModule(modules: string[], module: string, wanted: string, candidates: AppProvider[]): string {
   const cause = modules.includes(module)
     ? `${module} neither provides nor imports "${wanted}".`
     : `The app has no module "${module}".${didYouMean(module, modules)}`;
@@ -79,6 +73,6 @@ export async function bindChoice(
   if (provider) return bindProvider(name, provider, providers);
   if (optional) return constant(name, undefined);
   if (module !== undefined && candidates.length > 0)
-    throw new Error(explainWrongModule(providers, module, wanted, candidates));
+    throw new Error(explainWrongModule(providers.moduleNames(), module, wanted, candidates));
   throw new Error(isToken ? explainMissingName(providers, sought) : explainMissingType(providers, sought));
 }

@@ -58,15 +58,11 @@ export class WebService {
 
   /** Every other name is taken for an operation, since the real ones are not known yet. */
   clientFor(run: { signal: AbortSignal }): object {
-    return new Proxy(
-      {},
-      {
-        get: (target, key): unknown =>
-          typeof key === 'symbol' || key in target || PROBES.has(key)
-            ? Reflect.get(target, key)
-            : (input: unknown = {}, options: CallOptions = {}) => this.call(key, input, options, run.signal),
-      },
-    );
+    const get = (target: object, key: string | symbol): unknown => {
+      if (typeof key === 'symbol' || key in target || PROBES.has(key)) return Reflect.get(target, key);
+      return (input: unknown = {}, options: CallOptions = {}) => this.call(key, input, options, run.signal);
+    };
+    return new Proxy({}, { get });
   }
 
   private async call(name: string, input: unknown, options: CallOptions, stop: AbortSignal): Promise<unknown> {
