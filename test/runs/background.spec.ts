@@ -16,6 +16,12 @@ describe('ScriptService.start', () => {
     expect(run).toMatchObject({ status: 'queued', trigger: 'call', caller: null, params: { n: 1 } });
   });
 
+  it('refuses a run that needs approval when there is no store', async () => {
+    const { scripts } = await bootRuns({ pay: '/** @RequiresApproval */ 1' }, { store: undefined });
+    const starting = scripts.start('pay', {}, { caller: { name: 'ada', roles: [] } });
+    await expect(starting).rejects.toThrow('A request for approval waits in the store.');
+  });
+
   it('counts a CSV file as the rows that it becomes', async () => {
     const { scripts } = await bootRuns({ csv: '/** @Param Csv rows */' }, { limits: { paramsBytes: 100 } });
     const start = (count) => scripts.start('csv', { rows: `article,price\n${'a,1\n'.repeat(count)}` });
