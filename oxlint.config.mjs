@@ -49,12 +49,12 @@ export default {
         ),
       ),
     ),
-    // The browser's code shares only types, statuses, the wording of dry runs and the checks of single values with the server's.
+    // The browser's code shares only types and these few files, which need nothing of Node, with the server's.
     ...[1, 2].map((depth) =>
       restrict(`lib/http/console/ui/${repeated('*', depth)}`, {
         group: [
           `${repeated('..', depth)}/**`,
-          '!**/common/dry-run-words.js',
+          '!**/common/{attempt,dry-run-words}.js',
           '!**/store/run-status.js',
           '!**/params/{convert,formats,rounding}.js',
         ],

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt } from '../common/attempt.js';
-import type { ScriptInfo } from '../execution/script-info.js';
+import type { ScriptView } from '../http/routes/script-view.js';
+import type { Me } from '../http/routes/status.js';
 import type { Page, Run, RunSummary } from '../store/records.js';
 import { possibleBases } from './address.js';
 import { ApiError, explainRefusal, LostAnswer, mayHaveArrived, type ErrorBody } from './api-error.js';
@@ -13,8 +14,7 @@ const CHECK_FIRST = 'The request may have arrived: check before you repeat it.';
 // A shorter token could be an ordinary word of a message.
 const MIN_MASKED_LENGTH = 10;
 
-/** `source` comes with a single script, for those who may edit or approve. */
-export type RemoteScript = ScriptInfo & { revision: string; source?: string };
+export type RemoteScript = ScriptView;
 
 export type ControlAction = 'cancel' | 'pause' | 'resume';
 
@@ -56,7 +56,7 @@ export class ApiClient {
     return clients[0]!;
   }
 
-  me(): Promise<{ profile: string; permissions: string[]; approveSource: boolean; idempotencyKeys?: boolean }> {
+  me(): Promise<Me> {
     return this.json('GET', 'me', 'permissions');
   }
 

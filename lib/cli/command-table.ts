@@ -1,3 +1,4 @@
+import type { ControlAction } from './api-client.js';
 import type { Command, Option, Options } from './command.js';
 
 const flag = (help: string): Option => ({ type: 'boolean', help });
@@ -28,40 +29,40 @@ const RUN_OPTIONS: Options = {
   ...REMOTE_OPTIONS,
 };
 
+function control(action: ControlAction, summary: string): Command {
+  const load: Command['load'] = async () => (await import('./commands/control.js')).command(action);
+  return { summary, usage: '<run>', options: REMOTE_OPTIONS, load };
+}
+
 /** A command's code is loaded only when it is chosen. */
 export const COMMANDS: Record<string, Command> = {
   list: {
     summary: 'List the scripts, or the parameters of one',
     usage: '[script]',
-    arity: [0, 1],
     options: REMOTE_OPTIONS,
     load: () => import('./commands/list.js'),
   },
   run: {
     summary: 'Run a script and stream its log. Ctrl-C cancels the run',
     usage: '<script>',
-    arity: [1, 1],
     options: RUN_OPTIONS,
     load: () => import('./commands/run.js'),
   },
   eval: {
     summary: 'Run source text from a file, from -e or from standard input',
     usage: '[file]',
-    arity: [0, 1],
     options: { eval: { ...text('source', 'The text to run'), short: 'e' }, ...RUN_OPTIONS },
     load: () => import('./commands/eval.js'),
   },
   logs: {
     summary: "Show a run's log, and follow it until the run ends",
     usage: '<run>',
-    arity: [1, 1],
     options: { 'no-follow': flag('Show what is there now, and stop'), ...REMOTE_OPTIONS },
     load: () => import('./commands/logs.js'),
   },
   runs: {
     summary: 'List runs, newest first',
     usage: '[script]',
-    arity: [0, 1],
     options: {
       status: text('a,b', 'Only these statuses, such as failed,pending-approval'),
       trigger: text('kind', 'Only this trigger, such as http or schedule'),
@@ -74,31 +75,12 @@ export const COMMANDS: Record<string, Command> = {
     },
     load: () => import('./commands/runs.js'),
   },
-  cancel: {
-    summary: 'Cancel a run, or withdraw a request for approval',
-    usage: '<run>',
-    arity: [1, 1],
-    options: REMOTE_OPTIONS,
-    load: async () => (await import('./commands/control.js')).command('cancel'),
-  },
-  pause: {
-    summary: 'Pause a task at its next checkpoint',
-    usage: '<run>',
-    arity: [1, 1],
-    options: REMOTE_OPTIONS,
-    load: async () => (await import('./commands/control.js')).command('pause'),
-  },
-  resume: {
-    summary: 'Let a paused or failed task go on from its checkpoint',
-    usage: '<run>',
-    arity: [1, 1],
-    options: REMOTE_OPTIONS,
-    load: async () => (await import('./commands/control.js')).command('resume'),
-  },
+  cancel: control('cancel', 'Cancel a run, or withdraw a request for approval'),
+  pause: control('pause', 'Pause a task at its next checkpoint'),
+  resume: control('resume', 'Let a paused or failed task go on from its checkpoint'),
   push: {
     summary: "Save local scripts to the app's user library",
     usage: '<file or folder>...',
-    arity: [1, Infinity],
     options: {
       'dry-run': flag('Show what would be sent, and send nothing'),
       force: flag('Overwrite what has changed in the app'),
@@ -110,7 +92,6 @@ export const COMMANDS: Record<string, Command> = {
   pull: {
     summary: "Copy the app's user scripts, or the named scripts, to a folder",
     usage: '<folder> [script...]',
-    arity: [1, Infinity],
     options: {
       'dry-run': flag('Show what would be written, and write nothing'),
       force: flag('Overwrite local edits'),
@@ -121,7 +102,6 @@ export const COMMANDS: Record<string, Command> = {
   check: {
     summary: 'Check scripts and the descriptor, without running them',
     usage: '[folder or file...]',
-    arity: [0, Infinity],
     options: {
       descriptor: text('file', 'The deployment descriptor. Default: fluid-scripts.yaml, if it is there'),
       'user-library': text('folder', "The app's user library, whose scripts may override the others"),
@@ -136,7 +116,6 @@ export const COMMANDS: Record<string, Command> = {
   lsp: {
     summary: 'Start the language server, for an editor',
     usage: '--stdio',
-    arity: [0, 0],
     options: {
       stdio: flag('Speak the protocol on standard input and output'),
       clientProcessId: text('pid', 'Exit when this process does'),

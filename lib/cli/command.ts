@@ -13,9 +13,8 @@ export type Options = Record<string, Option>;
 
 export interface Command {
   summary: string;
-  /** The arguments, as the help shows them. */
+  /** The arguments, for the help and to count them: `<needed>`, `[optional]`, and `...` for any number more. */
   usage: string;
-  arity: readonly [min: number, max: number];
   options: Options;
   load(): Promise<{ execute(input: Input): Promise<ExitCode> }>;
 }

@@ -39,7 +39,8 @@ async function dispatch(name: string, args: string[]): Promise<ExitCode> {
   const input = readInput(name, command, args);
   if (input.flag('help')) return show(commandHelp(name, command));
   if (input.flag('version')) return show(version());
-  const [min, max] = command.arity;
+  const min = command.usage.match(/</g)?.length ?? 0;
+  const max = command.usage.includes('...') ? Infinity : (command.usage.match(/[<[]/g)?.length ?? 0);
   if (input.args.length < min || input.args.length > max) {
     throw new CliError(`Too ${input.args.length < min ? 'few' : 'many'} arguments. ${usageOf(name, command)}`);
   }

@@ -3,6 +3,7 @@ import { argument, type Exchange } from './arguments.js';
 import { readJsonBody } from './json-body.js';
 import { requestSchema, type RequestSchema } from './request-schema.js';
 
+const NO_BODY = requestSchema('body', {});
 const NO_QUERY = requestSchema('query', {});
 
 /** Gives the body, checked. */
@@ -18,6 +19,13 @@ export const QueryParams = (schema: RequestSchema): ParameterDecorator =>
 
 export const PathParam = (name: string, check = (value: string): string => value): ParameterDecorator =>
   argument(({ request }) => check(request.params![name]!));
+
+/** For a POST that takes nothing else: any key in its body or its query is refused. */
+export const OnlyPathParam = (name: string): ParameterDecorator =>
+  argument(async (exchange) => {
+    NO_BODY.read(await bodyOf(exchange));
+    return exchange.request.params![name];
+  }, NO_BODY);
 
 /** Gives a `HostReply`, through which the handler must then answer. */
 export const HttpReply = (): ParameterDecorator => argument(({ reply }) => reply);

@@ -5,21 +5,14 @@ import { messageOf } from '../../common/errors.js';
 import { normalizeText } from '../../common/problem.js';
 import { describeParam, type ParamInfo } from '../../execution/script-info.js';
 import type { Editor } from './editor.js';
-import { LiveApp, type CommandOutcome, type Draft } from './live-app.js';
+import { LiveApp, type CommandOutcome } from './live-app.js';
 import type { Workspace } from './workspace.js';
 
-interface Command {
-  title: string;
-  execute(app: LiveApp, draft: Draft, params: Record<string, unknown>): Promise<CommandOutcome>;
-}
-
-export const COMMANDS = new Map<string, Command>([
-  ['fluidScript.run', { title: 'Run', execute: (app, draft, params) => app.run(draft, { params, dryRun: false }) }],
-  [
-    'fluidScript.dryRun',
-    { title: 'Dry run', execute: (app, draft, params) => app.run(draft, { params, dryRun: true }) },
-  ],
-  ['fluidScript.push', { title: 'Push', execute: (app, draft) => app.push(draft) }],
+/** Each command's title. */
+export const COMMANDS = new Map([
+  ['fluidScript.run', 'Run'],
+  ['fluidScript.dryRun', 'Dry run'],
+  ['fluidScript.push', 'Push'],
 ]);
 
 /** The code lenses, and the commands behind them. */
@@ -27,7 +20,7 @@ export function offerCommands(connection: Connection, workspace: Workspace, edit
   connection.onCodeLens(({ textDocument: { uri } }) => {
     if (!workspace.script(uri)) return [];
     const range = Range.create(0, 0, 0, 0);
-    return [...COMMANDS].map(([command, { title }]) => ({ range, command: { title, command, arguments: [uri] } }));
+    return [...COMMANDS].map(([command, title]) => ({ range, command: { title, command, arguments: [uri] } }));
   });
 
   connection.onRequest('fluidScript/params', ({ uri }: { uri: string }): ParamInfo[] => {
@@ -46,8 +39,8 @@ export function offerCommands(connection: Connection, workspace: Workspace, edit
 
   async function execute(name: string, args: unknown[], cancellation: CancellationToken): Promise<CommandOutcome> {
     const [uri, options] = args as [unknown, { params?: Record<string, unknown> }?];
-    const command = COMMANDS.get(name);
-    if (!command) throw new Error(`There is no such command. The commands are: ${[...COMMANDS.keys()].join(', ')}.`);
+    if (!COMMANDS.has(name))
+      throw new Error(`There is no such command. The commands are: ${[...COMMANDS.keys()].join(', ')}.`);
     const script = workspace.script(String(uri));
     if (!script) {
       throw new Error(
@@ -58,7 +51,8 @@ export function offerCommands(connection: Connection, workspace: Workspace, edit
     if (text.trim() === '') throw new Error('The script is empty, so nothing was sent.');
     const draft = { name: scriptName(script.path, text), root: script.library, text };
     const app = await LiveApp.connect(workspace.settings, editor, cancellation);
+    if (name === 'fluidScript.push') return app.push(draft);
     // The copy turns Lua's empty table, which arrives as a list, into an object.
-    return command.execute(app, draft, { ...options?.params });
+    return app.run(draft, { params: { ...options?.params }, dryRun: name !== 'fluidScript.run' });
   }
 }

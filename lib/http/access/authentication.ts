@@ -1,5 +1,6 @@
 import { Inject, Injectable, Scope, UnauthorizedException, type OnModuleInit, type Type } from '@nestjs/common';
 import { ContextIdFactory, ModuleRef } from '@nestjs/core';
+import { attempt } from '../../common/attempt.js';
 import type { Authenticator } from '../../options/http-option.js';
 import { refuse } from '../../options/rules.js';
 import { messageOf } from '../../common/errors.js';
@@ -34,21 +35,13 @@ export class Authentication implements OnModuleInit {
   }
 
   private async fromClass(type: Type<Authenticator>): Promise<Identify> {
-    const scope = this.scopeOf(type);
+    // Undefined when no module provides the class.
+    const scope = attempt(() => this.moduleRef.introspect(type).scope);
     if (scope !== undefined && scope !== Scope.DEFAULT) return (request) => this.inRequestScope(type, request);
     const instance = scope === undefined ? await this.create(type) : this.moduleRef.get(type, { strict: false });
     if (typeof instance.authenticate !== 'function')
       refuse('http.authenticate', `is the class ${type.name}, which has no authenticate(request) method. Add one.`);
     return (request) => instance.authenticate(request);
-  }
-
-  /** Undefined when no module provides the class. */
-  private scopeOf(type: Type): Scope | undefined {
-    try {
-      return this.moduleRef.introspect(type).scope;
-    } catch {
-      return undefined;
-    }
   }
 
   private async create(type: Type<Authenticator>): Promise<Authenticator> {

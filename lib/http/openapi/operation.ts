@@ -52,35 +52,24 @@ export const ERROR_RESPONSES = Object.fromEntries(
 );
 
 export function operation(route: Operation): object {
-  const {
-    id,
-    tag,
-    summary,
-    description,
-    needs,
-    pathParams = [],
-    headers = {},
-    query,
-    body,
-    errors = [],
-    ...answers
-  } = route;
+  const { pathParams = [], headers = {}, query, body, errors = [] } = route;
   const parameters = [
     ...pathParams.map((name) => ({ name, in: 'path', required: true, schema: TEXT })),
     ...Object.entries(headers).map(([name, text]) => ({ name, in: 'header', description: text, schema: TEXT })),
     ...Object.entries(query?.properties ?? {}).map(([name, schema]) => ({ name, in: 'query', explode: false, schema })),
   ];
+  const answers = Object.entries(route).filter(([key]) => /^\d+$/.test(key));
   const statuses = [...errors, 401, 403, ...(body ? [400, 413] : []), ...(query ? [400] : [])] as typeof errors;
   const refusals = statuses.map((status) => [status, { $ref: `#/components/responses/${ERRORS[status][0]}` }]);
   const hasKeys = body && Object.keys(body.properties).length > 0;
   const schema = { ...body, additionalProperties: false };
   return {
-    operationId: id,
-    tags: [tag],
-    summary,
-    description: [description, `Needs ${needs}.`].filter(Boolean).join('\n\n'),
+    operationId: route.id,
+    tags: [route.tag],
+    summary: route.summary,
+    description: [route.description, `Needs ${route.needs}.`].filter(Boolean).join('\n\n'),
     ...(parameters.length > 0 && { parameters }),
     ...(hasKeys && { requestBody: { required: 'required' in body, content: { 'application/json': { schema } } } }),
-    responses: { ...answers, ...Object.fromEntries(refusals) },
+    responses: Object.fromEntries([...answers, ...refusals]),
   };
 }

@@ -52,13 +52,16 @@ function elementSchema(param: ParamInfo): Schema {
 
 function rowSchema({ columns }: ParamInfo): Schema {
   if (!columns) return { type: 'object' };
-  const cells = columns.map(({ name, type, optional }) => {
+  return fieldsSchema(columns, ({ name, type, optional }) => {
     const base = { name, array: false, optional, secret: false };
     const cell = elementSchema(isFormat(type) ? { ...base, type: 'string', format: type } : { ...base, type });
-    return { optional, entry: [name, optional ? orNull(cell) : cell] as const };
+    return optional ? orNull(cell) : cell;
   });
+}
+
+function fieldsSchema<T extends { name: string; optional: boolean }>(fields: T[], of: (field: T) => Schema): Schema {
   const schemasOf = (optional: boolean): Record<string, Schema> =>
-    Object.fromEntries(cells.filter((cell) => cell.optional === optional).map(({ entry }) => entry));
+    Object.fromEntries(fields.filter((field) => field.optional === optional).map((field) => [field.name, of(field)]));
   return objectOf(schemasOf(false), schemasOf(true));
 }
 
@@ -73,11 +76,7 @@ function paramSchema(param: ParamInfo): Schema {
 }
 
 function bodyOf({ params }: ScriptInfo): ObjectSchema {
-  const schemasOf = (optional: boolean): Record<string, Schema> =>
-    Object.fromEntries(
-      params.filter((param) => param.optional === optional).map((param) => [param.name, paramSchema(param)]),
-    );
-  const schema = objectOf(schemasOf(false), schemasOf(true));
+  const schema = fieldsSchema(params, paramSchema);
   const { params: _, ...others } = RUN_BODY.schema.properties;
   return 'required' in schema ? objectOf({ params: schema }, others) : objectOf({}, { params: schema, ...others });
 }

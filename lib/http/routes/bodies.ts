@@ -75,7 +75,6 @@ export const PREVIEW_BODY = requestSchema(
 );
 export const SWITCH_BODY = requestSchema('body', { enabled: { ...flag, schema: FLAG } }, ['enabled']);
 export const REASON_BODY = requestSchema('body', { reason });
-export const NO_BODY = requestSchema('body', {});
 
 /** The loader would refuse it too, but as source that does not load, which is 400 and not 413. */
 export function assertSourceFits(text: string, maxBytes: number): void {

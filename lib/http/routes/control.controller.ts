@@ -4,11 +4,11 @@ import type { Run } from '../../store/records.js';
 import { Approvals } from '../../runs/approval/approvals.js';
 import { TaskControl } from '../../runs/tasks/task-control.js';
 import { Needs, CurrentCaller, type HttpCaller } from '../access/http-caller.js';
-import { JsonBody, PathParam } from '../input.js';
+import { JsonBody, OnlyPathParam, PathParam } from '../input.js';
 import { RUN } from '../openapi/answers.js';
 import { Documented, type RouteDetails } from '../openapi/operation.js';
 import type { Parsed } from '../request-schema.js';
-import { NO_BODY, REASON_BODY } from './bodies.js';
+import { REASON_BODY } from './bodies.js';
 import { assertRunId, hasStarted, runView, Visibility } from './visibility.js';
 
 const CONTROL: RouteDetails = { 200: RUN, errors: [404, 409, 429, 503], needs: '`edit`, or having started the run' };
@@ -29,11 +29,7 @@ export class ControlController {
   @Post('api/runs/:id/cancel')
   @Needs()
   @Documented('cancelRun', 'Cancel a run', CONTROL)
-  async cancel(
-    @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _: object,
-    @CurrentCaller() caller: HttpCaller,
-  ): Promise<Run> {
+  async cancel(@OnlyPathParam('id') id: string, @CurrentCaller() caller: HttpCaller): Promise<Run> {
     const run = await this.controllable(id, caller);
     const isPending = run.status === 'pending-approval';
     const ended = await (isPending
@@ -45,11 +41,7 @@ export class ControlController {
   @Post('api/runs/:id/pause')
   @Needs()
   @Documented('pauseRun', 'Pause a run at its next checkpoint', CONTROL)
-  async pause(
-    @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _: object,
-    @CurrentCaller() caller: HttpCaller,
-  ): Promise<Run> {
+  async pause(@OnlyPathParam('id') id: string, @CurrentCaller() caller: HttpCaller): Promise<Run> {
     const run = await this.controllable(id, caller);
     return runView(await this.control.pause(run, caller.identity), caller);
   }
@@ -57,11 +49,7 @@ export class ControlController {
   @Post('api/runs/:id/resume')
   @Needs()
   @Documented('resumeRun', 'Resume a paused or failed task from its checkpoint', RESUME)
-  async resume(
-    @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _: object,
-    @CurrentCaller() caller: HttpCaller,
-  ): Promise<Run> {
+  async resume(@OnlyPathParam('id') id: string, @CurrentCaller() caller: HttpCaller): Promise<Run> {
     const run = await this.controllable(id, caller);
     const needed = run.action === 'eval' ? 'eval' : 'run';
     if (!caller.permissions.has('edit') && !caller.permissions.has(needed)) {
@@ -73,11 +61,7 @@ export class ControlController {
   @Post('api/runs/:id/approve')
   @Needs('approve')
   @Documented('approveRun', 'Approve a request', DECISION)
-  async approve(
-    @PathParam('id') id: string,
-    @JsonBody(NO_BODY) _: object,
-    @CurrentCaller() caller: HttpCaller,
-  ): Promise<Run> {
+  async approve(@OnlyPathParam('id') id: string, @CurrentCaller() caller: HttpCaller): Promise<Run> {
     assertRunId(id);
     return this.approvals.approve(id, caller.identity);
   }

@@ -1,3 +1,5 @@
+import { attempt } from '../../../../common/attempt.js';
+
 /** The console's address, with a closing slash, wherever a prefix or a proxy has put it. */
 export const BASE = location.pathname.replace(/^\/+/, '/').replace(/\/?$/, '/');
 
@@ -9,11 +11,7 @@ export function storageKey(name: string): string {
 }
 
 export function readStored(kind: Kind, name: string): string | null {
-  try {
-    return window[kind].getItem(storageKey(name));
-  } catch {
-    return null;
-  }
+  return attempt(() => window[kind].getItem(storageKey(name))) ?? null;
 }
 
 /** False when the browser refuses: its storage may be full or switched off. */

@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useState } from 'preact/hooks';
-import { isConnected } from './client.js';
+import { get, isConnected, type RequestOptions } from './client.js';
 
 export interface Loaded<T> {
   /** Stays while a reload is under way or has failed. */
@@ -12,6 +12,10 @@ interface State<T> {
   key: string;
   data?: T;
   error?: Error;
+}
+
+export function useGet<T>(route: string, refreshMs?: number, query?: RequestOptions['query']): Loaded<T> {
+  return useLoad((signal) => get<T>(route, { query, signal }), [route, query], refreshMs);
 }
 
 /** Loads again when `inputs` change, when the connection comes back, and every `refreshMs` while the tab is in view. */

@@ -1,9 +1,10 @@
 import { useRef } from 'preact/hooks';
-import { send } from './client.js';
+import { ApiError, send } from './client.js';
+import type { Run } from './types.js';
 
 export type Send = typeof send;
 
-export const NO_ANSWER =
+const NO_ANSWER =
   'The app did not answer. The run may have started. Try again here with nothing changed: it will not start twice.';
 
 /** Like `send`, with an `Idempotency-Key`. While the screen is open, a request keeps its key until it has succeeded. */
@@ -21,4 +22,14 @@ export function useSendOnce(): Send {
     keys.delete(request);
     return answer;
   };
+}
+
+/** Resolves as soon as the run is stored. */
+export function useStartRun(): (route: string, body: object) => Promise<Run> {
+  const sendOnce = useSendOnce();
+  return (route, body) =>
+    sendOnce<Run>('POST', route, { body: { ...body, wait: false } }).catch((error: unknown) => {
+      // The request may have arrived although its answer did not.
+      throw error instanceof ApiError && error.status === 0 ? new Error(NO_ANSWER) : error;
+    });
 }

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { get, path } from '../api/client.js';
+import { path } from '../api/client.js';
 import type { Run } from '../api/types.js';
-import { useLoad } from '../api/use-load.js';
+import { useGet } from '../api/use-load.js';
 import { CopyLink } from '../history/copy-link.js';
 import { REFRESH_MS } from '../history/paged-list.js';
 import { Card, Page } from '../kit/page.js';
@@ -21,7 +21,7 @@ import './approvals.css';
 
 export function RequestPage({ id }: { id: string }): VNode {
   const [isDecided, setDecided] = useState(false);
-  const loaded = useLoad((signal) => get<Run>(path`runs/${id}`, { signal }), [id], isDecided ? undefined : REFRESH_MS);
+  const loaded = useGet<Run>(path`runs/${id}`, isDecided ? undefined : REFRESH_MS);
   const { data } = loaded;
   useEffect(
     () =>

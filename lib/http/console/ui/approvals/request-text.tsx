@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { get, path } from '../api/client.js';
+import { path } from '../api/client.js';
 import type { Run, Script } from '../api/types.js';
-import { useLoad } from '../api/use-load.js';
+import { useGet } from '../api/use-load.js';
 import { CodeEditor, DiffView } from '../editor/lazy.js';
 import { Card } from '../kit/page.js';
 import { Await, Notice } from '../kit/states.js';
@@ -23,7 +23,7 @@ export function RequestText({ request }: { request: Run }): VNode | null {
 }
 
 function Comparison({ request: { script, revision }, source }: { request: Run; source: string }): VNode {
-  const current = useLoad((signal) => get<Script>(path`scripts/${script}`, { signal }), [script]);
+  const current = useGet<Script>(path`scripts/${script}`);
   // The request holds the texts of the script's helpers too, which a save does not change.
   const [own = ''] = source.split(`\n\n// Helper of revision ${revision}: `, 1);
   return (

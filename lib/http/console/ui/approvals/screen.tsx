@@ -3,12 +3,14 @@ import type { VNode } from 'preact';
 import type { RunSummary } from '../api/types.js';
 import { PagedList } from '../history/paged-list.js';
 import { Badge } from '../kit/badge.js';
-import { Page, Table } from '../kit/page.js';
+import { Page } from '../kit/page.js';
 import { Empty } from '../kit/states.js';
 import { Time } from '../kit/time.js';
 import { href, route } from '../shell/route.js';
 import { RequestPage } from './request-page.js';
 import { isOwn, requesterOf, titleOf } from './wording.js';
+
+const REQUESTS = { route: 'runs', label: 'Requests', columns: ['Request', 'Asked by', 'Reason', 'When'], row };
 
 export function Screen(): VNode {
   const { item } = route.value;
@@ -20,32 +22,28 @@ export function Screen(): VNode {
   );
   return (
     <Page title="Approvals" lead="Requests that wait for a second person.">
-      <PagedList list="runs" filters={{ status: 'pending-approval' }} table={Requests} empty={empty} />
+      <PagedList list={REQUESTS} filters={{ status: 'pending-approval' }} empty={empty} />
     </Page>
   );
 }
 
-function Requests({ items }: { items: RunSummary[] }): VNode {
+function row(request: RunSummary): VNode {
   return (
-    <Table label="Requests" columns={['Request', 'Asked by', 'Reason', 'When']}>
-      {items.map((request) => (
-        <tr key={request.id}>
-          <td>
-            <a class="history-name" href={href('approvals', request.id)}>
-              {titleOf(request)}
-            </a>
-          </td>
-          <td class="nowrap">
-            {requesterOf(request)} {isOwn(request) && <Badge>You</Badge>}
-          </td>
-          <td>
-            <p class="history-note">{request.reason ?? <span class="muted">None given</span>}</p>
-          </td>
-          <td>
-            <Time at={request.createdAt} />
-          </td>
-        </tr>
-      ))}
-    </Table>
+    <tr key={request.id}>
+      <td>
+        <a class="history-name" href={href('approvals', request.id)}>
+          {titleOf(request)}
+        </a>
+      </td>
+      <td class="nowrap">
+        {requesterOf(request)} {isOwn(request) && <Badge>You</Badge>}
+      </td>
+      <td>
+        <p class="history-note">{request.reason ?? <span class="muted">None given</span>}</p>
+      </td>
+      <td>
+        <Time at={request.createdAt} />
+      </td>
+    </tr>
   );
 }

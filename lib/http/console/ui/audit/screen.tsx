@@ -4,7 +4,6 @@ import { FilteredList } from '../history/filtered-list.js';
 import { PERIOD, type Filter } from '../history/filters.js';
 import { ScriptLink, UNNAMED_EVALUATION } from '../history/script-link.js';
 import { Badge } from '../kit/badge.js';
-import { Table } from '../kit/page.js';
 import { Time } from '../kit/time.js';
 import { href } from '../shell/route.js';
 
@@ -19,35 +18,27 @@ const FILTERS: Filter[] = [
   ...PERIOD,
 ];
 
+const COLUMNS = ['Time', 'Person', 'Action', 'Script', 'Details'];
+const ENTRIES = { route: 'audit', label: 'Audit entries', columns: COLUMNS, row };
+
 export function Screen(): VNode {
   return (
     <FilteredList
       title="Audit"
       lead="Who did what, and what was refused."
-      list="audit"
+      list={ENTRIES}
       noun="entries"
       filters={FILTERS}
-      table={AuditTable}
     />
   );
 }
 
-function AuditTable({ items }: { items: AuditEntry[] }): VNode {
-  return (
-    <Table label="Audit entries" columns={['Time', 'Person', 'Action', 'Script', 'Details']}>
-      {items.map((entry) => (
-        <AuditRow key={entry.id} entry={entry} />
-      ))}
-    </Table>
-  );
-}
-
-function AuditRow({ entry: { time, actor, action, outcome, script, runId, detail } }: { entry: AuditEntry }): VNode {
+function row({ id, time, actor, action, outcome, script, runId, detail }: AuditEntry): VNode {
   // What a refused request names need not exist.
   const isRefused = outcome === 'refused';
   const hasPage = !isRefused && action !== 'eval' && script !== UNNAMED_EVALUATION;
   return (
-    <tr>
+    <tr key={id}>
       <td>
         <Time at={time} />
       </td>

@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals';
-import { readStored, storageKey, writeStored } from '../api/storage.js';
+import { attempt } from '../../../../common/attempt.js';
+import { storageKey, writeStored } from '../api/storage.js';
 import { me } from '../shell/session.js';
 
 export interface Draft {
@@ -35,21 +36,18 @@ export function isSameSubject(a: string, b: string): boolean {
 }
 
 export function parseDraft(stored: string | null): Draft | undefined {
-  try {
-    const draft = JSON.parse(stored ?? '') as Draft;
-    const isWhole = [draft.id, draft.subject, draft.text, draft.base ?? ''].every((part) => typeof part === 'string');
-    return isWhole && Date.parse(draft.time) > 0 ? draft : undefined;
-  } catch {
-    return undefined;
-  }
+  const draft = attempt(() => JSON.parse(stored ?? '') as Draft);
+  if (!draft) return undefined;
+  const parts = [draft.id, draft.subject, draft.text, draft.base ?? '', draft.time];
+  return parts.every((part) => typeof part === 'string') && Date.parse(draft.time) > 0 ? draft : undefined;
 }
 
 /** The caller's drafts from every tab, open or closed, newest first. */
 export function backups(): Draft[] {
   void changes.value;
-  return storedNames()
-    .filter((name) => name.startsWith(ownPrefix()))
-    .flatMap((name) => parseDraft(readStored('localStorage', name)) ?? [])
+  return (attempt(() => Object.keys(localStorage)) ?? [])
+    .filter((key) => key.startsWith(storageKey(ownPrefix())))
+    .flatMap((key) => parseDraft(localStorage.getItem(key)) ?? [])
     .sort((a, b) => b.time.localeCompare(a.time));
 }
 
@@ -59,13 +57,4 @@ export function writeBackup(draft: Draft): boolean {
 
 export function removeBackup({ id }: Draft): void {
   writeStored('localStorage', id, null);
-}
-
-function storedNames(): string[] {
-  const prefix = storageKey('');
-  try {
-    return Object.keys(localStorage).flatMap((key) => (key.startsWith(prefix) ? [key.slice(prefix.length)] : []));
-  } catch {
-    return [];
-  }
 }

@@ -26,7 +26,7 @@ export function FileControl({ param, value, field, onChange }: Props<string[]>):
   }
 
   return (
-    <div class="form-file">
+    <div class="form-file row">
       <input ref={input} type="file" accept=".csv,.tsv,.txt,text/csv" {...field} onChange={read} />
       <CsvTemplate param={param} />
     </div>

@@ -1,25 +1,23 @@
 import { SearchX } from 'lucide-preact';
-import type { ComponentType, VNode } from 'preact';
+import type { VNode } from 'preact';
 import { Button } from '../kit/button.js';
 import { Card, Page } from '../kit/page.js';
 import { Empty } from '../kit/states.js';
 import { href, route } from '../shell/route.js';
 import { CopyLink } from './copy-link.js';
 import { Filters, type Filter } from './filters.js';
-import { PagedList } from './paged-list.js';
+import { PagedList, type List } from './paged-list.js';
 
 interface FilteredListProps<T> {
   title: string;
   lead: string;
-  /** The route of the API. */
-  list: string;
+  list: List<T>;
   noun: string;
   filters: Filter[];
-  table: ComponentType<{ items: T[] }>;
 }
 
 /** A page whose filters and place in the list are all in the address. */
-export function FilteredList<T>({ title, lead, list, noun, filters, table }: FilteredListProps<T>): VNode {
+export function FilteredList<T>({ title, lead, list, noun, filters }: FilteredListProps<T>): VNode {
   const { section, query } = route.value;
   const chosen = Object.fromEntries(filters.map(({ key }) => [key, query[key]]));
   const isFiltered = Object.values(chosen).some(Boolean);
@@ -45,7 +43,7 @@ export function FilteredList<T>({ title, lead, list, noun, filters, table }: Fil
       <Card>
         <Filters filters={filters} />
       </Card>
-      <PagedList list={list} filters={chosen} table={table} empty={empty} />
+      <PagedList list={list} filters={chosen} empty={empty} />
     </Page>
   );
 }

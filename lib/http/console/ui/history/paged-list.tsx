@@ -1,28 +1,33 @@
 import { ChevronRight, ChevronsLeft } from 'lucide-preact';
-import type { ComponentType, VNode } from 'preact';
-import { get } from '../api/client.js';
+import type { VNode } from 'preact';
 import type { Page } from '../api/types.js';
-import { useLoad } from '../api/use-load.js';
+import { useGet } from '../api/use-load.js';
 import { Button } from '../kit/button.js';
-import { Card } from '../kit/page.js';
+import { Table, Card } from '../kit/page.js';
 import { Await } from '../kit/states.js';
 import { focusTop, href, route } from '../shell/route.js';
 import './history.css';
 
 export const REFRESH_MS = 5000;
 
+/** A list of the API, and the table that shows it. */
+export interface List<T> {
+  route: string;
+  label: string;
+  columns: string[];
+  row(item: T): VNode;
+}
+
 interface PagedListProps<T> {
-  list: string;
+  list: List<T>;
   filters: Record<string, string | undefined>;
-  table: ComponentType<{ items: T[] }>;
   empty: VNode;
 }
 
 /** The page of a list that the address's `cursor` names. */
-export function PagedList<T>({ list, filters, table: Rows, empty }: PagedListProps<T>): VNode {
+export function PagedList<T>({ list, filters, empty }: PagedListProps<T>): VNode {
   const { section, query } = route.value;
-  const asked = { ...filters, cursor: query.cursor };
-  const page = useLoad((signal) => get<Page<T>>(list, { query: asked, signal }), [list, asked], REFRESH_MS);
+  const page = useGet<Page<T>>(list.route, REFRESH_MS, { ...filters, cursor: query.cursor });
   const linkTo = (cursor?: string): string => href(section, undefined, { ...query, cursor });
   const next = page.data?.next;
   return (
@@ -32,7 +37,9 @@ export function PagedList<T>({ list, filters, table: Rows, empty }: PagedListPro
           <Card flush>
             {items.length > 0 ? (
               <div class="history-rows">
-                <Rows items={items} />
+                <Table label={list.label} columns={list.columns}>
+                  {items.map(list.row)}
+                </Table>
               </div>
             ) : (
               empty

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import type { RunAction, RunSummary } from '../api/types.js';
 import { Badge, StatusBadge } from '../kit/badge.js';
-import { Table } from '../kit/page.js';
 import { formatDuration, Time } from '../kit/time.js';
 import { countOf } from '../run/run-progress.js';
 import { canResume } from '../../../../store/run-status.js';
@@ -22,39 +21,35 @@ export const TRIGGERS: Record<RunSummary['trigger'], string> = {
 
 const ACTIONS: Partial<Record<RunAction, string>> = { eval: 'Evaluation', save: 'Save', delete: 'Delete' };
 
-export function RunsTable({ items }: { items: RunSummary[] }): VNode {
+export const RUNS = { route: 'runs', label: 'Runs', columns: ['Run', 'Script', 'Status', 'Started', 'Took'], row };
+
+function row(run: RunSummary): VNode {
   return (
-    <Table label="Runs" columns={['Run', 'Script', 'Status', 'Started', 'Took']}>
-      {items.map((run) => (
-        <tr key={run.id}>
-          <td>
-            <a href={href('runs', run.id)}>
-              <Time at={run.createdAt} />
-            </a>
-          </td>
-          <td>
-            <div class="row">
-              {run.action === 'run' ? <ScriptLink name={run.script} /> : <span class="history-name">{run.script}</span>}
-              {run.action !== 'run' && run.script !== UNNAMED_EVALUATION && <Badge>{ACTIONS[run.action]}</Badge>}
-              {run.dryRun && <Badge tone="info">Dry run</Badge>}
-            </div>
-            {run.error && <p class="history-note muted small">{run.error.message}</p>}
-          </td>
-          <td>
-            <StatusBadge status={run.status} />
-            {canResume(run) && run.progress && <p class="muted small nowrap">{countOf(run.progress)} done</p>}
-          </td>
-          <td class="nowrap">
-            {run.trigger === 'http' && run.caller ? `By ${run.caller.name}` : TRIGGERS[run.trigger]}
-            {run.replica && <p class="muted small">on {run.replica}</p>}
-          </td>
-          <td class="nowrap muted">
-            {run.startedAt && run.finishedAt
-              ? formatDuration(Date.parse(run.finishedAt) - Date.parse(run.startedAt))
-              : '–'}
-          </td>
-        </tr>
-      ))}
-    </Table>
+    <tr key={run.id}>
+      <td>
+        <a href={href('runs', run.id)}>
+          <Time at={run.createdAt} />
+        </a>
+      </td>
+      <td>
+        <div class="row">
+          {run.action === 'run' ? <ScriptLink name={run.script} /> : <span class="history-name">{run.script}</span>}
+          {run.action !== 'run' && run.script !== UNNAMED_EVALUATION && <Badge>{ACTIONS[run.action]}</Badge>}
+          {run.dryRun && <Badge tone="info">Dry run</Badge>}
+        </div>
+        {run.error && <p class="history-note muted small">{run.error.message}</p>}
+      </td>
+      <td>
+        <StatusBadge status={run.status} />
+        {canResume(run) && run.progress && <p class="muted small nowrap">{countOf(run.progress)} done</p>}
+      </td>
+      <td class="nowrap">
+        {run.trigger === 'http' && run.caller ? `By ${run.caller.name}` : TRIGGERS[run.trigger]}
+        {run.replica && <p class="muted small">on {run.replica}</p>}
+      </td>
+      <td class="nowrap muted">
+        {run.startedAt && run.finishedAt ? formatDuration(Date.parse(run.finishedAt) - Date.parse(run.startedAt)) : '–'}
+      </td>
+    </tr>
   );
 }

@@ -4,7 +4,7 @@ import { RunPage } from '../run/run-page.js';
 import { route } from '../shell/route.js';
 import { FilteredList } from './filtered-list.js';
 import { PERIOD, type Filter } from './filters.js';
-import { RunsTable, TRIGGERS } from './runs-table.js';
+import { RUNS, TRIGGERS } from './runs-table.js';
 import { FAILURES } from '../run/statuses.js';
 
 const FILTERS: Filter[] = [
@@ -26,14 +26,5 @@ const FILTERS: Filter[] = [
 export function Screen(): VNode {
   const { item } = route.value;
   if (item !== undefined) return <RunPage key={item} id={item} />;
-  return (
-    <FilteredList
-      title="History"
-      lead="What has run, newest first."
-      list="runs"
-      noun="runs"
-      filters={FILTERS}
-      table={RunsTable}
-    />
-  );
+  return <FilteredList title="History" lead="What has run, newest first." list={RUNS} noun="runs" filters={FILTERS} />;
 }

@@ -18,7 +18,7 @@ interface FieldProps {
 export function Field({ label, hint, error, children }: FieldProps): VNode {
   const id = useId();
   return (
-    <div class="field">
+    <div class="field stack">
       <label for={id}>{label}</label>
       {children({ id, 'aria-invalid': error !== undefined, 'aria-describedby': `${id}-notes` })}
       <div id={`${id}-notes`} class="field-notes">

@@ -51,7 +51,7 @@ export function Card({ title, actions, flush, children }: CardProps): VNode {
   return (
     <section class="card">
       {title && (
-        <div class="card-head">
+        <div class="card-head row">
           <h2>{title}</h2>
           {actions && <div class="row">{actions}</div>}
         </div>

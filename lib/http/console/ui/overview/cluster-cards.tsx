@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import type { ClusterStatus } from '../../../../runs/cluster/cluster.js';
-import { get } from '../api/client.js';
-import { useLoad } from '../api/use-load.js';
+import { useGet } from '../api/use-load.js';
 import { REFRESH_MS } from '../history/paged-list.js';
 import { Badge } from '../kit/badge.js';
 import { Time } from '../kit/time.js';
@@ -10,7 +9,7 @@ import { Item, ListCard } from './list-card.js';
 
 /** Nothing for an app that is not in a cluster. */
 export function ClusterCards(): VNode | null {
-  const { data } = useLoad((signal) => get<ClusterStatus>('cluster', { signal }), [], REFRESH_MS);
+  const { data } = useGet<ClusterStatus>('cluster', REFRESH_MS);
   if (!data?.replicas.length) return null;
   return (
     <>

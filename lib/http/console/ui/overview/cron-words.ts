@@ -1,4 +1,5 @@
 import cronstrue from 'cronstrue';
+import { attempt } from '../../../../common/attempt.js';
 
 /** Those that cronstrue does not know, or puts without their "every day". */
 const ALIASES: Record<string, string> = {
@@ -23,10 +24,6 @@ export function cronWords(written: string): string | undefined {
   // cronstrue ends a step through the week on Saturday, and says "and" where either day field may match.
   if (weekday.includes('/') || (day !== '*' && weekday !== '*')) return undefined;
   const shortNames = fields.join(' ').replace(/(?<![@a-z])([a-z]{3})[a-z]+/g, '$1');
-  try {
-    const words = cronstrue.toString(shortNames, { use24HourTimeFormat: true });
-    return TIMES_ALONE.test(words) ? `${words}, every day` : words;
-  } catch {
-    return undefined;
-  }
+  const words = attempt(() => cronstrue.toString(shortNames, { use24HourTimeFormat: true }));
+  return words && TIMES_ALONE.test(words) ? `${words}, every day` : words;
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { get } from '../api/client.js';
 import type { Page as ListPage, RunSummary } from '../api/types.js';
-import { useLoad, type Loaded } from '../api/use-load.js';
+import { useGet, useLoad, type Loaded } from '../api/use-load.js';
 import { REFRESH_MS } from '../history/paged-list.js';
 import { FAILURES } from '../run/statuses.js';
 import { Page } from '../kit/page.js';
@@ -20,7 +20,7 @@ import './overview.css';
 const DAY_MS = 86_400_000;
 
 export function Screen(): VNode {
-  const status = useLoad((signal) => get<Status>('status', { signal }), [], REFRESH_MS);
+  const status = useGet<Status>('status', REFRESH_MS);
   const failures = useRuns(() => ({
     status: FAILURES,
     dryRun: 'false',

@@ -1,1 +1,3 @@
+// As filters of the list of runs.
 export const FAILURES = 'failed,timed-out,interrupted';
+export const UNFINISHED = 'pending-approval,queued,running,paused';

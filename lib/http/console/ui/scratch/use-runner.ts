@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, path, post } from '../api/client.js';
 import type { ParamInfo, ParamIssue, Run, Script } from '../api/types.js';
-import { NO_ANSWER, useSendOnce } from '../api/use-send-once.js';
+import { useStartRun } from '../api/use-send-once.js';
 import { readForm } from '../form/param-form.js';
 import type { FormValues } from '../form/values.js';
 import { setQuery } from '../shell/route.js';
@@ -32,7 +32,7 @@ export function useRunner({ text, saved }: Runnable): Runner {
   const [values, setValues] = useState<FormValues>({});
   const [issues, setIssues] = useState<ParamIssue[]>([]);
   const [started, setStarted] = useState<Runner['started']>();
-  const sendOnce = useSendOnce();
+  const startRun = useStartRun();
   const hasLeft = useRef(false);
   useEffect(() => () => void (hasLeft.current = true), []);
 
@@ -60,15 +60,14 @@ export function useRunner({ text, saved }: Runnable): Runner {
       return form.issues.length === 0 ? form.params : undefined;
     },
     async start(request) {
-      const body = { ...request, wait: false, traceSql: can('edit', 'eval'), source: saved ? undefined : text };
+      const body = { ...request, traceSql: can('edit', 'eval'), source: saved ? undefined : text };
       try {
-        const run = await sendOnce<Run>('POST', saved ? path`scripts/${saved.name}/runs` : 'eval', { body });
+        const run = await startRun(saved ? path`scripts/${saved.name}/runs` : 'eval', body);
         setStarted({ run, text });
         if (!hasLeft.current) setQuery({ run: run.id });
       } catch (error) {
-        if (!(error instanceof ApiError)) throw error;
-        setIssues(error.details.issues ?? []);
-        throw error.status === 0 ? new Error(NO_ANSWER) : error;
+        if (error instanceof ApiError) setIssues(error.details.issues ?? []);
+        throw error;
       }
     },
   };

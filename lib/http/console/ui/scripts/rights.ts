@@ -1,5 +1,5 @@
 import type { Script } from '../api/types.js';
-import { can, canInFullMode, me } from '../shell/session.js';
+import { can, me } from '../shell/session.js';
 import { cannotRunReason } from '../tasks/traits.js';
 
 /** Why the caller can change no script at all. */
@@ -11,7 +11,8 @@ export function readOnlyReason(): string | undefined {
 /** Why the caller cannot run the saved script or, without one, evaluate the editor's text. */
 export function runDisabledReason(saved: Script | undefined): string | undefined {
   if (!saved) {
-    return canInFullMode('eval') ? undefined : 'Save this text to run it: trying it needs the permission "eval".';
+    const mayTry = me().mode === 'full' && can('eval');
+    return mayTry ? undefined : 'Save this text to run it: trying it needs the permission "eval".';
   }
   if (!can('run')) return 'Running it needs the permission "run".';
   const { access } = saved.security;

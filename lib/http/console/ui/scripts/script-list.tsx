@@ -1,6 +1,7 @@
 import { FileCode, Plus, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { matchesSearch, ScriptSearch } from './search.js';
 import type { Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { isSameSubject, SCRATCH } from '../drafts/backups.js';
@@ -8,7 +9,6 @@ import { allDrafts } from '../drafts/drafts.js';
 import { Badge } from '../kit/badge.js';
 import { Button } from '../kit/button.js';
 import { Card, Page, Table } from '../kit/page.js';
-import { SearchBox } from '../kit/search-box.js';
 import { Await, Empty, Notice } from '../kit/states.js';
 import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { go, href, route, setQuery } from '../shell/route.js';
@@ -56,22 +56,15 @@ function entriesOf(scripts: Script[]): ListedScript[] {
 }
 
 function Entries({ entries }: { entries: ListedScript[] }): VNode {
-  const { q = '', library = '' } = route.value.query;
+  const { library = '' } = route.value.query;
   if (entries.length === 0) return <Empty title="There are no scripts yet" icon={FileCode} />;
-  const words = q.toLowerCase().split(/\s+/);
-  const found = entries.filter(({ name, script }) => {
-    const text = [name, script?.description, script?.tags].join('\n').toLowerCase();
-    return words.every((word) => text.includes(word)) && ['', script?.library ?? 'user'].includes(library);
-  });
+  const found = entries.filter(
+    ({ name, script }) => matchesSearch(script ?? { name }) && ['', script?.library ?? 'user'].includes(library),
+  );
   return (
     <>
       <div class="scripts-filters" role="search">
-        <SearchBox
-          label="Search scripts"
-          placeholder="Search by name, description or tag"
-          value={q}
-          onChange={(text) => setQuery({ q: text })}
-        />
+        <ScriptSearch label="Search scripts" />
         <select
           aria-label="Library"
           value={library}

@@ -10,12 +10,12 @@ import { Empty, ErrorNotice, Loading } from '../kit/states.js';
 import { Brand } from './brand.js';
 import { focusTop, href, route } from './route.js';
 import { SECTIONS, type Section } from './sections.js';
-import { me, signOut } from './session.js';
+import { can, me, signOut } from './session.js';
 import { isDark, toggleTheme } from './theme.js';
 
 export function Frame(): VNode {
   const { section: id, item } = route.value;
-  const allowed = SECTIONS.filter((section) => section.isAllowed());
+  const allowed = SECTIONS.filter(({ needs, isFullOnly }) => can(...needs) && (!isFullOnly || me().mode === 'full'));
   const section = id === '' ? allowed[0] : SECTIONS.find((candidate) => candidate.id === id);
   const isOpen = section && (allowed.includes(section) || (item !== undefined && section.isItemOpen));
   const { name, profile } = me();

@@ -1,4 +1,5 @@
 import { signal } from '@preact/signals';
+import { attempt } from '../../../../common/attempt.js';
 import { queryText, type RequestOptions } from '../api/client.js';
 
 /** `#/runs/7?tab=sql` has the section `runs`, the item `7` and one query value. */
@@ -34,13 +35,6 @@ export function setQuery(values: RequestOptions['query']): void {
 
 function readRoute(): Route {
   const [, section = '', item, query] = /^#\/([^/?]*)(?:\/([^?]+))?\/?(?:\?(.*))?$/.exec(location.hash) ?? [];
-  return { section, item: item && decode(item), query: Object.fromEntries(new URLSearchParams(query)) };
-}
-
-function decode(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
+  const decoded = item && (attempt(() => decodeURIComponent(item)) ?? item);
+  return { section, item: decoded, query: Object.fromEntries(new URLSearchParams(query)) };
 }

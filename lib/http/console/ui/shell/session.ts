@@ -19,11 +19,6 @@ export function can(...anyOf: Permission[]): boolean {
   return anyOf.some((permission) => me().permissions.includes(permission));
 }
 
-/** Saving and evaluating need the routes of full mode too. */
-export function canInFullMode(permission: Permission): boolean {
-  return me().mode === 'full' && can(permission);
-}
-
 export function startSession(): void {
   takeLinkedToken();
   addEventListener('hashchange', () => takeLinkedToken() && void identify());

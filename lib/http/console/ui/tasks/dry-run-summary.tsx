@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
+import { isFinal } from '../../../../store/run-status.js';
 import { rowsInWords } from '../../../../common/dry-run-words.js';
 import type { Change, Run } from '../api/types.js';
 import { counted } from '../kit/counted.js';
 import { Notice } from '../kit/states.js';
 import { Time } from '../kit/time.js';
 import { groupChanges } from '../run/changes.js';
-import { isOpen } from './run-lists.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };
 const MAX_SHOWN = 6;
@@ -22,7 +22,7 @@ function describe(changes: Change[]): string {
 
 export function DryRunSummary({ run }: { run: Run | undefined }): VNode {
   if (!run) return <Notice tone="warning">No dry run was made with these values.</Notice>;
-  if (isOpen(run)) {
+  if (!isFinal(run.status)) {
     const state = run.status === 'pending-approval' ? 'is waiting for approval' : 'has not finished yet';
     return <Notice tone="info">The dry run with these values {state}.</Notice>;
   }

@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { UNFINISHED } from '../run/statuses.js';
 import { get } from '../api/client.js';
 import type { Page, RunSummary } from '../api/types.js';
 import { useLoad, type Loaded } from '../api/use-load.js';
@@ -10,11 +11,6 @@ import { href, route } from '../shell/route.js';
 import { me } from '../shell/session.js';
 
 const REFRESH_MS = 5000;
-const OPEN = 'pending-approval,queued,running,paused';
-
-export function isOpen({ status }: RunSummary): boolean {
-  return OPEN.split(',').includes(status);
-}
 
 /** An evaluation can give itself any script's name, so only true runs count. */
 export function useRuns(query: Record<string, string | number>): Loaded<RunSummary[]> {
@@ -25,7 +21,7 @@ export function useRuns(query: Record<string, string | number>): Loaded<RunSumma
 
 /** The way back to a run after its tab was closed. */
 export function OpenRuns(): VNode | null {
-  const { data: runs } = useRuns({ status: OPEN, caller: me().name });
+  const { data: runs } = useRuns({ status: UNFINISHED, caller: me().name });
   if (!runs?.length) return null;
   const title = 'Your unfinished runs';
   return (

@@ -4,7 +4,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, path } from '../api/client.js';
 import type { ParamIssue, Run, Script } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
-import { NO_ANSWER, useSendOnce } from '../api/use-send-once.js';
+import { useStartRun } from '../api/use-send-once.js';
 import { ParamFields, readForm } from '../form/param-form.js';
 import type { FormValues } from '../form/values.js';
 import { Button } from '../kit/button.js';
@@ -39,7 +39,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
   const [refusals, setRefusals] = useState(0);
   const [confirming, setConfirming] = useState<{ isDry: boolean }>();
   const [reason, setReason] = useState('');
-  const sendOnce = useSendOnce();
+  const startRun = useStartRun();
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
     const first = form.current!.querySelector<HTMLElement>('[aria-invalid="true"]');
@@ -63,14 +63,9 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
   }
 
   const starting = useAction(async (isDry: boolean) => {
-    const body = {
-      params: read.params,
-      dryRun: isDry,
-      wait: false,
-      reason: (confirming && reason.trim()) || undefined,
-    };
+    const body = { params: read.params, dryRun: isDry, reason: (confirming && reason.trim()) || undefined };
     try {
-      const run = await sendOnce<Run>('POST', path`scripts/${script.name}/runs`, { body });
+      const run = await startRun(path`scripts/${script.name}/runs`, body);
       dryRun.note(run, read.params);
       if (!isDry) setReason('');
       onStarted(run);
@@ -78,7 +73,7 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
       const found = (error instanceof ApiError && error.details.issues) || [];
       refuse(found);
       const hasField = ({ param }: ParamIssue): boolean => script.params.some(({ name }) => name === param);
-      if (found.length === 0 || !found.every(hasField)) throw explained(error as Error);
+      if (found.length === 0 || !found.every(hasField)) throw error;
     } finally {
       setConfirming(undefined);
       reloadScript();
@@ -145,10 +140,4 @@ function OpenForm({ script, dryRun, onStarted, reloadScript }: TaskFormProps): V
       )}
     </Card>
   );
-}
-
-/** The request may have arrived although its answer did not. */
-function explained(error: Error): Error {
-  if (!(error instanceof ApiError && error.status === 0)) return error;
-  return new Error(NO_ANSWER);
 }

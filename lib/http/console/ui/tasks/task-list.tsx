@@ -1,11 +1,11 @@
 import { ChevronRight, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { matchesSearch, ScriptSearch } from '../scripts/search.js';
 import type { Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { isObject } from '../form/values.js';
 import { Button } from '../kit/button.js';
 import { Card, Page } from '../kit/page.js';
-import { SearchBox } from '../kit/search-box.js';
 import { Await, Empty } from '../kit/states.js';
 import { listScripts } from '../scripts/requests.js';
 import { href, route, setQuery } from '../shell/route.js';
@@ -36,27 +36,16 @@ function isTask(script: Script): boolean {
   return !runsByItself(script) && !(script.params.length > 0 && script.params.every(isObject));
 }
 
-function matches({ name, description = '', tags }: Script, search: string): boolean {
-  const text = [name, description, ...tags].join('\n').toLowerCase();
-  const words = search.toLowerCase().split(/\s+/);
-  return words.every((word) => text.includes(word));
-}
-
 function Catalogue({ scripts }: { scripts: Script[] }): VNode {
-  const { q = '', tag } = route.value.query;
+  const { tag } = route.value.query;
   const tags = [...new Set(scripts.flatMap((script) => script.tags))].sort((a, b) => a.localeCompare(b));
   const found = scripts
-    .filter((script) => matches(script, q) && (!tag || script.tags.includes(tag)))
+    .filter((script) => matchesSearch(script) && (!tag || script.tags.includes(tag)))
     .sort((a, b) => a.name.localeCompare(b.name));
   return (
     <>
-      <div class="tasks-filters" role="search">
-        <SearchBox
-          label="Search tasks"
-          placeholder="Search by name, description or tag"
-          value={q}
-          onChange={(text) => setQuery({ q: text })}
-        />
+      <div class="tasks-filters row" role="search">
+        <ScriptSearch label="Search tasks" />
         <div class="row" role="group" aria-label="Tags">
           {tags.map((name) => (
             <button

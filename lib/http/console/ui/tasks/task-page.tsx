@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { get, path } from '../api/client.js';
+import { isFinal } from '../../../../store/run-status.js';
+import { path } from '../api/client.js';
 import type { Script } from '../api/types.js';
-import { useLoad } from '../api/use-load.js';
+import { useGet } from '../api/use-load.js';
 import { Page } from '../kit/page.js';
 import { Await, Notice } from '../kit/states.js';
 import { RunPanel } from '../run/run-panel.js';
 import { href, route, setQuery } from '../shell/route.js';
-import { isOpen, RecentRuns, useRuns } from './run-lists.js';
+import { RecentRuns, useRuns } from './run-lists.js';
 import { TaskForm } from './task-form.js';
 import { Traits } from './traits.js';
 import { useDryRun } from './use-dry-run.js';
@@ -16,7 +17,7 @@ const REFRESH_MS = 15_000;
 const RECENT_RUNS = 5;
 
 export function TaskPage({ name }: { name: string }): VNode {
-  const loaded = useLoad((signal) => get<Script>(path`scripts/${name}`, { signal }), [name], REFRESH_MS);
+  const loaded = useGet<Script>(path`scripts/${name}`, REFRESH_MS);
   const script = loaded.data;
   return (
     <Page
@@ -34,7 +35,7 @@ function Task({ script, reloadScript }: { script: Script; reloadScript(): void }
   const shownId = route.value.query.run;
   const runs = useRuns({ script: script.name, limit: RECENT_RUNS });
   const dryRun = useDryRun(script);
-  const unfinished = runs.data?.find((run) => isOpen(run) && run.id !== shownId);
+  const unfinished = runs.data?.find((run) => !isFinal(run.status) && run.id !== shownId);
   const panel = useRef<HTMLDivElement>(null);
   useEffect(() => panel.current?.scrollIntoView({ block: 'nearest' }), [shownId]);
 

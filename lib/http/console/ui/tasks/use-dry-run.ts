@@ -1,9 +1,9 @@
 import { useState } from 'preact/hooks';
+import { isFinal } from '../../../../store/run-status.js';
 import { get, path } from '../api/client.js';
 import { readStored, writeStored } from '../api/storage.js';
 import type { Run, Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
-import { isOpen } from './run-lists.js';
 import { parseStored, storedName } from './use-typed-values.js';
 
 const REFRESH_MS = 3000;
@@ -31,7 +31,7 @@ export function useDryRun(script: Script): DryRun {
   const [endedId, setEndedId] = useState<string>();
   const load = async (signal: AbortSignal): Promise<Run | undefined> => {
     const run = last.id === undefined ? undefined : await get<Run>(path`runs/${last.id}`, { signal });
-    if (run && !isOpen(run)) setEndedId(run.id);
+    if (run && isFinal(run.status)) setEndedId(run.id);
     return run;
   };
   const { data, reload } = useLoad(load, [last.id], last.id && last.id !== endedId ? REFRESH_MS : undefined);

@@ -1,4 +1,5 @@
 import { useState } from 'preact/hooks';
+import { attempt } from '../../../../common/attempt.js';
 import { readStored, writeStored } from '../api/storage.js';
 import type { Script } from '../api/types.js';
 import type { FormValues } from '../form/values.js';
@@ -11,11 +12,7 @@ export function storedName(what: string, script: Script): string {
 
 /** Empty when nothing is stored, or nothing readable. */
 export function parseStored<T extends object>(text: string | null): Partial<T> {
-  try {
-    return { ...JSON.parse(text ?? '{}') };
-  } catch {
-    return {};
-  }
+  return { ...attempt(() => JSON.parse(text ?? '{}')) };
 }
 
 /** Only the fields that were touched. All but the secret ones outlast the tab. */
