@@ -55,6 +55,7 @@ export default {
         group: [
           `${repeated('..', depth)}/**`,
           '!**/common/{attempt,dry-run-words}.js',
+          '!**/common/results/shapes.js',
           '!**/store/run-status.js',
           '!**/params/{convert,formats,rounding}.js',
         ],

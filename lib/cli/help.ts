@@ -1,17 +1,17 @@
 import { DRY_RUN_LIMITS } from '../common/dry-run-words.js';
 import { COMMANDS, GENERAL_OPTIONS, REMOTE_OPTIONS } from './command-table.js';
 import type { Command, Options } from './command.js';
-import { EXIT } from './exit.js';
+import { EXIT, type ExitCode } from './exit.js';
 
-const EXIT_MEANINGS: Record<keyof typeof EXIT, string> = {
-  ok: 'Done',
-  failed: 'The run failed, timed out, or was cancelled, interrupted or rejected',
-  badInput: 'Bad arguments, parameters or source, or no such script or run',
-  unfinished: 'Waiting for approval, or still running',
-  denied: 'Not signed in, or not allowed',
-  conflict: 'An edit would be overwritten, the script is disabled, or the run is over',
-  unavailable: 'The app cannot be reached or is busy. A run may still be going',
-  interrupted: 'Stopped by Ctrl-C',
+const EXIT_MEANINGS: Record<ExitCode, string> = {
+  [EXIT.ok]: 'Done',
+  [EXIT.failed]: 'The run failed, timed out, or was cancelled, interrupted or rejected',
+  [EXIT.badInput]: 'Bad arguments, parameters or source, or no such script or run',
+  [EXIT.unfinished]: 'Waiting for approval, or still running',
+  [EXIT.denied]: 'Not signed in, or not allowed',
+  [EXIT.conflict]: 'An edit would be overwritten, the script is disabled, or the run is over',
+  [EXIT.unavailable]: 'The app cannot be reached or is busy. A run may still be going',
+  [EXIT.interrupted]: 'Stopped by Ctrl-C',
 };
 
 function section(title: string, rows: [string, string][]): string {
@@ -29,15 +29,11 @@ function optionsSection(options: Options): string {
 
 export function generalHelp(): string {
   const commands = Object.entries(COMMANDS).map(([name, { summary }]): [string, string] => [name, summary]);
-  const codes = Object.entries(EXIT).map(([name, code]): [string, string] => [
-    String(code),
-    EXIT_MEANINGS[name as keyof typeof EXIT],
-  ]);
   return [
     'Usage: fluid-script <command> [options]',
     section('Commands', commands),
     optionsSection(REMOTE_OPTIONS),
-    section('Exit codes', codes),
+    section('Exit codes', Object.entries(EXIT_MEANINGS)),
     'See "fluid-script <command> --help" for the options of a command.',
   ].join('\n\n');
 }

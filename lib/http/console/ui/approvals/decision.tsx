@@ -1,14 +1,11 @@
 import { Check, X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { path, post } from '../api/client.js';
-import { MAX_REASON_LENGTH } from '../api/limits.js';
 import type { Run } from '../api/types.js';
-import { useAction } from '../api/use-action.js';
 import { Button } from '../kit/button.js';
-import { Dialog } from '../kit/dialog.js';
-import { TextField } from '../kit/field.js';
-import { ErrorNotice, Notice } from '../kit/states.js';
+import { Notice } from '../kit/states.js';
 import { me } from '../shell/session.js';
 import { isEdit, isOwn, requesterOf, titleOf } from './wording.js';
 
@@ -46,43 +43,29 @@ export function Decision({ request, onChange }: DecisionProps): VNode {
 }
 
 function Confirmation({ verb, request, onChange, onClose }: DecisionProps & { verb: Verb; onClose(): void }): VNode {
-  const [reason, setReason] = useState('');
-  const decide = useAction(async () => {
-    await post(path`runs/${request.id}/${verb}`, { reason: reason.trim() || undefined }).finally(() => {
+  async function decide(reason: string | undefined): Promise<void> {
+    await post(path`runs/${request.id}/${verb}`, { reason }).finally(() => {
       onChange();
       // The outcome is shown at the top.
       scrollTo(0, 0);
     });
-    onClose();
     document.querySelector('main')?.focus({ preventScroll: true });
-  });
+  }
   return (
-    <Dialog
+    <ReasonDialog
       title={`${VERBS[verb]} this request?`}
+      verb={VERBS[verb]}
+      tone={verb === 'approve' ? 'primary' : 'danger'}
       closeText="Back"
-      submit={{
-        text: VERBS[verb],
-        tone: verb === 'approve' ? 'primary' : 'danger',
-        busy: decide.isBusy,
-        onSubmit: decide.start,
-      }}
+      reasonHint={verb === 'reject' ? 'Optional. The person who asked can read it.' : undefined}
+      onConfirm={decide}
       onClose={onClose}
     >
       <p class="history-text">
         <strong>{titleOf(request)}</strong>, asked by {requesterOf(request)}.{' '}
         {verb === 'approve' ? consequenceOf(request) : 'Nothing will be run or changed.'}
       </p>
-      {verb === 'reject' && (
-        <TextField
-          label="Reason"
-          hint="Optional. The person who asked can read it."
-          value={reason}
-          maxLength={MAX_REASON_LENGTH}
-          onText={setReason}
-        />
-      )}
-      <ErrorNotice error={decide.error} />
-    </Dialog>
+    </ReasonDialog>
   );
 }
 

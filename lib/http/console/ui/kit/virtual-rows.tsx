@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { rowWindow } from './virtual-window.js';
-import './virtual-rows.css';
 
 interface VirtualRowsProps {
   label: string;

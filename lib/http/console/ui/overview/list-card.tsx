@@ -14,7 +14,7 @@ export function ListCard({ title, actions, empty, children }: ListCardProps): VN
       {children.length === 0 ? (
         <div class="card-body muted">{empty}</div>
       ) : (
-        <ul class="overview-list" aria-label={title}>
+        <ul class="overview-list divided" aria-label={title}>
           {children}
         </ul>
       )}

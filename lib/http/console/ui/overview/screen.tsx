@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { get } from '../api/client.js';
 import type { Page as ListPage, RunSummary } from '../api/types.js';
-import { useGet, useLoad, type Loaded } from '../api/use-load.js';
+import { useGet, useLoad } from '../api/use-load.js';
 import { REFRESH_MS } from '../history/paged-list.js';
 import { FAILURES } from '../run/statuses.js';
 import { Page } from '../kit/page.js';
@@ -21,12 +21,8 @@ const DAY_MS = 86_400_000;
 
 export function Screen(): VNode {
   const status = useGet<Status>('status', REFRESH_MS);
-  const failures = useRuns(() => ({
-    status: FAILURES,
-    dryRun: 'false',
-    since: new Date(Date.now() - DAY_MS).toJSON(),
-  }));
-  const requests = useRuns(() => ({ status: 'pending-approval' }));
+  const failures = useLoad(recentFailures, [], REFRESH_MS);
+  const requests = useGet<ListPage<RunSummary>>('runs', REFRESH_MS, { status: 'pending-approval' });
   return (
     <Page title="Overview" lead="How the app's scripts are doing right now.">
       <Await of={status}>
@@ -49,6 +45,7 @@ export function Screen(): VNode {
   );
 }
 
-function useRuns(query: () => Record<string, string>): Loaded<ListPage<RunSummary>> {
-  return useLoad((signal) => get<ListPage<RunSummary>>('runs', { query: query(), signal }), [], REFRESH_MS);
+function recentFailures(signal: AbortSignal): Promise<ListPage<RunSummary>> {
+  const since = new Date(Date.now() - DAY_MS).toJSON();
+  return get('runs', { query: { status: FAILURES, dryRun: false, since }, signal });
 }

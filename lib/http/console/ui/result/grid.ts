@@ -1,4 +1,5 @@
-import { isFields, isNested, numberOf, textOf, type Fields } from './values.js';
+import { isRecord } from '../../../../common/results/shapes.js';
+import { isNested, numberOf, textOf, type Fields } from './values.js';
 
 const MAX_COLUMNS = 50;
 const MAX_CHARACTERS = 44;
@@ -23,7 +24,7 @@ type Reader = Pick<Column, 'label' | 'read'>;
 
 /** A list gives a row for each item, and an object one for each key. The mark of a cut is no row. */
 export function gridOf(value: Fields | unknown[], isCut: boolean): Grid {
-  if (isFields(value)) {
+  if (isRecord(value)) {
     const rows = Object.entries(value).filter(([key]) => !isCut || key !== '[cut]');
     return { rows, columns: [place(0, 'Name'), place(1, 'Value')].map((one) => measure(one, rows)), omittedColumns: 0 };
   }
@@ -32,7 +33,7 @@ export function gridOf(value: Fields | unknown[], isCut: boolean): Grid {
   let [places, hasScalars] = [0, false];
   for (const row of rows) {
     if (Array.isArray(row)) places = Math.max(places, row.length);
-    else if (isFields(row)) for (const key of Object.keys(row)) keys.add(key);
+    else if (isRecord(row)) for (const key of Object.keys(row)) keys.add(key);
     else hasScalars ||= row !== null;
   }
   if (isCut) keys.delete('[cut]');
@@ -46,7 +47,7 @@ export function gridOf(value: Fields | unknown[], isCut: boolean): Grid {
 }
 
 function field(key: string): Reader {
-  return { label: key, read: (row) => (isFields(row) && Object.hasOwn(row, key) ? row[key] : undefined) };
+  return { label: key, read: (row) => (isRecord(row) && Object.hasOwn(row, key) ? row[key] : undefined) };
 }
 
 function place(index: number, label: string): Reader {

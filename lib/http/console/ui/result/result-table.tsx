@@ -7,7 +7,6 @@ import { rowWindow } from '../kit/virtual-window.js';
 import { filterRows, sortRows, type Direction } from './arrange.js';
 import { Cell, CellDialog, type OpenCell } from './cell.js';
 import type { Column, Grid } from './grid.js';
-import '../kit/virtual-rows.css';
 import './table.css';
 
 const ROW_HEIGHT = 32;

@@ -14,9 +14,9 @@ import './result.css';
 const VIEW_NAMES: Record<View, string> = { table: 'Table', chart: 'Chart', tree: 'Tree' };
 const HEADLINE_CHARACTERS = 80;
 
+/** For a run that has succeeded. */
 export function ResultView({ run }: { run: Run }): VNode {
   const { result } = run;
-  if (run.status !== 'succeeded') return <Empty title="No result">Only a run that has succeeded has one.</Empty>;
   if (result == null) return <Empty title="No result">The script returned nothing.</Empty>;
   if (result === '') return <Empty title="Empty result">The script returned an empty text.</Empty>;
   if (isNested(result) && sizeOf(result) === 0) {

@@ -9,10 +9,6 @@ export function isNested(value: unknown): value is Fields | unknown[] {
   return typeof value === 'object' && value !== null;
 }
 
-export function isFields(value: unknown): value is Fields {
-  return isNested(value) && !Array.isArray(value);
-}
-
 export function sizeOf(value: Fields | unknown[]): number {
   return (Array.isArray(value) ? value : Object.keys(value)).length;
 }

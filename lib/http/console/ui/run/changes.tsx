@@ -28,7 +28,7 @@ export function Changes({ changes, coverage = appCoverage(), isPartial = false }
         <strong>{headline(changes.length > 0, coverage, isPartial)}</strong>
       </p>
       {changes.length > 0 && (
-        <ul class="run-tables">
+        <ul class="run-tables divided">
           {groupChanges(changes, placeOf).map(([place, ofTable]) => (
             <li key={place} class="row">
               <span class="run-table-name">{place}</span>

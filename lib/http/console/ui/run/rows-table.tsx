@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { isRecord } from '../../../../common/results/shapes.js';
 import { Button } from '../kit/button.js';
 import { counted } from '../kit/counted.js';
 import { Table } from '../kit/page.js';
@@ -12,8 +13,7 @@ type Row = Record<string, unknown>;
 
 /** Whether a table would show all that the value holds. */
 export function isTable(value: unknown): value is Row[] {
-  const keysOf = (row: unknown): string[] =>
-    typeof row === 'object' && row !== null && !Array.isArray(row) ? Object.keys(row) : [];
+  const keysOf = (row: unknown): string[] => (isRecord(row) ? Object.keys(row) : []);
   if (!Array.isArray(value)) return false;
   const names = keysOf(value[0]);
   const isCell = (cell: unknown): boolean => cell === null || ['string', 'number', 'boolean'].includes(typeof cell);

@@ -11,7 +11,10 @@ interface ReasonDialogProps {
   /** What the button says when no approval is needed. */
   verb?: string;
   tone?: 'primary' | 'danger';
-  needsApproval: boolean;
+  closeText?: string;
+  needsApproval?: boolean;
+  /** Asks for a reason that may be left out, with this hint. */
+  reasonHint?: string;
   /** The dialog closes when this resolves, and shows why if it rejects. */
   onConfirm(reason: string | undefined): Promise<unknown>;
   onClose(): void;
@@ -20,7 +23,7 @@ interface ReasonDialogProps {
 
 /** Confirms a step, and asks for its reason when a second person has to approve it. */
 export function ReasonDialog(props: ReasonDialogProps): VNode {
-  const { title, verb, tone = 'primary', needsApproval, onClose } = props;
+  const { title, verb, tone = 'primary', closeText = 'Go back', needsApproval, reasonHint, onClose } = props;
   const [reason, setReason] = useState('');
   const confirm = useAction(async () => {
     await props.onConfirm(reason.trim() || undefined);
@@ -30,15 +33,15 @@ export function ReasonDialog(props: ReasonDialogProps): VNode {
     <Dialog
       title={title}
       onClose={onClose}
-      closeText="Go back"
+      closeText={closeText}
       submit={{ text: needsApproval ? 'Send the request' : verb, tone, busy: confirm.isBusy, onSubmit: confirm.start }}
     >
       {props.children}
-      {needsApproval && (
+      {(needsApproval || reasonHint) && (
         <TextField
           label="Reason"
-          hint="Nothing happens until a second person, who is shown this, approves it."
-          required
+          hint={reasonHint ?? 'Nothing happens until a second person, who is shown this, approves it.'}
+          required={needsApproval}
           maxLength={MAX_REASON_LENGTH}
           value={reason}
           onText={setReason}

@@ -125,7 +125,7 @@ function NewScriptDialog({ scripts, onClose }: { scripts: Script[]; onClose(): v
     go(href('scripts', name));
   }
   return (
-    <ReasonDialog title="New script" verb="Open the editor" needsApproval={false} onConfirm={open} onClose={onClose}>
+    <ReasonDialog title="New script" verb="Open the editor" onConfirm={open} onClose={onClose}>
       <NameField name={name} onChange={setName} />
     </ReasonDialog>
   );

@@ -26,7 +26,7 @@ export function OpenRuns(): VNode | null {
   const title = 'Your unfinished runs';
   return (
     <Card title={title} flush>
-      <ul class="tasks-rows" aria-label={title}>
+      <ul class="tasks-rows divided" aria-label={title}>
         {runs.map((run) => (
           <RunRow key={run.id} run={run} title={run.script}>
             <Time at={run.createdAt} />
@@ -45,7 +45,7 @@ export function RecentRuns({ script, runs }: { script: string; runs: Loaded<RunS
           items.length === 0 ? (
             <Empty title="No runs yet" />
           ) : (
-            <ul class="tasks-rows" aria-label="Recent runs">
+            <ul class="tasks-rows divided" aria-label="Recent runs">
               {items.map((run) => (
                 <RunRow key={run.id} run={run} title={<Time at={run.createdAt} />}>
                   By {run.caller?.name ?? 'the app'}

@@ -84,7 +84,7 @@ function Rows({ label, scripts }: { label: string; scripts: Script[] }): VNode |
   if (scripts.length === 0) return null;
   return (
     <Card flush>
-      <ul class="tasks-rows" aria-label={label}>
+      <ul class="tasks-rows divided" aria-label={label}>
         {scripts.map((script) => (
           <li key={script.name}>
             <div>
