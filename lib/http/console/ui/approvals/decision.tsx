@@ -4,8 +4,7 @@ import { useState } from 'preact/hooks';
 import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { path, post } from '../api/client.js';
 import type { Run } from '../api/types.js';
-import { Button } from '../kit/button.js';
-import { Notice } from '../kit/states.js';
+import { Button, Notice } from '../kit/index.js';
 import { me } from '../shell/session.js';
 import { isEdit, isOwn, requesterOf, titleOf } from './wording.js';
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Run } from '../api/types.js';
-import { Notice } from '../kit/states.js';
+import { Notice } from '../kit/index.js';
 import { href } from '../shell/route.js';
 import { isEdit } from './wording.js';
 

@@ -3,8 +3,7 @@ import { path } from '../api/client.js';
 import type { Run, Script } from '../api/types.js';
 import { useGet } from '../api/use-load.js';
 import { CodeEditor, DiffView } from '../editor/lazy.js';
-import { Card } from '../kit/page.js';
-import { Await, Notice } from '../kit/states.js';
+import { Await, Card, Notice } from '../kit/index.js';
 import { can } from '../shell/session.js';
 
 export function RequestText({ request }: { request: Run }): VNode | null {

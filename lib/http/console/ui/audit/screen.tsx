@@ -3,8 +3,7 @@ import type { AuditEntry } from '../api/types.js';
 import { FilteredList } from '../history/filtered-list.js';
 import { PERIOD, type Filter } from '../history/filters.js';
 import { ScriptLink, UNNAMED_EVALUATION } from '../history/script-link.js';
-import { Badge } from '../kit/badge.js';
-import { Time } from '../kit/time.js';
+import { Badge, Time } from '../kit/index.js';
 import { href } from '../shell/route.js';
 
 const ACTIONS =

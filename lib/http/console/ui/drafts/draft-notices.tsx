@@ -1,11 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { DiffView } from '../editor/lazy.js';
-import { Button } from '../kit/button.js';
-import { Dialog } from '../kit/dialog.js';
-import { Field } from '../kit/field.js';
-import { saveFile } from '../kit/save-file.js';
-import { Notice } from '../kit/states.js';
+import { Button, Dialog, Field, Notice, saveFile } from '../kit/index.js';
 import { isSameSubject, type Draft } from './backups.js';
 import { allDrafts, draftOf, forget, isAtRisk, recover } from './drafts.js';
 

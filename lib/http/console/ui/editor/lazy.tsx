@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLoad } from '../api/use-load.js';
-import { ErrorNotice, Loading } from '../kit/states.js';
+import { ErrorNotice, Loading } from '../kit/index.js';
 import type { CodeEditorProps, DiffViewProps } from './props.js';
 import './editor.css';
 

@@ -2,8 +2,7 @@ import type { VNode } from 'preact';
 import { path, send } from '../api/client.js';
 import type { CsvPreview as Preview, ParamInfo } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
-import { counted } from '../kit/counted.js';
-import { Await, Notice } from '../kit/states.js';
+import { Await, counted, Notice } from '../kit/index.js';
 import { RowsTable } from '../run/rows-table.js';
 import { labelOf } from './wording.js';
 

@@ -1,8 +1,7 @@
 import { Download } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { ParamInfo } from '../api/types.js';
-import { Button } from '../kit/button.js';
-import { saveFile } from '../kit/save-file.js';
+import { Button, saveFile } from '../kit/index.js';
 
 /** A file with the declared headings and no rows, so that no example is imported by mistake. */
 export function CsvTemplate({ param: { name, columns, header } }: { param: ParamInfo }): VNode | null {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ParamInfo, ParamIssue } from '../api/types.js';
-import { Field } from '../kit/field.js';
+import { Field } from '../kit/index.js';
 import { CONTROLS } from './controls.js';
 import { CsvPreview } from './csv-preview.js';
 import { InputError, readValue } from './read-value.js';

@@ -1,5 +1,5 @@
 import type { ParamInfo } from '../api/types.js';
-import type { ControlProps } from '../kit/field.js';
+import type { ControlProps } from '../kit/index.js';
 import type { FormValue } from './values.js';
 
 export interface Props<Value extends FormValue = string> {

@@ -1,7 +1,6 @@
 import { Link } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { Button } from '../kit/button.js';
-import { toast } from '../kit/toast.js';
+import { Button, toast } from '../kit/index.js';
 
 export function CopyLink(): VNode {
   return (

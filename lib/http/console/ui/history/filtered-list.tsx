@@ -1,8 +1,6 @@
 import { SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { Button } from '../kit/button.js';
-import { Card, Page } from '../kit/page.js';
-import { Empty } from '../kit/states.js';
+import { Button, Card, Empty, Page } from '../kit/index.js';
 import { href, route } from '../shell/route.js';
 import { CopyLink } from './copy-link.js';
 import { Filters, type Filter } from './filters.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { Field, type ControlProps } from '../kit/field.js';
+import { Field, type ControlProps } from '../kit/index.js';
 import { route, setQuery } from '../shell/route.js';
 
 export interface Filter {

@@ -2,9 +2,7 @@ import { ChevronRight, ChevronsLeft } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { Page } from '../api/types.js';
 import { useGet } from '../api/use-load.js';
-import { Button } from '../kit/button.js';
-import { Table, Card } from '../kit/page.js';
-import { Await } from '../kit/states.js';
+import { Await, Button, Card, Table } from '../kit/index.js';
 import { focusTop, href, route } from '../shell/route.js';
 import './history.css';
 

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import type { RunAction, RunSummary } from '../api/types.js';
-import { Badge, StatusBadge } from '../kit/badge.js';
-import { formatDuration, Time } from '../kit/time.js';
+import { Badge, formatDuration, StatusBadge, Time } from '../kit/index.js';
 import { countOf } from '../run/run-progress.js';
 import { canResume } from '../../../../store/run-status.js';
 import { href } from '../shell/route.js';

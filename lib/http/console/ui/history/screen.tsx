@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { STATUSES } from '../kit/badge.js';
+import { STATUSES } from '../kit/index.js';
 import { RunPage } from '../run/run-page.js';
 import { route } from '../shell/route.js';
 import { FilteredList } from './filtered-list.js';

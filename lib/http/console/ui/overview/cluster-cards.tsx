@@ -2,8 +2,7 @@ import type { VNode } from 'preact';
 import type { ClusterStatus } from '../../../../runs/cluster/cluster.js';
 import { useGet } from '../api/use-load.js';
 import { REFRESH_MS } from '../history/paged-list.js';
-import { Badge } from '../kit/badge.js';
-import { Time } from '../kit/time.js';
+import { Badge, Time } from '../kit/index.js';
 import { href } from '../shell/route.js';
 import { Item, ListCard } from './list-card.js';
 

@@ -2,9 +2,7 @@ import type { VNode } from 'preact';
 import type { Page, RunSummary } from '../api/types.js';
 import type { Loaded } from '../api/use-load.js';
 import { FAILURES } from '../run/statuses.js';
-import { StatusBadge } from '../kit/badge.js';
-import { Await } from '../kit/states.js';
-import { Time } from '../kit/time.js';
+import { Await, StatusBadge, Time } from '../kit/index.js';
 import { href } from '../shell/route.js';
 import { Item, ListCard } from './list-card.js';
 

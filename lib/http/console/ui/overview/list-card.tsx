@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { Card } from '../kit/page.js';
+import { Card } from '../kit/index.js';
 
 interface ListCardProps {
   title: string;

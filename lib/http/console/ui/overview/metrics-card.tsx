@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { ScriptLink } from '../history/script-link.js';
-import { Badge } from '../kit/badge.js';
-import { Time } from '../kit/time.js';
+import { Badge, Time } from '../kit/index.js';
 import { Item, ListCard } from './list-card.js';
 import { sentence, type MetricStatus } from './status.js';
 

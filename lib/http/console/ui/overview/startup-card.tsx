@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { ScriptLink } from '../history/script-link.js';
-import { Badge, type Tone } from '../kit/badge.js';
-import { formatDuration } from '../kit/time.js';
+import { Badge, formatDuration, type Tone } from '../kit/index.js';
 import { Item, ListCard } from './list-card.js';
 import { sentence, type StartupStep } from './status.js';
 

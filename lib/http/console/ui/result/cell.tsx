@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { Dialog } from '../kit/dialog.js';
+import { Dialog } from '../kit/index.js';
 import type { Column } from './grid.js';
 import { isNested, textOf } from './values.js';
 

@@ -3,9 +3,7 @@ import type { VNode } from 'preact';
 import { path, request } from '../api/client.js';
 import type { Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
-import { Button } from '../kit/button.js';
-import { saveFile } from '../kit/save-file.js';
-import { ErrorNotice } from '../kit/states.js';
+import { Button, ErrorNotice, saveFile } from '../kit/index.js';
 
 export function Downloads({ run }: { run: Run }): VNode {
   const words = `${run.script.slice(0, 60)} ${run.id}${run.resultCut ? ' partial' : ''}`.match(/[\p{L}\p{N}]+/gu)!;

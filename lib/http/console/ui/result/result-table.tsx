@@ -1,9 +1,7 @@
 import { ArrowDown, ArrowUp, ChevronsUpDown } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { counted } from '../kit/counted.js';
-import { SearchBox } from '../kit/search-box.js';
-import { rowWindow } from '../kit/virtual-window.js';
+import { counted, rowWindow, SearchBox } from '../kit/index.js';
 import { filterRows, sortRows, type Direction } from './arrange.js';
 import { Cell, CellDialog, type OpenCell } from './cell.js';
 import type { Column, Grid } from './grid.js';

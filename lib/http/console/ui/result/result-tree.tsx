@@ -1,7 +1,7 @@
 import { ChevronDown, ChevronRight } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
-import { counted } from '../kit/counted.js';
+import { counted } from '../kit/index.js';
 import { PAGE_SIZE, treeLines, type Opened, type TreeLine } from './tree-lines.js';
 import { isNested, sizeOf, type Fields } from './values.js';
 import './tree.css';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Run } from '../api/types.js';
-import { Empty, Notice } from '../kit/states.js';
+import { Empty, Notice } from '../kit/index.js';
 import { WholeText } from './cell.js';
 import { Chart } from './chart.js';
 import { Downloads } from './downloads.js';

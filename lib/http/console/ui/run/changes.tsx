@@ -1,9 +1,7 @@
 import type { VNode } from 'preact';
 import { rowsInWords } from '../../../../common/dry-run-words.js';
 import type { Change } from '../api/types.js';
-import { Badge, type Tone } from '../kit/badge.js';
-import { counted } from '../kit/counted.js';
-import { Table } from '../kit/page.js';
+import { Badge, counted, Table, type Tone } from '../kit/index.js';
 import { appCoverage, DryRunNote } from './dry-run-note.js';
 import './run.css';
 

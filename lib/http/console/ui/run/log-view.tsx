@@ -2,11 +2,7 @@ import { Download, ScrollText, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { Run } from '../api/types.js';
-import { Button } from '../kit/button.js';
-import { saveFile } from '../kit/save-file.js';
-import { SearchBox } from '../kit/search-box.js';
-import { Empty } from '../kit/states.js';
-import { VirtualRows } from '../kit/virtual-rows.js';
+import { Button, Empty, saveFile, SearchBox, VirtualRows } from '../kit/index.js';
 import { levelOf, LogRows, logText, type LogRow } from './log-rows.js';
 
 const ROW_HEIGHT = 20;

@@ -1,10 +1,7 @@
 import { Database } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { Run } from '../api/types.js';
-import { counted } from '../kit/counted.js';
-import { Table } from '../kit/page.js';
-import { Empty } from '../kit/states.js';
-import { formatDuration } from '../kit/time.js';
+import { counted, Empty, formatDuration, Table } from '../kit/index.js';
 
 /** `total` counts all that ran, of which the list may be only the first. */
 export function Queries({ queries, total }: { queries: NonNullable<Run['queries']>; total: number }): VNode {

@@ -1,9 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { isRecord } from '../../../../common/results/shapes.js';
-import { Button } from '../kit/button.js';
-import { counted } from '../kit/counted.js';
-import { Table } from '../kit/page.js';
+import { Button, counted, Table } from '../kit/index.js';
 import './run.css';
 
 const FIRST_ROWS = 10;

@@ -1,7 +1,7 @@
 import { Crosshair } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { Run, RunStatus } from '../api/types.js';
-import { Notice } from '../kit/states.js';
+import { Notice } from '../kit/index.js';
 
 export type Jump = (line: number, column: number) => void;
 

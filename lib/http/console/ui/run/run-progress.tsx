@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Run } from '../api/types.js';
-import { formatDuration } from '../kit/time.js';
+import { formatDuration } from '../kit/index.js';
 
 const TICK_MS = 1000;
 

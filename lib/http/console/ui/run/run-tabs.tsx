@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Run } from '../api/types.js';
-import { Tabs } from '../kit/tabs.js';
+import { Tabs } from '../kit/index.js';
 import { ResultView } from '../result/result-view.js';
 import { Changes } from './changes.js';
 import { LogView } from './log-view.js';

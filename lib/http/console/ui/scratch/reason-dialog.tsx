@@ -2,8 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { MAX_REASON_LENGTH } from '../api/limits.js';
 import { useAction } from '../api/use-action.js';
-import { Dialog } from '../kit/dialog.js';
-import { TextField } from '../kit/field.js';
+import { Dialog, TextField } from '../kit/index.js';
 import { Refusal } from './refusal.js';
 
 interface ReasonDialogProps {

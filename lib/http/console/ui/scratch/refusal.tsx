@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { ApiError } from '../api/client.js';
-import { Button } from '../kit/button.js';
-import { ErrorNotice, Notice } from '../kit/states.js';
+import { Button, ErrorNotice, Notice } from '../kit/index.js';
 import type { Jump } from '../run/run-error.js';
 import './workbench.css';
 

@@ -1,7 +1,6 @@
 import { FlaskConical, Play, Stamp } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { Badge } from '../kit/badge.js';
-import { Button } from '../kit/button.js';
+import { Badge, Button } from '../kit/index.js';
 import { appCoverage } from '../run/dry-run-note.js';
 import { me } from '../shell/session.js';
 import { MODIFIER } from './use-shortcut.js';

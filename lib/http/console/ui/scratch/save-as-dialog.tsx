@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { useSendOnce } from '../api/use-send-once.js';
 import { SCRATCH } from '../drafts/backups.js';
 import { dropDraft } from '../drafts/drafts.js';
-import { toast } from '../kit/toast.js';
+import { toast } from '../kit/index.js';
 import { NameField } from '../scripts/name-field.js';
 import { isConflict, isRequest, putScript } from '../scripts/requests.js';
 import { go, href, setQuery } from '../shell/route.js';

@@ -4,7 +4,7 @@ import type { RunError, Run } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { CodeEditor } from '../editor/lazy.js';
 import type { Position } from '../editor/props.js';
-import { Card } from '../kit/page.js';
+import { Card } from '../kit/index.js';
 import { route } from '../shell/route.js';
 import { me } from '../shell/session.js';
 import { needsApproval } from '../tasks/traits.js';

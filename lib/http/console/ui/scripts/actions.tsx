@@ -1,6 +1,6 @@
 import { FilePen, Save, Trash2, Undo2 } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { Button } from '../kit/button.js';
+import { Button } from '../kit/index.js';
 import { MODIFIER } from '../scratch/use-shortcut.js';
 import { me } from '../shell/session.js';
 import type { Editing } from './use-editing.js';

@@ -1,8 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { ValueSources } from '../../../../execution/value-sources.js';
 import type { Script } from '../api/types.js';
-import { Card, Table } from '../kit/page.js';
-import { formatDuration, Time } from '../kit/time.js';
+import { Card, formatDuration, Table, Time } from '../kit/index.js';
 import { href } from '../shell/route.js';
 import { triggerWords } from './labels.js';
 

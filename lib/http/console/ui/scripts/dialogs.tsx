@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { DiffView } from '../editor/lazy.js';
-import { Button } from '../kit/button.js';
-import { Dialog } from '../kit/dialog.js';
+import { Button, Dialog } from '../kit/index.js';
 import { ReasonDialog } from '../scratch/reason-dialog.js';
 import { me } from '../shell/session.js';
 import type { Editing } from './use-editing.js';

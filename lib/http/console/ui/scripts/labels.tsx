@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Script, TriggerInfo, Wire } from '../api/types.js';
-import { Badge } from '../kit/badge.js';
+import { Badge } from '../kit/index.js';
 import { cronWords } from '../overview/cron-words.js';
 
 export function libraryOf({ library, overrides }: Script): string {

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { TextField } from '../kit/field.js';
+import { TextField } from '../kit/index.js';
 
 /** The app judges the name. This keeps out only what would change the request's path. */
 const ONE_SEGMENT = String.raw`[^.\/][^\/]*`;

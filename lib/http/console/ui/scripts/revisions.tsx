@@ -5,11 +5,7 @@ import { get, path } from '../api/client.js';
 import type { Page, Revision, Script } from '../api/types.js';
 import { useLoad } from '../api/use-load.js';
 import { DiffView } from '../editor/lazy.js';
-import { Badge } from '../kit/badge.js';
-import { Button } from '../kit/button.js';
-import { Card } from '../kit/page.js';
-import { Await, Empty } from '../kit/states.js';
-import { Time } from '../kit/time.js';
+import { Await, Badge, Button, Card, Empty, Time } from '../kit/index.js';
 
 const PAGE_SIZE = 20;
 

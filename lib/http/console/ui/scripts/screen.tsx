@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { useLoad } from '../api/use-load.js';
-import { Page } from '../kit/page.js';
-import { Await, Empty } from '../kit/states.js';
+import { Await, Empty, Page } from '../kit/index.js';
 import { route } from '../shell/route.js';
 import { can } from '../shell/session.js';
 import { findScript } from './requests.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Script } from '../api/types.js';
-import { SearchBox } from '../kit/search-box.js';
+import { SearchBox } from '../kit/index.js';
 import { route, setQuery } from '../shell/route.js';
 
 /** What is typed stands in the address. */

@@ -3,7 +3,7 @@ import type { Run, Script } from '../api/types.js';
 import { useSendOnce } from '../api/use-send-once.js';
 import { isSameSubject, type Draft } from '../drafts/backups.js';
 import { allDrafts, draftOf, dropDraft, forget, keepDraft, setAside } from '../drafts/drafts.js';
-import { toast } from '../kit/toast.js';
+import { toast } from '../kit/index.js';
 import { deleteScript, findScript, isConflict, isRequest, putScript } from './requests.js';
 import { readOnlyReason } from './rights.js';
 

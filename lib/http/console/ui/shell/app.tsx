@@ -1,8 +1,7 @@
 import { WifiOff } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { isConnected } from '../api/client.js';
-import { Loading } from '../kit/states.js';
-import { Toasts } from '../kit/toast.js';
+import { Loading, Toasts } from '../kit/index.js';
 import { Frame } from './frame.js';
 import { session } from './session.js';
 import { SignIn } from './sign-in.js';

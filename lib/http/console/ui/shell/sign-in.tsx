@@ -1,9 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { useAction } from '../api/use-action.js';
-import { Button } from '../kit/button.js';
-import { TextField } from '../kit/field.js';
-import { Notice } from '../kit/states.js';
+import { Button, Notice, TextField } from '../kit/index.js';
 import { Brand } from './brand.js';
 import { signIn } from './session.js';
 

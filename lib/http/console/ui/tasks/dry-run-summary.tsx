@@ -2,9 +2,7 @@ import type { VNode } from 'preact';
 import { isFinal } from '../../../../store/run-status.js';
 import { rowsInWords } from '../../../../common/dry-run-words.js';
 import type { Change, Run } from '../api/types.js';
-import { counted } from '../kit/counted.js';
-import { Notice } from '../kit/states.js';
-import { Time } from '../kit/time.js';
+import { counted, Notice, Time } from '../kit/index.js';
 import { groupChanges } from '../run/changes.js';
 
 const VERBS: Record<string, string> = { INSERT: 'add', UPDATE: 'change', DELETE: 'delete' };

@@ -3,10 +3,7 @@ import { UNFINISHED } from '../run/statuses.js';
 import { get } from '../api/client.js';
 import type { Page, RunSummary } from '../api/types.js';
 import { useLoad, type Loaded } from '../api/use-load.js';
-import { Badge, StatusBadge } from '../kit/badge.js';
-import { Card } from '../kit/page.js';
-import { Await, Empty } from '../kit/states.js';
-import { Time } from '../kit/time.js';
+import { Await, Badge, Card, Empty, StatusBadge, Time } from '../kit/index.js';
 import { href, route } from '../shell/route.js';
 import { me } from '../shell/session.js';
 

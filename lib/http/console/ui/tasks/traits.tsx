@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Script } from '../api/types.js';
-import { Badge } from '../kit/badge.js';
+import { Badge } from '../kit/index.js';
 
 export function runsByItself({ triggers, metric }: Script): boolean {
   return triggers.length > 0 || metric !== undefined;
