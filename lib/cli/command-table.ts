@@ -1,4 +1,3 @@
-import type { ControlAction } from './api-client.js';
 import type { Command, Option, Options } from './command.js';
 
 const flag = (help: string): Option => ({ type: 'boolean', help });
@@ -29,10 +28,7 @@ const RUN_OPTIONS: Options = {
   ...REMOTE_OPTIONS,
 };
 
-function control(action: ControlAction, summary: string): Command {
-  const load: Command['load'] = async () => (await import('./commands/control.js')).command(action);
-  return { summary, usage: '<run>', options: REMOTE_OPTIONS, load };
-}
+const CONTROL = { usage: '<run>', options: REMOTE_OPTIONS, load: () => import('./commands/control.js') };
 
 /** A command's code is loaded only when it is chosen. */
 export const COMMANDS: Record<string, Command> = {
@@ -75,9 +71,9 @@ export const COMMANDS: Record<string, Command> = {
     },
     load: () => import('./commands/runs.js'),
   },
-  cancel: control('cancel', 'Cancel a run, or withdraw a request for approval'),
-  pause: control('pause', 'Pause a task at its next checkpoint'),
-  resume: control('resume', 'Let a paused or failed task go on from its checkpoint'),
+  cancel: { summary: 'Cancel a run, or withdraw a request for approval', ...CONTROL },
+  pause: { summary: 'Pause a task at its next checkpoint', ...CONTROL },
+  resume: { summary: 'Let a paused or failed task go on from its checkpoint', ...CONTROL },
   push: {
     summary: "Save local scripts to the app's user library",
     usage: '<file or folder>...',

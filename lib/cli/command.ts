@@ -16,7 +16,7 @@ export interface Command {
   /** The arguments, for the help and to count them: `<needed>`, `[optional]`, and `...` for any number more. */
   usage: string;
   options: Options;
-  load(): Promise<{ execute(input: Input): Promise<ExitCode> }>;
+  load(): Promise<{ execute(input: Input, name: string): Promise<ExitCode> }>;
 }
 
 /** What was typed after the command's name. */

@@ -44,7 +44,7 @@ async function dispatch(name: string, args: string[]): Promise<ExitCode> {
   if (input.args.length < min || input.args.length > max) {
     throw new CliError(`Too ${input.args.length < min ? 'few' : 'many'} arguments. ${usageOf(name, command)}`);
   }
-  return (await command.load()).execute(input);
+  return (await command.load()).execute(input, name);
 }
 
 function readInput(name: string, command: Command, args: string[]): Input {

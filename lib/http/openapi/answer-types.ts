@@ -42,10 +42,7 @@ export interface Answers {
   runs: Page<RunSummary>;
   revisions: Page<Revision>;
   audit: Page<AuditEntry>;
-  csvPreview: Omit<CsvPreview, 'rows'> & {
-    /** Empty for a secret parameter. */
-    rows: Record<string, unknown>[];
-  };
+  csvPreview: CsvPreview;
   status: Status;
   cluster: ClusterStatus;
   checked: Checked;

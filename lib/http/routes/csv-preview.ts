@@ -6,8 +6,10 @@ import { CsvFault } from '../../script/params/csv/decode-csv.js';
 import { readContent, type CsvContent } from '../../script/params/csv/read-csv.js';
 import { quote } from '../../script/params/refusal.js';
 
-export interface CsvPreview extends CsvContent {
+export interface CsvPreview extends Pick<CsvContent, 'ignored'> {
   count: Integer;
+  /** Empty for a secret parameter. */
+  rows: Record<string, unknown>[];
   /** Why a run would refuse the file, with a line for each fault in its rows. */
   fault?: string;
 }

@@ -52,7 +52,6 @@ export function useLoad<T>(
     };
   }, [key, round, connected, refreshMs]);
 
-  return state.key === key
-    ? { data: state.data, error: state.error, reload }
-    : { data: undefined, error: undefined, reload };
+  const { data, error }: State<T> = state.key === key ? state : { key };
+  return { data, error, reload };
 }

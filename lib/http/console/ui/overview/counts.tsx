@@ -29,18 +29,11 @@ export function Counts({ status: { switches, problems }, failures, requests }: C
 }
 
 function Count(props: { label: string; value: string; alarm?: 'danger' | 'warning' | false; link?: string }): VNode {
-  const content = (
-    <>
+  const Tag = props.link ? 'a' : 'p';
+  return (
+    <Tag class={`card overview-count ${props.alarm || ''}`} href={props.link}>
       <span class="muted">{props.label}</span> <strong>{props.value}</strong>
-    </>
-  );
-  const classes = `card overview-count ${props.alarm || ''}`;
-  return props.link ? (
-    <a class={classes} href={props.link}>
-      {content}
-    </a>
-  ) : (
-    <p class={classes}>{content}</p>
+    </Tag>
   );
 }
 

@@ -35,6 +35,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
   const isStopped = canResume(run);
   // Unlike approval, control goes by the exact name, as it does in the app.
   const mayControl = run.caller?.name === me().name || can('edit');
+  const review = !isOwn(run) && can('approve') ? { text: 'Review', href: href('approvals', run.id) } : undefined;
   const toggle = isStopped ? resume : pause;
   return (
     <Card flush>
@@ -73,7 +74,12 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
         {connectionNotice}
         {isOpen && <ErrorNotice error={cancel.error ?? pause.error} />}
         {isStopped && <ErrorNotice error={resume.error} />}
-        {isPending && <Pending id={run.id} mayDecide={!isOwn(run) && can('approve')} />}
+        {isPending && (
+          <Notice tone="warning" action={review}>
+            Nothing has happened yet: a second person has to approve this first. It then goes ahead by itself, even if
+            this page is closed.
+          </Notice>
+        )}
         {run.warnings.map(({ code, message, line }) => (
           <Notice key={code} tone="warning">
             {message}
@@ -93,15 +99,5 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
       </div>
       <RunTabs run={run} />
     </Card>
-  );
-}
-
-function Pending({ id, mayDecide }: { id: string; mayDecide: boolean }): VNode {
-  const review = mayDecide ? { text: 'Review', href: href('approvals', id) } : undefined;
-  return (
-    <Notice tone="warning" action={review}>
-      Nothing has happened yet: a second person has to approve this first. It then goes ahead by itself, even if this
-      page is closed.
-    </Notice>
   );
 }

@@ -1,5 +1,5 @@
 import { ListChecks } from 'lucide-preact';
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { RunAction, Run } from '../api/types.js';
 import { CodeEditor } from '../editor/lazy.js';
@@ -45,7 +45,7 @@ export function RunPage({ id }: { id: string }): VNode {
       {run && (
         <div class="run-about">
           <Card title="Details">
-            <Details run={run} />
+            <Facts facts={factsOf(run)} />
           </Card>
           <Card title="Parameters">
             <ParamsList params={run.params} />
@@ -66,19 +66,15 @@ function titleOf(run: Run | undefined): string {
   return run.action === 'eval' ? TITLES.eval : `${TITLES[run.action]} of ${run.script}`;
 }
 
-function Details({ run }: { run: Run }): VNode {
-  return (
-    <Facts
-      facts={[
-        ['Who', run.caller?.name ?? 'The app itself'],
-        ['How', TRIGGERS[run.trigger]],
-        ['Reason', run.reason],
-        ['Approved by', run.approvedBy],
-        ['Requested', (run.approvedBy || !run.startedAt) && <Time at={run.createdAt} />],
-        ['Started', run.startedAt && <Time at={run.startedAt} />],
-        ['Ended', run.finishedAt && <Time at={run.finishedAt} />],
-        ['Revision', run.revision && <code title={run.revision}>{run.revision.slice(0, SHORT_REVISION)}</code>],
-      ]}
-    />
-  );
+function factsOf(run: Run): [name: string, value: ComponentChildren][] {
+  return [
+    ['Who', run.caller?.name ?? 'The app itself'],
+    ['How', TRIGGERS[run.trigger]],
+    ['Reason', run.reason],
+    ['Approved by', run.approvedBy],
+    ['Requested', (run.approvedBy || !run.startedAt) && <Time at={run.createdAt} />],
+    ['Started', run.startedAt && <Time at={run.startedAt} />],
+    ['Ended', run.finishedAt && <Time at={run.finishedAt} />],
+    ['Revision', run.revision && <code title={run.revision}>{run.revision.slice(0, SHORT_REVISION)}</code>],
+  ];
 }
