@@ -15,7 +15,3 @@ export interface HostRequest {
   /** Fastify only: Express extends Node's request instead of wrapping it. */
   raw?: IncomingMessage;
 }
-
-export function rawRequest(request: HostRequest): IncomingMessage {
-  return request.raw ?? (request as unknown as IncomingMessage);
-}

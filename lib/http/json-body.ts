@@ -5,7 +5,7 @@ import { LimitExceededError, messageOf } from '../common/errors.js';
 import { isRecord } from '../common/results/shapes.js';
 import { shorten } from '../common/shorten.js';
 import { hasRounded, looksRounded, markRounded, TOO_MANY_DIGITS } from '../script/params/rounding.js';
-import { rawRequest, type HostRequest } from './exchange.js';
+import type { HostRequest } from './exchange.js';
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 /** Deeper values overflow the stack of whatever copies or stores them. */
@@ -17,7 +17,7 @@ export async function readJsonBody(request: HostRequest, maxBytes: number): Prom
   const length = request.headers['content-length'];
   if (length === '0') return {};
   if (Number(length) > maxBytes) throw tooLarge(maxBytes);
-  const raw = rawRequest(request);
+  const raw = request.raw ?? (request as unknown as IncomingMessage);
   const given = raw.readableDidRead || raw.readableEnded ? readByHost(request) : await collect(raw, maxBytes);
   if (Buffer.isBuffer(given) && given.length === 0) return {};
   assertJsonType(request);

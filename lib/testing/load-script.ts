@@ -1,13 +1,13 @@
 import { basename, dirname, sep } from 'node:path';
+import type { Engine } from '../engine.js';
 import { Binder, type BindRequest, type BindResult } from '../script/injection/binder.js';
 import type { HostContainer } from '../script/injection/host-container.js';
-import { constant, type QueueProvider } from '../script/injection/resolvers/resolver.js';
+import { constant } from '../script/injection/resolvers/resolver.js';
 import { nameFromPath } from '../library/files/file-kinds.js';
 import { isWithin, relativeTo } from '../library/files/paths.js';
 import { readSource } from '../common/files/read-source.js';
 import { ScriptLoader } from '../library/loading/script-loader.js';
 import { DEFAULT_LIBRARY } from '../library/files/enclosing-folders.js';
-import type { Settings } from '../options/settings.js';
 import { InvalidOptionsError, ScriptLoadError, ScriptNotFoundError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import type { Script } from '../execution/script.js';
@@ -16,12 +16,11 @@ type Mocks = Record<string, unknown>;
 
 class MockingBinder extends Binder {
   constructor(
-    container: HostContainer,
-    settings: Settings,
-    queues: QueueProvider | undefined,
+    host: HostContainer,
+    { settings, cluster }: Engine,
     private readonly mocks: Mocks,
   ) {
-    super(container, settings, queues);
+    super(host, settings, cluster?.outbox);
   }
 
   override async bind(request: BindRequest): Promise<BindResult> {
@@ -37,14 +36,8 @@ class MockingBinder extends Binder {
   }
 }
 
-export async function loadScript(
-  file: string,
-  mocks: Mocks,
-  container: HostContainer,
-  settings: Settings,
-  queues: QueueProvider | undefined,
-): Promise<Script> {
-  const { profile, limits, appLibraries } = settings;
+export async function loadScript(file: string, mocks: Mocks, host: HostContainer, engine: Engine): Promise<Script> {
+  const { profile, limits, appLibraries } = engine.settings;
   const summary = `${basename(file)} does not load:`;
   const read = readSource(file, limits.sourceBytes);
   if (!read)
@@ -53,7 +46,7 @@ export async function loadScript(
 
   const root = appLibraries.find((folder) => isWithin(folder, file)) ?? libraryAround(file);
   const defaultName = nameFromPath(relativeTo(root, file));
-  const loader = new ScriptLoader(new MockingBinder(container, settings, queues, mocks), profile, limits.sourceBytes);
+  const loader = new ScriptLoader(new MockingBinder(host, engine, mocks), profile, limits.sourceBytes);
   const { script, problems } = await loader.load({ root, file, text: read.text, defaultName }, loader.newBatch());
   if (!script) throw new ScriptLoadError(summary, problems);
   assertInjected(Object.keys(mocks), script);

@@ -28,12 +28,16 @@ export async function testScript(file: string | URL, given: ScriptTestOptions = 
   const module = await Test.createTestingModule({ imports: [...imports, fluid], providers }).compile();
   try {
     await module.init();
-    const { registry, settings, cluster } = module.get(Engine);
-    const script = await loadScript(path, mocks, module.get(HostContainer), settings, cluster?.outbox);
+    const engine = module.get(Engine);
+    const script = await loadScript(path, mocks, module.get(HostContainer), engine);
     // A spec has nobody to approve a run, or to switch the script on.
     const security = { ...script.header.security, approval: undefined };
-    registry.put({ ...script, header: { ...script.header, security, disabled: false } }, 'application', undefined);
-    return testOf(module, registry.get(script.name));
+    engine.registry.put(
+      { ...script, header: { ...script.header, security, disabled: false } },
+      'application',
+      undefined,
+    );
+    return testOf(module, engine.registry.get(script.name));
   } catch (error) {
     await module.close().catch(() => {});
     throw error;
