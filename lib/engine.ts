@@ -94,7 +94,7 @@ export class Engine {
     const live = (this.liveRuns = new LiveRuns(store, events, isCluster, logger));
     const snapshots = new ScriptSnapshots(libraries, loader, registry, root);
     const checkpoints = store && new StoredCheckpoints(store, live, snapshots, closing);
-    this.pipeline = new Pipeline(registry, settings, transactions, callChain, live, checkpoints, cluster?.locks);
+    this.pipeline = new Pipeline(registry, settings, transactions, callChain, live, checkpoints, cluster);
 
     // What starts runs in the background, and controls them.
     const launcher = (this.launcher = new Launcher(this.pipeline, live));

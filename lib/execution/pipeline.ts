@@ -23,7 +23,7 @@ import {
 import { checkRunOptions, type RunOptions } from './run-options.js';
 import { hasQueue, isEnabled, type MountedScript } from './script.js';
 import { Secrets } from './secrets.js';
-import { completingWalks, startBody, type SingletonLock, type StageHost } from './stages.js';
+import { completingWalks, startBody, type ClusterStages, type StageHost } from './stages.js';
 import { Supervisor } from './supervisor.js';
 import { WaitingRuns } from './waiting-runs.js';
 
@@ -48,7 +48,7 @@ export class Pipeline implements StageHost {
     readonly callChain: CallChain,
     readonly observer: RunObserver,
     readonly checkpointStore: CheckpointStore | undefined,
-    readonly singletonLock: SingletonLock | undefined,
+    readonly cluster: ClusterStages | undefined,
   ) {
     this.limits = settings.limits;
     this.access = new Access(settings);

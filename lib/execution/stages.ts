@@ -9,15 +9,17 @@ import { inputWarnings } from './input-warnings.js';
 import { intercept } from './interceptors.js';
 import { hasQueue, hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
 
-/** Makes a `@Singleton` wait for the other replicas too. */
-export interface SingletonLock {
-  holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown>;
+/** What a cluster adds to a run. */
+export interface ClusterStages {
+  /** Makes a `@Singleton` wait for the other replicas too. */
+  readonly locks: { holdSingleton(run: Execution, work: () => Promise<unknown>): Promise<unknown> };
+  readonly outbox: { readonly held: { around(run: Execution, work: () => Promise<unknown>): Promise<unknown> } };
 }
 
 /** What the stages need of the pipeline. */
 export interface StageHost extends ExecutionHost {
   readonly callChain: CallChain;
-  readonly singletonLock: SingletonLock | undefined;
+  readonly cluster: ClusterStages | undefined;
   /** Whether any script has had a queue injected. */
   readonly hasJobSenders: boolean;
 }
@@ -33,6 +35,7 @@ const CHECKS: ((script: PlacedScript) => Check | undefined)[] = [checkAccess, ch
 const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => Work)[] = [
   warnOfInputs,
   applySingleton,
+  confirmJobs,
   watchAppTransactions,
   applyDryRun,
   applyInterceptors,
@@ -93,7 +96,15 @@ function applySingleton(next: Work, { header, state }: PlacedScript): Work {
   if (!header.singleton) return next;
   return (run, inputs) => {
     const start = (): Promise<unknown> => next(run, inputs);
-    return state.queue.hold(run, () => run.host.singletonLock?.holdSingleton(run, start) ?? start());
+    return state.queue.hold(run, () => run.host.cluster?.locks.holdSingleton(run, start) ?? start());
+  };
+}
+
+function confirmJobs(next: Work, { header, program }: PlacedScript): Work {
+  if (!hasQueue(header) && !program.uses('$SCRIPTS')) return next;
+  return (run, inputs) => {
+    const { cluster, hasJobSenders } = run.host;
+    return cluster && hasJobSenders ? cluster.outbox.held.around(run, () => next(run, inputs)) : next(run, inputs);
   };
 }
 

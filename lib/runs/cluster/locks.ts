@@ -2,13 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BackgroundWork } from '../../common/background-work.js';
 import type { Execution } from '../../execution/execution.js';
 import { keyOf } from '../../execution/script.js';
-import type { SingletonLock } from '../../execution/stages.js';
 import type { Store } from '../../store/store.js';
 
 const POLL_MS = 50;
 
 /** Keeps replicas from running one script at the same time. */
-export class Locks implements SingletonLock {
+export class Locks {
   /** With the store's error, while a lock cannot be given back. */
   private readonly held = new Map<string, unknown>();
   private readonly pending = new BackgroundWork();

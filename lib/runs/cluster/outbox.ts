@@ -8,6 +8,7 @@ import { BackgroundWork } from '../../common/background-work.js';
 import { within } from '../../common/within.js';
 import { WriteQueue } from '../../common/write-queue.js';
 import type { Broker } from './broker.js';
+import { HeldJobs } from './held-jobs.js';
 
 const SEND_TIMEOUT_MS = 60_000;
 const GIVE_UP_MS = 5 * 60_000;
@@ -34,6 +35,7 @@ interface Committed {
 
 /** Gives scripts their queues, and holds back what they send inside a transaction. */
 export class Outbox {
+  readonly held = new HeldJobs();
   private readonly pending = new BackgroundWork();
   private readonly unsent = new Map<string, WriteQueue<Committed>>();
   private readonly cleanedAt = new Map<string, number>();
@@ -73,6 +75,7 @@ export class Outbox {
     await within(CLOSE_TIMEOUT_MS, Promise.all([...this.unsent.values()].map((unsent) => unsent.close())), () => []);
     for (const queue of this.unsent.keys())
       this.giveUp(queue, Infinity, 'the app closed before the broker confirmed them');
+    this.held.close();
   }
 
   private async call(queue: string, name: string, method: Function, args: unknown[]): Promise<unknown> {
@@ -128,12 +131,16 @@ export class Outbox {
   }
 
   private async sendAfterCommit(queue: string, messages: Message[], keeping: Promise<boolean>): Promise<void> {
+    const send = this.held.add();
     if (!(await keeping)) return;
     const committedAt = Date.now();
-    for (const message of messages) {
-      const size = message === messages.at(-1) ? JSON.stringify(messages).length : 0;
-      this.unsentOf(queue).add({ message, committedAt, size }, 0, Infinity);
-    }
+    const unsent = this.unsentOf(queue);
+    const jobs = messages.map((message) => {
+      const job = { message, committedAt, size: message === messages.at(-1) ? JSON.stringify(messages).length : 0 };
+      unsent.add(job, 0, Infinity);
+      return job;
+    });
+    send.isUnconfirmed = (): boolean => jobs.some((job) => unsent.items.has(job));
   }
 
   private async write(queue: string, jobs: Committed[], isRetry: boolean): Promise<void> {

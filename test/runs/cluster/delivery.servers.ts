@@ -40,8 +40,9 @@ async function sender(backEnd) {
   const name = `mail-${randomUUID()}`;
   const { replica, cluster } = await newCluster(backEnd);
   const relay = await relayTo(cluster[backEnd].port);
-  const { scripts, close } = await replica({
+  const { scripts, call, close } = await replica({
     imports: [TypeOrmModule.forRoot({ ...(await sqlite()), entities: [Note] } as any)],
+    user: {},
     options: {
       cluster: { ...cluster, [backEnd]: { ...cluster[backEnd], port: relay.port } },
       triggers: { queues: false, schedule: false },
@@ -58,7 +59,7 @@ async function sender(backEnd) {
     await close();
     await expect.poll(() => queue.getJobCountByTypes('waiting', 'active'), SOON).toBe(0);
   };
-  return { name, cluster, relay, run, got, queue, consume, closeAndDrain };
+  return { name, scripts, call, cluster, relay, run, got, queue, consume, closeAndDrain };
 }
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
@@ -119,6 +120,22 @@ describe.each(BACK_ENDS)('on %s', (backEnd) => {
     await expect.poll(() => got.length, SOON).toBe(251);
     await closeAndDrain();
     expect(got).toEqual(upTo(251));
+  });
+
+  test('a run ends once the broker has its jobs, those of a script that it called too, or else warns', async () => {
+    const { name, scripts, call, relay, queue } = await sender(backEnd);
+    await scripts.save(
+      'Send',
+      `/** @Resource(name = "${name}") Queue q */ for (let n = 0; n < 450; n++) q.add("job", n)`,
+    );
+    await scripts.save('Outer', '/** @Transactional */ $SCRIPTS.run("Send")');
+    await scripts.run('Outer');
+    expect(await queue.count()).toBe(450);
+
+    relay.isSilent = true;
+    const { body } = await call('admin', 'POST', 'api/scripts/Outer/runs', {});
+    expect(body).toMatchObject({ status: 'succeeded', warnings: [{ code: 'JOBS_UNCONFIRMED' }] });
+    relay.cut();
   });
 
   test('a job that could arrive twice is refused in a transaction, and sent outside one', async () => {
