@@ -4,10 +4,11 @@ import { counted } from './counted.js';
 
 const CLIENT_NAMES: Record<string, string> = { typeorm: 'TypeORM' };
 
-export const DRY_RUN_LIMITS =
-  "The app's in-memory caches keep what a dry run put there.\n" +
-  "Other callers' work that the app batches with a dry run's is rolled back with it.\n" +
-  "A dry run's work is kept if it joins a batch that another caller began.";
+export const BATCH_LIMIT =
+  'If the app saves the work of several people in one batch,\n' +
+  'a dry run can undo their changes too, or its own changes can be saved for real.';
+
+export const DRY_RUN_LIMITS = `The app's in-memory caches keep what a dry run put there.\n${BATCH_LIMIT}`;
 
 function clientNames(coverage: readonly string[]): string {
   return coverage.map((client) => CLIENT_NAMES[client] ?? client).join(', ');

@@ -1,7 +1,7 @@
 import type { Integer } from '../common/json-types.js';
 import { counted } from '../common/counted.js';
-import { coverageInWords, rowsInWords } from '../common/dry-run-words.js';
-import type { Statement } from './sql/statements.js';
+import { coverageInWords, DRY_RUN_LIMITS, rowsInWords } from '../common/dry-run-words.js';
+import { verbOf, type Statement } from './sql/statements.js';
 import { maskedText, writesOf } from './sql/writes.js';
 
 /** A write that a dry run made and undid. Equal statements share one entry. */
@@ -29,6 +29,17 @@ export class ChangeLog {
 
   constructor(private readonly outer: ChangeLog | undefined) {}
 
+  /** Whether a reader would take it that nothing was written. */
+  get showsNothing(): boolean {
+    return this.changes.every(({ rowCount }) => rowCount === 0);
+  }
+
+  /** For a statement that may have written through code in the database. */
+  recordUnseen(dataSource: string, statement: Statement): void {
+    const text = maskedText(statement, MAX_STATEMENT_LENGTH);
+    this.add({ dataSource, operation: verbOf(statement), table: null, statement: text, rowCount: null });
+  }
+
   record(dataSource: string, statement: Statement, rowCount: number | null): void {
     for (const { operation, table, isCounted } of writesOf(statement)) {
       const text = maskedText(statement, MAX_STATEMENT_LENGTH);
@@ -38,15 +49,16 @@ export class ChangeLog {
 
   summary(coverage: readonly string[]): string {
     const { changes } = this;
+    const limits = coverage.length === 0 ? '' : ` ${DRY_RUN_LIMITS.replaceAll('\n', ' ')}`;
     if (changes.length === 0) {
       const found = coverage.length === 0 ? 'nothing was rolled back' : 'no database writes seen';
-      return `Dry run: ${found}. ${coverageInWords(coverage)}`;
+      return `Dry run: ${found}. ${coverageInWords(coverage)}${limits}`;
     }
     const named = changes.filter(({ table }) => table !== null);
     const tables = new Set(named.map(({ dataSource, table }) => `${dataSource} ${table}`)).size;
     const where =
       tables === 0 ? '' : ` in ${named.length < changes.length ? 'at least ' : ''}${counted(tables, 'table')}`;
-    return `Dry run: rolled back ${rowsInWords(changes)}${where}. ${coverageInWords(coverage)}`;
+    return `Dry run: rolled back ${rowsInWords(changes)}${where}. ${coverageInWords(coverage)}${limits}`;
   }
 
   private add(change: Change): void {

@@ -1,5 +1,5 @@
 import { messageOf, TransactionError } from '../common/errors.js';
-import { markAsCaused, rolledBack } from './errors.js';
+import { markAsCaused, rolledBack, type Warning } from './errors.js';
 import { SessionHolds } from './session-holds.js';
 import { SessionState } from './session-state.js';
 import type { Source, SqlClient } from './source.js';
@@ -11,6 +11,7 @@ import { WrittenTables } from './written-tables.js';
 export const ROLLBACK_TIMEOUT_MS = 3000;
 /** The code of each statement that follows a failed one. */
 const POSTGRES_AFTER_FAILURE = '25P02';
+const MYSQL_INCOMPLETE_ROLLBACK = 1196;
 
 /** A transaction on one real connection, which it takes for its first statement. Statements go one at a time. */
 export abstract class Connection<Client extends SqlClient = SqlClient> {
@@ -25,6 +26,8 @@ export abstract class Connection<Client extends SqlClient = SqlClient> {
   isInsideApp = false;
   /** Those who wait for the outcome, in the order in which they wrote. */
   readonly listeners: EndListener[] = [];
+  /** What the run is to hear of after the next rollback. */
+  readonly warnings: Warning[] = [];
   readonly written = new WrittenTables();
   readonly holds: SessionHolds = new SessionHolds(this);
   readonly session = new SessionState(this);
@@ -87,6 +90,17 @@ export abstract class Connection<Client extends SqlClient = SqlClient> {
       await this.checkStillOpen(messageOf(this.lastFailure ?? 'the connection was lost'));
       if (this.fault) throw this.fault;
     });
+  }
+
+  /** Takes the answer to a rollback, before anything else is sent. Never rejects. */
+  async checkUndone(answer: unknown): Promise<void> {
+    if (!(answer as { warningStatus?: number } | undefined)?.warningStatus) return;
+    const found = (await this.client.query('SHOW WARNINGS').catch(() => undefined)) as { Code: number }[] | undefined;
+    if (found?.every(({ Code }) => Number(Code) !== MYSQL_INCOMPLETE_ROLLBACK)) return;
+    const message =
+      `The data source "${this.source.name}" reported that the rollback could not undo everything. A MyISAM, Aria or ` +
+      'MEMORY table keeps what was written to it, through a view or a trigger too. Check those tables, and convert them to InnoDB.';
+    this.warnings.push({ code: 'ROLLBACK_INCOMPLETE', message });
   }
 
   /** Undefined when there was nothing to wait for. */

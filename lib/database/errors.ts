@@ -1,10 +1,15 @@
 import { TransactionError } from '../common/errors.js';
 
+export interface Warning {
+  code: string;
+  message: string;
+}
+
 /** The run that began a transaction. */
 export interface TransactionOwner {
   /** Hears of each call that came after the rollback, with the start of its SQL and none of its values. */
   refusedLate(statement: string | undefined): void;
-  warn(warning: { code: string; message: string }): void;
+  warn(warning: Warning): void;
   /** Hears of a rollback that undid writes. */
   rolledBack(tables: string[]): void;
   /** Takes an error of the transaction's that nobody handled. */

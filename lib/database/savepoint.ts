@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js';
 import { rolledBack } from './errors.js';
+import { LocalState } from './local-state.js';
 import { waitForLock } from './savepoint-wait.js';
-import type { LocalState } from './session-state.js';
 import { notifyAll, rememberData } from './subscribers.js';
 import { Mutex } from '../common/mutex.js';
 
@@ -26,6 +26,8 @@ export class Savepoint {
   private restoreData: (() => void) | undefined = undefined;
   /** How many of the connection's listeners were there before it. */
   private firstListener = Infinity;
+  /** How many settings its transaction had changed before it. */
+  private earlierSettings = 0;
 
   constructor(
     readonly connection: Connection,
@@ -63,9 +65,17 @@ export class Savepoint {
   }
 
   /** Where to note what must end with the transaction that this savepoint stands for. Undefined for a real one. */
-  get localState(): (() => LocalState) | undefined {
+  get localState(): LocalState | undefined {
     if (this.kind === 'nested') return this.parent!.localState;
-    return this.parent && (() => (this.local ??= new Map()));
+    if (!this.parent || this.connection.source.dialect !== 'postgres') return undefined;
+    return (this.local ??= new LocalState(this.user));
+  }
+
+  /** Those of all the savepoints that are open on the connection, innermost first. */
+  get openLocalStates(): LocalState[] {
+    const around = (each?: Savepoint): LocalState[] =>
+      each ? [...(each.local ? [each.local] : []), ...around(each.parent)] : [];
+    return this.child?.openLocalStates ?? around(this);
   }
 
   isInside(savepoint: Savepoint): boolean {
@@ -98,6 +108,7 @@ export class Savepoint {
     }
     const { listeners, source } = this.connection;
     this.firstListener = listeners.length;
+    this.earlierSettings = this.localState?.before.size ?? 0;
     if (source.hasSubscribers && !this.ownData) this.restoreData = rememberData(this.sharedData);
     this.state = 'open';
     this.lock.pass();
@@ -109,7 +120,7 @@ export class Savepoint {
     this.end('closed');
     try {
       const { connection, local } = this;
-      if (local?.size) await connection.use(() => connection.session.end(local));
+      if (local && !local.isEmpty) await connection.use((client) => local.end(client));
       await this.send('RELEASE SAVEPOINT');
     } catch (error) {
       await this.rewind();
@@ -144,6 +155,7 @@ export class Savepoint {
       // What could not be undone must not be committed.
       this.connection.fault ??= error as Error;
     }
+    this.localState?.forgetAfter(this.earlierSettings);
     this.restoreData?.();
     const listeners = this.state === 'lost' ? [] : this.connection.listeners.splice(this.firstListener);
     this.leaveParent();
@@ -151,7 +163,13 @@ export class Savepoint {
   }
 
   private async send(command: string): Promise<void> {
-    if (this.state !== 'lost') await this.connection.use((client) => client.query(`${command} fluid_${this.depth}`));
+    if (this.state === 'lost') return;
+    const { connection, kind } = this;
+    await connection.use(async (client) => {
+      const result = await client.query(`${command} fluid_${this.depth}`);
+      // A service's own rollback would be just as incomplete outside a script.
+      if (kind === 'script') await connection.checkUndone(result);
+    });
   }
 
   private leaveParent(): void {

@@ -1,106 +1,194 @@
 import { TransactionError } from '../common/errors.js';
+import { MARIADB_CODE_COUNTS, POSTGRES_EMPTY_TEMPORARY_TABLES } from './catalog-queries.js';
+import { Catalog, type Reach } from './catalog.js';
+import { LocalState, settingsWithout, swapSettings, writeSettings } from './local-state.js';
 import { statementKey, type SessionHolds, type SessionUser } from './session-holds.js';
 import type { Source, SqlClient } from './source.js';
-import { sessionEffectsOf, type SessionEffects } from './sql/session.js';
+import { sessionEffectsOf, statementsWithin, type SessionEffects } from './sql/session.js';
+import { addNames, type Names } from './sql/stored-code.js';
 
-/** The statements that end what PostgreSQL would end with a transaction, by what they end. They run last to first. */
-export type LocalState = Map<string, [sql: string, parameters?: unknown[]]>;
+/** A statement, and its place among the transactions that share the connection. */
+export interface Sending {
+  sql: string;
+  parameters: unknown[] | undefined;
+  /** Who would have a connection of their own outside a script. */
+  user: SessionUser;
+  /** Whether the others are to wait for `user` after a session setting. */
+  canHold: boolean;
+  isDry: boolean;
+  /** Of the transaction that the statement goes into. Undefined for a real one. */
+  local: LocalState | undefined;
+  /** Of each transaction that is open on the connection, innermost first. */
+  open: LocalState[];
+  /** The transactions of this user count as the statement's own too. */
+  partOf: object | undefined;
+}
 
-type Routine = { name: string; body: string | null };
-
-const FUNCTION_BODIES = {
-  postgres: `SELECT lower(proname) AS name, prosrc AS body FROM pg_catalog.pg_proc p
-    JOIN pg_catalog.pg_language l ON l.oid = p.prolang WHERE proname = ANY($1) AND lanname NOT IN ('internal', 'c')`,
-  mysql: `SELECT LOWER(ROUTINE_NAME) AS name, ROUTINE_DEFINITION AS body FROM information_schema.ROUTINES
-    WHERE ROUTINE_NAME IN (?)`,
-};
-const READ_SETTING = 'SELECT current_setting($1, true) AS value';
-const RESTORE_SETTING = 'SELECT set_config($1, $2, true) WHERE current_setting($1, true) IS DISTINCT FROM $2';
+const MAX_UNREAD = 100;
+const MAX_UNREAD_LENGTH = 10_000;
+/** Some of these must come before any query, or follow a failure. */
+const RUNS_NO_CODE = /^\s*(?:SET|LOCK|SAVEPOINT|RELEASE|ROLLBACK)\b[^;(]*;?\s*$/i;
+const DEFINES_CODE = /\b(?:CREATE(?!\s+TEMP\w*\s+TABLE)|ALTER)\s/i;
 
 /** What a transaction's statements have done to their connection. Its callers have the connection's lock. */
 export class SessionState {
-  private lasts = false;
-  /** The functions that have been called, with what their own code does once it has been looked up. */
-  private functions: Map<string, SessionEffects[] | undefined> | undefined = undefined;
+  isKnownToLast = false;
+  /** Most transactions reach no stored code that matters, so their SQL is read late or never. */
+  private readonly unread = new Set<string>();
+  private readonly names = noNames();
+  private readonly calls = new Set<string>();
+  private catalog: Catalog | undefined = undefined;
+  private readonly schemas: string[] = [];
+  /** How a commit empties each temporary table. Null if it does not, and undefined if that is not known. */
+  private readonly temporary = new Map<string, string | null | undefined>();
+  private knowsOlderTables = false;
 
   constructor(private readonly connection: { client: SqlClient; source: Source; holds: SessionHolds }) {}
 
+  /** Whether it is sure without asking the database. */
   get isClean(): boolean {
-    return !this.lasts && this.functions === undefined;
+    return !this.isKnownToLast && this.unread.size + this.names.read.size + this.names.written.size === 0;
   }
 
-  /** For a statement that is about to be sent. Undefined when there is nothing to wait for. */
-  note(
-    sql: string,
-    parameters: unknown,
-    local: (() => LocalState) | undefined,
-    user?: SessionUser,
-  ): Promise<void> | undefined {
-    const { dialect } = this.connection.source;
-    const effects = dialect === 'sqlite' ? undefined : sessionEffectsOf(sql, parameters, dialect!);
-    if (!effects) return undefined;
-    this.lasts ||= effects.lasts;
-    for (const name of effects.calls)
-      if (!(this.functions ??= new Map()).has(name)) this.functions.set(name, undefined);
-    const isLocal = local !== undefined && dialect === 'postgres';
-    if (!isLocal && !user) return undefined;
-    return this.effectsOfCalls(effects.calls).then((called) => {
-      const kinds = [effects, ...called].flatMap(({ holds }) => holds ?? []);
-      if (user && kinds.length > 0)
-        this.connection.holds.add(user, kinds.includes('setting') ? undefined : statementKey(sql, parameters));
-      return isLocal ? this.remember([effects, ...called], local()) : undefined;
-    });
+  /** Has `send` run with the settings that the statement would see outside a script, and notes what it leaves. */
+  send<T>(sending: Sending, send: (reach?: Reach) => Promise<T>): Promise<T> {
+    const { source } = this.connection;
+    if (source.dialect === 'sqlite') return send();
+    const { sql, parameters, local, open, isDry } = sending;
+    const effects = sessionEffectsOf(sql, parameters, source.dialect!);
+    this.unread.add(sql);
+    if (this.unread.size > MAX_UNREAD || sql.length > MAX_UNREAD_LENGTH) this.readNames();
+    const isPlain = !effects && !isDry && !local && open.length === 0;
+    return isPlain && !this.mayHold(sql) ? send() : this.sendWithCare(sending, effects, send);
   }
 
-  /** Does what the end of a real transaction would have done. */
-  async end(local: LocalState): Promise<void> {
-    for (const [sql, parameters] of [...local.values()].reverse()) await this.connection.client.query(sql, parameters);
-  }
-
-  /** Never rejects. */
-  async outlastsTransaction(): Promise<boolean> {
-    if (this.lasts) return true;
-    const all = await this.effectsOfCalls([...this.functions!.keys()]).catch(() => [{ lasts: true }]);
-    return all.some(({ lasts }) => lasts);
-  }
-
-  private async remember(effects: SessionEffects[], local: LocalState): Promise<void> {
-    for (const { localSettings, onCommit } of effects) {
-      for (const sql of onCommit) local.set(sql, [sql]);
-      for (const name of localSettings) {
-        if (name === undefined) throw computedName();
-        if (local.has(name)) continue;
-        const [{ value }] = (await this.connection.client.query(READ_SETTING, [name])) as [{ value: string | null }];
-        local.set(name, [RESTORE_SETTING, [name, value]]);
-      }
+  /** For after the transaction. Never rejects. */
+  async outlastsTransaction(client = this.connection.client): Promise<boolean> {
+    if (this.isKnownToLast || this.isClean) return this.isKnownToLast;
+    try {
+      if (this.calls.size === 0 && (await this.hasRunNoCode(client))) return false;
+      this.catalog = undefined;
+      const { changesSessions } = await this.readCatalog(client);
+      // MySQL's catalog lacks the code of other schemas until they are named.
+      if (!changesSessions && this.connection.source.dialect === 'postgres') return false;
+      return (await this.reach(this.readNames(), this.calls, client)).effects.some(({ lasts }) => lasts);
+    } catch {
+      return true;
     }
   }
 
-  /** Of the functions, and of those that they call. */
-  private async effectsOfCalls(names: string[], seen = new Set<string>()): Promise<SessionEffects[]> {
-    const fresh = [...new Set(names)].filter((name) => !seen.has(name) && seen.add(name));
-    if (fresh.length === 0) return [];
-    const dialect = this.connection.source.dialect as keyof typeof FUNCTION_BODIES;
-    const functions = this.functions!;
-    const unknown = fresh.filter((name) => !functions.get(name));
-    if (unknown.length > 0) {
-      const rows = (await this.connection.client.query(FUNCTION_BODIES[dialect], [unknown])) as Routine[];
-      for (const name of unknown) functions.set(name, []);
-      // MySQL hides a routine's code from those who may only call it.
-      for (const { name, body } of rows) {
-        const effects = sessionEffectsOf(body ?? 'SET unknown', [], dialect);
-        if (effects) functions.get(name)?.push(effects);
-      }
+  private async sendWithCare<T>(
+    sending: Sending,
+    own: SessionEffects | undefined,
+    send: (reach?: Reach) => Promise<T>,
+  ): Promise<T> {
+    const { sql, parameters, user } = sending;
+    const { holds, source } = this.connection;
+    const calls = own?.calls ?? [];
+    for (const name of calls) this.calls.add(name);
+    const mayReach = calls.length > 0 || sending.isDry || sending.local !== undefined || this.mayHold(sql);
+    const reach = mayReach && !RUNS_NO_CODE.test(sql) ? await this.reach(this.namesOf(sql), calls) : undefined;
+    const effects = [...(own ? [own] : []), ...(reach?.effects ?? [])];
+    this.isKnownToLast ||= effects.some(({ lasts }) => lasts);
+    const kinds = effects.flatMap((each) => each.holds ?? []);
+    if (sending.canHold && kinds.length > 0)
+      holds.add(user, kinds.includes('setting') ? undefined : statementKey(sql, parameters));
+    if (own && DEFINES_CODE.test(sql)) this.catalog = undefined;
+    if (source.dialect !== 'postgres') return send(reach);
+    return this.sendAsOutside(sending, effects, reach, () => send(reach));
+  }
+
+  private async sendAsOutside<T>(
+    { local: around, open, user, partOf }: Sending,
+    effects: SessionEffects[],
+    reach: Reach | undefined,
+    send: () => Promise<T>,
+  ): Promise<T> {
+    const { client } = this.connection;
+    const isVisible = (local: LocalState): boolean => !local.user || local.user === user || local.user === partOf;
+    const others = settingsWithout(open, isVisible);
+    // Beside another's transaction, the statement would have had one of its own.
+    const local = around && (isVisible(around) ? around : new LocalState());
+    for (const [name, sql] of effects.flatMap(({ temporaryTables }) => temporaryTables ?? []))
+      this.temporary.set(name, sql);
+    if (local) {
+      if (reach) await this.noteTemporaryRows(reach.written, local);
+      await local.remember(client, effects);
+      if (local !== around && !local.isEmpty && open.some((each) => each.user === user)) throw insideAnother();
     }
-    const found = fresh.flatMap((name) => functions.get(name)!);
-    const inner = found.flatMap(({ calls }) => calls);
-    return [...found, ...(await this.effectsOfCalls(inner, seen))];
+    const theirs = await swapSettings(client, others);
+    const result = await send();
+    if (local === around) for (const name of local?.before.keys() ?? []) theirs.delete(name);
+    else await local!.end(client);
+    await writeSettings(client, theirs);
+    return result;
+  }
+
+  private async noteTemporaryRows(written: Set<string>, local: LocalState): Promise<void> {
+    const { temporary } = this;
+    if (written.size > 0 && !this.knowsOlderTables) {
+      const tables = (await this.connection.client.query(POSTGRES_EMPTY_TEMPORARY_TABLES)) as { name: string }[];
+      for (const { name } of tables) if (!temporary.has(name)) temporary.set(name, undefined);
+      this.knowsOlderTables = true;
+    }
+    for (const [name, sql] of temporary) {
+      if (sql === null || !written.has(name)) continue;
+      if (sql === undefined) throw olderTable(name);
+      local.onCommit.add(sql);
+    }
+  }
+
+  /** Whether the statement would have changed the session through stored code when the catalog was last read. */
+  private mayHold(sql: string): boolean {
+    const known = Catalog.lastRead(this.connection.source);
+    return known?.changesSessions === true && known.reach(this.namesOf(sql), []).effects.some(({ holds }) => holds);
+  }
+
+  private async hasRunNoCode(client: SqlClient): Promise<boolean> {
+    if (this.connection.source.dialect !== 'mysql') return false;
+    const counts = (await client.query(MARIADB_CODE_COUNTS)) as { Value: string }[];
+    return counts.length === 2 && counts.every(({ Value }) => Number(Value) === 0);
+  }
+
+  private async reach(names: Names, calls: Iterable<string>, client = this.connection.client): Promise<Reach> {
+    const catalog = await this.readCatalog(client);
+    const reach = catalog.reach(names, calls);
+    const more = catalog.schemasIn(reach).filter((schema) => !this.schemas.includes(schema));
+    if (more.length === 0) return reach;
+    this.schemas.push(...more);
+    this.catalog = undefined;
+    return this.reach(names, calls, client);
+  }
+
+  private async readCatalog(client: SqlClient): Promise<Catalog> {
+    return (this.catalog ??= await Catalog.read(client, this.connection.source, this.schemas));
+  }
+
+  private namesOf(sql: string, names = noNames()): Names {
+    return addNames(names, statementsWithin(sql, this.connection.source.dialect!));
+  }
+
+  private readNames(): Names {
+    for (const sql of this.unread) this.namesOf(sql, this.names);
+    this.unread.clear();
+    return this.names;
   }
 }
 
-function computedName(): TransactionError {
+function noNames(): Names {
+  return { read: new Set(), written: new Set() };
+}
+
+function insideAnother(): TransactionError {
   return new TransactionError(
-    "Inside a script's transaction or dry run, a local setting has to be put back when its own transaction ends, and " +
-      'this statement computes the name of the setting. Give set_config the name as a string or a parameter.',
+    "Inside a script's transaction or dry run, query runners share a connection. This statement leaves a setting or " +
+      "temporary rows for its own transaction while another runner's is open inside it. Send it before or after that one.",
+  );
+}
+
+function olderTable(name: string): TransactionError {
+  return new TransactionError(
+    `The temporary table "${name}" was made before the script's transaction or dry run, which cannot tell whether a ` +
+      'commit empties it. Send its CREATE TEMP TABLE IF NOT EXISTS in the same run, before this write.',
   );
 }

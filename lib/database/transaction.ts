@@ -33,6 +33,8 @@ export interface Scope {
   readonly savepoints?: ReadonlyMap<Target, Savepoint>;
   /** Set where the transactions that the code begins by itself are to be noticed. These are the ones around it. */
   readonly begun?: readonly { readonly target: Target; isOver: boolean }[];
+  /** The client whose own transaction was given as the run option `transaction`. Its local settings apply. */
+  readonly partOf?: object;
   /** Set in a dry run. */
   readonly changes?: ChangeLog;
   /** Set while a connection sends a statement. The queries of the app's subscribers must not wait for it then. */
@@ -57,12 +59,12 @@ export class Transaction {
   private onEnd: (() => void)[] | undefined = undefined;
 
   constructor(
-    { changes, isHidden, isIndependent, suspended, joined }: Scope,
+    { changes, isHidden, isIndependent, suspended, joined, partOf }: Scope,
     readonly owner: TransactionOwner,
     /** The scope of the transaction that this one is nested in. */
     readonly outer?: Scope,
   ) {
-    this.scope = { transaction: this, changes, isHidden, isIndependent, suspended, joined };
+    this.scope = { transaction: this, changes, isHidden, isIndependent, suspended, joined, partOf };
   }
 
   get isOver(): boolean {
@@ -112,6 +114,11 @@ export class Transaction {
   noteWrite(sql: string, source: Source): void {
     this.written.add(sql, source.dialect!);
     this.outer?.transaction!.noteWrite(sql, source);
+  }
+
+  noteUnknownWrite(): void {
+    this.written.addUnknown();
+    this.outer?.transaction!.noteUnknownWrite();
   }
 
   ended(): Promise<void> {
@@ -231,6 +238,9 @@ export class Transaction {
       return savepoint.connection.rollback().then(() => savepoint.connection.notify());
     };
     await Promise.all([...this.savepoints.values()].map(undo));
+    for (const { connection } of this.savepoints.values()) {
+      for (const warning of connection.warnings.splice(0)) this.owner.warn(warning);
+    }
     // The transactions inside a dry run are reported with it.
     if (!this.scope.changes || this.scope.changes !== this.outer?.changes) this.reportRollback();
   }

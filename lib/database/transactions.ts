@@ -61,7 +61,8 @@ export class Transactions {
     if ('ofRun' in found) {
       const own = found.ofRun.transaction!;
       if (!scope.transaction) return [found.ofRun];
-      if (scope.transaction === own || scope.transaction.isInside(own)) return [scope];
+      if (scope.transaction === own || scope.transaction.isInside(own))
+        return [{ ...scope, partOf: found.ofRun.partOf }];
       throw badOption("belongs to another run's transaction. Leave it out");
     }
     if (!found.ofApp) throw badOption('belongs to no data source that is a singleton provider of the app');

@@ -15,6 +15,10 @@ export class WrittenTables {
     if (this.unread.size > MAX_UNREAD || sql.length > MAX_UNREAD_LENGTH) this.read();
   }
 
+  addUnknown(): void {
+    (this.known ??= new Set()).add(null);
+  }
+
   /** Holds null for a write whose table is not known. */
   read(): ReadonlySet<string | null> {
     const known = (this.known ??= new Set());

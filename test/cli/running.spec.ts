@@ -117,7 +117,9 @@ test('a dry run says what it covered, and logs shows a late warning', async () =
   await covered.app.get(DataSource).query('CREATE TABLE cart (id integer)');
   const { out, err } = await cli(['run', 'drop', '--dry-run', '--json'], { url: covered.url });
   expect(err).toContain('Dry run: rolled back an unknown number of rows');
-  expect(err).toMatch(/DROP .* unknown .*\nIt covered TypeORM only.*\n.*in-memory caches.*\nOther callers' work/);
+  expect(err).toMatch(
+    /DROP .* unknown .*\nIt covered TypeORM only.*\n.*in-memory caches.*\n.*one batch,\n.*undo their changes.*saved for real/,
+  );
 
   const runId = JSON.parse(out).id;
   const warning = { code: 'LATE_WRITE_REFUSED', message: 'Too late.', line: 2 };

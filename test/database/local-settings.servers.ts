@@ -53,3 +53,44 @@ it('refuses a local setting whose name it cannot tell', async () => {
   const body = `em.transaction((manager) => manager.query("SELECT set_config('app.' || 'tenant', 'a', true)"))`;
   await expect(run(transactional(body))).rejects.toThrow('computes the name of the setting');
 });
+
+it("shows a service's local setting to its own transaction alone", async () => {
+  const { run, dryRun, dataSource, scripts } = await start();
+  const read = async (manager) => (await manager.query(TENANT))[0].v;
+  const enter = (manager, tenant) => manager.query('SELECT enter_tenant($1)', [tenant]);
+  const rule = script('', '(await em.query(p))[0].v');
+  const service = () =>
+    dataSource.transaction(async (outer) => {
+      await enter(outer, 'a');
+      await enter(dataSource, 'lone');
+      const seen = [await read(dataSource), await read(outer), await scripts.evaluate(rule, { p: TENANT })];
+      seen.push(await scripts.evaluate(rule, { p: TENANT }, { transaction: outer }));
+      await dataSource.transaction(async (inner) => {
+        seen.push(await read(inner));
+        await inner.transaction((nested) => enter(nested, 'undone').then(() => Promise.reject())).catch(() => {});
+        seen.push(await read(inner));
+        await enter(inner, 'b');
+        seen.push(await read(inner), await read(dataSource), await read(outer), await read(inner));
+      });
+      return [...seen, await read(outer)];
+    });
+  const outside = await service();
+  expect(outside).toEqual(['', 'a', '', 'a', '', '', 'b', '', 'a', 'b', 'a']);
+  expect(await run(transactional('p()'), service)).toEqual(outside);
+  expect((await dryRun(script('', 'p()'), service)).value).toEqual(outside);
+});
+
+it("empties an ON COMMIT DELETE ROWS table at the end of each of a service's transactions", async () => {
+  const { run, dryRun, dataSource } = await bootOn({ ...(await freshDatabase('postgres')), poolSize: 1 });
+  const create = 'CREATE TEMP TABLE IF NOT EXISTS "Basket" (n int) ON COMMIT DELETE ROWS';
+  const fill = () =>
+    dataSource.transaction(async (manager) => {
+      await manager.query('INSERT INTO "Basket" VALUES (1)');
+      return (await manager.query('SELECT * FROM "Basket"')).length;
+    });
+  const service = async () => [await dataSource.query(create), await fill(), await fill()].slice(1);
+  expect(await run(transactional('p()'), service)).toEqual([1, 1]);
+  expect((await dryRun(script('', 'p()'), service)).value).toEqual([1, 1]);
+  expect(await service()).toEqual([1, 1]);
+  await expect(run(transactional('p()'), fill)).rejects.toThrow('"basket" was made before');
+});

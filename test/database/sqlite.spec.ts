@@ -116,3 +116,13 @@ it('refuses a dry run the manager of a MongoDB data source that is no provider',
   expect((await dryRun(source, manager)).error.message).toContain('not a singleton provider');
   expect(await run(source, manager)).toBe('mongo');
 });
+
+it("lists what a view's trigger writes in a dry run, although SQLite counts no row", async () => {
+  const { dryRun, dataSource } = await bootOn(await sqlite());
+  await dataSource.query('CREATE VIEW inbox AS SELECT label FROM note');
+  await dataSource.query(
+    'CREATE TRIGGER t INSTEAD OF INSERT ON inbox BEGIN INSERT INTO note (label) VALUES (NEW.label); END',
+  );
+  const counts = async (sql) => (await dryRun(transactional('em.query(p)'), sql)).changes.map((each) => each.rowCount);
+  expect([await counts("INSERT INTO inbox VALUES ('a')"), await counts('DELETE FROM note')]).toEqual([[0, null], [0]]);
+});

@@ -1,5 +1,6 @@
 import { TransactionError } from '../../common/errors.js';
 import type { Dialect } from './dialect.js';
+import { BEFORE_VERB } from './session.js';
 import { splitStatements, verbOf, type Statement } from './statements.js';
 import { maskedText } from './writes.js';
 
@@ -13,8 +14,9 @@ const MYSQL_SAFE = new RegExp(
 );
 const MYSQL_COMMITTING_SET = /^SET (?:PASSWORD|STATEMENT|DEFAULT ROLE|RESOURCE GROUP) |^SET .*(?:autocommit|\/\*)/is;
 const HAS_BODY = /^(?:DO|CREATE (?:OR REPLACE )?(?:FUNCTION|PROCEDURE)) /;
+const LASTING_WORDS = /\b(?:setval|lo_export|dblink(?:_exec|_send_query)?)\b|\bCOPY\s[^;]*\b(?:PROGRAM|TO)\b/i;
 const LASTING: Record<Dialect, RegExp> = {
-  postgres: /(?:^| )"?SETVAL"? \(|^COPY .* (?:PROGRAM|TO) \?/i,
+  postgres: /(?:^| )"?(?:SETVAL|LO_EXPORT|DBLINK(?:_EXEC|_SEND_QUERY)?)"? \(|^COPY .* (?:PROGRAM|TO) \?/i,
   mysql: /^CALL |(?:^| )SETVAL \(| INTO (?:OUTFILE|DUMPFILE) |^SET .*\b(?:GLOBAL|PERSIST|PERSIST_ONLY) /,
   sqlite: /^(?:ATTACH|DETACH|VACUUM) |^PRAGMA (?!.*(?:_INFO|_XINFO|_LIST|_CHECK) ).*[=(]/,
 };
@@ -35,9 +37,7 @@ export function refusal(statement: Statement, isDry: boolean, reason: string): T
 }
 
 export function reasonToRefuse(statement: Statement, dialect: Dialect, isDry: boolean): string | undefined {
-  const start = statement.findIndex(({ key }) => key !== '(');
-  const keys = statement.slice(start).map(({ kind, key }) => (kind === 'literal' && key[0] !== '"' ? '?' : key));
-  const outline = `${keys.join(' ')} `;
+  const outline = outlineOf(statement.slice(statement.findIndex(({ key }) => key !== '(')));
   if (CONTROL.test(outline)) {
     return 'it would begin or end the transaction itself. Use dataSource.transaction(), or a UserTransaction.';
   }
@@ -45,13 +45,27 @@ export function reasonToRefuse(statement: Statement, dialect: Dialect, isDry: bo
   if (dialect === 'mysql' && mayCommit(statement, outline, isDry)) {
     return `the database may commit it, and all before it, by itself. ${fix}`;
   }
-  const isLasting = isDry && (LASTING[dialect].test(outline) || (HAS_BODY.test(outline) && setsSequence(statement)));
+  const isLasting = isDry && (LASTING[dialect].test(outline) || (HAS_BODY.test(outline) && hasLastingBody(statement)));
   return isLasting ? `a rollback might not undo it. ${fix}` : undefined;
 }
 
-/** A body is a string, and may build its SQL from more strings, so the word is enough. */
-function setsSequence(statement: Statement): boolean {
-  return statement.some(({ kind, text }) => kind === 'literal' && /\bsetval\b/i.test(text));
+/** For a statement of stored code. What it calls there is read too, so a `CALL` is no reason. */
+export function outlastsRollback(statement: Statement, dialect: Dialect): boolean {
+  if (statement.some(({ key }) => key === 'EXECUTE') && hasLastingBody(statement)) return true;
+  return statement.some(
+    (_, at) =>
+      BEFORE_VERB.has(statement[at - 1]?.key) &&
+      LASTING[dialect].test(outlineOf(statement.slice(at)).replace(/^CALL /, '')),
+  );
+}
+
+function outlineOf(statement: Statement): string {
+  return statement.map(({ kind, key }) => (kind === 'literal' && key[0] !== '"' ? '? ' : `${key} `)).join('');
+}
+
+/** A body is a string, and may build its SQL from more strings, so the words are enough. */
+function hasLastingBody(statement: Statement): boolean {
+  return statement.some(({ kind, text }) => kind === 'literal' && LASTING_WORDS.test(text));
 }
 
 function mayCommit(statement: Statement, outline: string, isDry: boolean): boolean {

@@ -11,6 +11,8 @@ export interface SessionEffects {
   localSettings: (string | undefined)[];
   /** The statements that do what `ON COMMIT` asks for. */
   onCommit: string[];
+  /** The temporary tables that it makes, in lower case, each with the statement that empties it if a commit does. */
+  temporaryTables?: [name: string, emptying: string | null][];
   /** The functions that it calls, in lower case. They may do any of this. */
   calls: string[];
 }
@@ -26,7 +28,7 @@ const BEFORE_PARENTHESIS = /(?<![\w"`])[\w"`]+(?=\s*\()/g;
 const LASTING_CALL = /^(?:pg_(?:try_)?advisory_lock(?:_shared)?|get_lock|dblink_connect|setseed)$/;
 const LASTING_VERB = /^(?:SET (?!LOCAL |TRANSACTION |CONSTRAINTS )|(?:RESET|LISTEN|PREPARE|USE|HANDLER|DISCARD) )/;
 const HARMLESS_SETTING = /^(?:\w*_TIMEOUT|MAX_(?:STATEMENT|EXECUTION)_TIME|\w*WORK_MEM|APPLICATION_NAME)$/;
-const BEFORE_VERB = new Set([undefined, 'BEGIN', 'THEN', 'ELSE', 'LOOP']);
+export const BEFORE_VERB = new Set([undefined, 'BEGIN', 'THEN', 'ELSE', 'LOOP', 'DO', 'REPEAT']);
 const BEFORE_TEMPORARY = new Set(['CREATE', 'LOCAL', 'GLOBAL', 'REPLACE', 'INTO']);
 const SPELLED_SETTINGS: Record<string, string> = {
   TIME: 'timezone',
@@ -37,37 +39,52 @@ const SPELLED_SETTINGS: Record<string, string> = {
 };
 
 /** Undefined when there surely are none, as in most of what an ORM sends. */
-export function sessionEffectsOf(sql: string, parameters: unknown, dialect: Dialect): SessionEffects | undefined {
+export function sessionEffectsOf(
+  sql: string,
+  parameters: unknown,
+  dialect: Dialect,
+  isStored = false,
+): SessionEffects | undefined {
   const rest = ROW_STATEMENT.exec(sql)?.[1];
   if (rest !== undefined && !/\bINTO\b|set_config/i.test(rest)) {
     if ((rest.match(BEFORE_PARENTHESIS) ?? []).every((word) => KNOWN_BEFORE_PARENTHESIS.test(word))) return undefined;
   }
   const effects: SessionEffects = { lasts: false, localSettings: [], onCommit: [], calls: [] };
   const values = Array.isArray(parameters) ? parameters : [];
-  const read = (text: string): void => {
-    for (const statement of splitStatements(text, dialect)) {
-      readStatement(statement, values, dialect, effects);
-      // The code of a block, and dynamic SQL, stand in strings.
-      if (dialect === 'postgres' && statement.some(({ key }, at) => key === 'EXECUTE' || (key === 'DO' && at === 0))) {
-        for (const { kind, text } of statement) if (kind === 'literal') read(stringIn(text) ?? '');
-      }
-    }
-  };
-  read(sql);
+  const statements = statementsWithin(sql, dialect);
+  // In MySQL's stored code, SET also assigns to the new row and to declared variables.
+  const locals = isStored && dialect === 'mysql' ? new Set(['NEW', ...statements.flatMap(declaredIn)]) : undefined;
+  for (const statement of statements) readStatement(statement, values, dialect, effects, locals);
   return effects;
 }
 
-function readStatement(statement: Statement, values: unknown[], dialect: Dialect, effects: SessionEffects): void {
+/** With those that stand in strings: the code of a block, and dynamic SQL. */
+export function statementsWithin(sql: string, dialect: Dialect): Statement[] {
+  return splitStatements(sql, dialect).flatMap((statement) => {
+    const hasCode = statement.some(({ key }, at) => key === 'EXECUTE' || (key === 'DO' && at === 0));
+    const strings = hasCode && dialect === 'postgres' ? statement.filter(({ kind }) => kind === 'literal') : [];
+    return [statement, ...strings.flatMap(({ text }) => statementsWithin(stringIn(text) ?? '', dialect))];
+  });
+}
+
+function readStatement(
+  statement: Statement,
+  values: unknown[],
+  dialect: Dialect,
+  effects: SessionEffects,
+  locals?: Set<string>,
+): void {
   const keys = statement.map(({ key }) => key);
   for (const [at, token] of statement.entries()) {
     const [before, key, next] = [keys[at - 1], token.key, keys[at + 1]];
-    if (BEFORE_VERB.has(before)) {
+    if (BEFORE_VERB.has(before) && !(locals && key === 'SET' && setsOnly(locals, statement.slice(at + 1)))) {
       if (dialect === 'postgres' && key === 'SET' && next === 'LOCAL') {
         effects.localSettings.push(
           SPELLED_SETTINGS[keys[at + 2]!] ??
             nameAt(statement, at + 2)
               ?.map(unquote)
-              .join('.'),
+              .join('.')
+              .toLowerCase(),
         );
       } else if (LASTING_VERB.test(`${key} ${dialect === 'postgres' ? next : ''} `)) effects.lasts = true;
       const isSetting = key === 'USE' || (key === 'SET' && !/^(?:LOCAL|TRANSACTION|CONSTRAINTS)$/.test(next ?? ''));
@@ -75,7 +92,9 @@ function readStatement(statement: Statement, values: unknown[], dialect: Dialect
       if (isSetting && (!HARMLESS_SETTING.test(name) || keys.includes(','))) effects.holds = 'setting';
     }
     if ((key === 'TEMP' || key === 'TEMPORARY') && BEFORE_TEMPORARY.has(before!)) readTemporary(statement, at, effects);
-    const setsVariable = dialect === 'mysql' && ((key === ':' && next === '=') || (key === '@' && before === 'INTO'));
+    const setsVariable =
+      dialect === 'mysql' &&
+      ((key === ':' && next === '=' && (!locals || keys.includes('@'))) || (key === '@' && before === 'INTO'));
     if (setsVariable || (key === 'HOLD' && before === 'WITH')) effects.lasts = true;
     if (token.kind !== 'word' && token.kind !== 'name') continue;
     if (before !== 'CALL' && (next !== '(' || before === 'INTO')) continue;
@@ -88,27 +107,36 @@ function readStatement(statement: Statement, values: unknown[], dialect: Dialect
   }
 }
 
+function declaredIn(statement: Statement): string[] {
+  const list = /(?:^| )DECLARE (\S+(?: , \S+)*)/.exec(statement.map(({ key }) => key).join(' '))?.[1];
+  return list?.split(' , ') ?? [];
+}
+
+function setsOnly(names: Set<string>, assignments: Statement): boolean {
+  return argumentsAt(assignments, -1).every(([first]) => names.has(first?.key ?? ''));
+}
+
 function readSetConfig([name, , isLocal]: Statement[], values: unknown[], effects: SessionEffects): void {
   const flag = String(constantIn(isLocal, values));
   if (!/^t(?:rue)?$/i.test(flag)) Object.assign(effects, { lasts: true, holds: 'setting' });
   if (/^f(?:alse)?$/i.test(flag)) return;
   const setting = name?.[0]?.kind === 'word' && !name[0].text.startsWith('$') ? undefined : constantIn(name, values);
-  effects.localSettings.push(typeof setting === 'string' ? setting : undefined);
+  effects.localSettings.push(typeof setting === 'string' ? setting.toLowerCase() : undefined);
 }
 
 function readTemporary(statement: Statement, at: number, effects: SessionEffects): void {
   const outline = statement.map(({ key }) => key).join(' ');
   let start = at + 1;
   while (/^(?:TABLE|IF|NOT|EXISTS)$/.test(statement[start]?.key ?? '')) start += 1;
-  const table = nameAt(statement, start)?.at(-1)?.text;
+  const table = nameAt(statement, start)?.at(-1);
   const isDropped = outline.includes(' ON COMMIT DROP');
   if (!isDropped) effects.lasts = true;
-  if (table && isDropped) effects.onCommit.push(`DROP TABLE IF EXISTS pg_temp.${table} CASCADE`);
-  if (table && outline.includes(' ON COMMIT DELETE ROWS')) {
-    effects.onCommit.push(
-      `DO $fluid$ BEGIN DELETE FROM pg_temp.${table}; EXCEPTION WHEN undefined_table THEN END $fluid$`,
-    );
-  }
+  if (!table) return;
+  if (isDropped) effects.onCommit.push(`DROP TABLE IF EXISTS pg_temp.${table.text} CASCADE`);
+  const emptying = outline.includes(' ON COMMIT DELETE ROWS')
+    ? `DO $fluid$ BEGIN DELETE FROM pg_temp.${table.text}; EXCEPTION WHEN undefined_table THEN END $fluid$`
+    : null;
+  (effects.temporaryTables ??= []).push([unquote(table).toLowerCase(), emptying]);
 }
 
 /** The parts of a name that may have dots in it. */

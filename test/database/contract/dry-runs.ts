@@ -44,7 +44,9 @@ export function dryRuns({ type, create, start }) {
     expect(error.message).toBe('true');
     expect(
       logs.filter(({ message }) =>
-        /^Dry run: rolled back 5 rows in 1 table\. It covered TypeORM only.*cannot see or undo/.test(message),
+        /^Dry run: rolled back 5 rows in 1 table\. It covered TypeORM only.*cannot see or undo.*undo their changes.*saved for real/.test(
+          message,
+        ),
       ),
     ).toHaveLength(1);
     expect(await labels()).toEqual([]);

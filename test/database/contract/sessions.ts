@@ -83,6 +83,15 @@ export function sessions(type: 'postgres' | 'mariadb') {
       expect(await inRun(() => Promise.all(tenants.map((tenant) => holding(set, [tenant], read))))).toEqual(tenants);
     });
 
+    it("warn when one asks for a stricter isolation level than the run's", async () => {
+      const { inRun, dataSource, logs } = await start();
+      const warnings = () => logs.filter(({ level }) => level === 'warn').map(({ message }) => message);
+      await inRun(() => dataSource.transaction('READ COMMITTED', async () => {}));
+      expect(warnings()).toEqual([]);
+      await inRun(() => dataSource.transaction('SERIALIZABLE', async () => {}));
+      expect(warnings()).toEqual([expect.stringMatching('asked for a SERIALIZABLE transaction')]);
+    });
+
     it("refuse a call that would see another's settings", async () => {
       const { inRun, holding, notes } = await start();
       await expect(inRun(() => holding(set, ['a'], () => notes.add('a')))).rejects.toThrow('has not been released');

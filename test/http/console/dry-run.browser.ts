@@ -6,7 +6,7 @@ import { expectAccessible, openConsole, PHONE, shot, visit } from './support.js'
 
 const LIMITS = [
   /until its cache is cleared/,
-  /several people’s work in one batch, all of it is undone, or all of it is kept/,
+  /in one batch,\sa dry run can undo their changes too, or its own changes can be saved for real/,
 ];
 const TIDY = `/**\n * @Resource DataSource db\n * @RequiresApproval(dryRun = true)\n */
 await db.query('DELETE FROM cart WHERE id = 1');

@@ -101,13 +101,15 @@ export class BorrowedConnection extends RunnerConnection {
     try {
       if (this.phase !== 'begun') return;
       const commands = this.isInsideApp ? [`ROLLBACK TO ${SAVEPOINT}`, `RELEASE ${SAVEPOINT}`] : ['ROLLBACK'];
-      for (const command of commands) await this.sendIn(this.scopeAfterEnd, (runner) => runner.query(command));
+      await this.sendIn(this.scopeAfterEnd, async (runner) => {
+        for (const command of commands) await this.checkUndone(await runner.query(command));
+        // The service that would have cleaned up is refused from now on.
+        if (await this.session.outlastsTransaction()) this.lender.isDirty = true;
+      });
     } catch {
       await this.abandon();
     } finally {
       this.restoreData?.();
-      // The service that would have cleaned up is refused from now on.
-      if (!this.session.isClean) this.lender.isDirty = true;
       this.giveBack();
       this.lock.pass();
     }

@@ -1,4 +1,6 @@
 import { Logger } from '@nestjs/common';
+import type { QueryRunner } from 'typeorm';
+import { override } from '../../../common/override.js';
 import { messageOf } from '../../../common/errors.js';
 import { closeConnection, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
 import { RunnerConnection } from './runner-connection.js';
@@ -6,10 +8,13 @@ import { rolledBack } from '../../errors.js';
 import { connectInTime } from './pool-wait.js';
 import { sendQuietly } from './quiet-sqlite.js';
 import { NO_SCOPE, type Scope } from '../../scope.js';
+import type { SqlClient } from '../../source.js';
 import type { TypeOrmSource } from './source.js';
 import { within } from '../../../common/within.js';
 
 const COMMIT_TIMEOUT_MS = 60_000;
+/** The codes of a broken constraint, and of an error that a trigger raises. */
+const POSTGRES_REJECTION = /^(?:23|P0)/;
 const SQLITE_ALREADY_BEGUN = /within a transaction/;
 
 /** A transaction on a connection from the pool, or on SQLite's only one. */
@@ -38,7 +43,7 @@ export class OwnConnection extends RunnerConnection {
     if (this.phase === 'new' || this.phase === 'waiting' || this.phase === 'released') return;
     const undoing = this.undo();
     if (this.source.gate) await undoing;
-    else if (await within(ROLLBACK_TIMEOUT_MS, undoing, () => false)) await this.dropSession();
+    else if (await within(ROLLBACK_TIMEOUT_MS, undoing, () => false)) return this.releaseIfClean();
     else {
       void closeConnection(this.raw);
       this.lock.wakeAll();
@@ -88,8 +93,7 @@ export class OwnConnection extends RunnerConnection {
       new Logger('FluidScript').error(`A subscriber failed after a script's commit: ${messageOf(error)}`);
     }
     this.hasCommitted = true;
-    await this.dropSession();
-    this.release();
+    return this.releaseIfClean();
   }
 
   private async undo(): Promise<boolean> {
@@ -100,7 +104,9 @@ export class OwnConnection extends RunnerConnection {
         const isSomeoneElses = this.phase !== 'begun' && SQLITE_ALREADY_BEGUN.test(messageOf(this.lastFailure));
         return isSomeoneElses || (await this.sendRollback());
       }
-      await this.sendIn(this.scopeAfterEnd, (runner) => runner.rollbackTransaction());
+      if (this.scope.changes?.showsNothing === false && this.source.dialect === 'postgres')
+        await this.checkDeferredConstraints();
+      await this.sendIn(this.scopeAfterEnd, (runner) => this.rollBackThrough(runner));
       return true;
     } catch {
       // It may be a subscriber that failed, before the statement was sent.
@@ -110,20 +116,51 @@ export class OwnConnection extends RunnerConnection {
     }
   }
 
+  private async checkDeferredConstraints(): Promise<void> {
+    await this.send((runner) => runner.query('SET CONSTRAINTS ALL IMMEDIATE')).catch((error: { code?: string }) => {
+      if (!POSTGRES_REJECTION.test(error.code ?? '')) return;
+      const message = `What the dry run wrote would fail at the commit: ${messageOf(error)}`;
+      this.warnings.push({ code: 'COMMIT_WOULD_FAIL', message });
+    });
+  }
+
+  private async rollBackThrough(runner: QueryRunner): Promise<void> {
+    if (this.source.dialect !== 'mysql') return runner.rollbackTransaction();
+    // TypeORM drops the server's answer, and its subscribers may send more before it returns.
+    const query = runner.query.bind(runner);
+    const restore = override(runner, 'query', (async (...args: Parameters<typeof query>) => {
+      const answer: unknown = await query(...args);
+      if (args[0] === 'ROLLBACK') await this.checkUndone(answer);
+      return answer;
+    }) as typeof query);
+    await runner.rollbackTransaction().finally(restore);
+  }
+
   private sendRollback(): Promise<boolean> {
-    return this.sendIn(this.scopeAfterEnd, (runner) => runner.query('ROLLBACK')).then(
+    return this.sendIn(this.scopeAfterEnd, (runner) =>
+      runner.query('ROLLBACK').then((answer) => this.checkUndone(answer)),
+    ).then(
       () => true,
       () => false,
     );
   }
 
-  /** A reset would also wipe what the app sets up on each new connection, so the connection is closed instead. */
-  private dropSession(): Promise<void> | undefined {
-    if (this.session.isClean) return undefined;
-    const checking = this.sendIn(NO_SCOPE, () => this.session.outlastsTransaction());
-    return within(ROLLBACK_TIMEOUT_MS, checking, () => true).then((isDirty) =>
-      isDirty ? within(ROLLBACK_TIMEOUT_MS, closeConnection(this.raw), () => {}) : undefined,
-    );
+  /**
+   * A reset would also wipe what the app sets up on each new connection, so one with session state is closed instead.
+   * The caller waits only if the state is known, since it may count on a lock being free.
+   */
+  private releaseIfClean(): Promise<void> | undefined {
+    const { session, source } = this;
+    if (session.isClean) return void this.release();
+    this.phase = 'released';
+    const releasing = source.storage.run(undefined, async () => {
+      const checking = session.outlastsTransaction(driverClient(this.raw));
+      if (await within(ROLLBACK_TIMEOUT_MS, checking, () => true)) {
+        await within(ROLLBACK_TIMEOUT_MS, closeConnection(this.raw), () => {});
+      }
+      this.release();
+    });
+    return session.isKnownToLast ? releasing : undefined;
   }
 
   private release(): void {
@@ -139,4 +176,16 @@ export class OwnConnection extends RunnerConnection {
 
 function unanswered(): never {
   throw new Error(`no answer in ${COMMIT_TIMEOUT_MS} ms`);
+}
+
+/** Sends past TypeORM, whose logger and subscribers would hear of a query after each transaction. */
+function driverClient(raw: unknown): SqlClient {
+  type Callback = (error: Error | null, result: { rows?: unknown }) => void;
+  const driver = raw as { query(sql: string, parameters: unknown, callback: Callback): void };
+  return {
+    query: (sql, parameters) =>
+      new Promise((resolve, reject) =>
+        driver.query(sql, parameters, (error, result) => (error ? reject(error) : resolve(result.rows ?? result))),
+      ),
+  };
 }

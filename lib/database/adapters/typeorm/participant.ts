@@ -1,8 +1,12 @@
 import type { QueryResult, QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
-import { runDry } from '../../dry-statement.js';
+import type { Reach } from '../../catalog.js';
+import { isolated, runDry } from '../../dry-statement.js';
 import { rolledBack } from '../../errors.js';
+import { isolationWarning } from '../../isolation.js';
+import { LocalState } from '../../local-state.js';
 import { Savepoint } from '../../savepoint.js';
+import { hasEarlyHooks, HOOKS_NOT_DEFERRED } from './commit-hooks.js';
 import { rowCountOf } from './log-queries.js';
 import type { RunnerConnection } from './runner-connection.js';
 import type { RunnerTarget } from './source.js';
@@ -110,7 +114,7 @@ export class Participant {
     });
   }
 
-  async startTransaction(): Promise<void> {
+  async startTransaction(isolation?: string): Promise<void> {
     const { target, transaction, events, nests } = this;
     const { storage } = target.source;
     this.hasStarted = true;
@@ -132,6 +136,9 @@ export class Participant {
     if (!holds.isEmpty) await holds.wait(this.user);
     await savepoint.open(() => transaction.savepointOn(target, parent));
     this.own.push(savepoint);
+    const warning =
+      isolation && !nests && !this.scope.changes && (await isolationWarning(parent.connection, isolation));
+    if (warning) transaction.owner.warn(warning);
     if (!events) return;
     savepoint.connection.listeners.push(events.listener(savepoint, savepoint.ownData));
     await events.broadcast('AfterTransactionStart');
@@ -150,6 +157,7 @@ export class Participant {
     await Savepoint.enter(() => savepoint);
     this.leave();
     await savepoint.keep();
+    if (hasEarlyHooks(this.target.source.dataSource)) this.transaction.owner.warn(HOOKS_NOT_DEFERRED);
   }
 
   async rollbackTransaction(): Promise<void> {
@@ -193,34 +201,38 @@ export class Participant {
     parameters?: unknown[],
     structured?: boolean,
   ): Promise<unknown> {
-    const { changes, isHidden } = this.scope;
+    const { user } = this;
+    const { changes, isHidden, partOf } = this.scope;
     const connection = savepoint.connection as RunnerConnection;
-    const { hasLentRunner } = this.target.source;
-    const send = (runner: QueryRunner): Promise<unknown> => {
-      if (!isRead) connection.written.add(sql, connection.source.dialect!);
+    const { holds, session, source } = connection;
+    const send = (reach?: Reach): Promise<unknown> => {
+      const runner = connection.client;
+      if (!isRead) connection.written.add(sql, source.dialect!);
+      if (reach?.writes) this.transaction.noteUnknownWrite();
       if (!changes) return runner.query(sql, parameters, structured as true);
-      const standsAlone =
-        isHidden === true && !connection.isInsideApp && savepoint === this.transaction.savepointOn(this.target);
-      const running = runDry<QueryResult>(connection, {
-        sql,
-        parameters,
-        changes,
-        standsAlone,
-        rowCountOf,
-        send: () => runner.query(sql, parameters, true),
-      });
+      const dry = { sql, reach, changes, rowCountOf, send: () => runner.query(sql, parameters, true) };
+      const running = runDry<QueryResult>(connection, dry);
       return structured ? running : running.then(({ raw }) => raw as unknown);
     };
+    const sendIn = (local: LocalState | undefined): Promise<unknown> => {
+      // The app's own runner is not released within the run, and its settings are meant for all that joins it.
+      const canHold = participantOf(user) !== undefined;
+      const open = savepoint.openLocalStates;
+      return session.send({ sql, parameters, user, canHold, isDry: changes !== undefined, local, open, partOf }, send);
+    };
+    const proceed = (): Promise<unknown> => {
+      // A real run would have sent it outside any transaction.
+      const standsAlone =
+        isHidden &&
+        source.dialect === 'postgres' &&
+        !connection.isInsideApp &&
+        savepoint === this.transaction.savepointOn(this.target);
+      return standsAlone ? isolated(connection, () => sendIn(LocalState.NONE)) : sendIn(savepoint.localState);
+    };
     return connection.use(
-      (runner) => {
-        const { holds, session } = connection;
-        if (!holds.isEmpty && holds.blocks(this.user, () => statementKey(sql, parameters)))
-          throw new SessionHeldError();
-        // The app's own runner is not released within the run, and its settings are meant for all that joins it.
-        const user = participantOf(this.user) ? this.user : undefined;
-        const proceed = (): Promise<unknown> =>
-          session.note(sql, parameters, savepoint.localState, user)?.then(() => send(runner)) ?? send(runner);
-        return hasLentRunner ? assertSeesWrites(sql, connection, this.transaction).then(proceed) : proceed();
+      () => {
+        if (!holds.isEmpty && holds.blocks(user, () => statementKey(sql, parameters))) throw new SessionHeldError();
+        return source.hasLentRunner ? assertSeesWrites(sql, connection, this.transaction).then(proceed) : proceed();
       },
       connection.source.dialect === 'mysql' && /\bCALL\b/i.test(sql),
     );

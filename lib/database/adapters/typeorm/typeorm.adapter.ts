@@ -61,7 +61,8 @@ export class TypeOrmAdapter implements DatabaseAdapter {
   resolveTransaction(option: unknown): ReturnType<DatabaseAdapter['resolveTransaction']> {
     const runner = runnerOf(option);
     const participant = participantOf(runner);
-    if (participant?.transaction.state === 'active') return { ofRun: participant.innerScope };
+    if (participant?.transaction.state === 'active')
+      return { ofRun: { ...participant.innerScope, partOf: participant.user } };
     if (!isOpen(runner)) return undefined;
     const ofApp = this.targetOf(runner);
     // Throws for a driver that transactions do not cover.

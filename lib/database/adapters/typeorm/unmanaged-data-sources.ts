@@ -43,8 +43,14 @@ export async function guardUnmanagedDataSources(
   const undo = (): void => restores.splice(0).forEach((each) => each());
   try {
     restores.push(guardMongo(typeorm.MongoEntityManager.prototype, isDry));
-    restores.push(guardRunners(typeorm.DataSource.prototype, known, isDry));
-    restores.push(...guardDestroy(typeorm.DataSource.prototype, storage));
+    // An app's bundle may have a TypeORM of its own.
+    const bundled = [...known].filter((each) => !typeorm.DataSource.prototype.isPrototypeOf(each));
+    for (const prototype of new Set<DataSource>([
+      typeorm.DataSource.prototype,
+      ...bundled.map(Object.getPrototypeOf),
+    ])) {
+      restores.push(guardRunners(prototype, known, isDry), ...guardDestroy(prototype, storage));
+    }
     for (const dataSource of known) guardDriverOf(dataSource);
   } catch (error) {
     undo();

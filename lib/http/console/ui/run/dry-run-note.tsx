@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { BATCH_LIMIT } from '../../../../common/dry-run-words.js';
 import { me } from '../shell/session.js';
 import './run.css';
 
@@ -26,9 +27,7 @@ export function DryRunNote({ coverage = appCoverage() }: { coverage?: string[] |
       <ul>
         <li>It cannot see or undo e-mails, payments, files or changes in other systems.</li>
         <li>The app may remember values from a dry run, such as a price, and use them until its cache is cleared.</li>
-        {coverage?.length !== 0 && (
-          <li>If the app saves several people’s work in one batch, all of it is undone, or all of it is kept.</li>
-        )}
+        {coverage?.length !== 0 && <li>{BATCH_LIMIT}</li>}
       </ul>
     </div>
   );

@@ -1,0 +1,201 @@
+import { describe, expect, it } from 'vitest';
+import { freshDatabase } from '../servers/databases.js';
+import { bootOn, script, transactional } from './support.js';
+
+const plpgsql = (name, returns, body) =>
+  `CREATE OR REPLACE FUNCTION ${name}() RETURNS ${returns} LANGUAGE plpgsql AS $$ BEGIN ${body}; END $$`;
+const trigger = (table, event, body, level = 'ROW') => [
+  plpgsql(`on_${table}`, 'trigger', `${body}; RETURN NULL`),
+  `CREATE TRIGGER t ${event} ON ${table} FOR EACH ${level} EXECUTE FUNCTION on_${table}()`,
+];
+const WRITE = 'INSERT INTO item (id) VALUES (1)';
+
+/** Each way for a statement to run `call` without naming it: what to set up, and the statement. */
+const postgresWays = (call): [string, string[], string][] => {
+  const hidden = plpgsql('hidden', 'int', `PERFORM ${call}; RETURN 1`);
+  const child = 'CREATE TABLE child (id int REFERENCES item ON DELETE CASCADE)';
+  return [
+    ['a function', [hidden], 'SELECT hidden()'],
+    ['a standard function', [`CREATE FUNCTION f() RETURNS text BEGIN ATOMIC SELECT ${call}::text; END`], 'SELECT f()'],
+    ['a trigger', trigger('item', 'AFTER INSERT', `PERFORM ${call}`), WRITE],
+    [
+      'a cascade',
+      [child, WRITE, 'INSERT INTO child VALUES (1)', ...trigger('child', 'AFTER DELETE', `PERFORM ${call}`)],
+      'DELETE FROM item',
+    ],
+    [
+      'a partition',
+      [
+        'CREATE TABLE whole (id int) PARTITION BY LIST (id); CREATE TABLE part PARTITION OF whole DEFAULT',
+        ...trigger('part', 'AFTER INSERT', `PERFORM ${call}`),
+      ],
+      'INSERT INTO whole VALUES (1)',
+    ],
+    ['a default', [hidden, 'ALTER TABLE item ADD n int DEFAULT hidden()'], WRITE],
+    ['a built-in default', [`ALTER TABLE item ADD n text DEFAULT ${call}::text`], WRITE],
+    ['a check', [`ALTER TABLE item ADD CHECK (${call}::text <> 'x')`], WRITE],
+    ['a view', [hidden, 'CREATE VIEW v AS SELECT hidden()', 'CREATE VIEW w AS SELECT * FROM v'], 'SELECT * FROM w'],
+    ['a rule', [`CREATE RULE r AS ON INSERT TO item DO ALSO SELECT ${call}::text`], WRITE],
+    [
+      'a policy',
+      [
+        `CREATE POLICY p ON item USING (${call}::text <> 'x'); ALTER TABLE item ENABLE ROW LEVEL SECURITY`,
+        `${WRITE}; GRANT SELECT ON item TO pg_monitor; GRANT ALL ON counter TO pg_monitor`,
+      ],
+      'SET LOCAL ROLE pg_monitor; SELECT * FROM item; SET LOCAL ROLE NONE',
+    ],
+  ];
+};
+const mariadbWays = (call): [string, string[], string][] => {
+  const hidden = `CREATE FUNCTION hidden() RETURNS int BEGIN DO ${call}; RETURN 1; END`;
+  const onItem = `CREATE TRIGGER t AFTER INSERT ON item FOR EACH ROW DO ${call}`;
+  return [
+    ['a function', [hidden], 'SELECT hidden()'],
+    ['a trigger', [onItem], WRITE],
+    ['a view', [hidden, 'CREATE VIEW v AS SELECT hidden()'], 'SELECT * FROM v'],
+    ['a write to a view', [onItem, 'CREATE VIEW v AS SELECT * FROM item'], 'INSERT INTO v VALUES (1)'],
+  ];
+};
+
+async function start(type, setUp: string[] = []) {
+  const booted = await bootOn({ ...(await freshDatabase(type)), poolSize: 1 });
+  const define = async (all) => {
+    for (const sql of all) await booted.dataSource.query(sql);
+  };
+  await define(['CREATE TABLE item (id int PRIMARY KEY)', 'CREATE SEQUENCE counter', ...setUp]);
+  const value = async (sql) => Object.values((await booted.dataSource.query(sql))[0])[0];
+  const warnings = () => booted.logs.filter(({ level }) => level === 'warn').map(({ message }) => message);
+  return { ...booted, define, value, warnings };
+}
+
+describe.each([
+  ['postgres', postgresWays, 'pg_advisory_lock(5)', 'SELECT pg_advisory_unlock(5)', "setval('counter', 500)"],
+  ['mariadb', mariadbWays, "GET_LOCK('five', 0)", "SELECT RELEASE_LOCK('five')", 'SETVAL(counter, 500)'],
+])('%s', (type, ways, lock, unlock, setval) => {
+  const next = type === 'postgres' ? "SELECT nextval('counter')" : 'SELECT NEXTVAL(counter)';
+
+  it.each(ways(lock))('gives the pool no lock that %s took', async (_, setUp, sql) => {
+    const { run, dryRun, define, value } = await start(type);
+    // What this run learns of the database is out of date for the next.
+    await run(transactional('notes.add("a")'));
+    await define(setUp);
+    await value(unlock);
+    await run(transactional('em.query(p); $RUN.setRollbackOnly()'), sql);
+    expect(await value(unlock)).toBeFalsy();
+    expect((await dryRun(script('', 'em.query(p)'), sql)).error).toBeUndefined();
+    expect(await value(unlock)).toBeFalsy();
+    await run(transactional('em.query(p)'), sql);
+    expect(await value(unlock)).toBeFalsy();
+  });
+
+  it.each(ways(setval))('refuses in a dry run to move a sequence through %s', async (_, setUp, sql) => {
+    const { dryRun, value, define } = await start(type, setUp);
+    await define(['ALTER SEQUENCE counter RESTART']);
+    expect((await dryRun(script('', 'em.query(p)'), sql)).error.message).toMatch('a rollback might not undo');
+    expect((await dryRun(script('', 'notes.add("a")'))).error).toBeUndefined();
+    expect(Number(await value(next))).toBe(1);
+  });
+
+  it('keeps a connection whose triggers leave nothing', async () => {
+    const harmless =
+      type === 'postgres'
+        ? trigger('note', 'AFTER INSERT', 'PERFORM pg_advisory_xact_lock(1)')
+        : [
+            `CREATE TRIGGER n BEFORE INSERT ON note FOR EACH ROW
+              BEGIN DECLARE a, b text; SET b = NEW.label; SET NEW.label = concat(b, ''), a = b; END`,
+          ];
+    const { run, value } = await start(type, [...harmless, ...ways(lock).find(([name]) => name === 'a trigger')![1]]);
+    const id = type === 'postgres' ? 'SELECT pg_backend_pid()' : 'SELECT CONNECTION_ID()';
+    const before = await value(id);
+    await run(transactional('notes.everyWay(); em.query("SELECT * FROM item")'));
+    expect(await value(id)).toBe(before);
+  });
+
+  it('lists a function that writes, and none that only reads', async () => {
+    const create = (name, body) =>
+      type === 'postgres'
+        ? plpgsql(name, 'int', `${body} RETURN 1`)
+        : `CREATE FUNCTION ${name}() RETURNS int BEGIN ${body} RETURN 1; END`;
+    const { dryRun, logs, notes } = await start(type, [create('adds', `${WRITE};`), create('only_reads', '')]);
+    let rollbacks = 0;
+    notes.events.on('fluid-script.rollback', () => rollbacks++);
+    const changesOf = async (sql) => (await dryRun(script('', 'em.query(p)'), sql)).changes;
+    expect(await changesOf('SELECT adds()')).toMatchObject([{ operation: 'SELECT', table: null, rowCount: null }]);
+    expect(logs.at(-1)!.message).toMatch('rolled back an unknown number of rows');
+    expect(await changesOf('SELECT only_reads()')).toEqual([]);
+    expect(rollbacks).toBe(1);
+  });
+});
+
+describe('postgres', () => {
+  const TENANT = "SELECT coalesce(current_setting('app.tenant', true), '') AS v";
+
+  it.each(postgresWays("set_config('app.tenant', 'acme', true)"))(
+    "ends the local setting of %s with the service's transaction",
+    async (_, setUp, sql) => {
+      const { run, dryRun } = await start('postgres', setUp);
+      const body = `const read = async (manager) => (await manager.query(p[1]))[0].v;
+        [await em.transaction(async (manager) => { manager.query(p[0]); return read(manager); }), await read(em)]`;
+      expect((await dryRun(script('', body), [sql, TENANT])).value).toEqual(['acme', '']);
+      expect(await run(transactional(body), [sql, TENANT])).toEqual(['acme', '']);
+    },
+  );
+
+  it('lists what a trigger writes for a statement that matches no row', async () => {
+    const { dryRun } = await start('postgres', [
+      ...trigger('note', 'AFTER DELETE', WRITE, 'STATEMENT'),
+      ...trigger('item', 'AFTER DELETE', WRITE),
+    ]);
+    const counts = async (sql) => (await dryRun(script('', 'em.query(p)'), sql)).changes.map((each) => each.rowCount);
+    expect([await counts('DELETE FROM note'), await counts('DELETE FROM item')]).toEqual([[0, null], [0]]);
+  });
+
+  it('warns of a deferred constraint that would fail the commit', async () => {
+    const { dryRun, warnings } = await start('postgres', [
+      'CREATE TABLE child (id int REFERENCES item DEFERRABLE INITIALLY DEFERRED)',
+    ]);
+    await dryRun(transactional(`em.query('INSERT INTO child VALUES (1)'); em.query(p)`), WRITE);
+    expect(warnings()).toEqual([]);
+    await dryRun(transactional(`em.query('INSERT INTO child VALUES (1)')`));
+    expect(warnings()).toEqual([expect.stringMatching(/would fail at the commit.*child_id_fkey/)]);
+  });
+});
+
+it('mariadb: distrusts a trigger whose code the user may not see', async () => {
+  const database = await freshDatabase('mariadb');
+  const { dataSource } = await bootOn(database);
+  const username = database.database;
+  await dataSource.query("CREATE TRIGGER t AFTER INSERT ON note FOR EACH ROW DO GET_LOCK('unseen', 0)");
+  await dataSource.query(`CREATE USER ${username}`);
+  await dataSource.query(`GRANT SELECT, INSERT ON ${username}.* TO ${username}`);
+  const limited = await bootOn({ ...database, username, synchronize: false, poolSize: 1 });
+  await limited.dryRun(script('', 'notes.add("a")'));
+  expect(limited.logs.map(({ message }) => message)).toContainEqual(expect.stringMatching('hides its code'));
+  expect(await limited.dataSource.query("SELECT RELEASE_LOCK('unseen') AS n")).not.toEqual([{ n: 1 }]);
+});
+
+describe.each(['MyISAM', 'Aria'])('mariadb: a %s table behind a trigger or a view', (engine) => {
+  const setUp = [
+    `CREATE TABLE tally (n int) ENGINE = ${engine}`,
+    'CREATE VIEW tallies AS SELECT * FROM tally',
+    'CREATE TRIGGER t AFTER INSERT ON item FOR EACH ROW INSERT INTO tally VALUES (1)',
+  ];
+
+  it('is refused in a dry run', async () => {
+    const { dryRun, value } = await start('mariadb', setUp);
+    for (const sql of [WRITE, 'INSERT INTO tallies VALUES (1)']) {
+      expect((await dryRun(script('', 'em.query(p)'), sql)).error.message).toMatch('"tally", whose engine cannot');
+    }
+    expect(Number(await value('SELECT count(*) FROM tally'))).toBe(0);
+  });
+
+  it("warns after a rollback, in the app's transaction too", async () => {
+    const { run, dataSource, warnings } = await start('mariadb', setUp);
+    const failing = transactional('em.query(p); throw new Error("no")');
+    await expect(run(failing, "INSERT INTO note (label) VALUES ('a')")).rejects.toThrow('no');
+    expect(warnings()).toEqual([]);
+    await expect(run(failing, WRITE)).rejects.toThrow('no');
+    await dataSource.transaction((transaction) => run(failing, WRITE, { transaction }).catch(() => {}));
+    expect(warnings()).toEqual(Array(2).fill(expect.stringMatching('the rollback could not undo everything')));
+  });
+});
