@@ -3,6 +3,7 @@ import { MARIADB_CODE_COUNTS, POSTGRES_EMPTY_TEMPORARY_TABLES } from './catalog-
 import { Catalog, type Reach } from './catalog.js';
 import { LocalState, settingsWithout, swapSettings, writeSettings } from './local-state.js';
 import { statementKey, type SessionHolds, type SessionUser } from './session-holds.js';
+import { readCatalogSoon } from './shared-catalog-read.js';
 import type { Source, SqlClient } from './source.js';
 import { sessionEffectsOf, statementsWithin, type SessionEffects } from './sql/session.js';
 import { addNames, type Names } from './sql/stored-code.js';
@@ -30,6 +31,9 @@ const MAX_UNREAD_LENGTH = 10_000;
 const RUNS_NO_CODE = /^\s*(?:SET|LOCK|SAVEPOINT|RELEASE|ROLLBACK)\b[^;(]*;?\s*$/i;
 const DEFINES_CODE = /\b(?:CREATE(?!\s+TEMP\w*\s+TABLE)|ALTER)\s/i;
 
+/** How much stored code each MariaDB connection had run when it was last asked. */
+const codeCounts = new WeakMap<object, string>();
+
 /** What a transaction's statements have done to their connection. Its callers have the connection's lock. */
 export class SessionState {
   isKnownToLast = false;
@@ -43,17 +47,16 @@ export class SessionState {
   private readonly temporary = new Map<string, string | null | undefined>();
   private knowsOlderTables = false;
 
-  constructor(private readonly connection: { client: SqlClient; source: Source; holds: SessionHolds }) {}
+  constructor(private readonly connection: { client: SqlClient; raw: unknown; source: Source; holds: SessionHolds }) {}
 
   /** Whether it is sure without asking the database. */
   get isClean(): boolean {
     return !this.isKnownToLast && this.unread.size + this.names.read.size + this.names.written.size === 0;
   }
 
-  /** Has `send` run with the settings that the statement would see outside a script, and notes what it leaves. */
+  /** Not for SQLite. Has `send` run with the settings that the statement would see outside a script, and notes what it leaves. */
   send<T>(sending: Sending, send: (reach?: Reach) => Promise<T>): Promise<T> {
     const { source } = this.connection;
-    if (source.dialect === 'sqlite') return send();
     const { sql, parameters, local, open, isDry } = sending;
     const effects = sessionEffectsOf(sql, parameters, source.dialect!);
     this.unread.add(sql);
@@ -62,15 +65,17 @@ export class SessionState {
     return isPlain && !this.mayHold(sql) ? send() : this.sendWithCare(sending, effects, send);
   }
 
-  /** For after the transaction. Never rejects. */
-  async outlastsTransaction(client = this.connection.client): Promise<boolean> {
+  /** For after the transaction. Up to `maxWaiting` connections may wait for each other. Never rejects. */
+  async outlastsTransaction(client = this.connection.client, maxWaiting = 1): Promise<boolean> {
     if (this.isKnownToLast || this.isClean) return this.isKnownToLast;
     try {
       if (this.calls.size === 0 && (await this.hasRunNoCode(client))) return false;
       this.catalog = undefined;
-      const { changesSessions } = await this.readCatalog(client);
-      // MySQL's catalog lacks the code of other schemas until they are named.
-      if (!changesSessions && this.connection.source.dialect === 'postgres') return false;
+      const { source } = this.connection;
+      if (source.dialect === 'postgres') {
+        this.catalog = await (maxWaiting > 1 ? readCatalogSoon(client, source, maxWaiting) : this.readCatalog(client));
+        if (!this.catalog.changesSessions) return false;
+      }
       return (await this.reach(this.readNames(), this.calls, client)).effects.some(({ lasts }) => lasts);
     } catch {
       return true;
@@ -147,7 +152,10 @@ export class SessionState {
   private async hasRunNoCode(client: SqlClient): Promise<boolean> {
     if (this.connection.source.dialect !== 'mysql') return false;
     const counts = (await client.query(MARIADB_CODE_COUNTS)) as { Value: string }[];
-    return counts.length === 2 && counts.every(({ Value }) => Number(Value) === 0);
+    const raw = this.connection.raw as object;
+    const [before, now] = [codeCounts.get(raw) ?? '0,0', counts.map(({ Value }) => Value).join()];
+    codeCounts.set(raw, now);
+    return counts.length === 2 && now === before;
   }
 
   private async reach(names: Names, calls: Iterable<string>, client = this.connection.client): Promise<Reach> {

@@ -141,6 +141,19 @@ describe('postgres', () => {
     },
   );
 
+  it('leaves no lock in the pool when several transactions end together', async () => {
+    const { run, dataSource } = await bootOn(await freshDatabase('postgres'));
+    await dataSource.query('CREATE TABLE item (id int)');
+    for (const sql of trigger('item', 'AFTER INSERT', 'PERFORM pg_advisory_lock_shared(6)'))
+      await dataSource.query(sql);
+    await Promise.all([WRITE, 'SELECT 1', WRITE, 'SELECT 1'].map((sql) => run(transactional('em.query(p)'), sql)));
+    const pool = (dataSource.driver as any).master;
+    await expect.poll(() => pool.totalCount - pool.idleCount).toBe(0);
+    await expect
+      .poll(() => dataSource.query("SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND objid = 6"))
+      .toEqual([]);
+  });
+
   it('lists what a trigger writes for a statement that matches no row', async () => {
     const { dryRun } = await start('postgres', [
       ...trigger('note', 'AFTER DELETE', WRITE, 'STATEMENT'),

@@ -214,6 +214,7 @@ export class Participant {
       const running = runDry<QueryResult>(connection, dry);
       return structured ? running : running.then(({ raw }) => raw as unknown);
     };
+    if (source.dialect === 'sqlite') return connection.use(() => send());
     const sendIn = (local: LocalState | undefined): Promise<unknown> => {
       // The app's own runner is not released within the run, and its settings are meant for all that joins it.
       const canHold = participantOf(user) !== undefined;
