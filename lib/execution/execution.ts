@@ -16,6 +16,7 @@ import { MAX_LINE_LENGTH, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
 import type { Secrets } from './secrets.js';
 import { describeError, traceError } from './stack.js';
+import { unsentQuery } from './unsent-query.js';
 import type { Outcome } from './outcome.js';
 import type { RunOptions } from './run-options.js';
 
@@ -222,6 +223,11 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     } catch {
       // The caller is in the middle of the app's own code, and the app's logger may have closed.
     }
+  }
+
+  dropQuery(query: object, variables: unknown[]): void {
+    const warning = unsentQuery(this.script.program, query, variables);
+    if (warning) this.warn(warning);
   }
 
   /** Tells the app that writes were undone. Synchronous listeners have run when it returns. It never throws. */

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { attribute, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
+import { isQuery } from './query-builders.js';
 import { StopSwitch, type StopPhase } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
 
@@ -14,6 +15,7 @@ export interface Guarded extends ErrorOwner {
   checkDeadline(now: number): void;
   /** Stops the run, or throws, because it has held the event loop for too long. */
   stopBlocking(): void;
+  dropQuery(query: object, variables: unknown[]): void;
 }
 
 type Settle = (value?: unknown) => void;
@@ -105,6 +107,15 @@ export class Guard extends StopSwitch {
     if (typeof value !== 'object' || value === null) return false;
     // Under Jest, Node's own promises come from another realm.
     return value instanceof Promise || ('then' in value && types.isPromise(value));
+  }
+
+  isQuery(value: unknown): boolean {
+    return isQuery(value);
+  }
+
+  /** After a statement whose value is a query. */
+  dropQuery(query: object, variables: unknown[]): void {
+    this.run.dropQuery(query, variables);
   }
 
   /** Marks a call's promise as this run's, in case nobody ever handles it. */

@@ -38,3 +38,23 @@ export function consumes(parent: AnyNode, child: AnyNode): boolean {
       return false;
   }
 }
+
+/** `a.b(1).c(2)` has the root `a` and two calls, the last one first. */
+export function chainOf(node: AnyNode): { root: AnyNode; calls: AnyNode[] } {
+  const calls: AnyNode[] = [];
+  for (let root = node; ;) {
+    if (root.type === 'CallExpression' || root.type === 'TaggedTemplateExpression') {
+      calls.push(root);
+      root = root.type === 'CallExpression' ? root.callee : root.tag;
+    } else if (root.type === 'MemberExpression') root = root.object;
+    else if (root.type === 'ChainExpression' || root.type === 'ParenthesizedExpression') root = root.expression;
+    else return { root, calls };
+  }
+}
+
+/** The name after the dot of a call or a member. Empty when there is none. */
+export function methodOf(node: AnyNode): string {
+  const member = node.type === 'CallExpression' ? node.callee : node;
+  const isNamed = member.type === 'MemberExpression' && !member.computed;
+  return isNamed && member.property.type === 'Identifier' ? member.property.name : '';
+}

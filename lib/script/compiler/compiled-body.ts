@@ -2,6 +2,7 @@ import { compileFunction, runInThisContext } from 'node:vm';
 import type { AnyNode, CallExpression } from 'acorn';
 import { positionAt } from '../../common/problem.js';
 import type { AnalysedBody } from './analyse.js';
+import { isCall } from './calls.js';
 import { CodeIndex } from './code-index.js';
 import { rewrite, type Rewritten, type Variables } from './rewrite.js';
 import { isFunction } from './syntax-tree.js';
@@ -72,8 +73,14 @@ export class CompiledBody {
 
   /** The call that a line of a stack points to, if that is in this body. */
   callIn(frame: string): CallExpression | undefined {
-    const position = /^(\d+):(\d+)/.exec(frame.split(`${this.url}:`)[1] ?? '');
-    return position ? this.index.callAt(this.plainOffset(Number(position[1]), Number(position[2]))) : undefined;
+    const offset = this.offsetOf(frame);
+    return offset === undefined ? undefined : this.index.callAt(offset);
+  }
+
+  /** The whole chain of calls whose start a line of a stack points to, if that is in this body. */
+  chainIn(frame: string): AnyNode | undefined {
+    const offset = this.offsetOf(frame);
+    return offset === undefined ? undefined : this.index.nodes.find((node) => node.start === offset && isCall(node));
   }
 
   /** The functions in this body that have the text of `fn`. */
@@ -83,6 +90,11 @@ export class CompiledBody {
     const starts: number[] = [];
     for (let at = code.indexOf(text); at >= 0; at = code.indexOf(text, at + 1)) starts.push(edits.sourceOffset(at));
     return this.index.nodes.filter((node) => isFunction(node) && starts.includes(node.start));
+  }
+
+  private offsetOf(frame: string): number | undefined {
+    const position = /^(\d+):(\d+)/.exec(frame.split(`${this.url}:`)[1] ?? '');
+    return position ? this.plainOffset(Number(position[1]), Number(position[2])) : undefined;
   }
 
   private locate(line: number, column: number): string {

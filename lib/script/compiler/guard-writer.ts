@@ -1,10 +1,11 @@
 import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
-import { consumes, isCall, isMathCall } from './calls.js';
+import { consumes, isCall, isMathCall, methodOf } from './calls.js';
 import type { Edits } from './edits.js';
 import { awaitText, disposing, ENDING, GUARD, resuming, waiting, WAITS } from './guard-calls.js';
 import { LoopWriter } from './loop-writer.js';
 import type { NumberVariables } from './number-variables.js';
+import { queryCheck } from './query-check.js';
 import { Scope } from './scope.js';
 import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.js';
 
@@ -13,6 +14,8 @@ export class GuardWriter {
   readonly loops: LoopWriter;
   callCount = 0;
   hasClosures = false;
+  /** The functions given to `forEach`, which drops what they return. */
+  private readonly forEachCallbacks = new Set<object | undefined>();
 
   constructor(
     private readonly edits: Edits,
@@ -88,7 +91,8 @@ export class GuardWriter {
   /** The statement whose value is the script's result. */
   visitLast(node: ast.ExpressionStatement): void {
     if (isCall(node.expression)) {
-      return this.visitCallStatement(node, (test, awaited) => `return${ENDING.join(`${test}?${awaited}:$fs_t`)}`);
+      const value = `(${queryCheck(node.expression, true)},$fs_t)`;
+      return this.visitCallStatement(node, (test, awaited) => `return${ENDING.join(`${test}?${awaited}:${value}`)}`);
     }
     this.edits.insert(node.start, ';return');
     this.visitReturned(node.expression);
@@ -142,6 +146,10 @@ export class GuardWriter {
 
     this.within(scope, () => {
       for (const param of node.params) this.visit(param);
+      if (!node.async && isCall(body) && this.forEachCallbacks.has(node)) {
+        this.wrap(body, `{${entry}const $fs_t=`, '');
+        return void this.edits.insert(body.end, `;${queryCheck(body)};return $fs_t}`, body.start);
+      }
       if (body.type !== 'BlockStatement') {
         this.edits.insert(body.start, node.async ? `{${entry}try{return ` : `${isHalted}?void 0:`);
         this.visitReturned(body);
@@ -195,8 +203,11 @@ export class GuardWriter {
   }
 
   private visitExpressionStatement(node: ast.ExpressionStatement): void {
-    if (this.scope.canAwait && isCall(node.expression)) {
-      return this.visitCallStatement(node, (test, awaited) => `if(${test})${awaited}`);
+    if (isCall(node.expression)) {
+      const check = queryCheck(node.expression);
+      if (this.scope.canAwait) return this.visitCallStatement(node, (test, then) => `if(${test})${then};else ${check}`);
+      this.wrap(node.expression, '{const $fs_t=', '');
+      return void this.edits.insert(node.end, `;${check}}`, node.start);
     }
     this.visitChildren(node);
     this.edits.terminate(node.end);
@@ -212,6 +223,7 @@ export class GuardWriter {
   private visitCall(node: AnyNode, consumed: boolean): void {
     if (isMathCall(node)) return this.visitChildren(node);
     this.callCount += 1;
+    if (node.type === 'CallExpression' && methodOf(node) === 'forEach') this.forEachCallbacks.add(node.arguments[0]);
     if (!consumed) this.edits.insert(node.start, ` ${GUARD}.own(`);
     if (node.type === 'ImportExpression') this.replace(node.start, node.start + 'import'.length, ' $fs_import');
     const executor = promiseExecutorOf(node);

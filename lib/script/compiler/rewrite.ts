@@ -6,7 +6,7 @@ import { GuardWriter } from './guard-writer.js';
 import { eraseModuleSyntax, readModuleSyntax } from './module-syntax.js';
 import { NumberVariables } from './number-variables.js';
 import { Scope } from './scope.js';
-import { parseProgram } from './syntax-tree.js';
+import { lastStatement, parseProgram } from './syntax-tree.js';
 
 /** The variables around a body, by where their values come from. */
 export interface Variables {
@@ -34,7 +34,7 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   let numbers: NumberVariables | undefined;
   const given = [...variables.constants, ...variables.perRun];
   const writer = new GuardWriter(edits, scope, () => (numbers ??= new NumberVariables(program, given)));
-  const last = role === 'script' ? program.body.findLast((statement) => !isHoisted(statement)) : undefined;
+  const last = role === 'script' ? lastStatement(program) : undefined;
 
   const opening = edits.insert(0, '');
   for (const statement of program.body as AnyNode[]) {
@@ -52,12 +52,6 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
     hasClosures: writer.hasClosures,
     edits,
   };
-}
-
-/** SWC declares the variable of a namespace at the very end. */
-function isHoisted(node: AnyNode): boolean {
-  if (node.type === 'VariableDeclaration') return node.kind === 'var' && node.declarations.every(({ init }) => !init);
-  return /^(Empty|Import|Export|FunctionDeclaration)/.test(node.type);
 }
 
 function prologue({ constants, perRun, implicit }: Variables): string {

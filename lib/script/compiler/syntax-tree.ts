@@ -84,3 +84,14 @@ export function declaredNames(statement: AnyNode | null | undefined): NamedNode[
       return [];
   }
 }
+
+/** The statement whose value, if it has one, is a script's result. */
+export function lastStatement(program: Program): AnyNode | undefined {
+  return program.body.findLast((statement) => !isHoisted(statement));
+}
+
+/** SWC declares the variable of a namespace at the very end. */
+function isHoisted(node: AnyNode): boolean {
+  if (node.type === 'VariableDeclaration') return node.kind === 'var' && node.declarations.every(({ init }) => !init);
+  return /^(Empty|Import|Export|FunctionDeclaration)/.test(node.type);
+}
