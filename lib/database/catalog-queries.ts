@@ -67,6 +67,3 @@ export const MYSQL_CODE = `SELECT LOWER(EVENT_OBJECT_TABLE) AS name, 'trigger' A
     FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE() OR LOWER(ROUTINE_SCHEMA) IN (?)
   UNION ALL SELECT LOWER(SCHEMA_NAME), 'schema', NULL FROM information_schema.SCHEMATA
     WHERE NOT SCHEMA_NAME <=> DATABASE() AND SCHEMA_NAME NOT IN ('information_schema', 'performance_schema')`;
-
-/** MariaDB counts these for each connection. MySQL does not, and gives no rows. */
-export const MARIADB_CODE_COUNTS = "SHOW SESSION STATUS WHERE Variable_name IN ('Executed_triggers', 'Opened_views')";

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { MYSQL_CODE, POSTGRES_CODE, POSTGRES_VERSION, type CatalogRow } from './catalog-queries.js';
 import type { Source, SqlClient } from './source.js';
 import type { Dialect } from './sql/dialect.js';
@@ -34,11 +35,18 @@ const SET_OFF_BY: Record<CatalogRow['kind'], Use[]> = {
 /** A write to these goes on to the tables that they name. */
 const PASSES_WRITES = /^(?:view|rule|cascade)$/;
 
+/** Reading the catalog costs more than a small transaction does, so one reading serves all that end this soon after. */
+const RECENT_MS = 1000;
+/** A migration may take this long to commit. */
+const DOUBT_MS = 60_000;
+
 const latest = new WeakMap<Source, Catalog>();
+const doubtedUntil = new WeakMap<Source, number>();
 
 /** The code that is stored in a database, as it was at one moment. */
 export class Catalog {
   private readonly entries = new Map<string, Entry[]>();
+  private readAt = 0;
   private hasEffects: boolean | undefined = undefined;
 
   private constructor(
@@ -55,6 +63,7 @@ export class Catalog {
   /** Always asks the database. `schemas` are those to read on MySQL beside the current one. */
   static async read(client: SqlClient, source: Source, schemas: string[]): Promise<Catalog> {
     const dialect = source.dialect!;
+    const readAt = performance.now();
     const list = ['', ...schemas];
     const rows =
       dialect === 'mysql' ? ((await client.query(MYSQL_CODE, [list, list, list])) as CatalogRow[]) : undefined;
@@ -62,10 +71,23 @@ export class Catalog {
       ? JSON.stringify(rows)
       : ((await client.query(POSTGRES_VERSION)) as [{ version: string | null }])[0].version;
     const known = latest.get(source);
-    if (known?.version === version) return known;
-    const catalog = new Catalog(rows ?? ((await client.query(POSTGRES_CODE)) as CatalogRow[]), dialect, version);
+    const catalog =
+      known?.version === version
+        ? known
+        : new Catalog(rows ?? ((await client.query(POSTGRES_CODE)) as CatalogRow[]), dialect, version);
+    catalog.readAt = readAt;
     latest.set(source, catalog);
     return catalog;
+  }
+
+  static recent(source: Source): Catalog | undefined {
+    const [known, now] = [latest.get(source), performance.now()];
+    return known && now - known.readAt < RECENT_MS && now > (doubtedUntil.get(source) ?? 0) ? known : undefined;
+  }
+
+  /** For when the app changes the schema. */
+  static doubt(source: Source): void {
+    doubtedUntil.set(source, performance.now() + DOUBT_MS);
   }
 
   /** It may be out of date, and serves only as a reason to read the catalog. */

@@ -1,9 +1,8 @@
 import { TransactionError } from '../common/errors.js';
-import { MARIADB_CODE_COUNTS, POSTGRES_EMPTY_TEMPORARY_TABLES } from './catalog-queries.js';
+import { POSTGRES_EMPTY_TEMPORARY_TABLES } from './catalog-queries.js';
 import { Catalog, type Reach } from './catalog.js';
 import { LocalState, settingsWithout, swapSettings, writeSettings } from './local-state.js';
 import { statementKey, type SessionHolds, type SessionUser } from './session-holds.js';
-import { readCatalogSoon } from './shared-catalog-read.js';
 import type { Source, SqlClient } from './source.js';
 import { sessionEffectsOf, statementsWithin, type SessionEffects } from './sql/session.js';
 import { addNames, type Names } from './sql/stored-code.js';
@@ -31,9 +30,6 @@ const MAX_UNREAD_LENGTH = 10_000;
 const RUNS_NO_CODE = /^\s*(?:SET|LOCK|SAVEPOINT|RELEASE|ROLLBACK)\b[^;(]*;?\s*$/i;
 const DEFINES_CODE = /\b(?:CREATE(?!\s+TEMP\w*\s+TABLE)|ALTER)\s/i;
 
-/** How much stored code each MariaDB connection had run when it was last asked. */
-const codeCounts = new WeakMap<object, string>();
-
 /** What a transaction's statements have done to their connection. Its callers have the connection's lock. */
 export class SessionState {
   isKnownToLast = false;
@@ -47,11 +43,17 @@ export class SessionState {
   private readonly temporary = new Map<string, string | null | undefined>();
   private knowsOlderTables = false;
 
-  constructor(private readonly connection: { client: SqlClient; raw: unknown; source: Source; holds: SessionHolds }) {}
+  constructor(private readonly connection: { client: SqlClient; source: Source; holds: SessionHolds }) {}
 
   /** Whether it is sure without asking the database. */
   get isClean(): boolean {
-    return !this.isKnownToLast && this.unread.size + this.names.read.size + this.names.written.size === 0;
+    if (this.isKnownToLast) return false;
+    if (this.unread.size + this.names.read.size + this.names.written.size === 0) return true;
+    const recent = Catalog.recent(this.connection.source);
+    if (!recent) return false;
+    if (this.connection.source.dialect === 'postgres' && !recent.changesSessions) return true;
+    const reach = recent.reach(this.readNames(), this.calls);
+    return recent.schemasIn(reach).length === 0 && !reach.effects.some(({ lasts }) => lasts);
   }
 
   /** Not for SQLite. Has `send` run with the settings that the statement would see outside a script, and notes what it leaves. */
@@ -65,17 +67,11 @@ export class SessionState {
     return isPlain && !this.mayHold(sql) ? send() : this.sendWithCare(sending, effects, send);
   }
 
-  /** For after the transaction. Up to `maxWaiting` connections may wait for each other. Never rejects. */
-  async outlastsTransaction(client = this.connection.client, maxWaiting = 1): Promise<boolean> {
+  /** For after the transaction. Never rejects. */
+  async outlastsTransaction(client = this.connection.client): Promise<boolean> {
     if (this.isKnownToLast || this.isClean) return this.isKnownToLast;
     try {
-      if (this.calls.size === 0 && (await this.hasRunNoCode(client))) return false;
       this.catalog = undefined;
-      const { source } = this.connection;
-      if (source.dialect === 'postgres') {
-        this.catalog = await (maxWaiting > 1 ? readCatalogSoon(client, source, maxWaiting) : this.readCatalog(client));
-        if (!this.catalog.changesSessions) return false;
-      }
       return (await this.reach(this.readNames(), this.calls, client)).effects.some(({ lasts }) => lasts);
     } catch {
       return true;
@@ -98,7 +94,10 @@ export class SessionState {
     const kinds = effects.flatMap((each) => each.holds ?? []);
     if (sending.canHold && kinds.length > 0)
       holds.add(user, kinds.includes('setting') ? undefined : statementKey(sql, parameters));
-    if (own && DEFINES_CODE.test(sql)) this.catalog = undefined;
+    if (own && DEFINES_CODE.test(sql)) {
+      this.catalog = undefined;
+      Catalog.doubt(source);
+    }
     if (source.dialect !== 'postgres') return send(reach);
     return this.sendAsOutside(sending, effects, reach, () => send(reach));
   }
@@ -147,15 +146,6 @@ export class SessionState {
   private mayHold(sql: string): boolean {
     const known = Catalog.lastRead(this.connection.source);
     return known?.changesSessions === true && known.reach(this.namesOf(sql), []).effects.some(({ holds }) => holds);
-  }
-
-  private async hasRunNoCode(client: SqlClient): Promise<boolean> {
-    if (this.connection.source.dialect !== 'mysql') return false;
-    const counts = (await client.query(MARIADB_CODE_COUNTS)) as { Value: string }[];
-    const raw = this.connection.raw as object;
-    const [before, now] = [codeCounts.get(raw) ?? '0,0', counts.map(({ Value }) => Value).join()];
-    codeCounts.set(raw, now);
-    return counts.length === 2 && now === before;
   }
 
   private async reach(names: Names, calls: Iterable<string>, client = this.connection.client): Promise<Reach> {

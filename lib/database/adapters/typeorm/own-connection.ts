@@ -17,8 +17,6 @@ const COMMIT_TIMEOUT_MS = 60_000;
 const POSTGRES_REJECTION = /^(?:23|P0)/;
 const SQLITE_ALREADY_BEGUN = /within a transaction/;
 
-type PostgresDriver = { master?: { options?: { max?: number } } };
-
 /** A transaction on a connection from the pool, or on SQLite's only one. */
 export class OwnConnection extends RunnerConnection {
   constructor(
@@ -155,9 +153,8 @@ export class OwnConnection extends RunnerConnection {
     const { session, source } = this;
     if (session.isClean) return void this.release();
     this.phase = 'released';
-    const poolSize = (source.dataSource.driver as PostgresDriver).master?.options?.max ?? 1;
     const releasing = source.storage.run(undefined, async () => {
-      const checking = session.outlastsTransaction(driverClient(this.raw), poolSize / 2);
+      const checking = session.outlastsTransaction(driverClient(this.raw));
       if (await within(ROLLBACK_TIMEOUT_MS, checking, () => true)) {
         await within(ROLLBACK_TIMEOUT_MS, closeConnection(this.raw), () => {});
       }

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
+import { Catalog } from '../../catalog.js';
 import { AppRunner } from './app-runner.js';
 import { streamFromMemory } from './joined-runner.js';
 import { override } from '../../../common/override.js';
@@ -9,6 +10,8 @@ import type { RunnerTarget, TypeOrmSource } from './source.js';
 import { isPlainRead } from '../../sql/plain-read.js';
 import { CALLS, callAsPartOf, type Call } from './transaction-calls.js';
 import type { Transaction } from '../../transaction.js';
+
+const CHANGES_SCHEMA = /^\s*(?:CREATE(?!\s+TEMP)|ALTER)\s/i;
 
 type Name = (typeof CALLS)[number] | 'stream' | 'release';
 
@@ -51,6 +54,7 @@ export class RunnerGuard {
     const { source } = this;
     const app = this.appRunnerFor(runner);
     if (name === 'release') return source.gate ? original() : app.release(original as () => Promise<void>);
+    if (name === 'query' && CHANGES_SCHEMA.test(String(args[0]))) Catalog.doubt(source);
     const given = source.storage.getStore() ?? NO_SCOPE;
     if (given.callback?.connection.client === runner && !given.callback.isOver) return original();
     try {
