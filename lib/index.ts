@@ -19,6 +19,7 @@ export {
   RunStateError,
   ScriptCancelledError,
   ScriptDisabledError,
+  ScriptExitError,
   ScriptLoadError,
   ScriptNotFoundError,
   ScriptsNotReadyError,

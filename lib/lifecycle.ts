@@ -14,6 +14,7 @@ import { inRootContext } from './common/root-context.js';
 import { Engine } from './engine.js';
 import { openApps } from './execution/current-run.js';
 import { catchStrayErrors } from './execution/guard/stray-errors.js';
+import { catchIndirectExits } from './execution/host/indirect-exit.js';
 import { traceText } from './execution/stack.js';
 import { assertProvidersBuilt } from './readiness.js';
 import type { Consumer } from './runs/cluster/broker.js';
@@ -40,6 +41,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
   private opening: Promise<void> | undefined;
   private hasOpened = false;
   private releaseStrayErrors: (() => void) | undefined;
+  private releaseExits: (() => void) | undefined;
   /** Set from `start` until the app begins to close, which may be before `start` is over. */
   private starting: AbortController | undefined;
   private hasStarted = false;
@@ -159,7 +161,8 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
     transactions.close();
     openApps.delete(pipeline);
     this.releaseStrayErrors?.();
-    this.releaseStrayErrors = undefined;
+    this.releaseExits?.();
+    this.releaseStrayErrors = this.releaseExits = undefined;
   }
 
   /** Opens the store and loads the scripts. From then on, code can run them. */
@@ -169,6 +172,7 @@ export class FluidScriptLifecycle implements OnModuleInit, OnApplicationBootstra
       fromScript: (stack) => this.logStrayError(stack),
       fromTransaction: (error) => this.engine.transactions.handleStrayError(error),
     });
+    this.releaseExits ??= catchIndirectExits(this.engine.pipeline);
     openApps.add(this.engine.pipeline);
     this.hasOpened = true;
   }

@@ -105,6 +105,11 @@ export class ScriptCancelledError extends FluidScriptError {
   readonly code = 'SCRIPT_CANCELLED';
 }
 
+/** The script asked to end the process with a failure. */
+export class ScriptExitError extends FluidScriptError {
+  readonly code = 'SCRIPT_EXITED';
+}
+
 export class LimitExceededError extends FluidScriptError {
   readonly code = 'LIMIT_EXCEEDED';
 

@@ -78,7 +78,7 @@ export class CallChain {
       depth += 1;
       if (link.script.state === script.state) repeats += 1;
     }
-    if (repeats > 0) script.state.seenRecursing = true;
+    if (repeats > 0) script.state.isAlwaysTraced = true;
     if (depth > this.callDepth) throw tooDeep(run, this.callDepth);
     // One run may rightly fan out into many of the same script, as when an import emits an event for each row.
     if (repeats < 2 || run.trigger !== 'event') return;
@@ -99,7 +99,7 @@ export class CallChain {
     if (lazyOutput && (lazyOutput.secrets || lazyOutput.isQuiet)) return true;
     if (script.header.singleton) return true;
     const { state } = script;
-    return state.seenRecursing || ((trigger === 'event' || state.running > 0) && isSampled(script));
+    return state.isAlwaysTraced || ((trigger === 'event' || state.running > 0) && isSampled(script));
   }
 
   trace(run: Execution | typeof MODULE_EVENT, start: () => Promise<unknown>): Promise<unknown> {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { EventEmitter } from 'node:events';
 import type { LogLevel } from '@nestjs/common';
 import type { InjectionContext } from '../script/injection/binding.js';
 import type { Change } from '../database/change-log.js';
@@ -11,6 +12,10 @@ import type { Checkpoint, Checkpoints } from './checkpoints.js';
 import type { RunTransaction } from './run-transaction.js';
 import { RunStopped } from './guard/error-owner.js';
 import { Guard, type Guarded } from './guard/guard.js';
+import { relieveHeap } from './host/heap-limit.js';
+import { heapWatch } from './host/heap-watch.js';
+import { Opened } from './host/opened.js';
+import type { ProcessView } from './host/process-variables.js';
 import { RunOutput, type RunWarning } from './run-output.js';
 import { MAX_LINE_LENGTH, type Limits } from './limits.js';
 import type { MountedScript } from './script.js';
@@ -67,6 +72,7 @@ export interface RunObserver {
 /** The values of `$RUN`, `$LOG` and the other names that a script need not declare. */
 interface Implicit {
   readonly $RUN: unknown;
+  readonly processView: ProcessView;
   endTimers(): void;
 }
 
@@ -102,7 +108,13 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   /** Boxed, because a script can throw `undefined`. */
   stopReason: { error: unknown } | undefined = undefined;
   /** Set from the moment that the run has to wait until its end has been reported. */
-  supervisor: { onStop(): void } | undefined = undefined;
+  supervisor: { onStop(): void; onExit(): void } | undefined = undefined;
+  /** These four are seldom set, and so are not given to every run. The first says that it exited with 0. */
+  declare hasExited?: true;
+  declare exitCode?: unknown;
+  declare opened?: Opened | undefined;
+  /** Ends the body as if it had returned. */
+  declare endBody?: () => void;
   /** The first reading of the clock. Taking one at the start would cost more than a small rule does. */
   startedAt: number | undefined = undefined;
   /** How a run with a transaction ended that the history did not want. A late warning would still put it there. */
@@ -256,6 +268,20 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   checkDeadline(now: number): void {
     this.startedAt ??= now;
     if (now - this.startedAt >= this.timeoutMs && !this.isFinished && !this.stopReason) this.timeOut();
+    if (now >= heapWatch.nextReading) this.checkHeap(now);
+  }
+
+  watchOpened(emitter: EventEmitter): void {
+    this.isReferenced = true;
+    (this.opened ??= new Opened(this)).add(emitter);
+  }
+
+  /** For an 'error' event that nothing listens to, on something that the script opened. */
+  handleErrorEvent(error: unknown): void {
+    const isLate = this.isFinished && !this.stopReason;
+    this.handleStrayError(error);
+    const message = `Something that the script opened failed after the run had ended: ${describeError(error)[0]}.`;
+    if (isLate) this.warn({ code: 'LATE_ERROR', message: `${message} Await it, or listen for its 'error' event.` });
   }
 
   stopBlocking(): void {
@@ -279,6 +305,19 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     traceError(error, this.script.program.bodies());
     const [message, stack] = describeError(error);
     this.log('error', `Unhandled error after the run had ended: ${stack ?? message}`);
+  }
+
+  private checkHeap(now: number): void {
+    if (this.guard.isStopped) return;
+    // The watch remembers the run, which therefore cannot be used again.
+    this.isReferenced = true;
+    const excess = heapWatch.check(this, this.host.limits.heapShare, now);
+    if (!excess) return;
+    const error = relieveHeap(this.script.state, excess);
+    if (!this.isFinished) return this.stop(error);
+    this.endTimers();
+    this.guard.stop();
+    this.warn({ code: 'LEFTOVER_STOPPED', message: `The run had ended, but its work went on. ${error.message}` });
   }
 
   private shown(text: string): string {

@@ -13,6 +13,8 @@ export interface Limits {
   callDepth: number;
   /** How long a synchronous function may hold the event loop. */
   blockingMs: number;
+  /** A run that is growing the heap is stopped past this share of the heap's limit. 1 switches that off. */
+  heapShare: number;
   /** The most log lines of one run. */
   logLines: number;
 }
@@ -25,6 +27,7 @@ export const DEFAULT_LIMITS: Limits = {
   openStreams: 100,
   callDepth: 32,
   blockingMs: 1000,
+  heapShare: 0.85,
   logLines: 1000,
 };
 export const DEFAULT_TIMEOUT_MS = 5 * 60_000;

@@ -4,6 +4,12 @@ import { usesName, wordsOf, type AnalysedBody } from '../script/compiler/analyse
 import { CompiledBody } from '../script/compiler/compiled-body.js';
 import type { Binding, InjectionContext, PerRunBinding } from '../script/injection/binding.js';
 import type { Guard } from './guard/guard.js';
+import {
+  mayChangeProcess,
+  processVariables,
+  type ProcessVariable,
+  type ProcessView,
+} from './host/process-variables.js';
 import { IMPLICIT_NAMES } from './implicit/names.js';
 
 /** A variable that takes an export, or with `*` all exports, of a file in the library. */
@@ -29,8 +35,10 @@ interface ProgramParts {
 
 interface ProgramRun extends InjectionContext {
   readonly guard: Guard;
-  readonly implicit: object;
+  readonly implicit: { readonly processView: ProcessView };
 }
+
+const OPENS_FILE_OR_TOOL = /(Read|Write)Stream\b|\b(spawn|fork)\b/;
 
 type Exports = Record<string, unknown>;
 
@@ -41,6 +49,7 @@ export class Program {
   /** Undefined until it has run. */
   compiled: CompiledBody | undefined;
   private usesImplicit = false;
+  private processVariables: ProcessVariable[] | undefined = undefined;
   private lazyMayWalk: boolean | undefined;
   private readonly perRun: PerRunBinding[];
   private readonly needsPreparing: boolean;
@@ -76,6 +85,13 @@ export class Program {
       this.uses('each') && (this.uses('$RUN') || /\b(?:Session|EJB)Context\b/.test(this.parts.text)));
   }
 
+  /** Whether its outcome may depend on an exit code, or on a file or a tool that it has not waited for. */
+  get mayUseHost(): boolean {
+    return [...this.withHelpers()].some(
+      ({ parts: { body, bindings } }) => OPENS_FILE_OR_TOOL.test(body.plain.code) || mayChangeProcess(body, bindings),
+    );
+  }
+
   /** Whether its code, or a helper's, has the name. */
   uses(name: string): boolean {
     return [...this.withHelpers()].some(({ parts }) => usesName(parts.body, name));
@@ -94,7 +110,13 @@ export class Program {
 
   private call(run: ProgramRun, values: unknown[]): Promise<unknown> {
     const body = (this.compiled ??= this.compile()).run;
-    return body(run.guard, values, this.usesImplicit ? run.implicit : undefined);
+    return this.usesImplicit
+      ? body(run.guard, this.withProcess(run, values), run.implicit)
+      : body(run.guard, values, undefined);
+  }
+
+  private withProcess({ implicit }: ProgramRun, values: unknown[]): unknown[] {
+    return this.processVariables?.map((variable) => variable(implicit.processView)).concat(values) ?? values;
   }
 
   /** Helpers are evaluated for each run, so that their loops and awaits use that run's guard. */
@@ -131,8 +153,15 @@ export class Program {
     const perRun = [...inputs, ...this.perRun.map(({ name }) => name), ...imported];
     const isTaken = (name: string): boolean => constants.has(name) || perRun.includes(name) || body.declared.has(name);
     const implicit = IMPLICIT_NAMES.filter((name) => words.has(name) && !isTaken(name));
-    this.usesImplicit = implicit.length > 0;
-    const variables = { constants: [...constants.keys()], perRun, implicit };
+    if (mayChangeProcess(body, bindings)) {
+      const ways = processVariables(bindings, (name) => words.has(name) && !isTaken(name), importModule);
+      for (const name of ways.keys()) constants.delete(name);
+      perRun.unshift(...ways.keys());
+      this.processVariables = [...ways.values()];
+    }
+    this.usesImplicit = implicit.length > 0 || this.processVariables !== undefined;
+    const libraries = bindings.flatMap((item) => (item.kind === 'constant' && item.from ? item.name : []));
+    const variables = { constants: [...constants.keys()], perRun, implicit, libraries };
     const compiled = new CompiledBody(file, text, body, variables, [...constants.values()]);
     this.canReuseExecution = !compiled.hasClosures && !this.usesImplicit && !this.needsPreparing;
     return compiled;

@@ -69,7 +69,7 @@ export class Registry {
     if (previous?.program === script.program && previous.original === original) return;
     const state = this.states.get(key) ?? new ScriptState(script.name);
     const current = mount(script, state, library, original);
-    state.seenRecursing = false;
+    state.isAlwaysTraced = false;
     this.states.set(key, state);
     this.byKey.set(key, current);
     if (previous) delete this.byName[previous.name];

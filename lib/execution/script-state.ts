@@ -25,7 +25,7 @@ export class ScriptState {
   readonly skips = { here: 0, stored: 0, unstored: 0 };
   startup: StartupOutcome | undefined = undefined;
   /** See `CallChain`. */
-  seenRecursing = false;
+  isAlwaysTraced = false;
   traceCandidates = 0;
   candidatesSince = 0;
   private lazyLogger: Logger | undefined = undefined;

@@ -5,6 +5,7 @@ import type { CallChain } from './call-chain.js';
 import type { Checkpoint } from './checkpoints.js';
 import { assertWalksComplete } from './each/walker.js';
 import type { Execution, ExecutionHost } from './execution.js';
+import { endOfBody } from './host/run-exit.js';
 import { inputWarnings } from './input-warnings.js';
 import { intercept } from './interceptors.js';
 import { hasQueue, hasUserTransaction, isEnabled, type PlacedScript, type Stages } from './script.js';
@@ -45,8 +46,10 @@ const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => W
 /** Composes the stages that this version of a script needs, so that its runs pay for no other. */
 export function composeStages(script: PlacedScript): Stages {
   const { header } = script;
-  const wrapBody = (inTransaction: boolean): Work =>
-    WRAPPERS.reduceRight<Work>((next, wrap) => wrap(next, script, inTransaction), startBody);
+  const wrapBody = (inTransaction: boolean): Work => {
+    const work = WRAPPERS.reduceRight<Work>((next, wrap) => wrap(next, script, inTransaction), runBody);
+    return work === runBody && !script.program.mayUseHost ? startBody : work;
+  };
   const checks = CHECKS.flatMap((stage) => stage(script) ?? []);
   return {
     check: checks.length > 0 ? checks.reduce(inSequence) : undefined,
@@ -136,6 +139,10 @@ function applyInterceptors(next: Work, { interceptors }: PlacedScript): Work {
 /** The script's own transaction surrounds only its body. */
 function applyTransaction(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
   return inTransaction ? (run, inputs) => run.runTransaction!.aroundBody(() => next(run, inputs)) : next;
+}
+
+function runBody(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {
+  return endOfBody(run, startBody(run, inputs));
 }
 
 export function startBody(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {

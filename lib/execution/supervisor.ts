@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers';
 import { MAX_TIMER_MS } from '../script/header/duration.js';
 import { RunHalted } from './checkpoints.js';
 import type { Execution } from './execution.js';
-import { release, ownerOf } from './guard/error-owner.js';
+import { ExitRequest, release, ownerOf } from './guard/error-owner.js';
 import { GRACE_MS } from './guard/stop-switch.js';
 import { cancellation, type Outcome } from './outcome.js';
 import { redactError, traceError } from './stack.js';
@@ -56,6 +56,10 @@ export class Supervisor implements WaitingRun {
     if (this.run.guard.returned !== 'nothing yet') this.finishOnceUnwound();
   }
 
+  onExit(): void {
+    this.finish({ succeeded: true, value: undefined });
+  }
+
   private watch(): void {
     const { run } = this;
     this.work.then(this.onValue.bind(this), this.onError.bind(this));
@@ -101,8 +105,10 @@ export class Supervisor implements WaitingRun {
   }
 
   private onError(error: unknown): void {
-    if (this.run.isStopped) this.finishOnceUnwound();
-    else this.finish({ succeeded: false, error });
+    const { run } = this;
+    if (error instanceof ExitRequest) error.reach(run);
+    if (run.isStopped) this.finishOnceUnwound();
+    else if (!run.hasExited || run.endBody) this.finish({ succeeded: false, error });
   }
 
   private finishOnceUnwound(): void {

@@ -27,6 +27,10 @@ export class WaitingRuns {
     this.timersDue ??= timers.setTimeout(this.startTimers, 1);
   }
 
+  get runs(): Execution[] {
+    return this.list.items().map(({ run }) => run);
+  }
+
   remove(run: WaitingRun): void {
     this.list.remove(run);
   }

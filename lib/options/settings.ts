@@ -66,7 +66,10 @@ const RULES: Record<keyof FluidScriptOptions, Field> = {
     read: (value, path) => (isRecord(value) ? triggerKinds : flag).read(value, path),
   },
   timeout: must('milliseconds above 0, a text such as "30s", or "none"', (value) => millisecondsOf(value) > 0),
-  limits: shape(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count]))),
+  limits: shape({
+    ...Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, count])),
+    heapShare: must('a number above 0 and at most 1', (value) => typeof value === 'number' && value > 0 && value <= 1),
+  }),
   store: storeRule,
   retention: retentionRule,
   http: httpRule,

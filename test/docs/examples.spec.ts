@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import './commands.js';
 import './host-code.js';
+import './mistakes.js';
 import './options.js';
 import { BLOCKS, blocksOf, executed } from './pages.js';
 import './scripts.js';

@@ -59,6 +59,10 @@ export class Walker {
     return walkers.get(run)!;
   }
 
+  static isUnderWay(run: Execution): boolean {
+    return walkers.get(run)?.isWalking === true;
+  }
+
   async each(source: unknown, visit: Visit, options: EachOptions = {}): Promise<number> {
     const settings = readEachOptions(options);
     const walk =

@@ -12,6 +12,13 @@ export class RunStopped extends Error {
   }
 }
 
+/** Thrown for a `process.exit` when the stack shows a script, but not which of its runs. The first that it reaches exits. */
+export class ExitRequest extends RunStopped {
+  constructor(readonly reach: (run: ErrorOwner) => void) {
+    super();
+  }
+}
+
 const objects = new WeakMap<object, ErrorOwner>();
 const handedOver = new WeakSet<object>();
 const primitives = new Map<unknown, ErrorOwner>();

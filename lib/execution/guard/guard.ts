@@ -1,5 +1,6 @@
+import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
-import { attribute, type ErrorOwner } from './error-owner.js';
+import { attribute, ExitRequest, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
 import { isQuery } from './query-builders.js';
 import { StopSwitch, type StopPhase } from './stop-switch.js';
@@ -16,6 +17,7 @@ export interface Guarded extends ErrorOwner {
   /** Stops the run, or throws, because it has held the event loop for too long. */
   stopBlocking(): void;
   dropQuery(query: object, variables: unknown[]): void;
+  watchOpened(emitter: EventEmitter): void;
 }
 
 type Settle = (value?: unknown) => void;
@@ -123,7 +125,19 @@ export class Guard extends StopSwitch {
     return this.isPromise(value) ? this.attribute(value) : value;
   }
 
+  /** Around a call that may give a new stream, socket, request or child process. */
+  opened<T>(value: T): T {
+    if (value instanceof EventEmitter) this.run.watchOpened(value);
+    return value;
+  }
+
+  override caught(error: unknown): void {
+    if (error instanceof ExitRequest) error.reach(this.run);
+    super.caught(error);
+  }
+
   attribute<T>(error: T): T {
+    if (error instanceof ExitRequest) error.reach(this.run);
     this.run.isReferenced = true;
     attribute(error, this.run);
     return error;

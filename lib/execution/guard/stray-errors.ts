@@ -2,6 +2,8 @@ import { runInThisContext } from 'node:vm';
 import { Logger } from '@nestjs/common';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import { isCausedByTransaction, isLateRefusal } from '../../database/errors.js';
+import { divertExit } from '../host/indirect-exit.js';
+import { exitWith } from '../host/run-exit.js';
 import { stackOf } from '../stack.js';
 import { ownerOf, RunStopped, wasHandedOver } from './error-owner.js';
 
@@ -45,6 +47,7 @@ export function catchStrayErrors(reporter: StrayReporter): () => void {
   if (!patch) {
     const original = host.emit;
     const replacement: Emit = function (this: unknown, event, ...args) {
+      if (event === 'exit') divertExit(exitWith(args[0]), replacement, cancelExit);
       return intercept(event, args, original.bind(this)) || original.call(this, event, ...args);
     };
     patch = { original, replacement };
@@ -88,6 +91,11 @@ function raise(error: unknown, emit: Emit): void {
   if (hostProcess().listenerCount('uncaughtException') === 0) throw error;
   emit('uncaughtExceptionMonitor', error, 'unhandledRejection');
   emit('uncaughtException', error, 'unhandledRejection');
+}
+
+/** A package may have kept `process.exit` from before the app opened. That call shows only as the event. */
+function cancelExit(): void {
+  Object.assign(hostProcess(), { _exiting: false, exitCode: undefined });
 }
 
 /** Jest gives its modules a copy of `process`, on which Node reports nothing. */

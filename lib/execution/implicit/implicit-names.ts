@@ -1,4 +1,5 @@
 import type { Execution } from '../execution.js';
+import { ScriptProcess } from '../host/script-process.js';
 import type { IMPLICIT_NAMES } from './names.js';
 import { RunContext } from './run-context.js';
 import { ScriptLog } from './script-log.js';
@@ -13,6 +14,7 @@ interface ScriptCaller {
 export class ImplicitValues implements Record<(typeof IMPLICIT_NAMES)[number], unknown> {
   private log: ScriptLog | undefined = undefined;
   private context: RunContext | undefined = undefined;
+  private lazyProcess: ScriptProcess | undefined = undefined;
   private lazyTimers: ScriptTimers | undefined = undefined;
 
   constructor(private readonly run: Execution) {}
@@ -31,6 +33,10 @@ export class ImplicitValues implements Record<(typeof IMPLICIT_NAMES)[number], u
 
   get $STATE(): Record<string, unknown> {
     return this.run.script.state.state;
+  }
+
+  get processView(): ScriptProcess {
+    return (this.lazyProcess ??= new ScriptProcess(this.run));
   }
 
   get console(): Console {

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { setImmediate as immediate, setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Execution } from '../execution.js';
@@ -28,6 +29,8 @@ export class ScriptTimers {
 
   call(callback: Callback, handle: unknown, args: unknown[]): void {
     try {
+      // A timer that keeps collecting may fill the heap long before its calls lead to a reading of the clock.
+      this.run.checkDeadline(performance.now());
       this.run.guard.own(callback.apply(handle, args));
     } catch (error) {
       this.run.handleStrayError(error);

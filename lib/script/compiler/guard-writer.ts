@@ -16,6 +16,7 @@ export class GuardWriter {
   hasClosures = false;
   /** The functions given to `forEach`, which drops what they return. */
   private readonly forEachCallbacks = new Set<object | undefined>();
+  openingCalls: ReadonlySet<AnyNode> = new Set();
 
   constructor(
     private readonly edits: Edits,
@@ -225,10 +226,12 @@ export class GuardWriter {
     this.callCount += 1;
     if (node.type === 'CallExpression' && methodOf(node) === 'forEach') this.forEachCallbacks.add(node.arguments[0]);
     if (!consumed) this.edits.insert(node.start, ` ${GUARD}.own(`);
+    if (this.openingCalls.has(node)) this.edits.insert(node.start, ` ${GUARD}.opened(`);
     if (node.type === 'ImportExpression') this.replace(node.start, node.start + 'import'.length, ' $fs_import');
     const executor = promiseExecutorOf(node);
     if (executor) this.wrap(executor, `${GUARD}.executor(`, ')');
     else this.visitChildren(node);
+    if (this.openingCalls.has(node)) this.edits.insert(node.end, ')');
     if (!consumed) this.edits.insert(node.end, ')');
   }
 }

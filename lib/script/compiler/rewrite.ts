@@ -5,6 +5,7 @@ import { GUARD, STRIDES } from './guard-calls.js';
 import { GuardWriter } from './guard-writer.js';
 import { eraseModuleSyntax, readModuleSyntax } from './module-syntax.js';
 import { NumberVariables } from './number-variables.js';
+import { openingCalls } from './opening-calls.js';
 import { Scope } from './scope.js';
 import { lastStatement, parseProgram } from './syntax-tree.js';
 
@@ -16,6 +17,8 @@ export interface Variables {
   perRun: string[];
   /** Properties of the object that each run passes. */
   implicit: string[];
+  /** Those of the others that Node or a package exports. */
+  libraries?: string[];
 }
 
 export interface Rewritten {
@@ -35,6 +38,7 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Re
   const given = [...variables.constants, ...variables.perRun];
   const writer = new GuardWriter(edits, scope, () => (numbers ??= new NumberVariables(program, given)));
   const last = role === 'script' ? lastStatement(program) : undefined;
+  writer.openingCalls = openingCalls(program, plain.code, variables.libraries ?? []);
 
   const opening = edits.insert(0, '');
   for (const statement of program.body as AnyNode[]) {

@@ -16,6 +16,13 @@ interface ConstantBinding {
   kind: 'constant';
   name: string;
   value: unknown;
+  /** Set for what Node or a package exports, unlike what is the app's own. */
+  from?: LibraryExport | undefined;
+}
+
+export interface LibraryExport {
+  specifier: string;
+  imported: string;
 }
 
 export interface PerRunBinding {

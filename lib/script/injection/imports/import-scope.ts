@@ -1,10 +1,11 @@
+import { isBuiltin } from 'node:module';
 import { namesOf, type DottedImport, type Located, type ModuleImport, type TypeRef } from '../../header/header.js';
 import { isVariableName } from '../../header/variable-name.js';
 import { unique } from '../../../common/collections.js';
 import { messageOf } from '../../../common/errors.js';
 import type { Finding } from '../../../common/problem.js';
 import { didYouMean } from '../../../common/suggest.js';
-import type { Binding } from '../binding.js';
+import type { Binding, LibraryExport } from '../binding.js';
 import type { DottedPaths, Member } from './dotted-paths.js';
 import { TYPE_ONLY } from './java-names.js';
 import { hasMember, hasMembers, keepReceiver, memberNames, memberOf } from './members.js';
@@ -32,6 +33,7 @@ export class ImportScope {
   readonly broken = new Set<string>();
   private readonly explicit = new Map<string, Member & Located>();
   private readonly wildcards: Wildcard[] = [];
+  private readonly fromLibraries = new Map<string, LibraryExport>();
 
   constructor(
     private readonly file: string,
@@ -82,6 +84,7 @@ export class ImportScope {
         kind: 'constant',
         name,
         value: holder === undefined ? value : keepReceiver(holder, name, value),
+        from: this.fromLibraries.get(name),
       }));
   }
 
@@ -94,6 +97,7 @@ export class ImportScope {
       this.wildcards.push({ source, holder: value });
     } else if (isVariableName(name)) {
       this.declare(name, { value, holder: source.static ? holder : undefined, offset });
+      if (path.length > 1 || isBuiltin(name)) this.noteLibrary(name, path.join('.'), '*');
     } else {
       throw new Error(`"${name}" cannot be a variable's name. Rename it, as in: @import { a as b } from "package".`);
     }
@@ -104,6 +108,7 @@ export class ImportScope {
     for (const { imported, local, offset } of names) {
       if (imported === '*' || hasMember(namespace, imported)) {
         this.declare(local, { value: imported === '*' ? namespace : memberOf(namespace, imported), offset });
+        this.noteLibrary(local, specifier, imported);
         continue;
       }
       const fix =
@@ -113,6 +118,11 @@ export class ImportScope {
       this.findings.push({ offset, message: `"${specifier}" has no export "${imported}".${fix}` });
       this.broken.add(local);
     }
+  }
+
+  private noteLibrary(name: string, specifier: string, imported: string): void {
+    const isFromApp = this.modules.prefixes().some((prefix) => `${specifier}.`.startsWith(`${prefix}.`));
+    if (!isFromApp) this.fromLibraries.set(name, { specifier, imported });
   }
 
   private declare(name: string, member: Member & Located): void {
