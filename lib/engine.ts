@@ -11,7 +11,6 @@ import { EvaluationLoader } from './library/loading/evaluation.js';
 import { Libraries } from './library/loading/libraries.js';
 import { LibraryEditor } from './library/editing/library-editor.js';
 import { ScriptLoader } from './library/loading/script-loader.js';
-import { warnOfEmptyTransaction } from './library/loading/transaction-warning.js';
 import { placesFor } from './options/library-folders.js';
 import { SETTINGS, type Settings } from './options/settings.js';
 import { Approvals } from './runs/approval/approvals.js';
@@ -73,7 +72,7 @@ export class Engine {
     this.binder = new Binder(container, settings, cluster?.outbox);
     const loader = (this.loader = new ScriptLoader(this.binder, settings.profile, settings.limits.sourceBytes));
     const libraries = (this.libraries = new Libraries(settings, loader, registry, logger));
-    const evaluations = (this.evaluations = new EvaluationLoader(root, loader, container));
+    const evaluations = (this.evaluations = new EvaluationLoader(root, loader));
     const editor = new LibraryEditor(libraries, loader, registry);
     const edits = (this.edits = new Edits(libraries, editor, registry, store, logger));
     this.language = new LazyLanguage({
@@ -83,9 +82,6 @@ export class Engine {
         name === undefined ? evaluations.load(source, true) : edits.preview(name, source, {}),
       library: root,
       onTypesMissing: (message) => logger.log(message),
-    });
-    registry.subscribe((previous, current) => {
-      if (current && current.program !== previous?.program) warnOfEmptyTransaction(current, container);
     });
 
     // Running a script, and recording the run.

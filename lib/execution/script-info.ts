@@ -1,3 +1,4 @@
+import type { Integer } from '../common/json-types.js';
 import type { Located, Security, TransactionAttribute, Trigger } from '../script/header/header.js';
 import type { ParamSpec } from '../script/params/param-spec.js';
 import { isEnabled, type LibraryKind, type MountedScript } from './script.js';
@@ -15,6 +16,17 @@ export type ParamInfo = Omit<ParamSpec, 'typeName' | 'type'> & {
   /** A built-in type, or the name of an object's type, without `[]`. */
   type: string;
 };
+
+/** Code that loads and is probably a mistake. One in a helper stands at the import, and its message has the place. */
+export interface ScriptWarning {
+  code: string;
+  /** The cause, and then the fix. */
+  message: string;
+  /** Counted from 1. */
+  line: Integer;
+  /** Counted from 1. */
+  column: Integer;
+}
 
 export interface ScriptInfo {
   name: string;
@@ -42,6 +54,7 @@ export interface ScriptInfo {
   triggers: TriggerInfo[];
   params: ParamInfo[];
   sources: ValueSources;
+  warnings: ScriptWarning[];
 }
 
 export function describeScript(script: MountedScript): ScriptInfo {
@@ -66,6 +79,7 @@ export function describeScript(script: MountedScript): ScriptInfo {
     triggers: header.triggers.map((trigger) => describeTrigger(trigger, script)),
     params: header.params.map(describeParam),
     sources: sourcesOf(script),
+    warnings: script.warnings.map(({ code, message, line, column }) => ({ code, message, line, column })),
   };
 }
 

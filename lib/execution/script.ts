@@ -3,6 +3,7 @@ import { payloadsOf, type Header, type ObserverTrigger, type Security } from '..
 import type { Binding } from '../script/injection/binding.js';
 import type { ParamReader } from '../script/params/param-reader.js';
 import type { Timetable } from '../script/schedule/timetable.js';
+import type { Warning } from '../script/warnings/warning.js';
 import type { Program } from './program.js';
 import type { ScriptState } from './script-state.js';
 
@@ -29,6 +30,8 @@ export interface Script {
   /** Why the script can never run in this process, such as its `@Profile`. */
   readonly exclusion: string | undefined;
   readonly program: Program;
+  /** Its helpers' too. Its library adds and removes those that depend on other scripts. */
+  readonly warnings: Warning[];
 }
 
 /** A script with its place in a library, and what follows from that. */

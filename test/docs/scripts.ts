@@ -193,3 +193,11 @@ example('queues > Sending > ts', 'adds a job', async (code) => {
   await (await withoutBroker(code, { mocks: { mail: { add } } })).run();
   expect(add.mock.calls).toEqual([['welcome', { customerId: 7 }]]);
 });
+
+example('warnings > Silencing one > js', 'has two warnings without its comments', async (code) => {
+  const { scripts } = await boot({ app: { 'a.js': code, 'b.js': code.replaceAll('fluid-script-ignore', '') } });
+  expect(scripts.list().map(({ warnings }) => warnings.map((warning) => warning.code))).toEqual([
+    [],
+    ['CRON_EITHER_DAY', 'PROCESS_EXIT'],
+  ]);
+});

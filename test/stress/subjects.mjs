@@ -86,7 +86,8 @@ export const SUBJECTS = {
   JavaScript: { read: script('/none/a.js'), tokens: CODE, isCode: true },
   TypeScript: { read: script('/none/a.ts'), tokens: [...CODE, ...TYPES, ...TYPES], isCode: true },
   helper: {
-    read: async (text) => assertPlaced(await loader.checkHelper({ root: '/none', file: '/none/_a.js', text }), text),
+    read: async (text) =>
+      assertPlaced((await loader.checkHelper({ root: '/none', file: '/none/_a.js', text })).problems, text),
     tokens: CODE,
     isCode: true,
   },

@@ -67,6 +67,7 @@ async function load({ selection, userLibrary }: CheckPlan, parts: NonNullable<Ch
   }
   const entries = folders.flatMap(({ root, entries }) => [...entries.values()].map((entry) => ({ ...entry, root })));
   const remarks = [...folders.flatMap(({ scanProblems }) => scanProblems), ...entries.flatMap(problemsOf)].map(asError);
+  remarks.push(...libraries.warnings.all.map(asWarning));
   // Only whole libraries tell which names no script has.
   if ([...selection.values()].every((paths) => paths === 'everything')) {
     const scripts = knownScripts(folders);

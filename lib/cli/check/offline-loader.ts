@@ -6,6 +6,7 @@ import { DEFAULT_LIMITS } from '../../execution/limits.js';
 const NO_APP: ScriptBinder = {
   bind: async () => ({ bindings: [], interceptors: [], classes: [], findings: [] }),
   defaultInterceptors: async () => [],
+  hasDataSource: () => true,
   importModule: () => Promise.reject(new Error('A script that is being checked cannot run.')),
 };
 

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { isHelperName, isScriptPath, isSourcePath } from '../../library/files/file-kinds.js';
+import { hasCapitalExtension, isHelperName, isScriptPath, isSourcePath } from '../../library/files/file-kinds.js';
 import { libraryAbove } from '../../library/files/enclosing-folders.js';
 import { relativeTo } from '../../library/files/paths.js';
 import { scanScripts } from '../../library/files/scan.js';
@@ -25,6 +25,7 @@ function scriptsAt(root: string, path: string, isFolder: boolean): Changes {
   // Any script may import a helper.
   const isHelper = path.split('/').some(isHelperName) && (isFolder || isSourcePath(path));
   if (path === '' || isHelper) return 'everything';
-  if (isFolder) return scanScripts(root).paths.filter((script) => script.startsWith(`${path}/`));
-  return isScriptPath(path) ? [path] : [];
+  if (!isFolder) return isScriptPath(path) || hasCapitalExtension(path) ? [path] : [];
+  const { paths, misnamed } = scanScripts(root);
+  return [...paths, ...misnamed].filter((script) => script.startsWith(`${path}/`));
 }

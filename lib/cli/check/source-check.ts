@@ -27,9 +27,12 @@ export async function checkSource(file: string, source: string, libraryRoot: str
     throw error;
   }
   const given = { root: libraryRoot, file, text };
-  if (path.split('/').some(isHelperName)) return errors(await loader.checkHelper(given));
-  const script = { ...given, defaultName: nameFromPath(path), deploy: inEveryProfile };
-  const { problems } = await loader.load(script, loader.newBatch());
-  const advice = diagnosticsOf(source, adviceFor(file, text));
-  return [...errors(problems), ...advice.map((item): Diagnostic => ({ ...item, severity: 'warning' }))];
+  if (path.split('/').some(isHelperName)) {
+    const { problems, warnings } = await loader.checkHelper(given);
+    return [...errors(problems), ...diagnosticsOf(source, warnings, 'warning')];
+  }
+  const loading = { ...given, defaultName: nameFromPath(path), deploy: inEveryProfile };
+  const { problems, script } = await loader.load(loading, loader.newBatch());
+  const warnings = [...(script?.warnings ?? []), ...adviceFor(file, text)];
+  return [...errors(problems), ...diagnosticsOf(source, warnings, 'warning')];
 }

@@ -23,7 +23,10 @@ export async function execute(input: Input): Promise<ExitCode> {
   const tsconfig = fileOption(input, 'tsconfig');
   const module = input.text('module');
   const { scripts, loaded, remarks } = await (module === undefined ? withoutApp(input) : withApp(module, input));
-  if (scripts === 0 && (remarks.length === 0 || module === undefined)) throw new CliError(NO_SCRIPT);
+  if (scripts === 0 && (remarks.length === 0 || module === undefined)) {
+    for (const remark of sortRemarks(remarks)) if ('code' in remark) note(formatRemark(remark));
+    throw new CliError(NO_SCRIPT);
+  }
   const types = input.flag('no-types')
     ? undefined
     : await (await import('../check/type-check.js')).checkTypes(loaded, tsconfig);

@@ -38,6 +38,8 @@ function showScript(script: RemoteScript): void {
     param.description,
   ]);
   if (rows.length > 0) print(`\n${table(['PARAMETER', 'TYPE', 'DEFAULT', 'RULES', 'DESCRIPTION'], rows)}`);
+  // An app of an earlier release sends none.
+  for (const { code, line, message } of script.warnings ?? []) note(`Warning ${code} (line ${line}): ${message}`);
 }
 
 function stateOf({ enabled, security }: RemoteScript): string {

@@ -17,6 +17,8 @@ export interface ScriptView extends ScriptInfo {
   revision: string;
   /** Whether the script's roles let the caller run it. */
   allowed: boolean;
+  /** Empty without `edit` or `approve`, since they tell of the source and of other scripts. */
+  warnings: ScriptInfo['warnings'];
   /** Only with `edit` or `approve`, and never in a list. */
   source?: string;
 }
@@ -29,9 +31,11 @@ export class ScriptViews {
     @Inject(Pipeline) private readonly pipeline: Pipeline,
   ) {}
 
-  of(script: MountedScript, { identity }: HttpCaller): ScriptView {
-    const allowed = this.pipeline.access.refusal(script, identity, true) === undefined;
-    return { ...describeScript(script), file: shownPath(script, this.settings), revision: revisionOf(script), allowed };
+  of(script: MountedScript, caller: HttpCaller): ScriptView {
+    const allowed = this.pipeline.access.refusal(script, caller.identity, true) === undefined;
+    const info = describeScript(script);
+    const warnings = seesAll(caller) ? info.warnings : [];
+    return { ...info, warnings, file: shownPath(script, this.settings), revision: revisionOf(script), allowed };
   }
 
   send(reply: HostReply, status: number, script: MountedScript, caller: HttpCaller): void {

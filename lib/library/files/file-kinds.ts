@@ -1,5 +1,5 @@
 const SCRIPT_EXTENSION = /\.m?[jt]s$/;
-const IMPORTABLE_EXTENSION = /\.(?:[cm]?[jt]s|json)$/;
+const IMPORTABLE_EXTENSION = /\.(?:[cm]?[jt]s|json)$/i;
 const DECLARATIONS_OR_TEST = /\.d\.m?ts$|\.(?:spec|test)\./;
 // Other temporary files (`a.js~`, `a.js.swp`, `.#a.js`) already fail on their extension or their leading dot.
 const EDITOR_PREFIX = /^[~#]/;
@@ -28,6 +28,11 @@ export function isScriptPath(relativePath: string): boolean {
     !names.some(isHelperName) &&
     !DECLARATIONS_OR_TEST.test(names.at(-1)!)
   );
+}
+
+/** Whether only the letter case of its extension keeps the file from being a script. */
+export function hasCapitalExtension(relativePath: string): boolean {
+  return /\.[a-z]*[A-Z][a-zA-Z]*$/.test(relativePath) && isScriptPath(relativePath.toLowerCase());
 }
 
 /** `reports/daily.ts` is `reports.daily`. */

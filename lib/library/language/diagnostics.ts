@@ -5,7 +5,11 @@ import type { Diagnostic, Span } from './answers.js';
 const TOKEN = /"[^"\r\n]*"?|'[^'\r\n]*'?|@?[\p{ID_Continue}$]+|\S/uy;
 
 /** Places the loader's problems in the source as it was given, whatever its line ends. */
-export function diagnosticsOf(source: string, problems: readonly Problem[]): Diagnostic[] {
+export function diagnosticsOf(
+  source: string,
+  problems: readonly Problem[],
+  severity: Diagnostic['severity'] = 'error',
+): Diagnostic[] {
   const text = normalizeText(source);
   const lineStarts = [source.startsWith('\uFEFF') ? 1 : 0];
   for (const { index, 0: end } of source.matchAll(/\r\n?|\n/g)) lineStarts.push(index + end.length);
@@ -14,12 +18,12 @@ export function diagnosticsOf(source: string, problems: readonly Problem[]): Dia
     const lineStart = lineStarts[line - 1];
     const here = toProblem(file, text, { offset: offsetAt(text, problem), message });
     if (lineStart !== undefined && here.sourceLine === sourceLine) {
-      return { ...spanAt(source, lineStart + column - 1), severity: 'error', message };
+      return { ...spanAt(source, lineStart + column - 1), severity, message };
     }
     // It is a helper's or the descriptor's. A helper is named by the import that leads to it.
     const mention = source.indexOf(`/${basename(file).replace(/\.\w+$/, '')}`);
     const where = `${basename(file)}:${line}:${column}`;
-    return { ...spanAt(source, mention + 1), severity: 'error', message: `${where} ${message}` };
+    return { ...spanAt(source, mention + 1), severity, message: `${where} ${message}` };
   });
 }
 

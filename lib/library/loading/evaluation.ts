@@ -3,10 +3,8 @@ import { ScriptLoadError } from '../../common/errors.js';
 import { mount } from '../../execution/registry.js';
 import type { MountedScript } from '../../execution/script.js';
 import { ScriptState } from '../../execution/script-state.js';
-import type { HostContainer } from '../../script/injection/host-container.js';
 import { givenText } from './given-text.js';
 import type { ScriptLoader } from './script-loader.js';
-import { warnOfEmptyTransaction } from './transaction-warning.js';
 
 const NAME = 'evaluation';
 const SUMMARY = 'The source cannot be evaluated:';
@@ -16,7 +14,6 @@ export class EvaluationLoader {
   constructor(
     readonly root: string,
     private readonly loader: ScriptLoader,
-    private readonly container: HostContainer,
   ) {}
 
   /** A preview loads no npm package, and is to be read and not run. */
@@ -27,7 +24,8 @@ export class EvaluationLoader {
     const { script, problems } = await loader.load({ root, file, text, defaultName: NAME }, loader.newBatch(isPreview));
     if (!script) throw new ScriptLoadError(SUMMARY, problems);
     const mounted = mount(script, new ScriptState(script.name));
-    if (!isPreview) warnOfEmptyTransaction(mounted, this.container);
+    if (!isPreview)
+      for (const { line, message } of script.warnings) mounted.state.logger.warn(`Line ${line}: ${message}`);
     return mounted;
   }
 }

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { isScriptPath, nameFromPath } from '../files/file-kinds.js';
+import { hasCapitalExtension, isScriptPath, nameFromPath } from '../files/file-kinds.js';
 import { readSource } from '../../common/files/read-source.js';
 import { scanScripts } from '../files/scan.js';
 import type { Problem } from '../../common/problem.js';
@@ -30,6 +31,8 @@ type Update = Map<ScriptFile, ScriptFile['latest']>;
 export class Folder {
   readonly entries = new Map<string, ScriptFile>();
   scanProblems: Problem[] = [];
+  /** The paths that would be scripts if their extension were in small letters. */
+  misnamed = new Set<string>();
   /** Entries that waited for a helper that was still being written. */
   private readonly deferred = new Set<string>();
 
@@ -76,9 +79,14 @@ export class Folder {
     const deferred = [...this.deferred];
     this.deferred.clear();
     if (changes === 'everything') {
-      const { paths, problems } = scanScripts(this.root);
+      const { paths, misnamed, problems } = scanScripts(this.root);
       this.scanProblems = problems;
+      this.misnamed = new Set(misnamed);
       return new Set([...paths, ...this.entries.keys()]);
+    }
+    for (const path of changes.filter(hasCapitalExtension)) {
+      if (existsSync(join(this.root, path))) this.misnamed.add(path);
+      else this.misnamed.delete(path);
     }
     const scripts = changes.filter(isScriptPath);
     const entries = scripts.length < changes.length ? [...this.entries.values()] : [];

@@ -8,6 +8,7 @@ import { formatProblem, type Problem } from '../../common/problem.js';
 import type { LibraryKind } from '../../execution/script.js';
 import { DeploymentLink } from './deployment-link.js';
 import { Folder, type Changes, type ScriptFile } from './folder.js';
+import { LibraryWarnings } from './library-warnings.js';
 import { NameClaims, type Publisher } from './name-claims.js';
 import type { ScriptLoader } from './script-loader.js';
 
@@ -30,6 +31,7 @@ export class Libraries {
   readonly claims: NameClaims;
   readonly user: Folder | undefined;
   readonly folders: Folder[];
+  readonly warnings: LibraryWarnings;
   private readonly userListeners: ((entries: ScriptFile[]) => void)[] = [];
   private readonly deployment: DeploymentLink;
   private watchers: FolderWatcher[] = [];
@@ -52,6 +54,7 @@ export class Libraries {
     this.user = userLibrary === undefined ? undefined : open('user', userLibrary);
     this.folders = appLibraries.map((root) => open('application', root));
     if (this.user) this.folders.push(this.user);
+    this.warnings = new LibraryWarnings(this.folders, logger);
     this.deployment = new DeploymentLink(settings.deployment, this.folders, logger);
   }
 
@@ -132,6 +135,7 @@ export class Libraries {
     const settled = this.claims.settle([...update.keys()]);
     const touched = [...new Set([...update.keys(), ...settled])].filter(({ library }) => library === 'user');
     if (update.size > 0 && touched.length > 0) for (const listener of this.userListeners) listener(touched);
+    this.warnings.update();
     if (log === 'silent') return;
     if (log === 'problems') for (const problem of folder.scanProblems) this.logger.error(formatProblem(problem));
     for (const entry of settled) this.logProblems(entry);

@@ -3,6 +3,8 @@ import type { ModuleImport } from '../../script/header/header.js';
 import { parseHeader } from '../../script/header/parse-header.js';
 import type { Declarations, ScriptBinder } from '../../script/injection/binder.js';
 import type { Binding } from '../../script/injection/binding.js';
+import { suspectCode } from '../../script/warnings/code-warnings.js';
+import { atImport, ownWarning } from '../../script/warnings/warning.js';
 import { isScriptPath } from '../files/file-kinds.js';
 import { messageOf } from '../../common/errors.js';
 import { FindingError } from '../../common/problem.js';
@@ -60,7 +62,7 @@ export class Linker {
     const module = loading.file.endsWith('.json')
       ? loading.attempt(() => jsonModule(loading))
       : await this.helperProgram(loading);
-    return { module, problems: loading.problems, dependencies: loading.dependencies };
+    return { module, problems: loading.problems, warnings: loading.warnings, dependencies: loading.dependencies };
   }
 
   private async importLocal(loading: LoadingFile, item: ModuleImport): Promise<Program | JsonModule | undefined> {
@@ -70,6 +72,11 @@ export class Linker {
     this.batch.helpers.set(file, helper);
     for (const [dependency, text] of helper.dependencies) loading.dependencies.set(dependency, text);
     loading.problems.push(...helper.problems.filter((problem) => !loading.problems.includes(problem)));
+    const fresh = helper.warnings.filter(
+      (warning) => !loading.warnings.some(({ inHelper }) => inHelper === ownWarning(warning)),
+    );
+    // Working out an import's offset may take a source map.
+    if (fresh.length > 0) loading.warnings.push(...atImport(loading.file, loading.text, item.offset, fresh));
 
     const { module } = helper;
     const exported = module && ('json' in module ? ['default'] : module.parts.body.exportNames);
@@ -105,7 +112,8 @@ export class Linker {
 
   private async readHelper(file: string, importer: LoadingFile): Promise<LinkedHelper> {
     const read = this.batch.read(file)!;
-    if ('problem' in read) return { module: undefined, problems: [read.problem], dependencies: new Map() };
+    if ('problem' in read)
+      return { module: undefined, problems: [read.problem], warnings: [], dependencies: new Map() };
     return this.linkHelper(new LoadingFile(importer.root, file, read.text, importer));
   }
 
@@ -116,6 +124,7 @@ export class Linker {
       loading.report({ offset: span.start, message });
     }
     const body = loading.attempt(() => analyse(source, 'helper', isTypeScriptFile(loading.file)));
+    if (body) loading.warn(suspectCode(body));
     return body && (await this.link(loading, body)).program;
   }
 }

@@ -1,5 +1,6 @@
 import { messageOf } from '../../common/errors.js';
 import { FindingError, toProblem, type Finding, type Problem } from '../../common/problem.js';
+import { toWarnings, type Suspicion, type Warning } from '../../script/warnings/warning.js';
 import type { Dependencies } from './source-batch.js';
 
 /** Placing a problem takes a walk through the text, so all of them would take quadratic time. */
@@ -8,6 +9,7 @@ export const MAX_PROBLEMS = 50;
 /** A file that is being loaded, and what has been found out about it. */
 export class LoadingFile {
   readonly problems: Problem[] = [];
+  readonly warnings: Warning[] = [];
   readonly dependencies: Dependencies = new Map();
 
   constructor(
@@ -20,6 +22,10 @@ export class LoadingFile {
   report(...findings: Finding[]): void {
     const room = Math.max(0, MAX_PROBLEMS - this.problems.length);
     this.problems.push(...findings.slice(0, room).map((finding) => toProblem(this.file, this.text, finding)));
+  }
+
+  warn(found: Iterable<Suspicion>): void {
+    this.warnings.push(...toWarnings(this.file, this.text, found));
   }
 
   /** Reports the finding that `step` throws. */

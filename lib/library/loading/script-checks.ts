@@ -1,6 +1,9 @@
 import type { AnalysedBody } from '../../script/compiler/analyse.js';
-import { namesOf, payloadsOf, type Header, type Security } from '../../script/header/header.js';
+import { namesOf, payloadsOf, type Header, type ObserverTrigger, type Security } from '../../script/header/header.js';
 import { GIVEN_NAMES } from '../../script/header/variable-name.js';
+import type { ScriptBinder } from '../../script/injection/binder.js';
+import type { Suspicion } from '../../script/warnings/warning.js';
+import { hasUserTransaction } from '../../execution/script.js';
 import type { Finding } from '../../common/problem.js';
 
 /** A body that declared a header's variable again would silently hide it. */
@@ -69,4 +72,22 @@ export function profileExclusion(profiles: string[], active: string): string | u
   const wanted = profiles.filter((profile) => !profile.startsWith('!'));
   const applies = !profiles.includes(`!${active}`) && (wanted.length === 0 || wanted.includes(active));
   return applies ? undefined : `its @Profile(${profiles.join(', ')}) excludes the active profile "${active}"`;
+}
+
+/** A script that begins a transaction in an app that has no data source for it. */
+export function emptyTransaction(header: Header, text: string, app: ScriptBinder): Suspicion[] {
+  const isDeclared = header.transaction === 'REQUIRED' || header.transaction === 'REQUIRES_NEW';
+  if (!(isDeclared || hasUserTransaction(header)) || app.hasDataSource()) return [];
+  const message =
+    'The script begins a transaction, but no singleton provider of the app is a TypeORM DataSource, so a rollback ' +
+    'undoes no database write. Import TypeOrmModule.forRoot() or provide the DataSource, or else use the ' +
+    "transactions of the app's own database client.";
+  return [{ code: 'NO_DATA_SOURCE', offset: Math.max(0, text.search(/@Transaction|UserTransaction/)), message }];
+}
+
+export function unknownEventClass({ payload }: ObserverTrigger): Suspicion {
+  const message =
+    `The app has registered no class "${payload!.type.name}", so events are matched by that class name. ` +
+    'Add the class to the `packages` option to have a misspelling or a rename caught at load.';
+  return { code: 'EVENT_CLASS_UNKNOWN', offset: payload!.type.offset, message };
 }

@@ -9,17 +9,21 @@ import type { Problem } from '../../common/problem.js';
 import { Program } from '../../execution/program.js';
 import { inputNames, type Script } from '../../execution/script.js';
 import { parseTimetable, type Timetable } from '../../script/schedule/timetable.js';
+import { suspectCode } from '../../script/warnings/code-warnings.js';
+import { suspectHeader } from '../../script/warnings/header-warnings.js';
 import { Linker } from './linker.js';
 import { isTypeScriptFile } from './local-paths.js';
 import {
+  emptyTransaction,
   nameClashes,
   profileExclusion,
   unapprovableRuns,
+  unknownEventClass,
   unreachableParams,
   unservedTriggers,
   type MissingOptions,
 } from './script-checks.js';
-import { SourceBatch, type Dependencies } from './source-batch.js';
+import { SourceBatch, type Dependencies, type LinkedHelper } from './source-batch.js';
 import { MAX_PROBLEMS, LoadingFile } from './loading-file.js';
 
 export interface ScriptSource {
@@ -77,9 +81,11 @@ export class ScriptLoader {
     const body = loading.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
     if (!body) return result();
     loading.report(...nameClashes(header, body).slice(0, MAX_PROBLEMS));
+    loading.warn(suspectHeader(header, timetables));
+    loading.warn(suspectCode(body, header));
 
     const exclusion = deployed.exclusion ?? profileExclusion(header.profiles, this.profile);
-    const script = { name, file, text, header, overrides, timetables, exclusion };
+    const script = { name, file, text, header, overrides, timetables, exclusion, warnings: loading.warnings };
     // What an excluded script injects may not exist in this process.
     if (exclusion)
       return result({ ...script, observers: [], interceptors: [], program: Program.unbound(file, text, body) });
@@ -97,14 +103,23 @@ export class ScriptLoader {
     const { program, interceptors, classes } = await linker.link(loading, body, declared, inputNames(header));
     if (interceptorProblem) interceptors.push(...(await this.bindApart(header, loading, interceptorProblem)));
     const observers = events.map((trigger) => ({ trigger, payloadClass: classes[byClass.indexOf(trigger)] }));
+    loading.warn(emptyTransaction(header, text, this.binder));
+    // A preview loads no package, and so may lack a class that the script has.
+    if (!batch.isPreview) loading.warn(classes.flatMap((found, at) => (found ? [] : unknownEventClass(byClass[at]!))));
     const defaults = header.excludeDefaultInterceptors ? [] : await this.binder.defaultInterceptors();
     return result({ ...script, observers, interceptors: [...defaults, ...interceptors], program });
   }
 
-  /** The problems that a helper with this text would give a script that imports it. */
-  async checkHelper({ root, file, text }: Pick<ScriptSource, 'root' | 'file' | 'text'>): Promise<Problem[]> {
-    const { problems } = await new Linker(this.binder, this.newBatch()).linkHelper(new LoadingFile(root, file, text));
-    return problems.slice(0, MAX_PROBLEMS);
+  /** What a helper with this text would give a script that imports it. */
+  async checkHelper({
+    root,
+    file,
+    text,
+  }: Pick<ScriptSource, 'root' | 'file' | 'text'>): Promise<Pick<LinkedHelper, 'problems' | 'warnings'>> {
+    const { problems, warnings } = await new Linker(this.binder, this.newBatch()).linkHelper(
+      new LoadingFile(root, file, text),
+    );
+    return { problems: problems.slice(0, MAX_PROBLEMS), warnings };
   }
 
   /** Binds the interceptors that the descriptor names, whose meaning the script's imports must not change. */

@@ -2,6 +2,7 @@ import { getOrAdd } from '../../common/collections.js';
 import type { SourceText } from '../../common/files/decode.js';
 import { readSource } from '../../common/files/read-source.js';
 import type { Problem } from '../../common/problem.js';
+import type { Warning } from '../../script/warnings/warning.js';
 import type { JsonModule, Program } from '../../execution/program.js';
 
 /** The text of each file that a load looked for, or undefined where there was none that could be read. */
@@ -10,6 +11,7 @@ export type Dependencies = Map<string, string | undefined>;
 export interface LinkedHelper {
   module: Program | JsonModule | undefined;
   problems: Problem[];
+  warnings: Warning[];
   dependencies: Dependencies;
 }
 

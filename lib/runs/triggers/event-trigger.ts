@@ -1,7 +1,7 @@
 import type { EventEmitter2 } from '@nestjs/event-emitter';
 import type { Pipeline } from '../../execution/pipeline.js';
 import type { Registry } from '../../execution/registry.js';
-import { isEnabled, type MountedScript } from '../../execution/script.js';
+import { isEnabled } from '../../execution/script.js';
 import { logFailure } from './log-failure.js';
 import { ObserverTable, type Subscription } from './observer-table.js';
 
@@ -37,7 +37,6 @@ export class EventTrigger {
   start(): void {
     this.unsubscribe = this.registry.subscribe((previous, current) => {
       this.table.set((current ?? previous!).name, current && isEnabled(current) ? current : undefined);
-      if (current && current !== previous) warnOfUnknownClasses(current);
       if (!this.table.isEmpty && !this.unwrap) this.wrapEmitter();
     });
   }
@@ -98,15 +97,5 @@ export class EventTrigger {
     return this.pipeline
       .observe(script, params, { trigger: 'event', event })
       ?.catch((error: unknown) => logFailure(script, `on the event ${[event].flat().map(String).join('.')}`, error));
-  }
-}
-
-function warnOfUnknownClasses({ observers, state }: MountedScript): void {
-  for (const { trigger, payloadClass } of observers) {
-    if (trigger.event !== undefined || payloadClass) continue;
-    state.logger.warn(
-      `The app has registered no class "${trigger.payload?.type.name}", so events are matched by that class name. ` +
-        'Add the class to the `packages` option to have a misspelling or a rename caught at load.',
-    );
   }
 }

@@ -1,4 +1,5 @@
 import type { AnyNode, CallExpression, Identifier, Program } from 'acorn';
+import { getOrAdd } from '../../common/collections.js';
 import type { AnalysedBody } from './analyse.js';
 import { forEachChild, isFunction, parseProgram, patternNames } from './syntax-tree.js';
 
@@ -24,7 +25,7 @@ export class CodeIndex {
   /** Each comes after its parent. */
   readonly nodes: AnyNode[];
   private readonly parents = new Map<AnyNode, AnyNode>();
-  private readonly byName = new Map<string, Variable[]>();
+  private readonly byScope = new Map<AnyNode | undefined, Map<string, Variable>>();
   private readonly byNode = new Map<object, Variable>();
 
   constructor({ plain, role }: AnalysedBody) {
@@ -62,8 +63,10 @@ export class CodeIndex {
 
   /** The variable that a name stands for at a place. */
   find(name: string, at: AnyNode): Variable | undefined {
-    const seen = this.byName.get(name)?.filter(({ scope }) => !scope || contains(scope, at)) ?? [];
-    return seen.findLast(({ scope }) => scope) ?? seen[0];
+    for (let scope: AnyNode | undefined = at; ; scope = this.parentOf(scope)) {
+      const variable = this.byScope.get(scope)?.get(name);
+      if (variable || !scope) return variable;
+    }
   }
 
   /** The innermost call around an offset. */
@@ -118,10 +121,8 @@ export class CodeIndex {
   }
 
   private add(name: string, scope: AnyNode | undefined, value: AnyNode | undefined): Variable {
-    const namesakes = this.byName.get(name) ?? [];
     const variable = { name, scope, value, uses: [] };
-    namesakes.push(variable);
-    this.byName.set(name, namesakes);
+    getOrAdd(this.byScope, scope, () => new Map()).set(name, variable);
     return variable;
   }
 

@@ -47,7 +47,7 @@ export interface BindResult {
 }
 
 /** What loading asks of the app. */
-export type ScriptBinder = Pick<Binder, 'bind' | 'defaultInterceptors' | 'importModule'>;
+export type ScriptBinder = Pick<Binder, 'bind' | 'defaultInterceptors' | 'importModule' | 'hasDataSource'>;
 
 function resolveInjection(injection: Injection, context: ResolverContext): Promise<Binding> {
   switch (injection.kind) {
@@ -98,6 +98,10 @@ export class Binder {
     return (this.defaults ??= Promise.all(
       options.interceptors.map((type) => resolveDefaultInterceptor(type, container)),
     ));
+  }
+
+  hasDataSource(): boolean {
+    return this.container.dataSources().size > 0;
   }
 
   /** Serves a script's `import()`. */

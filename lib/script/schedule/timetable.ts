@@ -7,6 +7,8 @@ export interface Timetable {
   cron: string;
   /** As written, or else the process's zone. */
   zone: string;
+  /** Whether it restricts both day fields, of which either may match. */
+  hasBothDays: boolean;
   /** The first instant strictly after `after`. It depends on nothing else, so every caller gets the same answer. */
   next(after: Date): Date | undefined;
 }
@@ -23,6 +25,7 @@ export function parseTimetable(cron: string, zone?: string): Timetable {
   return {
     cron,
     zone: resolvedZone,
+    hasBothDays: pattern.days.size < 31 && pattern.weekdays.size < 7,
     next(after: Date): Date | undefined {
       const from = after.getTime();
       if (Number.isNaN(from)) return undefined;

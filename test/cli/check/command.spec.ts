@@ -5,7 +5,9 @@ const like = (...patterns) => patterns.map((pattern) => expect.stringMatching(pa
 
 describe('fluid-script check', () => {
   it('prints as a compiler does, and passes with a warning and without TypeScript', async () => {
-    const { check } = project({ 'fluid-scripts/tick.js': '/** @Schedule("*/5 * * * *") */\nprocess.exit(9)' });
+    const { check } = project({
+      'fluid-scripts/tick.js': '/** @Schedule("*/5 * * * *") */\nprocess.exit(9) // fluid-script-ignore',
+    });
     const { code, out, err } = await check();
     expect(out.split('\n')).toEqual([
       expect.stringMatching(/^fluid-scripts\/tick\.js:1:16: warning: .*Write "\*\\\/"/),
@@ -16,6 +18,23 @@ describe('fluid-script check', () => {
     ]);
     expect(err.trim().split('\n')).toEqual(like(/typescript/i));
     expect(code).toBe(0);
+  });
+
+  it('reports likely mistakes once, in the file that has them, and passes', async () => {
+    const { report, check } = project({
+      'fluid-scripts/_paths.js': 'export const here = __dirname;',
+      'fluid-scripts/10-seed.js': '/** @Startup */ import "./_paths.js";',
+      'fluid-scripts/2-tables.js': '/** @Startup @Transactional */ import "./_paths.js";',
+      'fluid-scripts/Report.JS': '1',
+    });
+    const { code, json } = await report('--no-types');
+    expect(json.problems.map((problem) => `${problem.file} ${problem.severity} ${problem.code}`)).toEqual([
+      'fluid-scripts/_paths.js warning COMMONJS',
+      'fluid-scripts/10-seed.js warning STARTUP_ORDER',
+      'fluid-scripts/Report.JS warning EXTENSION_CASE',
+    ]);
+    expect(code).toBe(0);
+    expect((await check('fluid-scripts/Report.JS')).err).toContain('its extension has capitals');
   });
 
   it('reports every kind of fault once, in every profile', async () => {

@@ -147,3 +147,25 @@ describe.each(ADAPTERS)('scripts on %s', (adapter) => {
     expect(await page.getByRole('button', { name: /Save|Delete/ }).count()).toBe(0);
   });
 });
+
+test('warnings show on the page of a script, and as marks in the editor', async () => {
+  const source = `/** @Param int days */
+const fs = require('node:fs');
+async function main() {
+  [1, 2].forEach(async (day) => $LOG.info(day));
+  process.exit(0);
+}`;
+  const { page } = await openConsole({ user: { 'tidy.js': source }, hash: '#/scripts/tidy' });
+  await page.getByText('Line 3: Nothing calls "main"').waitFor();
+  await eventually(() => page.locator('.cm-lintRange-warning').allInnerTexts()).toEqual(
+    expect.arrayContaining(['days', 'require', 'main', 'forEach', 'process']),
+  );
+  await expectAccessible(page);
+  await shot(page, 'script-warnings');
+  await page.getByText('2 more').click();
+  await page.getByText('Line 5: process.exit').waitFor();
+  await write(page, 'return 1;');
+  await button(page, 'Save').click();
+  await page.getByText('Saved tidy').waitFor();
+  await eventually(() => page.locator('.notice.warning, .cm-lintRange-warning').count()).toBe(0);
+});

@@ -11,14 +11,16 @@ const app = {
   'plain.js': '1',
 };
 const warned = (logs) =>
-  logs.filter(({ level, message }) => level === 'warn' && /TypeORM DataSource/.test(message)).map((log) => log.context);
+  logs
+    .filter(({ level, message }) => level === 'warn' && /TypeORM DataSource/.test(message))
+    .map((log) => /(\w+)\.js:1:\d+ NO_DATA_SOURCE/.exec(log.message)?.[1]);
 
 test('a script that begins a transaction with nothing to join loads with one warning', async () => {
   const { scripts, logs } = await boot({ app, user: {} });
   await scripts.disable('atomic');
   await scripts.enable('atomic');
   await scripts.save('saved', '/** @Transactional */ 1');
-  expect(warned(logs).sort()).toEqual(['script.atomic', 'script.fresh', 'script.manual', 'script.saved']);
+  expect(warned(logs).sort()).toEqual(['atomic', 'fresh', 'manual', 'saved']);
   expect(scripts.problems()).toEqual([]);
   expect(await scripts.run('atomic')).toBe(1);
 });

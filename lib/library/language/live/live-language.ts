@@ -73,13 +73,15 @@ export class LiveLanguage {
   async check(source: string, name: string | undefined): Promise<Checked> {
     const { diagnostics, params, script } = await this.checkLoading(source, name);
     if (!script || diagnostics.length > 0) return { diagnostics, params };
+    diagnostics.push(...diagnosticsOf(source, script.warnings, 'warning'));
     const typed = await this.askTypes('diagnostics', source, 0, name === undefined ? undefined : script.file);
-    if (typed) return { diagnostics: typed.map((found) => ({ ...found, severity: 'warning' })), params };
+    for (const found of typed ?? []) diagnostics.push({ ...found, severity: 'warning' });
+    if (typed) return { diagnostics, params };
     // Shown once, for a script that injects something.
     if (this.pendingNotice === undefined || script.header.injections.length === 0) return { diagnostics, params };
     const notice = remark(source, 'info', this.pendingNotice);
     this.pendingNotice = undefined;
-    return { diagnostics: [notice], params };
+    return { diagnostics: [notice, ...diagnostics], params };
   }
 
   /** A text without a file stands at the top of the library, and its syntax tells its language. */

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import type { Script } from '../api/types.js';
 import { useAction } from '../api/use-action.js';
 import { DraftNotices } from '../drafts/draft-notices.js';
 import { draftOf } from '../drafts/drafts.js';
@@ -29,10 +30,34 @@ export function Notices({ editing, onCompare }: { editing: Editing; onCompare():
           This script was {script ? 'changed' : 'deleted'} after your draft began.
         </Notice>
       )}
+      {script && !editing.draft && <Warnings warnings={script.warnings} />}
       {mayWrite && <DraftNotices subject={name} text={text} />}
       {request && <RunPanel key={request.id} id={request.id} initial={request} onEnd={settling.start} />}
       <ErrorNotice error={settling.error} />
     </>
+  );
+}
+
+const WARNINGS_SHOWN = 3;
+
+/** Those of the saved text. A draft's are marked in the editor. */
+function Warnings({ warnings }: Pick<Script, 'warnings'>): VNode | null {
+  if (warnings.length === 0) return null;
+  const lines = warnings.map(({ line, message }) => (
+    <p>
+      <strong>Line {line}:</strong> {message}
+    </p>
+  ));
+  return (
+    <Notice tone="warning">
+      {lines.slice(0, WARNINGS_SHOWN)}
+      {lines.length > WARNINGS_SHOWN && (
+        <details>
+          <summary>{lines.length - WARNINGS_SHOWN} more</summary>
+          {lines.slice(WARNINGS_SHOWN)}
+        </details>
+      )}
+    </Notice>
   );
 }
 
