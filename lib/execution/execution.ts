@@ -12,6 +12,7 @@ import type { Checkpoint, Checkpoints } from './checkpoints.js';
 import type { RunTransaction } from './run-transaction.js';
 import { RunStopped } from './guard/error-owner.js';
 import { Guard, type Guarded } from './guard/guard.js';
+import { HeldRejections } from './guard/held-rejections.js';
 import { relieveHeap } from './host/heap-limit.js';
 import { heapWatch } from './host/heap-watch.js';
 import { Opened } from './host/opened.js';
@@ -81,6 +82,8 @@ export interface ExecutionHost {
   readonly limits: Limits;
   readonly access: Access;
   readonly isClosed: boolean;
+  readonly callChain: { readonly onStack: Execution | undefined };
+  readonly unloading: { add(run: Execution, hook: () => unknown): void };
   readonly transactions: Transactions;
   readonly observer: RunObserver;
   readonly checkpointStore: CheckpointStore | undefined;
@@ -91,6 +94,8 @@ export interface ExecutionHost {
 }
 
 export const CALL: Origin = { trigger: 'call' };
+
+const MAX_LINES_NAMED = 3;
 
 /** As arguments, these take up more stack than stopping a run does. */
 const STACK_PROBE: unknown[] = Array.from({ length: 12_000 });
@@ -120,6 +125,7 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   /** How a run with a transaction ended that the history did not want. A late warning would still put it there. */
   unrecorded: { inputs: unknown[]; outcome: Outcome; endedAt: number } | undefined = undefined;
   lazyOutput: RunOutput | undefined = undefined;
+  heldRejections: HeldRejections | undefined = undefined;
   private lazyId: string | undefined = undefined;
   private lazyImplicit: Implicit | undefined = undefined;
   private controller: AbortController | undefined = undefined;
@@ -189,6 +195,10 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     return this.isFinished && this.host.isClosed;
   }
 
+  get guardOnStack(): Guard | undefined {
+    return this.host.callChain.onStack?.guard;
+  }
+
   get blockingMs(): number {
     return this.host.limits.blockingMs;
   }
@@ -256,18 +266,24 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     this.supervisor?.onStop();
   }
 
-  timeOut(): void {
+  timeOut(site = 0): void {
+    const bodies = this.script.program.bodies();
+    const sites = [...new Set([site, ...this.guard.sites])];
+    const lines = [...new Set(sites.flatMap((at) => bodies.flatMap((body) => body.lineOf(at) ?? [])))];
+    const place = lines.length > 0 ? `, at ${lines.slice(0, MAX_LINES_NAMED).join(' and ')}` : '';
     const fix = 'Make it quicker, or raise its @Timeout.';
-    this.stop(new ScriptTimeoutError(`Script "${this.script.name}" timed out after ${this.timeoutMs} ms. ${fix}`));
+    this.stop(
+      new ScriptTimeoutError(`Script "${this.script.name}" timed out after ${this.timeoutMs} ms${place}. ${fix}`),
+    );
   }
 
   endTimers(): void {
     this.lazyImplicit?.endTimers();
   }
 
-  checkDeadline(now: number): void {
+  checkDeadline(now: number, site?: number): void {
     this.startedAt ??= now;
-    if (now - this.startedAt >= this.timeoutMs && !this.isFinished && !this.stopReason) this.timeOut();
+    if (now - this.startedAt >= this.timeoutMs && !this.isFinished && !this.stopReason) this.timeOut(site);
     if (now >= heapWatch.nextReading) this.checkHeap(now);
   }
 
@@ -284,23 +300,30 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     if (isLate) this.warn({ code: 'LATE_ERROR', message: `${message} Await it, or listen for its 'error' event.` });
   }
 
+  /** The run that called this one may be waiting for it, and so for its pause. */
+  countPause(change: 1 | -1): void {
+    (this.heldRejections ??= new HeldRejections(this)).countPause(change);
+    this.cause?.countPause(change);
+  }
+
   stopBlocking(): void {
     const error = new LimitExceededError(
       'blockingMs',
       `Script "${this.script.name}" held the event loop for more than ${this.blockingMs} ms in a synchronous function. ` +
         'Move the loop to the top level or into an async function, or raise limits.blockingMs.',
     );
-    if (!this.isFinished) return this.stop(error);
+    if (!this.isFinished && !this.stopReason) return this.stop(error);
     // A callback has outlived its run, so there is only that callback to end.
     this.endTimers();
     throw this.guard.attribute(error);
   }
 
   /** An error that the script left unhandled fails its run, or is logged when the run is over. */
-  handleStrayError(error: unknown): void {
+  handleStrayError(error: unknown, promise?: object): void {
     // A stop that passes a `using` declaration is thrown again, and arrives inside a `SuppressedError`.
     if ((error as { error?: unknown } | undefined)?.error instanceof RunStopped) return;
     if (error instanceof RunStopped || (this.stopReason && error === this.stopReason.error)) return;
+    if (promise && this.heldRejections?.hold(promise, error)) return;
     if (!this.isFinished && !this.stopReason) return this.stop(error);
     traceError(error, this.script.program.bodies());
     const [message, stack] = describeError(error);
@@ -308,7 +331,7 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
   }
 
   private checkHeap(now: number): void {
-    if (this.guard.isStopped) return;
+    if (this.guard.isStopped && !this.guard.hasStandIn) return;
     // The watch remembers the run, which therefore cannot be used again.
     this.isReferenced = true;
     const excess = heapWatch.check(this, this.host.limits.heapShare, now);
@@ -316,7 +339,7 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     const error = relieveHeap(this.script.state, excess);
     if (!this.isFinished) return this.stop(error);
     this.endTimers();
-    this.guard.stop();
+    this.guard.stopLeftovers();
     this.warn({ code: 'LEFTOVER_STOPPED', message: `The run had ended, but its work went on. ${error.message}` });
   }
 

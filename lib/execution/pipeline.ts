@@ -7,6 +7,7 @@ import { Access, callerOf, type AccessSettings } from './access.js';
 import { disabledError, inheritedCaller, inheritedScope } from './admission.js';
 import { RunTransaction } from './run-transaction.js';
 import { ImplicitValues } from './implicit/implicit-names.js';
+import { UnloadHooks } from './implicit/unload-hooks.js';
 import type { Limits } from './limits.js';
 import type { CallChain } from './call-chain.js';
 import { cancellation } from './outcome.js';
@@ -38,6 +39,7 @@ export class Pipeline implements StageHost {
   readonly access: Access;
   readonly withTimers = new Set<Execution>();
   readonly waiting = new WaitingRuns();
+  readonly unloading: UnloadHooks;
   isClosed = false;
   hasJobSenders = false;
 
@@ -52,6 +54,7 @@ export class Pipeline implements StageHost {
   ) {
     this.limits = settings.limits;
     this.access = new Access(settings);
+    this.unloading = new UnloadHooks(registry, this);
     registry.subscribe((previous, current) => {
       if (current && hasQueue(current.header)) this.hasJobSenders = true;
       if (previous && (current !== previous || !isEnabled(current))) this.endLeftoverTimers(previous);
@@ -89,7 +92,7 @@ export class Pipeline implements StageHost {
   }
 
   runChild(parent: Execution, name: string, params: unknown): Promise<unknown> {
-    parent.guard.check();
+    parent.guard.acting.check();
     return this.runNamed(name, params, undefined, { trigger: 'script', parent });
   }
 
@@ -120,6 +123,7 @@ export class Pipeline implements StageHost {
   /** Gives the runs in flight some time to finish, cancels the rest, and leaves nothing behind. */
   async close(timeoutMs: number): Promise<void> {
     await this.waiting.end(timeoutMs);
+    await this.unloading.close();
     for (const run of this.withTimers) run.endTimers();
     this.callChain.close();
     this.isClosed = true;

@@ -138,6 +138,7 @@ export class Program {
       for (const { imported } of names) values.push(imported === '*' ? exports : exports[imported]);
     }
     run.guard.check();
+    run.guard.activate();
     return await this.call(run, values);
   }
 

@@ -138,7 +138,13 @@ function applyInterceptors(next: Work, { interceptors }: PlacedScript): Work {
 
 /** The script's own transaction surrounds only its body. */
 function applyTransaction(next: Work, _script: PlacedScript, inTransaction: boolean): Work {
-  return inTransaction ? (run, inputs) => run.runTransaction!.aroundBody(() => next(run, inputs)) : next;
+  if (!inTransaction) return next;
+  return (run, inputs) => run.runTransaction!.aroundBody(() => next(run, inputs).then((value) => verified(run, value)));
+}
+
+/** A rejection that the body has left unhandled must fail the run before its transaction commits. */
+function verified({ heldRejections, guard }: Execution, value: unknown): unknown {
+  return heldRejections?.isEmpty === false ? heldRejections.settle().then(() => guard.resume(false, value)) : value;
 }
 
 function runBody(run: Execution<StageHost>, inputs: unknown[]): Promise<unknown> {

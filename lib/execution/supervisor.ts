@@ -101,7 +101,12 @@ export class Supervisor implements WaitingRun {
 
   private onValue(value: unknown): void {
     if (this.run.isStopped) this.finishOnceUnwound();
+    else if (this.run.heldRejections?.isEmpty === false) this.finishOnceSettled(value);
     else this.finish({ succeeded: true, value });
+  }
+
+  private finishOnceSettled(value: unknown): void {
+    void this.run.heldRejections!.settle().then(() => this.onValue(value));
   }
 
   private onError(error: unknown): void {
@@ -135,6 +140,7 @@ export class Supervisor implements WaitingRun {
     const { runTransaction, script } = this.run;
     const outcome = await (runTransaction?.conclude(given, this.work) ?? given);
     if (!outcome.succeeded) {
+      if (this.run.heldRejections?.isEmpty === false) await this.run.heldRejections.settle();
       // Other promises of the script may have been rejected with this error. Node reports those within the turn.
       if (ownerOf(outcome.error)) await new Promise((resolve) => setImmediate(resolve));
       traceError(outcome.error, script.program.bodies());

@@ -35,6 +35,16 @@ export class WaitingRuns {
     this.list.remove(run);
   }
 
+  /** Resolves at once for a run that is not waiting. */
+  async endOf(run: Execution): Promise<void> {
+    await Promise.all(
+      this.list
+        .items()
+        .filter((item) => item.run === run)
+        .map(endOf),
+    );
+  }
+
   /** For the runs of this moment. A request of the app's may be waiting for one, and Nest waits for the request. */
   beginGrace(ms: number): void {
     const runs = this.list.items();

@@ -92,7 +92,7 @@ export interface Run extends RunSummary {
    * Null for other runs, and for a dry run that an earlier release stored.
    */
   coverage: string[] | null;
-  /** One for each code. `LATE_WRITE_REFUSED` may be added after the run has ended. */
+  /** One for each code. Some, such as `LATE_WRITE_REFUSED`, may be added after the run has ended. */
   warnings: RunWarning[];
   /** The text of an evaluation, or of what waits for approval. */
   source: string | null;

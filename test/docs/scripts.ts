@@ -110,6 +110,16 @@ example('running > The body > js', 'awaits only the first line', async (code) =>
   expect(events).toEqual(['save begins', 'save ends', 'send begins', 'save begins']);
 });
 
+example('running > Cleaning up > js', 'adds one listener, and takes it away', async (code) => {
+  const { scripts } = await boot({ app: { 'a.js': code } });
+  const before = process.listenerCount('warning');
+  await scripts.run('a');
+  await scripts.run('a');
+  expect(process.listenerCount('warning')).toBe(before + 1);
+  await scripts.disable('a');
+  await expect.poll(() => process.listenerCount('warning')).toBe(before);
+});
+
 example('transactions > Transactions and dry runs > js', "commits or undoes a service's writes", async (code) => {
   const restock = vi.fn().mockRejectedValueOnce(new Error('No stock'));
   const cancelUnpaid = () => orders.update({ status: 'unpaid' }, { status: 'cancelled' });

@@ -77,15 +77,15 @@ describe('a stopped run', () => {
     expect(notes).toEqual([1]);
   });
 
-  it('silences the callbacks and generators that it gave away', async () => {
+  it('leaves the functions and generators that it gave away working', async () => {
     const { abortAtHang, notes } = await bootMain(`
       const steps = (function* () { yield; host.note('step') })();
       steps.next(); host.note({ steps, callback: () => 1 }); host.hang()`);
     await abortAtHang();
     const { steps, callback } = notes.pop() as any;
-    expect(callback()).toBeUndefined();
-    expect(() => steps.next()).toThrow('stopped');
-    expect(notes).toEqual([]);
+    expect(callback()).toBe(1);
+    expect(steps.next().done).toBe(true);
+    expect(notes).toEqual(['step']);
   });
 
   it('closes the iterator of the loop that it was in', async () => {
@@ -138,6 +138,26 @@ describe('the time limit', () => {
   ])('comes from %s', async (_, header, timeout, expected) => {
     const { run } = await bootMain('host.hang()', { header, options: { timeout: 20 } });
     await expect(run({ timeout })).rejects.toThrow(`after ${expected} ms`);
+  });
+
+  it.each([
+    ['an await', '\nawait host.hang();\n1', 'main.ts:4'],
+    ['a call statement', 'await host.later();\nhost.hang();\n1', 'main.ts:4'],
+    ['a returned promise', 'await host.later();\nreturn host.hang()', 'main.ts:4'],
+    ['a for await', 'await host.later();\nfor await (const n of [host.hang()]);', 'main.ts:4'],
+    ['a busy loop', 'await host.later();\n\nwhile (true) {}', 'main.ts:5'],
+    ['a helper', 'import { wait } from "./_wait";\nenum A {\nB }\nawait wait(host)', '_wait.ts:3 and main.ts:6'],
+    [
+      'the branch that is not done',
+      'const a = async () => await host.hang();\nconst b = async () => await host.later();\nawait Promise.all([a(), b()])',
+      'main.ts:3 and main.ts:5',
+    ],
+  ])('names the line of %s', async (_, body, place) => {
+    const files = {
+      '_wait.ts': 'interface Host { hang(): any }\nexport async function wait(host: Host) {\nawait host.hang() }',
+    };
+    const { run } = await bootMain(body, { file: 'main.ts', files });
+    await expect(run({ timeout: 300 })).rejects.toThrow(`timed out after 300 ms, at ${place}. `);
   });
 
   it.each(['none', '596h'])('of "%s" lets a run finish', async (limit) => {

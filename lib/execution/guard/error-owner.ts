@@ -2,13 +2,16 @@ import { setImmediate } from 'node:timers';
 
 /** The run that is responsible for an error that nobody handled. */
 export interface ErrorOwner {
-  handleStrayError(error: unknown): void;
+  /** `promise` is given for a rejection. */
+  handleStrayError(error: unknown, promise?: object): void;
 }
 
-/** Unwinds a stopped run through its `finally` blocks. The caller gets the reason for the stop, never this. */
+/** Unwinds a stopped run through its `finally` blocks. Its caller gets the reason for the stop, and other code this. */
 export class RunStopped extends Error {
-  constructor() {
-    super('The script run has been stopped.');
+  constructor(
+    message = 'The script run that began this work has been stopped, so the work has no result. Begin it again.',
+  ) {
+    super(message);
   }
 }
 

@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
-import { attribute, ExitRequest, type ErrorOwner } from './error-owner.js';
+import type { FunctionRole } from '../../script/compiler/function-roles.js';
+import { CallingCode, readCallers } from './calling-code.js';
+import { attribute, ExitRequest, ownerOf, RunStopped, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
 import { isQuery } from './query-builders.js';
 import { StopSwitch, type StopPhase } from './stop-switch.js';
@@ -8,12 +10,19 @@ import { turnClock } from './turn-clock.js';
 
 /** The run, as its guard sees it. */
 export interface Guarded extends ErrorOwner {
+  readonly guard: Guard;
+  readonly isFinished: boolean;
+  /** The guard of the run whose body is on the stack and has not waited yet. */
+  readonly guardOnStack: Guard | undefined;
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
   readonly blockingMs: number;
   isReferenced: boolean;
-  /** Stops the run if its time is up. */
-  checkDeadline(now: number): void;
+  /** Stops the run if its time is up. `site` is the place that its code has reached. */
+  checkDeadline(now: number, site?: number): void;
+  /** Hears of the start and end of each wait that the script's code does not ask for. */
+  countPause(change: 1 | -1): void;
+  warn(warning: { code: string; message: string }): void;
   /** Stops the run, or throws, because it has held the event loop for too long. */
   stopBlocking(): void;
   dropQuery(query: object, variables: unknown[]): void;
@@ -27,7 +36,17 @@ const CALLS_PER_AWAIT = 16;
 /** A loop aims to read the clock about this often. */
 const READING_INTERVAL_MS = 0.5;
 
-const isThenable = (value: unknown): boolean => typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+const LATE_CALL =
+  'A function was called after the script run that gave it away had been stopped. It may be a callback of that run, ' +
+  'so it did not run. For one that is meant to outlive its run, give away an object that has it as a method.';
+
+const calling = new CallingCode<Guard>();
+const standIns = new WeakMap<Guard, Guard>();
+
+/** It asks with `in` first, so that a getter runs only for the `await` itself. */
+const isThenable = (value: unknown): boolean =>
+  ((typeof value === 'object' && value !== null) || typeof value === 'function') &&
+  ('then' in value || typeof (value as PromiseLike<unknown>).then === 'function');
 
 /** The object that rewritten code calls at its loops, awaits, calls and function entries. One for each run. */
 export class Guard extends StopSwitch {
@@ -41,15 +60,50 @@ export class Guard extends StopSwitch {
   onResume: (() => void) | undefined = undefined;
   private blocking: { turn: number; since: number } | undefined = undefined;
   private abandoned: Promise<unknown>[] | undefined = undefined;
+  /** Where the top level plainly awaits, or has returned a promise. */
+  private topSite = 0;
 
   constructor(private readonly run: Guarded) {
     super();
+  }
+
+  get isOver(): boolean {
+    return this.run.isFinished;
+  }
+
+  /** The places that the run is waiting at. */
+  get sites(): number[] {
+    const isAtTop = this.returned === 'plain await' || this.returned === 'promise';
+    return [...this.awaitedSites(), isAtTop ? this.topSite : 0];
+  }
+
+  /** The guard of the code that uses this run's timers, log or `$SCRIPTS`. After a stop, that is a function that outlived it. */
+  get acting(): Guard {
+    if (!this.halted) return this;
+    return this.certainCaller ?? this.likelyCaller ?? (this.isOver ? this.standIn : this);
+  }
+
+  get hasStandIn(): boolean {
+    return standIns.has(this);
+  }
+
+  /** Ends what a finished run's functions are doing. Those that are called later work again. */
+  stopLeftovers(): void {
+    standIns.get(this)?.stopLeftovers();
+    standIns.delete(this);
+    this.stop();
   }
 
   /** At each of the body's own `return` statements. A `try` around the body would cost as much as a small rule. */
   end<T>(result?: T, isThenable: boolean = false): T | undefined {
     this.returned = isThenable ? 'promise' : 'value';
     return result;
+  }
+
+  /** Before `end`, when the result is a thenable. */
+  returnsAt(site: number): true {
+    this.topSite = site;
+    return true;
   }
 
   /** A `finally` block may yet wait or throw. */
@@ -74,18 +128,38 @@ export class Guard extends StopSwitch {
     await Promise.allSettled(this.abandoned ?? []);
   }
 
-  /** At a function's entry, when the countdown has run out. True when the function must not run. */
-  checkEntry(): boolean {
-    if (this.halted) return true;
+  /**
+   * At a function's entry, when the countdown has run out or the run is over. Gives the guard for this call of the
+   * function, which is that of the run that calls it, or nothing when the function must not run.
+   */
+  enter(role: FunctionRole): Guard | undefined {
+    const guard = this.halted ? this.callerAfterStop(role) : this.isOver ? this.callerAfterEnd() : this;
+    if (!guard) return undefined;
+    if (guard !== this) guard.run.isReferenced = true;
+    if (guard !== this && this.signal === undefined) this.countdown = CALLS_PER_READING;
+    if (--guard.countdown >= 0) return guard;
+    guard.check();
     // A reading that overflows the stack leaves the countdown below zero, so the next entry tries again from higher up.
-    this.readClock(false);
-    if (this.signal === undefined) this.countdown = CALLS_PER_READING;
-    return false;
+    guard.readClock(false);
+    if (guard.signal === undefined) guard.countdown = CALLS_PER_READING;
+    return guard;
+  }
+
+  /** When a generator goes on after a `yield`. */
+  reenter(): Guard {
+    const guard = this.isStopped || this.isOver ? this.enter('kept') : this;
+    if (!guard) throw this.signal;
+    return guard;
+  }
+
+  /** Lets an expression do something after it has got its value. */
+  first<T>(value: T): T {
+    return value;
   }
 
   /** When a loop's counter is spent. Returns the next count, which each loop learns from its own pace. */
-  checkLoop(strides: number[], loop: number, limit: number, canYield: boolean): number {
-    this.readClock(canYield);
+  checkLoop(strides: number[], loop: number, limit: number, canYield: boolean, site: number): number {
+    this.readClock(canYield, site);
     const stride = strides[loop]!;
     const took = turnClock.sinceLastReading;
     // A short loop may never be timed twice in one turn, and must still learn to leave the clock alone.
@@ -101,14 +175,14 @@ export class Guard extends StopSwitch {
 
   pause(): Promise<void> {
     // A loop that a run left behind must not keep the process alive once the app has closed.
-    return this.run.isOrphaned ? new Promise(() => {}) : turnClock.nextTurn();
+    if (this.run.isOrphaned) return new Promise(() => {});
+    this.run.countPause(1);
+    return turnClock.nextTurn(() => this.run.countPause(-1));
   }
 
   isPromise(value: unknown): value is Promise<unknown> {
     this.check();
-    if (typeof value !== 'object' || value === null) return false;
-    // Under Jest, Node's own promises come from another realm.
-    return value instanceof Promise || ('then' in value && types.isPromise(value));
+    return isPromise(value);
   }
 
   isQuery(value: unknown): boolean {
@@ -120,9 +194,42 @@ export class Guard extends StopSwitch {
     this.run.dropQuery(query, variables);
   }
 
-  /** Marks a call's promise as this run's, in case nobody ever handles it. */
+  /** After a call. */
   own<T>(value: T): T {
-    return this.isPromise(value) ? this.attribute(value) : value;
+    this.check();
+    return typeof value === 'object' ? this.mark(value) : value;
+  }
+
+  /** Marks a call's promise, or its list of promises, as this run's, in case nobody ever handles them. */
+  mark<T>(value: T): T {
+    if (isPromise(value)) return this.attribute(value);
+    if (Array.isArray(value) && isPromise(value[0]) && ownerOf(value[0]) !== this.run) {
+      for (const item of value) if (isPromise(item)) this.attribute(item);
+    }
+    return value;
+  }
+
+  /** What to give to `then`, `catch` or `finally`. After a stop it rejects, so that nobody takes `undefined` for its result. */
+  callback(given: unknown): unknown {
+    if (typeof given !== 'function') return given;
+    this.run.isReferenced = true;
+    return new Proxy(given, {
+      // Once the app has closed, nothing keeps the rejection from the process.
+      apply: (fn, self, args) =>
+        this.halted && this.run.isOrphaned ? new Promise(() => {}) : this.call(fn, self, args),
+    });
+  }
+
+  /** Calls a function as this guard's work, whichever run made it. */
+  call(fn: Function, self: unknown, args: unknown[]): unknown {
+    this.check();
+    const { exact } = calling;
+    calling.exact = this;
+    try {
+      return Reflect.apply(fn, self, args);
+    } finally {
+      calling.exact = exact;
+    }
   }
 
   /** Around a call that may give a new stream, socket, request or child process. */
@@ -149,36 +256,44 @@ export class Guard extends StopSwitch {
     return value.catch((error: unknown) => Promise.reject(this.attribute(error)));
   }
 
-  /** What to await in place of `value`: the same outcome, unless the run stops first. */
-  wait(inFinally: boolean, waitsBefore: number, value: unknown): unknown {
+  /** What to await in place of `value`: the same outcome, unless the run stops first. `isPause` marks a call statement. */
+  wait(inFinally: boolean, waitsBefore: number, value: unknown, site: number = 0, isPause: boolean = false): unknown {
     const waitsForScript = this.waits++ !== waitsBefore;
+    if (site < 0) this.topSite = 0;
     if (!isThenable(value)) {
       if ((this.countdown -= CALLS_PER_AWAIT) >= 0 && !turnClock.sliceIsSpent) return value;
       if (this.signal === undefined) this.countdown = CALLS_PER_READING;
     }
     // Letting the script's own function unwind first keeps nested `finally` blocks in their order.
     const phase = inFinally || this.isStopped ? 'after-grace' : waitsForScript ? 'after-cleanup' : 'at-once';
-    return this.interruptible(phase, Promise.resolve(value));
+    return this.interruptible(phase, Promise.resolve(value), site, isPause);
   }
 
   /**
    * For a top-level await with no `try` or loop around it. A stop has nothing to unwind there, so the run can end
    * without it, and `resume` throws if it ever comes back. That saves the promise that `wait` puts in between.
    */
-  waitPlainly(waitsBefore: number, value: unknown): unknown {
-    if (this.isWrapped || !(value instanceof Promise)) return this.wait(false, waitsBefore, value);
-    this.run.checkDeadline(turnClock.read());
-    if (this.isStopped || turnClock.sliceIsSpent) return this.wait(false, waitsBefore, value);
+  waitPlainly(waitsBefore: number, value: unknown, site: number): unknown {
+    if (this.isWrapped || !(value instanceof Promise)) return this.wait(false, waitsBefore, value, site);
+    this.run.checkDeadline(turnClock.read(), site);
+    if (this.isStopped || turnClock.sliceIsSpent) return this.wait(false, waitsBefore, value, site);
     this.waits += 1;
     this.returned = 'plain await';
+    this.topSite = site;
     return value;
   }
 
   /** Only code that belongs to a `finally` block goes on after a stop, whatever other blocks are still going. */
   resume<T>(isCleanup: boolean, value: T): T {
     if (this.signal !== undefined && (!isCleanup || this.halted)) throw this.signal;
+    if (calling.latest !== this) calling.note(this);
     this.onResume?.();
     return value;
+  }
+
+  /** Where the script's code goes on without passing `resume`. */
+  activate(): void {
+    calling.note(this);
   }
 
   list(source: unknown, quoted: string): ArrayLike<unknown> {
@@ -198,7 +313,11 @@ export class Guard extends StopSwitch {
   }
 
   /** The source of a `for await`, with each step as interruptible as an `await`. */
-  iterate(inFinally: boolean, source: AsyncIterable<unknown> | Iterable<unknown>): AsyncIterable<unknown> {
+  iterate(
+    inFinally: boolean,
+    site: number,
+    source: AsyncIterable<unknown> | Iterable<unknown>,
+  ): AsyncIterable<unknown> {
     const given = source as AsyncIterable<unknown>;
     const iterable = typeof given?.[Symbol.asyncIterator] === 'function' ? given : toAsync(source);
     const iterator = iterable[Symbol.asyncIterator]();
@@ -207,7 +326,7 @@ export class Guard extends StopSwitch {
     const next = async (): Promise<IteratorResult<unknown>> => {
       try {
         const isCleanup = inFinally || this.isStopped;
-        const step = await this.wait(inFinally, this.waits, iterator.next());
+        const step = await this.wait(inFinally, this.waits, iterator.next(), site);
         return this.resume(isCleanup, step as IteratorResult<unknown>);
       } catch (error) {
         // V8 does not close an iterator whose step failed, and a stream would stay open.
@@ -234,25 +353,79 @@ export class Guard extends StopSwitch {
     };
   }
 
-  private interruptible(phase: StopPhase, promise: Promise<unknown>): Promise<unknown> {
-    this.run.checkDeadline(turnClock.read());
+  private interruptible(phase: StopPhase, promise: Promise<unknown>, site: number, isPause: boolean): Promise<unknown> {
+    this.run.checkDeadline(turnClock.read(), site);
     // A chain of settled promises never lets the event loop turn, so an await is a place to yield too.
     const awaited = turnClock.sliceIsSpent ? promise.finally(constant(this.pause())) : promise;
     return new Promise((resolve, reject) => {
+      let isPaused = isPause;
+      const end = (): void => {
+        withdraw();
+        if (isPaused) this.run.countPause(-1);
+        isPaused = false;
+      };
       const interrupt = (signal: unknown): void => {
+        end();
         (this.abandoned ??= []).push(promise);
         reject(signal);
       };
-      const withdraw = this.onStop(interrupt, phase);
+      const withdraw = this.onStop(interrupt, phase, site);
+      if (isPause) this.run.countPause(1);
       // Passing `resolve` itself keeps the script's frames in the async stack traces of the calls that it awaits.
-      void awaited.then(resolve, reject).then(withdraw);
+      void awaited.then(resolve, reject).then(end);
       if (this.halted || (this.isStopped && phase === 'at-once')) interrupt(this.signal);
     });
   }
 
-  private readClock(canYield: boolean): void {
+  /** For this run's functions when the app calls them after a stop. It has no time limit. */
+  private get standIn(): Guard {
+    if (!standIns.has(this)) standIns.set(this, new Guard(this.run));
+    return standIns.get(this)!;
+  }
+
+  private get certainCaller(): Guard | undefined {
+    return this.run.guardOnStack ?? calling.exact;
+  }
+
+  private get likelyCaller(): Guard | undefined {
+    const { latest } = calling;
+    return latest?.isOver && (latest.halted || latest === latest.run.guard) ? undefined : latest;
+  }
+
+  /** For a function of a run that has ended with no stop. */
+  private callerAfterEnd(): Guard {
+    const { certainCaller, likelyCaller: likely } = this;
+    if (certainCaller || !likely || likely === this) return certainCaller ?? this;
+    return likely === calling.confirmed || readCallers().includeScript ? likely.confirm() : this;
+  }
+
+  /** Tells a call that needs the function from a callback that the stopped run has left behind. */
+  private callerAfterStop(role: FunctionRole): Guard | undefined {
+    const { certainCaller, likelyCaller: likely } = this;
+    if (role !== 'listener') {
+      if (certainCaller) return certainCaller;
+      if (likely && likely === calling.confirmed && !likely.halted && (role === 'kept' || !likely.isOver))
+        return likely;
+    }
+    const { nearest, includeScript } = readCallers();
+    if (role === 'listener' ? nearest !== 'script' : nearest === 'node') return undefined;
+    if (includeScript) return this.acting.confirm();
+    if (role === 'kept') return this.standIn.confirm();
+    if (this.run.isOrphaned) return undefined;
+    if (role === 'ambiguous') throw new RunStopped(LATE_CALL);
+    // No value is missed, and a throw could break the library that is calling.
+    this.run.warn({ code: 'CALLBACK_SKIPPED', message: LATE_CALL });
+    return undefined;
+  }
+
+  private confirm(): this {
+    calling.note(this);
+    return (calling.confirmed = this);
+  }
+
+  private readClock(canYield: boolean, site?: number): void {
     const now = turnClock.read();
-    this.run.checkDeadline(now);
+    this.run.checkDeadline(now, site);
     if (this.blocking?.turn !== turnClock.turn) {
       this.blocking = { turn: turnClock.turn, since: now };
     } else if (!canYield && !this.isStopped && now - this.blocking.since >= this.run.blockingMs) {
@@ -262,6 +435,12 @@ export class Guard extends StopSwitch {
     }
     this.check();
   }
+}
+
+function isPromise(value: unknown): value is Promise<unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  // Under Jest, Node's own promises come from another realm.
+  return value instanceof Promise || ('then' in value && types.isPromise(value));
 }
 
 function constant<T>(value: T): () => T {

@@ -14,6 +14,8 @@ export type StopPhase = 'at-once' | 'after-cleanup' | 'after-grace';
 interface StopListener extends Linked<StopListener> {
   interrupt: Interrupt;
   phase: StopPhase;
+  /** The place of an await in the code, or 0. */
+  site: number;
 }
 
 /** Whether a run's code may go on: freely, only inside `finally` blocks, or not at all. */
@@ -59,11 +61,17 @@ export class StopSwitch {
   }
 
   /** Registers something to cut short when the run stops. Returns the way to withdraw it. */
-  onStop(interrupt: Interrupt, phase: StopPhase): () => void {
+  onStop(interrupt: Interrupt, phase: StopPhase, site = 0): () => void {
     const interrupts = (this.interrupts ??= new LinkedList());
-    const listener: StopListener = { interrupt, phase, previous: undefined, next: undefined };
+    const listener: StopListener = { interrupt, phase, site, previous: undefined, next: undefined };
     interrupts.add(listener);
     return () => interrupts.remove(listener);
+  }
+
+  /** The places of the awaits that a stop would cut short. Those that wait for the script's own functions come last. */
+  protected awaitedSites(): number[] {
+    const order = ({ phase }: StopListener): number => Number(phase === 'after-cleanup');
+    return (this.interrupts?.items() ?? []).sort((a, b) => order(a) - order(b)).map(({ site }) => site);
   }
 
   /** `notify` may still call the script's functions, as listeners of the abort signal are. */

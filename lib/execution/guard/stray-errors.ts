@@ -6,6 +6,7 @@ import { divertExit } from '../host/indirect-exit.js';
 import { exitWith } from '../host/run-exit.js';
 import { stackOf } from '../stack.js';
 import { ownerOf, RunStopped, wasHandedOver } from './error-owner.js';
+import { forgetRejection } from './held-rejections.js';
 
 /** Takes the errors that show no run. */
 export interface StrayReporter {
@@ -75,6 +76,7 @@ function intercept(event: string | symbol, [first, second]: unknown[], emit: Emi
       return false;
     }
     case 'rejectionHandled':
+      forgetRejection(first as object);
       return handled.has(first as object);
     case 'uncaughtExceptionMonitor':
       return isPremature || isFromScript(first);
@@ -122,7 +124,7 @@ function handleStrayError(error: unknown, promise?: unknown): boolean {
   if (error instanceof RunStopped) return true;
   const owner = (promise === undefined ? undefined : ownerOf(promise)) ?? ownerOf(error);
   if (owner) {
-    owner.handleStrayError(error);
+    owner.handleStrayError(error, promise as object | undefined);
     return true;
   }
   if (isFromTransaction(error)) {

@@ -30,12 +30,13 @@ class TurnClock {
   }
 
   /** Those who wait share the next slice evenly, so that an endless loop starves no other run. */
-  nextTurn(): Promise<void> {
+  nextTurn(onTurn: () => void): Promise<void> {
     return new Promise((resolve) => {
       setImmediate(() => {
         this.sliceEnd = this.read() + SLICE_MS / this.waiting--;
         this.sliceIsSpent = false;
         this.turn += 1;
+        onTurn();
         resolve();
       });
       this.waiting += 1;

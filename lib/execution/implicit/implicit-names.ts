@@ -68,7 +68,7 @@ export class ImplicitValues implements Record<(typeof IMPLICIT_NAMES)[number], u
   }
 
   get queueMicrotask(): unknown {
-    return (callback: () => void): void => queueMicrotask(() => this.timers.call(callback, undefined, []));
+    return (callback: () => void): void => this.timers.queueMicrotask(callback);
   }
 
   endTimers(): void {

@@ -71,6 +71,13 @@ export class RunContext {
     return Walker.of(this.#run).each(source, visit, options);
   }
 
+  /** Calls `hook` when the script is changed, disabled or removed, or the app closes. */
+  onUnload(hook: () => unknown): void {
+    if (typeof hook !== 'function')
+      throw new TypeError('$RUN.onUnload takes a function, as in $RUN.onUnload(() => client.close()).');
+    this.#run.host.unloading.add(this.#run, hook);
+  }
+
   get signal(): AbortSignal {
     return this.#run.signal;
   }

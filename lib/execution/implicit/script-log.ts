@@ -49,7 +49,7 @@ export class ScriptLog implements LoggerService {
   #write(level: LogLevel, args: unknown[]): void {
     const { script, host, guard } = this.#run;
     const { logLines } = host.limits;
-    if (guard.halted || this.#lines > logLines) return;
+    if (guard.acting.halted || this.#lines > logLines) return;
     if (this.#lines++ === logLines) {
       this.#run.log('warn', `The log was cut after ${logLines} lines. Log less, or raise limits.logLines.`);
       return;

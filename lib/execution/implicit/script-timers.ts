@@ -2,6 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { setImmediate as immediate, setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Execution } from '../execution.js';
+import type { Guard } from '../guard/guard.js';
 
 type Kind = 'Timeout' | 'Interval' | 'Immediate';
 type Callback = (...args: unknown[]) => unknown;
@@ -27,11 +28,16 @@ export class ScriptTimers {
     return Object.assign(start, { [promisify.custom]: kind === 'Immediate' ? immediate : delay });
   }
 
-  call(callback: Callback, handle: unknown, args: unknown[]): void {
+  queueMicrotask(callback: Callback): void {
+    const guard = this.run.guard.acting;
+    queueMicrotask(() => this.call(guard, callback, undefined, []));
+  }
+
+  private call(guard: Guard, callback: Callback, handle: unknown, args: unknown[]): void {
     try {
       // A timer that keeps collecting may fill the heap long before its calls lead to a reading of the clock.
       this.run.checkDeadline(performance.now());
-      this.run.guard.own(callback.apply(handle, args));
+      guard.own(guard.call(callback, handle, args));
     } catch (error) {
       this.run.handleStrayError(error);
     }
@@ -42,14 +48,15 @@ export class ScriptTimers {
   }
 
   private start(kind: Kind, callback: unknown, args: unknown[]): unknown {
-    const { guard, host } = this.run;
+    const { host } = this.run;
+    const guard = this.run.guard.acting;
     const startTimer = globalThis[`set${kind}`] as Callback;
     if (typeof callback !== 'function') return startTimer(callback, ...args);
     guard.check();
 
     const fire: Callback = (...values) => {
       if (kind !== 'Interval') release();
-      this.call(callback as Callback, handle, values);
+      this.call(guard, callback as Callback, handle, values);
     };
     const clear = (): void => {
       (globalThis[`clear${kind}`] as Callback)(handle);

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { compileFunction, runInThisContext } from 'node:vm';
 import type { AnyNode, CallExpression } from 'acorn';
 import { positionAt } from '../../common/problem.js';
@@ -12,6 +13,9 @@ type Factory = (constants: unknown[], strides: number[]) => BodyFunction;
 
 const MARK = '?fluid-script=';
 let compiledCount = 0;
+/** Each body has a range of numbers for the places in it. They start again before V8 would have to box them. */
+let nextSite = 1;
+const MAX_SITE = 2 ** 30;
 
 /** Whether a stack has a frame of any script or helper that has not been traced back yet. */
 export function hasScriptFrame(stack: string): boolean {
@@ -37,6 +41,7 @@ export class CompiledBody {
   /** What V8 calls this version of the file in stack traces. */
   readonly url: string;
   private readonly rewritten: Rewritten;
+  private readonly firstSite: number;
   private lazyIndex: CodeIndex | undefined;
 
   constructor(
@@ -47,7 +52,10 @@ export class CompiledBody {
     constants: unknown[],
   ) {
     this.url = `${file.replace(/[^\w./:\\-]/g, '_')}${MARK}${++compiledCount}`;
-    this.rewritten = rewrite(body, variables);
+    const { length } = body.plain.code;
+    this.firstSite = nextSite + length < MAX_SITE ? nextSite : 1;
+    nextSite = this.firstSite + length;
+    this.rewritten = rewrite(body, variables, this.firstSite);
     const factory = valueOf(`${this.rewritten.code}\n//# sourceURL=${this.url}`) as Factory;
     const strides = Array.from({ length: this.rewritten.loopCount }, () => 0);
     this.run = factory(constants, strides);
@@ -64,6 +72,13 @@ export class CompiledBody {
       rest.replace(/^(\d+):(\d+)/, (_, line: string, column: string) => this.locate(Number(line), Number(column))),
     );
     return [first, ...located].join(`${this.file}:`);
+  }
+
+  /** The file and line of a place that the guard was told of, if it is in this body. */
+  lineOf(site: number): string | undefined {
+    const offset = Math.abs(site) - this.firstSite;
+    if (offset < 0 || offset >= this.body.plain.code.length) return undefined;
+    return `${basename(this.file)}:${this.positionOf(offset).line}`;
   }
 
   /** Only a run with checkpoints needs it. */
@@ -98,9 +113,12 @@ export class CompiledBody {
   }
 
   private locate(line: number, column: number): string {
-    const offset = this.body.plain.sourceOffset(this.plainOffset(line, column));
-    const position = positionAt(this.source, Math.min(offset, this.source.length));
+    const position = this.positionOf(this.plainOffset(line, column));
     return `${position.line}:${position.column}`;
+  }
+
+  private positionOf(plainOffset: number): { line: number; column: number } {
+    return positionAt(this.source, Math.min(this.body.plain.sourceOffset(plainOffset), this.source.length));
   }
 
   private plainOffset(line: number, column: number): number {

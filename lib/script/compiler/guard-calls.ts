@@ -1,36 +1,42 @@
 /** Where an await stands. */
-interface AwaitSite {
+interface AwaitScope {
+  readonly guard: string;
   readonly inFinally: boolean;
   readonly needsUnwinding: boolean;
+  siteOf(offset: number): number;
 }
+
+type Around = [before: string, after: string];
 
 /**
  * The names that rewritten code uses. The header refuses variables that start with `$fs_`, so none can clash.
- * What the calls do is up to the run's guard, which a compiled body gets as its first argument.
+ * What the calls do is up to the run's guard, which a compiled body gets as its first argument. Each call of a
+ * function keeps the guard in a variable of its own, because a later run may be the one that calls it.
  */
 export const GUARD = '$fs_g';
 export const STRIDES = '$fs_s';
 
-/** Read before and after an operand, this tells whether the operand waits for one of the script's own functions. */
-export const WAITS = `${GUARD}.waits`;
-
 /** Stand around the body's result. Each script tests for `then` by itself, so that V8 learns its shape. */
-export const ENDING = [` ${GUARD}.end($fs_r=(0,`, `),typeof $fs_r?.then==='function')`] as const;
+export function ending(site: number): Around {
+  return [` ${GUARD}.end($fs_r=(0,`, `),typeof $fs_r?.then==='function'&&${GUARD}.returnsAt(${site}))`];
+}
 
 /** Stand around a declarator of `using`, so that its disposal counts as a `finally` block. The last is disposed of first. */
-export function disposing(at: number): [before: string, after: string] {
-  return [`$fs_u${at}=${GUARD}.disposal(),`, `,$fs_o${at}=$fs_u${at}.opening`];
+export function disposing(guard: string, at: number): Around {
+  return [`$fs_u${at}=${guard}.disposal(),`, `,$fs_o${at}=$fs_u${at}.opening`];
 }
 
 /** Opens the check on the value with which a suspended function goes on. */
-export function resuming(inFinally: boolean): string {
-  return ` ${GUARD}.resume(${inFinally ? 'true' : `${GUARD}.isStopped`},`;
+export function resuming({ guard, inFinally }: AwaitScope): string {
+  return ` ${guard}.resume(${inFinally ? 'true' : `${guard}.isStopped`},`;
 }
 
-export function waiting({ inFinally, needsUnwinding }: AwaitSite, waitsBefore = WAITS): string {
-  return needsUnwinding ? ` ${GUARD}.wait(${inFinally},${waitsBefore},` : ` ${GUARD}.waitPlainly(${waitsBefore},`;
+/** Stand around what is awaited. `waits`, read before and after it, tells whether it waits for the script's own function. */
+export function waiting(scope: AwaitScope, at: number, waitsBefore = `${scope.guard}.waits`): Around {
+  const method = scope.needsUnwinding ? `wait(${scope.inFinally},` : 'waitPlainly(';
+  return [` ${scope.guard}.${method}${waitsBefore},`, `,${scope.siteOf(at)})`];
 }
 
-export function awaitText(expression: string, scope: AwaitSite, waitsBefore = WAITS): string {
-  return `${resuming(scope.inFinally)}await${waiting(scope, waitsBefore)}${expression}))`;
+export function awaitText(expression: string, scope: AwaitScope, at: number, waitsBefore?: string): string {
+  return `${resuming(scope)}await${waiting(scope, at, waitsBefore).join(expression)})`;
 }

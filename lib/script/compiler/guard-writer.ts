@@ -2,11 +2,12 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes, isCall, isMathCall, methodOf } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, disposing, ENDING, GUARD, resuming, waiting, WAITS } from './guard-calls.js';
+import type { FunctionRoles } from './function-roles.js';
+import { awaitText, disposing, ending, GUARD, resuming, waiting } from './guard-calls.js';
 import { LoopWriter } from './loop-writer.js';
 import type { NumberVariables } from './number-variables.js';
 import { queryCheck } from './query-check.js';
-import { Scope } from './scope.js';
+import type { Scope } from './scope.js';
 import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.js';
 
 /** Writes the guard's calls into a syntax tree's text: what lets a run yield, stop, and be told of its unhandled errors. */
@@ -21,9 +22,14 @@ export class GuardWriter {
   constructor(
     private readonly edits: Edits,
     public scope: Scope,
+    private readonly roles: FunctionRoles,
     numbers: () => NumberVariables,
   ) {
     this.loops = new LoopWriter(edits, this, numbers);
+  }
+
+  private get guard(): string {
+    return this.scope.guard;
   }
 
   /** `consumed` says that the node's value is used up where it stands. */
@@ -38,7 +44,8 @@ export class GuardWriter {
         return this.visitFunction(node.value, node.kind === 'constructor');
       case 'PropertyDefinition':
         this.hasClosures = true;
-        return this.visitChildren(node);
+        this.visit(node.key);
+        return this.within(this.scope.inner('sync', node.start, true), () => node.value && this.visit(node.value));
       case 'StaticBlock':
         return this.visitStaticBlock(node);
       case 'LabeledStatement':
@@ -60,12 +67,12 @@ export class GuardWriter {
         return this.visitExpressionStatement(node);
       case 'ReturnStatement':
         if (node.argument) this.visitReturned(node.argument);
-        else if (this.scope.returnsResult) this.edits.insert(node.start + 'return'.length, ` ${GUARD}.end()`);
+        else if (this.scope.returnsResult) this.edits.insert(node.start + 'return'.length, ` ${this.guard}.end()`);
         return this.edits.terminate(node.end);
       case 'ThrowStatement':
         // What the top level throws is the run's outcome, and cannot stray.
         if (this.scope.kind === 'top') this.visit(node.argument);
-        else this.wrap(node.argument, ` ${GUARD}.attribute((`, '))');
+        else this.wrap(node.argument, ` ${this.guard}.attribute((`, '))');
         return this.edits.terminate(node.end);
       case 'VariableDeclaration':
         this.visitDeclaration(node);
@@ -92,8 +99,9 @@ export class GuardWriter {
   /** The statement whose value is the script's result. */
   visitLast(node: ast.ExpressionStatement): void {
     if (isCall(node.expression)) {
-      const value = `(${queryCheck(node.expression, true)},$fs_t)`;
-      return this.visitCallStatement(node, (test, awaited) => `return${ENDING.join(`${test}?${awaited}:${value}`)}`);
+      const awaited = awaitText('$fs_t', this.scope, node.start, '$fs_w');
+      const result = `${this.guard}.isPromise($fs_t)?${awaited}:(${queryCheck(this.guard, node.expression, true)},$fs_t)`;
+      return this.visitCallStatement(node, `return${ending(this.scope.siteOf(node.start)).join(result)}`);
     }
     this.edits.insert(node.start, ';return');
     this.visitReturned(node.expression);
@@ -102,17 +110,21 @@ export class GuardWriter {
   visitDeclaration(node: ast.VariableDeclaration): void {
     if (node.kind.endsWith('using')) {
       this.scope.hasDisposals = true;
-      return node.declarations.forEach((declarator) => this.wrap(declarator, ...disposing(declarator.start)));
+      return node.declarations.forEach((declarator) =>
+        this.wrap(declarator, ...disposing(this.guard, declarator.start)),
+      );
     }
     if (node.kind === 'var') for (const { name } of declaredNames(node)) this.scope.varNames.add(name);
     this.visitChildren(node);
   }
 
   private visitReturned(value: AnyNode): void {
-    if (this.scope.returnsResult) this.wrap(value, ...ENDING);
-    else if (this.scope.kind === 'async') this.wrap(value, ` ${GUARD}.forward((`, '))');
-    else if (this.scope.kind === 'async-generator') this.wrap(value, `${waiting(this.scope)}(`, '))');
-    else this.visit(value);
+    if (this.scope.returnsResult) this.wrap(value, ...ending(this.scope.siteOf(value.start)));
+    else if (this.scope.kind === 'async') this.wrap(value, ` ${this.guard}.forward((`, '))');
+    else if (this.scope.kind === 'async-generator') {
+      const [before, after] = waiting(this.scope, value.start);
+      this.wrap(value, `${before}(`, `)${after}`);
+    } else this.visit(value);
   }
 
   private visitChildren(node: AnyNode): void {
@@ -137,38 +149,43 @@ export class GuardWriter {
     this.scope = outer;
   }
 
-  private visitFunction(node: ast.Function, isConstructor: boolean): void {
+  private visitFunction(node: ast.Function & AnyNode, isConstructor: boolean): void {
     const { body } = node;
     this.hasClosures = true;
-    const scope = new Scope(node.async ? (node.generator ? 'async-generator' : 'async') : 'sync', node.start);
-    const isHalted = `--${GUARD}.countdown<0&&${GUARD}.checkEntry()`;
-    const entry = `if(${isHalted})${node.async || isConstructor ? `${GUARD}.check()` : 'return'};`;
-    const attribution = `}catch($fs_e){throw ${GUARD}.attribute($fs_e)}`;
+    const outer = this.guard;
+    const kind = node.async ? (node.generator ? 'async-generator' : 'async') : 'sync';
+    const scope = this.scope.inner(kind, node.start, true);
 
     this.within(scope, () => {
       for (const param of node.params) this.visit(param);
-      if (!node.async && isCall(body) && this.forEachCallbacks.has(node)) {
-        this.wrap(body, `{${entry}const $fs_t=`, '');
-        return void this.edits.insert(body.end, `;${queryCheck(body)};return $fs_t}`, body.start);
+      scope.isBeforeEntry = false;
+      const guard = (scope.guard = `${GUARD}${node.start}`);
+      const isBlock = body.type === 'BlockStatement';
+      const opening = this.edits.insert(body.start + Number(isBlock), '');
+      if (isBlock) this.visitChildren(body);
+      else if (node.async || !isCall(body) || !this.forEachCallbacks.has(node)) this.visitReturned(body);
+      else {
+        scope.hasCallStatements = true;
+        this.wrap(body, '$fs_t=', '');
+        this.edits.insert(body.end, `,${queryCheck(guard, body)},$fs_t`, body.start);
       }
-      if (body.type !== 'BlockStatement') {
-        this.edits.insert(body.start, node.async ? `{${entry}try{return ` : `${isHalted}?void 0:`);
-        this.visitReturned(body);
-        if (node.async) this.edits.insert(body.end, `${attribution}}`);
-        return;
-      }
-      const opening = this.edits.insert(body.start + 1, '');
-      this.visitChildren(body);
-      const attributes = node.async && fitsInBlock(body, scope);
-      opening.text = entry + scope.declarations() + (attributes ? 'try{' : '');
-      if (attributes) this.edits.insert(body.end - 1, attribution);
+
+      // What may take long belongs to the run that calls it, also when the run that made it has succeeded.
+      const isDue = `--${outer}.countdown<0${node.async || scope.loops.length > 0 ? `||${outer}.isOver` : ''}`;
+      const refusal = node.generator || isConstructor ? `${outer}.check()` : 'return';
+      const entry = `var ${guard}=${outer};if((${isDue})&&!(${guard}=${outer}.enter('${this.roles.of(node)}')))${refusal};`;
+      const attributes = node.async && (!isBlock || fitsInBlock(body, scope));
+      const start = entry + scope.declarations() + (attributes ? 'try{' : '');
+      const end = attributes ? `}catch($fs_e){throw ${guard}.attribute($fs_e)}` : '';
+      opening.text = isBlock ? start : `{${start}return `;
+      this.edits.insert(body.end - Number(isBlock), isBlock ? end : `${end}}`);
     });
   }
 
   private visitStaticBlock(node: ast.StaticBlock): void {
     const [first] = node.body;
     if (!first) return;
-    const scope = new Scope('sync', node.start);
+    const scope = this.scope.inner('sync', node.start);
     const opening = this.edits.insert(first.start, '');
     this.within(scope, () => this.visitChildren(node));
     opening.text = scope.declarations();
@@ -179,34 +196,43 @@ export class GuardWriter {
     if (handler) this.visitCatch(handler);
     if (!finalizer) return;
     this.scope.finallyDepth += 1;
-    this.wrap(finalizer, `{${GUARD}.beginCleanup();try`, `finally{${GUARD}.endCleanup()}}`);
+    this.wrap(
+      finalizer,
+      `{${this.guard}.beginCleanup();${this.scope.activation}try`,
+      `finally{${this.guard}.endCleanup()}}`,
+    );
     this.scope.finallyDepth -= 1;
   }
 
   /** A `catch` must not swallow the signal that unwinds a stopped run, so the guard sees the error first. */
   private visitCatch({ param, body }: ast.CatchClause): void {
-    if (!param) return this.wrap(body, `($fs_e){${GUARD}.caught($fs_e);`, '}');
-    if (param.type === 'Identifier') return this.wrap(body, `{${GUARD}.caught(${param.name});`, '}');
-    this.wrap(param, `$fs_e){${GUARD}.caught($fs_e);let `, '=($fs_e');
+    const caught = (name: string): string => `{${this.guard}.caught(${name});${this.scope.activation}`;
+    if (!param) return this.wrap(body, `($fs_e)${caught('$fs_e')}`, '}');
+    if (param.type === 'Identifier') return this.wrap(body, caught(param.name), '}');
+    this.wrap(param, `$fs_e)${caught('$fs_e')}let `, '=($fs_e');
     this.wrap(body, ';', '}');
   }
 
   private visitAwait(node: ast.AwaitExpression): void {
-    this.edits.insert(node.start, resuming(this.scope.inFinally));
-    this.wrap(node.argument, waiting(this.scope), '))', true);
+    const [before, after] = waiting(this.scope, node.start);
+    this.edits.insert(node.start, resuming(this.scope));
+    this.wrap(node.argument, before, `${after})`, true);
   }
 
-  /** The app may go on pulling from a generator after its run was stopped. */
+  /** Whoever pulls from a generator next may be another run. A `finally` block must end under the guard that it began with. */
   private visitYield(node: ast.YieldExpression): void {
-    this.edits.insert(node.start, resuming(true));
+    const { guard, inFinally } = this.scope;
+    this.edits.insert(node.start, inFinally ? resuming(this.scope) : ` ${guard}.first(`);
     this.visitChildren(node);
-    this.edits.insert(node.end, ')');
+    this.edits.insert(node.end, inFinally ? ')' : `,${guard}=${guard}.reenter())`);
   }
 
   private visitExpressionStatement(node: ast.ExpressionStatement): void {
     if (isCall(node.expression)) {
-      const check = queryCheck(node.expression);
-      if (this.scope.canAwait) return this.visitCallStatement(node, (test, then) => `if(${test})${then};else ${check}`);
+      const check = queryCheck(this.guard, node.expression);
+      const { guard, inFinally, canAwait } = this.scope;
+      const awaited = `${resuming(this.scope)}await ${guard}.wait(${inFinally},$fs_w,$fs_t,${this.scope.siteOf(node.start)},true))`;
+      if (canAwait) return this.visitCallStatement(node, `if(${guard}.isPromise($fs_t))${awaited};else ${check}`);
       this.wrap(node.expression, '{const $fs_t=', '');
       return void this.edits.insert(node.end, `;${check}}`, node.start);
     }
@@ -214,26 +240,41 @@ export class GuardWriter {
     this.edits.terminate(node.end);
   }
 
-  private visitCallStatement(node: ast.ExpressionStatement, ending: (test: string, awaited: string) => string): void {
+  private visitCallStatement(node: ast.ExpressionStatement, rest: string): void {
     this.scope.hasCallStatements = true;
-    this.wrap(node.expression, `{$fs_w=${WAITS},$fs_t=`, '', true);
-    const text = ending(`${GUARD}.isPromise($fs_t)`, awaitText('$fs_t', this.scope, '$fs_w'));
-    this.edits.insert(node.end, `;${text}}`, node.start);
+    this.wrap(node.expression, `{$fs_w=${this.guard}.waits,$fs_t=`, '', true);
+    this.edits.insert(node.end, `;${rest}}`, node.start);
   }
 
   private visitCall(node: AnyNode, consumed: boolean): void {
     if (isMathCall(node)) return this.visitChildren(node);
     this.callCount += 1;
     if (node.type === 'CallExpression' && methodOf(node) === 'forEach') this.forEachCallbacks.add(node.arguments[0]);
-    if (!consumed) this.edits.insert(node.start, ` ${GUARD}.own(`);
-    if (this.openingCalls.has(node)) this.edits.insert(node.start, ` ${GUARD}.opened(`);
+    if (!consumed) this.edits.insert(node.start, ` ${this.guard}.${this.scope.isBeforeEntry ? 'mark' : 'own'}(`);
+    if (this.openingCalls.has(node)) this.edits.insert(node.start, ` ${this.guard}.opened(`);
     if (node.type === 'ImportExpression') this.replace(node.start, node.start + 'import'.length, ' $fs_import');
     const executor = promiseExecutorOf(node);
-    if (executor) this.wrap(executor, `${GUARD}.executor(`, ')');
+    if (executor) this.wrap(executor, `${this.guard}.executor(`, ')');
+    else if (takesPromiseCallbacks(node)) this.visitPromiseCall(node);
     else this.visitChildren(node);
     if (this.openingCalls.has(node)) this.edits.insert(node.end, ')');
     if (!consumed) this.edits.insert(node.end, ')');
   }
+
+  private visitPromiseCall(node: ast.CallExpression): void {
+    this.visit(node.callee, true);
+    for (const item of node.arguments) {
+      if (item.type === 'SpreadElement' || this.scope.isBeforeEntry) this.visit(item);
+      else this.wrap(item, `${this.guard}.callback(`, ')');
+    }
+  }
+}
+
+/** A `catch` with more arguments is a library's, which takes classes of errors. */
+function takesPromiseCallbacks(node: AnyNode): node is ast.CallExpression {
+  if (node.type !== 'CallExpression') return false;
+  const name = methodOf(node);
+  return name === 'then' || ((name === 'catch' || name === 'finally') && node.arguments.length === 1);
 }
 
 function promiseExecutorOf(node: AnyNode): AnyNode | undefined {

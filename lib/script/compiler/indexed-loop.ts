@@ -1,6 +1,5 @@
 import type { AnyNode, ForOfStatement } from 'acorn';
 import type { Edits } from './edits.js';
-import { GUARD } from './guard-calls.js';
 
 const MAX_QUOTE_LENGTH = 80;
 
@@ -17,6 +16,7 @@ export class IndexedLoop {
   private constructor(
     private readonly node: ForOfStatement,
     private readonly declaration: string,
+    private readonly guard: string,
   ) {
     this.list = `$fs_l${node.start}`;
     this.index = `$fs_i${node.start}`;
@@ -24,13 +24,13 @@ export class IndexedLoop {
   }
 
   /** `statement` may carry labels. */
-  static of(statement: AnyNode): IndexedLoop | undefined {
-    if (statement.type === 'LabeledStatement') return IndexedLoop.of(statement.body);
+  static of(statement: AnyNode, guard: string): IndexedLoop | undefined {
+    if (statement.type === 'LabeledStatement') return IndexedLoop.of(statement.body, guard);
     if (statement.type !== 'ForOfStatement' || statement.await) return undefined;
     const { left } = statement;
     if (left.type !== 'VariableDeclaration' || (left.kind !== 'const' && left.kind !== 'let')) return undefined;
     const { id } = left.declarations[0]!;
-    return id.type === 'Identifier' ? new IndexedLoop(statement, `${left.kind} ${id.name}`) : undefined;
+    return id.type === 'Identifier' ? new IndexedLoop(statement, `${left.kind} ${id.name}`, guard) : undefined;
   }
 
   /** Stands before the labels. */
@@ -39,7 +39,7 @@ export class IndexedLoop {
   }
 
   get closing(): string {
-    return `}catch($fs_e){${GUARD}.abandonList(${this.list});throw $fs_e}finally{if(${this.step}===0)${GUARD}.closeList(${this.list})}}`;
+    return `}catch($fs_e){${this.guard}.abandonList(${this.list});throw $fs_e}finally{if(${this.step}===0)${this.guard}.closeList(${this.list})}}`;
   }
 
   /** Starts the body. */
@@ -57,7 +57,7 @@ export class IndexedLoop {
     visitSource(right);
     edits.insert(
       right.end,
-      `),${step}=${list}?.[$fs_symbol]===$fs_walk?1:${GUARD}.stepOf(${list}=${GUARD}.list(${list},${JSON.stringify(quoted)})),0);${beforeTest}${index}<${list}.length;${index}+=${step}`,
+      `),${step}=${list}?.[$fs_symbol]===$fs_walk?1:${this.guard}.stepOf(${list}=${this.guard}.list(${list},${JSON.stringify(quoted)})),0);${beforeTest}${index}<${list}.length;${index}+=${step}`,
     );
   }
 }

@@ -2,7 +2,7 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, disposing, GUARD, STRIDES } from './guard-calls.js';
+import { awaitText, disposing, STRIDES } from './guard-calls.js';
 import { IndexedLoop } from './indexed-loop.js';
 import type { NumberVariables } from './number-variables.js';
 import { loopCounter, type Scope } from './scope.js';
@@ -34,7 +34,7 @@ export class LoopWriter {
 
   /** A loop, or a label and what it stands for. */
   write(node: Loop | ast.LabeledStatement): void {
-    const indexed = this.visitor.scope.canAwait ? IndexedLoop.of(node) : undefined;
+    const indexed = this.visitor.scope.canAwait ? IndexedLoop.of(node, this.visitor.scope.guard) : undefined;
     let statement: AnyNode = node;
     while (statement.type === 'LabeledStatement') statement = statement.body;
     if (!/^(For|While|DoWhile)/.test(statement.type)) return this.visitor.visit(statement);
@@ -63,10 +63,11 @@ export class LoopWriter {
     edits.insert(node.body.end, '}');
 
     const makesCalls = visitor.callCount > callsBefore;
-    const check = this.checkLoop(number, makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain, '');
+    const check = this.checkLoop(node, number, makesCalls ? STRIDE_LIMIT.withCalls : STRIDE_LIMIT.plain, '');
     // A function that the loop calls may find the slice spent long before the loop's own count is.
-    const early = visitor.scope.canAwait && makesCalls ? `||${GUARD}.mustYield()` : '';
-    const guard = `if(--${loopCounter(number)}<0${early}){${check}}`;
+    const early = visitor.scope.canAwait && makesCalls ? `||${visitor.scope.guard}.mustYield()` : '';
+    const activation = node.type === 'ForOfStatement' && node.await ? visitor.scope.activation : '';
+    const guard = `${activation}if(--${loopCounter(number)}<0${early}){${check}}`;
     opening.text = using ? `{${item}${guard}` : `{${guard}${item}`;
   }
 
@@ -75,7 +76,7 @@ export class LoopWriter {
     const name = this.edits.sourceOf(declarations[0]!);
     this.edits.blank(start, end);
     this.edits.insert(start, 'const $fs_x');
-    return `${kind} ${disposing(start).join(`${name}=$fs_x`)};`;
+    return `${kind} ${disposing(this.visitor.scope.guard, start).join(`${name}=$fs_x`)};`;
   }
 
   /** `for (a; b; c) d` becomes `for (a;;) { for (; count && b; c) d; if (count is left) break; check }`. */
@@ -104,7 +105,7 @@ export class LoopWriter {
     visitor.visit(node.body);
     edits.insert(
       node.body.end,
-      `}if($fs_k>=0){${counter}=$fs_k;break}${this.checkLoop(number, STRIDE_LIMIT.plain, '+1')}}`,
+      `}if($fs_k>=0){${counter}=$fs_k;break}${this.checkLoop(node, number, STRIDE_LIMIT.plain, '+1')}}`,
     );
   }
 
@@ -112,16 +113,18 @@ export class LoopWriter {
     const { edits, visitor } = this;
     if (part.type === 'VariableDeclaration') return visitor.visitDeclaration(part);
     const isAsyncSource = node.type === 'ForOfStatement' && node.await && part === node.right;
-    if (isAsyncSource) edits.insert(part.start, ` ${GUARD}.iterate(${visitor.scope.inFinally},`);
+    const { scope } = visitor;
+    if (isAsyncSource)
+      edits.insert(part.start, ` ${scope.guard}.iterate(${scope.inFinally},${scope.siteOf(node.start)},`);
     visitor.visit(part, consumes(node, part));
     if (isAsyncSource) edits.insert(part.end, ')');
   }
 
-  private checkLoop(number: number, limit: number, extra: string): string {
+  private checkLoop({ start }: Loop, number: number, limit: number, extra: string): string {
     const { scope } = this.visitor;
-    const { canAwait } = scope;
-    const pause = canAwait ? `if(${GUARD}.mustYield())${awaitText(`${GUARD}.pause()`, scope)}` : '';
-    return `${loopCounter(number)}=${GUARD}.checkLoop(${STRIDES},${number},${limit},${canAwait})${extra};${pause}`;
+    const { canAwait, guard } = scope;
+    const pause = canAwait ? `if(${guard}.mustYield())${awaitText(`${guard}.pause()`, scope, start)}` : '';
+    return `${loopCounter(number)}=${guard}.checkLoop(${STRIDES},${number},${limit},${canAwait},${scope.siteOf(start)})${extra};${pause}`;
   }
 }
 

@@ -1,12 +1,11 @@
 import type { AnyNode } from 'acorn';
 import { chainOf } from './calls.js';
-import { GUARD } from './guard-calls.js';
 
 /**
  * The expression that follows a call statement whose value is in `$fs_t`. When that is a query, it gives the guard the
  * variables that the statement has just read, and so can read again. The first is the one that its calls start from.
  */
-export function queryCheck(call: AnyNode, isResult = false): string {
+export function queryCheck(guard: string, call: AnyNode, isResult = false): string {
   const { root, calls } = chainOf(call);
   const given = calls.flatMap((each) => (each.type === 'CallExpression' ? each.arguments : []));
   const names = new Set(given.flatMap(partsOf).map((part) => nameOf(chainOf(part).root)));
@@ -15,7 +14,7 @@ export function queryCheck(call: AnyNode, isResult = false): string {
   const variables = [nameOf(root) ?? '0', ...[...names].filter(Boolean)];
   // A result that is a thenable is awaited, which sends it.
   const isLeft = isResult ? "$fs_t&&'execute' in $fs_t&&!('then' in $fs_t)&&" : '';
-  return `typeof $fs_t==='object'&&${isLeft}${GUARD}.isQuery($fs_t)&&${GUARD}.dropQuery($fs_t,[${variables.join()}])`;
+  return `typeof $fs_t==='object'&&${isLeft}${guard}.isQuery($fs_t)&&${guard}.dropQuery($fs_t,[${variables.join()}])`;
 }
 
 /** `{ query }` passes `query` on. */

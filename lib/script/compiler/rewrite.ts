@@ -1,6 +1,7 @@
 import type { AnyNode, Program } from 'acorn';
 import type { AnalysedBody } from './analyse.js';
 import { Edits } from './edits.js';
+import { FunctionRoles } from './function-roles.js';
 import { GUARD, STRIDES } from './guard-calls.js';
 import { GuardWriter } from './guard-writer.js';
 import { eraseModuleSyntax, readModuleSyntax } from './module-syntax.js';
@@ -30,13 +31,18 @@ export interface Rewritten {
   edits: Edits;
 }
 
-export function rewrite({ plain, role }: AnalysedBody, variables: Variables): Rewritten {
+export function rewrite({ plain, role }: AnalysedBody, variables: Variables, firstSite: number): Rewritten {
   const program = parseProgram(plain.code, role === 'script');
   const edits = new Edits(plain.code);
-  const scope = new Scope('top', -1, role === 'script');
+  const scope = new Scope('top', -1, firstSite, role === 'script');
   let numbers: NumberVariables | undefined;
   const given = [...variables.constants, ...variables.perRun];
-  const writer = new GuardWriter(edits, scope, () => (numbers ??= new NumberVariables(program, given)));
+  const writer = new GuardWriter(
+    edits,
+    scope,
+    new FunctionRoles(program),
+    () => (numbers ??= new NumberVariables(program, given)),
+  );
   const last = role === 'script' ? lastStatement(program) : undefined;
   writer.openingCalls = openingCalls(program, plain.code, variables.libraries ?? []);
 

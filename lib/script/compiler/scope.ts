@@ -1,4 +1,4 @@
-import { STRIDES } from './guard-calls.js';
+import { GUARD, STRIDES } from './guard-calls.js';
 
 /** What the rewriter knows of the function that it is in. */
 export class Scope {
@@ -9,13 +9,33 @@ export class Scope {
   hasCallStatements = false;
   readonly loops: number[] = [];
   readonly varNames = new Set<string>();
+  /** The variable that holds the guard. */
+  guard = GUARD;
+  /** True in parameters and class fields, which run before any function has asked who is calling. */
+  isBeforeEntry = false;
 
   constructor(
     readonly kind: 'top' | 'async' | 'async-generator' | 'sync',
     /** The function's offset, or -1 at the top. */
     readonly start: number,
+    private readonly firstSite: number,
     readonly returnsResult = false,
   ) {}
+
+  /** For a function, a class field or a static block in this scope. */
+  inner(kind: Scope['kind'], start: number, isBeforeEntry = this.isBeforeEntry): Scope {
+    return Object.assign(new Scope(kind, start, this.firstSite), { guard: this.guard, isBeforeEntry });
+  }
+
+  /** The number by which the guard knows a place in the code. It is negative at a script's top level. */
+  siteOf(offset: number): number {
+    return (this.firstSite + offset) * (this.returnsResult ? -1 : 1);
+  }
+
+  /** A statement for where code may go on after an await without passing `resume`. */
+  get activation(): string {
+    return this.canAwait ? `${this.guard}.activate();` : '';
+  }
 
   get canAwait(): boolean {
     return this.kind !== 'sync';

@@ -20,6 +20,13 @@ const EXPRESSIONS = [
   '(id(1), id(n))',
   'id(n) ? id(1) : id(2)',
   '((a = id(n)) => a)()',
+  '((a, b = 1) => id(a)).length + (() => {}).name + box.get.name',
+  '(function () { return arguments.length + (() => id(arguments[1]))() })(1, n)',
+  '(function () { return new.target === undefined && this === undefined })()',
+  '[3, n, 1].sort((a, b) => id(a) - b)[1]',
+  '[n].forEach((item) => log(item))',
+  'new (class { a = id(n); b = () => id(this.a); [id("c")] = 1 })().b()',
+  '({ then(a, b) { return a.call(box, n) + b } }).then(function (a) { return this.base + a }, 1)',
 ];
 const AWAITS = [
   'await n++',
@@ -29,6 +36,10 @@ const AWAITS = [
   'await (async () => later(n))()',
   'await { then(resolve) { resolve(n) } }',
   'await new Promise((resolve) => resolve(n))',
+  'await { get then() { n++; return (resolve) => resolve(n) } }',
+  'await later(n).then(id).finally(() => log(n))',
+  'await Promise.reject(n).then(null).catch((error) => error + 1)',
+  '(await Promise.allSettled([later(n), Promise.reject(n)])).length',
 ];
 
 export const PRELUDE = `
@@ -91,6 +102,13 @@ function compound(place) {
     form(
       (a, b) =>
         `${label}: for (const x of pair(0)) for (const y of [0, 1]) {${a}if (x) break ${label}\nif (y) continue ${label}\n${b}}`,
+    ),
+    form((a, b) => `${label}: {${a}if (n % 2) break ${label}\n${b}}`),
+    form((a, b) => `{const [first] = pair(n); for (const item of new Set(pair(first))) {${a}${b}}}`),
+    form(
+      (a, b) =>
+        `{const steps = function* () { try {${a}} catch (error) { yield error } finally {${b}} }(); try { log([steps.next(), steps.throw(n), steps.return(1)]) } catch (error) { log(error) }}`,
+      within(false, true),
     ),
     form((a, b, e) => `switch (n % 3) {case 0:${a}case ${e}:${b}break\ndefault:log('other')}`),
     form((a, b) => `try{${a}}catch({ code = id(0), ...rest }){log(code);${b}}`),

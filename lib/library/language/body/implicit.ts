@@ -25,6 +25,7 @@ const RUN_CONTEXT = describeAll({
   'signal: AbortSignal': 'Aborted when the run is cancelled or times out.',
   'progress(done, total?)': 'Reports how far the run has come.',
   'each(source, visit, options?): Promise': 'Walks a repository, a query or an array in resumable batches.',
+  'onUnload(fn)': 'Calls fn when the script is changed, disabled or removed, or the app closes.',
   'job: { id, name, attempt } | undefined': "The queue's job that set the run off.",
   'getCallerPrincipal()': 'The caller, or the system, with getName().',
   'isCallerInRole(role): boolean': 'Whether the caller has that role.',

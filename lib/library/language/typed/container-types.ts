@@ -25,6 +25,8 @@ declare namespace FluidScript {
     setRollbackOnly(): void;
     getRollbackOnly(): boolean;
     progress(done: number, total?: number | null): void;
+    /** Calls the function when the script is changed, disabled or removed, or the app closes. */
+    onUnload(fn: () => unknown): void;
     readonly job: { id: string | undefined; name: string; attempt: number } | undefined;
     /** Walks a repository, a query or an array in resumable batches. Resolves with the number of items. */
     each<T>(
