@@ -7,11 +7,15 @@ import { folderWith, publishConfigMap, withMode } from './folders.js';
 it('lists scripts at any depth, sorted', () => {
   const paths = ['z.js', 'b/c/d.ts', 'b.mjs', 'dir.js/a.js', '_h.js', '_lib/x.js', '.git/x.js', 'node_modules/x.js'];
   const root = folderWith(Object.fromEntries(paths.map((path) => [path, ''])));
-  expect(scanScripts(root)).toEqual({ paths: ['b.mjs', 'b/c/d.ts', 'dir.js/a.js', 'z.js'], problems: [] });
+  expect(scanScripts(root)).toEqual({
+    paths: ['b.mjs', 'b/c/d.ts', 'dir.js/a.js', 'z.js'],
+    misnamed: [],
+    problems: [],
+  });
 });
 
 it('takes a missing root for an empty library', () => {
-  expect(scanScripts(join(folderWith(), 'none'))).toEqual({ paths: [], problems: [] });
+  expect(scanScripts(join(folderWith(), 'none'))).toEqual({ paths: [], misnamed: [], problems: [] });
 });
 
 it('reports a root that is a file', () => {
@@ -22,14 +26,14 @@ it('reports a root that is a file', () => {
 it('lists each file of a ConfigMap once', () => {
   const root = folderWith();
   publishConfigMap(root, 1, { 'a.js': '', 'dir/b.js': '' });
-  expect(scanScripts(root)).toEqual({ paths: ['a.js', 'dir/b.js'], problems: [] });
+  expect(scanScripts(root)).toEqual({ paths: ['a.js', 'dir/b.js'], misnamed: [], problems: [] });
 });
 
 it('passes over cycles and links that lead nowhere', () => {
   const root = join(folderWith({ 'beside.js': '', 'root/sub/a.js': '' }), 'root');
   const links = { 'sub/back': '..', here: '.', up: '..', 'self.js': 'self.js', 'dangling.js': 'none.js' };
   for (const [path, target] of Object.entries(links)) symlinkSync(target, join(root, path));
-  expect(scanScripts(root)).toEqual({ paths: ['sub/a.js'], problems: [] });
+  expect(scanScripts(root)).toEqual({ paths: ['sub/a.js'], misnamed: [], problems: [] });
 });
 
 it('reports an unreadable folder and lists the rest', async () => {
