@@ -335,7 +335,9 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     // The watch remembers the run, which therefore cannot be used again.
     this.isReferenced = true;
     const excess = heapWatch.check(this, this.host.limits.heapShare, now);
+    this.guard.onAwait = heapWatch.awaitListenerFor(this);
     if (!excess) return;
+    this.guard.forgetAllBut(1000);
     const error = relieveHeap(this.script.state, excess);
     if (!this.isFinished) return this.stop(error);
     this.endTimers();

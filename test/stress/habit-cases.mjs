@@ -154,6 +154,14 @@ export const HABITS = {
     },
   ),
 
+  'paging while the app fills': habit(
+    'let n = 0; while (!service.isFull) n += (await service.next()).length; n > 0',
+    /^gives true$/,
+    {
+      beside: (service) => service.fill(0.75, true),
+    },
+  ),
+
   'endless loop in a function': habit('(() => { for (;;); })()', /^fails LIMIT_EXCEEDED .*blockingMs/),
   'endless recursion': habit('const down = (n) => down(n + 1) + 1; down(0)', /^fails .*call stack/),
   'forEach with async': habit('[1].forEach(async () => { null.a }); await service.page(1)', /^fails .*null/),

@@ -36,19 +36,26 @@ const FRAMES = 24;
 
 /** What called the script's function that is at the top of the stack. */
 export function readCallers(): Callers {
+  const files = callSites(FRAMES, callSites).flatMap(
+    (site) => (!site.isAsync() && site.getScriptNameOrSourceURL()) || [],
+  );
+  const callers = files.slice(files.findIndex(hasScriptFrame) + 1);
+  const [nearest = ''] = callers;
+  return {
+    nearest: hasScriptFrame(nearest) ? 'script' : DELIVERS.test(nearest) ? 'node' : 'other',
+    includeScript: callers.some(hasScriptFrame),
+  };
+}
+
+/** The frames that have led to the call of `entry`. */
+export function callSites(limit: number, entry: Function): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder = { stack: [] as NodeJS.CallSite[] };
   try {
+    Error.stackTraceLimit = limit;
     Error.prepareStackTrace = (_, sites): unknown => sites;
-    Error.stackTraceLimit = FRAMES;
-    Error.captureStackTrace(holder);
-    const files = holder.stack.flatMap((site) => (!site.isAsync() && site.getScriptNameOrSourceURL()) || []);
-    const callers = files.slice(files.findIndex(hasScriptFrame) + 1);
-    const [nearest = ''] = callers;
-    return {
-      nearest: hasScriptFrame(nearest) ? 'script' : DELIVERS.test(nearest) ? 'node' : 'other',
-      includeScript: callers.some(hasScriptFrame),
-    };
+    const holder: { stack?: unknown } = {};
+    Error.captureStackTrace(holder, entry);
+    return Array.isArray(holder.stack) ? holder.stack : [];
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }

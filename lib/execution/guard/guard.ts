@@ -58,6 +58,8 @@ export class Guard extends StopSwitch {
   waits = 0;
   /** Called whenever the script's code goes on after an await. */
   onResume: (() => void) | undefined = undefined;
+  /** Set only while the heap is watched closely. */
+  declare onAwait?: ((promise: Promise<unknown>) => void) | undefined;
   private blocking: { turn: number; since: number } | undefined = undefined;
   private abandoned: Promise<unknown>[] | undefined = undefined;
   /** Where the top level plainly awaits, or has returned a promise. */
@@ -355,6 +357,7 @@ export class Guard extends StopSwitch {
 
   private interruptible(phase: StopPhase, promise: Promise<unknown>, site: number, isPause: boolean): Promise<unknown> {
     this.run.checkDeadline(turnClock.read(), site);
+    this.onAwait?.(promise);
     // A chain of settled promises never lets the event loop turn, so an await is a place to yield too.
     const awaited = turnClock.sliceIsSpent ? promise.finally(constant(this.pause())) : promise;
     return new Promise((resolve, reject) => {

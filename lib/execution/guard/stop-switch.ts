@@ -74,6 +74,11 @@ export class StopSwitch {
     return (this.interrupts?.items() ?? []).sort((a, b) => order(a) - order(b)).map(({ site }) => site);
   }
 
+  /** For a full heap, in which there is no room to reject a great many promises. Those left out never settle. */
+  forgetAllBut(count: number): void {
+    for (const listener of this.interrupts?.items().slice(count, -count) ?? []) this.interrupts!.remove(listener);
+  }
+
   /** `notify` may still call the script's functions, as listeners of the abort signal are. */
   stop(notify?: () => void): void {
     if (this.signal) return;

@@ -2,6 +2,7 @@ import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'n
 import { runInNewContext } from 'node:vm';
 import { resourceLimits } from 'node:worker_threads';
 import { turnClock } from '../guard/turn-clock.js';
+import { isLarger } from './value-size.js';
 
 const MIB = 2 ** 20;
 const READING_INTERVAL_MS = 2;
@@ -37,8 +38,11 @@ interface Reading {
 class Growth {
   lowest = Infinity;
   lowestLarge = Infinity;
-  /** What was added while the run held the event loop. All that is freed is taken off, whoever made it. */
+  /** What was added while the run held the event loop, or was handed to it. All that is freed is taken off, whoever made it. */
   own = 0;
+  /** What the run's last await gave it, until the next reading. */
+  received: unknown = undefined;
+  isWatchedClosely = false;
   highest = 0;
   /** How often the heap reached a new height. */
   steps = 0;
@@ -88,19 +92,37 @@ class HeapWatch {
     if (!growth) this.growths.set(run, (growth = new Growth()));
     const isOwnTurn = growth === this.lastGrowth && turnClock.turn === this.lastTurn;
     const before = this.last;
-    this.read(growth, isOwnTurn);
+    this.read(growth, isOwnTurn || this.wasReceived(growth));
+    growth.received = undefined;
     if (this.last.old < before.old) this.countCollection(share, now);
-    if (growth.isSteady && this.last.settled > (share - CLOSE_WATCH) * this.limit) this.nextReading = now;
+    growth.isWatchedClosely = growth.isSteady && this.last.settled > (share - CLOSE_WATCH) * this.limit;
+    if (growth.isWatchedClosely) this.nextReading = now;
     const isForeseen = this.outgrowsStore(growth, before, isOwnTurn);
     if (!isForeseen && !this.fillsHeap(growth, share)) return undefined;
     this.live = this.crowdedCollections = 0;
     return { usedBytes: this.last.used, limitBytes: this.limit, isForeseen };
   }
 
-  private read(growth: Growth, isOwnTurn: boolean): void {
+  /** A page of rows is made in other turns than the run's own, and counts as the run's when it gets it. */
+  awaitListenerFor(run: object): ((promise: Promise<unknown>) => void) | undefined {
+    const growth = this.growths.get(run);
+    if (!growth?.isWatchedClosely) return undefined;
+    return (promise) =>
+      void promise.then(
+        (value) => (growth.received = value),
+        () => {},
+      );
+  }
+
+  /** Whether what the run has been given is large enough to have caused the growth. V8 counts in lumps. */
+  private wasReceived({ received }: Growth): boolean {
+    return received !== undefined && isLarger(received, Math.min((readHeap().used - this.last.used) / 100, MIB / 32));
+  }
+
+  private read(growth: Growth, isOwn: boolean): void {
     const reading = readHeap();
     const change = reading.used - this.last.used;
-    growth.own = Math.max(0, growth.own + (isOwnTurn ? change : Math.min(0, change)));
+    if (isOwn || change < 0) growth.own = Math.max(0, growth.own + change);
     growth.lowest = Math.min(growth.lowest, reading.used);
     growth.lowestLarge = Math.min(growth.lowestLarge, reading.large);
     if (reading.settled > growth.highest + STEP * this.limit) {
@@ -147,7 +169,7 @@ class HeapWatch {
   private fillsHeap(growth: Growth, share: number): boolean {
     if (this.crowdedCollections >= 3 && this.hasGrownSteadily(growth)) return true;
     for (const type of ['minor', 'major'] as const) {
-      if (this.last.used < this.live + (this.limit - this.live) / 8 || !this.isToBlame(growth, share)) return false;
+      if (this.last.used < this.live + (MARGIN / 3) * this.limit || !this.isToBlame(growth, share)) return false;
       this.collect(growth, type);
     }
     this.live = this.last.used;
@@ -158,7 +180,7 @@ class HeapWatch {
     const { limit } = this;
     const used = this.last.used / limit + allowance;
     if (Math.min(growth.own, this.last.used - growth.lowest) >= LEAST_GROWTH * limit) return used > share - MARGIN;
-    // What a run awaits is made in other turns, where it looks like the app's own. So such a run gets more room.
+    // The growth may as well be the app's own, so the run gets more room.
     return this.hasGrownSteadily(growth) && this.last.used / limit > share + (1 - share) / 3;
   }
 

@@ -2,6 +2,7 @@ import { Logger } from '@nestjs/common';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import type { CallChain } from '../call-chain.js';
 import { CALL, type Execution } from '../execution.js';
+import { callSites } from '../guard/calling-code.js';
 import { ExitRequest } from '../guard/error-owner.js';
 import type { WaitingRuns } from '../waiting-runs.js';
 import { ABORT, endRun, exitByKill, exitRun, exitWith, type Exit } from './run-exit.js';
@@ -79,7 +80,7 @@ function requestExit(exit: Exit, url: string, going: Execution[]): ExitRequest {
 /** The script that called, or awaits, the calling code. A listener of the app's is the app's, whoever emitted. */
 function callingScript(entry: Function): string | undefined {
   let isInApp = false;
-  for (const site of callSites(entry)) {
+  for (const site of callSites(Infinity, entry)) {
     const file = site.getScriptNameOrSourceURL() ?? '';
     if (hasScriptFrame(file)) return file;
     const isEmit = /^emit(Async)?$/.test(site.getMethodName() ?? '') || /[\\/]rxjs[\\/]/.test(file);
@@ -88,17 +89,4 @@ function callingScript(entry: Function): string | undefined {
     isInApp ||= /^(?!node:)./.test(file) && !/[\\/]node_modules[\\/]/.test(file);
   }
   return undefined;
-}
-
-function callSites(entry: Function): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  try {
-    Error.stackTraceLimit = Infinity;
-    Error.prepareStackTrace = (_, sites): unknown => sites;
-    const holder: { stack?: unknown } = {};
-    Error.captureStackTrace(holder, entry);
-    return Array.isArray(holder.stack) ? holder.stack : [];
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  }
 }

@@ -38,6 +38,7 @@ export class ScriptTimers {
       // A timer that keeps collecting may fill the heap long before its calls lead to a reading of the clock.
       this.run.checkDeadline(performance.now());
       guard.own(guard.call(callback, handle, args));
+      this.run.checkDeadline(performance.now());
     } catch (error) {
       this.run.handleStrayError(error);
     }
