@@ -21,7 +21,7 @@ async function bootFailing(body: string) {
 describe.each(PAUSES)('a rejection before the pause of %s', (_, pause) => {
   it('can be handled after it', async () => {
     const { run, logs } = await bootFailing(`
-      const all = [host.fail(), (async () => { throw new Error('own') })()], more = [1].map(host.fail);
+      const all = [host.fail(), (async () => { throw new Error('own') })()], more = [...[1].map(host.fail)];
       ${pause} ${pause}
       return (await Promise.allSettled([...all, ...more])).map(({ status }) => status)`);
     expect(await run()).toEqual(['rejected', 'rejected', 'rejected']);

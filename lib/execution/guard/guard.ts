@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
-import { types } from 'node:util';
 import type { FunctionRole } from '../../script/compiler/function-roles.js';
 import { CallingCode, readCallers } from './calling-code.js';
 import { attribute, ExitRequest, ownerOf, RunStopped, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
+import { isPromise, isPromiseList, isThenable } from './promises.js';
 import { isQuery } from './query-builders.js';
 import { StopSwitch, type StopPhase } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
@@ -42,11 +42,6 @@ const LATE_CALL =
 
 const calling = new CallingCode<Guard>();
 const standIns = new WeakMap<Guard, Guard>();
-
-/** It asks with `in` first, so that a getter runs only for the `await` itself. */
-const isThenable = (value: unknown): boolean =>
-  ((typeof value === 'object' && value !== null) || typeof value === 'function') &&
-  ('then' in value || typeof (value as PromiseLike<unknown>).then === 'function');
 
 /** The object that rewritten code calls at its loops, awaits, calls and function entries. One for each run. */
 export class Guard extends StopSwitch {
@@ -205,7 +200,7 @@ export class Guard extends StopSwitch {
   /** Marks a call's promise, or its list of promises, as this run's, in case nobody ever handles them. */
   mark<T>(value: T): T {
     if (isPromise(value)) return this.attribute(value);
-    if (Array.isArray(value) && isPromise(value[0]) && ownerOf(value[0]) !== this.run) {
+    if (isPromiseList(value) && ownerOf(value[0]) !== this.run) {
       for (const item of value) if (isPromise(item)) this.attribute(item);
     }
     return value;
@@ -298,8 +293,8 @@ export class Guard extends StopSwitch {
     calling.note(this);
   }
 
-  list(source: unknown, quoted: string): ArrayLike<unknown> {
-    return toList(source, quoted);
+  list(source: unknown, iterate: unknown, quoted: string): ArrayLike<unknown> {
+    return toList(source, iterate, quoted);
   }
 
   stepOf(list: ArrayLike<unknown>): number {
@@ -320,9 +315,8 @@ export class Guard extends StopSwitch {
     site: number,
     source: AsyncIterable<unknown> | Iterable<unknown>,
   ): AsyncIterable<unknown> {
-    const given = source as AsyncIterable<unknown>;
-    const iterable = typeof given?.[Symbol.asyncIterator] === 'function' ? given : toAsync(source);
-    const iterator = iterable[Symbol.asyncIterator]();
+    const open = (source as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator];
+    const iterator = typeof open === 'function' ? open.call(source) : toAsync(source);
     const close = async (): Promise<IteratorResult<unknown>> =>
       (await iterator.return?.()) ?? { done: true, value: undefined };
     const next = async (): Promise<IteratorResult<unknown>> => {
@@ -440,16 +434,10 @@ export class Guard extends StopSwitch {
   }
 }
 
-function isPromise(value: unknown): value is Promise<unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  // Under Jest, Node's own promises come from another realm.
-  return value instanceof Promise || ('then' in value && types.isPromise(value));
-}
-
 function constant<T>(value: T): () => T {
   return () => value;
 }
 
-async function* toAsync(source: unknown): AsyncIterable<unknown> {
+async function* toAsync(source: unknown): AsyncIterator<unknown> {
   yield* source as Iterable<unknown>;
 }

@@ -35,11 +35,11 @@ type List = ArrayLike<unknown>;
 const ARRAY_ITERATOR = Array.prototype[Symbol.iterator];
 const TYPED_ARRAY_ITERATOR = Uint8Array.prototype[Symbol.iterator];
 
-export function toList(source: unknown, quoted: string): List {
-  const iterate = (source as Iterable<unknown> | undefined)?.[Symbol.iterator];
+/** `iterate` is the source's `Symbol.iterator`, which may be a getter that must run only once. */
+export function toList(source: unknown, iterate: unknown, quoted: string): List {
   if (iterate === ARRAY_ITERATOR || iterate === TYPED_ARRAY_ITERATOR) return source as ArrayLike<unknown>;
   if (typeof iterate !== 'function') throw new TypeError(`${quoted} is not iterable`);
-  return new Cursor(iterate.call(source));
+  return new Cursor(iterate.call(source) as Iterator<unknown>);
 }
 
 export function stepOf(list: List): number {

@@ -21,8 +21,10 @@ export function consumes(parent: AnyNode, child: AnyNode): boolean {
   switch (parent.type) {
     case 'AwaitExpression':
     case 'ChainExpression':
-    case 'SpreadElement':
       return true;
+    // The list that `map` gives may hold promises.
+    case 'SpreadElement':
+      return methodOf(child) !== 'map';
     case 'MemberExpression':
       return parent.object === child;
     case 'CallExpression':
@@ -33,7 +35,7 @@ export function consumes(parent: AnyNode, child: AnyNode): boolean {
     case 'ForOfStatement':
       return parent.right === child;
     case 'VariableDeclarator':
-      return parent.init === child && parent.id.type !== 'Identifier';
+      return parent.init === child && parent.id.type !== 'Identifier' && methodOf(child) !== 'map';
     default:
       return false;
   }

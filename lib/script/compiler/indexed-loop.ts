@@ -57,7 +57,7 @@ export class IndexedLoop {
     visitSource(right);
     edits.insert(
       right.end,
-      `),${step}=${list}?.[$fs_symbol]===$fs_walk?1:${this.guard}.stepOf(${list}=${this.guard}.list(${list},${JSON.stringify(quoted)})),0);${beforeTest}${index}<${list}.length;${index}+=${step}`,
+      `),${step}=(${step}=${list}?.[$fs_symbol])===$fs_walk?1:${this.guard}.stepOf(${list}=${this.guard}.list(${list},${step},${JSON.stringify(quoted)})),0);${beforeTest}${index}<${list}.length;${index}+=${step}`,
     );
   }
 }

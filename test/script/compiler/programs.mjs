@@ -20,6 +20,8 @@ const EXPRESSIONS = [
   '(id(1), id(n))',
   'id(n) ? id(1) : id(2)',
   '((a = id(n)) => a)()',
+  'typeof id(strict([]))',
+  'typeof id(revoked())',
   '((a, b = 1) => id(a)).length + (() => {}).name + box.get.name',
   '(function () { return arguments.length + (() => id(arguments[1]))() })(1, n)',
   '(function () { return new.target === undefined && this === undefined })()',
@@ -36,6 +38,7 @@ const AWAITS = [
   'await (async () => later(n))()',
   'await { then(resolve) { resolve(n) } }',
   'await new Promise((resolve) => resolve(n))',
+  'typeof await strict({})',
   'await { get then() { n++; return (resolve) => resolve(n) } }',
   'await later(n).then(id).finally(() => log(n))',
   'await Promise.reject(n).then(null).catch((error) => error + 1)',
@@ -47,6 +50,9 @@ export const PRELUDE = `
   const log = (value) => { out.push(value) }, id = (value) => value, later = async (value) => value;
   const tag = (parts, value) => parts[0] + value;
   const box = { base: 3, get(value) { return this.base + value }, get next() { return ++n } };
+  const strict = (target) => new Proxy(target, { has() { throw 'has' }, get(_, key) { if (key !== 'then') throw 'get' } });
+  const revoked = () => { const { proxy, revoke } = Proxy.revocable({}, {}); revoke(); return proxy };
+  const counted = (symbol) => ({ get [symbol]() { n++; return () => pair(n) } });
   class Counter { #n; constructor(n) { this.#n = n } get twice() { return this.#n * 2 } }
   function* pair(value) { try { yield value; yield value + 1 } finally { log('closed') } }
 `;
@@ -97,6 +103,7 @@ function compound(place) {
     form((a) => `for (let i = 0; i < 2; i++) ${a}`),
     form((a, _, e) => `for (var key in { a: ${e}, b: 2 }) ${a}`),
     form((a, _, e) => `for (const item of pair(${e}))${a}`),
+    form((a) => `for (const item of counted(Symbol.iterator)) ${a}`),
     form((a) => `{let i = 0; while (i++ < 2) ${a}}`),
     form((a) => `{let i = 0; do ${a} while (i++ < 1)}`),
     form(
@@ -129,6 +136,7 @@ function compound(place) {
   ];
   const asyncForms = [
     form((a, b) => `log(await (async () => {${a}${b}return later(n) })());`, within(true, false)),
+    form((a) => `for await (const item of counted(Symbol.asyncIterator)) ${a}`),
     form((a) => `for await (const item of [later(1), 2]) ${a}`),
     form(
       (a, b) =>
