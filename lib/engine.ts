@@ -89,7 +89,7 @@ export class Engine {
     const events = new RunEvents(registry, callChain, transactions, container, logger);
     const live = (this.liveRuns = new LiveRuns(store, events, isCluster, logger));
     const snapshots = new ScriptSnapshots(libraries, loader, registry, root);
-    const checkpoints = store && new StoredCheckpoints(store, live, snapshots, closing);
+    const checkpoints = store && new StoredCheckpoints(store, live, snapshots, closing, cluster?.outbox.held);
     this.pipeline = new Pipeline(registry, settings, transactions, callChain, live, checkpoints, cluster);
 
     // What starts runs in the background, and controls them.

@@ -45,8 +45,8 @@ const doubtedUntil = new WeakMap<Source, number>();
 
 /** The code that is stored in a database, as it was at one moment. */
 export class Catalog {
+  readAt = 0;
   private readonly entries = new Map<string, Entry[]>();
-  private readAt = 0;
   private hasEffects: boolean | undefined = undefined;
 
   private constructor(

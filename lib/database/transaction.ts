@@ -1,4 +1,5 @@
 import { messageOf, TransactionError } from '../common/errors.js';
+import type { BegunTransactions } from './begun-transactions.js';
 import type { ChangeLog } from './change-log.js';
 import type { Connection } from './connection.js';
 import { rolledBack, type TransactionOwner } from './errors.js';
@@ -31,8 +32,8 @@ export interface Scope {
   readonly joined?: ReadonlyMap<Source, Target>;
   /** The innermost nested transaction on each connection. */
   readonly savepoints?: ReadonlyMap<Target, Savepoint>;
-  /** Set where the transactions that the code begins by itself are to be noticed. These are the ones around it. */
-  readonly begun?: readonly { readonly target: Target; isOver: boolean }[];
+  /** Set where the transactions that the code begins by itself are to be noticed. */
+  readonly begun?: BegunTransactions;
   /** The client whose own transaction was given as the run option `transaction`. Its local settings apply. */
   readonly partOf?: object;
   /** Set in a dry run. */

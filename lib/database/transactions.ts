@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { InvalidOptionsError, TransactionError } from '../common/errors.js';
+import { BegunTransactions } from './begun-transactions.js';
 import type { DatabaseAdapter } from './database-adapter.js';
 import { guardDrivers } from './drivers/copies.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
@@ -83,18 +84,18 @@ export class Transactions {
 
   /** Does `work` so that `appCommits` knows of the transactions that it begins. */
   watch<T>(work: () => T): T {
-    return this.run({ begun: [], ...this.current }, work);
+    return this.run({ begun: new BegunTransactions(), ...this.current }, work);
   }
 
   /** Whether the app's transactions around the calling code commit. Undefined when none is known. */
   appCommits(): Promise<boolean> | undefined {
-    const open = this.current?.begun?.flatMap(({ target, isOver }) => (isOver ? [] : [target])) ?? [];
+    const open = this.current?.begun?.outcomes() ?? [];
     for (const adapter of this.adapters.filter((each) => each.hasAmbientTransaction())) {
       this.attach();
-      open.push(...adapter.ambientTransactions());
+      open.push(...adapter.ambientTransactions().map(async (target) => target.commits?.() ?? true));
     }
     if (open.length === 0) return undefined;
-    return Promise.all(open.map((target) => target.commits?.() ?? true)).then((all) => !all.includes(false));
+    return Promise.all(open).then((all) => !all.includes(false));
   }
 
   /** Does `work` outside the transaction, the dry run and the query log of the calling code. */

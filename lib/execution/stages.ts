@@ -104,10 +104,13 @@ function applySingleton(next: Work, { header, state }: PlacedScript): Work {
 }
 
 function confirmJobs(next: Work, { header, program }: PlacedScript): Work {
-  if (!hasQueue(header) && !program.uses('$SCRIPTS')) return next;
+  const sends = hasQueue(header);
+  if (!sends && !program.uses('$SCRIPTS')) return next;
   return (run, inputs) => {
     const { cluster, hasJobSenders } = run.host;
-    return cluster && hasJobSenders ? cluster.outbox.held.around(run, () => next(run, inputs)) : next(run, inputs);
+    return cluster && (sends || hasJobSenders)
+      ? cluster.outbox.held.around(run, () => next(run, inputs))
+      : next(run, inputs);
   };
 }
 

@@ -8,7 +8,7 @@ import { BackgroundWork } from '../../common/background-work.js';
 import { within } from '../../common/within.js';
 import { WriteQueue } from '../../common/write-queue.js';
 import type { Broker } from './broker.js';
-import { HeldJobs } from './held-jobs.js';
+import { HeldJobs, type Sender } from './held-jobs.js';
 
 const SEND_TIMEOUT_MS = 60_000;
 const GIVE_UP_MS = 5 * 60_000;
@@ -31,6 +31,7 @@ interface Committed {
   committedAt: number;
   /** The last job of a call takes up the room of them all, so that `addBulk` counts as one send. */
   size: number;
+  sender: Sender | undefined;
 }
 
 /** Gives scripts their queues, and holds back what they send inside a transaction. */
@@ -88,6 +89,8 @@ export class Outbox {
   private async send(queue: string, messages: Message[]): Promise<unknown[]> {
     const scope = liveScope(this.transactions.current ?? NO_SCOPE);
     const appCommits = scope.transaction ? undefined : this.transactions.appCommits();
+    for (const commits of scope.transaction ? [] : (scope.begun?.outcomesByHand() ?? []))
+      this.held.sender?.warnUnless(commits);
     if (!scope.transaction && !appCommits) return this.sendNow(queue, messages);
     if (scope.transaction?.isOver)
       throw new TransactionError("This job belongs to a script's transaction that has been rolled back.");
@@ -131,22 +134,22 @@ export class Outbox {
   }
 
   private async sendAfterCommit(queue: string, messages: Message[], keeping: Promise<boolean>): Promise<void> {
-    const send = this.held.add();
+    const { sender } = this.held;
+    sender?.count(0);
     if (!(await keeping)) return;
+    sender?.count(messages.length);
     const committedAt = Date.now();
-    const unsent = this.unsentOf(queue);
-    const jobs = messages.map((message) => {
-      const job = { message, committedAt, size: message === messages.at(-1) ? JSON.stringify(messages).length : 0 };
-      unsent.add(job, 0, Infinity);
-      return job;
-    });
-    send.isUnconfirmed = (): boolean => jobs.some((job) => unsent.items.has(job));
+    for (const message of messages) {
+      const size = message === messages.at(-1) ? JSON.stringify(messages).length : 0;
+      this.unsentOf(queue).add({ message, committedAt, size, sender }, 0, Infinity);
+    }
   }
 
   private async write(queue: string, jobs: Committed[], isRetry: boolean): Promise<void> {
     if (isRetry && Date.now() - jobs[0]!.committedAt > REMEMBERED_MS - GIVE_UP_MS)
       throw new Error('it is too late to send them again safely');
     await this.broker.use(queue, (real) => real.addBulk(jobs.map(({ message }) => message)), SEND_TIMEOUT_MS);
+    for (const { sender } of jobs) sender?.count(-1);
     if (Date.now() - (this.cleanedAt.get(queue) ?? 0) < CLEAN_EVERY_MS) return;
     this.cleanedAt.set(queue, Date.now());
     this.broker
@@ -170,7 +173,10 @@ export class Outbox {
   private giveUp(queue: string, committedBefore: number, why: string): void {
     const unsent = this.unsentOf(queue);
     const lost = [...unsent.items.keys()].filter(({ committedAt }) => committedAt < committedBefore);
-    for (const each of lost) unsent.remove(each);
+    for (const each of lost) {
+      unsent.remove(each);
+      each.sender?.lose();
+    }
     const names = lost.map(({ message }) => message.name);
     if (names.length === 0) return;
     this.logger.error(

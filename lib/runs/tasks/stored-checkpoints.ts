@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { HeldJobs } from '../cluster/held-jobs.js';
 import type { LiveRun, LiveRuns } from '../live-runs.js';
 import { RunHalted, type Checkpoint, type Checkpoints } from '../../execution/checkpoints.js';
 import type { CheckpointStore, Execution } from '../../execution/execution.js';
@@ -15,6 +16,7 @@ export class StoredCheckpoints implements CheckpointStore {
     private readonly snapshots: ScriptSnapshots,
     /** From then on, each task stops at its next checkpoint and is queued for another process. */
     private readonly closing: AbortSignal,
+    private readonly heldJobs: HeldJobs | undefined,
   ) {
     closing.addEventListener('abort', () => {
       for (const { haltController } of liveRuns.all()) haltController?.abort(new RunHalted('queued'));
@@ -36,6 +38,7 @@ export class StoredCheckpoints implements CheckpointStore {
   }
 
   private async save(run: Execution, live: LiveRun, checkpoint: Checkpoint): Promise<void> {
+    await this.heldJobs?.confirmed();
     for (let attempt = 0; attempt === 0 || !run.isStopped; attempt++) {
       try {
         return await this.write(run, live, checkpoint);

@@ -6,6 +6,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Note, sqlite } from '../../database/support.js';
+import { freshDatabase } from '../../servers/databases.js';
 import { HOST } from '../../servers/server.mjs';
 import { BACK_ENDS, newCluster, plainQueue, plainWorker, SOON } from './support.js';
 
@@ -138,6 +139,23 @@ describe.each(BACK_ENDS)('on %s', (backEnd) => {
     relay.cut();
   });
 
+  test('a task stores no checkpoint past jobs that the broker has not confirmed', async () => {
+    const { name, scripts, call, relay, queue } = await sender(backEnd);
+    await scripts.save(
+      'Walk',
+      `/** @Resource(name = "${name}") Queue q @Resource DataSource db */
+      $RUN.each([1, 2, 3, 4], { batchSize: 2 }, (n) => db.transaction(() => q.add('job', n)).then(() => { globalThis.walked = n }))`,
+    );
+    relay.isSilent = true;
+    const { id } = await scripts.start('Walk');
+    const read = async () => (await call('admin', 'GET', `api/runs/${id}`)).body;
+    await expect.poll(() => queue.count(), SOON).toBeGreaterThan(0);
+    await sleep(500);
+    expect(globalThis.walked).toBe(2);
+    relay.cut();
+    await expect.poll(read, SOON).toMatchObject({ status: 'succeeded', result: 4 });
+  });
+
   test('a job that could arrive twice is refused in a transaction, and sent outside one', async () => {
     const { run, queue } = await sender(backEnd);
     const parent = await queue.add('parent', {}, { delay: 60_000 });
@@ -215,4 +233,37 @@ test("PostgreSQL forgets the expired ids of committed jobs, and no one else's", 
   await run('@Transactional', 'q.add("job", 1, { jobId: "new" })');
   const remembered = async () => (await client.query('SELECT job_id FROM bullmq.dedup ORDER BY 1')).rows;
   await expect.poll(remembered, SOON).toEqual([{ job_id: 'new' }, { job_id: 'theirs' }]);
+});
+
+const WITH_RUNNER = `const work = async (runner, n) => {
+  await q.add('job', n);
+  await runner.query('SELECT pg_sleep(0.01)');
+  await (n % 3 ? runner.commitTransaction() : runner.rollbackTransaction());
+  await runner.release();
+  await q.add('job', -n);
+};`;
+
+test.each([
+  [
+    'side by side',
+    `await Promise.all([1, 2, 3, 4, 5, 6].map(async (n) => {
+      const runner = db.createQueryRunner(); await runner.startTransaction(); await work(runner, n);
+    }))`,
+  ],
+  [
+    'in an async helper',
+    `async function begin() {
+      const runner = db.createQueryRunner(); await runner.connect(); await runner.startTransaction(); return runner;
+    }
+    for (const n of [1, 2, 3, 4, 5, 6]) await work(await begin(), n)`,
+  ],
+])('jobs follow the transactions that are begun by hand %s, with a warning', async (_, body) => {
+  const name = randomUUID();
+  const { replica, cluster } = await newCluster('redis');
+  const { call } = await replica({ imports: [TypeOrmModule.forRoot((await freshDatabase('postgres')) as any)] });
+  const source = `/** @Resource(name = "${name}") Queue q @Resource DataSource db */ ${WITH_RUNNER} ${body}`;
+  const { body: run } = await call('admin', 'POST', 'api/eval', { source });
+  expect(run).toMatchObject({ status: 'succeeded', warnings: [{ code: 'JOBS_GUESSED' }] });
+  const sent = (await plainQueue(name, cluster).getJobs(['wait'])).map(({ data }) => data);
+  expect(sent.sort((a, b) => a - b)).toEqual([-6, -5, -4, -3, -2, -1, 1, 2, 4, 5]);
 });

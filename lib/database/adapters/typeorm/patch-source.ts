@@ -31,7 +31,9 @@ function containTransactions(source: TypeOrmSource): () => void {
     const scope = storage.getStore();
     const transact = (): unknown => Reflect.apply(transaction, this, args);
     // A copy, because Node restores nothing when the store stays the same.
-    return scope?.transaction || scope?.begun ? storage.run({ ...scope }, transact) : transact();
+    return scope?.transaction || scope?.begun
+      ? storage.run({ ...scope, begun: scope.begun?.forCallback() }, transact)
+      : transact();
   } as EntityManager['transaction']);
 }
 

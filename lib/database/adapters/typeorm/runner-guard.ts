@@ -67,13 +67,13 @@ export class RunnerGuard {
     } catch (error) {
       return Promise.reject(error);
     }
-    if (name === 'startTransaction' && given.begun && source.dialect) {
-      const begun = { target: app, isOver: false };
-      app.notifyAtEnd([async () => (begun.isOver = true)]);
-      source.storage.enterWith({ ...given, begun: [...given.begun.filter(({ isOver }) => !isOver), begun] });
-    }
     const send = name === 'query' || name === 'stream' ? () => app.admit(String(args[0]), original) : original;
-    return source.gate ? source.gate.admit(send) : send();
+    const sending = source.gate ? source.gate.admit(send) : send();
+    if (name === 'startTransaction' && given.begun && source.dialect) {
+      const ended = new Promise((resolve) => app.notifyAtEnd([async () => resolve(undefined)]));
+      source.storage.enterWith({ ...given, begun: given.begun.add(() => app.commits(), sending, ended) });
+    }
+    return sending;
   }
 
   /** Undefined for a call that is the app's own. */
