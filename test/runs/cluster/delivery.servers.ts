@@ -144,7 +144,7 @@ describe.each(BACK_ENDS)('on %s', (backEnd) => {
     await scripts.save(
       'Walk',
       `/** @Resource(name = "${name}") Queue q @Resource DataSource db */
-      $RUN.each([1, 2, 3, 4], { batchSize: 2 }, (n) => db.transaction(() => q.add('job', n)).then(() => { globalThis.walked = n }))`,
+      $RUN.each([1, 2, 3, 4], (n) => db.transaction(() => q.add('job', n)).then(() => { globalThis.walked = n }), { batchSize: 2 })`,
     );
     relay.isSilent = true;
     const { id } = await scripts.start('Walk');
