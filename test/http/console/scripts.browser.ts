@@ -160,6 +160,7 @@ async function main() {
   await eventually(() => page.locator('.cm-lintRange-warning').allInnerTexts()).toEqual(
     expect.arrayContaining(['days', 'require', 'main', 'forEach', 'process']),
   );
+  await button(page, '5 warnings').waitFor();
   await expectAccessible(page);
   await shot(page, 'script-warnings');
   await page.getByText('2 more').click();

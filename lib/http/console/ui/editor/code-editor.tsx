@@ -1,12 +1,13 @@
 import { closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap, indentWithTab, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, indentOnInput } from '@codemirror/language';
-import { diagnosticCount, lintKeymap, openLintPanel } from '@codemirror/lint';
+import { forEachDiagnostic, lintKeymap, openLintPanel } from '@codemirror/lint';
 import { searchKeymap } from '@codemirror/search';
 import { Annotation, Compartment, EditorState, type Extension } from '@codemirror/state';
 import { EditorView, keymap, type ViewUpdate } from '@codemirror/view';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { counted } from '../kit/index.js';
 import { errorLine, markError, nearestLine } from './error-line.js';
 import { languageHelp } from './help.js';
 import type { CodeEditorProps, Position } from './props.js';
@@ -24,12 +25,16 @@ export function LoadedEditor(props: CodeEditorProps): VNode {
   latest.current = props;
   const parent = useRef<HTMLDivElement>(null);
   const [problems, setProblems] = useState(0);
+  const [warnings, setWarnings] = useState(0);
   const mode = useMemo(() => new Compartment(), []);
   const editor = useRef<EditorView | null>(null);
 
   useLayoutEffect(() => {
     const onUpdate = ({ state, docChanged, transactions }: ViewUpdate): void => {
-      setProblems(diagnosticCount(state));
+      const found = { problems: 0, warnings: 0 };
+      forEachDiagnostic(state, ({ severity }) => void found[severity === 'warning' ? 'warnings' : 'problems']++);
+      setProblems(found.problems);
+      setWarnings(found.warnings);
       if (!docChanged || transactions.some((item) => item.annotation(fromOutside))) return;
       latest.current.onChange?.(state.doc.toString());
     };
@@ -77,9 +82,13 @@ export function LoadedEditor(props: CodeEditorProps): VNode {
       {!readOnly && (
         <div class="editor-status">
           <div aria-live="polite">
-            {problems > 0 && (
-              <button type="button" onClick={() => openLintPanel(editor.current!)}>
-                {problems === 1 ? '1 problem' : `${problems} problems`}
+            {problems + warnings > 0 && (
+              <button
+                type="button"
+                class={problems > 0 ? undefined : 'only-warnings'}
+                onClick={() => openLintPanel(editor.current!)}
+              >
+                {problems > 0 ? counted(problems, 'problem') : counted(warnings, 'warning')}
               </button>
             )}
           </div>
