@@ -152,7 +152,8 @@ class HeapWatch {
   private outgrowsStore(growth: Growth, before: Reading, isOwnTurn: boolean): boolean {
     const { limit } = this;
     const { used, large, newLarge } = this.last;
-    const jump = Math.max(large - before.large, newLarge === before.newLarge ? 0 : newLarge);
+    const wasCollected = large - before.large !== newLarge - before.newLarge && newLarge !== before.newLarge;
+    const jump = Math.max(large - before.large, wasCollected ? newLarge : 0);
     if (jump < growth.largestJump * 1.2) return false;
     growth.largestJump = jump;
     if (++growth.jumps < STEADY_JUMPS || jump < limit / (isOwnTurn ? 16 : 6)) return false;
