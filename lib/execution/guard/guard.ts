@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import type { FunctionRole } from '../../script/compiler/function-roles.js';
-import { CallingCode, readCallers } from './calling-code.js';
-import { attribute, ExitRequest, ownerOf, RunStopped, type ErrorOwner } from './error-owner.js';
+import { attribute, ExitRequest, ownerOf, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
+import { OutlivingFunctions } from './outliving-functions.js';
 import { isPromise, isPromiseList, isThenable } from './promises.js';
 import { isQuery } from './query-builders.js';
 import { StopSwitch, type StopPhase } from './stop-switch.js';
@@ -12,7 +12,6 @@ import { turnClock } from './turn-clock.js';
 export interface Guarded extends ErrorOwner {
   readonly guard: Guard;
   readonly isFinished: boolean;
-  /** The guard of the run whose body is on the stack and has not waited yet. */
   readonly guardOnStack: Guard | undefined;
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
@@ -36,12 +35,7 @@ const CALLS_PER_AWAIT = 16;
 /** A loop aims to read the clock about this often. */
 const READING_INTERVAL_MS = 0.5;
 
-const LATE_CALL =
-  'A function was called after the script run that gave it away had been stopped. It may be a callback of that run, ' +
-  'so it did not run. For one that is meant to outlive its run, give away an object that has it as a method.';
-
-const calling = new CallingCode<Guard>();
-const standIns = new WeakMap<Guard, Guard>();
+const calling: OutlivingFunctions<Guard> = new OutlivingFunctions(({ run }) => new Guard(run));
 
 /** The object that rewritten code calls at its loops, awaits, calls and function entries. One for each run. */
 export class Guard extends StopSwitch {
@@ -60,7 +54,7 @@ export class Guard extends StopSwitch {
   /** Where the top level plainly awaits, or has returned a promise. */
   private topSite = 0;
 
-  constructor(private readonly run: Guarded) {
+  constructor(readonly run: Guarded) {
     super();
   }
 
@@ -76,18 +70,17 @@ export class Guard extends StopSwitch {
 
   /** The guard of the code that uses this run's timers, log or `$SCRIPTS`. After a stop, that is a function that outlived it. */
   get acting(): Guard {
-    if (!this.halted) return this;
-    return this.certainCaller ?? this.likelyCaller ?? (this.isOver ? this.standIn : this);
+    return this.halted ? calling.actingFor(this) : this;
   }
 
   get hasStandIn(): boolean {
-    return standIns.has(this);
+    return calling.standIns.has(this);
   }
 
   /** Ends what a finished run's functions are doing. Those that are called later work again. */
   stopLeftovers(): void {
-    standIns.get(this)?.stopLeftovers();
-    standIns.delete(this);
+    calling.standIns.get(this)?.stopLeftovers();
+    calling.standIns.delete(this);
     this.stop();
   }
 
@@ -130,7 +123,7 @@ export class Guard extends StopSwitch {
    * function, which is that of the run that calls it, or nothing when the function must not run.
    */
   enter(role: FunctionRole): Guard | undefined {
-    const guard = this.halted ? this.callerAfterStop(role) : this.isOver ? this.callerAfterEnd() : this;
+    const guard = this.halted ? calling.callerAfterStop(this, role) : this.isOver ? calling.callerAfterEnd(this) : this;
     if (!guard) return undefined;
     if (guard !== this) guard.run.isReferenced = true;
     if (guard !== this && this.signal === undefined) this.countdown = CALLS_PER_READING;
@@ -372,52 +365,6 @@ export class Guard extends StopSwitch {
       void awaited.then(resolve, reject).then(end);
       if (this.halted || (this.isStopped && phase === 'at-once')) interrupt(this.signal);
     });
-  }
-
-  /** For this run's functions when the app calls them after a stop. It has no time limit. */
-  private get standIn(): Guard {
-    if (!standIns.has(this)) standIns.set(this, new Guard(this.run));
-    return standIns.get(this)!;
-  }
-
-  private get certainCaller(): Guard | undefined {
-    return this.run.guardOnStack ?? calling.exact;
-  }
-
-  private get likelyCaller(): Guard | undefined {
-    const { latest } = calling;
-    return latest?.isOver && (latest.halted || latest === latest.run.guard) ? undefined : latest;
-  }
-
-  /** For a function of a run that has ended with no stop. */
-  private callerAfterEnd(): Guard {
-    const { certainCaller, likelyCaller: likely } = this;
-    if (certainCaller || !likely || likely === this) return certainCaller ?? this;
-    return likely === calling.confirmed || readCallers().includeScript ? likely.confirm() : this;
-  }
-
-  /** Tells a call that needs the function from a callback that the stopped run has left behind. */
-  private callerAfterStop(role: FunctionRole): Guard | undefined {
-    const { certainCaller, likelyCaller: likely } = this;
-    if (role !== 'listener') {
-      if (certainCaller) return certainCaller;
-      if (likely && likely === calling.confirmed && !likely.halted && (role === 'kept' || !likely.isOver))
-        return likely;
-    }
-    const { nearest, includeScript } = readCallers();
-    if (role === 'listener' ? nearest !== 'script' : nearest === 'node') return undefined;
-    if (includeScript) return this.acting.confirm();
-    if (role === 'kept') return this.standIn.confirm();
-    if (this.run.isOrphaned) return undefined;
-    if (role === 'ambiguous') throw new RunStopped(LATE_CALL);
-    // No value is missed, and a throw could break the library that is calling.
-    this.run.warn({ code: 'CALLBACK_SKIPPED', message: LATE_CALL });
-    return undefined;
-  }
-
-  private confirm(): this {
-    calling.note(this);
-    return (calling.confirmed = this);
   }
 
   private readClock(canYield: boolean, site?: number): void {
