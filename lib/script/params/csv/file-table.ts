@@ -10,6 +10,9 @@ const MAX_TOP_ROWS = 50;
 const MAX_HEADING_LENGTH = 200;
 const REST_OF_NUMBER = /^(?:\d+|\d{3}\.\d+)$/;
 const WHOLE_NUMBER = /^[-+]?[\d.]+$/;
+const FOOTER =
+  /^(?:(?:report |file )?(?:exported|generated|printed|created|downloaded|prepared):? (?:on|by|at|from|with|\d)|page \d+ of \d|end of (?:report|file)|\d+ (?:rows|records)\b)/i;
+const HEADS_NUMBERS = /(?:id|no|number|qty|quantity|count|stock|units|size|age|day|week|month)s?$/;
 
 /** A file as one delimiter splits it. */
 interface Reading {
@@ -84,11 +87,35 @@ export function fileTable(
     if (label !== undefined)
       rows.push({ number: index + 1, label, fault: faultOf(all[index]!, rows.length < MAX_TOP_ROWS) });
   }
+  const data = rows.map(({ number }) => all[number - 1]!);
+  for (const row of rows.slice(footerStart(data))) {
+    row.fault ??= 'looks like a footer. Remove it, or move it to the top if it is data';
+  }
+  // With a decimal comma in each row, no row is longer than the others.
+  const isSplit = ({ type }: CsvColumn, index: number): boolean => {
+    const [place, next] = [places[index]!, places[index]! + 1];
+    if (delimiter !== ',' || (type !== 'number' && type !== 'decimal')) return false;
+    if (numeric.includes(next) || HEADS_NUMBERS.test(headings[next] ?? '')) return false;
+    const isCut = (row: string[]): boolean => WHOLE_NUMBER.test(row[place] ?? '') && /^\d\d?$/.test(row[next]!);
+    return data.some((row) => row[next]) && data.every((row) => !row[next] || isCut(row));
+  };
   assertDense(rows.length * columns.length, text);
-  const cells = places.map((place) => (place === -1 ? undefined : rows.map(({ number }) => all[number - 1]![place])));
-  const [previous, last] = rows.slice(-2).map(({ number }) => all[number - 1]!);
+  const cells = places.map((place) => (place === -1 ? undefined : data.map((row) => row[place])));
+  const [previous, last] = data.slice(-2);
   const endsUnlabelled = last !== undefined && isUnlabelled(last, previous!);
-  return { rows, cells, faults, ignored, endsUnlabelled, delimiter: width > 1 ? delimiter : '' };
+  const splitColumn = columns.find(isSplit)?.name;
+  return { rows, cells, faults, ignored, endsUnlabelled, splitColumn, delimiter: width > 1 ? delimiter : '' };
+}
+
+/** The index of the first row of a footer: lone cells at the end that say so, or that are sentences with no separator. */
+function footerStart(data: string[][]): number {
+  const end = data.findLastIndex((row, index) => index === 0 || filled(row) > 1) + 1;
+  const areRowsEven = data.slice(0, end).every((row) => row.length > 1);
+  const isFooter = (row: string[]): boolean =>
+    FOOTER.test(row.find(Boolean)!) || (areRowsEven && row.length === 1 && row[0]!.split(' ').length > 3);
+  let start = data.length;
+  while (start > Math.max(end, 1) && isFooter(data[start - 1]!)) start -= 1;
+  return start;
 }
 
 /** Whether a row starts with a figure, and lacks the cell that names the row before it. */

@@ -6,6 +6,7 @@ import { totalsRows } from './totals.js';
 
 const MAX_NAMED = 5;
 const MAX_SEARCHED = 200;
+const ID = /(?:^|[ _-])id$|I[dD]$/;
 
 /** What the rows no longer show of the file that they were read from. */
 export interface CsvSource {
@@ -13,6 +14,9 @@ export interface CsvSource {
   headings?: string[];
   /** Whether its letters depend on a code page that nobody has named. */
   isCodePageGuessed: boolean;
+  /** Only where columns are declared: each row's number in a spreadsheet. */
+  numbers?: number[];
+  splitColumn?: string;
 }
 
 interface CsvWarning {
@@ -31,7 +35,7 @@ export function guessesIn(
 ): CsvWarning[] {
   const source = sources.get(rows);
   if (!source) return [];
-  const { headings, isCodePageGuessed } = source;
+  const { headings, isCodePageGuessed, numbers, splitColumn } = source;
   const file = `The file for "${spec.name}"`;
   const warnings: CsvWarning[] = [];
   const isRead = (heading: string): boolean => heading.length <= MAX_SEARCHED && mentions(asKey(heading));
@@ -44,10 +48,18 @@ export function guessesIn(
         "Or declare the script's columns, with header = false for a file that has none.",
     });
   }
-  if (mayHaveTotals(rows, spec, headings)) {
+  const [total] = possibleTotals(rows, spec, headings);
+  if (total !== undefined) {
+    const row = numbers ? `row ${numbers[total]}` : `row ${total + 1} below the header`;
     warnings.push({
       code: 'CSV_TOTALS_KEPT',
-      message: `${file} has a row that is labelled as a total, or ends in one that holds the sum of a column. It was read as data. If it is not, remove it.`,
+      message: `${file} may have totals in ${row}, which is labelled so or holds the sum of a column. It was read as data. If it is not, remove it.`,
+    });
+  }
+  if (splitColumn !== undefined) {
+    warnings.push({
+      code: 'CSV_NUMBER_SPLIT',
+      message: `${file} has only one or two digits in the column after ${quoted(splitColumn)}. If those are its decimals, as in 1,50, they were lost. Write 1.50, or put the number in quotes.`,
     });
   }
   if (isCodePageGuessed) {
@@ -68,13 +80,18 @@ function asKey(heading: string): RegExp {
 }
 
 /** With declared columns, a row that is plainly one of totals has been refused. */
-function mayHaveTotals(rows: CsvRow[], { columns }: CsvSpec, headings: string[] = []): boolean {
+function possibleTotals(rows: CsvRow[], { columns }: CsvSpec, headings: string[] = []): Set<number> {
+  // A lone column is a list, in which 10, 20 and 30 are no sum.
+  if ((columns ?? headings).length < 2) return new Set();
   const cellsOf = (name: string): unknown[] => rows.map((row) => row[name]);
-  const amounts = columns?.filter((column) => isNumeric(column) && column.type !== 'bigint').map(({ name }) => name);
-  // A lone column is a list, in which 1, 2 and 3 are no sum.
-  if ((columns ?? headings).length < 2) return false;
-  return (
-    totalsRows(rows.length, headings.slice(0, 1).map(cellsOf), (amounts ?? headings.slice(1)).map(cellsOf), true).size >
-    0
+  const numeric = columns?.filter((column) => isNumeric(column) && column.type !== 'bigint').map(({ name }) => name);
+  const countsUp = (cells: unknown[]): boolean =>
+    cells.every((cell, row) => String(cell) === String(Number(cells[0]) + row));
+  const amounts = (numeric ?? headings.slice(1)).filter((name) => !ID.test(name)).map(cellsOf);
+  return totalsRows(
+    rows.length,
+    headings.slice(0, 1).map(cellsOf),
+    amounts.filter((cells) => !countsUp(cells)),
+    true,
   );
 }

@@ -36,6 +36,9 @@ const SHORTENED = new Misfit(
   'looks like a long number that a spreadsheet has shortened. Format the column as text, and enter its digits again',
 );
 const FORMULA = new Misfit('is a spreadsheet formula. Write the value without = and quotes');
+const ERROR_VALUE = new Misfit("is a spreadsheet's error value. Mend its formula, or write the value");
+const ERROR_VALUES =
+  /^(?:#(?:N\/[ADB]|NV|DIV\/0!|[¡¿]?(?:REF|VALUE|NUM|NULL|SPILL|CALC|FIELD|ERROR|BEZUG|WERT|ZAHL|VALEUR|VALOR|NOMBRE)!|¿?(?:NAME|NOM|NOMBRE)\?)|Err:5\d\d)$/;
 const UNCLEAR_DAY = new Misfit('could have the day or the month first. Write it like 2026-01-31');
 const MIXED_NUMBER = new Misfit('has another decimal mark than the cells above it. Use one mark in the whole column');
 const MIXED_DAY = new Misfit(
@@ -87,6 +90,7 @@ export function couldBe(type: ColumnType, cell: string): boolean {
 /** What is wrong with a file's cell, whichever notation its column has. */
 function doubtOf(type: ColumnType, cell: string, { delimiter, rows }: Table): Misfit | undefined {
   if (cell.startsWith('="') && cell.endsWith('"')) return FORMULA;
+  if (ERROR_VALUES.test(cell)) return ERROR_VALUE;
   if (type === 'string') return /^\d(?:[.,]\d+)?E\+\d\d$/.test(cell) ? SHORTENED : undefined;
   if (type === 'day') return /^\d\d?([-/. ])(?:\d\d?|[a-z]{3,9})\1\d\d$/i.test(cell) ? SHORT_YEAR : undefined;
   // Ids that were pasted on one line look like groups of thousands.

@@ -35,9 +35,15 @@ export function readContent(value: unknown, spec: CsvSpec): CsvContent {
   const text = tableText(
     typeof value === 'string' ? value : decodeCsv(bytesOf(value), encoding, () => (isCodePageGuessed = true)),
   );
-  const content = columns ? checked(fileTable(text, columns, spec)) : undeclaredRows(text);
+  const table = columns && fileTable(text, columns, spec);
+  const content = table ? checked(table) : undeclaredRows(text);
   const { rows, ignored, headings } = { ignored: [], headings: undefined, ...content };
-  sources.set(rows, { headings, isCodePageGuessed });
+  sources.set(rows, {
+    headings,
+    isCodePageGuessed,
+    splitColumn: table?.splitColumn,
+    numbers: table?.rows.map(({ number }) => number),
+  });
   return { rows, ignored };
 }
 

@@ -20,6 +20,8 @@ export interface Table {
   ignored: string[];
   /** Whether the last row of a file has figures where the row before it has a name too. */
   endsUnlabelled?: boolean;
+  /** A column of numbers whose decimals may have slipped into the next one. */
+  splitColumn?: string;
   /** Undefined for objects, whose values have one notation only. Empty for a file of one column. */
   delimiter?: string;
 }
