@@ -1,7 +1,7 @@
 import { coverageInWords, DRY_RUN_LIMITS } from '../common/dry-run-words.js';
 import { isRecord } from '../common/results/shapes.js';
 import type { LogLine, Progress, Run, RunSummary } from '../store/records.js';
-import { canResume, isFinal } from '../store/run-status.js';
+import { canResume, isFinal, refusesResume } from '../store/run-status.js';
 import { EXIT, type ExitCode } from './exit.js';
 import { table } from './table.js';
 import * as terminal from './terminal.js';
@@ -41,7 +41,7 @@ export function countOf({ done, total }: Progress): string {
 }
 
 function resumeAdvice(run: RunSummary): string {
-  if (!canResume(run)) return '';
+  if (!canResume(run) || refusesResume(run)) return '';
   const done = run.progress ? `${countOf(run.progress)} done. ` : '';
   return `\n${done}To go on from its checkpoint, with the text that it began with: fluid-script resume ${run.id}`;
 }

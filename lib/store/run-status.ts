@@ -42,6 +42,11 @@ export function canResume({ status, resumable }: { status: RunStatus; resumable?
   return allows(status, 'resume') && (resumable === true || !isFinal(status));
 }
 
+/** Whether the run has said that a pause or a resume would be refused. */
+export function refusesResume({ warnings = [] }: { status: RunStatus; warnings?: { code: string }[] }): boolean {
+  return warnings.some(({ code }) => code === 'NOT_RESUMABLE');
+}
+
 export function statusAfter(status: RunStatus, transition: Transition): RunStatus {
   if (allows(status, transition)) return TRANSITIONS[transition].to;
   throw new Error(`A run that is ${status} has no transition "${transition}".`);

@@ -110,6 +110,21 @@ test('an operator sees how far a failed task came, and resumes it once the scrip
   await shot(audit, 'audit-resume');
 });
 
+test('a task that cannot be resumed says why, and offers no Resume', async () => {
+  const { page, url, call } = await openConsole({
+    as: 'operator',
+    app: {
+      'Load.js': `let sum = 0; $RUN.each([1, 2, 3], (n) => { if ((sum += n) > 3) throw new Error('Too much'); })`,
+    },
+  });
+  const { id } = (await call('operator', 'POST', 'api/scripts/Load/runs', {})).body;
+  await page.goto(`${url}#/runs/${id}`);
+  await page.getByText('Too much (at item 3)', { exact: true }).waitFor();
+  await page.getByText('NOT_RESUMABLE').waitFor();
+  expect(await page.getByText(/Resume\b/).count()).toBe(0);
+  await shot(page, 'task-not-resumable');
+});
+
 test('a run whose answer was lost does not start again when it is tried again', async () => {
   const paid: number[] = [];
   const { page } = await openConsole({

@@ -11,7 +11,7 @@ import { RunError, type Jump } from './run-error.js';
 import type { RunFollower } from './run-follower.js';
 import { Elapsed, RunProgress } from './run-progress.js';
 import { RunTabs } from './run-tabs.js';
-import { canResume } from '../../../../store/run-status.js';
+import { canResume, refusesResume } from '../../../../store/run-status.js';
 import './run.css';
 
 const control = (id: string, action: string): Promise<Run> => post<Run>(path`runs/${id}/${action}`);
@@ -32,7 +32,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
 
   const isOpen = run.finishedAt === null;
   const isPending = run.status === 'pending-approval';
-  const isStopped = canResume(run);
+  const isStopped = canResume(run) && !refusesResume(run);
   // Unlike approval, control goes by the exact name, as it does in the app.
   const mayControl = run.caller?.name === me().name || can('edit');
   const review = !isOwn(run) && can('approve') ? { text: 'Review', href: href('approvals', run.id) } : undefined;
@@ -52,7 +52,7 @@ export function RunCard({ follower, onJump }: { follower: RunFollower; onJump?: 
           </div>
           {mayControl && (isOpen || isStopped) && (
             <div class="row">
-              {run.resumable && (
+              {run.resumable && !refusesResume(run) && (
                 <Button small icon={isStopped ? Play : Pause} busy={toggle.isBusy} onClick={() => toggle.start(run.id)}>
                   {isStopped ? 'Resume' : 'Pause'}
                 </Button>
