@@ -37,6 +37,10 @@ export interface Walk {
    * `unknown` ones are not.
    */
   readonly inserted?: 'known' | 'unknown';
+  /** Whether the function has set the key of a row, which may then lie ahead. */
+  readonly hasSetKeys?: boolean;
+  /** Known after `close`: whether the function has inserted into the source, ahead or not. */
+  readonly hasInserted?: boolean;
   /** Called once no more items are visited. */
   close?(): void;
   /** A hash of all the items, where that costs no query. */

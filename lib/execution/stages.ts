@@ -3,7 +3,7 @@ import { isRestricted } from './access.js';
 import { assertNeedsNoApproval } from './admission.js';
 import type { CallChain } from './call-chain.js';
 import type { Checkpoint } from './checkpoints.js';
-import { assertWalksComplete } from './each/walker.js';
+import { assertWalksComplete, warnOfFailedWalks } from './each/walker.js';
 import type { Execution, ExecutionHost } from './execution.js';
 import { endOfBody } from './host/run-exit.js';
 import { inputWarnings } from './input-warnings.js';
@@ -38,6 +38,7 @@ const WRAPPERS: ((next: Work, script: PlacedScript, inTransaction: boolean) => W
   applySingleton,
   confirmJobs,
   watchAppTransactions,
+  reportFailedWalks,
   applyDryRun,
   applyInterceptors,
   applyTransaction,
@@ -120,6 +121,15 @@ function watchAppTransactions(next: Work, { header, program }: PlacedScript): Wo
   if (hasQueue(header) || program.mayWalk) return watched;
   if (!program.uses('$SCRIPTS')) return next;
   return (run, inputs) => (run.host.hasJobSenders ? watched : next)(run, inputs);
+}
+
+function reportFailedWalks(next: Work, { program }: PlacedScript): Work {
+  if (!program.mayWalk) return next;
+  return async (run, inputs) => {
+    const value = await next(run, inputs);
+    warnOfFailedWalks(run);
+    return value;
+  };
 }
 
 export function completingWalks(next: Work, resumedFrom: Checkpoint): Work {

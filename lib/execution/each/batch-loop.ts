@@ -16,6 +16,13 @@ const COUNT_WAIT_MS = 1000;
 /** A walk that has grown this far past its count is taken to be feeding itself. */
 const RUNAWAY = { factor: 10, margin: 1000 };
 
+const WALK_MOVES_ROWS = {
+  code: 'WALK_MOVES_ROWS',
+  message:
+    'The function of a $RUN.each has set the primary key of rows in the table that it walks. A row whose new key lies ' +
+    'ahead is visited again, unless the condition leaves it out. To change keys, walk an array of them.',
+};
+
 /** Takes one walk through its batches. `position` always says exactly which items are done. */
 export class BatchLoop {
   /** Only the outermost walk has any. */
@@ -147,7 +154,9 @@ export class BatchLoop {
   private noteOwnRows(): void {
     const { job, position } = this;
     if (job.walk.inserted === 'unknown' || (this.isResumed && position.hasInserted)) this.mayMeetOwnRows = true;
-    if (position.counted === undefined) this.warnOfOwnRows();
+    if (position.counted !== undefined) return;
+    this.warnOfOwnRows();
+    if (job.walk.hasSetKeys) this.execution.warn(WALK_MOVES_ROWS);
   }
 
   private warnOfOwnRows(): void {
@@ -156,7 +165,7 @@ export class BatchLoop {
       code: 'WALK_INSERTS',
       message:
         'The function of a $RUN.each has inserted or upserted into the table that it walks, and the walk cannot tell ' +
-        'which rows are new, so it may visit them too. Make sure that its condition leaves new rows out.',
+        'which rows are new. If its condition leaves them out, nothing is wrong. If not, it may visit them too.',
     });
   }
 

@@ -1,9 +1,13 @@
 import type { AnyNode, CallExpression } from 'acorn';
+import type { Variable } from '../../script/compiler/code-index.js';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import { readModuleSyntax } from '../../script/compiler/module-syntax.js';
 import { OuterWrites, type OuterWrite } from '../../script/compiler/outer-writes.js';
-import type { Program } from '../program.js';
+import { OPAQUE, pathOf, ValueFlow } from '../../script/compiler/value-flow.js';
+import type { LocalImport, Program } from '../program.js';
 import { stackOf, traceText } from '../stack.js';
+
+const flows = new WeakMap<Program, ValueFlow>();
 
 /** What a script's text tells of the call of `$RUN.each` that is on the stack. */
 export class CallSite {
@@ -28,22 +32,19 @@ export class CallSite {
     return call !== undefined && program!.compiled!.index.ancestorsOf(call).some(catches);
   }
 
-  /** The variables outside the walk's function that it changes. */
+  /** What the walk's function may keep outside itself from one item to the next. */
   outerWrites(source: unknown, visit: Function): OuterWrite[] {
-    const starts = new Map<AnyNode, Program>();
-    const [caller, call] = this.find() ?? [];
-    if (call?.arguments[1]) starts.set(call.arguments[1], caller!);
-    for (const program of this.program.withHelpers()) {
-      for (const node of program.compiled?.nodesOf(visit) ?? []) starts.set(node, program);
-    }
-    const found: OuterWrite[] = [];
-    for (const [node, program] of starts) {
-      const writes = new OuterWrites(program.compiled!.index, node);
-      found.push(...writes.list());
-      if (Array.isArray(source) && node === call?.arguments[1]) found.push(...writes.listItemsOf(call.arguments[0]!));
-      for (const [imported, helper] of importedCode(program, writes.undeclared)) starts.set(imported, helper);
-    }
-    return found;
+    const { program } = this;
+    const [array, argument] = this.find()?.[1].arguments ?? [];
+    const functions = program.bodies().flatMap((body) => body.nodesOf(visit));
+    // A bound function, or one of the app's, is judged by the expression that gives it.
+    const starts = functions.length > 0 ? functions : argument ? [argument] : [];
+    if (starts.length === 0) return [{ name: visit.name || 'its function', isActedOn: true, isOpaque: true }];
+    const flow = flowOf(program);
+    const data = ['$STATE', 'globalThis', ...program.parts.inputs];
+    return starts.flatMap((start) =>
+      new OuterWrites(flow, start, data).list(Array.isArray(source) ? array : undefined),
+    );
   }
 
   private find(): [Program, CallExpression] | undefined {
@@ -61,15 +62,44 @@ function catches(node: AnyNode): boolean {
   return node.type === 'MemberExpression' && node.property.type === 'Identifier' && node.property.name === 'catch';
 }
 
-/** The declarations in helpers that the names stand for. */
-function* importedCode({ parts }: Program, locals: Set<string>): Generator<[AnyNode, Program]> {
-  for (const { module, names } of parts.localImports) {
-    const used = names.filter(({ local }) => locals.has(local));
-    if ('json' in module || !module.compiled || used.length === 0) continue;
-    const { index } = module.compiled;
-    for (const [exported, local] of readModuleSyntax(index.program).exports) {
-      const value = index.find(local, index.program)?.value;
-      if (value && used.some(({ imported }) => imported === '*' || imported === exported)) yield [value, module];
+function flowOf(script: Program): ValueFlow {
+  if (flows.has(script)) return flows.get(script)!;
+  const imports = new Map<object, Variable>();
+  for (const { parts, compiled } of script.withHelpers()) {
+    if (!compiled) continue;
+    const { index } = compiled;
+    for (const { module, names } of parts.localImports) {
+      for (const { imported, local } of names) {
+        const own = index.find(local, index.program);
+        if (!own) continue;
+        const whole = { ...own, scope: index.program, value: 'json' in module ? undefined : OPAQUE, uses: [] };
+        const named = imported === '*' ? undefined : exportOf(module, imported);
+        for (const use of own.uses) {
+          const member = index.parentOf(use)!;
+          const isMember = imported === '*' && member.type === 'MemberExpression' && !member.computed;
+          const target = isMember && exportOf(module, pathOf(member.property));
+          imports.set(target ? member : use, target || (named ?? whole));
+        }
+      }
     }
   }
+  const files = script.bodies().map(({ index }) => index);
+  const flow = new ValueFlow(files, imports);
+  // A helper may walk before the script is compiled.
+  if (script.compiled) flows.set(script, flow);
+  return flow;
+}
+
+/** Undefined where the text does not tell. */
+function exportOf(module: LocalImport['module'], name: string): Variable | undefined {
+  if ('json' in module) return undefined;
+  const { index } = module.compiled!;
+  const { exports, starExports } = readModuleSyntax(index.program);
+  const local = exports.get(name);
+  for (const { module: next, names } of module.parts.localImports) {
+    const passed = names.find((each) => (local ? each.local === local : starExports.includes(each.local)));
+    const found = passed && exportOf(next, local ? passed.imported : name);
+    if (found || (passed && local)) return found;
+  }
+  return local ? index.find(local, index.program) : undefined;
 }

@@ -12,15 +12,17 @@ export interface EachOptions {
   name?: string;
   /** False leaves out the query that counts the rows for the progress. */
   count?: boolean;
+  /** True says that the function keeps nothing between items that a resumed run would miss. */
+  resumable?: true;
 }
 
-export interface EachSettings extends Pick<EachOptions, 'where' | 'name'> {
+export interface EachSettings extends Pick<EachOptions, 'where' | 'name' | 'resumable'> {
   batchSize: number;
   restMs: number;
   count: boolean;
 }
 
-const NAMES = ['batchSize', 'throttle', 'where', 'name', 'count'];
+const NAMES = ['batchSize', 'throttle', 'where', 'name', 'count', 'resumable'];
 const MAX_NAME_LENGTH = 200;
 const MAX_BATCH = 100_000;
 const MAX_REST_MS = 2 ** 31 - 1;
@@ -32,7 +34,7 @@ export function readEachOptions(options: EachOptions): EachSettings {
       `$RUN.each has no option "${unknown}".${didYouMean(unknown, NAMES) || ` Use ${NAMES.join(', ')}.`}`,
     );
   }
-  const { batchSize = 100, throttle = 0, where, name, count = true } = options;
+  const { batchSize = 100, throttle = 0, where, name, count = true, resumable } = options;
   if (!Number.isInteger(batchSize) || batchSize < 1 || batchSize > MAX_BATCH) {
     throw new TypeError(`The batchSize of $RUN.each must be a whole number from 1 to ${MAX_BATCH}.`);
   }
@@ -44,5 +46,7 @@ export function readEachOptions(options: EachOptions): EachSettings {
     throw new TypeError(`The name of $RUN.each must be a text of 1 to ${MAX_NAME_LENGTH} characters.`);
   }
   if (typeof count !== 'boolean') throw new TypeError('The count of $RUN.each must be true or false.');
-  return { batchSize, restMs, where, name, count };
+  if (resumable !== undefined && resumable !== true)
+    throw new TypeError('The option resumable of $RUN.each can only be true.');
+  return { batchSize, restMs, where, name, count, resumable };
 }

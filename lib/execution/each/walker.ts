@@ -25,6 +25,12 @@ const MAY_HAVE_SKIPPED = {
     'A $RUN.each in a loop or a function was taken for a walk that was finished before the resume. If the script ' +
     'walks that source more than once, a walk may have been skipped. Give each walk its own name.',
 };
+const INNER_WALK_INSERTS = {
+  code: 'WALK_INSERTS',
+  message:
+    'A $RUN.each inside another inserts into the table that it walks. It has no checkpoint, so after the resume it may ' +
+    'have visited its rows again, and those that it had added. Walk the table in a loop with a name for each walk.',
+};
 const walkers = new WeakMap<Execution, Walker>();
 /** For a run, a script that it has called and that has walked outside any walk of the run's own. */
 const calledWalkers = new WeakMap<Execution, string>();
@@ -34,17 +40,33 @@ export function assertWalksComplete(run: Execution, resumedFrom: Checkpoint): vo
   (walkers.get(run)?.resumeState ?? new ResumeState(resumedFrom)).assertComplete();
 }
 
+/** For a run whose body has returned. */
+export function warnOfFailedWalks(run: Execution): void {
+  const [first, ...others] = walkers.get(run)?.failures.values() ?? [];
+  if (first === undefined) return;
+  run.warn({
+    code: 'WALK_UNFINISHED',
+    message:
+      `The script went on after an error in ${first}${others.length > 0 ? ` and ${others.length} more` : ''}, so ` +
+      'items were left undone. To pass over one item, catch its error inside the function.',
+  });
+}
+
 /** Serves one run's calls of `$RUN.each`, and keeps their checkpoint. */
 export class Walker {
   readonly resumeState: ResumeState;
+  /** The walks that have thrown and have not been finished since, as a message names them. */
+  readonly failures = new Map<string, string>();
   private readonly checkpoints: Checkpoints | undefined;
   private readonly runStartedAt: number;
   /** The walks that count only once a transaction has committed, and never if its outcome is unknown. */
   private readonly uncommitted = new Map<WalkRecord, Outcome | undefined>();
-  /** For a walk whose function changes a variable that other code acts on, that variable. */
-  private readonly collecting = new Map<WalkRecord, string>();
+  /** For a walk whose function keeps something that a resumed run would miss, what that is. */
+  private readonly collecting = new Map<WalkRecord, OuterWrite>();
   private readonly mutex = new Mutex();
   private isWalking = false;
+  /** Whether the item under way may have been begun before the run was resumed. */
+  private mayBeRepeating = (): boolean => false;
   /** Stands for the call of the function that is under way. */
   private visit: object | undefined = undefined;
 
@@ -75,7 +97,20 @@ export class Walker {
       );
     }
     if (Array.isArray(source) && source.length === 0) return 0;
-    const job = { ...settings, walk, visit };
+    const { name } = settings;
+    const key = JSON.stringify(name ?? walk.identity);
+    try {
+      const count = await this.begin({ ...settings, walk, visit }, source);
+      this.failures.delete(key);
+      return count;
+    } catch (error) {
+      this.failures.set(key, name === undefined ? 'a $RUN.each' : `the walk "${name}"`);
+      throw error;
+    }
+  }
+
+  private async begin(job: Job, source: unknown): Promise<number> {
+    const { walk, visit } = job;
     const saving = this.run.origin.parent && this.tellFirstCaller();
     if (saving) await waitFor(this.run, () => saving);
     // One checkpoint cannot say where two walks are.
@@ -96,7 +131,7 @@ export class Walker {
         { ...job, visit: this.tracked(visit) },
         call,
         site,
-        site.outerWrites(source, visit),
+        job.resumable ? [] : site.outerWrites(source, visit),
       );
     } finally {
       this.mutex.pass();
@@ -132,6 +167,7 @@ export class Walker {
       return await new BatchLoop(this.run, job, { done: 0 }).run();
     } finally {
       if (visit !== this.visit) this.run.warn(WALKS_OVERLAP);
+      if (job.walk.hasInserted && this.mayBeRepeating()) this.run.warn(INNER_WALK_INSERTS);
     }
   }
 
@@ -153,7 +189,7 @@ export class Walker {
     if (this.resumeState.mayHaveSkipped) this.run.warn(MAY_HAVE_SKIPPED);
     if (earlier?.done && writes.length > 0) this.warnOfWrites(writes);
     const actedOn = writes.find(({ isActedOn }) => isActedOn);
-    if (actedOn) this.collecting.set(record, actedOn.name);
+    if (actedOn) this.collecting.set(record, actedOn);
     if (record.isHalted || record.isCaught) {
       record.isHalted = record.isCaught = undefined;
       await this.save(this.checkpoints);
@@ -185,6 +221,8 @@ export class Walker {
     const checkpoints = outcome || job.walk.isInTransaction ? undefined : this.checkpoints;
     if (!checkpoints) this.uncommitted.set(record, outcome);
     let saved = record.done;
+    const firstBatchEnd = isNew ? 0 : record.done + job.batchSize;
+    this.mayBeRepeating = (): boolean => record.done < firstBatchEnd;
     const save = (): Promise<void> => {
       saved = record.done;
       return this.save(checkpoints);
@@ -224,12 +262,15 @@ export class Walker {
   }
 
   private async countOf({ digest, done }: WalkRecord, { name, walk }: Job): Promise<number> {
-    if (name !== undefined || digest === undefined) return done;
+    if (digest === undefined) return done;
     if (digest === (await waitFor(this.run, () => walk.digest?.()))) return done;
     return this.refuse(
       new Error(
-        '$RUN.each cannot tell whether it has walked this array before the run was resumed: it begins like one that is ' +
-          'finished, and has other items. Build the array the same way each time, or give each walk its own name.',
+        name === undefined
+          ? '$RUN.each cannot tell whether it has walked this array before the run was resumed: it begins like one that ' +
+              'is finished, and has other items. Build the array the same way each time, or walk a repository or a query.'
+          : `$RUN.each finished the walk "${name}" before the run was resumed, and its array now has other items, which ` +
+              'would be skipped. Name each walk after what it holds, not its position, or walk a repository or a query.',
       ),
     );
   }
@@ -260,9 +301,13 @@ export class Walker {
   private obstacle(isKept: (record: WalkRecord) => boolean): string | undefined {
     const [, variable] = [...this.collecting].find(([record]) => record.done > 0 && isKept(record)) ?? [];
     if (variable !== undefined) {
+      const cause = variable.isOpaque
+        ? `uses "${variable.name}", which may keep something from one item to the next`
+        : `changes "${variable.name}", which the work may depend on`;
       return (
-        `the function of a $RUN.each changes "${variable}", which other code uses, and which would lack the items that ` +
-        'are done. Act on each item inside the function, or keep what it collects in the database.'
+        `the function of a $RUN.each ${cause}, and a resumed run would start that afresh. Finish each item inside the ` +
+        'function, or keep that state in the database. If you have checked that starting afresh does no harm, give ' +
+        'the walk the option { resumable: true }.'
       );
     }
     const called = calledWalkers.get(this.run);

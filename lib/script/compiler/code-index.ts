@@ -77,7 +77,7 @@ export class CodeIndex {
   }
 
   /** Every call of a function. Undefined when it is also passed on or exported, or has no name. */
-  callsOf(fn: AnyNode): CallExpression[] | undefined {
+  private callsOf(fn: AnyNode): CallExpression[] | undefined {
     const named = fn.type === 'FunctionDeclaration' ? fn : this.parentOf(fn);
     if (named?.type !== 'FunctionDeclaration' && named?.type !== 'VariableDeclarator') return undefined;
     if (

@@ -1,197 +1,217 @@
 import type { AnyNode, CallExpression } from 'acorn';
-import { contains, type CodeIndex, type Variable } from './code-index.js';
-import { isFunction, withoutParentheses } from './syntax-tree.js';
+import { getOrAdd } from '../../common/collections.js';
+import { actsOn, isHarmlessCall } from './acts-on.js';
+import type { Variable } from './code-index.js';
+import { isFunction } from './syntax-tree.js';
+import { childrenOf, methodOf, nodesIn, OPAQUE, pathOf, type ValueFlow } from './value-flow.js';
 
 export interface OuterWrite {
   name: string;
-  /** Whether it is surely changed, and other code does more with it than log it or give it as the result. */
+  /** False only when it is known that its value reaches nothing but the log and the result. */
   isActedOn: boolean;
+  /** Whether it may keep state where the text does not show it. */
+  isOpaque?: true;
 }
 
-const CHANGES = /^(?:push|unshift|pop|shift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
-const GIVES_MEMBER = /^(?:get|at|find|findLast)$/;
-const COLLECTION = /^(?:Weak)?(?:Map|Set)$|Array$/;
-/** These only pass a value on. */
-const CARRIES = /Expression$|^(?:Property|TemplateLiteral|SpreadElement)$/;
+const CHANGES =
+  /^(?:push|unshift|pop|shift|splice|sort|reverse|fill|copyWithin|next|set(?:UTC)?(?:Time|FullYear|Month|Date|Hours|Minutes|Seconds))$/;
+/** A repository, a queue and a cache client have these too, and keep nothing in the run. */
+const MAY_CHANGE = /^(?:set|add|delete|clear)$/;
+const GIVES_MEMBERS = /^(?:get|at|find|findLast|filter|values|entries)$/;
+const LOOKS_UP = /(?:^|\.)(?:find|get|load|fetch|read|count|look[uU]p)\w*$/;
 
-/** Finds the variables that some code changes outside itself, also through the functions and classes that it names. */
+/** Finds what a function may keep outside itself from one call to the next, also through the functions that it names. */
 export class OuterWrites {
-  /** The names that it uses and the file does not declare. */
-  readonly undeclared = new Set<string>();
-  /** Whether it is a function that changes its first argument. */
-  private changesItem = false;
   private readonly reached: Set<AnyNode>;
-  /** Each variable, and whether it is surely changed. */
-  private readonly written = new Map<Variable, boolean>();
+  private readonly opaque = new Set<string>();
+  /** For each variable, the expressions that change it. */
+  private readonly written = new Map<Variable, AnyNode[]>();
+  private changesItem = false;
 
+  /** `data` names the variables that the text does not declare, and that belong to the script rather than the app. */
   constructor(
-    private readonly index: CodeIndex,
+    private readonly flow: ValueFlow,
     private readonly start: AnyNode,
+    private readonly data: string[],
   ) {
     this.reached = new Set([start]);
     for (const code of this.reached) {
-      for (const node of index.nodes) if (contains(code, node)) this.follow(index.variableOf(node));
-    }
-    for (const node of index.nodes) if (this.isInside(node)) this.visit(node);
-  }
-
-  list(): OuterWrite[] {
-    return [...this.written].map(([{ name, uses }, isSure]) => ({
-      name,
-      isActedOn: isSure && uses.some((use) => !this.isInside(use) && this.actsOn(use)),
-    }));
-  }
-
-  /** For a function that is called with each item of `array`: that array, if it changes them and later code acts on it. */
-  listItemsOf(array: AnyNode): OuterWrite[] {
-    const { name, uses } = this.index.variableOf(array) ?? { name: '', uses: [] };
-    const isActedOn = uses.some((use) => use.start > array.start && !this.isInside(use) && this.actsOn(use));
-    return this.changesItem && isActedOn ? [{ name, isActedOn }] : [];
-  }
-
-  private follow(variable: Variable | undefined): void {
-    if (variable && !variable.scope) this.undeclared.add(variable.name);
-    for (const value of variable ? this.valuesOf(variable) : []) {
-      if (isFunction(value) || value.type === 'ClassDeclaration') this.reached.add(value);
-      // What a factory gives may be any function inside it.
-      const factory = value.type === 'CallExpression' && this.index.variableOf(value.callee)?.value;
-      if (!factory || this.isInside(value)) continue;
-      for (const node of this.index.nodes) {
-        if (node !== factory && isFunction(node) && contains(factory, node)) this.reached.add(node);
+      for (const node of nodesIn(code)) {
+        if (this.isOuter(flow.variableOf(node)))
+          for (const held of flow.codeIn(node)) if (held !== OPAQUE) this.reached.add(held);
       }
     }
+    for (const node of new Set([...this.reached].flatMap(nodesIn))) this.visit(node);
   }
 
-  /** A parameter has the values that its function is called with. */
-  private valuesOf(variable: Variable): AnyNode[] {
-    const { scope, value } = variable;
-    if (value || !scope || !('params' in scope)) return value ? [withoutParentheses(value)] : [];
-    const position = scope.params.findIndex((param) => this.index.variableOf(param) === variable);
-    return this.index.callsOf(scope)?.flatMap((call) => call.arguments[position] ?? []) ?? [];
+  /** `array` is what the function is called with the items of. */
+  list(array?: AnyNode): OuterWrite[] {
+    const { flow } = this;
+    const found: OuterWrite[] = [...this.opaque].map((name) => ({ name, isActedOn: true, isOpaque: true }));
+    for (const [variable, writes] of this.written) {
+      const isCache = writes.every((write) => this.fillsCache(write));
+      const uses = flow.usesOf(variable).filter((use) => !(isCache && this.readsCache(use)));
+      if (uses.length > 0) found.push({ name: variable.name, isActedOn: uses.some((use) => actsOn(flow, use)) });
+    }
+    const items = this.changesItem && flow.variableOf(array);
+    const isLater = (use: AnyNode): boolean =>
+      use.start > array!.start && !this.isInside(use) && !pathOf(flow.parentOf(use)!).endsWith('.length');
+    if (items && items.uses.some((use) => isLater(use) && actsOn(flow, use)))
+      found.push({ name: items.name, isActedOn: true });
+    return found;
   }
 
-  private isInside(node: AnyNode | undefined): boolean {
-    return node !== undefined && [...this.reached].some((code) => contains(code, node));
+  private isInside(node: AnyNode): boolean {
+    return this.flow.around(node).some((outer) => this.reached.has(outer));
+  }
+
+  private isOuter(variable: Variable | undefined): variable is Variable {
+    return variable?.scope ? !this.isInside(variable.scope) : this.data.includes(variable?.name ?? '');
   }
 
   private visit(node: AnyNode): void {
-    if (node.type === 'AssignmentExpression') this.assign(node.left);
-    if (node.type === 'UpdateExpression') this.assign(node.argument);
-    if (node.type === 'UnaryExpression' && node.operator === 'delete') this.assign(node.argument);
-    if (node.type === 'CallExpression') this.visitCall(node);
-  }
-
-  private assign(target: AnyNode | null): void {
-    const variable = this.index.variableOf(target);
-    if (variable && !this.isInside(variable.scope)) this.note(variable, true);
-    if (target?.type === 'MemberExpression') this.change(target);
-    if (target?.type === 'ArrayPattern') for (const element of target.elements) this.assign(element);
-    if (target?.type === 'ObjectPattern') for (const property of target.properties) this.assign(property);
-    if (target?.type === 'Property') this.assign(target.value);
-    if (target?.type === 'AssignmentPattern') this.assign(target.left);
-    if (target?.type === 'RestElement') this.assign(target.argument);
-  }
-
-  private change(object: AnyNode | undefined): void {
-    const passed = new Set<Variable>();
-    for (const owner of this.ownersOf(object, passed)) this.note(owner, true);
-    for (const code of this.reached) {
-      const item = 'params' in code && this.index.variableOf(code.params[0]);
-      if (item && passed.has(item) && (code === this.start || !isFunction(this.start))) this.changesItem = true;
+    const { flow } = this;
+    const variable = flow.variableOf(node);
+    if (this.isOuter(variable) && flow.codeIn(node).includes(OPAQUE)) this.opaque.add(variable.name);
+    if (node.type === 'ThisExpression') {
+      // An instance that the function makes itself ends with the call.
+      const [member, , owner] = flow.around(node).filter(({ type }) => /Definition$|^Class/.test(type));
+      if (!owner || !this.isInside(owner) || (member && 'static' in member && member.static)) this.opaque.add('this');
     }
+    if (node.type === 'AssignmentExpression') this.assign(node.left, node);
+    if (node.type === 'UpdateExpression' || (node.type === 'UnaryExpression' && node.operator === 'delete'))
+      this.assign(node.argument, node);
+    if (node.type === 'CallExpression') this.visitCall(node);
+    if ('callee' in node && !isHarmlessCall(node) && (node.type === 'NewExpression' || !flow.calledBy(node)[0])) {
+      // Code that is not seen may fill what it is given.
+      const given = node.arguments.flatMap((argument) =>
+        argument.type === 'ObjectExpression' ? argument.properties.flatMap(childrenOf) : [argument],
+      );
+      for (const argument of given) if (this.isStillEmpty(flow.variableOf(argument))) this.change(argument, node);
+    }
+  }
+
+  private assign(target: AnyNode, write: AnyNode): void {
+    const variable = this.flow.variableOf(target);
+    if (target.type === 'MemberExpression') this.change(target.object, write);
+    else if (this.isOuter(variable)) getOrAdd(this.written, variable, () => []).push(write);
+    else if (target.type === 'AssignmentPattern') this.assign(target.left, write);
+    else for (const part of childrenOf(target)) this.assign(part, write);
   }
 
   private visitCall(call: CallExpression): void {
-    const { callee } = call;
-    const method = methodOf(call);
-    if (callee.type === 'MemberExpression' && this.index.variableOf(callee.object)?.name === 'Object') {
-      if (method === 'assign') this.change(call.arguments[0]);
-    } else if (callee.type === 'MemberExpression') {
-      // A repository, a queue and a cache client have such methods too, and keep nothing in the run.
-      const isAwaited = this.index.parentOf(call)?.type === 'AwaitExpression';
-      for (const owner of this.ownersOf(callee.object)) {
-        if (!CHANGES.test(method)) {
-          if (this.isOwnObject(owner.value, method)) this.note(owner, false);
-        } else if (isData(owner.value)) this.note(owner, true);
-        else if (!isAwaited && !/Repository/.test(methodOf(owner.value))) this.note(owner, false);
-      }
-    } else if (!this.index.variableOf(callee)?.scope) {
-      // An imported function may fill what it is given.
-      const given = call.arguments.flatMap((argument) =>
-        argument.type === 'Identifier' ? this.ownersOf(argument) : [],
-      );
-      for (const owner of given) if (isEmpty(owner.value)) this.note(owner, false);
-    }
+    const {
+      callee,
+      arguments: [first],
+    } = call;
+    if (/^(?:Object\.assign|Reflect\.set)$/.test(pathOf(callee)) && first) this.change(first, call);
+    if (callee.type !== 'MemberExpression') return;
+    const isAwaited = this.flow.parentOf(call)?.type === 'AwaitExpression';
+    const isCollection = ({ value }: Variable): boolean => value?.type === 'NewExpression' && isHarmlessCall(value);
+    const changes = MAY_CHANGE.test(methodOf(call))
+      ? this.holdersOf(callee.object).some(isCollection) || !(isAwaited || this.isOfApp(callee.object))
+      : CHANGES.test(methodOf(call));
+    if (changes) this.change(callee.object, call);
   }
 
-  /** Whether it is an object with a method that the file defines, which may change it through `this`. */
-  private isOwnObject(value: AnyNode | undefined, method: string): boolean {
-    const maker = value?.type === 'NewExpression' ? this.index.variableOf(value.callee)?.value : value;
-    if (maker?.type !== 'ClassDeclaration' && maker?.type !== 'ObjectExpression') return false;
-    return method !== '' && this.index.nodes.some((node) => node.type === 'ThisExpression' && contains(maker, node));
+  private change(object: AnyNode, write: AnyNode): void {
+    const passed = new Set<AnyNode | Variable>();
+    for (const holder of this.holdersOf(object, passed)) getOrAdd(this.written, holder, () => []).push(write);
+    const items = 'params' in this.start ? this.flow.declaredBy(this.start.params[0]) : [];
+    this.changesItem ||= items.some((item) => passed.has(item));
   }
 
-  /** The outer variables that hold the object which an expression stands for. */
-  private ownersOf(node: AnyNode | undefined, seen = new Set<Variable>()): Variable[] {
-    const owners = (...inner: AnyNode[]): Variable[] => inner.flatMap((each) => this.ownersOf(each, seen));
-    if (node?.type === 'MemberExpression') return owners(node.object);
-    if (node?.type === 'ParenthesizedExpression' || node?.type === 'ChainExpression') return owners(node.expression);
-    if (node?.type === 'LogicalExpression' || node?.type === 'AssignmentExpression') return owners(node.left);
-    if (node?.type === 'CallExpression') return GIVES_MEMBER.test(methodOf(node)) ? owners(node.callee) : [];
-    const variable = this.index.variableOf(node);
-    // What is injected belongs to the app.
-    if (!variable?.scope || seen.has(variable)) return [];
-    seen.add(variable);
-    return this.isInside(variable.scope) ? owners(...this.valuesOf(variable)) : [variable];
+  /** The outer variables that may hold the object which an expression stands for. */
+  private holdersOf(node: AnyNode, seen = new Set<AnyNode | Variable>()): Variable[] {
+    const { flow } = this;
+    const variable = flow.variableOf(node);
+    if (seen.has(variable ?? node)) return [];
+    seen.add(variable ?? node);
+    const holders = (nodes: AnyNode[]): Variable[] => nodes.flatMap((each) => this.holdersOf(each, seen));
+    if (this.isOuter(variable)) return [variable, ...holders(flow.valuesOf(variable))];
+    if (variable) return holders(flow.valuesOf(variable).filter((value) => this.isInside(value)));
+    if (node.type === 'MemberExpression') return holders([node.object]);
+    if (node.type === 'AwaitExpression' && methodOf(node.argument)) return [];
+    if (/^(?:Parenthesized|Chain|Logical|Conditional|Assignment|Await)/.test(node.type))
+      return holders(childrenOf(node));
+    if (node.type !== 'CallExpression') return [];
+    if (GIVES_MEMBERS.test(methodOf(node))) return holders(isHarmlessCall(node) ? node.arguments : [node.callee]);
+    return holders(flow.calledBy(node).flatMap((fn) => flow.returnsOf(fn)));
   }
 
-  private note(variable: Variable, isSure: boolean): void {
-    this.written.set(variable, isSure || this.written.get(variable) === true);
+  /** Such as `db.getRepository(Order)`, where `db` is injected. */
+  private isOfApp(node: AnyNode, seen = new Set<Variable>()): boolean {
+    const variable = this.flow.variableOf(node);
+    if (node.type === 'MemberExpression' && !variable) return this.isOfApp(node.object, seen);
+    if (node.type === 'CallExpression') return !isHarmlessCall(node) && this.isOfApp(node.callee, seen);
+    if (!variable || seen.has(variable)) return false;
+    if (!variable.scope) return !this.isOuter(variable);
+    return this.flow.valuesOf(variable).every((value) => this.isOfApp(value, new Set(seen).add(variable)));
   }
 
-  private actsOn(use: AnyNode): boolean {
-    const { index } = this;
-    let isPassedOn = false;
-    for (const node of index.ancestorsOf(use)) {
-      if (node.type === 'AssignmentExpression') return isPassedOn || !contains(node.left, use);
-      if (node.type === 'CallExpression') {
-        const { callee } = node;
-        const receiver = callee.type === 'MemberExpression' ? index.variableOf(callee.object)?.name : undefined;
-        if (/^(?:\$LOG|\$RUN\.progress|console)\b/.test(`${receiver}.${methodOf(node)}`)) return isPassedOn;
-        if (!contains(callee, use)) isPassedOn ||= !/^(?:Object|Array|JSON|Math)$/.test(receiver ?? '');
-        else if (/^(?:push|set|add|clear)$/.test(methodOf(node))) return isPassedOn;
-        else isPassedOn ||= node.arguments.some(isFunction);
-      }
-      if (CARRIES.test(node.type) && !isFunction(node)) continue;
-      const isResult =
-        node.type === 'ReturnStatement'
-          ? !index.ancestorsOf(node).some(isFunction)
-          : node.type === 'ExpressionStatement' && node === index.program.body.at(-1);
-      return isPassedOn || !isResult;
-    }
-    return true;
-  }
-}
-
-function methodOf(node: AnyNode | undefined): string {
-  const callee = node?.type === 'CallExpression' ? node.callee : undefined;
-  return callee?.type === 'MemberExpression' && callee.property.type === 'Identifier' ? callee.property.name : '';
-}
-
-function isData(value: AnyNode | undefined): boolean {
-  if (value?.type === 'NewExpression') return value.callee.type === 'Identifier' && COLLECTION.test(value.callee.name);
-  return value?.type === 'ArrayExpression' || value?.type === 'ObjectExpression';
-}
-
-/** Such as `[]`, `new Map()` or `{ sent: 0 }`. */
-function isEmpty(value: AnyNode | undefined): boolean {
-  if (value?.type === 'ArrayExpression') return value.elements.length === 0;
-  if (value?.type === 'NewExpression') return isData(value) && value.arguments.length === 0;
-  return (
-    value?.type === 'ObjectExpression' &&
-    value.properties.every(
-      (item) =>
-        item.type === 'Property' && (item.value.type === 'Literal' ? item.value.value === 0 : isEmpty(item.value)),
+  /** Such as `[]`, `new Map()` or `{ sent: 0 }`, which no code before the function uses. */
+  private isStillEmpty(variable: Variable | undefined): boolean {
+    if (
+      !this.isOuter(variable) ||
+      !variable.value ||
+      variable.uses.some((use) => !this.isInside(use) && use.start < this.start.start)
     )
-  );
+      return false;
+    const isEmpty = (node: AnyNode): boolean => {
+      if (node.type === 'NewExpression') return /^(?:Map|Set)$/.test(pathOf(node.callee)) && !node.arguments[0];
+      if (node.type === 'Property') return node.value.type === 'Literal' ? node.value.value === 0 : isEmpty(node.value);
+      return /^(?:Array|Object)Expression$/.test(node.type) && childrenOf(node).every(isEmpty);
+    };
+    return isEmpty(variable.value);
+  }
+
+  /** Whether it stores the answer to a look-up that depends on nothing of the item but the key that it is stored under. */
+  private fillsCache(write: AnyNode): boolean {
+    const { flow } = this;
+    const isSet = write.type === 'CallExpression' && methodOf(write) === 'set';
+    const isDefault = write.type === 'AssignmentExpression' && /^(?:\?\?|\|\|)=$/.test(write.operator);
+    const [key, value] = isSet ? write.arguments : isDefault ? [write.left, write.right] : [];
+    if (!key || !value) return false;
+    const keys = pathsIn(key).map(pathOf);
+    const sources = new Set<AnyNode>([value]);
+    for (const source of sources) {
+      for (const path of pathsIn(source)) {
+        const variable = nodesIn(path)
+          .map((node) => flow.variableOf(node))
+          .find(Boolean);
+        if (!variable?.scope || !this.isInside(variable.scope) || keys.includes(pathOf(path))) continue;
+        if (isFunction(variable.scope) && (variable.scope === this.start || !this.isOfApp(path))) return false;
+        if (!isFunction(variable.scope)) for (const next of flow.valuesOf(variable)) sources.add(next);
+      }
+    }
+    const nodes = [...sources].flatMap(nodesIn);
+    const guards = flow.around(write).filter((node) => node.type === 'IfStatement' && this.isInside(node));
+    return (
+      nodes.some(({ type }) => type === 'AwaitExpression') && [...sources, ...guards.slice(0, 1)].every(onlyLooksUp)
+    );
+  }
+
+  /** Whether it asks for one entry, and does nothing else because that is there or missing. */
+  private readsCache(use: AnyNode): boolean {
+    const [, member, call, ...outer] = this.flow.around(use);
+    if (!this.isInside(use)) return false;
+    const guard = outer.find(({ type }) => /Statement$|Declaration$/.test(type));
+    if (guard?.type === 'IfStatement') return onlyLooksUp(guard);
+    return member?.type !== 'MemberExpression' || member.computed || /^(?:get|set)$/.test(methodOf(call));
+  }
+}
+
+/** Such as `order.customerId`. */
+function pathsIn(node: AnyNode): AnyNode[] {
+  const isPath = (part: AnyNode): boolean =>
+    part.type === 'MemberExpression' ? !part.computed && isPath(part.object) : part.type === 'Identifier';
+  return isPath(node) ? [node] : childrenOf(node).flatMap(pathsIn);
+}
+
+function onlyLooksUp(code: AnyNode): boolean {
+  return nodesIn(code).every((node) => {
+    if (node.type === 'ReturnStatement') return Boolean(node.argument);
+    if (node.type !== 'CallExpression') return node.type !== 'ContinueStatement';
+    return isHarmlessCall(node) || LOOKS_UP.test(pathOf(node.callee)) || /^(?:has|set)$/.test(methodOf(node));
+  });
 }

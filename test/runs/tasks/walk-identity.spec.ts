@@ -256,7 +256,8 @@ describe('a failed walk', () => {
     await task.start();
     const { logs, result } = await task.settled();
     expect(result).toEqual(['No', 'No', 'No']);
-    expect(logs.map(({ message }) => message)).toEqual(
+    expect(logs.at(-1).message).toMatch(/^The script went on after an error in a \$RUN.each and 2 more,/);
+    expect(logs.slice(0, -1).map(({ message }) => message)).toEqual(
       ['item 1, token ***', 'item 1', `item 1, id "${'x'.repeat(64)}…"`].map((item) => `$RUN.each stopped at ${item}.`),
     );
   });

@@ -12,7 +12,16 @@ const FILES = {
   '_tally.js': `let sum = 0;
     export function tally(n) { sum += n; }
     export const addTo = (list, n) => list.push(n);
-    export const walk = (source, fn) => $RUN.each(source, fn);`,
+    export const walk = (source, fn) => $RUN.each(source, fn);
+    export const wrapped = (source, fn) => $RUN.each(source, async (item) => { await fn(item); });
+    export const counter = () => { let n = 0; return () => n++; };
+    export class Writer { rows = []; write(row) { this.rows.push(row); } }
+    export function batcher() { const rows = []; return { write: (row) => rows.push(row), flush: () => rows }; }
+    const held = [];
+    export function hold(row) { held.push(row); }
+    export const release = (to) => to.step(held);
+    export const twice = (n) => n * 2;`,
+  '_all.js': "export * from './_tally.js'; export { twice as double } from './_tally.js';",
   'other.js': 'await $RUN.each([1, 2], () => {})',
 };
 
@@ -114,7 +123,9 @@ const COLLECTORS = [
 describe('a walk whose function changes a variable outside it', () => {
   test.each([
     ...COLLECTORS,
-    ['class Sum { n = 0; plus(n) { this.n += n; } } const kept = new Sum()', 'kept.plus(1)'],
+    ['let kept = 0', 'if (++kept % 10 === 0) $LOG.info(`at ${kept}`)'],
+    ['let kept = 0', 'if (item.id > kept) kept = item.id'],
+    ['const kept = new Map()', 'kept.set(item.tenant, (kept.get(item.tenant) ?? 0) + 1)'],
     ["import { addTo } from './_tally.js'; const kept = []", 'addTo(kept, 1)'],
   ])('is resumed with a warning when that is only reported: %s; %s', async (declaration, statement) => {
     const { run, visits } = await resumed(
@@ -127,7 +138,11 @@ describe('a walk whose function changes a variable outside it', () => {
 
   test.each([
     ["import { tally } from './_tally.js';" + walking('tally(1)'), 'sum'],
-    ['const counter = () => { let n = 0; return () => n++; }; const next = counter();' + walking('next()'), 'n'],
+    [
+      'const bad = [];' + walking('bad.push(1)') + 'if (bad.length) $LOG.warn(bad.join()); return [...bad].sort()',
+      'bad',
+    ],
+    ['const by = { a: 0 };' + walking('by.a++') + 'for (const [k, n] of Object.entries(by)) $LOG.info(k + n)', 'by'],
     ["import { walk } from './_tally.js'; let n = 0; await walk(items, (item) => (n++, visit(item)))", 'n'],
     [
       'let n = 0; const walk = (fn) => $RUN.each(items, (item) => fn(item)); await walk((item) => (n++, visit(item)))',
@@ -143,6 +158,62 @@ describe('a walk whose function changes a variable outside it', () => {
   });
 
   test.each([
+    ['class Sum { n = 0; plus(n) { this.n += n; } } const kept = new Sum()', 'kept.plus(1)'],
+    ["import { counter } from './_tally.js'; const kept = counter()", 'kept()'],
+    ["import { Writer } from './_all.js'; const kept = new Writer()", 'kept.write(item)'],
+    ["import * as all from './_all.js'; const kept = all.batcher()", 'await shared.step(kept)'],
+    ["import { batcher } from './_tally.js'; const { write: kept } = batcher()", 'kept(item)'],
+    ["import { batcher } from './_tally.js'; const kept = new Map(); kept.set(1, batcher())", 'kept.get(1).write(1)'],
+    ['function* ids() { for (let n = 0; ; ) yield n++; } const kept = ids()', 'kept.next()'],
+  ])('is not resumed when it uses what may keep state: %s; %s', async (declaration, statement) => {
+    await expectRefusal(`${declaration}; ${walking(statement)}`, 'uses "kept"');
+  });
+
+  test.each([
+    ['let kept = 0', 'await shared.step(-kept++)'],
+    ['let kept = 0', 'kept += item.id; const balance = -kept; await shared.step(balance)'],
+    ['const kept = new Set()', 'if (kept.has(item.tenant)) return; kept.add(item.tenant)'],
+    ['const kept = {}', 'kept[item.tenant] ??= await items.findOneBy({ id: item.id }); await shared.step(kept[0])'],
+    ['const kept = {}', 'if (!kept[item.tenant]) { kept[item.tenant] ??= await items.count(); await shared.step(0); }'],
+    ['const kept = [1, 2, 3]', 'await shared.step(kept.shift())'],
+    ['const kept = []', 'await shared.step({ into: kept })'],
+    ['const kept = { a: [1] }; const part = () => kept.a', 'part().push(1); await shared.step(part())'],
+    ['let kept = 0', 'if (++kept > 99) throw new Error("Too many")'],
+  ])('is not resumed when that feeds the work: %s; %s', async (declaration, statement) => {
+    await expectRefusal(`${declaration}; ${walking(statement)}`, 'changes "kept"');
+  });
+
+  test.each([
+    [`import { hold, release } from './_tally.js'; ${walking('hold(item)')} await release(shared)`, 'changes "held"'],
+    [`$STATE.n = 0; ${walking('$STATE.n++')} await shared.step($STATE.n)`, 'changes "$STATE"'],
+    [
+      "import { wrapped } from './_tally.js'; let n = 0; await wrapped(items, (i) => (n++, visit(i))); shared.step(n)",
+      '"n"',
+    ],
+    [
+      'class Job { run() { return $RUN.each(items, (i) => this.one(i)); } one = visit; } await new Job().run()',
+      '"this"',
+    ],
+  ])('is not resumed, and names the way out: %s', async (body, cause) => {
+    expect(await expectRefusal(body, cause)).toContain('{ resumable: true }');
+  });
+
+  test('is resumed when its author has checked', async () => {
+    const body = 'let n = 0; await $RUN.each(items, (item) => visit(item, shared.step(-n++)), { resumable: true })';
+    expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
+  });
+
+  test.each([
+    [
+      'const by = {}',
+      'by[item.tenant] ??= await items.countBy({ tenant: item.tenant }); await shared.step({ n: by[0] })',
+    ],
+    [
+      'const by = new Map(); async function size(tenant) { if (!by.has(tenant)) by.set(tenant, await items.countBy({ tenant })); return by.get(tenant); }',
+      'await shared.step(await size(item.tenant))',
+    ],
+    ["import * as all from './_all.js'; const limit = all.twice(9)", 'await shared.step(all.double(limit))'],
+    ["import { Writer } from './_tally.js'", 'new Writer().write(item)'],
     ['let n = 0', 'let n = 1; n++; item.visits = n; const own = []; own.push(n)'],
     ['const names = new Map([[1, "a"]]); const options = { a: 1 }', 'String(names.get(1), options); [...names].sort()'],
     ['const gone = db.getRepository("Item")', 'return gone.delete(-1)'],
@@ -179,7 +250,45 @@ async function expectRefusal(body, cause) {
   expect(before.warnings).toMatchObject([{ code: 'NOT_RESUMABLE', message: expect.stringContaining(cause) }]);
   expect(await task.askToResume()).toMatchObject({ status: 409, body: { message: expect.stringContaining(cause) } });
   expect(await task.read()).toEqual(before);
+  return before.warnings[0].message;
 }
+
+test('fails when the array of a finished walk has other items under the same name', async () => {
+  const body = `const rows = await items.findBy({ visits: 0 });
+    for (let at = 0; at < rows.length; at += 3) await $RUN.each(rows.slice(at, at + 3), visit, { name: 'part' + at });`;
+  const { run, visits } = await resumed(body, 7);
+  expect(run).toMatchObject({ status: 'failed', error: { message: expect.stringMatching(/"part0".*other items/) } });
+  expect(visits).toBe('111111000000');
+});
+
+test('warns when a resume repeats an inner walk that inserts into its table', async () => {
+  const copy =
+    '({ id }) => shared.step(id).then(() => items.insert({ id: -Math.ceil(Math.random() * 1e9), tenant: 9 }))';
+  const { run } = await resumed(`await $RUN.each([1], () => $RUN.each(items, ${copy}))`, 7);
+  expect(run.warnings).toMatchObject([{ code: 'WALK_INSERTS', message: expect.stringContaining('inside another') }]);
+});
+
+const catching = (times) =>
+  `for (let n = 0; n < ${times}; n++) await $RUN.each(items, (item) => n || item.id < 3 || shared.fail(), { name: 'all' }).catch(() => {})`;
+
+test.each([
+  [catching(1), [{ code: 'WALK_UNFINISHED', message: expect.stringContaining('"all"') }]],
+  [catching(2), []],
+  [
+    'await $RUN.each(items, ({ id }) => items.update(id, { id: -id }), { count: false, batchSize: 5 })',
+    [{ code: 'WALK_MOVES_ROWS' }],
+  ],
+  ['await $RUN.each(items, visit, { count: false, batchSize: 5 })', []],
+])('says whether items were left undone or may be visited twice: %s', async (body, warnings) => {
+  const db = await openDatabase(await sqlite(), ITEM);
+  await db.manager.insert(
+    'Item',
+    range(12).map((id) => ({ id, tenant: 0 })),
+  );
+  const task = await taskApp(db, HEAD + body, { step: async () => {}, fail: () => Promise.reject(new Error('No')) });
+  await task.start();
+  expect(await task.settled()).toMatchObject({ status: 'succeeded', warnings });
+});
 
 describe('a task that calls a script which walks', () => {
   test.each([

@@ -32,7 +32,7 @@ declare namespace FluidScript {
     each<T>(
       source: readonly T[] | { getMany(): Promise<T[]> } | { find(): Promise<T[]>; metadata: unknown },
       visit: (item: T, index: number) => unknown,
-      options?: { batchSize?: number; throttle?: number | string; where?: object; name?: string; count?: boolean },
+      options?: { batchSize?: number; throttle?: number | string; where?: object; name?: string; count?: boolean; resumable?: true },
     ): Promise<number>;
   }
   interface UserTransaction {

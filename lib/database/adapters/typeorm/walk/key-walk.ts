@@ -20,6 +20,7 @@ const isSameKey = (one: Key, other: Key | undefined): boolean => one.every((text
  */
 export class KeyWalk implements Walk {
   readonly identity: SourceIdentity;
+  hasInserted = false;
   private readonly dialect: Dialect | undefined;
   private columns: KeyColumn[] = [];
   private inserts: OwnInserts | undefined;
@@ -48,6 +49,10 @@ export class KeyWalk implements Walk {
   get inserted(): Walk['inserted'] {
     const isRising = this.columns[0]!.column.generationStrategy?.match(/increment|identity|rowid/);
     return isRising ? undefined : this.inserts?.inserted;
+  }
+
+  get hasSetKeys(): boolean {
+    return this.inserts?.hasSetKeys === true;
   }
 
   async open(stored: unknown): Promise<Cursor> {
@@ -93,6 +98,7 @@ export class KeyWalk implements Walk {
   }
 
   close(): void {
+    this.hasInserted ||= this.inserts?.inserted !== undefined;
     this.inserts?.close();
     this.inserts = undefined;
   }

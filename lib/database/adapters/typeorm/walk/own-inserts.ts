@@ -21,6 +21,7 @@ const MAX_KEYS = 250_000;
 const UPSERT = /\bON\s+(?:CONFLICT|DUPLICATE)\b|\bINSERT\s+(?:IGNORE|OR)\b|\bMERGE\s+INTO\b/i;
 const INSERT_TARGET =
   /\b(?:INSERT|REPLACE|MERGE)\s+(?:(?:OR\s+\w+|IGNORE|INTO|\w+_PRIORITY|DELAYED)\s+)*(?:[\w$"`-]+\.)?(?:"([^"]+)"|`([^`]+)`|([\w$]+))/gi;
+const UPDATE = /\bUPDATE\s(.*?)\sSET\s(.*?)(?:\sWHERE\s|$)/is;
 const visits = new AsyncLocalStorage<Visit>();
 let watchers = 0;
 
@@ -31,6 +32,7 @@ let watchers = 0;
 export class OwnInserts implements EntitySubscriberInterface {
   readonly [OWN_SUBSCRIBER] = true;
   inserted: Walk['inserted'] = undefined;
+  hasSetKeys = false;
   private readonly keys = new Set<string>();
   /** A rollback may bring back a row that was deleted to make room for one of these. */
   private readonly uncommitted = new Set<string>();
@@ -77,6 +79,7 @@ export class OwnInserts implements EntitySubscriberInterface {
       return this.uncommitted.clear();
     }
     const table = this.columns[0]!.column.entityMetadata.tableName.toLowerCase();
+    this.hasSetKeys ||= this.setsKey(query, table);
     const targets = [...query.matchAll(INSERT_TARGET)].map((match) => match.slice(1).join('').toLowerCase());
     if (!targets.includes(table)) return;
     // TypeORM reports an upsert as an insert, even when the row was there.
@@ -96,6 +99,13 @@ export class OwnInserts implements EntitySubscriberInterface {
     visit.announced = Math.max(0, visit.announced - 1);
     if (visit.hasInserted && !visit.hasUpserted && this.remember(event)) this.inserted ??= 'known';
     else this.inserted = 'unknown';
+  }
+
+  private setsKey(query: string, table: string): boolean {
+    const [, target = '', assignments = ''] = UPDATE.exec(query.toLowerCase().replace(/["`]/g, '')) ?? [];
+    if (!target.split(/[\s.,]+/).includes(table)) return false;
+    const names = [...assignments.matchAll(/(?:^|,)\s*(?:[\w$]+\.)?([^\s,=]+)\s*=/g)].map(([, name]) => name);
+    return this.columns.some(({ column }) => names.includes(column.databaseName.toLowerCase()));
   }
 
   private isWalked({ metadata }: InsertEvent<ObjectLiteral>): boolean {
