@@ -11,6 +11,8 @@ import { WrittenTables } from './written-tables.js';
 export const ROLLBACK_TIMEOUT_MS = 3000;
 /** The code of each statement that follows a failed one. */
 const POSTGRES_AFTER_FAILURE = '25P02';
+/** The codes of a broken constraint, and of an error that a trigger raises. */
+const POSTGRES_REJECTION = /^(?:23|P0)/;
 const MYSQL_INCOMPLETE_ROLLBACK = 1196;
 
 /** A transaction on one real connection, which it takes for its first statement. Statements go one at a time. */
@@ -90,6 +92,24 @@ export abstract class Connection<Client extends SqlClient = SqlClient> {
       await this.checkStillOpen(messageOf(this.lastFailure ?? 'the connection was lost'));
       if (this.fault) throw this.fault;
     });
+  }
+
+  /** For a dry run, with the error of its deferred constraints. */
+  noteFailedCommit(error: unknown): void {
+    if (!POSTGRES_REJECTION.test((error as { code?: string }).code ?? '')) return;
+    const message = `What the dry run wrote would fail at the commit: ${messageOf(error)}`;
+    this.warnings.push({ code: 'COMMIT_WOULD_FAIL', message });
+  }
+
+  /** For a dry run, which has no commit that would tell. */
+  assertNotLost(): void {
+    if (!this.fault && !(this.isLost && this.lastFailure !== undefined)) return;
+    const cause = this.fault ?? this.lastFailure;
+    throw new TransactionError(
+      `The dry run lost its transaction on the data source "${this.source.name}", so it cannot tell what a real run ` +
+        `would do. Run it again. The cause: ${messageOf(cause)}`,
+      { cause },
+    );
   }
 
   /** Takes the answer to a rollback, before anything else is sent. Never rejects. */

@@ -74,7 +74,8 @@ async function assertRollsBack(connection: Connection, statement: Statement, rea
   if (hidden) {
     const message =
       `The dry run could not check that a rollback undoes what ${hidden} does, because the database hides its code. ` +
-      "Let the app's database user see it.";
+      "Grant the app's database user TRIGGER for a trigger, SHOW VIEW for a view, and for a routine SELECT on mysql.proc " +
+      '(SHOW_ROUTINE on MySQL).';
     if (connection.warnings.length === 0) connection.warnings.push({ code: 'CODE_NOT_CHECKED', message });
   }
   if (connection.source.dialect !== 'mysql' || written.size === 0) return;

@@ -23,9 +23,28 @@ export const LATE_WORK_FIX =
   'Await the work before the script ends, skip it when isDryRun() is true, or start it inside outsideRun().';
 
 const caused = new WeakSet<object>();
+const logged = new WeakSet<object>();
 
 export function rolledBack(): TransactionError {
   return new TransactionError(`This database call ${ROLLED_BACK}. ${LATE_WORK_FIX}`);
+}
+
+export function catalogDenied(tables: string): Warning {
+  const message =
+    `The app's database user may not read ${tables}, so the run could not check what functions and triggers do. Their ` +
+    'local settings and deferred constraints may outlast their own transaction, and a dry run may not undo all their work. ' +
+    `Run GRANT SELECT ON ${tables} TO that user.`;
+  return { code: 'CODE_NOT_CHECKED', message };
+}
+
+/** Marks a refusal that the run has logged as a warning. */
+export function markAsLogged<T extends object>(error: T): T {
+  logged.add(error);
+  return error;
+}
+
+export function wasLogged(error: unknown): boolean {
+  return withCauses(error).some((each) => logged.has(each));
 }
 
 /** Marks a driver's error that the app would not have met outside a script's transaction. */

@@ -1,6 +1,7 @@
 import { TransactionError } from '../common/errors.js';
+import type { Deferrable } from './catalog-queries.js';
 import type { SqlClient } from './source.js';
-import type { SessionEffects } from './sql/session.js';
+import type { ModeChange, SessionEffects } from './sql/session.js';
 
 type Settings = Map<string, string | null>;
 
@@ -14,19 +15,35 @@ export class LocalState {
   /** The values from before the transaction, of the settings that it may have changed. */
   readonly before: Settings = new Map();
   readonly onCommit = new Set<string>();
+  readonly modes: ModeChange[] = [];
+  /** The constraints that its statements may have set off. One that `isShared` cannot be fired for them alone. */
+  readonly pending = new Map<string, Deferrable & { isShared?: boolean }>();
+  /** Whether its user has changed a session setting. */
+  holdsSession = false;
+  /** The user whose settings it sees too. */
+  partOf: object | undefined = undefined;
 
-  /** Without a `user`, it is a script's transaction, which all that runs inside it shares. */
-  constructor(readonly user?: object) {}
+  constructor(
+    /** Without one, it is a script's transaction, which all that runs inside it shares. */
+    readonly user?: object,
+    /** Set when its work is meant to commit with the script's transaction around it. */
+    readonly isPart = false,
+  ) {}
 
   get isEmpty(): boolean {
-    return this.before.size + this.onCommit.size === 0;
+    return this.before.size + this.onCommit.size + this.modes.length === 0;
+  }
+
+  /** Whether a trigger that fired after its end could miss something. */
+  get hasOwnState(): boolean {
+    return !this.isEmpty || this.holdsSession;
   }
 
   async remember(client: SqlClient, effects: SessionEffects[]): Promise<void> {
-    for (const { localSettings, onCommit } of effects) {
+    for (const { localSettings, onCommit, origin } of effects) {
       for (const sql of onCommit) this.onCommit.add(sql);
       for (const name of localSettings) {
-        if (name === undefined) throw computedName();
+        if (name === undefined) throw computedName(origin);
         if (!this.before.has(name)) this.before.set(name, await readSetting(client, name));
       }
     }
@@ -76,10 +93,9 @@ async function readSetting(client: SqlClient, name: string): Promise<string | nu
   return ((await client.query(READ_SETTING, [name])) as [{ value: string | null }])[0].value;
 }
 
-function computedName(): TransactionError {
+function computedName(origin = 'this statement'): TransactionError {
   return new TransactionError(
     "Inside a script's transaction or dry run, a local setting has to be put back when its own transaction ends, and " +
-      'this statement, or a function or trigger that it sets off, computes the name of the setting. Give set_config ' +
-      'the name as a string or a parameter.',
+      `${origin} computes the name of the setting. Give set_config the name as a string.`,
   );
 }

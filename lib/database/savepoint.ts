@@ -19,6 +19,8 @@ export class Savepoint {
   /** The client whose own transaction it stands for. */
   user: object | undefined = undefined;
   hasWritesOfOthers = false;
+  /** Set in a dry run, for a script's transaction that a real run would commit. */
+  wouldCommit = false;
   readonly lock = new Mutex();
   /** Set when subscribers keep this savepoint's rows apart from those around it. */
   ownData: object | undefined = undefined;
@@ -68,7 +70,7 @@ export class Savepoint {
   get localState(): LocalState | undefined {
     if (this.kind === 'nested') return this.parent!.localState;
     if (!this.parent || this.connection.source.dialect !== 'postgres') return undefined;
-    return (this.local ??= new LocalState(this.user));
+    return (this.local ??= new LocalState(this.user, this.kind === 'script' && !this.wouldCommit));
   }
 
   /** Those of all the savepoints that are open on the connection, innermost first. */
@@ -120,9 +122,11 @@ export class Savepoint {
     this.end('closed');
     try {
       const { connection, local } = this;
-      if (local && !local.isEmpty) await connection.use((client) => local.end(client));
+      if (local && (!local.isEmpty || local.pending.size > 0))
+        await connection.use(() => connection.session.end(local, this.openLocalStates));
       await this.send('RELEASE SAVEPOINT');
     } catch (error) {
+      if (this.wouldCommit) this.connection.noteFailedCommit(error);
       await this.rewind();
       throw error;
     }

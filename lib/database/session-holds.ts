@@ -27,6 +27,10 @@ export class SessionHolds {
     this.holds = [...this.holds.filter((each) => !each.user.isReleased), { user, lock }];
   }
 
+  hasSetting(user: SessionUser): boolean {
+    return this.holds.some((hold) => hold.user === user && !hold.lock);
+  }
+
   /** Without a `statement`, only settings count. */
   blocks(user: SessionUser, statement?: () => string): boolean {
     return this.holds.some(

@@ -154,6 +154,10 @@ export class Transaction {
     return this.inFlight.isEmpty || this.state !== 'active' ? undefined : this.inFlight.drain(this.savepoints);
   }
 
+  assertNotLost(): void {
+    if (this.state === 'active') for (const { connection } of this.savepoints.values()) connection.assertNotLost();
+  }
+
   /** Commits, or else rolls back and rejects. */
   commit(): Promise<void> {
     if (this.state !== 'active') return Promise.reject(rolledBack());
@@ -182,6 +186,7 @@ export class Transaction {
       const findParent = (): Savepoint => outer.transaction!.savepointOn(target, outer.savepoints?.get(target));
       const parent = findParent();
       savepoint = new Savepoint(parent.connection, parent.data, parent);
+      savepoint.wouldCommit = outer.isHidden === true;
       // The statements that wait for the savepoint report its failure.
       savepoint.open(findParent).catch(() => {});
     } else {

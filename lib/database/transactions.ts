@@ -3,6 +3,7 @@ import { InvalidOptionsError, TransactionError } from '../common/errors.js';
 import { BegunTransactions } from './begun-transactions.js';
 import type { DatabaseAdapter } from './database-adapter.js';
 import { guardDrivers } from './drivers/copies.js';
+import { wasLogged } from './errors.js';
 import type { QueryLog, QueryLogStorage } from './query-log.js';
 import { NO_SCOPE, type Scope, type ScopeStorage, type Target } from './scope.js';
 import type { Walk } from './walk.js';
@@ -106,9 +107,9 @@ export class Transactions {
 
   /** Gives an unhandled error to the run in whose transaction it arose. False when there is none. */
   handleStrayError(error: unknown): boolean {
-    const owner = this.current?.transaction?.owner;
-    owner?.handleStrayError(error);
-    return owner !== undefined;
+    const transaction = this.current?.transaction;
+    if (!transaction?.isOver || !wasLogged(error)) transaction?.owner.handleStrayError(error);
+    return transaction !== undefined;
   }
 
   /** `scope` with the savepoints that the calling code has opened in it. */

@@ -235,7 +235,9 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
     this.scope = transaction.scope;
     try {
       await this.transactions.prepareDryRun();
-      return await this.transactions.run(transaction.scope, work);
+      const value = await this.transactions.run(transaction.scope, work);
+      transaction.assertNotLost();
+      return value;
     } finally {
       await this.end(transaction, () => false);
     }

@@ -3,7 +3,18 @@ import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 
 const HOST = fileURLToPath(new URL('late-host.mjs', import.meta.url));
-const LATE = ['debounced', 'piped', 'timer', 'earlyRunner', 'transaction', 'wrapped', 'script', 'any', 'refused'];
+const LATE = [
+  'debounced',
+  'piped',
+  'timer',
+  'earlyRunner',
+  'transaction',
+  'wrapped',
+  'script',
+  'any',
+  'raw',
+  'refused',
+];
 
 function runHost(...args) {
   return new Promise<any>((resolve) => {

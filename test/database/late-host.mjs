@@ -2,6 +2,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import Database from 'better-sqlite3';
 import { FluidScriptModule, ScriptService } from 'nestjs-fluid-script';
 import { debounceTime, mergeMap, Subject } from 'rxjs';
 import { DataSource } from 'typeorm';
@@ -15,6 +16,7 @@ changed.pipe(debounceTime(20)).subscribe(write);
 const piped = new Subject();
 piped.pipe(debounceTime(20), mergeMap(write)).subscribe();
 const early = db.createQueryRunner();
+const raw = new Database(':memory:');
 
 const ways = {
   debounced: () => changed.next(),
@@ -25,6 +27,7 @@ const ways = {
   wrapped: () => soon(() => write().catch(({ message }) => Promise.reject(new Error(`Could not save: ${message}`)))),
   script: () => soon(() => scripts.evaluate('/** @Inject("SERVICE") any service */ service.write()')),
   any: () => soon(() => Promise.any([write(), write()])),
+  raw: () => soon(async () => raw.exec('VACUUM')),
   refused: () => void db.query('VACUUM'),
   unrelated: () => soon(() => Promise.reject(new Error('host fault'))),
 };

@@ -85,6 +85,21 @@ describe.each(Object.entries<any>(CLIENTS))('a dry run beside another client of 
     return { ...app, database, pool, newPool, dry: (work) => app.dryRun(CALL, work) };
   }
 
+  it('gives the pool no session whose clean-up a refusal has skipped', async () => {
+    const { pool, dry } = await start();
+    const { error } = await dry(async () => {
+      const connection = await client.take(pool);
+      try {
+        await client.rows(connection, type === 'postgres' ? "SET application_name = 'left'" : "SET @value = 'left'");
+        await client.rows(connection, insert('a'));
+      } finally {
+        connection.release();
+      }
+    });
+    expect(error).toBeInstanceOf(TransactionError);
+    expect((await client.rows(pool, client.setting))[0].value).not.toBe('left');
+  });
+
   it.each(Object.entries<any>(client.styles))('refuses every dry write and no real one: %s', async (_, write) => {
     const { pool, dry, notes, labels } = await start();
     const kept: string[] = [];

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { freshDatabase } from '../servers/databases.js';
-import { bootOn, script, transactional } from './support.js';
+import { bootOn, script, sleep, transactional } from './support.js';
 
 const plpgsql = (name, returns, body) =>
   `CREATE OR REPLACE FUNCTION ${name}() RETURNS ${returns} LANGUAGE plpgsql AS $$ BEGIN ${body}; END $$`;
@@ -96,6 +96,24 @@ describe.each([
     expect(Number(await value(next))).toBe(1);
   });
 
+  it('follows the events of a trigger', async () => {
+    const isPostgres = type === 'postgres';
+    const { dryRun } = await start(
+      type,
+      isPostgres
+        ? trigger('item', 'AFTER UPDATE', `PERFORM ${setval}`)
+        : [`CREATE TRIGGER t AFTER UPDATE ON item FOR EACH ROW DO ${setval}`],
+    );
+    const errorOf = async (sql) => (await dryRun(script('', 'em.query(p)'), sql)).error?.message;
+    expect([await errorOf(WRITE), await errorOf('DELETE FROM item')]).toEqual([undefined, undefined]);
+    for (const sql of [
+      'UPDATE item SET id = 2',
+      `${WRITE} ON ${isPostgres ? 'CONFLICT (id) DO UPDATE SET' : 'DUPLICATE KEY UPDATE'} id = 2`,
+      isPostgres ? 'MERGE INTO item USING note ON true WHEN MATCHED THEN DELETE' : 'REPLACE INTO item VALUES (1)',
+    ])
+      expect(await errorOf(sql)).toMatch('a rollback might not undo');
+  });
+
   it('keeps a connection whose triggers leave nothing', async () => {
     const harmless =
       type === 'postgres'
@@ -141,6 +159,58 @@ describe('postgres', () => {
     },
   );
 
+  it.each(postgresWays("set_config('app.tenant', 'acme', true)"))(
+    'ends the local setting of %s with a statement that is in no transaction of its own',
+    async (_, setUp, sql) => {
+      const { run, dryRun } = await start('postgres', setUp);
+      const body = 'em.query(p[0]); (await em.query(p[1]))[0].v';
+      expect((await dryRun(transactional(body), [sql, TENANT])).value).toBe('');
+      expect(await run(transactional(body), [sql, TENANT])).toBe('');
+    },
+  );
+
+  it("drops a function's table after the statement, and keeps what the script set itself", async () => {
+    const body = "PERFORM set_config('app.tenant', 'acme', true); CREATE TEMP TABLE r (n int) ON COMMIT DROP; RETURN 1";
+    const { run, dryRun } = await start('postgres', [plpgsql('report', 'int', body)]);
+    const source = transactional(`em.query("SELECT set_config('app.tenant', 'mine', true)");
+      em.query('SELECT report()'); em.query('SELECT report()'); (await em.query(p))[0].v`);
+    expect([await run(source, TENANT), (await dryRun(source, TENANT)).value]).toEqual(['mine', 'mine']);
+  });
+
+  it('refuses to go on after a first statement whose new trigger it did not know', async () => {
+    const database = await freshDatabase('postgres');
+    const [{ run }, other] = [await bootOn(database), await bootOn(database)];
+    await run(transactional('notes.add("a")'));
+    for (const sql of trigger('note', 'AFTER DELETE', "PERFORM set_config('app.tenant', 'acme', true)"))
+      await other.dataSource.query(sql);
+    await sleep(1100);
+    const source = transactional("em.query('DELETE FROM note'); (await em.query(p))[0].v");
+    await expect(run(source, TENANT)).rejects.toThrow('"on_note", which has changed');
+    expect(await run(source, TENANT)).toBe('');
+  });
+
+  it('names the function that computes the name of a setting', async () => {
+    const { dryRun } = await start(
+      'postgres',
+      trigger('item', 'AFTER INSERT', "PERFORM set_config('a.' || TG_OP, '', true)"),
+    );
+    expect((await dryRun(script('', 'em.query(p)'), WRITE)).error.message).toMatch('the function "on_item" computes');
+  });
+
+  it('works for a user who may not read the catalog, and names the grant', async () => {
+    const database = await freshDatabase('postgres');
+    const { dataSource, labels } = await bootOn(database);
+    const username = database.database;
+    await dataSource.query(`CREATE USER ${username}; GRANT ALL ON note, note_id_seq TO ${username};
+      REVOKE SELECT ON pg_proc FROM public`);
+    const { run, dryRun, logs } = await bootOn({ ...database, username, synchronize: false });
+    await run(transactional('notes.add("a"); notes.nested("b")'));
+    expect((await dryRun(script('', 'notes.add("c")'))).changes).toHaveLength(1);
+    expect(await labels()).toEqual(['a', 'b1', 'b2']);
+    const warnings = logs.filter(({ level }) => level === 'warn').map(({ message }) => message);
+    expect(warnings).toEqual(Array(2).fill(expect.stringMatching('GRANT SELECT ON pg_proc')));
+  });
+
   it('leaves no lock in the pool when several transactions end together', async () => {
     const { run, dataSource } = await bootOn(await freshDatabase('postgres'));
     await dataSource.query('CREATE TABLE item (id int)');
@@ -183,7 +253,9 @@ it('mariadb: distrusts a trigger whose code the user may not see', async () => {
   await dataSource.query(`GRANT SELECT, INSERT ON ${username}.* TO ${username}`);
   const limited = await bootOn({ ...database, username, synchronize: false, poolSize: 1 });
   await limited.dryRun(script('', 'notes.add("a")'));
-  expect(limited.logs.map(({ message }) => message)).toContainEqual(expect.stringMatching('hides its code'));
+  expect(limited.logs.map(({ message }) => message)).toContainEqual(
+    expect.stringMatching('hides its code. Grant .* TRIGGER'),
+  );
   expect(await limited.dataSource.query("SELECT RELEASE_LOCK('unseen') AS n")).not.toEqual([{ n: 1 }]);
 });
 

@@ -10,6 +10,8 @@ type DryScopes = [ScopeStorage, Scope | undefined][];
 export const storages = new Set<ScopeStorage>();
 /** The connections of the module's own store. */
 export const exemptConnections = new WeakSet<object>();
+/** Those whose session a dry run has changed. A refusal may skip the clean-up, so their pool closes them. */
+export const dirtyConnections = new WeakSet<object>();
 const holders = new WeakMap<object, Connection>();
 
 function dryScopes(): DryScopes {

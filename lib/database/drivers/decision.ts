@@ -1,9 +1,10 @@
 import type { Dialect } from '../sql/dialect.js';
 import { isPlainRead } from '../sql/plain-read.js';
 import { reasonToRefuse } from '../sql/refusal.js';
+import { sessionEffectsOf } from '../sql/session.js';
 import { splitStatements, type Statement } from '../sql/statements.js';
 import { maskedText, writesOf } from '../sql/writes.js';
-import { holderOf } from './context.js';
+import { dirtyConnections, holderOf } from './context.js';
 
 /** A `read` may call a function that writes, which only the database can tell. */
 type Kind = 'control' | 'setting' | 'read' | 'write';
@@ -28,7 +29,13 @@ const OWN_SAVEPOINT = /^(?:RELEASE |ROLLBACK TO )?SAVEPOINT fluid_\w+$/;
 const PING = /^(?:SELECT|DO) \d+$/;
 
 /** What to do with SQL that a dry run sends on a connection that it cannot roll back. */
-export function decide(sql: unknown, dialect: Dialect, connection: object, canSendReadOnly = true): Decision {
+export function decide(
+  sql: unknown,
+  dialect: Dialect,
+  connection: object,
+  canSendReadOnly = true,
+  values?: unknown,
+): Decision {
   if (typeof sql !== 'string') return { action: 'refuse', shown: 'a statement without a text' };
   if (PING.test(sql)) return { action: 'send', shown: sql };
   const readings = dialect !== 'sqlite' && sql.includes('\\') ? [true, false] : [false];
@@ -43,6 +50,7 @@ export function decide(sql: unknown, dialect: Dialect, connection: object, canSe
   const holder = kinds.includes('control') ? holderOf(connection) : undefined;
   const isHolders = (holder?.fault && sql === 'ROLLBACK') || (holder?.isBusy && OWN_SAVEPOINT.test(sql));
   if (holder && !isHolders) return decision('refuse', 'control');
+  if (dialect !== 'sqlite' && sessionEffectsOf(sql, values, dialect)?.lasts) dirtyConnections.add(connection);
   if (!kinds.includes('read')) return decision('send', 'setting');
   if (canSendReadOnly && !kinds.includes('control')) return decision('send-read-only', 'read');
   const isPlain = statements.every((each, at) => kinds[at] !== 'read' || isPlainRead(maskedText(each, Infinity)));

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { override } from '../../common/override.js';
-import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
+import { bound, dirtyConnections, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
 import { logIfUnheard, writeRefusal } from './refusals.js';
 import { decide } from './decision.js';
@@ -48,7 +48,11 @@ export function guardMysqlConnection({ prototype }: Class): void {
 export function guardMysqlPool({ prototype }: Class): void {
   patchShared('mysql2', prototype, 'getConnection');
   // This serves those who wait, some of them since before there was a guard.
-  patchShared('mysql2', prototype, 'releaseConnection');
+  patch('mysql2', prototype, 'releaseConnection', (_, [connection], send) =>
+    outsideDryRuns(() =>
+      dirtyConnections.delete(connection as object) ? (connection as { destroy(): void }).destroy() : send(connection),
+    ),
+  );
   patchPoolEnd('mysql2', prototype, 'config', (error) => {
     throw error;
   });

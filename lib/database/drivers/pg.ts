@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { override } from '../../common/override.js';
-import { bound, isForeign, outsideDryRuns, type Call } from './context.js';
+import { bound, dirtyConnections, isForeign, outsideDryRuns, type Call } from './context.js';
 import { patch, patchPoolEnd, patchShared, type Class } from './patches.js';
 import { logIfUnheard, writeRefusal } from './refusals.js';
 import { decide } from './decision.js';
@@ -9,6 +9,7 @@ type Callback = (error: Error | null, result?: { rows: unknown[] }) => void;
 
 interface Query extends Partial<EventEmitter> {
   text?: string;
+  values?: unknown;
   /** Where pg-query-stream has its text. */
   cursor?: { text?: string };
   callback?: Callback;
@@ -44,7 +45,13 @@ export function guardPg({ Client, Pool }: Pg): void {
     const { query, result } = toQuery(Client.Query, args);
     // A pipeline sends ahead of the answers, and the native client has queries of another kind.
     const canSendReadOnly = !client.pipeline && client.connection !== undefined;
-    const { action, shown } = decide(query.text ?? query.cursor?.text, 'postgres', client, canSendReadOnly);
+    const { action, shown } = decide(
+      query.text ?? query.cursor?.text,
+      'postgres',
+      client,
+      canSendReadOnly,
+      query.values,
+    );
     const refusal = writeRefusal('pg', shown);
     if (action !== 'send' && !query.callback) logIfUnheard(query);
     if (action === 'refuse') process.nextTick(() => query.handleError(refusal(), client.connection));
@@ -61,6 +68,9 @@ export function guardPgPool({ prototype }: Class): void {
   patchShared('pg', prototype, 'connect');
   // This serves those who wait, some of them since before there was a guard.
   patchShared('pg', prototype, '_pulseQueue');
+  patch('pg', prototype, '_release', (_, [client, listener, error], send) =>
+    send(client, listener, dirtyConnections.delete(client as object) ? error || true : error),
+  );
   patchPoolEnd('pg', prototype, 'options', (error) => Promise.reject(error));
 }
 

@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { Logger } from '@nestjs/common';
 import { TransactionError } from '../../common/errors.js';
+import { markAsLogged } from '../errors.js';
 import { currentOwner } from './context.js';
 
 export const OTHER_FIXES =
@@ -15,7 +16,7 @@ export function writeRefusal(client: string, shown: string): (cause?: unknown) =
     OTHER_FIXES;
   return (cause) => {
     owner?.warn({ code: 'WRITE_REFUSED', message });
-    return new TransactionError(message, cause === undefined ? undefined : { cause });
+    return markAsLogged(new TransactionError(message, cause === undefined ? undefined : { cause }));
   };
 }
 

@@ -13,8 +13,18 @@ export interface SessionEffects {
   onCommit: string[];
   /** The temporary tables that it makes, in lower case, each with the statement that empties it if a commit does. */
   temporaryTables?: [name: string, emptying: string | null][];
+  /** Its `SET CONSTRAINTS`. */
+  modes?: ModeChange[];
+  /** The stored code that has these effects, in words. */
+  origin?: string;
   /** The functions that it calls, in lower case. They may do any of this. */
   calls: string[];
+}
+
+export interface ModeChange {
+  /** In lower case, and without their schemas. Undefined for `ALL`. */
+  names: string[] | undefined;
+  mode: 'DEFERRED' | 'IMMEDIATE';
 }
 
 const KNOWN_BEFORE_PARENTHESIS = new RegExp(
@@ -58,6 +68,11 @@ export function sessionEffectsOf(
   return effects;
 }
 
+/** Whether any of them lasts until the transaction ends, and no longer. */
+export function isLocal({ localSettings, onCommit, temporaryTables, modes }: SessionEffects): boolean {
+  return localSettings.length + onCommit.length > 0 || !!modes || !!temporaryTables?.some(([, emptying]) => emptying);
+}
+
 /** With those that stand in strings: the code of a block, and dynamic SQL. */
 export function statementsWithin(sql: string, dialect: Dialect): Statement[] {
   return splitStatements(sql, dialect).flatMap((statement) => {
@@ -86,6 +101,12 @@ function readStatement(
               .join('.')
               .toLowerCase(),
         );
+      } else if (dialect === 'postgres' && key === 'SET' && next === 'CONSTRAINTS') {
+        const names = argumentsAt(statement.slice(0, -1), at + 1).flatMap((name) => name.slice(-1));
+        (effects.modes ??= []).push({
+          names: keys[at + 2] === 'ALL' ? undefined : names.map((name) => unquote(name).toLowerCase()),
+          mode: keys.at(-1) === 'DEFERRED' ? 'DEFERRED' : 'IMMEDIATE',
+        });
       } else if (LASTING_VERB.test(`${key} ${dialect === 'postgres' ? next : ''} `)) effects.lasts = true;
       const isSetting = key === 'USE' || (key === 'SET' && !/^(?:LOCAL|TRANSACTION|CONSTRAINTS)$/.test(next ?? ''));
       const name = keys[at + (next === 'SESSION' ? 2 : 1)] ?? '';
@@ -116,8 +137,8 @@ function setsOnly(names: Set<string>, assignments: Statement): boolean {
   return argumentsAt(assignments, -1).every(([first]) => names.has(first?.key ?? ''));
 }
 
-function readSetConfig([name, , isLocal]: Statement[], values: unknown[], effects: SessionEffects): void {
-  const flag = String(constantIn(isLocal, values));
+function readSetConfig([name, , local]: Statement[], values: unknown[], effects: SessionEffects): void {
+  const flag = String(constantIn(local, values));
   if (!/^t(?:rue)?$/i.test(flag)) Object.assign(effects, { lasts: true, holds: 'setting' });
   if (/^f(?:alse)?$/i.test(flag)) return;
   const setting = name?.[0]?.kind === 'word' && !name[0].text.startsWith('$') ? undefined : constantIn(name, values);

@@ -7,7 +7,8 @@ import { namesIn, type Statement } from './statements.js';
 export interface Names {
   /** Those of statements that only read. */
   read: Set<string>;
-  written: Set<string>;
+  /** Each with the `EVENT`s that it may meet. */
+  written: Map<string, number>;
 }
 
 /** What the code of a function, a trigger, a view, a rule or a policy does by itself. */
@@ -19,13 +20,16 @@ export interface StoredCode extends Names {
   isOpaque: boolean;
 }
 
+/** What sets off a trigger, in the bits of PostgreSQL's `tgtype`. */
+export const EVENT = { INSERT: 4, DELETE: 8, UPDATE: 16, ANY: 60 };
+
 const WRITE = /^(?:INSERT|UPDATE|DELETE|REPLACE|MERGE|TRUNCATE|COPY|LOAD|CREATE|ALTER|DROP|REFRESH)$/;
 
 export function readStoredCode(body: string, dialect: Dialect): StoredCode {
   const statements = statementsWithin(body, dialect);
   const code: StoredCode = {
     read: new Set(),
-    written: new Set(),
+    written: new Map(),
     effects: sessionEffectsOf(body, [], dialect, true),
     outlastsRollback: statements.some((statement) => outlastsRollback(statement, dialect)),
     isOpaque: statements.some((statement) => statement.some(({ key }) => key === 'EXECUTE')),
@@ -36,15 +40,20 @@ export function readStoredCode(body: string, dialect: Dialect): StoredCode {
 
 export function addNames(names: Names, statements: Statement[]): Names {
   for (const statement of statements) {
-    const list = mayWrite(statement) ? names.written : names.read;
-    for (const name of namesIn(statement)) list.add(name);
+    const events = eventsOf(statement);
+    for (const name of namesIn(statement)) {
+      if (events) names.written.set(name, events | (names.written.get(name) ?? 0));
+      else names.read.add(name);
+    }
   }
   return names;
 }
 
-function mayWrite(statement: Statement): boolean {
-  return statement.some(
-    ({ key }, at) =>
-      WRITE.test(key) && statement[at + 1]?.key !== '(' && !/^(?:FOR|KEY|\.)$/.test(statement[at - 1]?.key ?? ''),
-  );
+/** An upsert has both of its words. `MERGE`, `REPLACE` and the rest may do anything. */
+function eventsOf(statement: Statement): number {
+  return statement.reduce((events, { key }, at) => {
+    if (!WRITE.test(key) || statement[at + 1]?.key === '(') return events;
+    const isVerb = statement[at - 2]?.key === 'DUPLICATE' || !/^(?:FOR|KEY|\.)$/.test(statement[at - 1]?.key ?? '');
+    return isVerb ? events | (EVENT[key as keyof typeof EVENT] ?? EVENT.ANY) : events;
+  }, 0);
 }

@@ -47,7 +47,7 @@ export class BorrowedConnection extends RunnerConnection {
     this.giveBack();
   }
 
-  /** A slow statement is not cut off, which would end the app's transaction too. The app waits for it instead. */
+  /** A statement that will not be cancelled is not cut off, which would end the app's transaction too. The app waits for it instead. */
   rollback(fault: Error = rolledBack()): Promise<void> {
     this.fault = fault;
     if (this.phase === 'new' || this.phase === 'waiting' || this.phase === 'released') return Promise.resolve();
@@ -97,7 +97,7 @@ export class BorrowedConnection extends RunnerConnection {
   }
 
   private async undo(): Promise<void> {
-    await this.lock.take();
+    await this.interrupt();
     try {
       if (this.phase !== 'begun') return;
       const commands = this.isInsideApp ? [`ROLLBACK TO ${SAVEPOINT}`, `RELEASE ${SAVEPOINT}`] : ['ROLLBACK'];

@@ -8,13 +8,11 @@ import { rolledBack } from '../../errors.js';
 import { connectInTime } from './pool-wait.js';
 import { sendQuietly } from './quiet-sqlite.js';
 import { NO_SCOPE, type Scope } from '../../scope.js';
-import type { SqlClient } from '../../source.js';
+import { driverClient } from '../../source.js';
 import type { TypeOrmSource } from './source.js';
 import { within } from '../../../common/within.js';
 
 const COMMIT_TIMEOUT_MS = 60_000;
-/** The codes of a broken constraint, and of an error that a trigger raises. */
-const POSTGRES_REJECTION = /^(?:23|P0)/;
 const SQLITE_ALREADY_BEGUN = /within a transaction/;
 
 /** A transaction on a connection from the pool, or on SQLite's only one. */
@@ -97,7 +95,7 @@ export class OwnConnection extends RunnerConnection {
   }
 
   private async undo(): Promise<boolean> {
-    await this.lock.take();
+    await this.interrupt();
     try {
       // TypeORM's count misses a start that failed after its BEGIN and, in some releases, a COMMIT that failed.
       if ((this.client as { transactionDepth?: number }).transactionDepth === 0) {
@@ -117,11 +115,9 @@ export class OwnConnection extends RunnerConnection {
   }
 
   private async checkDeferredConstraints(): Promise<void> {
-    await this.send((runner) => runner.query('SET CONSTRAINTS ALL IMMEDIATE')).catch((error: { code?: string }) => {
-      if (!POSTGRES_REJECTION.test(error.code ?? '')) return;
-      const message = `What the dry run wrote would fail at the commit: ${messageOf(error)}`;
-      this.warnings.push({ code: 'COMMIT_WOULD_FAIL', message });
-    });
+    await this.send((runner) => runner.query('SET CONSTRAINTS ALL IMMEDIATE')).catch((error: unknown) =>
+      this.noteFailedCommit(error),
+    );
   }
 
   private async rollBackThrough(runner: QueryRunner): Promise<void> {
@@ -151,6 +147,8 @@ export class OwnConnection extends RunnerConnection {
    */
   private releaseIfClean(): Promise<void> | undefined {
     const { session, source } = this;
+    // A proxy may pass a cancellation on late, when the connection serves someone else.
+    session.isKnownToLast ||= this.wasCancelled;
     if (session.isClean) return void this.release();
     this.phase = 'released';
     const releasing = source.storage.run(undefined, async () => {
@@ -176,16 +174,4 @@ export class OwnConnection extends RunnerConnection {
 
 function unanswered(): never {
   throw new Error(`no answer in ${COMMIT_TIMEOUT_MS} ms`);
-}
-
-/** Sends past TypeORM, whose logger and subscribers would hear of a query after each transaction. */
-function driverClient(raw: unknown): SqlClient {
-  type Callback = (error: Error | null, result: { rows?: unknown }) => void;
-  const driver = raw as { query(sql: string, parameters: unknown, callback: Callback): void };
-  return {
-    query: (sql, parameters) =>
-      new Promise((resolve, reject) =>
-        driver.query(sql, parameters, (error, result) => (error ? reject(error) : resolve(result.rows ?? result))),
-      ),
-  };
 }

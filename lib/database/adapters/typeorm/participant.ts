@@ -2,7 +2,7 @@ import type { QueryResult, QueryRunner } from 'typeorm';
 import { TransactionError } from '../../../common/errors.js';
 import type { Reach } from '../../catalog.js';
 import { isolated, runDry } from '../../dry-statement.js';
-import { rolledBack } from '../../errors.js';
+import { catalogDenied, rolledBack } from '../../errors.js';
 import { isolationWarning } from '../../isolation.js';
 import { LocalState } from '../../local-state.js';
 import { Savepoint } from '../../savepoint.js';
@@ -209,6 +209,7 @@ export class Participant {
       const runner = connection.client;
       if (!isRead) connection.written.add(sql, source.dialect!);
       if (reach?.writes) this.transaction.noteUnknownWrite();
+      if (reach?.denied) this.transaction.owner.warn(catalogDenied(reach.denied));
       if (!changes) return runner.query(sql, parameters, structured as true);
       const dry = { sql, reach, changes, rowCountOf, send: () => runner.query(sql, parameters, true) };
       const running = runDry<QueryResult>(connection, dry);
@@ -219,7 +220,8 @@ export class Participant {
       // The app's own runner is not released within the run, and its settings are meant for all that joins it.
       const canHold = participantOf(user) !== undefined;
       const open = savepoint.openLocalStates;
-      return session.send({ sql, parameters, user, canHold, isDry: changes !== undefined, local, open, partOf }, send);
+      const [isDry, isLone] = [changes !== undefined, !this.nests];
+      return session.send({ sql, parameters, user, canHold, isDry, isLone, local, open, partOf }, send);
     };
     const proceed = (): Promise<unknown> => {
       // A real run would have sent it outside any transaction.

@@ -1,14 +1,19 @@
 import type { QueryRunner } from 'typeorm';
-import { Connection } from '../../connection.js';
+import { within } from '../../../common/within.js';
+import { cancelStatement } from './cancel-statement.js';
+import { Connection, ROLLBACK_TIMEOUT_MS } from '../../connection.js';
 import { NO_SCOPE, type Scope } from '../../scope.js';
 import { notifyAll } from '../../subscribers.js';
 import type { TypeOrmSource } from './source.js';
 
+/** Most statements end sooner than a cancellation would. */
+const CANCEL_AFTER_MS = 100;
 const SERVER_STATUS_IN_TRANSACTION = 1;
 
 /** A connection whose client is a query runner. */
 export abstract class RunnerConnection extends Connection<QueryRunner> {
   declare readonly source: TypeOrmSource;
+  protected wasCancelled = false;
 
   constructor(
     source: TypeOrmSource,
@@ -30,6 +35,20 @@ export abstract class RunnerConnection extends Connection<QueryRunner> {
   /** What a subscriber writes when it hears that a dry run has ended is still part of the dry run. */
   protected get scopeAfterEnd(): Scope {
     return this.scope.changes ? this.scope : NO_SCOPE;
+  }
+
+  /** Takes the lock for a rollback, and has the server stop a statement that keeps it. */
+  protected async interrupt(): Promise<void> {
+    const waiting = this.lock.take();
+    if (!waiting) return;
+    const taken = waiting.then(() => true);
+    // The statement may have been one of several, or not have reached the server yet.
+    for (let ms = CANCEL_AFTER_MS; !this.source.gate && ms < ROLLBACK_TIMEOUT_MS; ms *= 4) {
+      if (await within(ms, taken, () => false)) return;
+      this.wasCancelled = true;
+      await cancelStatement(this.source, this.raw);
+    }
+    await taken;
   }
 
   protected send<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
