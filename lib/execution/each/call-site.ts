@@ -101,5 +101,8 @@ function exportOf(module: LocalImport['module'], name: string): Variable | undef
     const found = passed && exportOf(next, local ? passed.imported : name);
     if (found || (passed && local)) return found;
   }
-  return local ? index.find(local, index.program) : undefined;
+  const declared = local ? index.find(local, index.program) : undefined;
+  const unnamed = index.program.body.find((node) => node.type === 'ExportDefaultDeclaration')?.declaration;
+  if (declared || name !== 'default') return declared;
+  return unnamed && { name, scope: index.program, value: unnamed as AnyNode, uses: [] };
 }

@@ -87,7 +87,11 @@ export class OuterWrites {
       const given = node.arguments.flatMap((argument) =>
         argument.type === 'ObjectExpression' ? argument.properties.flatMap(childrenOf) : [argument],
       );
-      for (const argument of given) if (this.isStillEmpty(flow.variableOf(argument))) this.change(argument, node);
+      const isOwnClass = node.type === 'NewExpression' && flow.codeIn(node.callee).length > 0;
+      for (const argument of given) {
+        const held = flow.variableOf(argument);
+        if (isOwnClass ? isData(held?.value) : this.isStillEmpty(held)) this.change(argument, node);
+      }
     }
   }
 
@@ -107,9 +111,8 @@ export class OuterWrites {
     if (/^(?:Object\.assign|Reflect\.set)$/.test(pathOf(callee)) && first) this.change(first, call);
     if (callee.type !== 'MemberExpression') return;
     const isAwaited = this.flow.parentOf(call)?.type === 'AwaitExpression';
-    const isCollection = ({ value }: Variable): boolean => value?.type === 'NewExpression' && isHarmlessCall(value);
     const changes = MAY_CHANGE.test(methodOf(call))
-      ? this.holdersOf(callee.object).some(isCollection) || !(isAwaited || this.isOfApp(callee.object))
+      ? this.holdersOf(callee.object).some(({ value }) => isData(value)) || !(isAwaited || this.isOfApp(callee.object))
       : CHANGES.test(methodOf(call));
     if (changes) this.change(callee.object, call);
   }
@@ -117,17 +120,25 @@ export class OuterWrites {
   private change(object: AnyNode, write: AnyNode): void {
     const passed = new Set<AnyNode | Variable>();
     for (const holder of this.holdersOf(object, passed)) getOrAdd(this.written, holder, () => []).push(write);
+    for (const variable of passed) {
+      // A method's parameter may be anything, an outer object too.
+      if ('uses' in variable && this.flow.valuesOf(variable).includes(OPAQUE) && variable.scope !== this.start)
+        this.opaque.add(variable.name);
+    }
     const items = 'params' in this.start ? this.flow.declaredBy(this.start.params[0]) : [];
     this.changesItem ||= items.some((item) => passed.has(item));
   }
 
   /** The outer variables that may hold the object which an expression stands for. */
-  private holdersOf(node: AnyNode, seen = new Set<AnyNode | Variable>()): Variable[] {
+  private holdersOf(node: AnyNode, seen = new Set<AnyNode | Variable>(), isPart = false): Variable[] {
     const { flow } = this;
     const variable = flow.variableOf(node);
     if (seen.has(variable ?? node)) return [];
     seen.add(variable ?? node);
-    const holders = (nodes: AnyNode[]): Variable[] => nodes.flatMap((each) => this.holdersOf(each, seen));
+    // A member, or a parameter, which may be destructured, can be an outer object that was put in a new one.
+    const goesInside = isPart || (variable ? 'params' in (variable.scope ?? {}) : node.type === 'MemberExpression');
+    const holders = (nodes: AnyNode[]): Variable[] => nodes.flatMap((each) => this.holdersOf(each, seen, goesInside));
+    if (isPart && /^(?:Object|Array)Expression$|^Property$/.test(node.type)) return holders(childrenOf(node));
     if (this.isOuter(variable)) return [variable, ...holders(flow.valuesOf(variable))];
     if (variable) return holders(flow.valuesOf(variable).filter((value) => this.isInside(value)));
     if (node.type === 'MemberExpression') return holders([node.object]);
@@ -199,6 +210,12 @@ export class OuterWrites {
     if (guard?.type === 'IfStatement') return onlyLooksUp(guard);
     return member?.type !== 'MemberExpression' || member.computed || /^(?:get|set)$/.test(methodOf(call));
   }
+}
+
+function isData(value: AnyNode | undefined): boolean {
+  return value?.type === 'NewExpression'
+    ? isHarmlessCall(value)
+    : /^(?:Array|Object)Expression$/.test(value?.type ?? '');
 }
 
 /** Such as `order.customerId`. */

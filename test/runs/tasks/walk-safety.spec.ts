@@ -20,6 +20,7 @@ const FILES = {
     const held = [];
     export function hold(row) { held.push(row); }
     export const release = (to) => to.step(held);
+    export default (n) => n / 2;
     export const twice = (n) => n * 2;`,
   '_all.js': "export * from './_tally.js'; export { twice as double } from './_tally.js';",
   'other.js': 'await $RUN.each([1, 2], () => {})',
@@ -164,6 +165,7 @@ describe('a walk whose function changes a variable outside it', () => {
     ["import * as all from './_all.js'; const kept = all.batcher()", 'await shared.step(kept)'],
     ["import { batcher } from './_tally.js'; const { write: kept } = batcher()", 'kept(item)'],
     ["import { batcher } from './_tally.js'; const kept = new Map(); kept.set(1, batcher())", 'kept.get(1).write(1)'],
+    ['const sums = { n: 1 }; const tools = { up(kept) { kept.n++; } }', 'tools.up(sums)'],
     ['function* ids() { for (let n = 0; ; ) yield n++; } const kept = ids()', 'kept.next()'],
   ])('is not resumed when it uses what may keep state: %s; %s', async (declaration, statement) => {
     await expectRefusal(`${declaration}; ${walking(statement)}`, 'uses "kept"');
@@ -178,6 +180,11 @@ describe('a walk whose function changes a variable outside it', () => {
     ['const kept = [1, 2, 3]', 'await shared.step(kept.shift())'],
     ['const kept = []', 'await shared.step({ into: kept })'],
     ['const kept = { a: [1] }; const part = () => kept.a', 'part().push(1); await shared.step(part())'],
+    ['const kept = { n: 1 }; const up = ({ to }) => shared.step(-to.n++)', 'await up({ to: kept })'],
+    [
+      'const kept = { n: 1 }; class Up { constructor(to) { this.to = to; } go() { this.to.n++; } }',
+      'new Up(kept).go()',
+    ],
     ['let kept = 0', 'if (++kept > 99) throw new Error("Too many")'],
   ])('is not resumed when that feeds the work: %s; %s', async (declaration, statement) => {
     await expectRefusal(`${declaration}; ${walking(statement)}`, 'changes "kept"');
@@ -213,6 +220,7 @@ describe('a walk whose function changes a variable outside it', () => {
       'await shared.step(await size(item.tenant))',
     ],
     ["import * as all from './_all.js'; const limit = all.twice(9)", 'await shared.step(all.double(limit))'],
+    ["import half from './_tally.js'", 'await shared.step(half(-2))'],
     ["import { Writer } from './_tally.js'", 'new Writer().write(item)'],
     ['let n = 0', 'let n = 1; n++; item.visits = n; const own = []; own.push(n)'],
     ['const names = new Map([[1, "a"]]); const options = { a: 1 }', 'String(names.get(1), options); [...names].sort()'],
