@@ -194,7 +194,7 @@ export class Catalog {
     return reach;
   }
 
-  private get isRecent(): boolean {
+  get isRecent(): boolean {
     return performance.now() - this.readAt < RECENT_MS;
   }
 
