@@ -7,6 +7,7 @@ import { Transaction } from '../database/transaction.js';
 import type { Transactions } from '../database/transactions.js';
 import { within } from '../common/within.js';
 import { messageOf, TransactionError } from '../common/errors.js';
+import type { HeldRejections } from './guard/held-rejections.js';
 import { GRACE_MS } from './guard/stop-switch.js';
 import { hasUserTransaction } from './script.js';
 import type { RunWarning } from './run-output.js';
@@ -21,6 +22,7 @@ type TransactionalRun = TransactionManager['run'] & {
   readonly guard: { check(): void };
   readonly trigger: string;
   readonly isStopped: boolean;
+  readonly heldRejections: HeldRejections | undefined;
   readonly stopReason: { error: unknown } | undefined;
   log(level: LogLevel, text: string): void;
   warn(warning: RunWarning): void;
@@ -117,6 +119,8 @@ export class RunTransaction implements TransactionOwner, TransactionManager {
     try {
       const draining = transaction.drain();
       if (draining) await draining;
+      // A rejection that the script has left unhandled fails its run, and must do so before the commit.
+      if (this.run.heldRejections?.isEmpty === false && keep()) await this.run.heldRejections.settle();
       if (keep() && !this.run.isStopped) return await transaction.commit();
       await transaction.rollback();
       if (keep()) throw this.run.stopReason!.error;

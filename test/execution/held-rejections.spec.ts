@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { bootOn, script, sqlite } from '../database/support.js';
 import { database, repositoryOf } from '../docs/support.js';
 import { bootMain } from './support.js';
 
@@ -53,4 +54,14 @@ it('rolls back for a rejection that is still held when the body ends', async () 
   Object.assign(host, { save: () => orders.save({ status: 'unpaid' }) });
   await expect(run()).rejects.toBe('bad row');
   expect(await orders.count()).toBe(0);
+});
+
+it('fails before tx.commit() when a rejection is still held', async () => {
+  const { run, dataSource } = await bootOn(await sqlite());
+  const body = `tx.begin(); notes.add('a');
+    const lost = Promise.reject(new Error('lost'));
+    new Promise((resolve) => setTimeout(resolve, 5)).then(() => {});
+    tx.commit()`;
+  await expect(run(script('@Resource UserTransaction tx', body))).rejects.toThrow('lost');
+  expect(await dataSource.query('SELECT * FROM note')).toEqual([]);
 });

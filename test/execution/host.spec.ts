@@ -109,3 +109,11 @@ describe('in a process of its own, with a heap of 128 MiB', () => {
     expect(await tryHabit(name)).toMatch(HABITS[name].expected);
   });
 });
+
+it.each([0, 3])('ends the run that calls a kept function which exits with %i', async (code) => {
+  const { run, notes } = await bootMain(`if (!$STATE.quit) return void ($STATE.quit = () => process.exit(${code}));
+    await host.later(1); try { $STATE.quit() } catch { host.note('caught') } host.note('went on')`);
+  await run();
+  const outcome = await run().catch((error) => error.code);
+  expect([outcome, notes]).toEqual([code === 0 ? undefined : 'SCRIPT_EXITED', [1]]);
+});

@@ -73,6 +73,11 @@ export class Guard extends StopSwitch {
     return this.halted ? calling.actingFor(this) : this;
   }
 
+  /** The same, also after an end with no stop. */
+  get caller(): Guard {
+    return this.isOver && !this.halted ? calling.callerAfterEnd(this) : this.acting;
+  }
+
   get hasStandIn(): boolean {
     return calling.standIns.has(this);
   }

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { resourceLimits } from 'node:worker_threads';
@@ -21,6 +22,8 @@ const CLOSE_WATCH = 0.25;
 const STEP = 0.005;
 const STEADY_STEPS = 8;
 const STEADY_JUMPS = 4;
+/** Collections that find only garbage get a small part of the time. More would stall the app, and make V8 give up. */
+const REST_FACTOR = 8;
 
 /** In bytes, garbage included. */
 interface Reading {
@@ -78,6 +81,7 @@ class HeapWatch {
   private live = 0;
   private crowdedCollections = 0;
   private lastCollection = 0;
+  private restUntil = 0;
   private lazyLimit: number | undefined = undefined;
 
   get limit(): number {
@@ -169,10 +173,15 @@ class HeapWatch {
 
   private fillsHeap(growth: Growth, share: number): boolean {
     if (this.crowdedCollections >= 3 && this.hasGrownSteadily(growth)) return true;
-    for (const type of ['minor', 'major'] as const) {
-      if (this.last.used < this.live + (MARGIN / 3) * this.limit || !this.isToBlame(growth, share)) return false;
-      this.collect(growth, type);
-    }
+    const isSuspect = (): boolean =>
+      this.last.used >= this.live + (MARGIN / 3) * this.limit && this.isToBlame(growth, share);
+    const began = performance.now();
+    if (began < this.restUntil || !isSuspect()) return false;
+    this.collect(growth, 'minor');
+    if (!isSuspect()) return false;
+    this.collect(growth, 'major');
+    const wasAllGarbage = this.last.used < this.live + STEP * this.limit;
+    if (wasAllGarbage) this.restUntil = began + REST_FACTOR * (performance.now() - began);
     this.live = this.last.used;
     return this.isToBlame(growth, share, MARGIN / 3);
   }

@@ -29,10 +29,11 @@ export class ScriptProcess implements ProcessView {
     const methods = this.methods();
     this.process = new Proxy(process, {
       get: (target, key): unknown =>
-        key === 'exitCode' ? run.exitCode : (methods.get(key) ?? Reflect.get(target, key)),
+        key === 'exitCode' ? this.caller.exitCode : (methods.get(key) ?? Reflect.get(target, key)),
       set: (target, key, value): boolean => {
         if (methods.has(key)) throw refusal(`Replacing process.${String(key)}`, 'Call a function of your own.');
         if (key !== 'exitCode') return Reflect.set(target, key, value);
+        const run = this.caller;
         run.exitCode = value;
         if (run.isFinished && !exitWith(value).isSuccess) warnOfLateExit(run, `set process.exitCode to ${value}`);
         return true;
@@ -54,19 +55,23 @@ export class ScriptProcess implements ProcessView {
     return new Proxy(this.process, { get: (_, key) => this.exported(key as string) });
   }
 
+  /** A later run may be calling a function that this one has left in `$STATE`. */
+  private get caller(): Execution {
+    return this.run.guard.caller.run as Execution;
+  }
+
   private methods(): Map<string | symbol, Method> {
-    const { run } = this;
     const callReal = (name: string, args: unknown[]): unknown => {
       const result = (Reflect.get(process, name) as Method).apply(process, args);
       return result === process ? this.process : result;
     };
     const methods = new Map<string | symbol, Method>([
-      ['exit', (code) => exitRun(run, exitWith(code ?? run.exitCode))],
-      ['abort', () => exitRun(run, ABORT)],
+      ['exit', (code) => exitRun(this.caller, exitWith(code ?? this.caller.exitCode))],
+      ['abort', () => exitRun(this.caller, ABORT)],
     ]);
     methods.set('kill', (...args) => {
       const exit = exitByKill(args[0], args[1]);
-      return exit ? exitRun(run, exit) : callReal('kill', args);
+      return exit ? exitRun(this.caller, exit) : callReal('kill', args);
     });
     for (const [name, fix] of Object.entries(METHOD_FIXES)) {
       methods.set(name, (...args) => {
