@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { freshDatabase } from '../servers/databases.js';
 import { bootOn, script, sleep, transactional } from './support.js';
 
@@ -209,6 +209,22 @@ describe('postgres', () => {
     expect(await labels()).toEqual(['a', 'b1', 'b2']);
     const warnings = logs.filter(({ level }) => level === 'warn').map(({ message }) => message);
     expect(warnings).toEqual(Array(2).fill(expect.stringMatching('GRANT SELECT ON pg_proc')));
+  });
+
+  it('sends nothing before the one statement of a plain transaction, however old the catalog is', async () => {
+    const { run, dataSource } = await bootOn({ ...(await freshDatabase('postgres')), poolSize: 1 });
+    const source = transactional('em.insert("Note", { label: p })');
+    await run(source, 'a');
+    await sleep(1100);
+    const client = await (dataSource.driver as any).master.connect();
+    const query = vi.spyOn(client, 'query');
+    client.release();
+    await run(source, 'b');
+    expect(query.mock.calls.slice(0, 3).map(([sql]) => String(sql).split(' ')[0])).toEqual([
+      'START',
+      'INSERT',
+      'COMMIT',
+    ]);
   });
 
   it('leaves no lock in the pool when several transactions end together', async () => {
