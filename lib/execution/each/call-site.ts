@@ -6,6 +6,7 @@ import { OuterWrites, type OuterWrite } from '../../script/compiler/outer-writes
 import { OPAQUE, pathOf, ValueFlow } from '../../script/compiler/value-flow.js';
 import type { LocalImport, Program } from '../program.js';
 import { stackOf, traceText } from '../stack.js';
+import { earlierDelete } from './resume-obstacles.js';
 
 const flows = new WeakMap<Program, ValueFlow>();
 
@@ -30,6 +31,12 @@ export class CallSite {
   get isCaught(): boolean {
     const [program, call] = this.find() ?? [];
     return call !== undefined && program!.compiled!.index.ancestorsOf(call).some(catches);
+  }
+
+  /** Why a resumed run must not repeat the code before it, if that is so. */
+  get earlierDelete(): string | undefined {
+    const [program, call] = this.find() ?? [];
+    return call && earlierDelete(program!.compiled!.index, call);
   }
 
   /** What the walk's function may keep outside itself from one item to the next. */

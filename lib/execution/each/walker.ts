@@ -10,6 +10,7 @@ import { ArrayWalk } from './array-walk.js';
 import { BatchLoop, waitFor, type Job, type Visit } from './batch-loop.js';
 import { CallSite } from './call-site.js';
 import { readEachOptions, type EachOptions } from './each-options.js';
+import { keptState, walkOfCalledScript } from './resume-obstacles.js';
 import { ResumeState } from './resume-state.js';
 
 type Outcome = Pick<Transaction, 'state' | 'outer'>;
@@ -61,8 +62,8 @@ export class Walker {
   private readonly runStartedAt: number;
   /** The walks that count only once a transaction has committed, and never if its outcome is unknown. */
   private readonly uncommitted = new Map<WalkRecord, Outcome | undefined>();
-  /** For a walk whose function keeps something that a resumed run would miss, what that is. */
-  private readonly collecting = new Map<WalkRecord, OuterWrite>();
+  /** Why a run cannot be resumed once that walk has done an item. */
+  private readonly obstacles = new Map<WalkRecord, string>();
   private readonly mutex = new Mutex();
   private isWalking = false;
   /** Whether the item under way may have been begun before the run was resumed. */
@@ -188,8 +189,8 @@ export class Walker {
     }
     if (this.resumeState.mayHaveSkipped) this.run.warn(MAY_HAVE_SKIPPED);
     if (earlier?.done && writes.length > 0) this.warnOfWrites(writes);
-    const actedOn = writes.find(({ isActedOn }) => isActedOn);
-    if (actedOn) this.collecting.set(record, actedOn);
+    const obstacle = keptState(writes) ?? (this.checkpoints && !job.resumable ? site.earlierDelete : undefined);
+    if (obstacle) this.obstacles.set(record, obstacle);
     if (record.isHalted || record.isCaught) {
       record.isHalted = record.isCaught = undefined;
       await this.save(this.checkpoints);
@@ -299,23 +300,9 @@ export class Walker {
   }
 
   private obstacle(isKept: (record: WalkRecord) => boolean): string | undefined {
-    const [, variable] = [...this.collecting].find(([record]) => record.done > 0 && isKept(record)) ?? [];
-    if (variable !== undefined) {
-      const cause = variable.isOpaque
-        ? `uses "${variable.name}", which may keep something from one item to the next`
-        : `changes "${variable.name}", which the work may depend on`;
-      return (
-        `the function of a $RUN.each ${cause}, and a resumed run would start that afresh. Finish each item inside the ` +
-        'function, or keep that state in the database. If you have checked that starting afresh does no harm, give ' +
-        'the walk the option { resumable: true }.'
-      );
-    }
+    const [, obstacle] = [...this.obstacles].find(([record]) => record.done > 0 && isKept(record)) ?? [];
     const called = calledWalkers.get(this.run);
-    return (
-      called &&
-      `it has called the script "${called}", whose $RUN.each has no checkpoint and would be repeated. Move that walk ` +
-        'into a helper, and import it.'
-    );
+    return obstacle ?? (called && walkOfCalledScript(called));
   }
 
   private warnOfWrites(writes: OuterWrite[]): void {

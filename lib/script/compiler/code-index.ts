@@ -104,6 +104,18 @@ export class CodeIndex {
     return !only || others.length > 0 || seen.has(only) || this.mayRepeat(only, seen.add(only));
   }
 
+  /** Whether the code at a node runs on the way to another, in a function around that one or through plain calls. */
+  comesBefore(node: AnyNode, other: AnyNode, seen = new Set<AnyNode>()): boolean {
+    const [own, theirs] = [node, other].map((each) => this.ancestorsOf(each).find(isFunction));
+    if (!own || contains(own, other)) {
+      if (node.end <= other.start) return true;
+      const calls = theirs && theirs !== own && !seen.has(theirs) && seen.add(theirs) ? this.callsOf(theirs) : [];
+      return calls?.some((call) => this.comesBefore(node, call, seen)) ?? false;
+    }
+    if (seen.has(own)) return false;
+    return this.callsOf(own)?.some((call) => this.comesBefore(call, other, seen.add(own))) ?? false;
+  }
+
   private declareIn(node: AnyNode): void {
     const declare = (pattern: AnyNode | null | undefined, scope: AnyNode | undefined, value?: AnyNode): void => {
       for (const id of patternNames(pattern ?? null)) this.byNode.set(id, this.add(id.name, scope, value));

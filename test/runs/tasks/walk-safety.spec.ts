@@ -205,6 +205,21 @@ describe('a walk whose function changes a variable outside it', () => {
     expect(await expectRefusal(body, cause)).toContain('{ resumable: true }');
   });
 
+  test.each([
+    `await items.delete({ id: -1 }); ${walking('')}`,
+    `const reset = () => items.query('DELETE FROM item WHERE id < 0'); await reset(); ${walking('')}`,
+    `async function main() { ${walking('')} } await items.delete({ id: -1 }); await main()`,
+  ])('is not resumed after a delete that would be repeated: %s', async (body) => {
+    expect(await expectRefusal(body, 'deletes rows before')).toContain('{ resumable: true }');
+  });
+
+  test.each([
+    `const drop = (id) => items.delete({ id }); ${walking('await drop(-1)')} await drop(-2)`,
+    `const skip = new Set([0]); skip.delete(0); ${walking('')}`,
+  ])('is resumed beside other deletes: %s', async (body) => {
+    expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
+  });
+
   test('is resumed when its author has checked', async () => {
     const body = 'let n = 0; await $RUN.each(items, (item) => visit(item, shared.step(-n++)), { resumable: true })';
     expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
