@@ -18,6 +18,7 @@ const MODULE_EVENT = Symbol('announcement');
  * 4th, 8th and so on. What a traced run leads to is traced too, and so is a script once it has led to itself.
  *
  * A run with a caller is always traced, and leaves tracing on: work that outlived it would otherwise act as the system.
+ * So is one that may leave work with Node or a package, whose exit or error would otherwise have no run to end.
  */
 export class CallChain {
   /** The run whose code is on the stack, until it first waits. */
@@ -94,7 +95,8 @@ export class CallChain {
   }
 
   shouldTrace({ script, trigger, caller, lazyOutput }: Execution): boolean {
-    if (caller !== undefined || script.security.runAs !== undefined) return (this.staysOn = true);
+    if (caller !== undefined || script.security.runAs !== undefined || script.stages.leavesWork)
+      return (this.staysOn = true);
     if (this.tracing && this.storage.getStore() !== undefined) return true;
     if (lazyOutput && (lazyOutput.secrets || lazyOutput.isQuiet)) return true;
     if (script.header.singleton) return true;

@@ -287,9 +287,9 @@ export class Execution<Host extends ExecutionHost = ExecutionHost> implements Gu
     if (now >= heapWatch.nextReading) this.checkHeap(now);
   }
 
-  watchOpened(emitter: EventEmitter): void {
+  watchOpened(emitter: EventEmitter, site?: Error): void {
     this.isReferenced = true;
-    (this.opened ??= new Opened(this)).add(emitter);
+    (this.opened ??= new Opened(this)).add(emitter, site);
   }
 
   /** For an 'error' event that nothing listens to, on something that the script opened. */

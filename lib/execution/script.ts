@@ -54,6 +54,8 @@ export interface Stages {
   /** For a run that declares or inherits a transaction or a dry run. */
   workInTransaction(run: object, inputs: unknown[]): Promise<unknown>;
   readonly declaresTransaction: boolean;
+  /** Whether only the async context may show that an exit or an error is its run's. */
+  readonly leavesWork: boolean;
 }
 
 /** What a run starts from. */

@@ -5,6 +5,7 @@ import type { CallChain } from './call-chain.js';
 import type { Checkpoint } from './checkpoints.js';
 import { assertWalksComplete, warnOfFailedWalks } from './each/walker.js';
 import type { Execution, ExecutionHost } from './execution.js';
+import { leavesWork } from './host/imports.js';
 import { endOfBody } from './host/run-exit.js';
 import { inputWarnings } from './input-warnings.js';
 import { intercept } from './interceptors.js';
@@ -57,6 +58,7 @@ export function composeStages(script: PlacedScript): Stages {
     work: wrapBody(false),
     workInTransaction: wrapBody(true),
     declaresTransaction: header.transaction !== undefined || hasUserTransaction(header),
+    leavesWork: leavesWork(script.program),
   };
 }
 

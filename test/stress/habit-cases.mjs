@@ -5,6 +5,10 @@ import { fileURLToPath } from 'node:url';
 const SLEEP = 'const sleep = (ms) => new Promise((done) => setTimeout(done, ms));';
 const FS = "import fs from 'node:fs';";
 const SPAWN = "import { spawn } from 'node:child_process';";
+const YARGS = "import yargs from 'yargs';";
+const PIPELINE = "import { Readable } from 'node:stream'; import { pipeline } from 'node:stream/promises';";
+const NEVER = 'await new Promise(() => {})';
+const FAILING_COMMAND = "yargs(['go']).command('go', '', {}, async () => { await sleep(400); null.a })";
 const MISSING = "service.folder + '/missing/report.csv'";
 const ROW = "{ id: n, name: 'row ' + n++ }";
 const GARBAGE = `let sum = 0; for (let i = 0; i < 300; i++) sum += Array.from({ length: 5000 }, (_, n) => ({ n })).length; sum`;
@@ -43,6 +47,16 @@ export const HABITS = {
     /^1.2\ngives undefined$/,
   ),
   'exit by yargs': habit("import yargs from 'yargs'; await null; yargs([]).demandOption('id').parse(); 1", EXITS),
+  'exit by an awaited yargs command': habit(
+    `${YARGS} ${SLEEP} await ${FAILING_COMMAND}.parseAsync()`,
+    /^(fails SCRIPT_EXITED [^;]*;? ?){2}$/,
+    { runs: 2 },
+  ),
+  'exit by yargs after the end': habit(
+    `${YARGS} ${SLEEP} void ${FAILING_COMMAND}.parse().catch(() => {}); 1`,
+    /^gives 1; warns LATE_EXIT$/,
+    { lingers: 1000 },
+  ),
   'exit by a service': habit('await null; try { service.exit(0) } catch {} null.a', /^(gives undefined(; |$)){3}$/, {
     runs: 3,
   }),
@@ -112,6 +126,54 @@ export const HABITS = {
     "import { EventEmitter } from 'node:events'; try { new EventEmitter().emit('error', new Error('x')) } catch ({ message }) { return message }",
     /^gives "x"$/,
   ),
+  'mapped stream': habit(
+    `${FS} fs.createReadStream(${MISSING}).map(String).filter(Boolean).pipe(fs.createWriteStream(service.folder + '/out')); ${NEVER}`,
+    NO_FILE,
+  ),
+  'map that throws': habit(
+    `${PIPELINE} Readable.from(['{']).map((text) => JSON.parse(text)).take(1).resume(); ${NEVER}`,
+    /^fails .*JSON/,
+  ),
+  'client of its own pool': habit(
+    `import pg from 'pg'; const use = (pool) => pool.connect(); const pool = new pg.Pool({ host: '127.0.0.1', port: await service.droppingPort() }); await use(pool); ${NEVER}`,
+    /^fails .*Connection terminated unexpectedly line 2$/,
+  ),
+  'connection in a promise': habit(
+    `import { PassThrough } from 'node:stream'; const broker = new PassThrough(); broker.connect = async () => service.failing(); await broker.connect(); ${NEVER}`,
+    /^fails .*dropped line 2$/,
+  ),
+  'connection in a callback': habit(
+    `import { PassThrough } from 'node:stream'; const broker = new PassThrough(); broker.connect = (done) => setImmediate(done, null, service.failing()); broker.connect(() => {}); ${NEVER}`,
+    /^fails .*dropped line 2$/,
+  ),
+  'response written after its end': habit(
+    `import http from 'node:http'; const server = http.createServer((_, response) => { response.end('a'); response.write('b') }).unref(); server.listen(0, '127.0.0.1', () => http.get({ host: '127.0.0.1', port: server.address().port, agent: false }).on('error', () => {})); ${NEVER}`,
+    /^fails ERR_STREAM_WRITE_AFTER_END/,
+  ),
+  'promisified tool that reads nothing': habit(
+    `import { exec } from 'node:child_process'; import { promisify } from 'node:util'; const done = promisify(exec)('true'); done.child.stdin.end('x'.repeat(5e6)); ${NEVER}`,
+    /^fails EPIPE/,
+  ),
+  'stream that nothing watches': habit(
+    `import { PassThrough } from 'node:stream'; const make = (Kind) => new Kind(); make(PassThrough).end().write('a'); ${NEVER}`,
+    /^fails ERR_STREAM_WRITE_AFTER_END/,
+  ),
+  'pipeline to stdout': habit(
+    `${PIPELINE} for (const text of 'ab') await pipeline(Readable.from([text]), process.stdout); 1`,
+    /^abgives 1$/,
+  ),
+  'failed pipeline to stdout': habit(
+    `${FS} ${PIPELINE} await pipeline(fs.createReadStream(${MISSING}), process.stdout).catch(() => {}); await pipeline(Readable.from(['a']), process.stdout); 1`,
+    /^agives 1$/,
+  ),
+  'two pipes to stdout': habit(
+    `${PIPELINE} const slow = new Readable({ read() {} }); slow.pipe(process.stdout); await pipeline(Readable.from(['a']), process.stdout); slow.push('b'); await service.page(1); process.stdout.fd`,
+    /^abgives 1$/,
+  ),
+  'ending stdout': habit(
+    "import { stdout } from 'node:process'; stdout.end('a'); process.stdout.destroy(); 1",
+    /^agives 1$/,
+  ),
 
   'collecting rows': collecting(`const rows = []; while (true) rows.push(${ROW})`),
   'collecting numbers': collecting('const all = []; while (true) all.push(n++)'),
@@ -175,6 +237,11 @@ export const HABITS = {
   'the app exits meanwhile': habit('service.exitLater(7); await new Promise(() => {})', /^ended with 7/),
   'the app exits on an event': habit("service.bus.emit('quit')", /^ended with 7/),
   'the app exits on an awaited event': habit("await events.emitAsync('quit')", /^ended with 7/),
+  'the app exits beside a package': habit(`${YARGS} service.exitLater(7); ${NEVER}`, /^ended with 7/),
+  'what the app opens for a run fails': habit(
+    `${YARGS} ${FS} await service.connect(); ${NEVER}`,
+    /^ended with 1.*dropped/s,
+  ),
   "the app's socket fails": habit(
     "import { Readable } from 'node:stream'; Readable.from([]).pipe(service.socket(), { end: false }).unpipe(); await new Promise(() => {})",
     /^ended with 1.*of the app/s,

@@ -26,6 +26,19 @@ const service = {
   closedPort,
   bus: new EventEmitter().on('quit', () => process.exit(7)),
   socket: () => (service.lazySocket ??= new Socket()),
+  failing() {
+    const emitter = new EventEmitter();
+    setTimeout(() => emitter.emit('error', new Error('dropped')), 20);
+    return emitter;
+  },
+  connect: async () => service.failing(),
+  /** Greets a client as PostgreSQL does, with "authenticated" and "ready", and then hangs up. */
+  async droppingPort() {
+    const greeting = Buffer.from('520000000800000000' + '5a0000000549', 'hex');
+    const dropping = createServer((socket) => socket.once('data', () => socket.end(greeting))).unref();
+    await new Promise((done) => dropping.listen(0, '127.0.0.1', done));
+    return dropping.address().port;
+  },
   exit: (code) => process.exit(code),
   exitSaved: (code) => savedExit(code),
   exitLater: (code) => void setTimeout(() => process.exit(code), 5),

@@ -25,7 +25,7 @@ export interface Guarded extends ErrorOwner {
   /** Stops the run, or throws, because it has held the event loop for too long. */
   stopBlocking(): void;
   dropQuery(query: object, variables: unknown[]): void;
-  watchOpened(emitter: EventEmitter): void;
+  watchOpened(emitter: EventEmitter, site?: Error): void;
 }
 
 type Settle = (value?: unknown) => void;
@@ -230,7 +230,20 @@ export class Guard extends StopSwitch {
   /** Around a call that may give a new stream, socket, request or child process. */
   opened<T>(value: T): T {
     if (value instanceof EventEmitter) this.run.watchOpened(value);
+    // As from `promisify(exec)`.
+    else if (isPromise(value) && 'child' in value) this.opened(value.child);
     return value;
+  }
+
+  /** Around a promise or a callback through which a package may deliver one. */
+  delivered(value: unknown): unknown {
+    const site = new Error();
+    const watch = (item: unknown): void => void (item instanceof EventEmitter && this.run.watchOpened(item, site));
+    if (isPromise(value)) value.then(watch, () => {});
+    if (typeof value !== 'function') return this.opened(value);
+    return new Proxy(value, {
+      apply: (fn, self, args): unknown => (args.forEach(watch), Reflect.apply(fn, self, args)),
+    });
   }
 
   override caught(error: unknown): void {

@@ -2,7 +2,7 @@ import { runInThisContext } from 'node:vm';
 import { Logger } from '@nestjs/common';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import { isCausedByTransaction, isLateRefusal } from '../../database/errors.js';
-import { divertExit } from '../host/indirect-exit.js';
+import { divertExit, tracedRuns } from '../host/indirect-exit.js';
 import { exitWith } from '../host/run-exit.js';
 import { stackOf } from '../stack.js';
 import { ownerOf, RunStopped, wasHandedOver } from './error-owner.js';
@@ -136,6 +136,9 @@ function handleStrayError(error: unknown, promise?: unknown): boolean {
   }
   const [reporter] = reporters;
   const stack = scriptStackOf(error);
-  if (stack !== undefined) reporter?.fromScript(stack);
-  return stack !== undefined && reporter !== undefined;
+  if (stack === undefined) return false;
+  const run = tracedRuns().find(({ script }) => script.program.bodies().some(({ url }) => stack.includes(`${url}:`)));
+  if (run && !run.isFinished) run.handleStrayError(error, promise as object | undefined);
+  else reporter?.fromScript(stack);
+  return reporter !== undefined;
 }

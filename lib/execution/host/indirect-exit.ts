@@ -5,6 +5,7 @@ import { CALL, type Execution } from '../execution.js';
 import { callSites } from '../guard/calling-code.js';
 import { ExitRequest } from '../guard/error-owner.js';
 import type { WaitingRuns } from '../waiting-runs.js';
+import { packagesOf } from './imports.js';
 import { ABORT, endRun, exitByKill, exitRun, exitWith, type Exit } from './run-exit.js';
 
 /** An open app's runs. */
@@ -47,12 +48,18 @@ function wrap(name: string): () => void {
 
 /** Calls `undo` and throws, if a script has led to the call of `entry`. Otherwise it does nothing. */
 export function divertExit(exit: Exit, entry: Function, undo?: () => void): void {
-  const url = sources.size > 0 ? callingScript(entry) : undefined;
-  if (url === undefined) return;
+  if (sources.size === 0) return;
+  const sites = callSites(Infinity, entry);
+  const url = callingScript(sites);
+  if (url === undefined) {
+    const run = tracedRuns().find((traced) => isOwnPackage(traced, sites));
+    if (!run) return;
+    undo?.();
+    exitRun(run, exit);
+  }
   undo?.();
-  const hasFrame = (run: Execution | undefined): run is Execution =>
-    run?.script.program.bodies().some((body) => body.url === url) === true;
-  const known = [...sources].map(({ callChain }) => callChain.causeOf(CALL)).find(hasFrame);
+  const hasFrame = (run: Execution): boolean => run.script.program.bodies().some((body) => body.url === url);
+  const known = tracedRuns().find(hasFrame);
   const going = [...sources].flatMap(({ waiting }) => waiting.runs).filter(hasFrame);
   // So that the run is known the next time.
   for (const { script } of going) script.state.isAlwaysTraced = true;
@@ -60,6 +67,18 @@ export function divertExit(exit: Exit, entry: Function, undo?: () => void): void
   const run = known ?? (going.length === 1 && going[0]!.script.state.stats.runs === 0 ? going[0] : undefined);
   if (run) exitRun(run, exit);
   throw requestExit(exit, url, going);
+}
+
+/** The runs whose async context this is. It also flows into the app's services and sockets, so alone it proves nothing. */
+export function tracedRuns(): Execution[] {
+  return [...sources].flatMap(({ callChain }) => callChain.causeOf(CALL) ?? []);
+}
+
+/** Whether a package that the script imports is calling, with none of the app's code or listeners on the stack. */
+function isOwnPackage({ script }: Execution, sites: NodeJS.CallSite[]): boolean {
+  const files = sites.map((site) => fileOf(site).replaceAll('\\', '/'));
+  if (files.some(isAppFile) || sites.some(isEmit)) return false;
+  return packagesOf(script.program).some((name) => files.some((file) => file.includes(`/node_modules/${name}/`)));
 }
 
 function requestExit(exit: Exit, url: string, going: Execution[]): ExitRequest {
@@ -78,15 +97,26 @@ function requestExit(exit: Exit, url: string, going: Execution[]): ExitRequest {
 }
 
 /** The script that called, or awaits, the calling code. A listener of the app's is the app's, whoever emitted. */
-function callingScript(entry: Function): string | undefined {
+function callingScript(sites: NodeJS.CallSite[]): string | undefined {
   let isInApp = false;
-  for (const site of callSites(Infinity, entry)) {
-    const file = site.getScriptNameOrSourceURL() ?? '';
+  for (const site of sites) {
+    const file = fileOf(site);
     if (hasScriptFrame(file)) return file;
-    const isEmit = /^emit(Async)?$/.test(site.getMethodName() ?? '') || /[\\/]rxjs[\\/]/.test(file);
     // `emitAsync` and Nest's shutdown hooks show only as a `Promise.all`.
-    if (isInApp && (isEmit || site.isPromiseAll())) return undefined;
-    isInApp ||= /^(?!node:)./.test(file) && !/[\\/]node_modules[\\/]/.test(file);
+    if (isInApp && (isEmit(site) || site.isPromiseAll())) return undefined;
+    isInApp ||= isAppFile(file);
   }
   return undefined;
+}
+
+function fileOf(site: NodeJS.CallSite): string {
+  return site.getScriptNameOrSourceURL() ?? '';
+}
+
+function isAppFile(file: string): boolean {
+  return /^(?!node:)./.test(file) && !/[\\/]node_modules[\\/]/.test(file);
+}
+
+function isEmit(site: NodeJS.CallSite): boolean {
+  return /^emit(Async)?$/.test(site.getMethodName() ?? '') || /[\\/]rxjs[\\/]/.test(fileOf(site));
 }

@@ -1,7 +1,7 @@
 import { ChildProcess } from 'node:child_process';
-import { errorMonitor, type EventEmitter } from 'node:events';
+import { errorMonitor, EventEmitter } from 'node:events';
 import { ReadStream, WriteStream } from 'node:fs';
-import { Server } from 'node:net';
+import { Readable } from 'node:stream';
 import { hasScriptFrame } from '../../script/compiler/compiled-body.js';
 import { attribute, type ErrorOwner } from '../guard/error-owner.js';
 import { stackOf } from '../stack.js';
@@ -9,6 +9,23 @@ import { stackOf } from '../stack.js';
 interface Opener extends ErrorOwner {
   handleErrorEvent(error: unknown): void;
 }
+
+type Method = (this: unknown, ...args: unknown[]) => unknown;
+
+/** Each of these methods of a readable makes another. */
+const OPERATORS = ['map', 'filter', 'flatMap', 'take', 'drop', 'compose'];
+/** The events that deliver something new: a server's socket, a response, a pool's client. */
+const DELIVERS = new Set<unknown>([
+  'connect',
+  'connection',
+  'secureConnection',
+  'request',
+  'response',
+  'upgrade',
+  'session',
+  'stream',
+  'entry',
+]);
 
 const watched = new WeakSet<EventEmitter>();
 
@@ -20,10 +37,10 @@ export class Opened {
 
   constructor(private readonly run: Opener) {}
 
-  /** The script's call must be on the stack. */
-  add(emitter: EventEmitter): void {
+  /** `site` has the script's call in its stack, and is needed if that call has returned. */
+  add(emitter: EventEmitter, site?: Error): void {
     if (watched.has(emitter)) return;
-    this.watch(emitter, new Error());
+    this.watch(emitter, site ?? new Error());
     const isFile = emitter instanceof ReadStream || emitter instanceof WriteStream;
     if (!isFile && !(emitter instanceof ChildProcess && emitter.pid === undefined)) return;
     const decide = (): void => {
@@ -45,12 +62,24 @@ export class Opened {
     }
   }
 
-  private watch(emitter: EventEmitter, site: Error): void {
+  private watch(emitter: unknown, site: Error): void {
+    if (!(emitter instanceof EventEmitter) || watched.has(emitter)) return;
     watched.add(emitter);
     // Unlike a listener for 'error', this one does not count as handling it.
     emitter.on(errorMonitor, (error: unknown) => this.hear(emitter, error, site));
-    if (emitter instanceof Server) emitter.on('connection', (socket: EventEmitter) => this.watch(socket, site));
-    if (emitter instanceof ChildProcess) for (const pipe of emitter.stdio ?? []) if (pipe) this.watch(pipe, site);
+    // A listener would change what Node does, for it asks whether 'upgrade' or 'response' has one.
+    around(emitter, 'emit', (call, args) => {
+      if (DELIVERS.has(args[0]) && !isPlain(emitter)) for (const item of args) this.watch(item, site);
+      return call();
+    });
+    for (const name of emitter instanceof Readable ? OPERATORS : []) {
+      around(emitter, name, (call) => {
+        const made = call();
+        this.watch(made, site);
+        return made;
+      });
+    }
+    if (emitter instanceof ChildProcess) for (const pipe of emitter.stdio ?? []) this.watch(pipe, site);
   }
 
   private hear(emitter: EventEmitter, error: unknown, site: Error): void {
@@ -61,6 +90,20 @@ export class Opened {
     addFrame(error, site);
     emitter.once('error', () => this.run.handleErrorEvent(error));
   }
+}
+
+/** Gives one object its own version of a method. */
+function around(target: object, name: string, wrapper: (call: () => unknown, args: unknown[]) => unknown): void {
+  const original = Reflect.get(target, name) as Method | undefined;
+  const value: Method = function (...args) {
+    return wrapper(() => original!.apply(this, args), args);
+  };
+  if (original) Reflect.defineProperty(target, name, { value, writable: true, configurable: true });
+}
+
+/** A bare emitter opens nothing, and only passes on what it is given. */
+function isPlain(emitter: EventEmitter): boolean {
+  return Object.getPrototypeOf(emitter) === EventEmitter.prototype;
 }
 
 function isBusy(emitter: ReadStream | WriteStream | ChildProcess): boolean {

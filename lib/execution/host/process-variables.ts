@@ -11,9 +11,9 @@ export interface ProcessView {
 export type ProcessVariable = (view: ProcessView) => unknown;
 
 const PROCESS_MODULE = /^(node:)?process$/;
-/** Any mention but those of the usual members that only read. */
+/** Any mention but those of the usual members that only read or print. */
 const MAY_CHANGE_PROCESS =
-  /\bprocess\b(?!\.(env|argv|cwd|pid|platform|arch|versions?|hrtime|uptime|memoryUsage|cpuUsage|nextTick|std(out|err))\b)/;
+  /\bprocess\b(?!\.(env|argv|cwd|pid|platform|arch|versions?|hrtime|uptime|memoryUsage|cpuUsage|nextTick|std(out|err)\.(write|isTTY|columns))\b)/;
 
 function importedName(binding: Binding): string | undefined {
   const from = binding.kind === 'constant' ? binding.from : undefined;

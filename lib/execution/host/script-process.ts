@@ -1,6 +1,7 @@
 import type { Execution } from '../execution.js';
 import type { ProcessView } from './process-variables.js';
 import { ABORT, exitByKill, exitRun, exitWith, warnOfLateExit } from './run-exit.js';
+import { sharedOutput } from './shared-output.js';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -24,12 +25,16 @@ const METHOD_FIXES: Record<string, string> = {
 /** `process` as one run sees it: what would end the process ends the run, and what would change the app is refused. */
 export class ScriptProcess implements ProcessView {
   readonly process: NodeJS.Process;
+  private readonly outputs: { stdout?: object; stderr?: object } = {};
 
   constructor(private readonly run: Execution) {
     const methods = this.methods();
     this.process = new Proxy(process, {
-      get: (target, key): unknown =>
-        key === 'exitCode' ? this.caller.exitCode : (methods.get(key) ?? Reflect.get(target, key)),
+      get: (target, key): unknown => {
+        if (key === 'exitCode') return this.caller.exitCode;
+        if (key !== 'stdout' && key !== 'stderr') return methods.get(key) ?? Reflect.get(target, key);
+        return (this.outputs[key] ??= sharedOutput(target[key], () => delete this.outputs[key]));
+      },
       set: (target, key, value): boolean => {
         if (methods.has(key)) throw refusal(`Replacing process.${String(key)}`, 'Call a function of your own.');
         if (key !== 'exitCode') return Reflect.set(target, key, value);

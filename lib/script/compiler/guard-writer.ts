@@ -4,6 +4,7 @@ import { consumes, isCall, isMathCall, methodOf } from './calls.js';
 import type { Edits } from './edits.js';
 import type { FunctionRoles } from './function-roles.js';
 import { awaitText, disposing, ending, GUARD, resuming, waiting } from './guard-calls.js';
+import type { OpeningCalls } from './opening-calls.js';
 import { LoopWriter } from './loop-writer.js';
 import type { NumberVariables } from './number-variables.js';
 import { queryCheck } from './query-check.js';
@@ -17,7 +18,7 @@ export class GuardWriter {
   hasClosures = false;
   /** The functions given to `forEach`, which drops what they return. */
   private readonly forEachCallbacks = new Set<object | undefined>();
-  openingCalls: ReadonlySet<AnyNode> = new Set();
+  openingCalls: OpeningCalls = new Map();
 
   constructor(
     private readonly edits: Edits,
@@ -38,7 +39,7 @@ export class GuardWriter {
       case 'FunctionDeclaration':
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
-        return this.visitFunction(node, false);
+        return this.watching(node, () => this.visitFunction(node, false));
       case 'MethodDefinition':
         this.visit(node.key);
         return this.visitFunction(node.value, node.kind === 'constructor');
@@ -251,14 +252,21 @@ export class GuardWriter {
     this.callCount += 1;
     if (node.type === 'CallExpression' && methodOf(node) === 'forEach') this.forEachCallbacks.add(node.arguments[0]);
     if (!consumed) this.edits.insert(node.start, ` ${this.guard}.${this.scope.isBeforeEntry ? 'mark' : 'own'}(`);
-    if (this.openingCalls.has(node)) this.edits.insert(node.start, ` ${this.guard}.opened(`);
-    if (node.type === 'ImportExpression') this.replace(node.start, node.start + 'import'.length, ' $fs_import');
-    const executor = promiseExecutorOf(node);
-    if (executor) this.wrap(executor, `${this.guard}.executor(`, ')');
-    else if (takesPromiseCallbacks(node)) this.visitPromiseCall(node);
-    else this.visitChildren(node);
-    if (this.openingCalls.has(node)) this.edits.insert(node.end, ')');
+    this.watching(node, () => {
+      if (node.type === 'ImportExpression') this.replace(node.start, node.start + 'import'.length, ' $fs_import');
+      const executor = promiseExecutorOf(node);
+      if (executor) this.wrap(executor, `${this.guard}.executor(`, ')');
+      else if (takesPromiseCallbacks(node)) this.visitPromiseCall(node);
+      else this.visitChildren(node);
+    });
     if (!consumed) this.edits.insert(node.end, ')');
+  }
+
+  private watching(node: AnyNode, visit: () => void): void {
+    const method = this.openingCalls.get(node);
+    if (method) this.edits.insert(node.start, ` ${this.guard}.${method}(`);
+    visit();
+    if (method) this.edits.insert(node.end, ')');
   }
 
   private visitPromiseCall(node: ast.CallExpression): void {
