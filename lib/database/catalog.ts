@@ -26,6 +26,7 @@ export interface Reach extends Names {
   callsFunction: boolean;
   /** Whether any of the code has a write. */
   writes: boolean;
+  reads: boolean;
   /** Whether any of it may write in ways that its text does not show. */
   isOpaque: boolean;
 }
@@ -152,6 +153,7 @@ export class Catalog {
       effects: [],
       callsFunction: false,
       writes: false,
+      reads: false,
       isOpaque: this.denied !== undefined,
     };
     const seen = new Map<string, number>();
@@ -179,6 +181,7 @@ export class Catalog {
         if (code.outlastsRollback) reach.lasting ??= inWords(entry);
         if (body === null && this.dialect === 'mysql') reach.hidden ??= inWords(entry);
         reach.callsFunction ||= kind === 'function';
+        reach.reads ||= code.hasFrom;
         reach.writes ||= code.written.size > 0;
         reach.isOpaque ||= code.isOpaque || body === null || kind === 'rule';
         // An update may move a row between partitions, a cascade may set null, and a rule may do anything.

@@ -2,6 +2,7 @@ import { TransactionError } from '../common/errors.js';
 import { POSTGRES_EMPTY_TEMPORARY_TABLES, POSTGRES_WRITTEN_TABLES, type Deferrable } from './catalog-queries.js';
 import { Catalog, type Reach } from './catalog.js';
 import { assertCanFire, firePending, keepPending, notePending } from './deferred-constraints.js';
+import type { Warning } from './errors.js';
 import { LocalState, settingsWithout, swapSettings, writeSettings } from './local-state.js';
 import { statementKey, type SessionHolds, type SessionUser } from './session-holds.js';
 import { driverClient, type Source, type SqlClient } from './source.js';
@@ -31,6 +32,7 @@ const MAX_UNREAD = 100;
 const MAX_UNREAD_LENGTH = 10_000;
 /** Some of these must come before any query, or follow a failure. */
 const RUNS_NO_CODE = /^\s*(?:SET|SHOW|LOCK|SAVEPOINT|RELEASE|ROLLBACK)\b[^;(]*;?\s*$/i;
+const ONLY_CALLS = /^\s*(?:SELECT|CALL)\b(?:(?!\bFROM\b)[^;])*;?\s*$/i;
 const DEFINES_CODE = /\b(?:CREATE(?!\s+TEMP\w*\s+TABLE)|ALTER)\s/i;
 
 /** What a transaction's statements have done to their connection. Its callers have the connection's lock. */
@@ -59,6 +61,7 @@ export class SessionState {
       source: Source;
       holds: SessionHolds;
       isInsideApp: boolean;
+      warnings: Warning[];
     },
   ) {}
 
@@ -170,30 +173,35 @@ export class SessionState {
   }
 
   private async sendAsOutside<T>(
-    { local: around, open, user, partOf, isLone }: Sending,
+    { sql, local: around, open, user, partOf, isLone }: Sending,
     own: SessionEffects[],
     reach: Reach | undefined,
     send: () => Promise<T>,
   ): Promise<T> {
-    const { client, holds } = this.connection;
+    const { client, holds, warnings } = this.connection;
     const isVisible = (local: LocalState): boolean => !local.user || local.user === user || local.user === partOf;
     const others = settingsWithout(open, isVisible);
     const [stored, reached] = [reach?.effects ?? [], reach?.deferrable ?? []];
     // Beside another's transaction, the statement would have had one of its own.
     const local = !around ? this.root : isVisible(around) ? around : new LocalState(user);
-    // What a script says itself holds for its transaction. What stored code leaves is meant for one statement.
-    const isBrief = isLone && !local.user && (stored.some(isLocal) || (holds.hasSetting(user) && reached.length > 0));
+    // What a script says itself holds for its transaction, and so does a function that only sets. What other stored
+    // code leaves is meant for one statement.
+    const isSetter = ONLY_CALLS.test(sql) && !reach?.reads && !reach?.writes && !reach?.isOpaque;
+    const leaves = !isSetter && stored.some(isLocal);
+    const isBrief = isLone && !local.user && (leaves || (holds.hasSetting(user) && reached.length > 0));
+    const ended = isBrief && own[0]?.calls[0] && stored.find(({ localSettings }) => localSettings.length > 0);
+    if (ended && !warnings.some(({ code }) => code === 'SETTING_ENDED')) warnings.push(settingEnded(ended.origin!));
     const brief = isBrief ? new LocalState(user, true) : around && local !== around ? local : undefined;
-    for (const [name, sql] of [...own, ...stored].flatMap(({ temporaryTables }) => temporaryTables ?? [])) {
-      this.temporary.set(name, sql);
+    for (const [name, emptying] of [...own, ...stored].flatMap(({ temporaryTables }) => temporaryTables ?? [])) {
+      this.temporary.set(name, emptying);
     }
     local.partOf ??= partOf;
     if (brief ?? local.user) (brief ?? local).holdsSession ||= holds.hasSetting(user);
     if (around && reach) await this.noteTemporaryRows(reach.written, local);
     await this.note(local, open, isBrief ? own : [...own, ...stored], isBrief ? [] : reached);
     if (isBrief) {
-      for (const [, sql] of stored.flatMap(({ temporaryTables }) => temporaryTables ?? []))
-        if (sql) brief!.onCommit.add(sql);
+      for (const [, emptying] of stored.flatMap(({ temporaryTables }) => temporaryTables ?? []))
+        if (emptying) brief!.onCommit.add(emptying);
       await this.note(brief!, open, stored, reached);
       for (const name of own.flatMap(({ localSettings }) => localSettings)) brief!.before.delete(name!);
     } else if (brief && !brief.isEmpty && open.some((each) => each.user === user)) throw insideAnother();
@@ -296,6 +304,13 @@ function insideAnother(): TransactionError {
     "Inside a script's transaction or dry run, query runners share a connection. This statement leaves a setting or " +
       "temporary rows for its own transaction while another runner's is open inside it. Send it before or after that one.",
   );
+}
+
+function settingEnded(origin: string): Warning {
+  const message =
+    `A local setting of ${origin} ended with its statement, as it does outside a script. If later statements need it, ` +
+    'put them and the call in one transaction().';
+  return { code: 'SETTING_ENDED', message };
 }
 
 function newCode(origin: string): TransactionError {

@@ -216,6 +216,7 @@ export class Transaction {
       throw committing ? commitFailure(committing.name, this.outer ? [] : committed, error) : error;
     }
     this.finish('committed');
+    this.passOnWarnings();
     // The app may still roll its own transaction back.
     if (!this.outer && this.connections.some(({ isInsideApp }) => isInsideApp)) {
       void this.isKept().then((isKept) => isKept || this.reportRollback());
@@ -244,11 +245,15 @@ export class Transaction {
       return savepoint.connection.rollback().then(() => savepoint.connection.notify());
     };
     await Promise.all([...this.savepoints.values()].map(undo));
+    this.passOnWarnings();
+    // The transactions inside a dry run are reported with it.
+    if (!this.scope.changes || this.scope.changes !== this.outer?.changes) this.reportRollback();
+  }
+
+  private passOnWarnings(): void {
     for (const { connection } of this.savepoints.values()) {
       for (const warning of connection.warnings.splice(0)) this.owner.warn(warning);
     }
-    // The transactions inside a dry run are reported with it.
-    if (!this.scope.changes || this.scope.changes !== this.outer?.changes) this.reportRollback();
   }
 
   private reportRollback(): void {

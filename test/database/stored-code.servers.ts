@@ -159,7 +159,8 @@ describe('postgres', () => {
     },
   );
 
-  it.each(postgresWays("set_config('app.tenant', 'acme', true)"))(
+  // A call of a function that only sets is the script's own way to say SET LOCAL.
+  it.each(postgresWays("set_config('app.tenant', 'acme', true)").filter(([way]) => !way.endsWith('function')))(
     'ends the local setting of %s with a statement that is in no transaction of its own',
     async (_, setUp, sql) => {
       const { run, dryRun } = await start('postgres', setUp);
@@ -299,4 +300,25 @@ describe.each(['MyISAM', 'Aria'])('mariadb: a %s table behind a trigger or a vie
     await dataSource.transaction((transaction) => run(failing, WRITE, { transaction }).catch(() => {}));
     expect(warnings()).toEqual(Array(2).fill(expect.stringMatching('the rollback could not undo everything')));
   });
+});
+
+it("postgres: a script's call of a setter holds for its transaction, and another function's setting ends with a warning", async () => {
+  const set = "PERFORM set_config('app.tenant', 'acme', true)";
+  const { run, dryRun, warnings } = await start('postgres', [
+    plpgsql('set_tenant', 'void', set),
+    plpgsql('count_items', 'bigint', `${set}; RETURN (SELECT count(*) FROM item)`),
+  ]);
+  const text = transactional(
+    `em.query(p); (await em.query("SELECT coalesce(current_setting('app.tenant', true), '') AS v"))[0].v`,
+  );
+  expect([await run(text, 'SELECT set_tenant()'), (await dryRun(text, 'SELECT set_tenant()')).value]).toEqual([
+    'acme',
+    'acme',
+  ]);
+  expect(warnings()).toEqual([]);
+  expect([await run(text, 'SELECT count_items()'), (await dryRun(text, 'SELECT count_items()')).value]).toEqual([
+    '',
+    '',
+  ]);
+  expect(warnings()).toEqual(Array(2).fill(expect.stringMatching(/"count_items" ended with its statement/)));
 });

@@ -18,6 +18,7 @@ export interface StoredCode extends Names {
   outlastsRollback: boolean;
   /** Whether it may write in ways that its text does not show. */
   isOpaque: boolean;
+  hasFrom: boolean;
 }
 
 /** What sets off a trigger, in the bits of PostgreSQL's `tgtype`. */
@@ -33,6 +34,7 @@ export function readStoredCode(body: string, dialect: Dialect): StoredCode {
     effects: sessionEffectsOf(body, [], dialect, true),
     outlastsRollback: statements.some((statement) => outlastsRollback(statement, dialect)),
     isOpaque: statements.some((statement) => statement.some(({ key }) => key === 'EXECUTE')),
+    hasFrom: statements.some((statement) => statement.some(({ key }) => key === 'FROM')),
   };
   addNames(code, statements);
   return code;

@@ -14,12 +14,17 @@ interface MysqlConnection {
   config: Record<string, unknown>;
   threadId: number;
   on(event: 'error', listener: () => void): void;
-  query(sql: string, callback: () => void): void;
+  stream?: Partial<Socket>;
+  /** The statement under way. */
+  _command?: { sql?: string };
+  query(sql: string, values: unknown[], callback: (error: unknown, rows?: unknown[]) => void): void;
   destroy(): void;
 }
 
 const CANCEL_TIMEOUT_MS = 2000;
 const POSTGRES_CANCEL_REQUEST = 80877102;
+/** A load balancer may lead to another server, where that id is someone else's. */
+const MYSQL_IS_OURS = 'SELECT 1 FROM information_schema.PROCESSLIST WHERE ID = ? AND (? OR HOST LIKE ? OR INFO = ?)';
 const MYSQL_LOGIN = ['host', 'port', 'socketPath', 'stream', 'user', 'password', 'database', 'ssl', 'authPlugins'];
 
 /**
@@ -55,12 +60,15 @@ function askPostgres({ host, port, processID, secretKey, connection }: PgClient,
 
 function askMysql(
   { dataSource }: TypeOrmSource,
-  { config, threadId }: MysqlConnection,
+  { config, threadId, stream, _command }: MysqlConnection,
   done: () => void,
 ): MysqlConnection {
   const mysql = Reflect.get(dataSource.driver, 'mysql') as { createConnection(options: object): MysqlConnection };
   const helper = mysql.createConnection(Object.fromEntries(MYSQL_LOGIN.map((key) => [key, config[key]])));
   helper.on('error', () => done());
-  helper.query(`KILL QUERY ${threadId}`, () => done());
+  const values = [threadId, Boolean(config.socketPath), `%:${stream?.localPort}`, _command?.sql ?? null];
+  helper.query(MYSQL_IS_OURS, values, (_, rows) =>
+    rows?.length ? helper.query('KILL QUERY ?', [threadId], () => done()) : done(),
+  );
   return helper;
 }
