@@ -4,20 +4,25 @@ import { GIVEN_NAMES } from '../../script/header/variable-name.js';
 import type { ScriptBinder } from '../../script/injection/binder.js';
 import type { Suspicion } from '../../script/warnings/warning.js';
 import { hasUserTransaction } from '../../execution/script.js';
+import { unique } from '../../common/collections.js';
 import type { Finding } from '../../common/problem.js';
 
-/** A body that declared a header's variable again would silently hide it. */
-export function nameClashes(header: Header, body: AnalysedBody): Finding[] {
-  const given: readonly string[] = GIVEN_NAMES;
+/** The variables that a script has without declaring them in its body. */
+export function givenNames(header: Header): string[] {
   const declared = [...header.params, ...header.injections, ...payloadsOf(header)].map(({ name }) => name);
-  const taken = new Set([...given, ...declared, ...header.imports.flatMap(namesOf).map(({ local }) => local)]);
+  return unique([...GIVEN_NAMES, ...declared, ...header.imports.flatMap(namesOf).map(({ local }) => local)]);
+}
+
+/** A body that declared a header's variable again would silently hide it. */
+export function nameClashes(taken: string[], body: AnalysedBody): Finding[] {
+  const given: readonly string[] = GIVEN_NAMES;
   const findings: Finding[] = [];
   const clash = (name: string, offset: number): void => {
     const owner = given.includes(name) ? 'is given to every script' : 'is already declared by the header';
     findings.push({ offset, message: `"${name}" ${owner}. Rename one of the two.` });
   };
-  for (const { local, offset } of body.imports.flatMap(namesOf)) if (taken.has(local)) clash(local, offset);
-  for (const [name, offset] of body.declared) if (taken.has(name)) clash(name, body.plain.sourceOffset(offset));
+  for (const { local, offset } of body.imports.flatMap(namesOf)) if (taken.includes(local)) clash(local, offset);
+  for (const { name, offset } of body.clashes) clash(name, body.plain.sourceOffset(offset));
   return findings;
 }
 

@@ -15,6 +15,7 @@ import { Linker } from './linker.js';
 import { isTypeScriptFile } from './local-paths.js';
 import {
   emptyTransaction,
+  givenNames,
   nameClashes,
   profileExclusion,
   unapprovableRuns,
@@ -78,9 +79,10 @@ export class ScriptLoader {
     const unreachable = unreachableParams(header).slice(0, MAX_PROBLEMS);
     loading.report(...findings, ...unreachable, ...unapprovableRuns(header, header.security));
     const timetables = timetablesOf(header, loading);
-    const body = loading.attempt(() => analyse(source, 'script', isTypeScriptFile(file)));
+    const taken = givenNames(header);
+    const body = loading.attempt(() => analyse(source, 'script', isTypeScriptFile(file), taken));
     if (!body) return result();
-    loading.report(...nameClashes(header, body).slice(0, MAX_PROBLEMS));
+    loading.report(...nameClashes(taken, body).slice(0, MAX_PROBLEMS));
     loading.warn(suspectHeader(header, timetables));
     loading.warn(suspectCode(body, header));
 

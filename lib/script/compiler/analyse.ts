@@ -2,7 +2,10 @@ import type { AnyNode, Program } from 'acorn';
 import type { ModuleImport } from '../header/header.js';
 import { attempt } from '../../common/attempt.js';
 import { FindingError } from '../../common/problem.js';
+import { CodeIndex } from './code-index.js';
+import { refuseSharedEnumMembers, refuseSharedMembers } from './merged-blocks.js';
 import { readModuleSyntax, refuseExports, refuseReassignedExports, withoutTypeImports } from './module-syntax.js';
+import { passesQuickly } from './quick-check.js';
 import { refuseOversized } from './size-limits.js';
 import { asPlainCode, blankTypes, transformTypes, type PlainCode } from './strip-types.js';
 import { declaredNames, forEachChild, parseProgram } from './syntax-tree.js';
@@ -24,27 +27,48 @@ export interface AnalysedBody {
   /** With offsets in the source. */
   imports: ModuleImport[];
   /** Top-level variables, with offsets in the plain code. */
-  declared: Map<string, number>;
+  readonly declared: Map<string, number>;
+  /** Those of them that the script is also given. */
+  clashes: { name: string; offset: number }[];
   /** Undefined when `export *` leaves the list open. */
   exportNames: string[] | undefined;
 }
 
-/** Checks a body's syntax. Throws a `FindingError` with an offset in `source`. */
-export function analyse(source: string, role: Role, isTypeScript: boolean): AnalysedBody {
-  const { plain, program } = isTypeScript ? readTypeScript(source, role) : readJavaScript(source, role);
+/** Checks a body's syntax. `given` are the variables that it must not declare. Throws a `FindingError` with an offset in `source`. */
+export function analyse(source: string, role: Role, isTypeScript: boolean, given: string[] = []): AnalysedBody {
+  const blanked = isTypeScript ? blankTypes(source) : undefined;
+  if (blanked && role === 'script' && passesQuickly(blanked.code, given)) return new UnparsedScript(blanked);
+  const { plain, program } = isTypeScript ? readTypeScript(source, role, blanked) : readJavaScript(source, role);
   return withOffsetsInSource(plain, () => {
     if (plain.code.length > SMALL_FILE) refuseOversized(program);
     const { imports, exports, starExports } = readModuleSyntax(program);
     if (role === 'script') refuseExports(program);
     else refuseReassignedExports(program, new Set(exports.values()));
+    const declared = topLevelNames(program);
     return {
       role,
       plain,
       imports: imports.map((item) => inSource(item, plain)),
-      declared: topLevelNames(program),
+      declared,
+      clashes: given.flatMap((name) => (declared.has(name) ? { name, offset: declared.get(name)! } : [])),
       exportNames: starExports.length > 0 ? undefined : [...exports.keys()],
     };
   });
+}
+
+/** Most scripts of a large library do not run soon after the boot, and need no syntax tree until they do. */
+class UnparsedScript implements AnalysedBody {
+  readonly role = 'script';
+  readonly imports = [];
+  readonly clashes = [];
+  readonly exportNames = [];
+  private names: Map<string, number> | undefined = undefined;
+
+  constructor(readonly plain: PlainCode) {}
+
+  get declared(): Map<string, number> {
+    return (this.names ??= topLevelNames(parseProgram(this.plain.code, true)));
+  }
 }
 
 function readJavaScript(source: string, role: Role): ParsedCode {
@@ -54,12 +78,16 @@ function readJavaScript(source: string, role: Role): ParsedCode {
 }
 
 /** Blanking the types is quicker and moves nothing. What it cannot read, the full transform reads or refuses. */
-function readTypeScript(source: string, role: Role): ParsedCode {
-  const blanked = blankTypes(source);
+function readTypeScript(source: string, role: Role, blanked: PlainCode | undefined): ParsedCode {
   const program = blanked && attempt(() => parseProgram(blanked.code, role === 'script'));
   if (program) return { plain: blanked, program: withoutTypeImports(program, blanked.code) };
+  refuseSharedEnumMembers(source);
   const plain = transformTypes(source);
-  return { plain, program: withOffsetsInSource(plain, () => parseProgram(plain.code, role === 'script')) };
+  return withOffsetsInSource(plain, () => {
+    const index = new CodeIndex({ plain, role });
+    refuseSharedMembers(index);
+    return { plain, program: index.program };
+  });
 }
 
 function withOffsetsInSource<T>(plain: PlainCode, work: () => T): T {
@@ -72,7 +100,7 @@ function withOffsetsInSource<T>(plain: PlainCode, work: () => T): T {
 }
 
 export function hasTypeSyntax(source: string): boolean {
-  return attempt(() => readTypeScript(source, 'script').plain.code !== source) ?? false;
+  return attempt(() => readTypeScript(source, 'script', blankTypes(source)).plain.code !== source) ?? false;
 }
 
 function topLevelNames(program: Program): Map<string, number> {

@@ -1,6 +1,5 @@
 import type { AnyNode, CallExpression, Identifier, Program } from 'acorn';
 import { getOrAdd } from '../../common/collections.js';
-import type { AnalysedBody } from './analyse.js';
 import { forEachChild, isFunction, parseProgram, patternNames } from './syntax-tree.js';
 
 export interface Variable {
@@ -28,7 +27,7 @@ export class CodeIndex {
   private readonly byScope = new Map<AnyNode | undefined, Map<string, Variable>>();
   private readonly byNode = new Map<object, Variable>();
 
-  constructor({ plain, role }: AnalysedBody) {
+  constructor({ plain, role }: { plain: { code: string }; role: string }) {
     this.program = parseProgram(plain.code, role === 'script');
     this.nodes = [this.program];
     for (const node of this.nodes) {

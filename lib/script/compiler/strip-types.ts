@@ -58,7 +58,17 @@ export function blankTypes(source: string): PlainCode | undefined {
     code += result.code.slice(copied, at) + word;
     copied = at + word.length;
   }
-  return asPlainCode(code + result.code.slice(copied));
+  return asPlainCode(withSemicolons(code + result.code.slice(copied), source));
+}
+
+/** A semicolon that starts a line ends the `type` before it, and is blanked with that. The code after it needs it. */
+function withSemicolons(code: string, source: string): string {
+  let restored = '';
+  for (const { 0: gap, index } of source.matchAll(/;\s*(?=\S)/g)) {
+    const next = index + gap.length;
+    if (code[index] === ' ' && code[next] !== ' ') restored += `${code.slice(restored.length, index)};`;
+  }
+  return restored + code.slice(restored.length);
 }
 
 /** Writes the code anew. Throws a `FindingError` for a fault. */

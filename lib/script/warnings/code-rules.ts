@@ -61,7 +61,7 @@ export const CODE_RULES: CodeRule[] = [
   },
   {
     code: 'MAIN_NOT_CALLED',
-    mayApply: (_, { role, declared }) => role === 'script' && declared.has('main'),
+    mayApply: (text, body) => body.role === 'script' && text.includes('main') && body.declared.has('main'),
     test(node, { index }) {
       if (node.type !== 'Identifier' || node.name !== 'main') return undefined;
       const [variable, fn] = [index.variableOf(node), functionOf(node, index)];

@@ -67,3 +67,22 @@ it('places a fault after tabs and wide characters', async () => {
     problems: [{ line: 3, column: line.length }],
   });
 });
+
+it.each([
+  'const a = 100; namespace N { export const a = 2 } namespace N { export const b = a * 2 } N.b',
+  'namespace N { export function a() {} } namespace N { export const b = () => a() } N.b',
+  'const a = 100; enum N { a = 1 } enum N { b = a + 1 } N.b',
+])("refuses a bare name for another block's member: %s", async (source) => {
+  await expect((await boot()).scripts.evaluate(source)).rejects.toThrow('Write N.a');
+});
+
+it.each([
+  ['let a; let a', /already been declared/],
+  ['function a() {} function a() {}', /already been declared/],
+  ['return new.target', /new\.target/],
+  ['/** @Param number days */ const { a: [days] } = { a: [1] }', /"days" is already declared by the header/],
+  ['class $RUN {}', /"\$RUN" is given to every script/],
+])('finds at load what SWC lets through: %s', async (source, message) => {
+  const { scripts } = await boot({ user: { 'a.ts': source } });
+  expect(scripts.problems()).toMatchObject([{ message: expect.stringMatching(message) }]);
+});
