@@ -110,6 +110,13 @@ example('running > The body > js', 'awaits only the first line', async (code) =>
   expect(events).toEqual(['save begins', 'save ends', 'send begins', 'save begins']);
 });
 
+example('running > While a loop yields > js', 'goes through the rows once', async (code) => {
+  const check = vi.fn(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 15));
+  const { scripts } = await boot({ app: { 'a.js': `/** @Param any rows @Param any check */\n${code}` } });
+  await scripts.run('a', { rows: [1, 2, 3, 4], check });
+  expect(check).toHaveBeenCalledTimes(4);
+});
+
 example('running > Cleaning up > js', 'adds one listener, and takes it away', async (code) => {
   const { scripts } = await boot({ app: { 'a.js': code } });
   const before = process.listenerCount('warning');

@@ -75,8 +75,35 @@ describe('after a stop', () => {
   it('a later run can call a function that went through a wrapper', async () => {
     const made = '((fn) => fn)((n) => twice(n))';
     const { run, kept } = await afterFirstRun(made, 'await sleep(1); kept(2)');
-    expect(await run()).toBe(4);
     expect(() => kept(2)).toThrow('It may be a callback of that run');
+    expect(await run()).toBe(4);
+  });
+
+  const IMPORTS = `import _ from 'lodash'; import { Subject } from 'rxjs';
+    import { EventEmitter } from 'node:events'; import { PassThrough } from 'node:stream';`;
+  const KEEP = '(n) => { $STATE.n = n }';
+  it.each([
+    ['once', '_.once(() => 4)', '$STATE.n = kept()', false],
+    ['an emitter', `new EventEmitter().on('a', ${KEEP})`, "kept.emit('a', 4)", false],
+    ['an emitter, after an await', `new EventEmitter().on('a', ${KEEP})`, "await sleep(1); kept.emit('a', 4)", false],
+    ['a subject', `((all) => (all.subscribe(${KEEP}), all))(new Subject())`, 'await sleep(1); kept.next(4)', false],
+    ['a stream', `new PassThrough({ objectMode: true }).on('data', ${KEEP})`, 'kept.write(4)', false],
+    ['debounce', `_.debounce(${KEEP}, 1)`, 'kept(4)', true],
+  ])('a later run reaches a function through %s', async (_, made, use, isGuess) => {
+    const { run, logs } = await afterFirstRun(made, `${IMPORTS} ${use}; while (!$STATE.n) await sleep(1); $STATE.n`);
+    expect(await run({ timeout: 2000 })).toBe(4);
+    expect(logs.some(({ message }) => message.includes('It ran, because a later run'))).toBe(isGuess);
+  });
+
+  it('a later run of a script that keeps nothing does not revive a listener', async () => {
+    const body = 'if (host.events.listenerCount("a")) return; host.events.on("a", () => host.note(1)); host.hang()';
+    const { host, notes, run, abortAtHang } = await bootMain(body);
+    const { events } = Object.assign(host, { events: new EventEmitter() });
+    await abortAtHang();
+    await run();
+    await pause();
+    events.emit('a');
+    expect(notes).toEqual([]);
   });
 
   it('the app can call what was put in its cache', async () => {
@@ -106,14 +133,14 @@ describe('after a stop', () => {
     [
       "a chain of Node's callbacks",
       'const a = { step() { host.note(1); globalThis.setImmediate(a.step.bind(a)) } }; a.step()',
-      0,
+      1,
     ],
     ["a chain of the app's callbacks", 'function step() { host.note(1); host.soon(step) } step()', 1],
-    ['a listener', 'host.events.on("tick", () => host.note(1))', 0],
+    ['a listener', 'host.events.on("tick", () => host.note(1))', 1],
     [
       'a stream',
       'import { Readable } from "node:stream"; new Readable({ read() { host.note(1); host.push(this) } }).resume()',
-      0,
+      1,
     ],
   ])('%s does no more work', async (_, body, warnings) => {
     const { host, notes, abortAtHang, logs } = await bootMain(`${body}; host.later(); host.hang()`);

@@ -38,6 +38,9 @@ async function run(body, helpers = {}, file = 'job.js') {
 test.each([
   [2, "knex('items').insert({ name: 'a' });\n1"],
   [2, "knex.raw('DELETE FROM items');\n1"],
+  [2, "knex && knex('items').insert({ name: 'a' });\n1"],
+  [3, "if (knex) !knex ? 0 :\n(knex('items').del())\nelse 2\n1"],
+  [2, "void knex('items').del();\n1"],
   [2, "knex.schema.dropTable('items');\n1"],
   [2, "db.insert(items)\n  .values({ name: 'a' })\n1"],
   [3, 'if (db) {\n  db.delete(items);\n}'],

@@ -32,7 +32,7 @@ interface Callers {
 }
 
 const DELIVERS = /^node:(events|fs|net|_?http|child_process|internal\/((web)?streams|timers|event_target|fs))/;
-const FRAMES = 24;
+const FRAMES = 100;
 
 /** What called the script's function that is at the top of the stack. */
 export function readCallers(): Callers {

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { FunctionRole } from '../../script/compiler/function-roles.js';
 import { attribute, ExitRequest, ownerOf, type ErrorOwner } from './error-owner.js';
 import { abandonList, closeList, stepOf, toList } from './lists.js';
+import { LoopPauses, type PausingRun } from './loop-pauses.js';
 import { OutlivingFunctions } from './outliving-functions.js';
 import { isPromise, isPromiseList, isThenable } from './promises.js';
 import { isQuery } from './query-builders.js';
@@ -9,9 +10,8 @@ import { StopSwitch, type StopPhase } from './stop-switch.js';
 import { turnClock } from './turn-clock.js';
 
 /** The run, as its guard sees it. */
-export interface Guarded extends ErrorOwner {
+export interface Guarded extends ErrorOwner, PausingRun {
   readonly guard: Guard;
-  readonly isFinished: boolean;
   readonly guardOnStack: Guard | undefined;
   /** Whether both the run and its app have ended. */
   readonly isOrphaned: boolean;
@@ -19,9 +19,6 @@ export interface Guarded extends ErrorOwner {
   isReferenced: boolean;
   /** Stops the run if its time is up. `site` is the place that its code has reached. */
   checkDeadline(now: number, site?: number): void;
-  /** Hears of the start and end of each wait that the script's code does not ask for. */
-  countPause(change: 1 | -1): void;
-  warn(warning: { code: string; message: string }): void;
   /** Stops the run, or throws, because it has held the event loop for too long. */
   stopBlocking(): void;
   dropQuery(query: object, variables: unknown[]): void;
@@ -49,6 +46,8 @@ export class Guard extends StopSwitch {
   onResume: (() => void) | undefined = undefined;
   /** Set only while the heap is watched closely. */
   declare onAwait?: ((promise: Promise<unknown>) => void) | undefined;
+  /** Set once a loop has yielded. */
+  declare order?: LoopPauses;
   private blocking: { turn: number; since: number } | undefined = undefined;
   private abandoned: Promise<unknown>[] | undefined = undefined;
   /** Where the top level plainly awaits, or has returned a promise. */
@@ -80,6 +79,12 @@ export class Guard extends StopSwitch {
 
   get hasStandIn(): boolean {
     return calling.standIns.has(this);
+  }
+
+  override stop(notify?: () => void): void {
+    if (!this.isStopped) calling.noteStop(this);
+    this.order?.close();
+    super.stop(notify);
   }
 
   /** Ends what a finished run's functions are doing. Those that are called later work again. */
@@ -168,11 +173,24 @@ export class Guard extends StopSwitch {
     return turnClock.sliceIsSpent;
   }
 
-  pause(): Promise<void> {
+  pauseLoop(site: number, canHold: boolean): Promise<unknown> {
+    return (this.order ??= new LoopPauses(this)).pause(site, canHold);
+  }
+
+  /** When code that a loop held back has got its turn. */
+  afterTurn(isCleanup: boolean): void {
+    if (this.isStopped && !isCleanup) throw this.attribute(this.signal);
+    this.resume(isCleanup, undefined);
+  }
+
+  pause(onTurn?: () => void): Promise<void> {
     // A loop that a run left behind must not keep the process alive once the app has closed.
     if (this.run.isOrphaned) return new Promise(() => {});
     this.run.countPause(1);
-    return turnClock.nextTurn(() => this.run.countPause(-1));
+    return turnClock.nextTurn(() => {
+      this.run.countPause(-1);
+      onTurn?.();
+    });
   }
 
   isPromise(value: unknown): value is Promise<unknown> {
@@ -208,11 +226,12 @@ export class Guard extends StopSwitch {
   callback(given: unknown): unknown {
     if (typeof given !== 'function') return given;
     this.run.isReferenced = true;
-    return new Proxy(given, {
+    const apply = (fn: Function, self: unknown, args: unknown[]): unknown => {
+      if (this.order?.holds) return this.order.turn().then(() => apply(fn, self, args));
       // Once the app has closed, nothing keeps the rejection from the process.
-      apply: (fn, self, args) =>
-        this.halted && this.run.isOrphaned ? new Promise(() => {}) : this.call(fn, self, args),
-    });
+      return this.halted && this.run.isOrphaned ? new Promise(() => {}) : this.call(fn, self, args);
+    };
+    return new Proxy(given, { apply });
   }
 
   /** Calls a function as this guard's work, whichever run made it. */
@@ -301,6 +320,7 @@ export class Guard extends StopSwitch {
 
   /** Where the script's code goes on without passing `resume`. */
   activate(): void {
+    if (this.order) this.order.resumptions += 1;
     calling.note(this);
   }
 

@@ -30,7 +30,8 @@ export class ScriptTimers {
 
   queueMicrotask(callback: Callback): void {
     const guard = this.run.guard.acting;
-    queueMicrotask(() => this.call(guard, callback, undefined, []));
+    const call = (): void => this.call(guard, callback, undefined, []);
+    queueMicrotask(() => (guard.order?.holds ? void guard.order.turn().then(call) : call()));
   }
 
   private call(guard: Guard, callback: Callback, handle: unknown, args: unknown[]): void {
@@ -55,7 +56,19 @@ export class ScriptTimers {
     if (typeof callback !== 'function') return startTimer(callback, ...args);
     guard.check();
 
+    let isHeld = false;
     const fire: Callback = (...values) => {
+      if (isHeld) return;
+      if (guard.order?.holds) {
+        isHeld = true;
+        // A timer comes after the promise callbacks, and the code that it waits for may clear it.
+        void guard.order.turn().then(async () => {
+          await immediate();
+          isHeld = false;
+          if (this.live.has(clear)) fire(...values);
+        });
+        return;
+      }
       if (kind !== 'Interval') release();
       this.call(guard, callback as Callback, handle, values);
     };

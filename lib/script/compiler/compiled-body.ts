@@ -76,12 +76,20 @@ export class CompiledBody {
 
   /** The file and line of a place that the guard was told of, if it is in this body. */
   lineOf(site: number): string | undefined {
-    const offset = Math.abs(site) - this.firstSite;
-    if (offset < 0 || offset >= this.body.plain.code.length) return undefined;
-    return `${basename(this.file)}:${this.positionOf(offset).line}`;
+    if (!this.hasSite(site)) return undefined;
+    return `${basename(this.file)}:${this.positionOf(this.offsetOfSite(site)).line}`;
   }
 
-  /** Only a run with checkpoints needs it. */
+  hasSite(site: number): boolean {
+    const offset = this.offsetOfSite(site);
+    return offset >= 0 && offset < this.body.plain.code.length;
+  }
+
+  offsetOfSite(site: number): number {
+    return Math.abs(site) - this.firstSite;
+  }
+
+  /** Few runs need it. */
   get index(): CodeIndex {
     return (this.lazyIndex ??= new CodeIndex(this.body));
   }

@@ -57,6 +57,8 @@ export class FunctionRoles {
       case 'NewExpression': {
         const callee = lastName(node.callee);
         if (DOES_NOT_CALL_BACK.test(callee) && !TIMERS.test(callee)) return;
+        // With no event's name, `once` wraps a function, as lodash's does.
+        if (callee === 'once' && node.arguments.length === 1) return;
         const role = LISTENS.test(callee) ? 'listener' : 'callback';
         for (const item of node.arguments.map(withoutParentheses))
           this.given.set(isFunction(item) ? item : nameOf(item), role);

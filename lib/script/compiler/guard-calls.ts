@@ -3,6 +3,7 @@ interface AwaitScope {
   readonly guard: string;
   readonly inFinally: boolean;
   readonly needsUnwinding: boolean;
+  readonly held: string;
   siteOf(offset: number): number;
 }
 
@@ -31,6 +32,20 @@ export function resuming({ guard, inFinally }: AwaitScope): string {
   return ` ${guard}.resume(${inFinally ? 'true' : `${guard}.isStopped`},`;
 }
 
+/** Stand around an `await`. With `takesTurn`, the code after it waits while a loop of the run is at a pause. */
+export function goingOn(scope: AwaitScope, takesTurn = scope.held === 'awaits'): Around {
+  const order = `${scope.guard}.order`;
+  if (!takesTurn) return [resuming(scope), ')'];
+  return [`${resuming(scope)}($fs_a=`, `,${order}?.holds&&await ${order}.turn($fs_a),$fs_a))`];
+}
+
+/** The await of a loop that yields. */
+export function pauseText(scope: AwaitScope, at: number): string {
+  const canHold = scope.held !== 'nothing';
+  const pause = `${scope.guard}.pauseLoop(${scope.siteOf(at)},${canHold})`;
+  return goingOn(scope, canHold).join(`await${waiting(scope, at).join(pause)}`);
+}
+
 /** Stand around what is awaited. `waits`, read before and after it, tells whether it waits for the script's own function. */
 export function waiting(scope: AwaitScope, at: number, waitsBefore = `${scope.guard}.waits`): Around {
   const method = scope.needsUnwinding ? `wait(${scope.inFinally},` : 'waitPlainly(';
@@ -38,5 +53,5 @@ export function waiting(scope: AwaitScope, at: number, waitsBefore = `${scope.gu
 }
 
 export function awaitText(expression: string, scope: AwaitScope, at: number, waitsBefore?: string): string {
-  return `${resuming(scope)}await${waiting(scope, at, waitsBefore).join(expression)})`;
+  return goingOn(scope).join(`await${waiting(scope, at, waitsBefore).join(expression)}`);
 }

@@ -3,11 +3,11 @@ import type { AnyNode } from 'acorn';
 import { consumes, isCall, isMathCall, methodOf } from './calls.js';
 import type { Edits } from './edits.js';
 import type { FunctionRoles } from './function-roles.js';
-import { awaitText, disposing, ending, GUARD, resuming, waiting } from './guard-calls.js';
+import { awaitText, disposing, ending, goingOn, GUARD, resuming, waiting } from './guard-calls.js';
 import type { OpeningCalls } from './opening-calls.js';
 import { LoopWriter } from './loop-writer.js';
 import type { NumberVariables } from './number-variables.js';
-import { queryCheck } from './query-check.js';
+import { droppedCalls, queryCheck } from './query-check.js';
 import type { Scope } from './scope.js';
 import { declaredNames, forEachChild, withoutParentheses } from './syntax-tree.js';
 
@@ -18,6 +18,8 @@ export class GuardWriter {
   hasClosures = false;
   /** The functions given to `forEach`, which drops what they return. */
   private readonly forEachCallbacks = new Set<object | undefined>();
+  /** The calls inside statements such as `a && b();`, whose values nothing takes. */
+  private readonly dropped = new Set<AnyNode>();
   openingCalls: OpeningCalls = new Map();
 
   constructor(
@@ -35,6 +37,7 @@ export class GuardWriter {
 
   /** `consumed` says that the node's value is used up where it stands. */
   visit(node: AnyNode, consumed = false): void {
+    if (this.dropped.delete(node)) return this.visitDropped(node);
     switch (node.type) {
       case 'FunctionDeclaration':
       case 'FunctionExpression':
@@ -160,6 +163,7 @@ export class GuardWriter {
     this.within(scope, () => {
       for (const param of node.params) this.visit(param);
       scope.isBeforeEntry = false;
+      const { turn } = scope;
       const guard = (scope.guard = `${GUARD}${node.start}`);
       const isBlock = body.type === 'BlockStatement';
       const opening = this.edits.insert(body.start + Number(isBlock), '');
@@ -176,7 +180,7 @@ export class GuardWriter {
       const refusal = node.generator || isConstructor ? `${outer}.check()` : 'return';
       const entry = `var ${guard}=${outer};if((${isDue})&&!(${guard}=${outer}.enter('${this.roles.of(node)}')))${refusal};`;
       const attributes = node.async && (!isBlock || fitsInBlock(body, scope));
-      const start = entry + scope.declarations() + (attributes ? 'try{' : '');
+      const start = turn + entry + scope.declarations() + (attributes ? 'try{' : '');
       const end = attributes ? `}catch($fs_e){throw ${guard}.attribute($fs_e)}` : '';
       opening.text = isBlock ? start : `{${start}return `;
       this.edits.insert(body.end - Number(isBlock), isBlock ? end : `${end}}`);
@@ -216,8 +220,9 @@ export class GuardWriter {
 
   private visitAwait(node: ast.AwaitExpression): void {
     const [before, after] = waiting(this.scope, node.start);
-    this.edits.insert(node.start, resuming(this.scope));
-    this.wrap(node.argument, before, `${after})`, true);
+    const [opening, closing] = goingOn(this.scope);
+    this.edits.insert(node.start, opening);
+    this.wrap(node.argument, before, after + closing, true);
   }
 
   /** Whoever pulls from a generator next may be another run. A `finally` block must end under the guard that it began with. */
@@ -232,13 +237,24 @@ export class GuardWriter {
     if (isCall(node.expression)) {
       const check = queryCheck(this.guard, node.expression);
       const { guard, inFinally, canAwait } = this.scope;
-      const awaited = `${resuming(this.scope)}await ${guard}.wait(${inFinally},$fs_w,$fs_t,${this.scope.siteOf(node.start)},true))`;
+      const awaited = goingOn(this.scope).join(
+        `await ${guard}.wait(${inFinally},$fs_w,$fs_t,${this.scope.siteOf(node.start)},true)`,
+      );
       if (canAwait) return this.visitCallStatement(node, `if(${guard}.isPromise($fs_t))${awaited};else ${check}`);
       this.wrap(node.expression, '{const $fs_t=', '');
       return void this.edits.insert(node.end, `;${check}}`, node.start);
     }
+    const calls = droppedCalls(node.expression);
+    for (const call of calls) this.dropped.add(call);
+    if (calls.length > 0) this.edits.insert(node.start, '{let $fs_t;');
     this.visitChildren(node);
-    this.edits.terminate(node.end);
+    if (calls.length > 0) this.edits.insert(node.end, '}');
+    else this.edits.terminate(node.end);
+  }
+
+  private visitDropped(call: AnyNode): void {
+    this.wrap(call, '($fs_t=', '');
+    this.edits.insert(call.end, `,${queryCheck(this.guard, call)})`, call.start);
   }
 
   private visitCallStatement(node: ast.ExpressionStatement, rest: string): void {

@@ -2,10 +2,11 @@ import type * as ast from 'acorn';
 import type { AnyNode } from 'acorn';
 import { consumes } from './calls.js';
 import type { Edits } from './edits.js';
-import { awaitText, disposing, STRIDES } from './guard-calls.js';
+import { disposing, pauseText, STRIDES } from './guard-calls.js';
 import { IndexedLoop } from './indexed-loop.js';
 import type { NumberVariables } from './number-variables.js';
 import { loopCounter, type Scope } from './scope.js';
+import { alwaysAwaits } from './shared-state.js';
 import { forEachChild } from './syntax-tree.js';
 import { namesOfTightLoop } from './tight-loop.js';
 
@@ -120,10 +121,18 @@ export class LoopWriter {
     if (isAsyncSource) edits.insert(part.end, ')');
   }
 
-  private checkLoop({ start }: Loop, number: number, limit: number, extra: string): string {
+  /** Such a loop yields at its await. A pause would come between its test and its body, as in a pool of workers. */
+  private awaitsEachTime(node: Loop): boolean {
+    if (node.type === 'ForOfStatement' && node.await) return true;
+    const first = (node.body.type === 'BlockStatement' ? node.body.body : [node.body]).find(alwaysAwaits);
+    return !!first && !this.edits.sourceOf({ start: node.body.start, end: first.start }).includes('continue');
+  }
+
+  private checkLoop(node: Loop, number: number, limit: number, extra: string): string {
+    const { start } = node;
     const { scope } = this.visitor;
     const { canAwait, guard } = scope;
-    const pause = canAwait ? `if(${guard}.mustYield())${awaitText(`${guard}.pause()`, scope, start)}` : '';
+    const pause = canAwait && !this.awaitsEachTime(node) ? `if(${guard}.mustYield())${pauseText(scope, start)}` : '';
     return `${loopCounter(number)}=${guard}.checkLoop(${STRIDES},${number},${limit},${canAwait},${scope.siteOf(start)})${extra};${pause}`;
   }
 }

@@ -1,5 +1,5 @@
 import type { AnyNode } from 'acorn';
-import { chainOf } from './calls.js';
+import { chainOf, isCall, isMathCall } from './calls.js';
 
 /**
  * The expression that follows a call statement whose value is in `$fs_t`. When that is a query, it gives the guard the
@@ -15,6 +15,16 @@ export function queryCheck(guard: string, call: AnyNode, isResult = false): stri
   // A result that is a thenable is awaited, which sends it.
   const isLeft = isResult ? "$fs_t&&'execute' in $fs_t&&!('then' in $fs_t)&&" : '';
   return `typeof $fs_t==='object'&&${isLeft}${guard}.isQuery($fs_t)&&${guard}.dropQuery($fs_t,[${variables.join()}])`;
+}
+
+/** The calls that give a statement's expression its value, such as `b()` in `a && b()`. */
+export function droppedCalls(node: AnyNode): AnyNode[] {
+  if (node.type === 'ParenthesizedExpression') return droppedCalls(node.expression);
+  if (node.type === 'LogicalExpression') return droppedCalls(node.right);
+  if (node.type === 'ConditionalExpression') return [node.consequent, node.alternate].flatMap(droppedCalls);
+  if (node.type === 'SequenceExpression') return node.expressions.flatMap(droppedCalls);
+  if (node.type === 'UnaryExpression' && node.operator === 'void') return droppedCalls(node.argument);
+  return isCall(node) && !isMathCall(node) ? [node] : [];
 }
 
 /** `{ query }` passes `query` on. */

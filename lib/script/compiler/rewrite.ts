@@ -35,6 +35,7 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables, fir
   const program = parseProgram(plain.code, role === 'script');
   const edits = new Edits(plain.code);
   const scope = new Scope('top', -1, firstSite, role === 'script');
+  scope.held = heldCodeIn(plain.code);
   let numbers: NumberVariables | undefined;
   const given = [...variables.constants, ...variables.perRun];
   const writer = new GuardWriter(
@@ -62,6 +63,18 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables, fir
     hasClosures: writer.hasClosures,
     edits,
   };
+}
+
+/** Beyond this, a second await at each await would make compiling slow. */
+const MAX_HELD_LENGTH = 100_000;
+
+/** A guess from the text is enough: code that is not held back gives the run a warning. */
+function heldCodeIn(code: string): Scope['held'] {
+  if (code.length > MAX_HELD_LENGTH || !/\b(?:for|while)\b/.test(code)) return 'nothing';
+  if (/\basync\b/.test(code)) return 'awaits';
+  return /\b(?:then|setTimeout|setInterval|setImmediate|queueMicrotask)\b|\.(?:catch|finally)\b/.test(code)
+    ? 'callbacks'
+    : 'nothing';
 }
 
 function prologue({ constants, perRun, implicit }: Variables): string {

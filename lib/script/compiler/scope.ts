@@ -13,6 +13,8 @@ export class Scope {
   guard = GUARD;
   /** True in parameters and class fields, which run before any function has asked who is calling. */
   isBeforeEntry = false;
+  /** Whether the file has code that a yielding loop holds back: only callbacks and timers, or async functions too. */
+  held: 'nothing' | 'callbacks' | 'awaits' = 'nothing';
 
   constructor(
     readonly kind: 'top' | 'async' | 'async-generator' | 'sync',
@@ -24,7 +26,7 @@ export class Scope {
 
   /** For a function, a class field or a static block in this scope. */
   inner(kind: Scope['kind'], start: number, isBeforeEntry = this.isBeforeEntry): Scope {
-    return Object.assign(new Scope(kind, start, this.firstSite), { guard: this.guard, isBeforeEntry });
+    return Object.assign(new Scope(kind, start, this.firstSite), { guard: this.guard, isBeforeEntry, held: this.held });
   }
 
   /** The number by which the guard knows a place in the code. It is negative at a script's top level. */
@@ -34,7 +36,14 @@ export class Scope {
 
   /** A statement for where code may go on after an await without passing `resume`. */
   get activation(): string {
-    return this.canAwait ? `${this.guard}.activate();` : '';
+    return this.canAwait ? `${this.turn}${this.guard}.activate();` : '';
+  }
+
+  /** A statement that waits while a loop of the run is at a pause. */
+  get turn(): string {
+    const { guard } = this;
+    if (!this.canAwait || this.held !== 'awaits') return '';
+    return `if(${guard}.order?.holds){await ${guard}.order.turn();${guard}.afterTurn(${this.inFinally})}`;
   }
 
   get canAwait(): boolean {
@@ -63,6 +72,7 @@ export class Scope {
    */
   declarations(): string {
     const counters = this.loops.map((loop) => `let ${loopCounter(loop)}=${STRIDES}[${loop}];`);
+    if (this.canAwait && this.held !== 'nothing') counters.push('let $fs_a;');
     return counters.join('') + (this.hasCallStatements ? 'let $fs_w,$fs_t;' : '');
   }
 }

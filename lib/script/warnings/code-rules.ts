@@ -2,7 +2,7 @@ import type { AnyNode, CallExpression, MemberExpression, UnaryExpression } from 
 import type { AnalysedBody } from '../compiler/analyse.js';
 import { chainOf, methodOf } from '../compiler/calls.js';
 import { contains, type CodeIndex } from '../compiler/code-index.js';
-import { isFunction, withoutParentheses } from '../compiler/syntax-tree.js';
+import { isFunction, lastStatement, withoutParentheses } from '../compiler/syntax-tree.js';
 import type { Header } from '../header/header.js';
 
 export interface Code {
@@ -10,6 +10,8 @@ export interface Code {
   /** The name, if the node is a variable that neither the code nor the header declares. */
   globalName(node: AnyNode): string | undefined;
   isInjected(node: AnyNode): boolean;
+  /** Whether the node is `process.exit`, also under an imported name. */
+  isExit(node: AnyNode): boolean;
 }
 
 interface CodeRule {
@@ -27,6 +29,9 @@ const COMMONJS: Record<string, string> = {
   exports: 'A script gives its result with return, and a helper uses export.',
 };
 const LOOP = /^(?:For\w*|While|DoWhile)Statement$/;
+const KEEPS_KIND = /^(?:map|filter|flatMap|sort)$/;
+const GIVES_ARRAY = /^(?:split|slice|splice|concat|flat|reverse|to[A-Z]\w+|keys|values|entries|match|all|\w+Sync)$/;
+const COLLECTION = /^(?:Array|Object|JSON|Map|Set)$/;
 const CLOSES = /^(?:close|destroy|end|quit|\$?disconnect)$/;
 const LISTENS = /^(?:on|onAny|addListener|prependListener|addEventListener|subscribe)$/;
 /** Listening for these on `process` throws, with a fix of its own. */
@@ -41,6 +46,7 @@ export const CODE_RULES: CodeRule[] = [
     mayApply: (text) => text.includes('forEach') && text.includes('async'),
     test(node, { index }) {
       if (!isMethodCall(node, /^forEach$/) || !functionOf(node.arguments[0], index)?.async) return undefined;
+      if (isWaitedFor(node, index) && mayBeStream(node.callee.object, index)) return undefined;
       const fix = 'Write a for…of loop, or await Promise.all(list.map(…)).';
       return [node.callee.property, `An array's forEach does not wait for an async function. ${fix}`];
     },
@@ -73,9 +79,9 @@ export const CODE_RULES: CodeRule[] = [
   },
   {
     code: 'PROCESS_EXIT',
-    mayApply: (text) => /\bprocess\s*\??\.\s*exit\b/.test(text),
-    test(node, { globalName }) {
-      if (!isMethodCall(node, /^exit$/) || globalName(node.callee.object) !== 'process') return undefined;
+    mayApply: (text) => text.includes('process') && /\bexit\b/.test(text),
+    test(node, { isExit }) {
+      if (node.type !== 'CallExpression' || !isExit(node.callee)) return undefined;
       return [node, "process.exit ends the run, and not the app's process. Use return, or throw an error to fail."];
     },
   },
@@ -107,6 +113,24 @@ export const CODE_RULES: CodeRule[] = [
     },
   },
   {
+    code: 'THEN_AWAITED',
+    mayApply: (text) => /[\w$]\s*\??\.\s*(?:then|catch|finally)\b/.test(text),
+    test(node, { index }) {
+      if (node.type !== 'ExpressionStatement' || node === lastStatement(index.program)) return undefined;
+      const { root, calls } = chainOf(node.expression);
+      const [first, variable] = [calls.at(-1), index.variableOf(root)];
+      if (!first || !isMethodCall(first, /^(?:then|catch|finally)$/) || first.callee.object !== root) return undefined;
+      const fn = index.ancestorsOf(node).find(isFunction);
+      if (!variable || (fn && !functionOf(fn, index)!.async)) return undefined;
+      const isInLoop = index.ancestorsOf(node).some((outer) => LOOP.test(outer.type) && (!fn || contains(fn, outer)));
+      // In a loop, the rule above has the chains with `finally`.
+      if (isInLoop && calls.some((call) => methodOf(call) === 'finally')) return undefined;
+      if (!isInLoop && !variable.uses.slice(-MAX_USES).some((use) => use.start >= node.end)) return undefined;
+      const what = `A call that stands as a statement is awaited, so the script waits here until "${variable.name}" settles.`;
+      return [first.callee.property, `${what} Write void in front to go on at once, or await to wait.`];
+    },
+  },
+  {
     code: 'LISTENER_LEFT',
     mayApply: (text, _, header) =>
       (!!header?.injections.length || text.includes('process')) &&
@@ -129,6 +153,26 @@ type MethodCall = CallExpression & { callee: MemberExpression };
 
 function isMethodCall(node: AnyNode, name: RegExp): node is MethodCall {
   return node.type === 'CallExpression' && name.test(methodOf(node));
+}
+
+function isWaitedFor(call: AnyNode, index: CodeIndex): boolean {
+  const taker = index.ancestorsOf(call).find(({ type }) => !/^(?:Chain|Parenthesized)/.test(type))!;
+  return /^(?:Await|Return|Arrow)/.test(taker.type);
+}
+
+/** The `forEach` of a stream or a cursor does wait. One comes from a call that is not awaited, or is named as one. */
+function mayBeStream(given: AnyNode, index: CodeIndex, depth = 0): boolean {
+  const node = withoutParentheses(given);
+  if (/(?:stream|cursor|readable)$/i.test(node.type === 'Identifier' ? node.name : methodOf(node))) return true;
+  if (depth > MAX_USES) return false;
+  if (node.type === 'AwaitExpression') return /stream|cursor/i.test(methodOf(node.argument));
+  if (isMethodCall(node, KEEPS_KIND)) return mayBeStream(node.callee.object, index, depth + 1);
+  if (node.type === 'CallExpression' || node.type === 'NewExpression') {
+    const { root } = chainOf(node.callee);
+    return !GIVES_ARRAY.test(methodOf(node)) && !(root.type === 'Identifier' && COLLECTION.test(root.name));
+  }
+  const value = index.variableOf(node)?.value;
+  return !!value && index.parentOf(value)!.type === 'VariableDeclarator' && mayBeStream(value, index, depth + 1);
 }
 
 /** The function that is written there, or that the variable there is declared as. */

@@ -1,4 +1,6 @@
+import type { AnyNode } from 'acorn';
 import type { AnalysedBody } from '../compiler/analyse.js';
+import { methodOf } from '../compiler/calls.js';
 import { CodeIndex } from '../compiler/code-index.js';
 import { namesOf, payloadsOf, type Header } from '../header/header.js';
 import { CODE_RULES, type Code } from './code-rules.js';
@@ -27,9 +29,11 @@ function codeOf(body: AnalysedBody, header: Header | undefined): Code {
   const index = new CodeIndex(body);
   const declared = header ? [...header.params, ...header.injections, ...payloadsOf(header)] : [];
   const given = new Set(declared.map(({ name }) => name));
+  const fromProcess = new Map<string | undefined, string>();
   for (const item of [...(header?.imports ?? []), ...body.imports]) {
     const isProcess = item.kind === 'module' && /^(?:node:)?process$/.test(item.specifier);
     for (const { local } of namesOf(item)) if (!isProcess || local !== 'process') given.add(local);
+    if (isProcess) for (const { local, imported } of item.names) fromProcess.set(local, imported);
   }
   // A request ends by itself, and takes its listeners with it.
   const lasting = header?.injections.filter((item) => !/REQUEST$|^Request$/.test(tokenOf(item))) ?? [];
@@ -37,9 +41,16 @@ function codeOf(body: AnalysedBody, header: Header | undefined): Code {
     const variable = index.variableOf(node);
     return variable?.scope ? undefined : variable?.name;
   };
+  const globalName: Code['globalName'] = (node) => (given.has(outerName(node)!) ? undefined : outerName(node));
+  const isProcess = (node: AnyNode): boolean =>
+    globalName(node) === 'process' || /^(?:default|\*)$/.test(fromProcess.get(outerName(node)) ?? '');
   return {
     index,
-    globalName: (node) => (given.has(outerName(node)!) ? undefined : outerName(node)),
+    globalName,
+    isExit: (node) =>
+      node.type === 'MemberExpression'
+        ? methodOf(node) === 'exit' && isProcess(node.object)
+        : fromProcess.get(outerName(node)) === 'exit',
     isInjected: (node) => lasting.some(({ name }) => name === outerName(node)),
   };
 }
