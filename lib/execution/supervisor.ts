@@ -67,7 +67,7 @@ export class Supervisor implements WaitingRun {
     run.script.state.running += 1;
     this.waiting.add(this);
     if (run.isStopped) this.onStop();
-    // A plain await has just checked the deadline.
+    // A plain await has just checked the deadline, or was the first thing that the script did.
     else if (run.guard.returned !== 'plain await') run.checkDeadline(performance.now());
     if (run.origin.parent || run.options?.signal) this.listenForCancellation();
   }

@@ -232,3 +232,18 @@ describe('@Singleton', () => {
     await expect(run()).rejects.toThrow('called from its own run');
   });
 });
+
+it.each(['host.hang()', 'Promise.resolve()'])(
+  'counts the time that the first awaited call blocked, when it gives %s',
+  async (given) => {
+    const body = `const a = await host.block(); await Promise.resolve(); host.note(1)`;
+    const { run, host, notes } = await bootMain(body, { header: '@Timeout("20ms")' });
+    const block = () => {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 40);
+      return given === 'host.hang()' ? host.hang() : Promise.resolve();
+    };
+    Object.assign(host, { block });
+    await expect(run()).rejects.toMatchObject({ code: 'SCRIPT_TIMED_OUT' });
+    expect(notes).toEqual([]);
+  },
+);

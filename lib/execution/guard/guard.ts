@@ -303,7 +303,14 @@ export class Guard extends StopSwitch {
   waitPlainly(waitsBefore: number, value: unknown, site: number): unknown {
     if (this.isWrapped || !(value instanceof Promise)) return this.wait(false, waitsBefore, value, site);
     this.run.checkDeadline(turnClock.read(), site);
-    if (this.isStopped || turnClock.sliceIsSpent) return this.wait(false, waitsBefore, value, site);
+    if (turnClock.sliceIsSpent) return this.wait(false, waitsBefore, value, site);
+    return this.waitFirst(waitsBefore, value, site);
+  }
+
+  /** The same when no code of the script has come before, so that there is no time to check or to give back. */
+  waitFirst(waitsBefore: number, value: unknown, site: number): unknown {
+    if (this.isWrapped || this.isStopped || !(value instanceof Promise))
+      return this.wait(false, waitsBefore, value, site);
     this.waits += 1;
     this.returned = 'plain await';
     this.topSite = site;

@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import type { Variable } from './code-index.js';
-import { isFunction } from './syntax-tree.js';
-import { childrenOf, methodOf, nodesIn, pathOf, type ValueFlow } from './value-flow.js';
+import { isFunction, nodesIn } from './syntax-tree.js';
+import { childrenOf, methodOf, pathOf, type ValueFlow } from './value-flow.js';
 
 const LOGS = /^(?:\$LOG\.|\$RUN\.progress$|console\.)/;
 const BUILT_IN = /^(?:Object|Array|JSON|Math|String|Number|Boolean|BigInt|Date|Map|Set)(?:\.|$)/;

@@ -1,4 +1,4 @@
-import type { AnyNode, Program } from 'acorn';
+import type { Program } from 'acorn';
 import type { ModuleImport } from '../header/header.js';
 import { attempt } from '../../common/attempt.js';
 import { FindingError } from '../../common/problem.js';
@@ -8,7 +8,7 @@ import { readModuleSyntax, refuseExports, refuseReassignedExports, withoutTypeIm
 import { passesQuickly } from './quick-check.js';
 import { refuseOversized } from './size-limits.js';
 import { asPlainCode, blankTypes, transformTypes, type PlainCode } from './strip-types.js';
-import { declaredNames, forEachChild, parseProgram } from './syntax-tree.js';
+import { declaredNames, nodesIn, parseProgram } from './syntax-tree.js';
 
 type Role = 'script' | 'helper';
 
@@ -126,10 +126,7 @@ export function wordsOf({ plain }: AnalysedBody): Set<string> {
 /** Whether the code has the name as a variable, a property or a whole string. A comment does not count. */
 export function usesName({ plain, role }: AnalysedBody, name: string): boolean {
   if (!plain.code.includes(name)) return false;
-  const pending: AnyNode[] = [parseProgram(plain.code, role === 'script')];
-  for (const node of pending) {
-    if (node.type === 'Identifier' ? node.name === name : node.type === 'Literal' && node.value === name) return true;
-    forEachChild(node, (child) => pending.push(child));
-  }
-  return false;
+  return nodesIn(parseProgram(plain.code, role === 'script')).some((node) =>
+    node.type === 'Identifier' ? node.name === name : node.type === 'Literal' && node.value === name,
+  );
 }

@@ -1,5 +1,6 @@
 /** Where an await stands. */
 interface AwaitScope {
+  readonly openingAwait: number | undefined;
   readonly guard: string;
   readonly inFinally: boolean;
   readonly needsUnwinding: boolean;
@@ -48,7 +49,8 @@ export function pauseText(scope: AwaitScope, at: number): string {
 
 /** Stand around what is awaited. `waits`, read before and after it, tells whether it waits for the script's own function. */
 export function waiting(scope: AwaitScope, at: number, waitsBefore = `${scope.guard}.waits`): Around {
-  const method = scope.needsUnwinding ? `wait(${scope.inFinally},` : 'waitPlainly(';
+  const plain = at === scope.openingAwait ? 'waitFirst(' : 'waitPlainly(';
+  const method = scope.needsUnwinding ? `wait(${scope.inFinally},` : plain;
   return [` ${scope.guard}.${method}${waitsBefore},`, `,${scope.siteOf(at)})`];
 }
 

@@ -2,8 +2,8 @@ import type { AnyNode, CallExpression } from 'acorn';
 import { getOrAdd } from '../../common/collections.js';
 import { actsOn, isHarmlessCall } from './acts-on.js';
 import type { Variable } from './code-index.js';
-import { isFunction } from './syntax-tree.js';
-import { childrenOf, methodOf, nodesIn, OPAQUE, pathOf, type ValueFlow } from './value-flow.js';
+import { isFunction, nodesIn } from './syntax-tree.js';
+import { childrenOf, methodOf, OPAQUE, pathOf, type ValueFlow } from './value-flow.js';
 
 export interface OuterWrite {
   name: string;

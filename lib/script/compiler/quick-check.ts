@@ -12,7 +12,8 @@ const NEEDS_TREE = /\b(?:import|export|using|target|accessor)\b|<!--|-->/;
  * level. V8 tells that in a tenth of the time that a syntax tree takes. False says only that the tree is needed.
  */
 export function passesQuickly(code: string, names: readonly string[] = []): boolean {
-  if (code.length > MAX_LENGTH || NEEDS_TREE.test(code) || (code.match(OPENING)?.length ?? 0) > MAX_OPENINGS) return false;
+  if (code.length > MAX_LENGTH || NEEDS_TREE.test(code) || (code.match(OPENING)?.length ?? 0) > MAX_OPENINGS)
+    return false;
   const taken = names.map((name) => `let ${name};`).join('');
   return attempt(() => compileFunction(`'use strict';async function body(){{${taken}${code}\n}}`)) !== undefined;
 }

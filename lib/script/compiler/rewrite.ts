@@ -1,5 +1,6 @@
 import type { AnyNode, Program } from 'acorn';
 import type { AnalysedBody } from './analyse.js';
+import { isCall } from './calls.js';
 import { Edits } from './edits.js';
 import { FunctionRoles } from './function-roles.js';
 import { GUARD, STRIDES } from './guard-calls.js';
@@ -8,7 +9,7 @@ import { eraseModuleSyntax, readModuleSyntax } from './module-syntax.js';
 import { NumberVariables } from './number-variables.js';
 import { openingCalls } from './opening-calls.js';
 import { Scope } from './scope.js';
-import { lastStatement, parseProgram } from './syntax-tree.js';
+import { isHoisted, lastStatement, nodesIn, parseProgram } from './syntax-tree.js';
 
 /** The variables around a body, by where their values come from. */
 export interface Variables {
@@ -47,6 +48,8 @@ export function rewrite({ plain, role }: AnalysedBody, variables: Variables, fir
   const last = role === 'script' ? lastStatement(program) : undefined;
   writer.openingCalls = openingCalls(program, plain.code, variables.libraries ?? []);
 
+  scope.openingAwait = openingAwaitOf(program);
+
   const opening = edits.insert(0, '');
   for (const statement of program.body as AnyNode[]) {
     const closing = eraseModuleSyntax(statement, edits);
@@ -75,6 +78,15 @@ function heldCodeIn(code: string): Scope['held'] {
   return /\b(?:then|setTimeout|setInterval|setImmediate|queueMicrotask)\b|\.(?:catch|finally)\b/.test(code)
     ? 'callbacks'
     : 'nothing';
+}
+
+/** For a first statement such as `const rate = await rates.of(tier)`, which calls nothing but what it awaits. */
+function openingAwaitOf(program: Program): number | undefined {
+  const first = program.body.find((statement) => !isHoisted(statement));
+  const value = first?.type === 'VariableDeclaration' ? first.declarations[0]!.init : undefined;
+  if (value?.type !== 'AwaitExpression') return undefined;
+  const calls = nodesIn(value).filter((node) => isCall(node) || /^(New|Await)Expression$/.test(node.type));
+  return calls.every((node) => node === value || node === value.argument) ? value.start : undefined;
 }
 
 function prologue({ constants, perRun, implicit }: Variables): string {

@@ -2,6 +2,8 @@ import { GUARD, STRIDES } from './guard-calls.js';
 
 /** What the rewriter knows of the function that it is in. */
 export class Scope {
+  /** Where the await stands that the script begins with, if it does. */
+  openingAwait: number | undefined = undefined;
   finallyDepth = 0;
   /** Set from the first `using` declaration on. */
   hasDisposals = false;

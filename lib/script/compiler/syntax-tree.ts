@@ -31,6 +31,13 @@ export function forEachChild(node: AnyNode, visit: (child: AnyNode) => void): vo
   }
 }
 
+/** The node and all that it holds. */
+export function nodesIn(root: AnyNode): AnyNode[] {
+  const nodes = [root];
+  for (const node of nodes) forEachChild(node, (child) => nodes.push(child));
+  return nodes;
+}
+
 function isNode(value: unknown): value is AnyNode {
   return typeof (value as { type?: unknown } | null | undefined)?.type === 'string';
 }
@@ -91,7 +98,7 @@ export function lastStatement(program: Program): AnyNode | undefined {
 }
 
 /** SWC declares the variable of a namespace at the very end. */
-function isHoisted(node: AnyNode): boolean {
+export function isHoisted(node: AnyNode): boolean {
   if (node.type === 'VariableDeclaration') return node.kind === 'var' && node.declarations.every(({ init }) => !init);
   return /^(Empty|Import|Export|FunctionDeclaration)/.test(node.type);
 }

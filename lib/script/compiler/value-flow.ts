@@ -1,6 +1,6 @@
 import type { AnyNode, CallExpression } from 'acorn';
 import type { CodeIndex, Variable } from './code-index.js';
-import { forEachChild, isFunction, patternNames, withoutParentheses } from './syntax-tree.js';
+import { forEachChild, isFunction, nodesIn, patternNames, withoutParentheses } from './syntax-tree.js';
 
 /** Stands for a value that may keep state out of sight: an instance, a closure, a generator, or one of unknown origin. */
 export const OPAQUE = { type: 'ThisExpression' } as AnyNode;
@@ -142,13 +142,6 @@ export function methodOf(node: AnyNode | undefined): string {
 export function pathOf(node: AnyNode): string {
   if (node.type === 'MemberExpression') return `${pathOf(node.object)}.${pathOf(node.property)}`;
   return node.type === 'Identifier' ? node.name : '';
-}
-
-/** The node and all that it holds. */
-export function nodesIn(root: AnyNode): AnyNode[] {
-  const nodes = [root];
-  for (const node of nodes) forEachChild(node, (child) => nodes.push(child));
-  return nodes;
 }
 
 export function childrenOf(node: AnyNode): AnyNode[] {
