@@ -57,7 +57,8 @@ function builtInReplacement(value: object): unknown {
 /** What is shown in place of an object: a simpler value, a `Buffer`, `Entries`, or the object itself. */
 export function replacementFor(value: object): unknown {
   if (value === process.env) return '[process.env]';
-  if (value === globalThis) return '[globalThis]';
+  // A script's own `globalThis` is a proxy of the real one.
+  if (Object.getOwnPropertyDescriptor(value, 'globalThis')?.value === globalThis) return '[globalThis]';
   const isInstance = !Array.isArray(value) && !isPlain(value);
   if (isInstance) {
     const builtIn = builtInReplacement(value);
