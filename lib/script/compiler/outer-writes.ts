@@ -51,7 +51,10 @@ export class OuterWrites {
     for (const [variable, writes] of this.written) {
       const isCache = writes.every((write) => this.fillsCache(write));
       const uses = flow.usesOf(variable).filter((use) => !(isCache && this.readsCache(use)));
-      if (uses.length > 0) found.push({ name: variable.name, isActedOn: uses.some((use) => actsOn(flow, use)) });
+      // `$STATE` outlasts a stop, unless the code before the walk sets it again or the process ends.
+      const lasts = variable.name === '$STATE' && uses.every((use) => this.isInside(use));
+      const isActedOn = !lasts && uses.some((use) => actsOn(flow, use));
+      if (uses.length > 0) found.push({ name: variable.name, isActedOn });
     }
     const items = this.changesItem && flow.variableOf(array);
     const isLater = (use: AnyNode): boolean =>

@@ -220,6 +220,15 @@ describe('a walk whose function changes a variable outside it', () => {
     expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
   });
 
+  test('is resumed with a warning when only its function uses $STATE', async () => {
+    expect(await resumed(walking('if (!$STATE.seen) { $STATE.seen = true; await shared.step(-1); }'), 7)).toMatchObject(
+      {
+        run: { status: 'succeeded', warnings: [{ code: 'WALK_COLLECTS' }] },
+        visits: ONCE_EACH.visits,
+      },
+    );
+  });
+
   test('is resumed when its author has checked', async () => {
     const body = 'let n = 0; await $RUN.each(items, (item) => visit(item, shared.step(-n++)), { resumable: true })';
     expect(await resumed(body, 7)).toMatchObject(ONCE_EACH);
