@@ -3,7 +3,8 @@ import { bootOn, script, sqlite } from '../database/support.js';
 import { database, repositoryOf } from '../docs/support.js';
 import { bootMain } from './support.js';
 
-const BUSY = 'for (const end = Date.now() + 40; Date.now() < end; )';
+/** It counts changes of the clock, so that a stall of the machine cannot end it before it has paused. */
+const BUSY = 'for (let ticks = 0, last = 0; ticks < 40; ticks += last < (last = Date.now()))';
 const files = { 'busy.js': `${BUSY};` };
 const PAUSES = [
   ['a loop', `${BUSY};`],
